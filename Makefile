@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench gallery
+
+demo: .venv/.installed
+	$(BIN)/fractal3d run scenes/menger.toml
+
+test: .venv/.installed-dev
+	$(BIN)/pytest -n 2
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/.installed-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+gallery: .venv/.installed
+	$(BIN)/python docs/make_gallery.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+# Compiling every dependency to bytecode would double the time of the install.
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --no-compile -e .
+	touch $@
+
+.venv/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --no-compile -e ".[$*]"
+	touch $@

@@ -1,0 +1,128 @@
+"""The stated limits, and checks that refuse a job before it spends memory or disk."""
+
+from __future__ import annotations
+
+import math
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import NamedTuple
+
+from .errors import LimitError
+
+_lifted: ContextVar[bool] = ContextVar("limits lifted", default=False)
+
+
+class Limit(NamedTuple):
+    most: int
+    unit: str
+    liftable: bool = False
+
+    def allows(self, amount: float) -> bool:
+        return amount <= self.most or (self.liftable and _lifted.get())
+
+    def check(self, amount: float, subject: str, remedy: str = "") -> None:
+        if not self.allows(amount):
+            flag = "--no-limits lifts the limit." if self.liftable else ""
+            problem = f"{subject}: {figure(amount)} {self.unit}; the limit is {self.most:,}."
+            raise LimitError(" ".join(filter(None, [problem, remedy, flag])))
+
+
+TRIANGLES = Limit(300_000_000, "triangles", liftable=True)
+BOOLEAN_TRIANGLES = Limit(6_000_000, "triangles to unite or cut", liftable=True)
+ARRAY_CELLS = Limit(1_000_000_000, "cells", liftable=True)
+VOXELS = Limit(140_000_000, "voxels", liftable=True)
+PIECES = Limit(4_000_000, "pieces", liftable=True)
+SVG_PIECES = Limit(1_000_000, "shapes", liftable=True)
+PIXELS = Limit(300_000_000, "pixels", liftable=True)
+FRAMES = Limit(1_000_000, "frames", liftable=True)
+STEPS = Limit(1_000_000, "steps", liftable=True)
+NEIGHBORS = Limit(200_000, "neighbors", liftable=True)
+NEIGHBOR_CANDIDATES = Limit(200_000, "candidate neighbor maps", liftable=True)
+SAMPLES = Limit(1 << 27, "values", liftable=True)
+ORDER = Limit(1_000, "levels")
+SPACE = Limit(1_000, "dimensions")
+STATES = Limit(100_000, "states")
+MAPS = Limit(10_000, "maps")
+GENERATOR_CELLS = Limit(1 << 24, "cells")
+TEXT_BYTES = Limit(4_000_000, "bytes")
+FILE_BYTES = Limit(150_000_000, "bytes")
+NESTING = Limit(12, "levels of nesting")
+
+DEFAULT_TRIANGLES = 1_000_000
+
+
+@contextmanager
+def lifted(lift: bool = True) -> Iterator[None]:
+    """Lift the liftable limits inside the block. Free disk and memory still count."""
+    token = _lifted.set(lift or _lifted.get())
+    try:
+        yield
+    finally:
+        _lifted.reset(token)
+
+
+def figure(amount: float) -> str:
+    """A count in words that stay short however large it is."""
+    if amount < 1e15:
+        return f"{round(amount):,}"
+    return "countless" if amount == math.inf else f"about 10^{math.log10(amount):.0f}"
+
+
+def in_bytes(size: float) -> str:
+    if size >= 1e15:
+        return f"{figure(size)} bytes"
+    power = min(4, max(0, int(math.log10(max(size, 1)) // 3)))
+    return f"{size / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB')[power]}"
+
+
+def free_memory() -> int:
+    """Bytes that this process can still take, within its address-space limit if it has one."""
+    import psutil
+
+    free = int(psutil.virtual_memory().available)
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        cap = process.rlimit(psutil.RLIMIT_AS)[0]
+        if cap != psutil.RLIM_INFINITY:
+            free = min(free, max(0, cap - process.memory_info().vms))
+    return free
+
+
+def free_disk(path: Path) -> int:
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    return shutil.disk_usage(folder).free
+
+
+def check_memory(size: float, subject: str, remedy: Callable[[int], str] | None = None) -> None:
+    """Refuse `size` bytes if they are not free. `remedy` words advice from the bytes that are."""
+    if size > 50e6 and size > (free := free_memory()):
+        raise _no_room(subject, size, "memory", free, remedy)
+
+
+def check_disk(size: float, path: Path, remedy: Callable[[int], str] | None = None) -> None:
+    if size > (free := free_disk(path)):
+        raise _no_room(str(path), size, "disk", free, remedy)
+
+
+def _no_room(
+    subject: str, size: float, what: str, free: int, remedy: Callable[[int], str] | None
+) -> LimitError:
+    advice = f" {remedy(free)}" if remedy else ""
+    return LimitError(
+        f"{subject} needs {in_bytes(size)} of {what}, and {in_bytes(free)} is free.{advice}"
+    )
+
+
+def highest_order(fits: Callable[[int], bool], most: int = ORDER.most) -> int:
+    """The last order up to `most` before the first that does not fit; 0 at the least."""
+    order = 0
+    while order < most and fits(order + 1):
+        order += 1
+    return order
+
+
+def order_advice(fits: Callable[[int], bool], most: int = ORDER.most) -> str:
+    return f"The highest order that fits is {highest_order(fits, min(most, ORDER.most))}."

@@ -1,0 +1,147 @@
+"""Turning what users type into arrays of numbers, exact where the input is."""
+
+from __future__ import annotations
+
+import math
+import operator
+import re
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import limits
+from ..errors import FractalError, quoted
+
+Array = NDArray[Any]
+
+_DECIMAL = r"(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d{1,3})?"
+NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:\s*/\s*{_DECIMAL})?", re.ASCII)
+
+
+def fraction(value: Any) -> Fraction:
+    """The exact value of a number or of text such as "1/3". A float counts as it prints."""
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, int | np.integer | np.bool_):
+        return Fraction(int(value))
+    text = str(value).strip().replace("−", "-")
+    if not NUMBER.fullmatch(text):
+        raise FractalError(f"{quoted(value)} is not a finite number, such as 0.5 or 1/3.")
+    top, _, bottom = text.partition("/")
+    if bottom and not Fraction(bottom):
+        raise FractalError(f"{quoted(value)} divides by zero.")
+    return Fraction(top) / Fraction(bottom or 1)
+
+
+def whole(value: Any, name: str, least: int = 0) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise FractalError(f"{name} must be a whole number, not {quoted(value)}.") from None
+    if number < least:
+        raise FractalError(f"{name} must be at least {least}, not {number}.")
+    return number
+
+
+def numeric(values: Any, name: str) -> Array:
+    """A rectangular array of finite real numbers: integers if it was given so, else floats."""
+    if not isinstance(values, np.ndarray):
+        _shape(values, name, ())
+    array = np.asarray(values)
+    if array.dtype.kind in "OUS":
+        exact = [fraction(value) for value in array.flat]
+        if any(abs(value) > 1e100 for value in exact):
+            raise FractalError(f"{name} holds a number beyond 1e100.")
+        integral = all(value.denominator == 1 and abs(value) < 2**62 for value in exact)
+        array = np.array(exact, np.int64 if integral else float).reshape(array.shape)
+    if array.dtype.kind not in "biuf":
+        raise FractalError(f"{name} must hold real numbers, not {array.dtype.name}.")
+    if array.size == 0:
+        raise FractalError(f"{name} is empty.")
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        where = [int(i) for i in np.argwhere(~np.isfinite(array))[0]]
+        raise FractalError(f"{name} holds {array[tuple(where)]} at {where}; use finite numbers.")
+    return array
+
+
+def _shape(values: Any, name: str, path: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape of nested lists, naming the row that breaks it."""
+    if isinstance(values, np.ndarray):
+        return values.shape
+    if not isinstance(values, list | tuple | range):
+        return ()
+    limits.NESTING.check(len(path) + 1, name)
+    if all(type(item) in (int, float) for item in values):
+        return (len(values),)
+    shapes = [_shape(item, name, (*path, row)) for row, item in enumerate(values, 1)]
+    usual = max(dict.fromkeys(shapes), key=shapes.count) if len(set(shapes)) > 1 else shapes[0]
+    for row, shape in enumerate(shapes, 1):
+        if shape != usual:
+            block = f" of block {'.'.join(map(str, path))}" if path else ""
+            raise FractalError(
+                f"{name} is ragged: row {row}{block} has {_entries(shape)}, "
+                f"but row {shapes.index(usual) + 1} has {_entries(usual)}. Make them equal."
+            )
+    return (len(values), *usual)
+
+
+def _entries(shape: tuple[int, ...]) -> str:
+    if shape == (1,):
+        return "1 entry"
+    return f"{'x'.join(map(str, shape))} entries" if shape else "a bare number"
+
+
+def simple_fraction(value: float, denominator: int = 1000) -> Fraction | None:
+    """The fraction with a small denominator that a float equals up to rounding, if any."""
+    near = Fraction(value).limit_denominator(denominator)
+    return near if abs(near - value) <= 4e-14 * max(1.0, abs(value)) else None
+
+
+def snapped(values: Array) -> Array | None:
+    """`values` with decimals such as .333333 replaced by the fractions that they abbreviate.
+
+    None unless that changes something and leaves only simple fractions: one coefficient that looks
+    like a fraction, among others that do not, is a coincidence.
+    """
+    distinct, back = np.unique(values, return_inverse=True)
+    result, changed = [], False
+    for value in distinct.tolist():
+        near = simple_fraction(value, 100)
+        if near is None:
+            digits = len(f"{value:.15f}".rstrip("0").partition(".")[2])
+            near = Fraction(value).limit_denominator(min(100, math.isqrt(10 ** max(digits - 1, 0))))
+            if digits < 3 or abs(near - value) >= 10.0**-digits or near.denominator == 1:
+                return None
+            changed = True
+        result.append(float(near))
+    return np.array(result)[back].reshape(values.shape) if changed else None
+
+
+def distinct_rows(rows: Array) -> tuple[Array, Array]:
+    """The index of the first of each distinct row, and for every row the number of its kind."""
+    rows = np.ascontiguousarray(rows).reshape(len(rows), -1)
+    if rows.dtype == object:
+        kinds: dict[tuple[int, ...], int] = {}
+        kind = np.array([kinds.setdefault(tuple(row), len(kinds)) for row in rows.tolist()])
+        return np.unique(kind, return_index=True)[1], kind
+    if rows.dtype.kind == "f":
+        rows = rows + 0.0  # -0.0 and 0.0 differ as bytes
+    packed = rows.view(np.dtype((np.void, rows.shape[1] * rows.itemsize))).ravel()
+    _, first, kind = np.unique(packed, return_index=True, return_inverse=True)
+    return first, kind
+
+
+def components(count: int, pairs: Array) -> Array:
+    """Number the connected components of a graph from 0. `pairs` is (edges, 2)."""
+    label = np.arange(count)
+    one, other = pairs.T
+    while len(one):
+        np.minimum.at(label, np.maximum(one, other), np.minimum(one, other))
+        while not np.array_equal(jumped := label[label], label):
+            label = jumped
+        one, other = label[one], label[other]
+        one, other = one[one != other], other[one != other]
+    numbers: Array = (np.cumsum(label == np.arange(count)) - 1)[label]
+    return numbers

@@ -1,0 +1,179 @@
+"""Tensors in any dimension, held as an array or as the cores of a tensor train.
+
+The constructions are those of Gelß and Schütte, "Tensor-generated fractals" (2018).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..errors import FractalError
+from .numbers import Array, distinct_rows, numeric, whole
+
+_ROUNDING = 1e-10
+
+
+class Tensor:
+    """A generator in any dimension. One built from cores is expanded only on request."""
+
+    def __init__(self, array: Any) -> None:
+        dense = numeric(array, "the generator")
+        if dense.ndim == 0:
+            raise FractalError("a generator is a list or an array of cells, not a single number.")
+        limits.GENERATOR_CELLS.check(dense.size, "the generator")
+        self._dense: Array | None = dense.astype(np.uint8 if dense.dtype == bool else dense.dtype)
+        self.shape: tuple[int, ...] = dense.shape
+
+    @classmethod
+    def from_cores(cls, cores: Sequence[Any]) -> Tensor:
+        """A tensor train. Core k has the shape (rank before, cells along axis k, rank after)."""
+        limits.SPACE.check(len(cores), "the tensor train")
+        arrays = [numeric(core, f"core {k}") for k, core in enumerate(cores, 1)]
+        rank = 1
+        for k, core in enumerate(arrays, 1):
+            if core.ndim != 3 or len(core) != rank:
+                raise FractalError(f"core {k} has the shape {core.shape}, not ({rank}, n, rank).")
+            rank = core.shape[2]
+        if rank != 1 or not arrays:
+            raise FractalError("a tensor train ends with a core of the shape (rank, n, 1).")
+        tensor = cls.__new__(cls)
+        tensor._dense, tensor.shape = None, tuple(core.shape[1] for core in arrays)
+        tensor.__dict__["cores"] = [c.astype(np.result_type(c, np.int64)) for c in arrays]
+        return tensor
+
+    @classmethod
+    def from_canonical(cls, factors: Sequence[Any]) -> Tensor:
+        """A sum of r tensor products of vectors. Factor k has the shape (r, cells along axis k)."""
+        arrays = [numeric(factor, f"factor {k}") for k, factor in enumerate(factors, 1)]
+        if not arrays or any(a.ndim != 2 or len(a) != len(arrays[0]) for a in arrays):
+            raise FractalError("canonical factors are matrices, all with the same number of rows.")
+        limits.GENERATOR_CELLS.check(sum(a.size * len(a) for a in arrays), "the canonical form")
+        cores = [a[:, :, None] * np.eye(len(a), dtype=int)[:, None] for a in arrays]
+        cores[0] = cores[0].sum(axis=0, keepdims=True)
+        cores[-1] = cores[-1].sum(axis=2, keepdims=True)
+        return cls.from_cores(cores)
+
+    @cached_property
+    def cores(self) -> list[Array]:
+        """The tensor train. An array is decomposed with the least ranks, by repeated SVD."""
+        rest, cores = self.to_array().astype(float).reshape(1, -1), []
+        for side in self.shape[:-1]:
+            left, values, right = np.linalg.svd(rest.reshape(len(rest) * side, -1), False)
+            rank = max(1, int(np.sum(values > 1e-12 * values[0])))
+            cores.append(left[:, :rank].reshape(-1, side, rank))
+            rest = values[:rank, None] * right[:rank]
+        return [*cores, rest[:, :, None]]
+
+    @property
+    def ranks(self) -> tuple[int, ...]:
+        return (1, *(core.shape[2] for core in self.cores))
+
+    def to_array(self) -> Array:
+        if self._dense is not None:
+            return self._dense
+        limits.GENERATOR_CELLS.check(math.prod(self.shape), "the generator", "Slice it first.")
+        rows = np.ones((1, 1), int)
+        for core in self.cores:
+            rows = np.tensordot(rows, core, 1).reshape(-1, core.shape[2])
+        return _cleaned(rows.reshape(self.shape))
+
+    def __getitem__(self, index: Sequence[int]) -> Any:
+        if len(index) != len(self.shape) or not all(0 <= i < n for i, n in zip(index, self.shape)):
+            raise FractalError(f"the index {tuple(index)} is outside the shape {self.shape}.")
+        if self._dense is not None:
+            return self._dense[tuple(index)].item()
+        row = np.ones(1, int)
+        for core, position in zip(self.cores, index):
+            row = row @ core[:, position]
+        return _cleaned(row).item()
+
+    def count(self) -> int:
+        """How many entries are not zero. From cores, equal partial products are counted once."""
+        if self._dense is not None:
+            return int(np.count_nonzero(self._dense))
+        cancels = any((core < 0).any() for core in self.cores)
+        rows, counts = np.ones((1, 1)), np.ones(1, object)
+        for core in self.cores:
+            limits.GENERATOR_CELLS.check(rows.size * core[0].size, "counting the cells")
+            scale = np.abs(core).max() or 1
+            rows = np.tensordot(rows, core / scale, 1).reshape(-1, core.shape[2])
+            sizes = np.abs(rows).max(axis=1)
+            alive = sizes > (_ROUNDING if cancels else 0)
+            if not alive.any():
+                return 0
+            rows = rows[alive] / sizes[alive, None] if cancels else (rows[alive] > 0) * 1.0
+            first, kind = distinct_rows(np.round(rows, 10))
+            merged = np.zeros(len(first), object)
+            np.add.at(merged, kind, np.repeat(counts, core.shape[1])[alive])
+            rows, counts = rows[first], merged
+        return int(counts.sum())
+
+    def outer(self, other: Tensor) -> Tensor:
+        """The tensor product: the axes of this tensor, then those of the other."""
+        if self._dense is not None and other._dense is not None:
+            limits.GENERATOR_CELLS.check(self._dense.size * other._dense.size, "the product")
+            return Tensor(np.multiply.outer(_wide(self._dense), other._dense))
+        return Tensor.from_cores(self.cores + other.cores)
+
+    def kron(self, other: Tensor) -> Tensor:
+        """The generalized Kronecker product: a copy of the other in each cell of this tensor."""
+        if len(self.shape) != len(other.shape):
+            raise FractalError("a Kronecker product needs two tensors with equally many axes.")
+        if self._dense is not None and other._dense is not None:
+            limits.GENERATOR_CELLS.check(self._dense.size * other._dense.size, "the product")
+            return Tensor(np.kron(_wide(self._dense), other._dense))
+        pairs = list(zip(self.cores, other.cores))
+        limits.GENERATOR_CELLS.check(sum(a.size * b.size for a, b in pairs), "the product's cores")
+        return Tensor.from_cores([np.kron(coarse, fine) for coarse, fine in pairs])
+
+    def _fixed(self, positions: dict[int, int]) -> Tensor:
+        """The tensor that is left when the given axes are held at the given indices."""
+        if self._dense is not None:
+            return Tensor(self._dense[tuple(positions.get(a, slice(None)) for a in self._axes)])
+        cores, carried = [], np.ones((1, 1), int)
+        for axis, core in enumerate(self.cores):
+            if axis in positions:
+                carried = carried @ core[:, positions[axis]]
+            else:
+                cores.append(np.tensordot(carried, core, 1))
+                carried = np.eye(core.shape[2], dtype=int)
+        cores[-1] = cores[-1] @ carried
+        return Tensor.from_cores(cores)
+
+    @property
+    def _axes(self) -> range:
+        return range(len(self.shape))
+
+    def __repr__(self) -> str:
+        return f"<Tensor {'x'.join(map(str, self.shape))}>"
+
+
+def _wide(array: Array) -> Array:
+    return array.astype(np.result_type(array, np.int64))
+
+
+def _cleaned(values: Array) -> Array:
+    """Remove the rounding that floating-point cores leave on zeros and whole numbers."""
+    if values.dtype.kind != "f":
+        return values
+    nearest = np.round(values)
+    exact = np.abs(values - nearest) < _ROUNDING
+    if exact.all() and np.abs(values).max() < 2**53:
+        return nearest.astype(np.int64)
+    return np.where(exact, nearest, values)
+
+
+def at_most_one(space: int, usual: Sequence[int], rare: Sequence[int]) -> Tensor:
+    """The cells with at most one index in `rare` and all others in `usual`: a train of rank 2."""
+    limits.SPACE.check(whole(space, "the dimension", 1), "the family")
+    middle = np.array([[usual, [0, 0, 0]], [rare, usual]]).transpose(0, 2, 1)
+    cores = [middle] * space
+    cores[0] = cores[0].sum(axis=0, keepdims=True)
+    cores[-1] = cores[-1][:, :, :1]
+    return Tensor.from_cores(cores)

@@ -1,0 +1,1 @@
+"""From fractals to closed surfaces, and from those to files that print."""

@@ -1,0 +1,1 @@
+"""Where fractals come from: the catalog, typed matrices and a reader for each file format."""

@@ -1,0 +1,114 @@
+"""Fractals as tables of plain data: the form that scene files and the catalog share.
+
+One key names the kind, and its builder's other parameters are the keys that may stand beside it.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+from .. import values
+from ..errors import FractalError, located, quoted, suggestion
+from ..model import composition, curves, ifs, lattice
+from ..model.fractal import Fractal
+from ..model.tensor import Tensor
+from ..options import SourceOptions
+from .matrices import from_text
+
+Resolve = Callable[[Any, str | None], Any]
+"""Loads a nested source, given as text or as a table, with a `read_as`."""
+
+_FAMILIES = {
+    "multisponge": lattice.multisponge,
+    "vicsek": lattice.vicsek,
+    "cantor-dust": lattice.cantor_dust,
+}
+_LABELS = ("name", "description", "credit", "up")
+
+
+def _generator(generator: Any, colors: Any = None) -> Fractal:
+    if isinstance(generator, str) and colors is None:
+        return from_text(generator, "generator")
+    return lattice.kronecker(generator, colors=colors)
+
+
+def _family(family: Any, space: Any) -> Fractal:
+    return _FAMILIES[values.choice(*_FAMILIES)(family)](space)
+
+
+def _numeration(g: Any, h: Any, projection: Any = None) -> Fractal:
+    is_complex = isinstance(g, str) and g.strip().lower().endswith(("i", "j"))
+    return ifs.numeration(ifs.complex_number(g) if is_complex else g, h, projection=projection)
+
+
+def _states(states: Any) -> Fractal:
+    if not isinstance(states, dict):
+        raise FractalError("give a table with a list of [state, map] pairs for each state.")
+    return ifs.graph_ifs(states)
+
+
+def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Callable[..., Any]]:
+    def composed(compose: Any, repeats: Any = None, seed: Any = None) -> Fractal:
+        parts = [resolve(part, read_as) for part in _listed(compose)]
+        return composition.compose(*parts, repeats=repeats and _listed(repeats), seed=seed)
+
+    return {
+        "source": lambda source: resolve(values.text(source), read_as),
+        "generator": _generator,
+        "cores": lambda cores: lattice.kronecker(Tensor.from_cores(_listed(cores))),
+        "canonical": lambda canonical: lattice.kronecker(Tensor.from_canonical(_listed(canonical))),
+        "family": _family,
+        "red": lattice.rgb,
+        "maps": ifs.ifs,
+        "g": _numeration,
+        "complex": lambda complex, weights=None: ifs.complex_ifs(_listed(complex), weights=weights),
+        "states": _states,
+        "angles": curves.curve,
+        "compose": composed,
+    }
+
+
+def _listed(value: Any) -> list[Any]:
+    if not isinstance(value, list | tuple):
+        raise FractalError(f"{quoted(value)} is not a list.")
+    return list(value)
+
+
+def build(table: dict[str, Any], resolve: Resolve) -> Any:
+    edits = [entry.name for entry in fields(SourceOptions)]
+    options = SourceOptions(**{key: table[key] for key in edits if key in table})
+    builders = _builders(resolve, options.read_as)
+    kinds = [key for key in builders if key in table]
+    if len(kinds) > 1:
+        raise FractalError(f"'{kinds[0]}' and '{kinds[1]}' each define a fractal. Keep one.")
+    parameters = inspect.signature(builders[kinds[0]]).parameters if kinds else None
+    known = [*(parameters or builders), *edits, *_LABELS]
+    for key in table:
+        if key not in known:
+            raise FractalError(f"there is no key {quoted(key)} here. {suggestion(key, known)}")
+    if parameters is None:
+        raise FractalError(f"say what the fractal is, with one of: {', '.join(builders)}.")
+    for name, parameter in parameters.items():
+        if parameter.default is parameter.empty and name not in table:
+            raise FractalError(f"'{kinds[0]}' needs the key '{name}' beside it.")
+    with located(kinds[0]):
+        result = builders[kinds[0]](**{key: table[key] for key in parameters if key in table})
+    labels = {key: values.text(table[key]) for key in _LABELS if key in table}
+    if "up" in labels:
+        labels["_up"] = values.choice("y", "z")(labels.pop("up"))
+    return edited(result, options)._with(**labels)
+
+
+def edited(fractal: Any, options: SourceOptions) -> Any:
+    if options.trim or options.swap or options.turns:
+        if not isinstance(fractal, lattice.Lattice):
+            raise FractalError(f"{fractal.name} has no generator to trim, swap or turn.")
+        fractal = fractal._edited(trim=options.trim, swap=options.swap, turns=options.turns)
+    if options.slice is not None:
+        if not isinstance(fractal, Fractal):
+            raise FractalError(f"{fractal.name} is not a lattice, so it cannot be sliced.")
+        fractal = fractal.slice(options.slice)
+    return fractal

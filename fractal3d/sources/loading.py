@@ -1,0 +1,134 @@
+"""From a SOURCE, in any of its spellings, to a fractal."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..errors import FractalError, located, quoted, suggestion
+from ..model.composition import compose
+from ..model.fractal import Fractal
+from ..model.lattice import kronecker
+from ..model.tensor import Tensor
+from ..options import SourceOptions
+from . import catalog, forms
+from .matrices import from_array, from_text
+from .text import decode, parse_toml, read_bytes
+
+IMAGES = (".png", ".bmp", ".gif", ".jpg", ".jpeg")
+
+
+class Loader:
+    """Finds files relative to `folder`. With no folder it reads none, as a server must."""
+
+    def __init__(self, folder: Path | None = Path(), depth: int = 0) -> None:
+        limits.NESTING.check(depth, "scene files that refer to scene files")
+        self.folder, self.depth = folder, depth
+
+    def load(self, source: Any, options: SourceOptions) -> Any:
+        return forms.edited(self.resolve(source, options.read_as), options)
+
+    def resolve(self, source: Any, read_as: str | None = None) -> Any:
+        if isinstance(source, str | os.PathLike):
+            return self._from_text(str(source), read_as)
+        if isinstance(source, dict):
+            return forms.build(source, self.resolve)
+        if isinstance(source, Tensor):
+            return kronecker(source)
+        if isinstance(source, list | tuple | np.ndarray):
+            return from_array(source, read_as)
+        if isinstance(source, Fractal) or hasattr(source, "_with"):
+            return source
+        raise FractalError(f"{quoted(source)} is not a fractal, a name, a file or a matrix.")
+
+    def file_and_entry(self, text: str) -> tuple[Path, str | None] | None:
+        """An existing file wins over any other reading, whatever its path holds."""
+        if self.folder is None or len(text) > 4096:
+            return None
+        cuts = [len(text), *(found.start() for found in re.finditer(":", text))]
+        for cut in sorted(cuts, reverse=True):
+            path = self.folder / os.path.expanduser(text[:cut])
+            if os.path.exists(path) and not os.path.isdir(path):
+                return path, text[cut + 1 :] or None
+        return None
+
+    def parts(self, text: str) -> list[str]:
+        """The components of a composition. A plus in a matrix or in a file's path splits nothing."""
+        limits.TEXT_BYTES.check(len(text), "the source")
+        cuts, depth = [], 0
+        for found in re.finditer(r"[\[\]+]", text):
+            depth += {"[": 1, "]": -1, "+": 0}[found[0]]
+            if found[0] == "+" and depth == 0:
+                cuts.append(found.start())
+        if len(cuts) > 200:
+            raise limits.LimitError("a typed composition has at most 200 parts; use a scene file.")
+        parts, start = [], 0
+        while start <= len(text):
+            ends = [end for end in [*cuts, len(text)] if end >= start]
+            files = [(end, self.file_and_entry(text[start:end].strip())) for end in ends]
+            end = next((e for e, file in files[::-1] if file and "+" not in (file[1] or "")), ends[0])
+            parts.append(text[start:end].strip())
+            start = end + 1
+        return parts
+
+    def _from_text(self, text: str, read_as: str | None) -> Any:
+        if "\n" in text and not self.file_and_entry(text):
+            return from_text(text, read_as).named("typed")
+        if len(parts := self.parts(text)) > 1:
+            return compose(*(self._from_text(part, read_as) for part in parts))
+        if found := self.file_and_entry(text) or self.file_and_entry(text := text.strip()):
+            with located(found[0]):
+                return self._from_file(*found, read_as)
+        if re.search(r"^[\[{(]|=\s*[\[{]|array\(|^[\d#.][\d#.\s,;/]*$", text):
+            return from_text(text, read_as).named("typed")
+        if (entry := catalog.find(text)) is not None:
+            return Loader(None).resolve(entry)
+        if re.search(r"[/\\]|\.\w{1,5}(:|$)", text):
+            raise FractalError(f"there is no file {text[:300]}.")
+        near = suggestion(text, [name for name, _ in catalog.entries()])
+        advice = "" if near.startswith("Choose") else f"{near} "
+        raise FractalError(
+            f"{quoted(text)} is neither a file nor in the catalog. "
+            f"{advice}`fractal3d list` shows all names."
+        )
+
+    def _from_file(self, path: Path, entry: str | None, read_as: str | None) -> Any:
+        binary = path.suffix.lower() in (".vox", ".npy", ".mat", *IMAGES)
+        data = read_bytes(path, limits.FILE_BYTES if binary else limits.TEXT_BYTES)
+        return Loader(path.parent, self.depth + 1).from_bytes(data, path.name, entry, read_as)
+
+    def from_bytes(self, data: bytes, name: str, entry: str | None, read_as: str | None) -> Any:
+        stem, suffix = os.path.splitext(name)
+        suffix = suffix.lower()
+        if suffix == ".vox":
+            from .vox import read_vox
+
+            return read_vox(data, entry).named(stem)
+        if suffix == ".mat":
+            from .arrays import read_mat
+
+            return read_mat(data, entry, read_as).named(stem)
+        if suffix == ".ifs" or (suffix == ".txt" and entry is not None):
+            from .fractint import read_ifs
+
+            fractal = read_ifs(decode(data), entry, read_as)
+            return fractal if fractal.name != "ifs" else fractal.named(stem)
+        if entry is not None:
+            raise FractalError(f"this kind of file has no entries, so drop {quoted(':' + entry)}.")
+        if suffix == ".npy" or suffix in IMAGES:
+            from .arrays import image_generator, read_npy
+
+            found = from_array(read_npy(data), read_as) if suffix == ".npy" else image_generator(data)
+            return found.named(stem)
+        if suffix == ".toml":
+            table = parse_toml(decode(data)).get("fractal")
+            if not isinstance(table, dict):
+                raise FractalError("a scene file needs a [fractal] table.")
+            with located("fractal"):
+                return self.resolve(table if "source" in table else {"name": stem, **table})
+        return from_text(decode(data), read_as).named(stem)
