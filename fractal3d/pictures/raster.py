@@ -1,0 +1,271 @@
+"""Draws flat sets: descends to the pixel, tile by tile, and adds up how much of each is covered."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .. import progress
+from ..errors import warn
+from ..model import affine, bounds, polytope
+from ..model.graph import Graph, offsets
+from ..model.numbers import Array
+from ..zoom.view import DEEPEST
+from . import looks
+from .jit import helper, in_threads, kernel, tiles
+from .shot import FlatShot
+
+_TILE = 256
+_VISITS_PER_PIXEL = 600
+_OWN, _PIECE, _POSITION = (looks.MODES.index(mode) for mode in ("own", "piece", "position"))
+
+# A piece on the way down is a row: pixel_from_piece (2 x 3), then what it inherits.
+_SHARE, _MASS, _RGB, _SHADE, _SHADE_WEIGHT, _SIZE, _FIELDS = 6, 7, 8, 11, 12, 13, 14
+
+
+def draw_shot(shot: FlatShot, width: int, height: int, threads: int) -> Array:
+    """(height, width, 3 or 4) uint8."""
+    view, graph, paint = shot.view, shot.view.graph, shot.paint
+    pixel = shot.height / height
+    cosine, sine = math.cos(shot.turn) / pixel, math.sin(shot.turn) / pixel
+    linear = np.array([[cosine, sine], [sine, -cosine]])
+    pixel_from_world = affine.assemble(linear, np.array([width, height]) / 2 - linear @ shot.center)
+    roots = np.zeros((len(view.states), _FIELDS))
+    roots[:, :6] = affine.chain(pixel_from_world, view.world_from_piece).reshape(-1, 6)
+    roots[:, _SHARE], roots[:, _SIZE] = 1, view.sizes / shot.scale
+    roots[:, _MASS] = 1 if view.masses is None else view.masses
+    roots[:, _RGB : _RGB + 3] = 1 if view.colors is None else view.colors
+    tables = graph.memo("raster tables", lambda: _tables(graph))
+    mixing = 0 if view.colors is not None else 1 + graph.palette
+    fine = view.order is not None and view.finest() > 0.2 * pixel  # the stated order can be seen
+    style = (looks.MODES.index(paint.mode), mixing, graph.grid is not None, shot.measure, fine)
+    order = DEEPEST if view.order is None else view.order
+    states, ramp = view.states.astype(np.int64), np.ascontiguousarray(paint.ramp)
+    image = np.empty((height, width, 3 if paint.background[3] else 4), np.uint8)
+
+    def add_up(tile: tuple[int, int, int, int]) -> tuple[Array, int]:
+        sums = np.zeros((tile[3], tile[2], 4), np.float32)
+        pieces, cursors = np.zeros((DEEPEST + 2, _FIELDS)), np.zeros((DEEPEST + 2, 2), np.int64)
+        scratch = pieces, cursors, np.zeros_like(tables[-1])
+        return sums, _cover(sums, *tile[:2], height, *scratch, roots, states, *tables, ramp, order, *style)
+
+    usual = 0.0
+    if shot.measure:
+        masses = [add_up(tile)[0][..., 3] for tile in tiles(width, height, 1024, 1024)[:: 1 + width * height // 9_000_000]]
+        inked = np.concatenate([mass[mass > 0] for mass in masses])
+        usual = float(np.quantile(inked, 0.97)) if len(inked) else 1.0
+
+    def render(tile: tuple[int, int, int, int]) -> int:
+        sums, capped = add_up(tile)
+        _blend(sums, paint.background, usual, image, *tile[:2])
+        return capped
+
+    work = tiles(width, height, _TILE, _TILE)
+    advance, capped = progress.task("drawing", len(work)), 0
+    for count in in_threads(render, work, threads):
+        capped += count
+        advance(1)
+    if capped:
+        warn("pieces overlap so heavily that the drawing was stopped early; detail there is coarser.")
+    return image
+
+
+def _tables(graph: Graph) -> tuple[Array, ...]:
+    own = np.ones((len(graph.maps), 3)) if graph.colors is None else graph.colors
+    columns = [graph.maps.reshape(-1, 6), own, looks.piece_shades(graph), graph.ratios, graph.chances]
+    boxes = bounds.state_boxes(graph)
+    halves = (boxes[:, 1] - boxes[:, 0]) / 2
+    leaves = [polytope.outline(leaf) for leaf in bounds.leaves(graph)]
+    return (
+        graph.first.astype(np.int64),
+        graph.targets.astype(np.int64),
+        np.ascontiguousarray(np.column_stack(columns), float),
+        np.ascontiguousarray(np.hstack([boxes.mean(axis=1), halves, halves * graph.shrinking])),
+        offsets([len(leaf) for leaf in leaves]),
+        np.ascontiguousarray(np.concatenate(leaves), float),
+    )
+
+
+@helper
+def _add(sums: Array, x: int, y: int, amount: float, color: tuple[float, float, float]) -> None:
+    sums[y, x, 0] += amount * color[0]
+    sums[y, x, 1] += amount * color[1]
+    sums[y, x, 2] += amount * color[2]
+    sums[y, x, 3] += amount
+
+
+@helper
+def _span(middle: float, reach: float, size: int) -> range:
+    return range(int(max(middle - reach, 0.0)), int(min(middle + reach, size - 1.0)) + 1)
+
+
+@helper
+def _add_box(
+    sums: Array, x: float, y: float, rx: float, ry: float, ink: float, color: tuple[float, float, float]
+) -> None:
+    for row in _span(y, ry, sums.shape[0]):
+        tall = ink * max(min(y + ry, row + 1.0) - max(y - ry, float(row)), 0.0)
+        for column in _span(x, rx, sums.shape[1]):
+            wide = max(min(x + rx, column + 1.0) - max(x - rx, float(column)), 0.0)
+            _add(sums, column, row, wide * tall, color)
+
+
+@helper
+def _is_full(sums: Array, x: float, y: float, rx: float, ry: float) -> bool:
+    for row in _span(y, ry, sums.shape[0]):
+        for column in _span(x, rx, sums.shape[1]):
+            if sums[row, column, 3] < 1:
+                return False
+    return True
+
+
+@helper
+def _polygon_cover(corners: Array, count: int, area: float, stroke: float, x: float, y: float) -> float:
+    """How much of a pixel a convex polygon covers. One without area is drawn as a line."""
+    cover, nearest = 1.0, 1e30
+    for k in range(count):
+        ax, ay = corners[k, 0], corners[k, 1]
+        ex, ey = corners[(k + 1) % count, 0] - ax, corners[(k + 1) % count, 1] - ay
+        squared = ex * ex + ey * ey + 1e-30
+        if stroke > 0:
+            along = min(max(((x - ax) * ex + (y - ay) * ey) / squared, 0.0), 1.0)
+            nearest = min(nearest, (x - ax - along * ex) ** 2 + (y - ay - along * ey) ** 2)
+        elif squared > 1e-12:
+            inside = (ex * (y - ay) - ey * (x - ax)) * math.copysign(1.0, area) / math.sqrt(squared)
+            side = min(max(0.5 + inside, 0.0), 1.0)
+            cover = cover * side if count <= 6 else min(cover, side)
+    return min(max(0.5 + stroke - math.sqrt(nearest), 0.0), 1.0) if stroke > 0 else cover
+
+
+@kernel
+def _cover(
+    sums: Array,
+    left: int,
+    top: int,
+    height: int,
+    pieces: Array,
+    cursors: Array,
+    corners: Array,
+    roots: Array,
+    root_states: Array,
+    first: Array,
+    targets: Array,
+    edges: Array,
+    boxes: Array,
+    first_vertex: Array,
+    vertices: Array,
+    ramp: Array,
+    order: int,
+    mode: int,
+    mixing: int,
+    lattice: bool,
+    measure: bool,
+    fine: bool,
+) -> int:
+    """Add every piece's color and cover to `sums`. Returns 1 if the cap on work was reached.
+
+    A piece between one and two pixels gives part of its ink itself and leaves the rest to its
+    children, so that detail fades in as a zoom goes on.
+    """
+    down, across = sums.shape[0], sums.shape[1]
+    budget, visits, grain = _VISITS_PER_PIXEL * _TILE * _TILE, 0, 0.05 if fine else 1.000001
+    pen = max(0.65, height / 1500)
+    for root in range(len(roots)):
+        for k in range(_FIELDS):
+            pieces[0, k] = roots[root, k]
+        pieces[0, 2] -= left
+        pieces[0, 5] -= top
+        depth, state = 0, root_states[root]
+        while True:
+            p = pieces[depth]
+            x = p[0] * boxes[state, 0] + p[1] * boxes[state, 1] + p[2]
+            y = p[3] * boxes[state, 0] + p[4] * boxes[state, 1] + p[5]
+            rx = abs(p[0]) * boxes[state, 2] + abs(p[1]) * boxes[state, 3]
+            ry = abs(p[3]) * boxes[state, 2] + abs(p[4]) * boxes[state, 3]
+            size = 2 * math.sqrt(
+                max(
+                    (p[0] * p[0] + p[3] * p[3]) * boxes[state, 4] ** 2,
+                    (p[1] * p[1] + p[4] * p[4]) * boxes[state, 5] ** 2,
+                )
+            )
+            visits += 1
+            if visits > budget:  # from here on, stop at ever larger pieces
+                grain, budget = 2 * grain, budget + _TILE * _TILE * 20
+            margin = pen + 1
+            shown = -margin < x + rx and x - rx < across + margin
+            shown = shown and -margin < y + ry and y - ry < down + margin
+            if shown and 2 * grain < size < 12 and not (lattice or measure):
+                shown = not _is_full(sums, x, y, rx + 0.5, ry + 0.5)
+            passed = min(max(size / grain - 1, 0.0), 1.0) if shown and depth < order else 0.0
+
+            if shown and passed < 1:
+                color = p[_RGB], p[_RGB + 1], p[_RGB + 2]
+                if mode != _OWN:
+                    shade = (p[_SHADE] + 0.5e-12) / (p[_SHADE_WEIGHT] + 1e-12) if mode == _PIECE else 0.0
+                    shade = 1 - (y + top) / height if mode == _POSITION else shade
+                    entry = int(min(max(shade, 0.0), 1.0) * (len(ramp) - 1))
+                    color = ramp[entry, 0], ramp[entry, 1], ramp[entry, 2]
+                ink = p[_SHARE] * (1 - passed)
+                if lattice or depth < order or size < 1:
+                    if not lattice:  # a set without area still has to show
+                        rx, ry = max(0.7 * rx, 0.36), max(0.7 * ry, 0.36)
+                    ink *= p[_MASS] / (4 * rx * ry + 1e-300) if measure else 1.0
+                    _add_box(sums, x, y, rx, ry, ink, color)
+                else:
+                    count, area = first_vertex[state + 1] - first_vertex[state], 0.0
+                    for k in range(count):
+                        u, v = vertices[first_vertex[state] + k, 0], vertices[first_vertex[state] + k, 1]
+                        corners[k, 0] = p[0] * u + p[1] * v + p[2]
+                        corners[k, 1] = p[3] * u + p[4] * v + p[5]
+                    for k in range(count):
+                        j = (k + 1) % count
+                        area += (corners[k, 0] * corners[j, 1] - corners[k, 1] * corners[j, 0]) / 2
+                    stroke = pen if count < 3 or abs(area) < 0.02 * size else 0.0
+                    ink *= p[_MASS] / (abs(area) + 2 * stroke * size) if measure else 1.0
+                    for row in _span(y, ry + margin, down):
+                        for column in _span(x, rx + margin, across):
+                            cover = _polygon_cover(corners, count, area, stroke, column + 0.5, row + 0.5)
+                            _add(sums, column, row, ink * cover, color)
+
+            p[_SHARE] *= passed
+            cursors[depth, 0] = first[state]
+            cursors[depth, 1] = first[state + 1] if passed > 0 else first[state]
+            while depth >= 0 and cursors[depth, 0] == cursors[depth, 1]:
+                depth -= 1
+            if depth < 0:
+                break
+            edge = cursors[depth, 0]
+            cursors[depth, 0] += 1
+            p, q, e = pieces[depth], pieces[depth + 1], edges[edge]
+            q[0], q[1] = p[0] * e[0] + p[1] * e[3], p[0] * e[1] + p[1] * e[4]
+            q[3], q[4] = p[3] * e[0] + p[4] * e[3], p[3] * e[1] + p[4] * e[4]
+            q[2], q[5] = p[0] * e[2] + p[1] * e[5] + p[2], p[3] * e[2] + p[4] * e[5] + p[5]
+            q[_SHARE], q[_MASS] = p[_SHARE], p[_MASS] * e[11]
+            if mode == _OWN:
+                for k in range(3):
+                    above = 1.0 if mixing == 2 else p[_RGB + k]
+                    q[_RGB + k] = above * e[6 + k] if mixing else above
+            elif mode == _PIECE:
+                scale = p[_SIZE] * e[10]
+                weight = scale * scale if scale < 1 else max(2 - scale, 0.0) ** 2
+                q[_SIZE], q[_SHADE] = scale, p[_SHADE] + weight * e[9]
+                q[_SHADE_WEIGHT] = p[_SHADE_WEIGHT] + weight
+            depth, state = depth + 1, targets[edge]
+    return int(visits > _VISITS_PER_PIXEL * _TILE * _TILE)
+
+
+@kernel
+def _blend(sums: Array, background: Array, usual: float, image: Array, left: int, top: int) -> None:
+    """Lay a tile over the background. A measure's ink follows the root of its mass over `usual`."""
+    for y in range(sums.shape[0]):
+        for x in range(sums.shape[1]):
+            total = sums[y, x, 3]
+            cover = min(math.sqrt(total / usual) if usual > 0 else total, 1.0)
+            for k in range(3):
+                value = sums[y, x, k] / total if total > 0 else 0.0
+                if background[3] > 0:
+                    value = background[k] + cover * (value - background[k])
+                image[top + y, left + x, k] = int(255 * min(value, 1.0) + 0.5)
+            if background[3] == 0:
+                image[top + y, left + x, 3] = int(255 * cover + 0.5)

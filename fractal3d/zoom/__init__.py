@@ -1,0 +1,1 @@
+"""Views of a fractal, and the magnification flow that moves them inward."""
