@@ -41,7 +41,7 @@ class Exact:
         return reduced(result)
 
     @cached_property
-    def _section(self) -> Array:
+    def section(self) -> Array:
         """(n + 1, d + 1): a right inverse of the projection."""
         space, size = self.projection.shape
         section = np.zeros((size + 1, space + 1))
@@ -51,7 +51,7 @@ class Exact:
     def floats(self, matrices: Array) -> Array:
         """Integer matrices (..., n + 1, n + 1) as affine maps of the set's own space."""
         rational = np.asarray(matrices[..., :-1, :] / matrices[..., -1:, -1:], float)
-        result: Array = self.projection @ rational @ self._section
+        result: Array = self.projection @ rational @ self.section
         return result
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .. import limits
-from ..model import affine, bounds
+from ..model import affine, bounds, sampling
 from ..model.graph import Graph
 from ..model.numbers import Array
 
@@ -80,22 +80,15 @@ class View:
 
     @cached_property
     def boxes(self) -> Array:
-        """(roots, 2, d): a box around each root, though not the least one."""
-        own = bounds.state_boxes(self.graph)[self.states]
-        center = affine.apply(self.world_from_piece, own.mean(axis=1, keepdims=True))
-        reach = np.diff(own, axis=1) / 2 @ np.abs(self.world_from_piece[:, :, :-1]).mT
-        return np.concatenate([center - reach, center + reach], axis=1)
+        return sampling.boxes(self.graph, self.states, self.world_from_piece)
 
     @cached_property
     def sizes(self) -> Array:
-        """(roots,): the longest edge of each root's own box. This is what a piece's size means."""
-        sides = np.diff(bounds.state_boxes(self.graph), axis=1)[self.states, 0]
-        lengths = np.linalg.norm(self.world_from_piece[:, :, :-1], axis=1)
-        return np.asarray((sides * lengths)[:, self.graph.shrinking].max(axis=1))
+        return sampling.sizes(self.graph, self.states, self.world_from_piece)
 
     def within(self, box: Array) -> View:
         """Without the roots that miss the box (2, d)."""
-        return self.where(np.all((self.boxes[:, 1] >= box[0]) & (self.boxes[:, 0] <= box[1]), axis=1))
+        return self.where(sampling.meets(self.boxes, box))
 
     def vertices(self, shapes: list[Array]) -> Array:
         """The vertices of one shape for each state, placed at every root."""
