@@ -1,0 +1,64 @@
+"""Turn a small rule into fractal pictures, films and solids that print.
+
+Everything public is listed here. Each name is imported when it is first used, so that the command
+starts quickly.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+TYPE_CHECKING = False
+__version__ = "0.1.0"
+
+_HOMES = {
+    "analysis.boxes": "Collage",
+    "analysis.dimension": "Dimension",
+    "analysis.neighbors": "Neighbors",
+    "api": "Entry approach catalog collage dimension film flow load mesh neighbors render save show",
+    "camera": "Camera",
+    "errors": "FractalError FractalWarning LimitError",
+    "films.film": "Film",
+    "model.composition": "compose",
+    "model.curves": "curve",
+    "model.fractal": "Fractal",
+    "model.ifs": "complex_ifs graph_ifs ifs numeration",
+    "model.lattice": "cantor_dust kronecker multisponge rgb vicsek",
+    "model.tensor": "Tensor",
+    "pictures.picture": "Picture",
+    "scene.flow": "Flow",
+    "scene.scene": "Scene SceneResult",
+    "solids.mesh": "Mesh",
+}
+
+__all__ = ['Camera', 'Collage', 'Dimension', 'Entry', 'Film', 'Flow', 'Fractal', 'FractalError', 'FractalWarning', 'LimitError', 'Mesh', 'Neighbors', 'Picture', 'Scene', 'SceneResult', 'Tensor', 'approach', 'cantor_dust', 'catalog', 'collage', 'complex_ifs', 'compose', 'curve', 'dimension', 'film', 'flow', 'graph_ifs', 'ifs', 'kronecker', 'load', 'mesh', 'multisponge', 'neighbors', 'numeration', 'render', 'rgb', 'save', 'show', 'vicsek']
+
+if TYPE_CHECKING:
+    from .analysis.boxes import Collage
+    from .analysis.dimension import Dimension
+    from .analysis.neighbors import Neighbors
+    from .api import Entry, approach, catalog, collage, dimension, film, flow, load, mesh, neighbors, render, save, show
+    from .camera import Camera
+    from .errors import FractalError, FractalWarning, LimitError
+    from .films.film import Film
+    from .model.composition import compose
+    from .model.curves import curve
+    from .model.fractal import Fractal
+    from .model.ifs import complex_ifs, graph_ifs, ifs, numeration
+    from .model.lattice import cantor_dust, kronecker, multisponge, rgb, vicsek
+    from .model.tensor import Tensor
+    from .pictures.picture import Picture
+    from .scene.flow import Flow
+    from .scene.scene import Scene, SceneResult
+    from .solids.mesh import Mesh
+else:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = getattr(import_module(f".{home}", __name__), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

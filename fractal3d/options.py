@@ -81,6 +81,13 @@ class JobOptions(SourceOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
+class InfoOptions(JobOptions):
+    order: int = option(1, v.integer(0), "The order whose pieces are counted.")
+    neighbors: bool = option(False, v.flag, "Also find the neighbor graph.")
+    boxes: bool = option(False, v.flag, "Count boxes; an image or array is then taken as it is.")
+
+
+@dataclass(frozen=True, kw_only=True)
 class PlaceOptions(JobOptions):
     order: int | None = option(None, v.integer(0), "How often the rule is applied.")
     word: tuple[int, ...] | None = option(None, v.word, "The piece to magnify into: 1,3,3.")

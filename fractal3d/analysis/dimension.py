@@ -40,7 +40,7 @@ def of_fractal(fractal: Fractal) -> Dimension:
     if isinstance(fractal, Lattice):
         return _of_lattice(fractal)
     from ..model.separation import hulls_are_apart
-    from . import boxes, moran
+    from . import moran
     from .neighbors import explore_neighbors
 
     graph = _without_repeats(fractal._graph)
@@ -61,6 +61,12 @@ def of_fractal(fractal: Fractal) -> Dimension:
     volumes = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
     if np.allclose(np.bincount(graph.sources, volumes), 1, 0, 1e-12) and is_separated():
         return _exact(space, "a tile: the pieces' volumes add up, with the open set condition", space)
+    return by_boxes(graph)
+
+
+def by_boxes(graph: Graph) -> Dimension:
+    from . import boxes
+
     points, spacing = boxes.sample(graph)
     return of_cells(np.floor((points - points.min(axis=0)) / (2 * spacing)).astype(np.int64))
 

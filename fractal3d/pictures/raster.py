@@ -28,9 +28,7 @@ def draw_shot(shot: FlatShot, width: int, height: int, threads: int) -> Array:
     """(height, width, 3 or 4) uint8."""
     view, graph, paint = shot.view, shot.view.graph, shot.paint
     pixel = shot.height / height
-    cosine, sine = math.cos(shot.turn) / pixel, math.sin(shot.turn) / pixel
-    linear = np.array([[cosine, sine], [sine, -cosine]])
-    pixel_from_world = affine.assemble(linear, np.array([width, height]) / 2 - linear @ shot.center)
+    pixel_from_world = shot.pixel_from_world(width, height)
     roots = np.zeros((len(view.states), _FIELDS))
     roots[:, :6] = affine.chain(pixel_from_world, view.world_from_piece).reshape(-1, 6)
     roots[:, _SHARE], roots[:, _SIZE] = 1, view.sizes / shot.scale

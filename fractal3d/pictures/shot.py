@@ -9,11 +9,13 @@ import numpy as np
 from .. import values
 from ..camera import Camera
 from ..errors import FractalError
+from ..model import affine
 from ..model.numbers import Array
 from ..options import LookOptions
+from ..zoom.photo import opened
 from ..zoom.view import View
 from . import looks
-from .lens import Z_UP, Lens, resolve, unit
+from .lens import AZIMUTH, ELEVATION, Z_UP, Lens, resolve, toward, unit
 from .looks import Look, Paint
 
 
@@ -26,6 +28,11 @@ class FlatShot:
     scale: float  # pieces of this size decide the color
     turn: float = 0.0  # of the picture against the view, in radians
     measure: bool = False
+
+    def pixel_from_world(self, width: int, height: int) -> Array:
+        cosine, sine = np.cos(self.turn), np.sin(self.turn)
+        linear = np.array([[cosine, sine], [sine, -cosine]]) * (height / self.height)
+        return affine.assemble(linear, np.array([width, height]) / 2 - linear @ self.center)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +84,7 @@ def compose_shot(view: View, options: LookOptions, aspect: float, up_hint: str =
         center, margin = view.extent.mean(axis=0), 1.0 if view.window is not None else 1.08
         if view.graph.grid is not None and view.window is None:
             center, sides, margin = view.boxes[0].mean(axis=0), np.ptp(view.boxes[0], axis=0), 1.0
-        fitted = np.min if view.window is not None else np.max
+        fitted = np.min if view.window is not None and not view.graph.extruded else np.max
         height = margin * float(fitted(sides / [aspect, 1]))
         return FlatShot(view, paint, center, height, color_scale(view), measure=options.measure)
     if options.measure:
@@ -89,6 +96,10 @@ def compose_shot(view: View, options: LookOptions, aspect: float, up_hint: str =
             azimuth = -78 if camera.azimuth is None else camera.azimuth
             camera = replace(camera, elevation=46, azimuth=azimuth)
     up = upright(view, camera, up_hint)
+    if view.window is not None and view.colors is not None and not view.graph.extruded:
+        around = AZIMUTH if camera.azimuth is None else camera.azimuth
+        back = toward(around, ELEVATION if camera.elevation is None else camera.elevation, up)
+        view = opened(view, back if camera.position is None else np.array(camera.position))
     points, center = view.outline, view.extent.mean(axis=0)
     clips, facing = np.zeros((0, 4)), None
     if options.cut is not None:

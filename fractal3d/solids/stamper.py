@@ -58,7 +58,7 @@ def stamp(
 
     dense = lru_cache(64)(partial(_dense, tower, depth, order))
 
-    @lru_cache(256)
+    @lru_cache(32)
     def block(kind: int) -> Patch:
         return _block(dense, surroundings[kind], reach)
 

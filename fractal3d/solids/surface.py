@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .. import progress
-from ..model.numbers import Array
+from ..model.numbers import Array, components
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,19 +22,20 @@ class Patch:
     seam: Array = field(default_factory=lambda: np.zeros(0, int))  # vertices that others may share
 
     @cached_property
+    def corners(self) -> Array:
+        """(3, m): the faces by corner, ready to index with."""
+        return np.ascontiguousarray(self.faces.T, np.intp)
+
+    @cached_property
     def area_vectors(self) -> Array:
-        a, b, c = np.moveaxis(self.vertices.astype(float)[self.faces], 1, 0)
+        a, b, c = self.vertices.astype(float).take(self.corners, axis=0)
         return np.asarray(np.cross(b - a, c - a) / 2)
 
-    @property
+    @cached_property
     def normals(self) -> Array:
         lengths = np.linalg.norm(self.area_vectors, axis=1, keepdims=True)
         return np.asarray(self.area_vectors / np.maximum(lengths, 1e-300))
 
-    @property
-    def volume(self) -> float:
-        corner = self.vertices[self.faces[:, 0]].astype(float) - self.vertices[0]
-        return float(np.einsum("ij,ij->", corner, self.area_vectors) / 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +100,18 @@ class Surface:
             np.concatenate([part.faces for part in parts]),
             np.concatenate(colors) if colors else None,
         )
+
+
+def part_labels(patch: Patch) -> Array:
+    """For each face, the number of its closed shell."""
+    pairs = np.concatenate([patch.faces[:, :2], patch.faces[:, 1:]])
+    return np.asarray(components(len(patch.vertices), pairs)[patch.faces[:, 0]])
+
+
+def shell_volumes(patch: Patch) -> Array:
+    """The volume inside each shell: positive for a solid, negative for a cavity."""
+    corner = patch.vertices[patch.faces[:, 0]].astype(float) - patch.vertices[0]
+    return np.bincount(part_labels(patch), np.einsum("ij,ij->i", corner, patch.area_vectors) / 3)
 
 
 def bytes_of(colors: Array) -> Array:

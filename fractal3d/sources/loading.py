@@ -14,6 +14,7 @@ from ..errors import FractalError, located, quoted, suggestion
 from ..model.composition import compose
 from ..model.fractal import Fractal
 from ..model.lattice import kronecker
+from ..model.numbers import Array
 from ..model.tensor import Tensor
 from ..options import SourceOptions
 from . import catalog, forms
@@ -45,6 +46,17 @@ class Loader:
         if isinstance(source, Fractal) or hasattr(source, "_with"):
             return source
         raise FractalError(f"{quoted(source)} is not a fractal, a name, a file or a matrix.")
+
+    def cells(self, source: Any) -> Array | None:
+        """What an image or .npy file holds, as it is; None for any other source."""
+        from .arrays import read_image, read_npy
+
+        found = self.file_and_entry(str(source)) if isinstance(source, str | os.PathLike) else None
+        if found is None or (suffix := found[0].suffix.lower()) not in (".npy", *IMAGES):
+            return None
+        with located(found[0]):
+            data = read_bytes(found[0])
+            return read_npy(data) if suffix == ".npy" else read_image(data)[0]
 
     def file_and_entry(self, text: str) -> tuple[Path, str | None] | None:
         """An existing file wins over any other reading, whatever its path holds."""

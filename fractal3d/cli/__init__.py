@@ -1,0 +1,48 @@
+"""The `fractal3d` command: parse, call the library, report."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from ..errors import FractalError
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit status."""
+    from .console import reporting, say
+    from .parser import dispatch
+
+    try:
+        with reporting():
+            dispatch(list(arguments))
+    except FractalError as error:
+        say(f"error: {error}")
+        return 2
+    except MemoryError:
+        say("error: out of memory. Choose a lower order or resolution.")
+        return 2
+    except KeyboardInterrupt:
+        say("stopped")
+        return 130
+    return 0
+
+
+def main() -> None:
+    # The matrices here are tiny, and a BLAS thread pool only costs start-up time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os._exit(0)
+    if status == 130:
+        sys.stderr.flush()
+        os._exit(status)  # without waiting for a thread that is still compiling
+    sys.exit(status)

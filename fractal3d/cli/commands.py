@@ -1,0 +1,169 @@
+"""What each command does, and how it words its result."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from .. import api, files, limits
+from .. import options as o
+from ..scene import jobs
+from ..sources.loading import Loader
+from .console import say, show
+
+
+def _load(source: str, options: o.SourceOptions) -> Any:
+    fractal = Loader().load(source, options)
+    for note in fractal.notes:
+        say(f"note: {note}")
+    return fractal
+
+
+def _unedited(options: Any) -> Any:
+    """The options without those that `_load` has applied."""
+    return replace(options, **asdict(o.SourceOptions()))
+
+
+def _lines(rows: dict[str, Any]) -> str:
+    return "\n".join(f"{label:<20}{value}" for label, value in rows.items())
+
+
+def _verdict(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "undecided", True: "yes", False: "no"}[value]
+    return f"{value:.6g}"
+
+
+def do_list(json: bool = False) -> None:
+    entries = api.catalog()
+    words = "\n".join(f"{entry.name:<24}{entry.description}" for entry in entries)
+    show([asdict(entry) for entry in entries], words, json)
+
+
+def do_info(source: str, output: str | None = None, json: bool = False, **given: Any) -> None:
+    options = o.InfoOptions(**given)
+    fractal, order = _load(source, options), options.order
+    plot = output if output and not output.lower().endswith(".ifs") else None
+    counted = options.boxes or plot is not None
+    as_cells = counted and options == _unedited(options)
+    dimension = api.dimension(source if as_cells else fractal, boxes=counted, plot=plot)
+    pieces = fractal.pieces(order=order)
+    result = {
+        "name": fractal.name,
+        "space": fractal.space,
+        "order": order,
+        "pieces": pieces,
+        "dimension": asdict(dimension),
+        "notes": list(fractal.notes),
+        "files": [plot] if plot else api.save(fractal, output) if output else [],
+    }
+    rows = {
+        "name": fractal.name,
+        **{key: text for key in ("description", "credit") if (text := getattr(fractal, key))},
+        "space": f"{fractal.space}D",
+        "pieces": f"{'none' if pieces is None else limits.figure(pieces)} at order {order}",
+        "dimension": f"{dimension.value:.6f} ({dimension.kind}: {dimension.method})",
+        **({"box dimension": f"{dimension.box:.6f}"} if dimension.box else {}),
+    }
+    if options.neighbors:
+        found = api.neighbors(fractal, no_limits=options.no_limits).to_dict()
+        result["neighbors"] = found
+        rows |= _neighbor_rows(found)
+    if pieces is not None and pieces.bit_length() > 12_000:
+        import sys
+
+        sys.set_int_max_str_digits(0)
+    show(result, _lines(rows), json)
+
+
+def _neighbor_rows(found: dict[str, Any]) -> dict[str, str]:
+    return {
+        "neighbors": _verdict(found["count"]) + ("" if found["exact"] else " (in floats)"),
+        "boundary dimension": _verdict(found["boundary_dimension"]),
+        "open set condition": _verdict(found["open_set_condition"]),
+        "connected": _verdict(found["connected"]),
+        "Cantor set": _verdict(found["cantor_set"]),
+    }
+
+
+def do_neighbors(source: str, output: str | None = None, json: bool = False, **given: Any) -> None:
+    options = o.JobOptions(**given)
+    graph = api.neighbors(_load(source, options), no_limits=options.no_limits)
+    result = graph.to_dict() | {"files": graph.save(output) if output else []}
+    show(result, _lines(_neighbor_rows(result)), json)
+
+
+def _make(kind: str, source: str, output: str | None, scene: str | None, options: Any) -> Any:
+    """Run a job, and record it with whatever it chose, so that the scene repeats it."""
+    target = None if scene is None else files.output_path(scene, (".toml",), "a scene")
+    fractal = _load(source, options)
+    if output is None:
+        result = jobs.flow(fractal, _unedited(options))
+    else:
+        result = jobs.run(kind, fractal, output, _unedited(options))
+    if target is not None:
+        from ..scene.scene import portable_source, scene_text
+
+        form = {"source": portable_source(source, target), **o.SourceOptions.of(options).table()}
+        pinned = {"seed": options.seed} if hasattr(options, "seed") else {}
+        if getattr(result, "word", None):
+            pinned["word"] = result.word
+        name = Path(output or f"{target.stem}.json").name
+        files.write_text(target, scene_text(form, (kind, name, _unedited(options)), **pinned))
+    return result
+
+
+def do_mesh(source: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+    result = _make("mesh", source, output, save_scene, o.MeshOptions(**given)).to_dict()
+    rows = {
+        "wrote": ", ".join(result["files"]),
+        "order": result["order"],
+        "triangles": f"{result['triangles']:,}",
+        "size": " x ".join(f"{side:.5g}" for side in result["size"]) + " mm",
+        "volume": f"{result['volume']:,.6g} mm3",
+        "parts": f"{result['parts']:,}",
+    }
+    units = {"thinnest_wall": "mm", "smallest_hole": "mm", "loose_parts": "", "cavities": ""}
+    for key, unit in (units | {"overhang_area": "mm2", "mass": "g"}).items():
+        if key in result:
+            value = "not known" if result[key] is None else f"{round(result[key], 2):,} {unit}"
+            rows[{"cavities": "sealed cavities"}.get(key, key.replace("_", " "))] = value.strip()
+    show(result, _lines(rows), json)
+
+
+def do_render(source: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+    picture = _make("render", source, output, save_scene, o.RenderOptions(**given))
+    rows = {"wrote": ", ".join(picture.files)} | ({"matrix": picture.caption} if picture.caption else {})
+    show(picture.to_dict(), _lines(rows), json)
+
+
+def do_flow(source: str, output: str | None = None, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+    flow = _make("flow", source, output, save_scene, o.FlowOptions(**given))
+    rows = {
+        "word": ",".join(map(str, flow.word)),
+        "neighbors": ",".join(map(str, flow.neighbor_counts)),
+        "arithmetic": "exact, in integers" if flow.exact else "floats; errors grow with each step",
+    }
+    show(flow.to_dict(), _lines(rows | ({"wrote": flow.files[0]} if flow.files else {})), json)
+
+
+def do_film(source: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+    film = _make("film", source, output, save_scene, o.FilmOptions(**given))
+    rows = {"frames": f"{film.frames:,} of {film.resolution[0]}x{film.resolution[1]}"}
+    if film.estimated_seconds is not None:
+        rows["would take"] = f"about {film.estimated_seconds:,.0f} s and {limits.in_bytes(film.estimated_bytes)}"
+    else:
+        rows["wrote"] = ", ".join(film.files if len(film.files) < 5 else [film.files[0], "...", film.files[-1]])
+    show(film.to_dict(), _lines(rows), json)
+
+
+def do_show(source: str, **given: Any) -> None:
+    api.show(source, **given)
+
+
+def do_run(scene: str, output: str = "exports", json: bool = False, **given: Any) -> None:
+    from ..scene.scene import Scene
+
+    result = Scene.load(scene).run(output, **given)
+    show(result.to_dict(), "\n".join(f"wrote {name}" for name in result.files), json)

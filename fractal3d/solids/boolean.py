@@ -1,0 +1,91 @@
+"""Patches to and from manifold3d, and the repair that single precision needs afterward."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..errors import FractalError
+from ..model.numbers import Array, distinct_rows
+from .surface import Patch, part_labels, shell_volumes
+
+Solid = Any  # a manifold3d.Manifold
+
+
+def to_solid(patch: Patch) -> Solid:
+    import manifold3d
+
+    limits.BOOLEAN_TRIANGLES.check(len(patch.faces), "the solid", "Choose a lower order.")
+    mesh = manifold3d.Mesh64(np.ascontiguousarray(patch.vertices, float), np.ascontiguousarray(patch.faces, np.uint64))
+    try:
+        solid = manifold3d.Manifold(mesh)
+    except manifold3d.ManifoldError if hasattr(manifold3d, "ManifoldError") else ():
+        solid = manifold3d.Manifold()
+    if solid.is_empty():
+        raise FractalError("the exact surface touches itself, so it cannot be cut. Drop --contacts keep.")
+    return solid
+
+
+def union(solids: list[Solid]) -> Solid:
+    import manifold3d
+
+    return manifold3d.Manifold.batch_boolean(solids, manifold3d.OpType.Add)
+
+
+def hull(points: Array) -> Solid:
+    import manifold3d
+
+    return manifold3d.Manifold.hull_points(np.ascontiguousarray(points, float))
+
+
+def cleaned(solid: Solid) -> Solid:
+    """Without slivers, and with coplanar faces merged."""
+    return solid if solid.is_empty() else solid.as_original().simplify(2e-6 * _size(solid))
+
+
+def _size(solid: Solid) -> float:
+    return float(np.ptp(np.reshape(solid.bounding_box(), (2, 3)), axis=0).max())
+
+
+def to_patch(solid: Solid, painted_like: Patch | None = None) -> Patch:
+    """The solid's surface, with the colors of the nearest faces of another."""
+    size, mesh = _size(solid), (cleaned(solid) if painted_like is None else solid).to_mesh64()
+    patch = Patch(np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts, np.int64))
+    real = (np.abs(shell_volumes(patch)) > 1e-13 * size**3)[part_labels(patch)]
+    used, faces = np.unique(patch.faces[real], return_inverse=True)
+    patch = Patch(patch.vertices[used], faces.reshape(-1, 3))
+    if painted_like is None or painted_like.colors is None:
+        return patch
+    from scipy.spatial import KDTree
+
+    def middles(of: Patch) -> Array:
+        return np.asarray(of.vertices[of.faces].mean(axis=1))
+
+    nearest = KDTree(middles(painted_like)).query(middles(patch))[1]
+    return Patch(patch.vertices, patch.faces, painted_like.colors[nearest])
+
+
+def settled(patch: Patch) -> Patch:
+    """The patch at the origin in single precision, with no two vertices in one place.
+
+    Slicers merge equal vertices, which would pinch a surface where it touches itself. So each such
+    vertex moves a hair toward the middle of its own faces.
+    """
+    points = patch.vertices - patch.vertices.min(axis=0)
+    hair = 4e-7 * float(points.max())
+    points[points < hair / 8] = 0
+    for attempt in range(1, 30):
+        rounded = points.astype(np.float32)
+        kinds = distinct_rows(np.where(rounded < hair, np.round(rounded / hair) * hair, rounded))[1]
+        doubled = np.bincount(kinds)[kinds] > 1
+        if not doubled.any():
+            break
+        faces = patch.faces[doubled[patch.faces].any(axis=1)]
+        pull = np.zeros_like(points)
+        np.add.at(pull, faces, points[faces].mean(axis=1, keepdims=True) - points[faces])
+        pull = pull[doubled] / (np.abs(pull[doubled]).max(axis=1, keepdims=True) + 1e-300)
+        jitter = np.random.default_rng(attempt).uniform(-0.3, 0.3, pull.shape)
+        points[doubled] = np.abs(points[doubled] + 3 * attempt * hair * (pull + jitter))
+    return Patch(rounded, patch.faces, patch.colors)

@@ -1,0 +1,127 @@
+"""Flat sets as solids: a plate, a relief on a base, or a stack of the stages."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import limits
+from ..errors import FractalError
+from ..model import affine, bounds, polytope, sampling
+from ..model.fractal import Fractal
+from ..model.lattice import Lattice, kronecker
+from ..model.numbers import Array
+from ..model.separation import is_polyhedral
+from ..options import MeshOptions
+from ..zoom.photo import view_of
+from ..zoom.view import View
+from . import boolean
+from .printing import Printer
+from .routes import lattice_shape
+from .shape import Shape, choose_order
+
+_THICKNESS = 0.03  # of the size
+_RELIEF_STEPS = 12
+_LINE = 0.005  # the width of a curve or of a speck, of the size
+_MOST_OPEN_CELLS = 400_000
+
+
+def flat_shape(fractal: Fractal, options: MeshOptions, printer: Printer | None) -> Shape:
+    thickness = options.thickness or _THICKNESS * options.size
+    if thickness > options.size:
+        raise FractalError(f"a thickness of {thickness:g} mm is more than the size, {options.size:g} mm.")
+    if isinstance(fractal, Lattice) and fractal.space == 2 and not options.word:
+        return _lattice_plate(fractal, options, printer, thickness)
+    return _outlined_plate(fractal, options, printer, thickness)
+
+
+def _lattice_plate(lattice: Lattice, options: MeshOptions, printer: Printer | None, thickness: float) -> Shape:
+    plate = lattice_shape(bounds.slab(lattice._graph), lattice.name, options, printer, thickness)
+    if options.form == "plate":
+        return plate
+    order, weighted = plate.order, lattice._default_order() is not None
+    if options.order is None:
+        most = _MOST_OPEN_CELLS // (_RELIEF_STEPS if weighted else 1)
+        order = limits.highest_order(lambda k: np.prod(lattice._shape(k), dtype=float) <= most, order)
+    rows, columns = lattice._shape(order)
+    limits.GENERATOR_CELLS.check(rows * columns * max(order + 1, _RELIEF_STEPS), f"a {options.form} at order {order}")
+
+    def stage(level: int) -> Array:
+        values = np.abs(lattice.to_array(order=level).astype(float))
+        values = values.mean(axis=2) if values.ndim == 3 else values
+        values = values.repeat(rows // len(values), 0).repeat(columns // values.shape[1], 1)
+        return np.rot90(values, -1)
+
+    layer = thickness
+    if options.form == "stack":
+        heights = np.sum([stage(level) > 0 for level in range(order + 1)], axis=0)
+    elif weighted:
+        heights = np.ceil(_RELIEF_STEPS * stage(order) / stage(order).max()) + _RELIEF_STEPS // 3
+        layer = thickness / (_RELIEF_STEPS // 3)
+    else:
+        heights = 1 + (stage(order) > 0)
+    cells = heights[..., None] > np.arange(heights.max())
+    shape = lattice_shape(kronecker(cells)._graph, lattice.name, replace(options, order=1), None, layer)
+    return replace(shape, order=order, triangles_at=None, placement=None)
+
+
+def _outlined_plate(fractal: Fractal, options: MeshOptions, printer: Printer | None, thickness: float) -> Shape:
+    import manifold3d
+
+    limit = view_of(fractal, options.word, None)
+    unit = limit.size / options.size  # of the set, in a millimeter
+    line = unit * (options.neck or (printer.wall if printer else _LINE * options.size))
+    exact = limit.space == 1 or is_polyhedral(limit.graph)
+    stated = exact or options.order is not None or options.form == "stack"
+
+    def triangles(order: int) -> float:
+        return min(limit.count(order), 10**200) * (4 * max(map(len, bounds.leaves(limit.graph))) + 16)
+
+    def margin(order: int) -> float:
+        return replace(limit, order=order).finest() / line
+
+    def section(order: int | None) -> Any:
+        view = limit if order is None else limit.expanded(order)
+        if order is None:
+            states, maps, _ = sampling.refined(view.graph, view.states, view.world_from_piece, 1.5 * line, window=view.window)
+            view = replace(view, states=states, world_from_piece=maps, colors=None, masses=None)
+        view = view.slab(limit.size / 8) if view.space == 1 else view
+        shapes = bounds.hulls(view.graph) if order is None else bounds.leaves(view.graph)
+        thin = order is None or not all(map(polytope.is_solid, shapes)) or not exact
+        return _section(view, shapes, (line / 2 if thin or printer else line / 8) * (thin or options.contacts == "join"), thin)
+
+    order = limits.highest_order(lambda k: margin(k) >= 1, 60)
+    if stated:
+        wall = Printer(1, 1, (1, 1, 1), 1) if options.order is None else printer
+        order = choose_order(fractal.name, options, wall, triangles, margin, limits.BOOLEAN_TRIANGLES)
+    layers = [section(order if stated else None)]
+    if options.form == "stack":
+        # Each stage stands on all that come after it, so that nothing hangs in the air.
+        for level in reversed(range(order)):
+            layers.insert(0, section(level) + layers[0])
+    elif options.form == "relief":
+        low, high = np.reshape(layers[0].bounds(), (2, 2)) + 4 * line * np.array([[-1], [1]])
+        layers.insert(0, manifold3d.CrossSection.square((high - low).tolist()).translate(low.tolist()))
+    height = thickness / options.size * float(np.ptp(np.reshape(layers[0].bounds(), (2, 2)), axis=0).max())
+    solid = boolean.union([layer.extrude(height * (k + 1)) for k, layer in enumerate(layers)])
+    return Shape.fitted(boolean.to_patch(solid), order, options, wall=line if printer or not exact else None)
+
+
+def _section(view: View, shapes: list[Array], grow: float, thin: bool) -> Any:
+    """The union of the roots' shapes, grown so that thin ones have a width and touching ones join."""
+    from manifold3d import CrossSection, JoinType
+
+    pen = (grow if thin else 0) * affine.sphere_directions(2, 8)
+    polygons = []
+    for state in np.unique(view.states):
+        for points in affine.apply(view.world_from_piece[view.states == state], shapes[state]):
+            corners = (points[:, None] + pen).reshape(-1, 2) if thin else points
+            polygons += CrossSection.hull_points(corners).to_polygons()
+    section = CrossSection(polygons)
+    if grow and not thin:
+        section = section.offset(grow, JoinType.Miter, 4)
+    if view.window is not None:
+        section ^= CrossSection([polytope.outline(affine.corners(*view.window))])
+    return section.simplify(1e-4 * view.size) if thin else section

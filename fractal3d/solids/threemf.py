@@ -1,0 +1,47 @@
+"""3MF files in millimeters, with a color for each face, through lib3mf."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import FractalError
+from ..model.numbers import Array, distinct_rows
+from .surface import Surface, bytes_of
+
+
+def write_3mf(surface: Surface, path: Path, name: str) -> None:
+    try:
+        import lib3mf
+    except (ImportError, OSError):
+        raise FractalError("3MF needs lib3mf, which has no build for this machine. Use STL or PLY.") from None
+
+    def structures(kind: Any, rows: Array) -> Any:
+        return (kind * len(rows)).from_buffer_copy(np.ascontiguousarray(rows))
+
+    patch, library = surface.whole(), lib3mf.get_wrapper()
+    model = library.CreateModel()
+    model.SetUnit(lib3mf.ModelUnit.MilliMeter)
+    colors = None if patch.colors is None else model.AddColorGroup()
+    mesh = model.AddMeshObject()
+    mesh.SetName("".join(c if c.isprintable() else " " for c in name[:200]))
+    mesh.SetGeometry(
+        structures(lib3mf.Position, patch.vertices.astype(np.float32)),
+        structures(lib3mf.Triangle, patch.faces.astype(np.uint32)),
+    )
+    if colors is not None and patch.colors is not None:
+        painted = bytes_of(patch.colors)
+        first, kinds = distinct_rows(painted)
+        ids = np.array([colors.AddColor(lib3mf.Color(*rgb, 255)) for rgb in painted[first].tolist()])
+        rows = np.column_stack([np.full(len(kinds), colors.GetResourceID()), *[ids[kinds]] * 3])
+        mesh.SetObjectLevelProperty(colors.GetResourceID(), int(ids[0]))
+        mesh.SetAllTriangleProperties(structures(lib3mf.TriangleProperties, rows.astype(np.uint32)))
+    model.AddBuildItem(mesh, library.GetIdentityTransform())
+    writer = model.QueryWriter("3mf")
+    writer.SetDecimalPrecision(9)
+    try:
+        writer.WriteToFile(str(path))
+    except lib3mf.ELib3MFException as error:
+        raise OSError(f"the 3MF library could not write it ({error}); is the disk full?") from None

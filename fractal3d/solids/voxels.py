@@ -1,0 +1,121 @@
+"""The voxel pipeline: any 3D array to its surface through pyvista, and any view to an array."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+import numpy as np
+
+from .. import limits, progress
+from ..errors import FractalError
+from ..model import affine, bounds, polytope, sampling
+from ..model.numbers import Array
+from ..zoom.view import View
+from . import necks
+from .surface import Patch
+from .tower import CORNERS
+
+
+def voxel_surface(cells: Array, smooth: int = 0) -> Patch:
+    """The surface of the nonzero cells, in cells."""
+    import pyvista
+
+    padded = np.pad(cells != 0, 1).astype(np.uint8)
+    image = pyvista.ImageData(dimensions=padded.shape, origin=(-0.5, -0.5, -0.5))
+    image.point_data["kept"] = padded.ravel(order="F")
+    quads = image.contour_labels(
+        smoothing=False, pad_background=False, orient_faces=False, output_mesh_type="quads"
+    )
+    points, corners = np.asarray(quads.points, float), np.asarray(quads.regular_faces)
+    # The filter does not promise a side, and pyvista's own repair fails where cells share only an
+    # edge, so each face asks the array.
+    a, b, c = points[corners[:, :3].T]
+    ahead = np.floor((a + c + np.cross(b - a, c - a)) / 2).astype(int) + 1
+    corners = np.where(padded[*ahead.T][:, None] != 0, corners[:, ::-1], corners)
+    used, faces = np.unique(corners[:, [[0, 1, 2], [0, 2, 3]]], return_inverse=True)
+    points, faces = points[used], faces.reshape(-1, 3)
+    if smooth:
+        rough = pyvista.PolyData.from_regular_faces(points, faces)
+        points = np.asarray(rough.smooth_taubin(n_iter=smooth, pass_band=0.05, normalize_coordinates=True).points)
+    return Patch(points, faces)
+
+
+def count_triangles(cells: Array) -> int:
+    padded = np.pad(cells != 0, 1)
+    return 2 * sum(int(np.count_nonzero(np.diff(padded, axis=axis))) for axis in range(3))
+
+
+def pinches(cells: Array) -> Array:
+    """(n, 3): the vertices, by the cell below them, where the surface would touch itself."""
+    shape = np.array(cells.shape) - 1
+    patterns = np.zeros(shape, np.uint8)
+    for bit, corner in enumerate(CORNERS):
+        patterns |= cells[*map(slice, corner, corner + shape)].view(np.uint8) << bit
+    return np.argwhere(necks.PINCHED[patterns])
+
+
+def unpinched(cells: Array) -> Array:
+    """Fill cells around every pinch, until the surface is a manifold."""
+    cells = cells.copy()
+    suspects = pinches(cells) if min(cells.shape) > 1 else np.zeros((0, 3), int)
+    while len(suspects):
+        cells[*(suspects[:, None] + CORNERS).reshape(-1, 3).T] = True
+        near = (suspects[:, None] + list(itertools.product((-1, 0, 1), repeat=3))).reshape(-1, 3)
+        flat = np.unique(np.ravel_multi_index(tuple(near.T), np.array(cells.shape) - 1, mode="clip"))
+        near = np.column_stack(np.unravel_index(flat, np.array(cells.shape) - 1))
+        patterns = cells[*np.moveaxis(near[:, None] + CORNERS, -1, 0)] @ (1 << np.arange(8))
+        suspects = near[necks.PINCHED[patterns]]
+    return cells
+
+
+def voxelize(view: View, across: int, thickness: int) -> tuple[Array, int, Array]:
+    """Cells that hold the view, `across` along its longest side, no feature under `thickness`.
+
+    Also returns how many levels were needed to reach the size of a cell, and the grid's box.
+    """
+    from scipy import ndimage
+
+    graph, (low, high) = view.graph, view.extent
+    side = view.size / (across - thickness + 1)
+    shape = np.maximum(np.ceil((high - low) / side - 1e-9), 1).astype(int)
+    limits.VOXELS.check(math.prod((shape + thickness).tolist()), "the voxel grid", "Ask for fewer voxels.")
+    limits.check_memory(12 * float(np.prod(shape + thickness)), "the voxel grid")
+    cells, window = np.zeros(shape, bool), np.array([low - side / 2, high + side / 2])
+
+    def mark(points: Array) -> None:
+        cells[*np.clip(((points - low) / side).astype(np.int32), 0, shape - 1).T] = True
+
+    advance = progress.task("voxelizing", len(view.states))
+    if view.finest() > side:
+        _fill_leaves(cells, view.expanded(view.order or 0).within(window), low, side)
+        advance(len(view.states))
+    else:
+        for some in np.array_split(np.arange(len(view.states)), min(20, len(view.states))):
+            pieces = view.states[some], view.world_from_piece[some]
+            for points in sampling.spread(graph, *pieces, 0.75 * side, window):
+                mark(points)
+            advance(len(some))
+    if not cells.any():
+        raise FractalError("there is nothing of the set in this view.")
+    if thickness > 1:
+        grown = np.pad(cells, [(0, thickness - 1)] * 3)
+        cells = ndimage.maximum_filter(grown, thickness, origin=(thickness - 1) // 2, mode="constant")
+    shrink = math.exp(np.log(np.maximum(graph.ratios, 1e-3)).mean()) if graph.ratios.max() < 1 else 0.8
+    levels = max(0, math.ceil(math.log(side / view.sizes.max(), shrink))) if view.sizes.max() else 0
+    corner = low - (thickness - 1) * side / 2
+    return cells, levels, np.array([corner, corner + side * np.array(cells.shape)])
+
+
+def _fill_leaves(cells: Array, view: View, low: Array, side: float) -> None:
+    """Mark the cells whose centers lie in a leaf, or within half a cell of one."""
+    leaves = bounds.leaves(view.graph)
+    for state, world_from_piece in zip(view.states, view.world_from_piece):
+        points = (affine.apply(world_from_piece, leaves[state]) - low) / side
+        start = np.clip(np.floor(points.min(axis=0)).astype(int), 0, cells.shape)
+        stop = np.clip(np.floor(points.max(axis=0)).astype(int) + 1, 0, cells.shape)
+        x, y, z = (axis + 0.5 for axis in np.ogrid[*map(slice, start, stop)])
+        inside = np.ones(stop - start, bool)
+        for a, b, c, d in polytope.planes(points):
+            inside &= a * x + b * y + c * z + d <= 0.5 * (abs(a) + abs(b) + abs(c)) - 1e-6
+        cells[*map(slice, start, stop)] |= inside
