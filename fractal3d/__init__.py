@@ -15,10 +15,15 @@ _HOMES = {
     "analysis.boxes": "Collage",
     "analysis.dimension": "Dimension",
     "analysis.neighbors": "Neighbors",
-    "api": "Entry approach catalog collage dimension film flow load mesh neighbors render save show",
+    "api": "Entry approach catalog collage dimension film flow load mesh neighbors render save search show fit",
     "camera": "Camera",
     "errors": "FractalError FractalWarning LimitError",
     "films.film": "Film",
+    "functions.collage": "collage_fit",
+    "functions.function": "FractalFunction",
+    "functions.local": "local_ifs",
+    "functions.schemes": "interpolate polynomial subdivision",
+    "functions.surface": "FractalSurface",
     "model.composition": "compose",
     "model.curves": "curve",
     "model.fractal": "Fractal",
@@ -26,21 +31,27 @@ _HOMES = {
     "model.lattice": "cantor_dust kronecker multisponge rgb vicsek",
     "model.tensor": "Tensor",
     "pictures.picture": "Picture",
+    "scene.fit": "Fit",
     "scene.flow": "Flow",
     "scene.scene": "Scene SceneResult",
     "solids.mesh": "Mesh",
 }
 
-__all__ = ['Camera', 'Collage', 'Dimension', 'Entry', 'Film', 'Flow', 'Fractal', 'FractalError', 'FractalWarning', 'LimitError', 'Mesh', 'Neighbors', 'Picture', 'Scene', 'SceneResult', 'Tensor', 'approach', 'cantor_dust', 'catalog', 'collage', 'complex_ifs', 'compose', 'curve', 'dimension', 'film', 'flow', 'graph_ifs', 'ifs', 'kronecker', 'load', 'mesh', 'multisponge', 'neighbors', 'numeration', 'render', 'rgb', 'save', 'show', 'vicsek']
+__all__ = ['Camera', 'Collage', 'Dimension', 'Entry', 'Film', 'Fit', 'Flow', 'Fractal', 'FractalError', 'FractalFunction', 'FractalSurface', 'FractalWarning', 'LimitError', 'Mesh', 'Neighbors', 'Picture', 'Scene', 'SceneResult', 'Tensor', 'approach', 'cantor_dust', 'catalog', 'collage', 'collage_fit', 'complex_ifs', 'compose', 'curve', 'dimension', 'film', 'fit', 'flow', 'graph_ifs', 'ifs', 'interpolate', 'kronecker', 'load', 'local_ifs', 'mesh', 'multisponge', 'neighbors', 'numeration', 'polynomial', 'render', 'rgb', 'save', 'search', 'show', 'subdivision', 'vicsek']
 
 if TYPE_CHECKING:
     from .analysis.boxes import Collage
     from .analysis.dimension import Dimension
     from .analysis.neighbors import Neighbors
-    from .api import Entry, approach, catalog, collage, dimension, film, flow, load, mesh, neighbors, render, save, show
+    from .api import Entry, approach, catalog, collage, dimension, film, flow, load, mesh, neighbors, render, save, search, show, fit
     from .camera import Camera
     from .errors import FractalError, FractalWarning, LimitError
     from .films.film import Film
+    from .functions.collage import collage_fit
+    from .functions.function import FractalFunction
+    from .functions.local import local_ifs
+    from .functions.schemes import interpolate, polynomial, subdivision
+    from .functions.surface import FractalSurface
     from .model.composition import compose
     from .model.curves import curve
     from .model.fractal import Fractal
@@ -48,6 +59,7 @@ if TYPE_CHECKING:
     from .model.lattice import cantor_dust, kronecker, multisponge, rgb, vicsek
     from .model.tensor import Tensor
     from .pictures.picture import Picture
+    from .scene.fit import Fit
     from .scene.flow import Flow
     from .scene.scene import Scene, SceneResult
     from .solids.mesh import Mesh

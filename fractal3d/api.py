@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .analysis.neighbors import Neighbors
     from .films.film import Film
     from .pictures.picture import Picture
+    from .scene.fit import Fit
     from .scene.flow import Flow
     from .solids.mesh import Mesh
 
@@ -55,11 +56,13 @@ def load(source: Any, **options: Any) -> Fractal:
 
 
 def save(source: Any, path: files.PathLike) -> list[str]:
-    """Write a fractal's maps as a Fractint .ifs file."""
+    """Write the maps of a fractal, or of a list of fractals, as a Fractint .ifs file."""
     from .sources.fractint import format_ifs
 
     target = files.output_path(path, (".ifs",), "an IFS")
-    files.write_text(target, format_ifs(jobs.as_fractal(source, o.JobOptions(), "an .ifs file")))
+    several = isinstance(source, list) and all(isinstance(item, Fractal) for item in source)
+    fractals = source if several else [jobs.as_fractal(source, o.JobOptions(), "an .ifs file")]
+    files.write_text(target, "\n".join(map(format_ifs, fractals)))
     return [str(target)]
 
 
@@ -142,6 +145,23 @@ def dimension(
 
         plots.save_figure(plots.box_plot(result), plot)
     return result
+
+
+@_takes(o.SearchOptions)
+def search(**options: Any) -> list[Fractal]:
+    """Find connected sets in space with g = 2 and the symmetries of the cube."""
+    from .analysis.search import search
+
+    checked = o.SearchOptions.checked(options)
+    return search(checked.count, checked.pieces, checked.seed)
+
+
+@_takes(o.FitOptions)
+def fit(samples: Any, **options: Any) -> Fit:
+    """Fit a fractal function to samples: a table's file, or rows of x and y."""
+    from .scene.fit import Fit
+
+    return Fit(samples, o.FitOptions.checked(options))
 
 
 def collage(target: Any, source: Any) -> Collage:

@@ -155,6 +155,9 @@ class RenderOptions(LookOptions):
     cell_pixels: int | None = option(None, v.integer(1), "Pixels for each cell of a 2D lattice.")
     caption: bool = option(False, v.flag, "Write a 2D lattice's matrix size and dots below it.")
     stages: int | None = option(None, v.integer(0, 24), "Draw orders 0 to this one as a strip.")
+    closeup: bool = option(
+        False, v.flag, "Put --camera inside the set at --word, as a zoom does, for a still."
+    )
     depth: bool = option(False, v.flag, "Also give the distance of each pixel: NAME-depth.tiff.")
 
 
@@ -204,11 +207,12 @@ class FilmOptions(LookOptions, WalkOptions):
     fps: float = option(30.0, v.number(0.1, 240), "Frames a second.")
     levels: float | None = option(None, v.number(0), "How many levels a zoom or flight descends.")
     loop: bool = option(False, v.flag, "Make the end join the start.")
+    along: str | None = option(None, v.text, "The axis that a sweep moves along, or diagonal.")
     keyframes: tuple[Keyframe, ...] | None = option(None, _keyframes, "The camera's path.")
     compression: str = option(
         "high",
-        v.choice("small", "medium", "high", "lossless"),
-        "The encoder's quality: small, medium, high or lossless.",
+        v.choice("small", "medium", "high", "master"),
+        "The encoder's quality: small, medium, high or master.",
     )
     blur: int = option(1, v.integer(1, 64), "Motion blur: this many moments in each frame.")
     preview: bool = option(False, v.flag, "The same path, small and quick.")
@@ -232,6 +236,13 @@ class ShowOptions(PlaceOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
+class SearchOptions(Options):
+    count: int = option(5, v.integer(1, 200), "How many sets to find.")
+    pieces: int | None = option(None, v.integer(3, 7), "Their number of maps; 3 to 7 in turn.")
+    seed: int = option(0, v.integer(0), "The seed of the search.")
+
+
+@dataclass(frozen=True, kw_only=True)
 class FitOptions(Options):
     domains: int = option(64, v.integer(1, 4096), "The most domains to use.")
     tolerance: float | None = option(None, v.number(0), "Stop refining at this RMS error.")
@@ -239,4 +250,4 @@ class FitOptions(Options):
     columns: tuple[int, int] | None = option(
         None, v.several(v.integer(1), 2, "1,3"), "The columns of x and y, counted from 1."
     )
-    threads: int | None = option(None, v.integer(1, 1024), "Threads to use; a fit needs one.")
+    threads: int | None = option(None, v.integer(1, 1024), "Threads to use; a fit needs only one.")

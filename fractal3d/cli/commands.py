@@ -6,8 +6,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from .. import api, files, limits
+from .. import api, files, limits, values
 from .. import options as o
+from ..errors import located
 from ..scene import jobs
 from ..sources.loading import Loader
 from .console import say, show
@@ -109,6 +110,8 @@ def _make(kind: str, source: str, output: str | None, scene: str | None, options
         pinned = {"seed": options.seed} if hasattr(options, "seed") else {}
         if getattr(result, "word", None):
             pinned["word"] = result.word
+        if getattr(result, "levels", None) is not None:
+            pinned["levels"] = result.levels
         name = Path(output or f"{target.stem}.json").name
         files.write_text(target, scene_text(form, (kind, name, _unedited(options)), **pinned))
     return result
@@ -152,10 +155,38 @@ def do_film(source: str, output: str, json: bool = False, save_scene: str | None
     film = _make("film", source, output, save_scene, o.FilmOptions(**given))
     rows = {"frames": f"{film.frames:,} of {film.resolution[0]}x{film.resolution[1]}"}
     if film.estimated_seconds is not None:
-        rows["would take"] = f"about {film.estimated_seconds:,.0f} s and {limits.in_bytes(film.estimated_bytes)}"
+        rows["would take"] = f"about {film.estimated_seconds:,.0f} s and {limits.in_bytes(film.estimated_bytes or 0)}"
     else:
         rows["wrote"] = ", ".join(film.files if len(film.files) < 5 else [film.files[0], "...", film.files[-1]])
     show(film.to_dict(), _lines(rows), json)
+
+
+def do_search(output: str | None = None, json: bool = False, **given: Any) -> None:
+    if output is not None:
+        files.output_path(output, (".ifs",), "an IFS")
+    found = api.search(**given)
+    entries = [{"name": f.name, "description": f.description, "maps": f.maps.tolist()} for f in found]
+    result = {"found": entries, "files": api.save(found, output) if output else []}
+    show(result, _lines({fractal.name: fractal.description for fractal in found}), json)
+
+
+def do_fit(samples: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+    fit = api.fit(samples, **given)
+    written = fit.save(output)
+    if save_scene is not None:
+        scene = next(Path(name) for name in written if name.lower().endswith(".toml"))
+        files.write_text(files.output_path(save_scene, (".toml",), "a scene"), scene.read_text("utf-8"))
+    rows = {"wrote": ", ".join(written), "domains": fit.domains}
+    rows |= {"RMS error": f"{fit.rms_error:.4g}", "largest error": f"{fit.max_error:.4g}"}
+    show(fit.to_dict(), _lines(rows), json)
+
+
+def do_studio(port: str | None = None, no_browser: bool = False) -> None:
+    from ..studio import serve
+
+    with located("port"):
+        number = values.integer(0, 65535)(port or 0)
+    serve(number, open_browser=not no_browser)
 
 
 def do_show(source: str, **given: Any) -> None:

@@ -78,6 +78,24 @@ COMMANDS = {
         "JobOptions",
         {"output": Flag("The graph, as .json or .dot."), **_JSON},
     ),
+    "search": Command(
+        "Find new connected sets in space.",
+        None,
+        "SearchOptions",
+        {"output": Flag("An .ifs file, with an entry for each."), **_JSON},
+    ),
+    "fit": Command(
+        "Fit a fractal function to samples.",
+        "samples",
+        "FitOptions",
+        {"output": Flag("The plot (.png, .svg) or the scene (.toml); both are written.", _REQUIRED), **_MAKES},
+    ),
+    "studio": Command(
+        "Design in the browser.",
+        None,
+        None,
+        {"port": Flag("The port on this machine; a free one by default."), "no_browser": _switch("Only print the address.")},
+    ),
     "show": Command("Explore in a window.", "source", "ShowOptions"),
     "run": Command(
         "Make what a scene file describes.",

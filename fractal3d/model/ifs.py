@@ -25,7 +25,7 @@ def ifs(maps: Any, *, weights: Any = None, leaf: Any = None) -> Fractal:
     Coefficients may be Fractions or text such as "1/3". `weights` are the maps' shares of the
     measure. `leaf` lists the vertices of the convex shape at order 0.
     """
-    array, exact, notes = _coefficients(maps)
+    array, exact, notes = coefficients(maps)
     chances = _chances(array, weights)
     folded = _fold_isometries(array, chances)
     if folded is not None:
@@ -49,7 +49,7 @@ def graph_ifs(states: Mapping[str, Sequence[tuple[str, Any]]]) -> Fractal:
     counts = [len(states[name]) for name in names]
     if 0 in counts:
         raise FractalError(f"the state {quoted(names[counts.index(0)])} has no pieces.")
-    array, exact, notes = _coefficients([one for _, one in edges])
+    array, exact, notes = coefficients([one for _, one in edges])
     first = offsets(counts)
     chances = np.concatenate([_chances(part, None) for part in np.split(array, first[1:-1])])
     targets = np.array([names.index(target) for target, _ in edges])
@@ -142,7 +142,7 @@ def _projected(base: Array, digits: Array, projection: Array) -> Fractal:
     return _checked(Graph(offsets([len(maps)]), maps, targets, _chances(maps, None), exact=exact), [])
 
 
-def _coefficients(maps: Any) -> tuple[Array, Exact | None, list[str]]:
+def coefficients(maps: Any) -> tuple[Array, Exact | None, list[str]]:
     array = numeric(maps, "the list of maps").astype(float)
     if array.ndim != 3 or array.shape[2] != array.shape[1] + 1 or array.shape[1] > 3:
         raise FractalError(

@@ -58,14 +58,17 @@ def _complex(maps: Array) -> Exact | None:
         if np.sum(np.abs(np.linalg.eigvals(expand)) > 1 - 1e-9) != 2:
             continue
         powers = [np.linalg.matrix_power(expand, k) for k in range(degree)]
-        digits = [_digits(value * base, base, degree) for value in (*factors, *shifts)]
-        if any(found is None for found in digits):
+        for multiple in (1, 2, 3):  # scaling the set clears a denominator of its translations
+            digits = [_digits(value * base, base, degree) for value in (*factors, *(multiple * shifts))]
+            if all(found is not None for found in digits):
+                break
+        else:
             continue
         turns, moves = np.split(np.array(digits), 2)
         isometries = affine.assemble(np.tensordot(turns, powers, 1), moves)
         scale = round(np.linalg.det(expand))
         shrink = np.round(np.linalg.inv(expand) * scale).astype(int)
-        basis = base ** np.arange(degree)
+        basis = base ** np.arange(degree) / multiple
         rational = (shrink @ isometries).astype(object) * Fraction(1, scale)
         return from_fractions(rational, np.stack([basis.real, basis.imag]))
     return None

@@ -12,7 +12,6 @@ from .graph import Graph
 from .numbers import Array
 
 _CLOUD = 400
-_MOST_POINTS = limits.Limit(600_000_000, "sample points", liftable=True)
 
 
 def sizes(graph: Graph, states: Array, maps: Array) -> Array:
@@ -79,18 +78,25 @@ def inner_points(graph: Graph) -> Array:
 
 
 def spread(
-    graph: Graph, states: Array, maps: Array, spacing: float, window: Array | None = None
+    graph: Graph,
+    states: Array,
+    maps: Array,
+    spacing: float,
+    window: Array | None = None,
+    most: float = 1e8,
 ) -> Iterator[Array]:
     """Batches of points of the limit set, with one within about `spacing` of every other point.
 
-    Only coarse pieces are listed; each then gets a copy of its state's standard cloud.
+    Only coarse pieces are listed; each then gets a copy of its state's standard cloud. Pieces that
+    overlap or are long and thin would need more than `most` points, and then the spacing is wider.
     """
     grain = graph.memo("cloud grain", lambda: _grain(graph))
-    states, maps, _ = refined(graph, states, maps, spacing / grain, window=window)
+    size = float(sizes(graph, states, maps).max(initial=0))
+    while size > spacing / grain and len(states) * len(_cloud(graph, 0, grain)) < most / 2:
+        size = max(size / 1.3, spacing / grain)
+        states, maps, _ = refined(graph, states, maps, size, window=window)
     present = [state for state in np.unique(states).tolist() if graph.endless[state]]
     clouds = {state: _cloud(graph, state, grain) for state in present}
-    total = sum(len(cloud) * np.count_nonzero(states == state) for state, cloud in clouds.items())
-    _MOST_POINTS.check(total, "the set at this detail", "Ask for less detail.")
     for state, cloud in clouds.items():
         own = maps[states == state]
         for batch in np.array_split(own, 1 + len(own) * len(cloud) // 500_000):

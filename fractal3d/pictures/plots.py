@@ -86,7 +86,7 @@ def flow_sheet(graph: Graph, word: Sequence[int], counts: Sequence[int], options
             title = f"step {step}: piece {word[step - 1]}, {counts[step - 1]} neighbors" if step else "the whole set"
             axes.set_title(title, fontsize=10)
             _frame(axes, shot, down, np.zeros(graph.space), side / 3, "black")
-            if after is not None and after.origin is not None:
+            if after is not None:
                 _frame(axes, shot, down, after.origin, side * after.ratio, ACCENT)
             advance(1)
         place = after or place

@@ -18,7 +18,7 @@ ORIGIN, DIRECTION, NEAR, FAR, WIDTH, SPREAD, RAY_FIELDS = 0, 3, 6, 7, 8, 9, 10
 DISTANCE, NORMAL, ENTERED, LIFT, OPEN, HIT_FIELDS = 0, 1, 4, 5, 6, 7
 
 # A trail is a row of integers: the root, the last edge, and the first edges of the hit piece.
-ROOT, LAST, LENGTH, EDGES, TRAIL_FIELDS = 0, 1, 2, 3, 16
+ROOT, LAST, LENGTH, EDGES, TRAIL_FIELDS = 0, 1, 2, 3, 48
 
 # What a caller wants to know.
 ANY_HIT, NEAREST, SURFACE, EVERYTHING = 0, 1, 2, 3

@@ -29,6 +29,8 @@ def render(source: Any, options: RenderOptions) -> Picture:
         from .sampled import render_sampled
 
         return render_sampled(source, options)
+    if options.closeup:
+        return _closeup(source, options)
     order = source._default_order() if options.order is None else options.order
     in_scene = options.slab is not None or options.camera is not None
     if options.stages is not None or (source.space == 1 and not in_scene and not options.word):
@@ -64,6 +66,20 @@ def render(source: Any, options: RenderOptions) -> Picture:
             return svg_text(flat, width, height, source.name)
 
     return Picture(pixels, caption=caption, svg=svg)
+
+
+def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
+    from .closeup import Closeups, Stand
+
+    camera = options.camera
+    if camera is None or camera.position is None or camera.target is None:
+        raise FractalError("--closeup needs a --camera with a position and a target.")
+    width, height = checked_resolution(*(options.resolution or _SOLID_RESOLUTION))
+    closeups, offset = Closeups(fractal, options, width / height), np.subtract(camera.position, camera.target)
+    distance = float(np.linalg.norm(offset))
+    stand = closeups.settled(Stand(options.word or (), np.array(camera.target), offset / distance, distance))
+    shot = closeups.shot(stand, camera, width / height)
+    return traced(shot, width, height, options) if isinstance(shot, Shot) else Picture(draw(shot, width, height, options))
 
 
 def traced(shot: Shot, width: int, height: int, options: RenderOptions) -> Picture:
@@ -123,7 +139,7 @@ def _strip(fractal: Fractal, options: RenderOptions, order: int | None) -> Pictu
     everything = np.concatenate([view.outline for view in views])
     shots = []
     for view in views:
-        view.__dict__["outline"] = everything
+        view = view.framed_by(everything)
         if stacked:
             view = view.slab(0.62 * view.size * down / across)
         shot = compose_shot(view, options, across / down, fractal._up)

@@ -14,7 +14,7 @@ from ..model.numbers import Array
 from . import rays as R
 from .jit import helper, kernel
 
-_VECTORS = "position right up forward sun zenith sunlight sky soil backdrop center"
+_VECTORS = "position right up forward sun lamp zenith sunlight sky soil backdrop center"
 _SCALARS = (
     "slope distance orthographic aperture width height dither "
     "softness fill shadow floor radius reach haze fog_start fog_end scale opaque"
@@ -281,7 +281,7 @@ def land(
             pixels[i, COVER if kind == _SOLID else _FLOOR] += weight
             pixels[i, LANDED] += 1
             pixels[i, DEPTH] += _dot(at, s.forward) - _dot(s.position, s.forward)
-            lamp = s.fill * (0.35 + 0.65 * abs(_dot(normal, way)))
+            lamp = s.fill * (0.12 + max(_dot(normal, s.lamp), 0.0) ** 2 * 1.3)
             for k in range(3):
                 paths[i, _CARRIED + k] = 1.0
                 pixels[i, FACING + k] += normal[k]

@@ -48,6 +48,7 @@ class Shot:
     floor: float | None = None  # the height of the ground
     clips: Array = field(default_factory=lambda: np.zeros((0, 4)))  # planes: n . x <= c is kept
     horizon: float | None = None  # nothing farther from the camera shows or casts a shadow
+    placement: tuple[Array, float] = (0 * Z_UP, 0.0)  # the view's origin and log unit in the set
 
     @property
     def sun(self) -> Array:
@@ -82,7 +83,7 @@ def compose_shot(view: View, options: LookOptions, aspect: float, up_hint: str =
             raise FractalError("a cutting plane needs a 3D scene. Add --slab 0.1 to make one.")
         sides = np.maximum(np.ptp(view.extent, axis=0), 1e-3 * view.size)
         center, margin = view.extent.mean(axis=0), 1.0 if view.window is not None else 1.08
-        if view.graph.grid is not None and view.window is None:
+        if view.graph.grid is not None and view.window is None and len(view.states):
             center, sides, margin = view.boxes[0].mean(axis=0), np.ptp(view.boxes[0], axis=0), 1.0
         fitted = np.min if view.window is not None and not view.graph.extruded else np.max
         height = margin * float(fitted(sides / [aspect, 1]))

@@ -16,6 +16,7 @@ from ..zoom.view import View
 from . import looks, shading
 from . import rays as R
 from .jit import in_threads, tiles
+from .lens import unit
 from .shot import Shot
 from .walker import Walker
 
@@ -163,6 +164,7 @@ def _settings(shot: Shot, width: int, height: int, level: Quality) -> Array:
         "bounces": level.bounces,
         "softness": level.softness,
         "sun": shot.sun,
+        "lamp": unit(np.array([0.5, 0.35, -0.8]) @ lens.axes),
         "zenith": shot.up,
         "sunlight": look.sun,
         "sky": look.sky,
@@ -175,7 +177,7 @@ def _settings(shot: Shot, width: int, height: int, level: Quality) -> Array:
         "radius": shot.radius,
         "floor": -np.inf if shot.floor is None else shot.floor,
         "haze": 0.6 * shot.radius,
-        "reach": _FAR if horizon is None else horizon / 3,
+        "reach": _FAR if horizon is None else 0.6 * lens.distance,
         "fog_start": _FAR / 2 if horizon is None else horizon / 5,
         "fog_end": _FAR if horizon is None else horizon,
         "scale": shot.scale,

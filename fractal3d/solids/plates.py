@@ -85,10 +85,13 @@ def _outlined_plate(fractal: Fractal, options: MeshOptions, printer: Printer | N
     def section(order: int | None) -> Any:
         view = limit if order is None else limit.expanded(order)
         if order is None:
-            states, maps, _ = sampling.refined(view.graph, view.states, view.world_from_piece, 1.5 * line, window=view.window)
+            states, maps, _ = sampling.refined(view.graph, view.states, view.world_from_piece, 2.5 * line, window=view.window)
             view = replace(view, states=states, world_from_piece=maps, colors=None, masses=None)
         view = view.slab(limit.size / 8) if view.space == 1 else view
-        shapes = bounds.hulls(view.graph) if order is None else bounds.leaves(view.graph)
+        shapes = bounds.leaves(view.graph)
+        if order is None:  # at the size of a line's width, six points are shape enough
+            ways = affine.sphere_directions(2, 6)
+            shapes = [hull[(hull @ ways.T).argmax(axis=0)] for hull in bounds.hulls(view.graph)]
         thin = order is None or not all(map(polytope.is_solid, shapes)) or not exact
         return _section(view, shapes, (line / 2 if thin or printer else line / 8) * (thin or options.contacts == "join"), thin)
 

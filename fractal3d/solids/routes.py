@@ -26,7 +26,7 @@ from .tower import Tower
 _USUAL_REACH, _LONGEST_REACH = 5 / 64, 7 / 16  # of a neck, in cells; sums with these are exact
 _USUAL_NECK, _LONGEST_NECK = 0.14, 0.6  # as a share of a leaf
 _MOST_CELLS_ACROSS = 1 << 17  # single precision tells no more apart, with necks
-_USUAL_VOXELS, _MOST_OPEN_VOXELS = 96, 320
+_USUAL_VOXELS, _MOST_OPEN_VOXELS = 80, 256
 
 
 def solid_shape(fractal: Fractal, options: MeshOptions, printer: Printer | None) -> Shape:

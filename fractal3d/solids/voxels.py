@@ -93,7 +93,8 @@ def voxelize(view: View, across: int, thickness: int) -> tuple[Array, int, Array
     else:
         for some in np.array_split(np.arange(len(view.states)), min(20, len(view.states))):
             pieces = view.states[some], view.world_from_piece[some]
-            for points in sampling.spread(graph, *pieces, 0.75 * side, window):
+            most = max(6 * cells.size * len(some) / len(view.states), 1e6)
+            for points in sampling.spread(graph, *pieces, 0.75 * side, window, most):
                 mark(points)
             advance(len(some))
     if not cells.any():

@@ -10,10 +10,13 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
 from .. import values
 from ..errors import FractalError, located, quoted, suggestion
 from ..model import composition, curves, ifs, lattice
 from ..model.fractal import Fractal
+from ..model.numbers import numeric
 from ..model.tensor import Tensor
 from ..options import SourceOptions
 from .matrices import from_text
@@ -50,6 +53,63 @@ def _states(states: Any) -> Fractal:
     return ifs.graph_ifs(states)
 
 
+def _local(local: Any, domains: Any, resolution: Any = None) -> Any:
+    from ..functions.local import local_ifs
+
+    return local_ifs(local, domains, resolution=resolution)
+
+
+def _compared(function: Any, samples: Any) -> Any:
+    """`samples` are two lists, x and y, or the heights alone at equal steps."""
+    if samples is None:
+        return function
+    rows = numeric(samples, "samples")
+    if rows.ndim == 1:
+        return function.compared_with(np.linspace(*function.span, len(rows)), rows)
+    if rows.ndim != 2 or len(rows) != 2:
+        raise FractalError("samples are a list of heights, or a list of x and a list of y.")
+    return function.compared_with(*rows)
+
+
+def _function(
+    lambdas: Any,
+    scales: Any,
+    domains: Any = None,
+    images: Any = None,
+    p: Any = np.inf,
+    span: Any = (0, 1),
+    samples: Any = None,
+) -> Any:
+    from ..functions.function import FractalFunction
+
+    function = FractalFunction(lambdas, scales, domains=domains, images=images, p=p, span=span)
+    return _compared(function, samples)
+
+
+def _interpolant(interpolate: Any, scales: Any = None, slopes: Any = None, samples: Any = None) -> Any:
+    from ..functions import schemes
+
+    return _compared(schemes.interpolate(interpolate, scales=scales, slopes=slopes), samples)
+
+
+def _polynomial(polynomial: Any, theta: Any = 0.5) -> Any:
+    from ..functions import schemes
+
+    return schemes.polynomial(polynomial, theta=theta)
+
+
+def _subdivision(mask: Any, points: Any) -> Any:
+    from ..functions.schemes import subdivision
+
+    return subdivision(mask, points)
+
+
+def _surface(heights: Any, scales: Any = 0.3) -> Any:
+    from ..functions.surface import FractalSurface
+
+    return FractalSurface(heights, scales)
+
+
 def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Callable[..., Any]]:
     def composed(compose: Any, repeats: Any = None, seed: Any = None) -> Fractal:
         parts = [resolve(part, read_as) for part in _listed(compose)]
@@ -68,6 +128,12 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Callable[..., 
         "states": _states,
         "angles": curves.curve,
         "compose": composed,
+        "local": _local,
+        "lambdas": _function,
+        "interpolate": _interpolant,
+        "polynomial": _polynomial,
+        "mask": _subdivision,
+        "heights": _surface,
     }
 
 

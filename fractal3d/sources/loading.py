@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import FractalError, located, quoted, suggestion
+from ..functions.sampled import Sampled
 from ..model.composition import compose
 from ..model.fractal import Fractal
 from ..model.lattice import kronecker
@@ -43,7 +44,7 @@ class Loader:
             return kronecker(source)
         if isinstance(source, list | tuple | np.ndarray):
             return from_array(source, read_as)
-        if isinstance(source, Fractal) or hasattr(source, "_with"):
+        if isinstance(source, Fractal | Sampled):
             return source
         raise FractalError(f"{quoted(source)} is not a fractal, a name, a file or a matrix.")
 

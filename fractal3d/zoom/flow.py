@@ -67,7 +67,10 @@ def choose(place: Place, power: float, draw: float) -> int:
     choices = place.choices
     weights = np.ones(len(choices))
     if power:
-        counts = crowding(place)[choices - 1]
+        graph = place.rule.graph
+        # Inside a flattened piece everything piles up, which is crowded but shows nothing.
+        solid = place.rule.logs[graph.first[place.states[0]] + choices - 1] > -20
+        counts = crowding(place)[choices - 1] * solid
         weights = (counts / counts.max()) ** power if counts.max() else weights
     return int(choices[np.searchsorted(np.cumsum(weights), draw * weights.sum(), "right")])
 

@@ -58,17 +58,20 @@ class Place:
     direction: Array | None  # a multiple of the linear part of reference_from_view, in integers
     logs: Array  # (n, 3): the logarithms of multiplicity, of mass, and of size
     counted: Array  # (n,) bool: whether the published program would still hold the piece
+    words: Array | None  # (n,) tuples, if the pieces' own words are followed
+    origin: Array  # this view's origin in the one before
     ratio: float = 1.0  # the size of this view in the one before
-    origin: Array | None = None  # this view's origin in the one before
 
     @classmethod
-    def start(cls, rule: Rule) -> Place:
+    def start(cls, rule: Rule, *, with_words: bool = False) -> Place:
         integers = direction = None
         if rule.form is not None:
             size = rule.form.maps.shape[1]
             integers, direction = np.eye(size, dtype=np.int64)[None], np.eye(size - 1, dtype=int).astype(object)
         maps = affine.identity(rule.graph.space)[None]
-        return cls(rule, np.zeros(1, int), maps, integers, direction, np.zeros((1, 3)), np.ones(1, bool))
+        words = np.fromiter([()], object) if with_words else None
+        logs, counted = np.zeros((1, 3)), np.ones(1, bool)
+        return cls(rule, np.zeros(1, int), maps, integers, direction, logs, counted, words, maps[0, :, -1])
 
     @property
     def choices(self) -> Array:
@@ -103,7 +106,7 @@ class Place:
         window = origin + ratio * np.array([low, high])
 
         # The reference piece is always split; another as long as it is larger than the new one.
-        batch = Batch(self.states, self.maps, self.integers, self.logs, self.counted)
+        batch = Batch(self.states, self.maps, self.integers, self.logs, self.counted, self.words)
         large = self._larger(batch, ratio)
         large[0] = True
         parts = [] if large.all() else [self._seen(batch.where(~large), window)]
@@ -113,7 +116,7 @@ class Place:
             large[0] = False
             finer = self._split(batch.where(large), _children(graph, batch.where(large)), window)
             batch = _joined([batch.where(~large), finer])
-        return self._rescaled(chosen, ratio, origin, *_joined([batch, *parts]))
+        return self._rescaled(chosen, ratio, origin, _joined([batch, *parts]))
 
     def _seen(self, batch: Batch, window: Array) -> Batch:
         return batch.where(sampling.meets(sampling.boxes(self.rule.graph, *batch[:2]), window))
@@ -131,25 +134,20 @@ class Place:
         if rule.form is not None and batch.integers is not None:
             integers = exact.product(batch.integers[parents], rule.form.maps[edges])
         logs = batch.logs[parents] + rule.steps[edges]
-        return Batch(states[kept], maps[kept], integers, logs, batch.counted[parents])
+        words = None
+        if batch.words is not None:
+            pieces = (edges - rule.graph.first[batch.states[parents]] + 1).tolist()
+            words = np.fromiter(((*w, p) for w, p in zip(batch.words[parents], pieces)), object)
+        return Batch(states[kept], maps[kept], integers, logs, batch.counted[parents], words)
 
     def _larger(self, batch: Batch, ratio: float) -> Array:
         if self.rule.singular:
             return np.asarray(affine.stretches(batch.maps)[:, 0] > ratio * (1 + 1e-6))
         return np.asarray(batch.logs[:, 2] > math.log(ratio) + 1e-6)
 
-    def _rescaled(
-        self,
-        chosen: int,
-        ratio: float,
-        origin: Array,
-        states: Array,
-        maps: Array,
-        integers: Array | None,
-        logs: Array,
-        counted: Array,
-    ) -> Place:
+    def _rescaled(self, chosen: int, ratio: float, origin: Array, batch: Batch) -> Place:
         """Magnify, and merge the pieces that coincide."""
+        states, maps, integers, logs, counted, words = batch
         rule, form, direction = self.rule, self.rule.form, None
         if form is None or integers is None or self.direction is None:
             maps = affine.assemble(maps[:, :, :-1], maps[:, :, -1] - origin) / ratio
@@ -171,7 +169,8 @@ class Place:
         if rule.screen is not None:
             held[1:][held[1:]] = rule.screen.shows(states[1:][held[1:]], maps[1:][held[1:]])
         integers = None if integers is None else integers[first]
-        return Place(rule, states, maps, integers, direction, merged, held, ratio, origin)
+        words = None if words is None else words[first]
+        return Place(rule, states, maps, integers, direction, merged, held, words, origin, ratio)
 
 
 class Batch(NamedTuple):
@@ -182,12 +181,13 @@ class Batch(NamedTuple):
     integers: Array | None
     logs: Array
     counted: Array
+    words: Array | None
 
     def where(self, kept: Array) -> Batch:
         if kept.all():
             return self
-        integers = None if self.integers is None else self.integers[kept]
-        return Batch(self.states[kept], self.maps[kept], integers, self.logs[kept], self.counted[kept])
+        columns: list[Any] = [None if column is None else column[kept] for column in self]
+        return Batch(*columns)
 
 
 def _joined(batches: list[Batch]) -> Batch:

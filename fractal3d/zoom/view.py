@@ -26,6 +26,7 @@ class View:
     colors: Array | None = None  # (roots, 3): painted over everything in the root
     masses: Array | None = None  # (roots,): each root's share of the measure
     window: Array | None = None  # (2, d): the box that is shown, where it is not all
+    frame: Array | None = None  # (k, d): points for a camera to frame, in place of the view's own
 
     @classmethod
     def whole(cls, graph: Graph, order: int | None = None) -> View:
@@ -98,9 +99,14 @@ class View:
         ]
         return np.concatenate([points.reshape(-1, self.space) for points in placed])
 
+    def framed_by(self, points: Array) -> View:
+        return replace(self, frame=points)
+
     @cached_property
     def outline(self) -> Array:
         """Points whose convex hull is close to that of what is shown."""
+        if self.frame is not None:
+            return self.frame
         if self.window is not None:
             return affine.corners(*self.window)
         if self.order is None and self.graph.grid is None and not self.graph.extruded:
@@ -131,7 +137,10 @@ class View:
         window = self.window
         if window is not None:
             window = np.column_stack([window, [bottom - thickness, bottom + 2 * thickness]])
-        return replace(self, graph=bounds.slab(self.graph), world_from_piece=maps, window=window)
+        frame = self.frame
+        if frame is not None:
+            frame = np.vstack([np.insert(frame, self.space, z, axis=1) for z in (bottom, bottom + thickness)])
+        return replace(self, graph=bounds.slab(self.graph), world_from_piece=maps, window=window, frame=frame)
 
     def finest(self) -> float:
         """The size of the largest leaves, or a bound of it; 0 for the limit set."""

@@ -1,0 +1,1 @@
+"""Films: camera paths, frames, encoding, and rendering on a cluster."""

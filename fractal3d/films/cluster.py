@@ -1,0 +1,77 @@
+"""Rendering a film's segments on a Dask cluster. Workers send files back, and share no disk."""
+
+from __future__ import annotations
+
+import pickle
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .. import __version__, files, progress
+from ..errors import FractalError, missing_extra
+from .reel import Reel
+
+_CONNECT_SECONDS, _WORKER_SECONDS = 4, 60
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise missing_extra("--scheduler", "cluster") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise FractalError(
+            f"cannot reach the scheduler at {address}: {error}. Start one with `dask scheduler`."
+        ) from None
+    with client:
+        yield client
+
+
+def render_segments(client: Any, reel: Reel, segments: list[range], folder: Path, advance: Callable[[float], None]) -> None:
+    from distributed import wait
+
+    # A task and not scattered data, so that the scheduler can make it again if a worker dies.
+    shared = client.submit(_unpacked, pickle.dumps(reel), __version__)
+    waiting, running, idle = segments[::-1], dict[Any, range](), 0
+    while waiting or running:
+        slots = sum(client.nthreads().values())
+        if slots == 0:
+            progress.remark("Waiting for a worker to join the cluster.")
+        if (idle := 0 if slots else idle + 1) > _WORKER_SECONDS:
+            raise FractalError("the cluster has no workers. Start some with `dask worker ADDRESS`.")
+        while waiting and len(running) <= 2 * slots:
+            frames = waiting.pop()
+            running[client.submit(_segment_files, shared, frames, retries=2, pure=False)] = frames
+        try:
+            done = wait(list(running), timeout=1, return_when="FIRST_COMPLETED").done
+        except TimeoutError:
+            continue
+        for future in done:
+            frames = running.pop(future)
+            try:
+                made = future.result()
+            except FractalError:
+                raise
+            except Exception as error:
+                raise FractalError(f"the cluster failed at frame {frames.start + 1}: {error!r}") from None
+            for name in sorted(made, key=lambda name: name == reel.segment_name(frames)):
+                with files.replacing(folder / Path(name).name) as partial:
+                    partial.write_bytes(made[name])
+            advance(len(frames))
+
+
+def _unpacked(reel: bytes, version: str) -> Any:
+    if version != __version__:
+        raise FractalError(f"a worker has fractal3d {__version__}, and this is {version}. Make them equal.")
+    return pickle.loads(reel)
+
+
+def _segment_files(reel: Reel, frames: range) -> dict[str, bytes]:
+    with tempfile.TemporaryDirectory(prefix="fractal3d-") as name:
+        reel.render_segment(frames, Path(name), 1, lambda _: None)
+        return {file.name: file.read_bytes() for file in Path(name).iterdir()}

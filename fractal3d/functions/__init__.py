@@ -1,0 +1,1 @@
+"""Fractal functions and local IFS, after Barnsley, Hegland and Massopust, Numerics and Fractals."""
