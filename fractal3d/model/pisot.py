@@ -58,7 +58,7 @@ def _complex(maps: Array) -> Exact | None:
         if np.sum(np.abs(np.linalg.eigvals(expand)) > 1 - 1e-9) != 2:
             continue
         powers = [np.linalg.matrix_power(expand, k) for k in range(degree)]
-        for multiple in (1, 2, 3):  # scaling the set clears a denominator of its translations
+        for multiple in range(1, 9):  # scaling the set clears a denominator of its translations
             digits = [_digits(value * base, base, degree) for value in (*factors, *(multiple * shifts))]
             if all(found is not None for found in digits):
                 break

@@ -168,6 +168,29 @@ def build(table: dict[str, Any], resolve: Resolve) -> Any:
     return edited(result, options)._with(**labels)
 
 
+def table_of(fractal: Any) -> dict[str, Any]:
+    """A form that builds the fractal again: its generator, or its maps."""
+    if not isinstance(fractal, Fractal):
+        fractal = fractal.to_fractal()
+    table: dict[str, Any] = {"name": fractal.name}
+    if isinstance(fractal, lattice.Lattice) and len(fractal._generators) == 1:
+        generator = fractal._generators[0]
+        if generator.colors is not None and not generator.palette:
+            return table | dict(zip(("red", "green", "blue"), np.moveaxis(generator.colors, -1, 0).tolist()))
+        table["generator"] = generator.tensor.to_array().tolist()
+        if generator.colors is not None:
+            table["colors"] = np.round(255 * generator.colors).astype(int).tolist()
+        return table
+    if fractal._period:
+        return table | {"compose": [table_of(part) for part in fractal._period]}
+    graph = fractal._graph
+    if graph.states > 1:
+        edges = [[str(target), one] for target, one in zip(graph.targets, graph.maps.tolist())]
+        return table | {"states": {str(state): edges[graph.edges(state)] for state in range(graph.states)}}
+    table |= {"maps": graph.maps.tolist(), "weights": graph.chances.tolist(), "up": fractal._up}
+    return table | ({"leaf": graph.leaves[0].tolist()} if graph.leaves else {})
+
+
 def edited(fractal: Any, options: SourceOptions) -> Any:
     if options.trim or options.swap or options.turns:
         if not isinstance(fractal, lattice.Lattice):

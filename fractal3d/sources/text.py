@@ -63,10 +63,14 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise FractalError(f"this is not valid TOML: {error}.{hint}") from None
     except RecursionError:
         raise limits.LimitError(f"the file nests deeper than {limits.NESTING.most} levels.") from None
+    check_nesting(table)
+    return table
+
+
+def check_nesting(table: dict[str, Any]) -> None:
     level: list[Any] = [table]
     for depth in range(limits.NESTING.most + 2):
         level = [item for item in level if isinstance(item, dict | list)]
         if level:
             limits.NESTING.check(depth, "the file")
         level = [x for item in level for x in (item.values() if isinstance(item, dict) else item)]
-    return table

@@ -69,15 +69,14 @@ class Navigator:
 
     def _below(self, spot: Spot, point: Array, radius: float) -> tuple[Spot, Array, float] | None:
         graph, place = self.graph, spot.place
-        parents, edges, maps = place.children
+        _, edges, maps = place.children
         boxes = sampling.boxes(graph, graph.targets[edges], maps)
         gaps = np.linalg.norm(np.clip(point, boxes[:, 0], boxes[:, 1]) - point, axis=1)
         gaps += 0.1 * np.linalg.norm(boxes.mean(axis=1) - point, axis=1)
         norms = np.linalg.norm(maps[:, :, :-1], axis=(1, 2))
         child = int(np.where(graph.endless[graph.targets[edges]] & (norms > 1e-6), gaps, np.inf).argmin())
         offset = point - maps[child, :, -1]
-        assert place.words is not None
-        word = (*place.words[parents[child]], int(edges[child] - graph.first[place.states[parents[child]]] + 1))
+        word = place.child_word(child)
         if radius > self.size * norms[child] or len(word) > limits.ORDER.most:
             return None
         below = self.at(word)

@@ -88,6 +88,13 @@ class Place:
         """Every piece's pieces: their parents, their edges and their maps into this view."""
         return _children(self.rule.graph, self)
 
+    def child_word(self, child: int) -> tuple[int, ...]:
+        """The word of one of `children`, from the whole set."""
+        parents, edges, _ = self.children
+        assert self.words is not None
+        first = self.rule.graph.first[self.states[parents[child]]]
+        return (*self.words[parents[child]], int(edges[child] - first + 1))
+
     def view(self, order: int | None = None) -> View:
         masses = np.exp(self.logs[:, 1] - self.logs[:, 1].max())
         return View(self.rule.graph, self.states, self.maps, order, masses=masses)
