@@ -38,7 +38,9 @@ def _takes(options: type[o.Options]) -> Callable[[Verb], Verb]:
         signature = inspect.signature(verb)
         *leading, _ = signature.parameters.values()
         keywords = [
-            inspect.Parameter(f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=f.type)
+            inspect.Parameter(
+                f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=f.type
+            )
             for f in fields(options)
         ]
         cast(Any, verb).__signature__ = signature.replace(parameters=[*leading, *keywords])
@@ -177,4 +179,6 @@ def approach(source: Any, dimension: float | str, *, tolerance: float = 0.01) ->
     """A composition that starts with `source` and has nearly the wanted dimension."""
     with located("tolerance"):
         tolerance = values.number(1e-6)(tolerance)
-    return dimensions.approach(jobs.as_fractal(source, o.JobOptions(), "a composition"), dimension, tolerance)
+    return dimensions.approach(
+        jobs.as_fractal(source, o.JobOptions(), "a composition"), dimension, tolerance
+    )

@@ -37,7 +37,9 @@ class Camera:
                 with located(f"camera {name}"):
                     object.__setattr__(self, name, read(value))
         if self.position is not None and self.position == self.target:
-            raise FractalError("the camera's position is its target, so it looks nowhere. Move one.")
+            raise FractalError(
+                "the camera's position is its target, so it looks nowhere. Move one."
+            )
         if self.up == (0, 0, 0):
             raise FractalError("camera up: 0,0,0 is no direction.")
 

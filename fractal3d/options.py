@@ -173,7 +173,9 @@ class FlowOptions(WalkOptions):
     strategy: str = option(
         "greedy", v.choice("uniform", "greedy", "densest"), "uniform, greedy or densest."
     )
-    power: float = option(3.0, v.number(0, 100), "Greedy weighs a piece by neighbors to this power.")
+    power: float = option(
+        3.0, v.number(0, 100), "Greedy weighs a piece by neighbors to this power."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -185,10 +187,12 @@ class Keyframe(Options):
 
 
 def _keyframes(value: Any) -> tuple[Keyframe, ...]:
-    if not isinstance(value, list | tuple) or not all(isinstance(k, dict | Keyframe) for k in value):
+    if not isinstance(value, list | tuple) or not all(
+        isinstance(k, dict | Keyframe) for k in value
+    ):
         raise FractalError("give a list of tables with time, position, target and perhaps fov.")
     keys = [key if isinstance(key, Keyframe) else Keyframe.checked(key) for key in value]
-    if len(keys) < 2 or any(a.time >= b.time for a, b in zip(keys, keys[1:])):  # noqa: RUF007
+    if len(keys) < 2 or any(a.time >= b.time for a, b in zip(keys, keys[1:])):
         raise FractalError("give two or more keyframes, with rising times.")
     for number, key in enumerate(keys, 1):
         if key.position is None or key.target is None or key.position == key.target:

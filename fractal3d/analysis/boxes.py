@@ -15,23 +15,32 @@ from ..model.numbers import Array
 def count_boxes(cells: Array) -> tuple[list[float], list[int]]:
     """Box sides as parts of the whole, and how many boxes of each side hold one of `cells`.
 
-    `cells` is (n, d) integers. Each side takes the least count over a few shifts of the grid.
+    `cells` is (n, d) integers. Sides grow by 2 or by 3, whichever gives the straighter line.
     """
-    cells = cells - cells.min(axis=0)
+
+    def crookedness(counted: tuple[list[float], list[int]]) -> float:
+        return float(np.ptp(np.diff(np.log(counted[1])) / np.diff(np.log(counted[0]))))
+
+    cells = _distinct(cells - cells.min(axis=0))
+    halves, thirds = _counted(cells, 2), _counted(cells, 3)
+    return thirds if len(thirds[0]) > 2 and crookedness(thirds) < crookedness(halves) / 2 else halves
+
+
+def _counted(cells: Array, factor: int) -> tuple[list[float], list[int]]:
     extent = int(cells.max()) + 1
-    sides, counts, side = [], [], 1
-    while side <= extent / 4 or len(sides) < 2:
-        shifted = [_distinct((cells + shift) // 2 if side > 1 else cells) for shift in range(1 + (side > 1))]
-        cells = min(shifted, key=len)
-        sides.append(side / extent)
+    sides, counts = [1 / extent], [len(cells)]
+    while factor * sides[-1] <= 1 / 4 or len(sides) < 2:
+        cells = _distinct(cells // factor)
+        sides.append(factor * sides[-1])
         counts.append(len(cells))
-        side *= 2
     return sides, counts
 
 
 def _distinct(cells: Array) -> Array:
     shape = tuple(cells.max(axis=0) + 1)
-    return np.column_stack(np.unravel_index(np.unique(np.ravel_multi_index(tuple(cells.T), shape)), shape))
+    return np.column_stack(
+        np.unravel_index(np.unique(np.ravel_multi_index(tuple(cells.T), shape)), shape)
+    )
 
 
 def slope(sides: list[float], counts: list[int]) -> float:

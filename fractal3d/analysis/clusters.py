@@ -38,7 +38,9 @@ def has_bounded_clusters(graph: Graph, edges: Array) -> bool:
     return True
 
 
-def _split(graph: Graph, following: dict[int, list[list[int]]], cluster: Cluster) -> Iterator[Cluster]:
+def _split(
+    graph: Graph, following: dict[int, list[list[int]]], cluster: Cluster
+) -> Iterator[Cluster]:
     Piece = tuple[int, int]  # the parent's place in the cluster, and the edge
     contacts: dict[Piece, list[tuple[int, Piece]]] = {}
     for place, (state, touching) in enumerate(cluster):

@@ -60,7 +60,9 @@ def of_fractal(fractal: Fractal) -> Dimension:
         return Dimension(value, "upper-bound", "Moran equation; pieces may overlap", value / space)
     volumes = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
     if np.allclose(np.bincount(graph.sources, volumes), 1, 0, 1e-12) and is_separated():
-        return _exact(space, "a tile: the pieces' volumes add up, with the open set condition", space)
+        return _exact(
+            space, "a tile: the pieces' volumes add up, with the open set condition", space
+        )
     return by_boxes(graph)
 
 
@@ -107,8 +109,12 @@ def _of_lattice(lattice: Lattice) -> Dimension:
         cells = sum(times * math.log(generator.count) for generator, times in period.items())
         sides = sum(times * math.log(g.sides[scales.argmax()]) for g, times in period.items())
         return _exact(cells / sides if sides else 0.0, "log cells / log side", lattice.space)
-    hausdorff, box = sum(times * _self_affine(g, scales, levels) for g, times in period.items())
-    method = "McMullen's formula" if lattice.space == 2 else "McMullen's formula, after Kenyon and Peres"
+    hausdorff, box = np.sum(
+        [times * _self_affine(g, scales, levels) for g, times in period.items()], axis=0
+    )
+    method = (
+        "McMullen's formula" if lattice.space == 2 else "McMullen's formula, after Kenyon and Peres"
+    )
     return _exact(hausdorff, method, lattice.space, float(box) if box > hausdorff + 1e-12 else None)
 
 
@@ -157,5 +163,7 @@ def _halving(space: int, free: int) -> Fractal:
 
 def _formula(fractal: Fractal) -> float:
     if isinstance(fractal, Lattice) or affine.are_similarities(fractal._graph.maps, 1e-5):
-        return of_fractal(fractal if isinstance(fractal, Lattice) else fractal._with(_separated=True)).value
+        return of_fractal(
+            fractal if isinstance(fractal, Lattice) else fractal._with(_separated=True)
+        ).value
     raise FractalError(f"{fractal.name} is not self-similar, so no formula gives its dimension.")

@@ -23,7 +23,8 @@ def similarity_dimension(sources: Array, targets: Array, ratios: Array, states: 
     for label in np.unique(part[sources[inner]]):
         kept = inner & (part[sources] == label)
         members, renumbered = np.unique([sources[kept], targets[kept]], return_inverse=True)
-        best = max(best, _solve(*renumbered.reshape(2, -1), ratios[kept], len(members)))
+        tails, heads = renumbered.reshape(2, -1)
+        best = max(best, _solve(tails, heads, ratios[kept], len(members)))
     return best
 
 

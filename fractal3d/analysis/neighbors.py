@@ -61,7 +61,14 @@ class Neighbors:
         return None
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("count", "boundary_dimension", "open_set_condition", "connected", "cantor_set", "exact")
+        names = (
+            "count",
+            "boundary_dimension",
+            "open_set_condition",
+            "connected",
+            "cantor_set",
+            "exact",
+        )
         return {name: getattr(self, name) for name in names}
 
     def save(self, path: files.PathLike) -> list[str]:
@@ -135,11 +142,19 @@ class _Search:
                 if pairs.integers is not None and pairs.integers.dtype == object:
                     return False  # the integers grow, so the maps will not come to an end
                 known = len(self.numbers)
-                reached = np.array([self.numbers.setdefault(k, len(self.numbers)) for k in self._keys(pairs)])
-                self.edges.append(np.column_stack([pairs.origin, reached, pairs.near_edge, pairs.far_edge]))
+                reached = np.array(
+                    [self.numbers.setdefault(k, len(self.numbers)) for k in self._keys(pairs)]
+                )
+                self.edges.append(
+                    np.column_stack([pairs.origin, reached, pairs.near_edge, pairs.far_edge])
+                )
                 numbers, first = np.unique(reached, return_index=True)
                 if len(self.numbers) > known:
-                    self.nodes.append(pairs.where(first[numbers >= known])._replace(origin=numbers[numbers >= known]))
+                    self.nodes.append(
+                        pairs.where(first[numbers >= known])._replace(
+                            origin=numbers[numbers >= known]
+                        )
+                    )
                 if len(self.numbers) > self.most:
                     return False
         return True
@@ -150,7 +165,9 @@ class _Search:
         far_split, near_split = volume > -1e-6, volume < 1e-6
         parents, far_edge = self._children(pairs.far, far_split)
         maps, far = pairs.maps[parents], pairs.far[parents]
-        far, maps = self._descend(far, far_edge, maps, affine.chain(maps, self.graph.maps[far_edge]))
+        far, maps = self._descend(
+            far, far_edge, maps, affine.chain(maps, self.graph.maps[far_edge])
+        )
         kept = self._meet(pairs.near[parents], far, maps)
         parents, far_edge, far, maps = parents[kept], far_edge[kept], far[kept], maps[kept]
 
@@ -165,18 +182,28 @@ class _Search:
         if self.form is None or pairs.integers is None:
             return result
         unit = np.eye(self.form.maps.shape[1], dtype=np.int64)[None]  # what edge -1 stands for
-        inner = exact.product(pairs.integers[parents[kept]], np.concatenate([self.form.maps, unit])[result.far_edge])
-        integers = exact.reduced(exact.product(np.concatenate([self.form.inverses, unit])[result.near_edge], inner))
+        inner = exact.product(
+            pairs.integers[parents[kept]], np.concatenate([self.form.maps, unit])[result.far_edge]
+        )
+        integers = exact.reduced(
+            exact.product(np.concatenate([self.form.inverses, unit])[result.near_edge], inner)
+        )
         return result._replace(maps=self.form.floats(integers), integers=integers)
 
     def _children(self, states: Array, split: Array) -> tuple[Array, Array]:
         parents, edges = self.graph.children(states[split])
         whole = np.flatnonzero(~split)
-        return np.append(np.flatnonzero(split)[parents], whole), np.append(edges, np.full(len(whole), -1))
+        return np.append(np.flatnonzero(split)[parents], whole), np.append(
+            edges, np.full(len(whole), -1)
+        )
 
-    def _descend(self, states: Array, edges: Array, maps: Array, mapped: Array) -> tuple[Array, Array]:
+    def _descend(
+        self, states: Array, edges: Array, maps: Array, mapped: Array
+    ) -> tuple[Array, Array]:
         split = edges >= 0
-        return np.where(split, self.graph.targets[edges], states), np.where(split[:, None, None], mapped, maps)
+        return np.where(split, self.graph.targets[edges], states), np.where(
+            split[:, None, None], mapped, maps
+        )
 
     def _meet(self, near: Array, far: Array, maps: Array) -> Array:
         window = self.windows[near].transpose(1, 0, 2)
@@ -185,7 +212,9 @@ class _Search:
 
 def explore_neighbors(graph: Graph, most: float | None = None) -> Neighbors:
     if most is None:
-        most = limits.NEIGHBOR_CANDIDATES.most * (50 if limits.NEIGHBOR_CANDIDATES.allows(np.inf) else 1)
+        most = limits.NEIGHBOR_CANDIDATES.most * (
+            50 if limits.NEIGHBOR_CANDIDATES.allows(np.inf) else 1
+        )
     if np.abs(np.linalg.det(graph.maps[:, :, :-1])).min() < 1e-14:
         return Neighbors()
     search = _Search(graph, most)
@@ -194,20 +223,26 @@ def explore_neighbors(graph: Graph, most: float | None = None) -> Neighbors:
     own = (edges[:, 0] < states) & (edges[:, 2] == edges[:, 3])  # a piece with itself
     overlaps = bool(np.any(~own & (edges[:, 1] < states)))
     if not search.finished:
-        return Neighbors(open_set_condition=False if overlaps and is_exact else None, exact=is_exact)
+        return Neighbors(
+            open_set_condition=False if overlaps and is_exact else None, exact=is_exact
+        )
 
     alive = np.ones(len(search.numbers), bool)
-    while not np.array_equal(alive, still := np.bincount(edges[:, 0], alive[edges[:, 1]], len(alive)) > 0):
+    while not np.array_equal(
+        alive, still := np.bincount(edges[:, 0], alive[edges[:, 1]], len(alive)) > 0
+    ):
         alive = still
     own, edges = own[alive[edges[:, 1]]], edges[alive[edges[:, 1]]]
     proper = np.flatnonzero(alive[states:]) + states
     inner = edges[(edges[:, :2] >= states).all(axis=1)]
     numbered = np.searchsorted(proper, inner[:, :2])
-    pieces = np.where(inner[:, 2:] < 0, 0, inner[:, 2:] - graph.first[graph.sources[inner[:, 2:]]] + 1)
+    pieces = np.where(
+        inner[:, 2:] < 0, 0, inner[:, 2:] - graph.first[graph.sources[inner[:, 2:]]] + 1
+    )
     boundary = None
     if not overlaps and affine.are_similarities(graph.maps, 1e-5):
         ratios = np.where(inner[:, 2] < 0, 1.0, graph.ratios[inner[:, 2]])
-        boundary = moran.similarity_dimension(*numbered.T, ratios, len(proper))
+        boundary = moran.similarity_dimension(numbered[:, 0], numbered[:, 1], ratios, len(proper))
     return Neighbors(
         len(proper),
         boundary,

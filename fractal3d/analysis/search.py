@@ -39,7 +39,9 @@ def search(count: int, pieces: int | None, seed: int) -> list[Fractal]:
         solid = polytope.is_solid(bounds.hulls(fractal._graph)[0])
         if solid and graph.count >= _FEWEST_NEIGHBORS and key not in found:
             description = f"{len(digits)} pieces at half size, with {graph.count} neighbors."
-            found[key] = fractal._with(name=f"cube-{seed}-{len(found) + 1}", description=description)
+            found[key] = fractal._with(
+                name=f"cube-{seed}-{len(found) + 1}", description=description
+            )
             advance(1)
             if len(found) == count:
                 break

@@ -99,6 +99,7 @@ def _make(kind: str, source: str, output: str | None, scene: str | None, options
     """Run a job, and record it with whatever it chose, so that the scene repeats it."""
     target = None if scene is None else files.output_path(scene, (".toml",), "a scene")
     fractal = _load(source, options)
+    result: Any
     if output is None:
         result = jobs.flow(fractal, _unedited(options))
     else:
@@ -117,7 +118,9 @@ def _make(kind: str, source: str, output: str | None, scene: str | None, options
     return result
 
 
-def do_mesh(source: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+def do_mesh(
+    source: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any
+) -> None:
     result = _make("mesh", source, output, save_scene, o.MeshOptions(**given)).to_dict()
     rows = {
         "wrote": ", ".join(result["files"]),
@@ -135,13 +138,23 @@ def do_mesh(source: str, output: str, json: bool = False, save_scene: str | None
     show(result, _lines(rows), json)
 
 
-def do_render(source: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+def do_render(
+    source: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any
+) -> None:
     picture = _make("render", source, output, save_scene, o.RenderOptions(**given))
-    rows = {"wrote": ", ".join(picture.files)} | ({"matrix": picture.caption} if picture.caption else {})
+    rows = {"wrote": ", ".join(picture.files)} | (
+        {"matrix": picture.caption} if picture.caption else {}
+    )
     show(picture.to_dict(), _lines(rows), json)
 
 
-def do_flow(source: str, output: str | None = None, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+def do_flow(
+    source: str,
+    output: str | None = None,
+    json: bool = False,
+    save_scene: str | None = None,
+    **given: Any,
+) -> None:
     flow = _make("flow", source, output, save_scene, o.FlowOptions(**given))
     rows = {
         "word": ",".join(map(str, flow.word)),
@@ -151,13 +164,20 @@ def do_flow(source: str, output: str | None = None, json: bool = False, save_sce
     show(flow.to_dict(), _lines(rows | ({"wrote": flow.files[0]} if flow.files else {})), json)
 
 
-def do_film(source: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+def do_film(
+    source: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any
+) -> None:
     film = _make("film", source, output, save_scene, o.FilmOptions(**given))
     rows = {"frames": f"{film.frames:,} of {film.resolution[0]}x{film.resolution[1]}"}
     if film.estimated_seconds is not None:
-        rows["would take"] = f"about {film.estimated_seconds:,.0f} s and {limits.in_bytes(film.estimated_bytes or 0)}"
+        rows["would take"] = (
+            f"about {film.estimated_seconds:,.0f} s and "
+            f"{limits.in_bytes(film.estimated_bytes or 0)}"
+        )
     else:
-        rows["wrote"] = ", ".join(film.files if len(film.files) < 5 else [film.files[0], "...", film.files[-1]])
+        rows["wrote"] = ", ".join(
+            film.files if len(film.files) < 5 else [film.files[0], "...", film.files[-1]]
+        )
     show(film.to_dict(), _lines(rows), json)
 
 
@@ -165,17 +185,23 @@ def do_search(output: str | None = None, json: bool = False, **given: Any) -> No
     if output is not None:
         files.output_path(output, (".ifs",), "an IFS")
     found = api.search(**given)
-    entries = [{"name": f.name, "description": f.description, "maps": f.maps.tolist()} for f in found]
+    entries = [
+        {"name": f.name, "description": f.description, "maps": f.maps.tolist()} for f in found
+    ]
     result = {"found": entries, "files": api.save(found, output) if output else []}
     show(result, _lines({fractal.name: fractal.description for fractal in found}), json)
 
 
-def do_fit(samples: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any) -> None:
+def do_fit(
+    samples: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any
+) -> None:
     fit = api.fit(samples, **given)
     written = fit.save(output)
     if save_scene is not None:
         scene = next(Path(name) for name in written if name.lower().endswith(".toml"))
-        files.write_text(files.output_path(save_scene, (".toml",), "a scene"), scene.read_text("utf-8"))
+        files.write_text(
+            files.output_path(save_scene, (".toml",), "a scene"), scene.read_text("utf-8")
+        )
     rows = {"wrote": ", ".join(written), "domains": fit.domains}
     rows |= {"RMS error": f"{fit.rms_error:.4g}", "largest error": f"{fit.max_error:.4g}"}
     show(fit.to_dict(), _lines(rows), json)

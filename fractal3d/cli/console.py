@@ -57,7 +57,10 @@ class _Bars:
                 self._draw(label, done, total)
         elif min(now - self.last, now - self.started[label]) > _LOG_INTERVAL:
             self.last, left = now, (now - self.started[label]) * (total - done) / done
-            say(f"{label} [{'#' * int(20 * done / total):20}] {done / total:4.0%}, {left:.0f} s left")
+            say(
+                f"{label} [{'#' * int(20 * done / total):20}] {done / total:4.0%}, {left:.0f} s "
+                "left"
+            )
 
     def _draw(self, label: str, done: float, total: float) -> None:
         if self.live is None:

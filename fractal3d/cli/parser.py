@@ -88,13 +88,21 @@ COMMANDS = {
         "Fit a fractal function to samples.",
         "samples",
         "FitOptions",
-        {"output": Flag("The plot (.png, .svg) or the scene (.toml); both are written.", _REQUIRED), **_MAKES},
+        {
+            "output": Flag(
+                "The plot (.png, .svg) or the scene (.toml); both are written.", _REQUIRED
+            ),
+            **_MAKES,
+        },
     ),
     "studio": Command(
         "Design in the browser.",
         None,
         None,
-        {"port": Flag("The port on this machine; a free one by default."), "no_browser": _switch("Only print the address.")},
+        {
+            "port": Flag("The port on this machine; a free one by default."),
+            "no_browser": _switch("Only print the address."),
+        },
     ),
     "show": Command("Explore in a window.", "source", "ShowOptions"),
     "run": Command(
@@ -115,10 +123,14 @@ COMMANDS = {
 def flags_of(command: Command) -> dict[str, Flag]:
     flags = dict(command.more)
     if command.options is not None:
-        for entry in reversed(fields(getattr(import_module("..options", __package__), command.options))):
+        for entry in reversed(
+            fields(getattr(import_module("..options", __package__), command.options))
+        ):
             is_switch = str(entry.type).startswith("bool")
             if entry.name != "keyframes":  # those are for scene files
-                default = entry.default if is_switch or entry.default is None else f"{entry.default}"
+                default = (
+                    entry.default if is_switch or entry.default is None else f"{entry.default}"
+                )
                 flags[entry.name] = Flag(entry.metadata["help"], default, is_switch)
     return flags
 
@@ -137,7 +149,13 @@ def _function(name: str, command: Command, with_flags: bool) -> Callable[..., No
     for key, flag in flags_of(command).items() if with_flags else ():
         names = [f"--{key.replace('_', '-')}", *["-o"] * (key == "output")]
         negative = None if flag.is_switch and flag.default is None else ()
-        about = Parameter(names, help=flag.help, negative=negative, show_default=bool(flag.default) and flag.default is not _REQUIRED, allow_leading_hyphen=key in ("camera", "cut", "split", "slice"))
+        about = Parameter(
+            names,
+            help=flag.help,
+            negative=negative,
+            show_default=bool(flag.default) and flag.default is not _REQUIRED,
+            allow_leading_hyphen=key in ("camera", "cut", "split", "slice"),
+        )
         kind: Any = bool if flag.is_switch else str
         hint = Annotated[kind | None if flag.default is None else kind, about]
         parameters.append(kinds(key, kinds.KEYWORD_ONLY, default=flag.default, annotation=hint))

@@ -32,7 +32,9 @@ def connected(address: str) -> Iterator[Any]:
         yield client
 
 
-def render_segments(client: Any, reel: Reel, segments: list[range], folder: Path, advance: Callable[[float], None]) -> None:
+def render_segments(
+    client: Any, reel: Reel, segments: list[range], folder: Path, advance: Callable[[float], None]
+) -> None:
     from distributed import wait
 
     # A task and not scattered data, so that the scheduler can make it again if a worker dies.
@@ -58,7 +60,9 @@ def render_segments(client: Any, reel: Reel, segments: list[range], folder: Path
             except FractalError:
                 raise
             except Exception as error:
-                raise FractalError(f"the cluster failed at frame {frames.start + 1}: {error!r}") from None
+                raise FractalError(
+                    f"the cluster failed at frame {frames.start + 1}: {error!r}"
+                ) from None
             for name in sorted(made, key=lambda name: name == reel.segment_name(frames)):
                 with files.replacing(folder / Path(name).name) as partial:
                     partial.write_bytes(made[name])
@@ -67,7 +71,9 @@ def render_segments(client: Any, reel: Reel, segments: list[range], folder: Path
 
 def _unpacked(reel: bytes, version: str) -> Any:
     if version != __version__:
-        raise FractalError(f"a worker has fractal3d {__version__}, and this is {version}. Make them equal.")
+        raise FractalError(
+            f"a worker has fractal3d {__version__}, and this is {version}. Make them equal."
+        )
     return pickle.loads(reel)
 
 

@@ -45,10 +45,18 @@ class Dive:
         """The deepest view that holds a ball around the goal; the goal there; the radius there."""
         if len(self._points) != len(self.spots):
             place = self.place
-            points = [affine.apply(place.maps[0], sampling.inner_points(self.graph)[place.states[:1]])[0]]
+            points = [
+                affine.apply(place.maps[0], sampling.inner_points(self.graph)[place.states[:1]])[0]
+            ]
             for spot in self.spots[:0:-1]:
                 points.append(spot.place.origin + spot.place.ratio * points[-1])
             self._points = points[::-1]
             self._units = -np.array([spot.log_unit for spot in self.spots])
-        step = max(int(np.searchsorted(self._units, math.log(self.size) - log_radius, "right")) - 1, 0)
-        return self.spots[step], self._points[step], math.exp(log_radius - self.spots[step].log_unit)
+        step = max(
+            int(np.searchsorted(self._units, math.log(self.size) - log_radius, "right")) - 1, 0
+        )
+        return (
+            self.spots[step],
+            self._points[step],
+            math.exp(log_radius - self.spots[step].log_unit),
+        )

@@ -28,8 +28,18 @@ def ffmpeg(arguments: list[str], data: Iterable[Array] = (), folder: Path | None
 
     with tempfile.TemporaryFile() as log:
         try:
-            command = [get_ffmpeg_exe(), "-hide_banner", "-loglevel", "error", "-xerror", "-y", *arguments]
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=folder)
+            command = [
+                get_ffmpeg_exe(),
+                "-hide_banner",
+                "-loglevel",
+                "error",
+                "-xerror",
+                "-y",
+                *arguments,
+            ]
+            process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=folder
+            )
         except (OSError, RuntimeError) as error:
             raise FractalError(f"the encoder, ffmpeg, cannot be started: {error}") from None
         assert process.stdin is not None
@@ -48,7 +58,10 @@ def ffmpeg(arguments: list[str], data: Iterable[Array] = (), folder: Path | None
             process.wait()
         if process.returncode:
             log.seek(0)
-            reason = log.read()[-1500:].decode(errors="replace").strip() or f"status {process.returncode}"
+            reason = (
+                log.read()[-1500:].decode(errors="replace").strip()
+                or f"status {process.returncode}"
+            )
             raise FractalError(f"the encoder failed: {reason}")
 
 
@@ -62,20 +75,39 @@ def _rate(fps: float) -> str:
 
 
 def encode_segment(
-    frames: Iterable[Array], path: Path, size: tuple[int, int], alpha: bool, fps: float, compression: str
+    frames: Iterable[Array],
+    path: Path,
+    size: tuple[int, int],
+    alpha: bool,
+    fps: float,
+    compression: str,
 ) -> None:
     level = _LEVELS.index(compression)
-    source = ["-f", "rawvideo", "-pix_fmt", "rgba" if alpha else "rgb24", "-s", f"{size[0]}x{size[1]}"]
-    codec = {
-        ".mp4": ["-vf", _BT709.format("yuv420p"), "-c:v", "libx264", "-preset", "veryfast", "-crf", str((29, 24, 19, 10)[level]), "-x264-params", "stitchable=1"],
-        ".webm": ["-vf", _BT709.format("yuva420p" if alpha else "yuv420p"), "-c:v", "libvpx-vp9", "-b:v", "0", "-crf", str((44, 36, 28, 14)[level]), "-cpu-used", "5", "-row-mt", "1"],
-        ".mkv": ["-c:v", "ffv1"],
-    }[path.suffix]  # fmt: skip
+    source = [
+        "-f",
+        "rawvideo",
+        "-pix_fmt",
+        "rgba" if alpha else "rgb24",
+        "-s",
+        f"{size[0]}x{size[1]}",
+    ]
+    options = {
+        ".mp4": f"-vf {_BT709.format('yuv420p')} -c:v libx264 -preset veryfast "
+        f"-crf {(29, 24, 19, 10)[level]} -x264-params stitchable=1",
+        ".webm": f"-vf {_BT709.format('yuva420p' if alpha else 'yuv420p')} -c:v libvpx-vp9 "
+        f"-b:v 0 -crf {(44, 36, 28, 14)[level]} -cpu-used 5 -row-mt 1",
+        ".mkv": "-c:v ffv1",
+    }
+    codec = options[path.suffix].split()
     # The thread count is fixed because it changes the encoder's output.
-    ffmpeg([*source, "-framerate", _rate(fps), "-i", "-", *codec, "-threads", "2", _file(path)], frames)
+    ffmpeg(
+        [*source, "-framerate", _rate(fps), "-i", "-", *codec, "-threads", "2", _file(path)], frames
+    )
 
 
-def join_segments(segments: list[tuple[Path, int]], target: Path, fps: float, compression: str) -> None:
+def join_segments(
+    segments: list[tuple[Path, int]], target: Path, fps: float, compression: str
+) -> None:
     """`segments` are files in one folder, each with its number of frames."""
     folder = segments[0][0].parent
     lines = (f"file {path.name}\nduration {count / fps:.6f}\n" for path, count in segments)
@@ -87,8 +119,18 @@ def join_segments(segments: list[tuple[Path, int]], target: Path, fps: float, co
         return
     # Two passes, so that the frames need not wait in memory for the palette.
     colors = (48, 96, 192, 256)[_LEVELS.index(compression)]
-    ffmpeg([*source, "-vf", f"palettegen=max_colors={colors}", "-update", "1", "palette.png"], folder=folder)
-    paint = ["-lavfi", "paletteuse=dither=bayer:bayer_scale=5", "-fps_mode", "passthrough", "-loop", "0"]
+    ffmpeg(
+        [*source, "-vf", f"palettegen=max_colors={colors}", "-update", "1", "palette.png"],
+        folder=folder,
+    )
+    paint = [
+        "-lavfi",
+        "paletteuse=dither=bayer:bayer_scale=5",
+        "-fps_mode",
+        "passthrough",
+        "-loop",
+        "0",
+    ]
     ffmpeg([*source, "-i", "palette.png", *paint, _file(target)], folder=folder)
 
 
@@ -96,5 +138,30 @@ def write_exr(image: Array, path: Path) -> None:
     """A float image, (height, width) or (height, width, 3), as OpenEXR."""
     channels = np.broadcast_to(np.atleast_3d(image), (*image.shape[:2], 3))
     planes = np.moveaxis(channels, 2, 0)[[1, 2, 0]].astype("<f4")
-    source = ["-f", "rawvideo", "-pix_fmt", "gbrpf32le", "-s", f"{image.shape[1]}x{image.shape[0]}", "-i", "-"]
-    ffmpeg([*source, "-c:v", "exr", "-compression", "zip16", "-format", "float", "-f", "image2", "-update", "1", _file(path)], [planes])
+    source = [
+        "-f",
+        "rawvideo",
+        "-pix_fmt",
+        "gbrpf32le",
+        "-s",
+        f"{image.shape[1]}x{image.shape[0]}",
+        "-i",
+        "-",
+    ]
+    ffmpeg(
+        [
+            *source,
+            "-c:v",
+            "exr",
+            "-compression",
+            "zip16",
+            "-format",
+            "float",
+            "-f",
+            "image2",
+            "-update",
+            "1",
+            _file(path),
+        ],
+        [planes],
+    )

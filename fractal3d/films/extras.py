@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -36,12 +37,14 @@ def camera_gltf(reel: Reel, frames: range, extent: Array) -> str:
     from scipy.spatial.transform import Rotation
 
     meters = MeshOptions().size / 1000 / float(np.ptp(extent, axis=0).max())
-    positions, turns, distances, units, fovs = [], [], [], [], []
+    positions, turns, distances, units, fovs = (list[Any]() for _ in range(5))
     for index in frames:
         shot = reel.path.at(reel.moment(index))[0][1]
         assert isinstance(shot, Shot)
         lens, (origin, log_unit) = shot.lens, shot.placement
-        positions.append(Y_UP_FROM_Z_UP @ (origin + math.exp(log_unit) * lens.position - extent[0]) * meters)
+        positions.append(
+            Y_UP_FROM_Z_UP @ (origin + math.exp(log_unit) * lens.position - extent[0]) * meters
+        )
         turn = Rotation.from_matrix(Y_UP_FROM_Z_UP @ (lens.axes * [[1], [1], [-1]]).T).as_quat()
         turns.append(-turn if turns and turn @ turns[-1] < 0 else turn)
         units.append(log_unit / math.log(10) + math.log10(meters))
@@ -49,18 +52,36 @@ def camera_gltf(reel: Reel, frames: range, extent: Array) -> str:
         fovs.append(math.radians(lens.fov))
     document, aspect = Document(), reel.size[0] / reel.size[1]
     times = document.accessor((np.array(frames) / reel.fps).astype("<f4"))
-    samplers = [{"input": times, "output": document.accessor(np.array(v, "<f4"))} for v in (positions, turns)]
+    samplers = [
+        {"input": times, "output": document.accessor(np.array(v, "<f4"))}
+        for v in (positions, turns)
+    ]
     near = max(10 ** min(distances) / 100, 1e-9)
-    camera = {"type": "perspective", "perspective": {"yfov": fovs[0], "aspectRatio": aspect, "znear": near}}
+    camera = {
+        "type": "perspective",
+        "perspective": {"yfov": fovs[0], "aspectRatio": aspect, "znear": near},
+    }
     if lens.orthographic:
         half = 10 ** distances[0] * lens.slope
         box = {"xmag": half * aspect, "ymag": half, "znear": 0, "zfar": 10 ** (distances[0] + 1)}
         camera = {"type": "orthographic", "orthographic": box}
-    channels = [{"sampler": k, "target": {"node": 0, "path": p}} for k, p in enumerate(("translation", "rotation"))]
+    channels = [
+        {"sampler": k, "target": {"node": 0, "path": p}}
+        for k, p in enumerate(("translation", "rotation"))
+    ]
     extras = {"log10_distance": distances, "log10_depth_unit": units, "yfov": fovs}
     document.json |= {
         "cameras": [camera],
-        "nodes": [{"name": "camera", "camera": 0, "translation": positions[0].tolist(), "rotation": turns[0].tolist()}],
-        "animations": [{"name": "camera", "samplers": samplers, "channels": channels, "extras": extras}],
+        "nodes": [
+            {
+                "name": "camera",
+                "camera": 0,
+                "translation": positions[0].tolist(),
+                "rotation": turns[0].tolist(),
+            }
+        ],
+        "animations": [
+            {"name": "camera", "samplers": samplers, "channels": channels, "extras": extras}
+        ],
     }
     return document.text()

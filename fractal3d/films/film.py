@@ -56,7 +56,9 @@ def make_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
     count = max(1, round(seconds * options.fps))
     first, last = options.frames or (1, count)
     if not first <= last <= count:
-        raise FractalError(f"frames: the film has frames 1 to {count}, so {first}-{last} is no range of them.")
+        raise FractalError(
+            f"frames: the film has frames 1 to {count}, so {first}-{last} is no range of them."
+        )
     frames, suffix = range(first - 1, last), target.suffix.lower()
     size, full = _sizes(options, suffix)
     alpha = (options.background or "").lower() in ("transparent", "none")
@@ -69,20 +71,41 @@ def make_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
         if options.passes and not solid:
             raise FractalError("a flat film has no depth or normals. Drop --passes.")
         quality, blur = ("draft", 1) if options.preview else (options.quality, options.blur)
-        reel = Reel(way, count, size, quality, blur, options.fps, options.compression, suffix, alpha, options.passes)
-        film = Film(len(frames), size, word=getattr(way, "word", None), levels=getattr(way, "levels", None))
+        reel = Reel(
+            way,
+            count,
+            size,
+            quality,
+            blur,
+            options.fps,
+            options.compression,
+            suffix,
+            alpha,
+            options.passes,
+        )
+        film = Film(
+            len(frames), size, word=getattr(way, "word", None), levels=getattr(way, "levels", None)
+        )
         if options.dry_run:
             return _estimated(film, reel, frames, options.workers)
         # Twice over, as segments and as the film; compressed frames seldom need more.
-        each = size[0] * size[1] * ({".png": 0.3, ".gif": 0.5}.get(suffix, 0.01) + 4 * options.passes)
+        each = (
+            size[0] * size[1] * ({".png": 0.3, ".gif": 0.5}.get(suffix, 0.01) + 4 * options.passes)
+        )
         limits.check_disk(each * len(frames), target)
-        folder = _segment_folder(target, _fingerprint(fractal, way.at(0)[0][1].view, options), options.frames)
+        folder = _segment_folder(
+            target, _fingerprint(fractal, way.at(0)[0][1].view, options), options.frames
+        )
         written = _shoot(reel, frames, folder, target, client, options.workers)
     if options.sheet:
         written.append(target.with_name(f"{target.stem}-sheet.png"))
         save_pixels(extras.contact_sheet(reel, frames, options.workers), written[-1])
     if options.passes:
-        view = View.whole(fractal._graph, options.order) if fractal is source and fractal.space == 3 else way.at(0)[0][1].view
+        view = (
+            View.whole(fractal._graph, options.order)
+            if fractal is source and fractal.space == 3
+            else way.at(0)[0][1].view
+        )
         written.append(target.with_name(f"{target.stem}-camera.gltf"))
         files.write_text(written[-1], extras.camera_gltf(reel, frames, view.extent))
     return replace(film, files=[str(file) for file in written])
@@ -90,19 +113,29 @@ def make_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
 
 def _sizes(options: FilmOptions, suffix: str) -> tuple[tuple[int, int], tuple[int, int]]:
     """The size of the frames, and the size that the path is planned for."""
-    width, height = full = options.resolution or (_GIF_RESOLUTION if suffix == ".gif" else _RESOLUTION)
+    width, height = full = options.resolution or (
+        _GIF_RESOLUTION if suffix == ".gif" else _RESOLUTION
+    )
     checked_resolution(width, height, 60)
     if suffix in (".mp4", ".webm"):
         if width % 2 or height % 2:
-            lower, upper = (f"{max(2, width + d * (width % 2))}x{max(2, height + d * (height % 2))}" for d in (-1, 1))
-            raise FractalError(f"a video's width and height must be even, so {width}x{height} does not work. Use {lower} or {upper}.")
+            lower, upper = (
+                f"{max(2, width + d * (width % 2))}x{max(2, height + d * (height % 2))}"
+                for d in (-1, 1)
+            )
+            raise FractalError(
+                f"a video's width and height must be even, so {width}x{height} does not work. "
+                f"Use {lower} or {upper}."
+            )
         limits.VIDEO_SIDE.check(max(full), "a side of the video", "Write .png frames instead.")
     if options.preview and width > _PREVIEW_WIDTH:
         return (_PREVIEW_WIDTH, 2 * max(1, round(_PREVIEW_WIDTH * height / width / 2))), full
     return full, full
 
 
-def _plan(source: Any, options: FilmOptions, aspect: float, height: int, seconds: float) -> tuple[Fractal, path.Path]:
+def _plan(
+    source: Any, options: FilmOptions, aspect: float, height: int, seconds: float
+) -> tuple[Fractal, path.Path]:
     motion = options.motion or ("keyframes" if options.keyframes else None)
     if not isinstance(source, Fractal):
         from ..pictures.sampled import scenery_shot
@@ -136,10 +169,20 @@ def _fingerprint(fractal: Fractal, opening: View, options: FilmOptions) -> str:
     same = replace(options, threads=None, scheduler=None, sheet=False, no_limits=False, frames=None)
     digest = hashlib.sha256(repr((__version__, same, fractal._up)).encode())
     if isinstance(fractal, Lattice) and fractal.space > 3:
-        arrays = [np.array(fractal._restart), *(a for g in fractal._generators for a in (g.tensor.to_array(), g.colors))]
+        arrays = [
+            np.array(fractal._restart),
+            *(a for g in fractal._generators for a in (g.tensor.to_array(), g.colors)),
+        ]
     else:
         graph = fractal._graph
-        arrays = [graph.first, graph.maps, graph.targets, graph.chances, graph.colors, *(graph.leaves or ())]
+        arrays = [
+            graph.first,
+            graph.maps,
+            graph.targets,
+            graph.chances,
+            graph.colors,
+            *(graph.leaves or ()),
+        ]
         arrays.append(np.array([graph.palette, graph.grid is None]))
     for array in (*arrays, opening.world_from_piece):
         digest.update(b"none" if array is None else repr(array.shape).encode() + array.tobytes())
@@ -158,11 +201,17 @@ def _segment_folder(target: File, fingerprint: str, frames: tuple[int, int] | No
     return folder
 
 
-def _shoot(reel: Reel, frames: range, folder: File, target: File, client: Any, threads: int) -> list[File]:
+def _shoot(
+    reel: Reel, frames: range, folder: File, target: File, client: Any, threads: int
+) -> list[File]:
     segments = [frames[start : start + SEGMENT] for start in range(0, len(frames), SEGMENT)]
-    missing = [segment for segment in segments if not (folder / reel.segment_name(segment)).exists()]
+    missing = [
+        segment for segment in segments if not (folder / reel.segment_name(segment)).exists()
+    ]
     if len(missing) < len(segments):
-        progress.remark(f"Resuming: {len(segments) - len(missing)} of {len(segments)} segments are finished.")
+        progress.remark(
+            f"Resuming: {len(segments) - len(missing)} of {len(segments)} segments are finished."
+        )
     advance = progress.task("filming", sum(map(len, missing)))
     written = []
     try:
@@ -172,11 +221,15 @@ def _shoot(reel: Reel, frames: range, folder: File, target: File, client: Any, t
             reel.render_segment(segment, folder, threads, advance)
         if reel.suffix != ".png":
             with files.replacing(target) as partial:
-                parts = [(folder / reel.segment_name(segment), len(segment)) for segment in segments]
+                parts = [
+                    (folder / reel.segment_name(segment), len(segment)) for segment in segments
+                ]
                 encoding.join_segments(parts, partial, reel.fps, reel.compression)
             written.append(target)
     except FractalError as error:
-        raise type(error)(f"{error}\nThe finished segments are kept in {folder}; the same command resumes.") from None
+        raise type(error)(
+            f"{error}\nThe finished segments are kept in {folder}; the same command resumes."
+        ) from None
     kinds = [""] * (reel.suffix == ".png") + ["-depth", "-normal"] * reel.passes
     with files.os_errors(target):
         for name in (reel.frame_name(kind, index) for kind in kinds for index in frames):
@@ -196,6 +249,11 @@ def _estimated(film: Film, reel: Reel, frames: range, threads: int) -> Film:
         began = time.perf_counter()
         for start in starts:
             reel.render_segment(frames[start : start + length], File(name), threads, lambda _: None)
-        seconds, size = time.perf_counter() - began, sum(file.stat().st_size for file in File(name).iterdir())
+        seconds, size = (
+            time.perf_counter() - began,
+            sum(file.stat().st_size for file in File(name).iterdir()),
+        )
     share = len(frames) / (len(starts) * length)
-    return replace(film, estimated_seconds=round(seconds * share, 1), estimated_bytes=round(size * share))
+    return replace(
+        film, estimated_seconds=round(seconds * share, 1), estimated_bytes=round(size * share)
+    )

@@ -20,12 +20,12 @@ from ..model.numbers import Array, distinct_rows
 from ..options import FilmOptions
 from ..pictures.closeup import close_up
 from ..pictures.lens import Lens, unit
+from ..pictures.probing import cast, clearance
 from ..pictures.shot import Shot, compose_shot
 from ..pictures.tracing import tracer_for
 from ..zoom.navigator import Navigator, Spot
 from ..zoom.view import View
 from .path import Exposure, limit_shot
-from ..pictures.probing import cast, clearance
 from .zoom import spline_weights
 
 _STRIDE = 0.4  # of the clearance
@@ -54,26 +54,45 @@ class Waypoint:
 class Flight:
     closed = False
 
-    def __init__(self, fractal: Fractal, options: FilmOptions, aspect: float, seconds: float) -> None:
+    def __init__(
+        self, fractal: Fractal, options: FilmOptions, aspect: float, seconds: float
+    ) -> None:
         if fractal.space != 3:
-            raise FractalError(f"{fractal.name} is flat, so there is no room to fly in. Try --motion zoom.")
+            raise FractalError(
+                f"{fractal.name} is flat, so there is no room to fly in. Try --motion zoom."
+            )
         if options.loop or options.word:
-            raise FractalError("a flight finds its own way from --seed, so it takes no --loop or --word.")
+            raise FractalError(
+                "a flight finds its own way from --seed, so it takes no --loop or --word."
+            )
         self.whole = View.whole(fractal._graph, options.order)
-        base = limit_shot(fractal, options, aspect, "a descending flight") if options.order is None or options.levels else compose_shot(self.whole, options, aspect)
+        base = (
+            limit_shot(fractal, options, aspect, "a descending flight")
+            if options.order is None or options.levels
+            else compose_shot(self.whole, options, aspect)
+        )
         assert isinstance(base, Shot)
         look = base.look
         # Little sun comes in, so the sky and the camera's own lamp do more.
         self.base = replace(base, look=replace(look, fill=look.fill + 0.2))
-        self.fov = _FOV if options.camera is None or options.camera.fov == 30 else options.camera.fov
+        self.fov = (
+            _FOV if options.camera is None or options.camera.fov == 30 else options.camera.fov
+        )
         self.navigator = Navigator(fractal._graph)
         steps = max(4, math.ceil(_STEPS_PER_SECOND * seconds))
         limits.DIVE.check(steps, "the flight")
         level = math.log(np.clip(np.median(fractal._graph.ratios), 0.05, 0.8))
-        self.levels = options.levels if options.levels is not None else (0 if options.order is not None else 0.2 * seconds / -level)
+        self.levels = (
+            options.levels
+            if options.levels is not None
+            else (0 if options.order is not None else 0.2 * seconds / -level)
+        )
         self.narrowing = math.exp(self.levels * level / steps)
         if self.narrowing < 0.85:
-            raise FractalError(f"{self.levels:g} levels need at least {self.levels * level / math.log(0.85) / _STEPS_PER_SECOND:.0f} seconds.")
+            raise FractalError(
+                f"{self.levels:g} levels need at least "
+                f"{self.levels * level / math.log(0.85) / _STEPS_PER_SECOND:.0f} seconds."
+            )
         self.random = np.random.default_rng(options.seed)
         self.waypoints = [self._entrance(fractal.name)]
         advance = progress.task("finding a way", steps + 4)
@@ -85,26 +104,54 @@ class Flight:
         """The least room around the camera, as a share of the width that it was looking for."""
 
     def _view(self, point: Waypoint, radius: float) -> View:
-        return self.whole if self.whole.order is not None else point.spot.around(point.position, radius)
+        return (
+            self.whole
+            if self.whole.order is not None
+            else point.spot.around(point.position, radius)
+        )
 
     def _entrance(self, name: str) -> Waypoint:
         """In front of the widest enclosed hollow, heading into it."""
         view, size = self.whole, self.whole.size
         walls = polytope.planes(view.outline)
-        points = self.random.uniform(*view.extent, (3000, 3))
+        points = self.random.uniform(view.extent[0], view.extent[1], (3000, 3))
         depths = -(points @ walls[:, :3].T + walls[:, 3]).max(axis=1)
         rooms = np.minimum(clearance(view, points, size / 500, size), depths)
         if rooms.max() < size / 120:
-            raise FractalError(f"{name} has no room to fly in: no hollow is a sixtieth of its size across. Try --motion zoom.")
+            raise FractalError(
+                f"{name} has no room to fly in: no hollow is a sixtieth of its size across. Try "
+                "--motion zoom."
+            )
         best = int((rooms * self.random.uniform(0.8, 1, len(rooms))).argmax())
         ways = affine.sphere_directions(3, 300)
         lanes = points[best] + ways[:, None] * np.linspace(0.1, 1, 10)[:, None] * 0.8 * size
-        widths = clearance(view, lanes.reshape(-1, 3), size / 500, rooms[best]).reshape(-1, 10).min(axis=1)
-        way = ways[(widths * self.random.uniform(0.85, 1, len(ways)) * (1.2 - np.abs(ways @ self.base.up))).argmax()]
-        start = points[best] + way * min(depths[best] + 0.3 * size, 0.8 * size) * bool(widths.max() > 0.3 * rooms[best])
+        widths = (
+            clearance(view, lanes.reshape(-1, 3), size / 500, rooms[best])
+            .reshape(-1, 10)
+            .min(axis=1)
+        )
+        way = ways[
+            (
+                widths
+                * self.random.uniform(0.85, 1, len(ways))
+                * (1.2 - np.abs(ways @ self.base.up))
+            ).argmax()
+        ]
+        start = points[best] + way * min(depths[best] + 0.3 * size, 0.8 * size) * bool(
+            widths.max() > 0.3 * rooms[best]
+        )
         room = float(clearance(view, start[None], size / 500, size)[0])
-        wanted = 0.62 * float(rooms[best])
-        return Waypoint(self.navigator.at(()), start, -way, 0 * way, self.base.up, wanted, min(room, 2 * wanted), 0 * way)
+        wanted = 0.5 * float(rooms[best])
+        return Waypoint(
+            self.navigator.at(()),
+            start,
+            -way,
+            0 * way,
+            self.base.up,
+            wanted,
+            min(room, 2 * wanted),
+            0 * way,
+        )
 
     def _search(self, start: Waypoint) -> list[Waypoint]:
         view = self._view(start, 30 * start.wanted)
@@ -124,19 +171,26 @@ class Flight:
             headings /= np.linalg.norm(headings, axis=1, keepdims=True)
             strides = _STRIDE * rooms[parents, None] * headings
             places = places[parents] + strides
-            found = clearance(view, places, wanted / 30, 2 * wanted)
-            rooms = np.maximum(found, (1 - _STRIDE) * rooms[parents])  # a step uses no more of it
+            found = clearance(view, places, wanted / 30, 8 * wanted)
+            found = np.maximum(found, (1 - _STRIDE) * rooms[parents])  # a step uses no more of it
+            rooms = np.minimum(found, 1.5 * wanted)
             seen = cast(tracer, places[:, None], _AROUND, 9 * wanted, wanted)[0]
             ahead = cast(tracer, places, headings, _HORIZON * wanted, wanted / 2)[0] / wanted
-            tight = np.log(rooms / wanted)
-            costs = costs[parents] + np.where(tight < 0, 5, 1.2) * tight**2
+            tight = np.log(found / wanted)
+            costs = costs[parents] + np.where(tight < 0, 4, 2) * tight**2
             costs += 2.2 * (1 - np.minimum(np.isfinite(seen).mean(axis=1), 0.8))
-            costs += 0.5 * np.isinf(ahead) + 1.2 / (1 + np.minimum(ahead, 8) ** 2)
-            costs += 6 * np.sum(turns**2, axis=1) + 14 * np.sum(swerves**2, axis=1) + 0.03 * headings @ taste
+            costs += 0.8 * np.isinf(ahead) + 1.2 / (1 + np.minimum(ahead, 8) ** 2)
+            costs += (
+                6 * np.sum(turns**2, axis=1)
+                + 14 * np.sum(swerves**2, axis=1)
+                + 0.03 * headings @ taste
+            )
             ranked = np.argsort(costs)
             cells = np.round(np.hstack([(places - start.position) / wanted * 2.5, headings * 3]))
             kept = ranked[np.sort(distinct_rows(cells[ranked])[0])[:_BEAM]]
-            places, headings, turns, rooms, costs = (a[kept] for a in (places, headings, turns, rooms, costs))
+            places, headings, turns, rooms, costs = (
+                a[kept] for a in (places, headings, turns, rooms, costs)
+            )
             history.append((parents[kept], strides[kept], headings, turns, rooms, wanted))
 
         steps, index = [], 0
@@ -147,11 +201,15 @@ class Flight:
         for stride, heading, turn, room, wanted in steps[::-1][:_COMMITTED]:
             spot, position = point.spot, point.position + stride * scale
             if self.whole.order is None:
-                spot, position, factor = self.navigator.settle(spot.word, position, 1.5 * _HORIZON * wanted * scale)
+                spot, position, factor = self.navigator.settle(
+                    spot.word, position, 1.5 * _HORIZON * wanted * scale
+                )
                 scale *= factor
             up = point.up + 0.12 * self.base.up  # the camera rights itself, slowly
             up = unit(up - heading * (up @ heading))
-            point = Waypoint(spot, position, heading, turn, up, wanted * scale, room * scale, stride * scale)
+            point = Waypoint(
+                spot, position, heading, turn, up, wanted * scale, room * scale, stride * scale
+            )
             waypoints.append(point)
         return waypoints
 
@@ -163,8 +221,13 @@ class Flight:
         offsets = np.cumsum([point.stride for point in points] * scales[:, None], axis=0)
         position = here.position + weights @ (offsets - offsets[1])
         wanted = math.exp(weights @ np.log([point.wanted for point in points] * scales))
-        heading, up = weights @ [point.heading for point in points], weights @ [point.up for point in points]
-        lens = replace(Lens.aimed(position, position + 5 * wanted * unit(heading), up), fov=self.fov)
+        heading, up = (
+            weights @ [point.heading for point in points],
+            weights @ [point.up for point in points],
+        )
+        lens = replace(
+            Lens.aimed(position, position + 5 * wanted * unit(heading), up), fov=self.fov
+        )
         shot = close_up(self.base, here.spot, lens, _HORIZON * wanted, 2.2 * wanted)
         return [(1.0, shot if self.whole.order is None else replace(shot, view=self.whole))]
 
@@ -173,7 +236,11 @@ class Flight:
         ((_, shot),) = self.at(moment)
         assert isinstance(shot, Shot)
         wanted = shot.lens.distance / 5
-        room = float(clearance(shot.view, shot.lens.position[None], wanted / 200, wanted)[0]) / wanted
+        room = (
+            float(clearance(shot.view, shot.lens.position[None], wanted / 200, wanted)[0]) / wanted
+        )
         if room < 0.05:
-            raise FractalError("this flight runs out of room. Try another --seed, or fewer --levels.")
+            raise FractalError(
+                "this flight runs out of room. Try another --seed, or fewer --levels."
+            )
         return room

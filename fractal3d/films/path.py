@@ -26,8 +26,9 @@ Exposure = list[tuple[float, Shot | FlatShot]]
 
 
 class Path(Protocol):
-    closed: bool
-    """Whether the moment 1 is the moment 0 again, and so gets no frame."""
+    @property
+    def closed(self) -> bool:
+        """Whether the moment 1 is the moment 0 again, and so gets no frame."""
 
     def at(self, moment: float) -> Exposure:
         """The film at a moment from 0 to 1."""
@@ -44,11 +45,15 @@ def eased(share: float) -> float:
     return share * share * (3 - 2 * share)
 
 
-def limit_shot(fractal: Fractal, options: FilmOptions, aspect: float, motion: str) -> Shot | FlatShot:
+def limit_shot(
+    fractal: Fractal, options: FilmOptions, aspect: float, motion: str
+) -> Shot | FlatShot:
     """The opening shot of a motion that descends through the limit set."""
     for name in ("order", "cut", "slab"):
         if getattr(options, name) is not None:
-            raise FractalError(f"{motion} goes through the limit set itself, so it takes no --{name}.")
+            raise FractalError(
+                f"{motion} goes through the limit set itself, so it takes no --{name}."
+            )
     if fractal.space < 3 and options.camera is not None:
         raise FractalError(f"{motion} of a flat set takes no --camera.")
     if fractal._default_order() is not None and options.color in (None, "own"):
@@ -82,11 +87,19 @@ class Orbit:
         """From a still, moved back so that it frames the set from every side."""
         points = shot.view.outline - shot.center
         if isinstance(shot, FlatShot):
-            return cls(replace(shot, height=2.1 * np.linalg.norm(points, axis=1).max() / min(aspect, 1)))
+            return cls(
+                replace(shot, height=2.1 * np.linalg.norm(points, axis=1).max() / min(aspect, 1))
+            )
         if options.camera is not None and options.camera.position is not None:
             return cls(replace(shot, center=shot.lens.target))
-        swept = np.concatenate([points @ rotation(shot.up * a).T for a in np.arange(24) * np.pi / 12])
-        return cls(replace(shot, lens=resolve(options.camera or Camera(), swept + shot.center, aspect, shot.up)))
+        swept = np.concatenate(
+            [points @ rotation(shot.up * a).T for a in np.arange(24) * np.pi / 12]
+        )
+        return cls(
+            replace(
+                shot, lens=resolve(options.camera or Camera(), swept + shot.center, aspect, shot.up)
+            )
+        )
 
     def at(self, moment: float) -> Exposure:
         return [(1.0, _turned(self.shot, 2 * math.pi * moment))]
@@ -115,17 +128,24 @@ class Slides:
         first = int(position)
         share = eased((position - first - 0.25) / 0.5)
         blend = [pair for pair in zip((1 - share, share), self.shots[first:]) if pair[0] > 0]
-        return [(w, _turned(s, 0.5 * (moment - 0.5)) if isinstance(s, Shot) else s) for w, s in blend]
+        return [
+            (w, _turned(s, 0.5 * (moment - 0.5)) if isinstance(s, Shot) else s) for w, s in blend
+        ]
 
 
 def growth(fractal: Fractal, options: FilmOptions, aspect: float, height: int) -> Slides:
     last = options.order if options.levels is None else round(options.levels)
     if last is None:
         whole = View.whole(fractal._graph)
-        last = next((k for k in range(1, 14) if replace(whole, order=k).finest() < 5 * whole.size / height), 14)
+        last = next(
+            (k for k in range(1, 14) if replace(whole, order=k).finest() < 5 * whole.size / height),
+            14,
+        )
     if last > 60:
         raise FractalError("a film grows to order 60 at most; no screen shows more.")
-    return Slides.of([view_of(fractal, options.word, k) for k in range(last + 1)], options, aspect, fractal._up)
+    return Slides.of(
+        [view_of(fractal, options.word, k) for k in range(last + 1)], options, aspect, fractal._up
+    )
 
 
 def sweep(fractal: Fractal, options: FilmOptions, aspect: float) -> Slides:
@@ -141,7 +161,9 @@ def sweep(fractal: Fractal, options: FilmOptions, aspect: float) -> Slides:
     stops = max(side ** int(math.log(30, side)), side) if side > 1 else 1
     positions = [Fraction(2 * k + 1, 2 * stops) for k in range(stops)]
     if axis == "diagonal":
-        positions = [Fraction(k, stops) for k in range(stops // 2, fractal.space * stops - stops // 2)]
+        positions = [
+            Fraction(k, stops) for k in range(stops // 2, fractal.space * stops - stops // 2)
+        ]
     views: list[View | None] = []
     for position in positions:
         try:
@@ -155,7 +177,9 @@ def sweep(fractal: Fractal, options: FilmOptions, aspect: float) -> Slides:
         raise FractalError(f"every slice of {fractal.name} along {axis} is empty.")
     if options.color is None:  # the same for every slice
         options = replace(options, color="position")
-    return Slides.of([view or some.where(np.zeros(1, bool)) for view in views], options, aspect, "z")
+    return Slides.of(
+        [view or some.where(np.zeros(1, bool)) for view in views], options, aspect, "z"
+    )
 
 
 class Keyframes:
@@ -171,18 +195,27 @@ class Keyframes:
             raise FractalError("this motion needs keyframes: [[film.keyframes]] in a scene file.")
         keys, self.closed = options.keyframes, options.loop
         if self.closed:
-            keys = (*keys, replace(keys[0], time=keys[-1].time + (keys[-1].time - keys[0].time) / (len(keys) - 1)))
+            keys = (
+                *keys,
+                replace(
+                    keys[0], time=keys[-1].time + (keys[-1].time - keys[0].time) / (len(keys) - 1)
+                ),
+            )
         self.camera = options.camera or Camera()
         self.closeups = Closeups(fractal, options, aspect)
         self.word = list(options.word or ())
-        self.moments = (np.array([key.time for key in keys]) - keys[0].time) / (keys[-1].time - keys[0].time)
+        self.moments = (np.array([key.time for key in keys]) - keys[0].time) / (
+            keys[-1].time - keys[0].time
+        )
         self.targets = np.array([key.target for key in keys])
         offsets = np.array([key.position for key in keys]) - self.targets
         self.distances = np.linalg.norm(offsets, axis=1)
         turns = np.unwrap(np.arctan2(offsets[:, 1], offsets[:, 0]))
         tilts = np.arcsin(np.clip(offsets[:, 2] / self.distances, -1, 1))
         fovs = [key.fov for key in keys]
-        self.curve = PchipInterpolator(self.moments, np.column_stack([np.log(self.distances), turns, tilts, fovs]))
+        self.curve = PchipInterpolator(
+            self.moments, np.column_stack([np.log(self.distances), turns, tilts, fovs])
+        )
         self.aspect = aspect
 
     def at(self, moment: float) -> Exposure:
@@ -195,8 +228,14 @@ class Keyframes:
             share = math.expm1(growth_ * share) / math.expm1(growth_)
         nearer = int(share > 0.5)  # measured from the nearer key, to keep its digits
         step = self.targets[k + 1] - self.targets[k]
-        lead = (distance - self.distances[k + nearer]) / (after - before) if abs(growth_) > 1 else share - nearer
+        lead = (
+            (distance - self.distances[k + nearer]) / (after - before)
+            if abs(growth_) > 1
+            else share - nearer
+        )
         target = self.targets[k + nearer] + lead * step
-        back = np.array([math.cos(tilt) * math.cos(turn), math.cos(tilt) * math.sin(turn), math.sin(tilt)])
+        back = np.array(
+            [math.cos(tilt) * math.cos(turn), math.cos(tilt) * math.sin(turn), math.sin(tilt)]
+        )
         stand = self.closeups.settled(Stand(tuple(self.word), target, back, distance))
         return [(1.0, self.closeups.shot(stand, replace(self.camera, fov=fov), self.aspect))]

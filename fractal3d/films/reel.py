@@ -43,7 +43,11 @@ class Reel:
     def frame(self, index: int, threads: int = 1) -> Layers:
         """A pure function of the reel and the index."""
         offsets = _SHUTTER * ((np.arange(self.blur) + 0.5) / self.blur - 0.5)
-        shots = [(w / self.blur, s) for offset in offsets for w, s in self.path.at(self.moment(index + offset))]
+        shots = [
+            (w / self.blur, s)
+            for offset in offsets
+            for w, s in self.path.at(self.moment(index + offset))
+        ]
         total: Array | float = 0.0
         with progress.remarks_only():
             for number, (weight, shot) in enumerate(shots):
@@ -55,22 +59,33 @@ class Reel:
                     middle = layers
                 if len(shots) > 1:
                     total = total + np.float32(weight) * _linear(layers.image)
-        return middle if isinstance(total, float) else Layers(_encoded(total), middle.depth, middle.normals)
+        return (
+            middle
+            if isinstance(total, float)
+            else Layers(_encoded(total), middle.depth, middle.normals)
+        )
 
     def segment_name(self, frames: range) -> str:
         return f"{frames.start:07d}-{frames.stop:07d}{encoding.SEGMENT_SUFFIXES.get(self.suffix, '.done')}"
 
-    def render_segment(self, frames: range, folder: File, threads: int, advance: Callable[[float], None]) -> None:
+    def render_segment(
+        self, frames: range, folder: File, threads: int, advance: Callable[[float], None]
+    ) -> None:
         """Write a segment's files into `folder`. The one named by `segment_name` comes last."""
 
         def images() -> Iterator[Array]:
             # Whole frames to each thread, unless there are too few or they are too large to queue.
             each = threads if len(frames) < threads or self.size[0] * self.size[1] > 9e6 else 1
-            for index, layers in zip(frames, in_threads(lambda k: self.frame(k, each), frames, threads // each)):
+            for index, layers in zip(
+                frames, in_threads(lambda k: self.frame(k, each), frames, threads // each)
+            ):
                 if self.suffix == ".png":
                     save_pixels(layers.image, folder / self.frame_name("", index))
                 if layers.depth is not None and layers.normals is not None:
-                    for name, image in (("-depth", np.minimum(layers.depth, _FAR)), ("-normal", layers.normals)):
+                    for name, image in (
+                        ("-depth", np.minimum(layers.depth, _FAR)),
+                        ("-normal", layers.normals),
+                    ):
                         with files.replacing(folder / self.frame_name(name, index)) as partial:
                             encoding.write_exr(image, partial)
                 yield layers.image
@@ -81,7 +96,9 @@ class Reel:
                 for _ in images():
                     pass
             else:
-                encoding.encode_segment(images(), partial, self.size, self.alpha, self.fps, self.compression)
+                encoding.encode_segment(
+                    images(), partial, self.size, self.alpha, self.fps, self.compression
+                )
 
     def frame_name(self, kind: str, index: int) -> str:
         """What follows the film's own name in the name of one frame's image."""

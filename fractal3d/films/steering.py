@@ -14,16 +14,18 @@ from ..model import affine
 from ..model.numbers import Array
 from ..pictures import rays as R
 from ..pictures.lens import Lens, frame, unit
+from ..pictures.probing import cast
 from ..pictures.tracing import tracer_for
 from .dive import Dive
-from ..pictures.probing import cast
 
 REACH = 12.0  # everything that shows or casts a shadow is within this many camera distances
 NODE = math.log(2) / 2  # the depth between two choices of direction
 _GRID = 15
 
 
-def extend_visibly(dive: Dive, lens: Lens, is_done: Callable[[], bool], random: np.random.Generator) -> None:
+def extend_visibly(
+    dive: Dive, lens: Lens, is_done: Callable[[], bool], random: np.random.Generator
+) -> None:
     """Add letters until `is_done`, keeping the goal in sight from the lens's side.
 
     At each halving of the distance the aim moves a little, to a place that nothing nearer hides.
@@ -37,17 +39,27 @@ def extend_visibly(dive: Dive, lens: Lens, is_done: Callable[[], bool], random: 
     while not is_done():
         origins = aim + distance * (spread * grid - forward)
         depths, trails = cast(tracer, origins, forward, 2 * distance, spread * distance / 12)
-        own = np.isfinite(depths) & (trails[..., R.ROOT] == 0) & (trails[..., R.LENGTH] > 0) & (depths > 0)
+        own = (
+            np.isfinite(depths)
+            & (trails[..., R.ROOT] == 0)
+            & (trails[..., R.LENGTH] > 0)
+            & (depths > 0)
+        )
         if own.any():
             reached = np.minimum(depths / distance, 3)
-            around = sliding_window_view(np.pad(reached, 1, mode="edge"), (3, 3)).reshape(_GRID, _GRID, -1)
+            around = sliding_window_view(np.pad(reached, 1, mode="edge"), (3, 3)).reshape(
+                _GRID, _GRID, -1
+            )
             hidden = reached - around.min(axis=2)
             sunken = np.clip((reached - np.median(reached[own])) / spread, 0, 1)  # walls give depth
             score = 0.5 * sunken + 0.3 * random.random(reached.shape) - hidden / spread
             score -= (around == 3).mean(axis=2) + 0.1 * np.linalg.norm(grid, axis=2) ** 2
             score -= 2 * np.abs(reached - 1) * (spread < 0.2)
             best = np.unravel_index(np.where(own, score, -np.inf).argmax(), own.shape)
-            aim, trail = origins[best] + depths[best] * forward, trails[best][R.EDGES :][: trails[best][R.LENGTH]].tolist()
+            aim, trail = (
+                origins[best] + depths[best] * forward,
+                trails[best][R.EDGES :][: trails[best][R.LENGTH]].tolist(),
+            )
         distance, spread = distance / 2, 0.14
         while not is_done():
             place = dive.place
@@ -55,12 +67,17 @@ def extend_visibly(dive: Dive, lens: Lens, is_done: Callable[[], bool], random: 
             if trail and trail[0] in edges:
                 edge = trail[0]
             else:  # nothing of the reference piece is in sight: take the piece nearest to the aim
-                centers = affine.apply(affine.chain(place.maps[0], graph.maps[edges]), place.rule.middle[None])
+                centers = affine.apply(
+                    affine.chain(place.maps[0], graph.maps[edges]), place.rule.middle[None]
+                )
                 edge, trail = edges[np.linalg.norm(centers[:, 0] - aim, axis=1).argmin()], None
             if 3 * distance > dive.size * max(graph.ratios[edge], 0.02):
                 break
             dive.extend(int(edge - graph.first[place.states[0]] + 1))
-            aim, distance = (aim - dive.place.origin) / dive.place.ratio, distance / dive.place.ratio
+            aim, distance = (
+                (aim - dive.place.origin) / dive.place.ratio,
+                distance / dive.place.ratio,
+            )
             tracer, trail = tracer_for(dive.place.view()), trail and trail[1:]
 
 
@@ -75,12 +92,20 @@ def blockage(dive: Dive, depth: float, sides: Array) -> Array:
     spot, goal, radius = dive.locate(depth + math.log(REACH))
     distance = radius / REACH
     axes = np.array([frame(-side, np.array([0.0, 0, 1])) for side in sides])
-    offsets = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [2, 2], [-2, 2], [2, -2], [-2, -2]]) * 0.08
+    offsets = (
+        np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [2, 2], [-2, 2], [2, -2], [-2, -2]])
+        * 0.08
+    )
     ways = sides[:, None] + offsets @ axes[:, :2]
     ways /= np.linalg.norm(ways, axis=2, keepdims=True)
     tracer = tracer_for(spot.around(goal, 2 * distance))
-    free = cast(tracer, goal + 1.25 * distance * ways, -ways, 1.1 * distance, 0.012 * distance)[0] / distance
-    return np.asarray(np.clip(1 - free / 1.1, 0, 1) ** 0.5 @ [2, 0.55, 0.55, 0.55, 0.55, 0.2, 0.2, 0.2, 0.2])
+    free = (
+        cast(tracer, goal + 1.25 * distance * ways, -ways, 1.1 * distance, 0.012 * distance)[0]
+        / distance
+    )
+    return np.asarray(
+        np.clip(1 - free / 1.1, 0, 1) ** 0.5 @ [2, 0.55, 0.55, 0.55, 0.55, 0.2, 0.2, 0.2, 0.2]
+    )
 
 
 def choose_sides(dive: Dive, depths: Array, back: Array, up: Array) -> Array:
@@ -95,7 +120,9 @@ def choose_sides(dive: Dive, depths: Array, back: Array, up: Array) -> Array:
         total = (total + turning).min(axis=1) + blockage(dive, depth, sides) + 0.05 * angles[0]
         advance(1)
     if total.min() > 4.5 * len(depths):
-        raise FractalError("the word leads into the solid, where no camera can follow. Try another.")
+        raise FractalError(
+            "the word leads into the solid, where no camera can follow. Try another."
+        )
     chosen = [int(total.argmin())]
     for origin in origins[:0:-1]:
         chosen.append(int(origin[chosen[-1]]))

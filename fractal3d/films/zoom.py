@@ -34,12 +34,19 @@ _LOOP_TRIES = 40
 class Zoom:
     """`start` and `end` are logarithms of the camera's distance, or of a flat picture's height."""
 
-    def __init__(self, fractal: Fractal, options: FilmOptions, aspect: float, seconds: float) -> None:
+    def __init__(
+        self, fractal: Fractal, options: FilmOptions, aspect: float, seconds: float
+    ) -> None:
         self.base = base = limit_shot(fractal, options, aspect, "a zoom")
         self.closed, graph = options.loop, fractal._graph
         self.span = base.lens.distance if isinstance(base, Shot) else base.height
         self.reach = REACH if isinstance(base, Shot) else 1 + math.hypot(1, aspect)
-        self.reach = max(self.reach, min(30, 3 * base.scale / self.span * graph.ratios.max() / max(graph.ratios.min(), 1e-9)))
+        self.reach = max(
+            self.reach,
+            min(
+                30, 3 * base.scale / self.span * graph.ratios.max() / max(graph.ratios.min(), 1e-9)
+            ),
+        )
         self.start = math.log(self.span)
         self.twist = np.zeros(3)  # the turn of the camera over the whole film
         random = np.random.default_rng(options.seed)
@@ -49,11 +56,16 @@ class Zoom:
         else:
             self._plan_dive(graph, options, seconds, random)
         if self.dive.place.integers is None and self.start - self.end > 25:
-            warn("these maps have no exact form, so this deep the pieces drift from their true places.")
+            warn(
+                "these maps have no exact form, so this deep the pieces drift from their true "
+                "places."
+            )
         if isinstance(base, Shot):
             self._check_room()
 
-    def _plan_dive(self, graph: Graph, options: FilmOptions, seconds: float, random: np.random.Generator) -> None:
+    def _plan_dive(
+        self, graph: Graph, options: FilmOptions, seconds: float, random: np.random.Generator
+    ) -> None:
         self.dive = dive = Dive(graph)
         for piece in options.word or ():
             dive.extend(piece)
@@ -62,7 +74,10 @@ class Zoom:
         def is_long_enough() -> bool:
             if levels is None:
                 return dive.log_unit <= -_RATE * seconds - _SPARE
-            return len(dive.word) > levels and dive.log_unit <= dive.spots[math.ceil(levels)].log_unit - _SPARE
+            if len(dive.word) <= levels:
+                return False
+            above, below = (spot.log_unit for spot in dive.spots[int(levels) : int(levels) + 2])
+            return dive.log_unit <= above + levels % 1 * (below - above) - _SPARE + 1e-9
 
         limits.DIVE.check(levels or _RATE * seconds, "the zoom")
         if isinstance(self.base, Shot):
@@ -70,16 +85,24 @@ class Zoom:
         while not is_long_enough():
             dive.extend(choose(dive.place, 3, random.random()))
         units = [spot.log_unit for spot in dive.spots]
-        self.levels = float(np.interp(_RATE * seconds, np.negative(units), range(len(units)))) if levels is None else levels
+        self.levels = (
+            float(np.interp(_RATE * seconds, np.negative(units), range(len(units))))
+            if levels is None
+            else levels
+        )
         self.end = self.start + float(np.interp(self.levels, range(len(units)), units))
         self.word = list(dive.word)
-        self.off_center = self.base.center if isinstance(self.base, FlatShot) else self.base.lens.target
+        self.off_center = (
+            self.base.center if isinstance(self.base, FlatShot) else self.base.lens.target
+        )
         self.off_center = self.off_center[: graph.space] - dive.locate(100)[1]
         if isinstance(self.base, Shot):
             depths = self.start - NODE * np.arange(math.ceil((self.start - self.end) / NODE) + 2)
             self.sides = steering.choose_sides(dive, depths, -self.base.lens.axes[2], self.base.up)
 
-    def _plan_loop(self, graph: Graph, options: FilmOptions, seconds: float, random: np.random.Generator) -> None:
+    def _plan_loop(
+        self, graph: Graph, options: FilmOptions, seconds: float, random: np.random.Generator
+    ) -> None:
         """Along a periodic word the views repeat, up to a turn that the camera makes too."""
         words = [options.word] if options.word else _cycles(graph, random)
         plans = [plan for word in words if (plan := self._loop_along(graph, word)) is not None]
@@ -90,14 +113,21 @@ class Zoom:
             )
         _, cycle, self.dive, self.start, self.twist, side = max(plans, key=lambda plan: plan[0])
         period = self.dive.spots[len(cycle)].log_unit
-        repeats = max(1, round(-_RATE * seconds / period if options.levels is None else options.levels / len(cycle)))
+        repeats = max(
+            1,
+            round(
+                -_RATE * seconds / period if options.levels is None else options.levels / len(cycle)
+            ),
+        )
         for piece in cycle * repeats:
             self.dive.extend(piece)
         self.end, self.twist = self.start + repeats * period, repeats * self.twist
         self.word, self.levels = list(cycle), repeats * len(cycle)
         self.off_center, self.sides = np.zeros(graph.space), side[None]
 
-    def _loop_along(self, graph: Graph, cycle: tuple[int, ...]) -> tuple[float, tuple[int, ...], Dive, float, Array, Array] | None:
+    def _loop_along(
+        self, graph: Graph, cycle: tuple[int, ...]
+    ) -> tuple[float, tuple[int, ...], Dive, float, Array, Array] | None:
         """A loop's merit, its word, its views, its first depth, its turn per period, and its side."""
         dive = Dive(graph)
         for piece in cycle:
@@ -114,12 +144,21 @@ class Zoom:
         settled = math.ceil(math.log(60 * self.reach) / -period)  # periods until the view repeats
         for piece in cycle * (settled + math.ceil(_LOOP_SPARE / -period)):
             dive.extend(piece)
-        start, haste = math.log(self.span) + settled * period, float(np.linalg.norm(twist)) / -period
+        start, haste = (
+            math.log(self.span) + settled * period,
+            float(np.linalg.norm(twist)) / -period,
+        )
         if not isinstance(self.base, Shot):
             return len(dive.place.states) / (1 + haste), cycle, dive, start, twist, np.zeros(3)
         back = -self.base.lens.axes[2]
         sides, shares = steering.candidate_sides(back, self.base.up), np.arange(4) / 4
-        blocked = np.max([steering.blockage(dive, start + s * period, sides @ rotation(s * twist).T) for s in shares], axis=0)
+        blocked = np.max(
+            [
+                steering.blockage(dive, start + s * period, sides @ rotation(s * twist).T)
+                for s in shares
+            ],
+            axis=0,
+        )
         costs = blocked + 0.25 * (1 - sides @ back)
         # The more sides are blocked, the more there is around the goal to look at.
         merit = -costs.min() - haste + 2 * min(float((blocked > 1).mean()), 0.62)
@@ -129,13 +168,27 @@ class Zoom:
         depth, base = self.start + moment * (self.end - self.start), self.base
         spot, goal, radius = self.dive.locate(depth + math.log(self.reach))
         span = radius / self.reach
-        aim = goal + self.off_center * span / self.span * (1 - eased((self.start - depth) / _CENTERING))
+        aim = goal + self.off_center * span / self.span * (
+            1 - eased((self.start - depth) / _CENTERING)
+        )
         scale = base.scale * span / self.span
         if isinstance(base, FlatShot):
             view = spot.around(goal, radius)
             if view.space == 1:
                 view, aim = view.slab(0.3 * span, -0.15 * span), np.append(aim, 0)
-            return [(1.0, replace(base, view=view, center=aim, height=span, scale=scale, turn=moment * self.twist[2]))]
+            return [
+                (
+                    1.0,
+                    replace(
+                        base,
+                        view=view,
+                        center=aim,
+                        height=span,
+                        scale=scale,
+                        turn=moment * self.twist[2],
+                    ),
+                )
+            ]
         turn = rotation(moment * self.twist)
         back, up = turn @ _spline(self.sides, (self.start - depth) / NODE), turn @ base.up
         aimed = Lens.aimed(aim + span * back, aim, up)
@@ -148,17 +201,33 @@ class Zoom:
         for moment in np.linspace(0, 1, 2 + math.ceil(3 * (self.start - self.end) / NODE)):
             ((_, shot),) = self.at(moment)
             assert isinstance(shot, Shot)
-            if clearance(shot.view, shot.lens.position[None], 1e-3 * shot.lens.distance, shot.lens.distance)[0] == 0:
-                raise FractalError("on this way the camera would enter the solid. Try another --seed or --word.")
+            if (
+                clearance(
+                    shot.view,
+                    shot.lens.position[None],
+                    1e-3 * shot.lens.distance,
+                    shot.lens.distance,
+                )[0]
+                == 0
+            ):
+                raise FractalError(
+                    "on this way the camera would enter the solid. Try another --seed or --word."
+                )
 
 
 def _spline(nodes: Array, position: float) -> Array:
     """A unit vector on the cubic B-spline through evenly spaced nodes."""
-    return unit(spline_weights(position % 1) @ nodes[np.clip(math.floor(position) + np.arange(-1, 3), 0, len(nodes) - 1)])
+    return unit(
+        spline_weights(position % 1)
+        @ nodes[np.clip(math.floor(position) + np.arange(-1, 3), 0, len(nodes) - 1)]
+    )
 
 
 def spline_weights(t: float) -> Array:
-    return np.array([(1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, -3 * t**3 + 3 * t**2 + 3 * t + 1, t**3]) / 6
+    return np.asarray(
+        np.array([(1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, -3 * t**3 + 3 * t**2 + 3 * t + 1, t**3])
+        / 6
+    )
 
 
 def _cycles(graph: Graph, random: np.random.Generator) -> list[tuple[int, ...]]:
@@ -166,7 +235,7 @@ def _cycles(graph: Graph, random: np.random.Generator) -> list[tuple[int, ...]]:
     found: dict[tuple[int, ...], None] = {}
     longest = 2 if affine.stretches(graph.maps).max() < 0.4 else 4
     for attempt in itertools.takewhile(lambda _: len(found) < _LOOP_TRIES, range(4 * _LOOP_TRIES)):
-        state, word = 0, []
+        state, word = 0, list[int]()
         while len(word) < 24 and (state != 0 or len(word) <= attempt % longest):
             targets = graph.targets[graph.edges(state)]
             word.append(int(random.choice(np.flatnonzero(graph.endless[targets]))) + 1)

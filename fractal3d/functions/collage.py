@@ -1,4 +1,5 @@
-"""Collage fitting: the fractal function that best suits a quadratic form, one application at a time.
+"""Collage fitting: the fractal function that best suits a quadratic form, one application at a
+time.
 
 With the scales fixed, the operator is F(u) = M u + B a, where a holds the lambdas' coefficients.
 G(u) is the F(u) with the least energy, and the collage fit is the fixed point of G.
@@ -63,7 +64,10 @@ def collage_fit(
     elif diffusion is not None:
         flux, steps = _sampled(diffusion, x[1:] - 0.5 / count), np.diff(energy, axis=0) * count
         if flux.min() <= 0 or _sampled(reaction, x).min() < 0:
-            raise FractalError("the problem is not elliptic: the diffusion must be above 0, and the reaction not below.")
+            raise FractalError(
+                "the problem is not elliptic: the diffusion must be above 0, and the reaction "
+                "not below."
+            )
         energy = steps.T @ (flux[:, None] * steps) + np.diag(_sampled(reaction, x))
         energy[[0, -1], [0, -1]] += 1e3 * flux.max() * count**2  # holds the ends at 0
 
@@ -90,7 +94,9 @@ def collage_fit(
         weights = np.linalg.solve(tested @ fractal_basis, basis.T @ load)
     spread = math.sqrt(spectrum[-1] / spectrum[0])
     bound = (1 + contraction) * spread / (1 - gamma) if gamma < 1 else math.inf
-    lambdas = [in_x(row, ends) for row, ends in zip(weights.reshape(-1, degree + 1), template.domains)]
+    lambdas = [
+        in_x(row, ends) for row, ends in zip(weights.reshape(-1, degree + 1), template.domains)
+    ]
     result = FractalFunction(lambdas, scale, domains="pairs")
     return result._with(name="collage fit", convergence=Convergence(gamma, gamma < 1, bound))
 

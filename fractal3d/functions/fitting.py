@@ -29,26 +29,34 @@ def fit_samples(x: Array, y: Array, options: FitOptions) -> FractalFunction:
     """`x` rises strictly. Without a tolerance, refining stops where it would only fit noise."""
     unknowns = 2 * (options.degree + 1)
     if len(x) < unknowns:
-        raise FractalError(f"a fit of degree {options.degree} needs {unknowns} samples, and there are {len(x)}.")
+        raise FractalError(
+            f"a fit of degree {options.degree} needs {unknowns} samples, and there are {len(x)}."
+        )
     t = (x - x[0]) / (x[-1] - x[0])
 
     def members(low: float, high: float) -> slice:
-        return slice(np.searchsorted(t, low), np.searchsorted(t, high, "right" if high == 1 else "left"))
+        return slice(
+            np.searchsorted(t, low), np.searchsorted(t, high, "right" if high == 1 else "left")
+        )
 
     def fitted(low: float, high: float) -> _Domain:
         own = members(low, high)
-        return _Domain(low, high, *_fit_domain((t[own] - low) / (high - low), y[own], options.degree))
+        return _Domain(
+            low, high, *_fit_domain((t[own] - low) / (high - low), y[own], options.degree)
+        )
 
     def divisible(domain: _Domain) -> bool:
         cuts = np.linspace(domain.low, domain.high, 5)
-        return all(len(t[members(a, b)]) > options.degree + 1 for a, b in zip(cuts, cuts[1:]))  # noqa: RUF007
+        return all(len(t[members(a, b)]) > options.degree + 1 for a, b in zip(cuts, cuts[1:]))
 
     def rms(domains: list[_Domain]) -> float:
         return math.sqrt(sum(domain.error for domain in domains) / len(t))
 
     def information(domains: list[_Domain]) -> float:
         """Schwarz's criterion."""
-        return 2 * len(t) * math.log(rms(domains) + floor) + len(domains) * (unknowns + 2) * math.log(len(t))
+        return 2 * len(t) * math.log(rms(domains) + floor) + len(domains) * (
+            unknowns + 2
+        ) * math.log(len(t))
 
     floor = 1e-12 * np.abs(y).max() + 1e-300
     best = domains = [fitted(0, 1)]
@@ -57,7 +65,10 @@ def fit_samples(x: Array, y: Array, options: FitOptions) -> FractalFunction:
         if worst is None:
             break
         middle = (worst.low + worst.high) / 2
-        domains = [d for d in domains if d is not worst] + [fitted(worst.low, middle), fitted(middle, worst.high)]
+        domains = [d for d in domains if d is not worst] + [
+            fitted(worst.low, middle),
+            fitted(middle, worst.high),
+        ]
         if options.tolerance is not None or information(domains) < information(best):
             best = domains
     if options.tolerance is not None and rms(best) > max(options.tolerance, floor):
@@ -76,10 +87,19 @@ def fit_samples(x: Array, y: Array, options: FitOptions) -> FractalFunction:
 def _fit_domain(t: Array, y: Array, degree: int) -> tuple[Array, Array, float]:
     """The collage of the data suggests scales. The function is linear in its lambdas, given those."""
     upper, unit = t >= 0.5, np.array([0.0, 1.0])
-    collage = np.column_stack([local_powers(2 * t - upper, unit, degree), np.interp(2 * t - upper, t, y)])
-    suggested = [np.linalg.lstsq(collage[half], y[half])[0][-1] if half.sum() > degree + 2 else 0 for half in (~upper, upper)]
+    collage = np.column_stack(
+        [local_powers(2 * t - upper, unit, degree), np.interp(2 * t - upper, t, y)]
+    )
+    suggested = [
+        np.linalg.lstsq(collage[half], y[half])[0][-1] if half.sum() > degree + 2 else 0
+        for half in (~upper, upper)
+    ]
     fits = []
-    for scales in (np.zeros(2), np.full(2, 0.5 ** (degree + 1)), np.clip(suggested, -_LARGEST_SCALE, _LARGEST_SCALE)):
+    for scales in (
+        np.zeros(2),
+        np.full(2, 0.5 ** (degree + 1)),
+        np.clip(suggested, -_LARGEST_SCALE, _LARGEST_SCALE),
+    ):
         basis, points, weight = np.zeros((len(t), 2, degree + 1)), t, np.ones(len(t))
         while np.abs(weight).max() > 1e-14:
             half = (points >= 0.5).astype(int)

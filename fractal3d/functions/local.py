@@ -34,7 +34,9 @@ class LocalAttractor(Sampled):
         return (np.rot90(self._kept) if self.space == 2 else self._kept).astype(np.uint8)
 
     def to_fractal(self) -> Fractal:
-        raise FractalError(f"the domains of {self.name} are not unions of pieces, so it is known only on a grid.")
+        raise FractalError(
+            f"the domains of {self.name} are not unions of pieces, so it is known only on a grid."
+        )
 
     def _lattice(self) -> Fractal:
         """Its first order is the grid."""
@@ -44,7 +46,9 @@ class LocalAttractor(Sampled):
         return np.argwhere(self._kept)
 
 
-def local_ifs(maps: Any, domains: Sequence[Any], *, resolution: int | None = None) -> Fractal | LocalAttractor:
+def local_ifs(
+    maps: Any, domains: Sequence[Any], *, resolution: int | None = None
+) -> Fractal | LocalAttractor:
     """The largest set A that is the union of the f_i(A within X_i).
 
     A domain X_i is a list of pieces, numbered from 1, or a box [low corner, high corner]. Where
@@ -59,22 +63,39 @@ def local_ifs(maps: Any, domains: Sequence[Any], *, resolution: int | None = Non
     if all(domain.ndim == 1 for domain in given):
         for k, domain in enumerate(given, 1):
             if domain.dtype.kind == "f" or domain.min() < 1 or domain.max() > count:
-                raise FractalError(f"domain {k} is {quoted(domain.tolist())}. List pieces from 1 to {count}, or give a box as [[low], [high]].")
+                raise FractalError(
+                    f"domain {k} is {quoted(domain.tolist())}. List pieces from 1 to {count}, "
+                    "or give a box as [[low], [high]]."
+                )
         return from_pieces(array, [frozenset((domain - 1).tolist()) for domain in given])
     for k, box in enumerate(given, 1):
         if box.shape != (2, space) or np.any(box[0] >= box[1]):
-            raise FractalError(f"domain {k} is not a box: a low and a high corner, each of {space} numbers.")
+            raise FractalError(
+                f"domain {k} is not a box: a low and a high corner, each of {space} numbers."
+            )
     boxes = np.array(given, float)
     if (norms := affine.stretches(array)[:, 0]).max() >= 1:
-        raise FractalError(f"map {norms.argmax() + 1} does not contract: it stretches by {norms.max():.4g}.")
+        raise FractalError(
+            f"map {norms.argmax() + 1} does not contract: it stretches by {norms.max():.4g}."
+        )
     images = _image_boxes(array[:, None], boxes[:, None])[:, 0]
     slack = 1e-9 * np.ptp(boxes, axis=(0, 1)).max()
-    inside = np.all((images[:, 0] >= boxes[:, None, 0] - slack) & (images[:, 1] <= boxes[:, None, 1] + slack), axis=2)
-    apart = np.any((images[:, 1] <= boxes[:, None, 0] + slack) | (images[:, 0] >= boxes[:, None, 1] - slack), axis=2)
+    inside = np.all(
+        (images[:, 0] >= boxes[:, None, 0] - slack) & (images[:, 1] <= boxes[:, None, 1] + slack),
+        axis=2,
+    )
+    apart = np.any(
+        (images[:, 1] <= boxes[:, None, 0] + slack) | (images[:, 0] >= boxes[:, None, 1] - slack),
+        axis=2,
+    )
     if resolution is None and np.all(inside | apart):
         return from_pieces(array, [frozenset(np.flatnonzero(row).tolist()) for row in inside])
-    whole_box = np.array([np.minimum(boxes, images)[:, 0].min(axis=0), np.maximum(boxes, images)[:, 1].max(axis=0)])
-    across = _USUAL_RESOLUTION[space] if resolution is None else whole(resolution, "the resolution", 2)
+    whole_box = np.array(
+        [np.minimum(boxes, images)[:, 0].min(axis=0), np.maximum(boxes, images)[:, 1].max(axis=0)]
+    )
+    across = (
+        _USUAL_RESOLUTION[space] if resolution is None else whole(resolution, "the resolution", 2)
+    )
     return LocalAttractor(*_on_grid(array, boxes, whole_box, across))
 
 
@@ -85,18 +106,23 @@ def from_pieces(maps: Array, domains: list[frozenset[int]]) -> Fractal:
         if not still:
             raise _empty(min(alive) + 1)
         alive = still
-    keys, targets = explore(alive, lambda state: [domains[k] & alive for k in sorted(state)], "the local IFS")
+    keys, targets = explore(
+        alive, lambda state: [domains[k] & alive for k in sorted(state)], "the local IFS"
+    )
     counts = [len(key) for key in keys]
     limits.PIECES.check(sum(counts), "the local IFS")
     edges = [k for key in keys for k in sorted(key)]
-    graph = Graph(offsets(counts), maps[edges], np.concatenate(targets), 1 / np.repeat(counts, counts))
+    graph = Graph(
+        offsets(counts), maps[edges], np.concatenate(targets), 1 / np.repeat(counts, counts)
+    )
     bounds.ball(graph)
     return Fractal(graph).named("local attractor")
 
 
 def _empty(number: int) -> FractalError:
     return FractalError(
-        f"the local attractor is empty: in the end nothing is mapped into the domain of map {number}, "
+        "the local attractor is empty: in the end nothing is mapped into the domain of map "
+        f"{number}, "
         "or of any other. Some chain of maps must lead back into its first domain."
     )
 
@@ -108,7 +134,9 @@ def _image_boxes(maps: Array, boxes: Array) -> Array:
 
 
 def _on_grid(maps: Array, domains: Array, box: Array, across: int) -> tuple[Array, Array]:
-    """K becomes the cells that the images of K meet, until nothing changes. So K holds the attractor."""
+    """K becomes the cells that the images of K meet, until nothing changes. So K holds the
+    attractor.
+    """
     side = np.ptp(box, axis=0).max() / min(across, 2**40)
     shape = np.maximum(np.ceil(np.ptp(box, axis=0) / side - 1e-9), 1).astype(int)
     limits.PIECES.check(np.prod(shape, dtype=float), "the grid", "Choose a lower resolution.")
@@ -117,10 +145,13 @@ def _on_grid(maps: Array, domains: Array, box: Array, across: int) -> tuple[Arra
         low = box[0] + side * np.argwhere(kept)
         reached = np.zeros_like(kept)
         for number, (one, domain) in enumerate(zip(maps, domains), 1):
-            parts = np.stack([np.maximum(low, domain[0]), np.minimum(low + side, domain[1])], axis=1)
-            parts = parts[np.all(parts[:, 0] <= parts[:, 1], axis=1)]
+            parts = np.stack(
+                [np.maximum(low, domain[0]), np.minimum(low + side, domain[1])], axis=1
+            )
+            parts = parts[np.all(parts[:, 0] < parts[:, 1] - 1e-9 * side, axis=1)]
             if len(parts):
-                ends = np.clip(np.floor((_image_boxes(one, parts) - box[0]) / side).astype(int), 0, shape - 1)
+                ends = (_image_boxes(one, parts) - box[0]) / side + [[1e-10], [-1e-10]]
+                ends = np.clip(np.sort(np.floor(ends), axis=1).astype(int), 0, shape - 1)
                 for step in itertools.product(*map(range, np.ptp(ends, axis=1).max(axis=0) + 1)):
                     reached[*np.minimum(ends[:, 0] + step, ends[:, 1]).T] = True
                 last = number

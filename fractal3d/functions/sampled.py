@@ -61,7 +61,9 @@ class Function(Sampled):
         given = numeric(x, "x").astype(float)
         points = (given.ravel() - self.span[0]) / (self.span[1] - self.span[0])
         if (outside := (points < -1e-12) | (points > 1 + 1e-12)).any():
-            raise FractalError(f"the point {given.ravel()[outside][0]:g} is outside the interval {self.span}.")
+            raise FractalError(
+                f"the point {given.ravel()[outside][0]:g} is outside the interval {self.span}."
+            )
         chunks = np.split(np.clip(points, 0, 1), range(8192, len(points), 8192))
         return np.concatenate([self._at(chunk) for chunk in chunks]).reshape(given.shape)[()]
 
@@ -74,6 +76,12 @@ class Function(Sampled):
     def _cells(self) -> Array:
         columns, each = 1024, 32
         heights = self._at(np.arange(columns * each) / (columns * each))
-        rows = ((heights - heights.min()) / (np.ptp(heights) or 1) * (columns - 1)).astype(int).reshape(columns, each)
+        rows = (
+            ((heights - heights.min()) / (np.ptp(heights) or 1) * (columns - 1))
+            .astype(int)
+            .reshape(columns, each)
+        )
         levels = np.arange(columns)
-        return np.argwhere((levels >= rows.min(axis=1)[:, None]) & (levels <= rows.max(axis=1)[:, None]))
+        return np.argwhere(
+            (levels >= rows.min(axis=1)[:, None]) & (levels <= rows.max(axis=1)[:, None])
+        )

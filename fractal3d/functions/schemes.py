@@ -77,7 +77,9 @@ def polynomial(coefficients: Any, *, theta: float = 0.5) -> VectorFunction:
     terms = np.trim_zeros(numeric(coefficients, "the coefficients").astype(float).ravel(), "b")
     theta = float(numeric(theta, "theta").ravel()[0])
     if not 0 < theta <= 1 or not 0 < len(terms) <= 13:
-        raise FractalError("a polynomial is not 0 and has a degree of at most 12; theta is above 0 and at most 1.")
+        raise FractalError(
+            "a polynomial is not 0 and has a degree of at most 12; theta is above 0 and at most 1."
+        )
     size, maps = len(terms), []
     for x in (0, 1):
         derivatives = [np.polynomial.Polynomial(terms).deriv(k)(x) for k in range(2 * size)]
@@ -97,7 +99,10 @@ def subdivision(mask: Any, points: Any) -> VectorFunction:
     size = len(weights) - 1
     limits.NESTING.check(size, "the mask")
     if not np.allclose([weights[::2].sum(), weights[1::2].sum()], 1) or len(controls) < size:
-        raise FractalError(f"a mask's even and odd entries must each add up to 1, and this one needs {size} points.")
+        raise FractalError(
+            f"a mask's even and odd entries must each add up to 1, and this one needs {size} "
+            "points."
+        )
     # The vector is the basis function at x, x + 1, ...; its entries always add up to 1.
     index = 2 * np.arange(size)[:, None] - np.arange(size) + size
     halves = np.array([np.pad(weights, size)[index + half] for half in (0, 1)])

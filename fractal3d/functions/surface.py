@@ -30,19 +30,33 @@ class FractalSurface(Sampled):
     def __init__(self, heights: Any = None, scales: Any = 0.3, *, lambdas: Any = None) -> None:
         if (heights is None) == (lambdas is None):
             raise FractalError("give either heights or lambdas.")
-        given = np.array(lambdas, object) if heights is None else numeric(heights, "heights").astype(float)
+        given = (
+            np.array(lambdas, object)
+            if heights is None
+            else numeric(heights, "heights").astype(float)
+        )
         if given.ndim != 2 or min(given.shape) < 2 + (heights is not None):
             raise FractalError("a surface needs a matrix of at least 3x3 heights, or 2x2 lambdas.")
         limits.MAPS.check(given.size, "the surface")
         shape = tuple(side - (heights is not None) for side in given.shape)
         factors = numeric(scales, "scales").astype(float)
         if factors.shape not in ((), shape):
-            raise FractalError(f"scales is one number, or a matrix with one for each of the {shape[0]}x{shape[1]} cells.")
+            raise FractalError(
+                "scales is one number, or a matrix with one for each of the "
+                f"{shape[0]}x{shape[1]} cells."
+            )
         factors = np.broadcast_to(factors, shape)
         if np.abs(factors).max() >= 1:
             row, column = np.unravel_index(np.abs(factors).argmax(), shape)
-            raise FractalError(f"the operator does not contract: the scale in row {row + 1}, column {column + 1} is {factors[row, column]:g}.")
-        self._scales, self._given, self._mirrored = np.rot90(factors, -1), np.rot90(given, -1), heights is not None
+            raise FractalError(
+                f"the operator does not contract: the scale in row {row + 1}, column "
+                f"{column + 1} is {factors[row, column]:g}."
+            )
+        self._scales, self._given, self._mirrored = (
+            np.rot90(factors, -1),
+            np.rot90(given, -1),
+            heights is not None,
+        )
         if heights is None:
             numeric([0 if callable(entry) else entry for entry in given.flat], "lambdas")
 
@@ -57,8 +71,14 @@ class FractalSurface(Sampled):
             raise FractalError("a point is outside the unit square.")
         shape, points = points.shape[1:], points.reshape(2, -1)
         sides = np.array(self._scales.shape)[:, None]
-        total, weight, active = np.zeros(points.shape[1]), np.ones(points.shape[1]), np.arange(points.shape[1])
-        for _ in range(min(5000, math.ceil(math.log(1e-16, max(np.abs(self._scales).max(), 1e-16))))):
+        total, weight, active = (
+            np.zeros(points.shape[1]),
+            np.ones(points.shape[1]),
+            np.arange(points.shape[1]),
+        )
+        for _ in range(
+            min(5000, math.ceil(math.log(1e-16, max(np.abs(self._scales).max(), 1e-16))))
+        ):
             cells = np.minimum((points * sides + 1e-11).astype(int), sides - 1)
             local = points * sides - cells
             local = np.where(np.abs(local - np.round(local)) < 1e-10, np.round(local), local)
@@ -75,7 +95,14 @@ class FractalSurface(Sampled):
     def _patch(self, x: Array, y: Array) -> Array:
         from scipy.ndimage import map_coordinates
 
-        return np.asarray(map_coordinates(self._given, np.array([x, y]) * np.array(self._scales.shape)[:, None], order=1, mode="nearest"))
+        return np.asarray(
+            map_coordinates(
+                self._given,
+                np.array([x, y]) * np.array(self._scales.shape)[:, None],
+                order=1,
+                mode="nearest",
+            )
+        )
 
     def _lambda(self, cells: Array, points: Array, before: Array) -> Array:
         x, y = before
@@ -83,7 +110,9 @@ class FractalSurface(Sampled):
             result = np.empty(len(x))
             for (i, j), entry in np.ndenumerate(self._given):
                 if (own := (cells[0] == i) & (cells[1] == j)).any():
-                    result[own] = entry(x[own], y[own]) if callable(entry) else numeric(entry, "lambdas")
+                    result[own] = (
+                        entry(x[own], y[own]) if callable(entry) else numeric(entry, "lambdas")
+                    )
             return result
         (a, b), (c, d) = self._given[[0, -1]][:, [0, -1]]
         base = (1 - x) * (a + (b - a) * y) + x * (c + (d - c) * y)
@@ -94,7 +123,9 @@ class FractalSurface(Sampled):
         return np.asarray(self._patch(*points) - self._scales[*cells] * base)
 
     def _grid(self, order: int | None, most: int) -> tuple[Array, int]:
-        """Heights [x, y] at the corners of the cells of an order: by default, the last with `most` cells."""
+        """Heights [x, y] at the corners of the cells of an order: by default, the last with `most`
+        cells.
+        """
         if order is None:
             order = max(1, limits.highest_order(lambda k: self._scales.size**k <= most))
         limits.ORDER.check(order, "the order")
@@ -111,4 +142,6 @@ class FractalSurface(Sampled):
         low, high = np.full((across, across), across), np.full((across, across), -1)
         np.minimum.at(low, (x[:, None], y), levels)
         np.maximum.at(high, (x[:, None], y), levels)
-        return np.argwhere((np.arange(across) >= low[..., None]) & (np.arange(across) <= high[..., None]))
+        return np.argwhere(
+            (np.arange(across) >= low[..., None]) & (np.arange(across) <= high[..., None])
+        )

@@ -62,8 +62,8 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
     """For each state and direction u, an upper bound of u . x over the state's set.
 
     With an order the set is the union of the leaves there. Without, it is the limit set together
-    with its stated leaves at every order. The bound exceeds the truth by a millionth of the set's
-    size at most: pieces that might hold the extreme point are split, and the others dropped.
+    with its stated leaves at every order. Pieces that might hold the extreme point are split and
+    the others dropped, until the bound is within about a millionth of the set's size.
     """
     center, radius = ball(graph)
     shapes = leaves(graph) if order is not None or graph.leaves is not None else None
@@ -87,6 +87,8 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
             reach = np.abs(directions) @ center
         np.maximum.at(least, query, np.where(graph.endless[states], middle - reach, -np.inf))
         settled = middle + reach <= least[query] + slack[query]
+        if len(query) > 2000 + 10 * count:  # heavy overlap: give up some tightness, not the bound
+            slack *= 4
         if len(query) > _MOST_PRODUCTS + 20 * count or level > 5000:
             settled[:] = True
         np.maximum.at(most, query[settled], (middle + reach)[settled])

@@ -31,7 +31,9 @@ def compose(
     """
     if not fractals or not all(isinstance(fractal, Fractal) for fractal in fractals):
         raise FractalError("compose takes one or more lattices, curves or IFS.")
-    counts = [whole(n, "a repeat", 1) for n in ([1] * len(fractals) if repeats is None else repeats)]
+    counts = [
+        whole(n, "a repeat", 1) for n in ([1] * len(fractals) if repeats is None else repeats)
+    ]
     if len(counts) != len(fractals):
         raise FractalError(f"there are {len(fractals)} fractals, so give as many repeats.")
     turns = [fractal._period or (fractal,) for fractal in fractals]

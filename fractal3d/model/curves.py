@@ -31,7 +31,8 @@ def curve(angles: Any, *, lengths: Any = None, drawn: Any = None) -> Fractal:
     steps = sizes * np.exp(1j * headings)
     if abs(steps.sum()) <= sizes[shown != 0].max() * (1 + 1e-9):
         raise FractalError(
-            f"segment {np.argmax(sizes * (shown != 0)) + 1} is no shorter than the distance between "
+            f"segment {np.argmax(sizes * (shown != 0)) + 1} is no shorter than the distance "
+            "between "
             "the curve's ends, so it does not contract. Use flatter angles."
         )
     steps /= steps.sum()

@@ -33,7 +33,9 @@ def ifs(maps: Any, *, weights: Any = None, leaf: Any = None) -> Fractal:
         (array, chances), exact = folded, None
     leaves = None if leaf is None else [_leaf(leaf, array.shape[1])]
     targets = np.zeros(len(array), np.int64)
-    return _checked(Graph(offsets([len(array)]), array, targets, chances, leaves, exact=exact), notes)
+    return _checked(
+        Graph(offsets([len(array)]), array, targets, chances, leaves, exact=exact), notes
+    )
 
 
 def graph_ifs(states: Mapping[str, Sequence[tuple[str, Any]]]) -> Fractal:
@@ -139,7 +141,9 @@ def _projected(base: Array, digits: Array, projection: Array) -> Fractal:
     exact = Exact(reduced(product(shrink, integral)), projection)
     maps = exact.floats(exact.maps)
     targets = np.zeros(len(maps), np.int64)
-    return _checked(Graph(offsets([len(maps)]), maps, targets, _chances(maps, None), exact=exact), [])
+    return _checked(
+        Graph(offsets([len(maps)]), maps, targets, _chances(maps, None), exact=exact), []
+    )
 
 
 def coefficients(maps: Any) -> tuple[Array, Exact | None, list[str]]:

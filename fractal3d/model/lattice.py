@@ -128,7 +128,9 @@ class Lattice(Fractal):
         dtype = _product_type(arrays)
         each = 2 * dtype.itemsize  # the result, and the order before it
         limits.check_memory(
-            size * each, subject, lambda free: limits.order_advice(lambda k: cells(k) * each <= free)
+            size * each,
+            subject,
+            lambda free: limits.order_advice(lambda k: cells(k) * each <= free),
         )
         result = np.ones((1,) * self.space + ((3,) if in_rgb else ()), dtype)
         for array in reversed(arrays):

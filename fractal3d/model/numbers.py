@@ -69,7 +69,7 @@ def numeric(values: Any, name: str) -> Array:
 def _shape(values: Any, name: str, path: tuple[int, ...]) -> tuple[int, ...]:
     """The shape of nested lists, naming the row that breaks it."""
     if isinstance(values, np.ndarray):
-        return values.shape
+        return tuple(values.shape)
     if not isinstance(values, list | tuple | range):
         return ()
     limits.NESTING.check(len(path) + 1, name)

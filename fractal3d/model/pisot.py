@@ -35,7 +35,9 @@ def _real_quadratic(maps: Array, square: int) -> Exact | None:
         if not len(found):
             return None
         for part, top in zip(parts, (np.round(rest), multiples)):
-            part[maps == value] = Fraction(int(top.flat[found[0]]), int(denominators.flat[found[0]]))
+            part[maps == value] = Fraction(
+                int(top.flat[found[0]]), int(denominators.flat[found[0]])
+            )
     plain, surd = parts
     if affine.stretches((plain - surd * root).astype(float)).min() <= 1:
         return None
@@ -59,7 +61,9 @@ def _complex(maps: Array) -> Exact | None:
             continue
         powers = [np.linalg.matrix_power(expand, k) for k in range(degree)]
         for multiple in range(1, 9):  # scaling the set clears a denominator of its translations
-            digits = [_digits(value * base, base, degree) for value in (*factors, *(multiple * shifts))]
+            digits = [
+                _digits(value * base, base, degree) for value in (*factors, *(multiple * shifts))
+            ]
             if all(found is not None for found in digits):
                 break
         else:

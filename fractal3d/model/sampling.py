@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import limits
+from .. import limits, progress
 from . import affine, bounds
 from .graph import Graph
 from .numbers import Array
@@ -72,7 +72,7 @@ def inner_points(graph: Graph) -> Array:
         maps, targets = graph.maps[edges], graph.targets[edges]
         for _ in range(12):
             maps, targets = affine.chain(maps, maps[targets]), targets[targets]
-        return maps[:, :, -1]
+        return np.asarray(maps[:, :, -1])
 
     return graph.memo("inner points", compute)
 
@@ -97,13 +97,15 @@ def spread(
         states, maps, _ = refined(graph, states, maps, size, window=window)
     present = [state for state in np.unique(states).tolist() if graph.endless[state]]
     clouds = {state: _cloud(graph, state, grain) for state in present}
+    advance = progress.task("sampling", len(states))
     for state, cloud in clouds.items():
         own = maps[states == state]
-        for batch in np.array_split(own, 1 + len(own) * len(cloud) // 500_000):
+        for batch in np.array_split(own, 1 + len(own) * len(cloud) // 100_000):
             points = affine.apply(batch, cloud).reshape(-1, graph.space)
             if window is not None:
                 points = points[np.all((points >= window[0]) & (points <= window[1]), axis=1)]
             yield points
+            advance(len(batch))
 
 
 def _cloud(graph: Graph, state: int, grain: float) -> Array:

@@ -51,7 +51,10 @@ def _apart(one: Array, other: Array, axes: Array, slack: float) -> bool:
 
     def separates(directions: Array) -> bool:
         lengths = np.linalg.norm(directions, axis=1)
-        unit = directions[lengths > 1e-9 * lengths.max()] / lengths[lengths > 1e-9 * lengths.max(), None]
+        unit = (
+            directions[lengths > 1e-9 * lengths.max()]
+            / lengths[lengths > 1e-9 * lengths.max(), None]
+        )
         a, b = one @ unit.T, other @ unit.T
         return bool(np.any((a.max(0) <= b.min(0) + slack) | (b.max(0) <= a.min(0) + slack)))
 
@@ -59,5 +62,7 @@ def _apart(one: Array, other: Array, axes: Array, slack: float) -> bool:
         return True
     if one.shape[1] < 3 or len(one) * len(other) > 200:
         return False
-    chords = [(points[:, None] - points)[np.triu_indices(len(points), 1)] for points in (one, other)]
+    chords = [
+        (points[:, None] - points)[np.triu_indices(len(points), 1)] for points in (one, other)
+    ]
     return separates(np.cross(chords[0][:, None], chords[1]).reshape(-1, 3))

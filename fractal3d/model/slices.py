@@ -127,7 +127,10 @@ def _layer(generator: Generator, digits: dict[int, int]) -> Generator:
     if colors is not None:
         colors = colors[tuple(digits.get(axis, slice(None)) for axis in range(colors.ndim))]
     if len(tensor.shape) == 2:
-        tensor, colors = Tensor(np.rot90(tensor.to_array())), None if colors is None else np.rot90(colors)
+        tensor, colors = (
+            Tensor(np.rot90(tensor.to_array())),
+            None if colors is None else np.rot90(colors),
+        )
     elif from_matrix and 1 in digits:
         tensor, colors = Tensor(tensor.to_array()[::-1]), None if colors is None else colors[::-1]
     return Generator(tensor, colors, generator.palette)

@@ -21,7 +21,9 @@ _HORIZON = 22.0  # in camera distances
 _FLAT_REACH = 2.5  # enough for a wide picture at the usual field of view
 
 
-def close_up(base: Shot, spot: Spot, lens: Lens, horizon: float, scale: float, up: Array | None = None) -> Shot:
+def close_up(
+    base: Shot, spot: Spot, lens: Lens, horizon: float, scale: float, up: Array | None = None
+) -> Shot:
     return replace(
         base,
         view=spot.around(lens.position, horizon + lens.distance),  # with what shades it
@@ -52,12 +54,16 @@ class Closeups:
     def __init__(self, fractal: Fractal, options: LookOptions, aspect: float) -> None:
         order = fractal._default_order() if options.order is None else options.order
         camera = options.camera if fractal.space == 3 or options.slab else None
-        self.base = compose_shot(View.whole(fractal._graph, order), replace(options, camera=camera), aspect, fractal._up)
+        self.base = compose_shot(
+            View.whole(fractal._graph, order), replace(options, camera=camera), aspect, fractal._up
+        )
         endless = order is None and options.cut is None and options.slab is None
         self.navigator = Navigator(fractal._graph) if endless else None
         self.space = fractal.space
         if options.word and not endless:
-            raise FractalError("a close-up at a word shows the limit set: drop --order, --cut and --slab.")
+            raise FractalError(
+                "a close-up at a word shows the limit set: drop --order, --cut and --slab."
+            )
 
     def settled(self, stand: Stand) -> Stand:
         """The same stand, in the deepest view that holds all it can see."""
@@ -65,7 +71,9 @@ class Closeups:
             return stand
         reach = stand.distance * (_HORIZON + 2 if self.space == 3 else _FLAT_REACH)
         spot, point, factor = self.navigator.settle(stand.word, stand.target[: self.space], reach)
-        return Stand(spot.word, np.pad(point, (0, 3 - self.space)), stand.back, stand.distance * factor)
+        return Stand(
+            spot.word, np.pad(point, (0, 3 - self.space)), stand.back, stand.distance * factor
+        )
 
     def shot(self, stand: Stand, camera: Camera, aspect: float) -> Shot | FlatShot:
         base, height = self.base, 2 * stand.distance * math.tan(math.radians(camera.fov) / 2)

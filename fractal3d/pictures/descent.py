@@ -25,7 +25,8 @@ from .tree import LANES, leaf_planes, view_tree
 
 _DEPTH = 2 * DEEPEST
 _MOST_VISITS = 20_000
-_F = np.float32
+_F: Any = np.float32
+_I: Any = np.int64
 
 # A frame is a row: ray_from_piece (3 x 4), then the piece's squared size.
 _SIZE = 12
@@ -36,7 +37,10 @@ _NODE, _LEFT, _EDGE, _LEVEL = 0, 1, 2, 3
 class Descent:
     def __init__(self, view: View) -> None:
         graph = view.graph
-        low, high = view.boxes[:, 0].min(axis=0, initial=np.inf), view.boxes[:, 1].max(0, initial=-np.inf)
+        low, high = (
+            view.boxes[:, 0].min(axis=0, initial=np.inf),
+            view.boxes[:, 1].max(0, initial=-np.inf),
+        )
         center, radius = (low + high) / 2, float(np.linalg.norm(high - low)) / 2 or 1.0
         if not len(view.states):
             center, radius = np.zeros(3), 1.0
@@ -122,7 +126,15 @@ def _spread(builder: Any, scalar: Any, count: int) -> _Lanes:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _test_children(
-    _: Any, frames: Any, entries: Any, depth: Any, boxes: Any, node: Any, width: Any, near: Any, far: Any
+    _: Any,
+    frames: Any,
+    entries: Any,
+    depth: Any,
+    boxes: Any,
+    node: Any,
+    width: Any,
+    near: Any,
+    far: Any,
 ) -> Any:
     """Test a node's boxes at once, by separating axes. Returns a bit for each that the ray meets."""
 
@@ -220,7 +232,9 @@ def _meet_leaf(
 
 
 @helper
-def _cloud_normal(frames: Array, depth: int, t: float, grain: float) -> tuple[float, float, float, float]:
+def _cloud_normal(
+    frames: Array, depth: int, t: float, grain: float
+) -> tuple[float, float, float, float]:
     """A set with no surface faces away from the middles of the pieces around the hit.
 
     Pieces of some tens of pixels count most. Also returns how far out in them the hit lies.
@@ -276,11 +290,17 @@ def _descend(
         spread, margin, coarse = _F(rays[ray, R.SPREAD]), _F(world[4]), _F(detail)
 
         depth, level, node, visits = 0, -1, len(links) - 1, 0
-        left = _test_children(frames, entries, 0, boxes, node, margin * abs(width + spread), near, far)
+        left = _test_children(
+            frames, entries, 0, boxes, node, margin * abs(width + spread), near, far
+        )
         while left or depth:
             if not left:
                 depth -= 1
-                node, left, level = places[depth, _NODE], places[depth, _LEFT], places[depth, _LEVEL]
+                node, left, level = (
+                    places[depth, _NODE],
+                    places[depth, _LEFT],
+                    places[depth, _LEVEL],
+                )
                 continue
             lane, rest = trailing_zeros(left), left & (left - 1)
             entry = entries[depth, lane]
@@ -292,7 +312,7 @@ def _descend(
                 left = 0
                 continue
             left ^= 1 << lane
-            edge = np.int64(links[node, lane])
+            edge = _I(links[node, lane])
             places[depth, _NODE], places[depth, _LEFT] = node, left
             places[depth, _EDGE], places[depth, _LEVEL] = edge, level
             visits += 1
@@ -302,15 +322,19 @@ def _descend(
                     frames[depth + 1, k] = frames[depth, k]
                 grain = width + spread * max(entry, near)
                 depth, node = depth + 1, ~edge
-                left = _test_children(frames, entries, depth, boxes, node, margin * grain, near, far)
+                left = _test_children(
+                    frames, entries, depth, boxes, node, margin * grain, near, far
+                )
                 continue
             size = _compose(frames, depth, maps, edge)
             frames[depth + 1, _SIZE] = size
             grain = max(width + spread * max(frames[depth + 1, 11], near), _F(1e-7))
             is_leaf = size <= (grain * coarse) ** 2 or level + 1 >= order or depth + 1 >= _DEPTH
             if not is_leaf and visits < _MOST_VISITS:
-                depth, level, node = depth + 1, level + 1, np.int64(targets[edge])
-                left = _test_children(frames, entries, depth, boxes, node, margin * grain, near, far)
+                depth, level, node = depth + 1, level + 1, _I(targets[edge])
+                left = _test_children(
+                    frames, entries, depth, boxes, node, margin * grain, near, far
+                )
                 continue
 
             t, nx, ny, nz = np.nan, 0.0, 0.0, -1.0
@@ -337,7 +361,9 @@ def _descend(
                     hits[ray, R.OPEN] = exposed
                     hits[ray, R.LIFT] = radius * (2 * max(grain, size**0.5) if blurred else 2e-6)
                     if wanted == R.SURFACE:
-                        hits[ray, R.ENTERED] = radius * _entered(frames, depth + 1, t, 2 * size**0.5)
+                        hits[ray, R.ENTERED] = radius * _entered(
+                            frames, depth + 1, t, 2 * size**0.5
+                        )
                     else:
                         _record_trail(trails[ray], places, depth + 1, first_root)
             if visits >= _MOST_VISITS:

@@ -25,12 +25,21 @@ class Lens:
     aperture: float = 0.0
 
     @classmethod
-    def aimed(cls, position: Array, target: Array, up: Array = Z_UP, camera: Camera | None = None) -> Lens:
+    def aimed(
+        cls, position: Array, target: Array, up: Array = Z_UP, camera: Camera | None = None
+    ) -> Lens:
         camera = camera or Camera()
         offset = np.asarray(target, float) - position
         distance = float(np.linalg.norm(offset))
         axes = frame(offset, up)
-        return cls(np.array(position, float), axes, distance, camera.fov, camera.orthographic, camera.aperture)
+        return cls(
+            np.array(position, float),
+            axes,
+            distance,
+            camera.fov,
+            camera.orthographic,
+            camera.aperture,
+        )
 
     @property
     def target(self) -> Array:

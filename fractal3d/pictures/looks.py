@@ -99,7 +99,10 @@ def choose(
         mode, named = "piece", color
     if flat and mode == "level":
         raise FractalError("color: levels are the walls of holes, which a flat picture lacks.")
-    ramp = color_map(named or {"level": style.levels, "plain": style.ink, "own": style.ink}.get(mode, style.pieces))
+    ramp = color_map(
+        named
+        or {"level": style.levels, "plain": style.ink, "own": style.ink}.get(mode, style.pieces)
+    )
     if np.ptp(ramp, axis=0).max() == 0 and (mode != "own" or graph.colors is None):
         mode = "plain"
     name = background or style.background
@@ -121,7 +124,7 @@ def _color(name: str) -> Array | None:
     from PIL import ImageColor
 
     try:
-        return np.array(ImageColor.getrgb(name.strip())[:3]) / 255
+        return np.array([level / 255 for level in ImageColor.getrgb(name.strip())[:3]])
     except ValueError:
         return None
 

@@ -85,8 +85,12 @@ def save_pixels(pixels: Array, target: Path) -> None:
     suffix = target.suffix.lower()
     if pixels.shape[2:] == (4,) and suffix in (".jpg", ".jpeg"):
         raise FractalError(f"{target}: JPEG cannot hold a transparent background. Use .png.")
-    if max(pixels.shape[:2]) > (most := {".webp": 16383, ".jpg": 65500, ".jpeg": 65500}.get(suffix, 2**31)):
+    if max(pixels.shape[:2]) > (
+        most := {".webp": 16383, ".jpg": 65500, ".jpeg": 65500}.get(suffix, 2**31)
+    ):
         raise FractalError(f"{target}: this format holds at most {most:,} pixels a side. Use .png.")
-    settings = {"compress_level": 3} if suffix == ".png" else {} if "tif" in suffix else {"quality": 90}
+    settings = (
+        {"compress_level": 3} if suffix == ".png" else {} if "tif" in suffix else {"quality": 90}
+    )
     with files.replacing(target) as partial:
         Image.fromarray(pixels).save(partial, None, **settings)

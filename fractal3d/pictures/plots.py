@@ -60,14 +60,19 @@ def box_plot(dimension: Dimension) -> Any:
     return figure
 
 
-def flow_sheet(graph: Graph, word: Sequence[int], counts: Sequence[int], options: LookOptions) -> Any:
+def flow_sheet(
+    graph: Graph, word: Sequence[int], counts: Sequence[int], options: LookOptions
+) -> Any:
     """The photos of up to twelve steps, and the count of neighbors at every step.
 
     The black frame holds the reference piece; the red one is what the next step fills the screen with.
     """
     steps = list(range(len(word) + 1))
     if len(steps) > _PANELS:
-        steps = [*range(6), *np.linspace(5, len(word), _PANELS - 5).round().astype(int)[1:].tolist()]
+        steps = [
+            *range(6),
+            *np.linspace(5, len(word), _PANELS - 5).round().astype(int)[1:].tolist(),
+        ]
     columns = min(len(steps), 3 if len(steps) in (5, 6, 9) else 4)
     rows, tall = math.ceil(len(steps) / columns), 0.9 if graph.space == 1 else 3.3
     figure = new_figure(3.2 * max(columns, 2), tall * rows + 2.3)
@@ -81,9 +86,15 @@ def flow_sheet(graph: Graph, word: Sequence[int], counts: Sequence[int], options
             down = _PANEL_PIXELS // (6 if graph.space == 1 else 1)
             shot = compose_shot(photo(place), replace(options, ground=False), _PANEL_PIXELS / down)
             with progress.remarks_only():
-                axes.imshow(draw(shot, _PANEL_PIXELS, down, options), extent=(0, _PANEL_PIXELS, down, 0))
+                axes.imshow(
+                    draw(shot, _PANEL_PIXELS, down, options), extent=(0, _PANEL_PIXELS, down, 0)
+                )
             axes.set(xticks=[], yticks=[], xlim=(0, _PANEL_PIXELS), ylim=(down, 0))
-            title = f"step {step}: piece {word[step - 1]}, {counts[step - 1]} neighbors" if step else "the whole set"
+            title = (
+                f"step {step}: piece {word[step - 1]}, {counts[step - 1]} neighbors"
+                if step
+                else "the whole set"
+            )
             axes.set_title(title, fontsize=10)
             _frame(axes, shot, down, np.zeros(graph.space), side / 3, "black")
             if after is not None:
@@ -91,16 +102,29 @@ def flow_sheet(graph: Graph, word: Sequence[int], counts: Sequence[int], options
             advance(1)
         place = after or place
     axes = figure.add_subplot(grid[rows, :])
-    axes.plot(range(len(word) + 1), [0, *counts], color=INK, marker="o" * (len(word) <= 60), markersize=3, linewidth=1)
+    axes.plot(
+        range(len(word) + 1),
+        [0, *counts],
+        color=INK,
+        marker="o" * (len(word) <= 60),
+        markersize=3,
+        linewidth=1,
+    )
     axes.xaxis.get_major_locator().set_params(integer=True)
     tidy(axes, "step", "neighbors on the screen")
     return figure
 
 
-def _frame(axes: Any, shot: Shot | FlatShot, down: int, center: Array, half: float, color: str) -> None:
+def _frame(
+    axes: Any, shot: Shot | FlatShot, down: int, center: Array, half: float, color: str
+) -> None:
     """A frame around part of a flat photo. In a solid one it would only hide things."""
     if isinstance(shot, FlatShot):
         middle = np.append(center, shot.center[len(center) :])
         halves = np.array([half, half if len(center) == 2 else 0.4 * shot.height])
         ring = middle + halves * [[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]
-        axes.plot(*affine.apply(shot.pixel_from_world(_PANEL_PIXELS, down), ring).T, color=color, linewidth=1)
+        axes.plot(
+            *affine.apply(shot.pixel_from_world(_PANEL_PIXELS, down), ring).T,
+            color=color,
+            linewidth=1,
+        )

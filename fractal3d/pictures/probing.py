@@ -8,20 +8,25 @@ import numpy as np
 
 from ..model import bounds
 from ..model.numbers import Array
+from ..zoom.view import DEEPEST, View
 from . import rays as R
 from .jit import helper, kernel
-from ..zoom.view import DEEPEST, View
 
 _MOST_VISITS = 20_000
 
 
-def cast(tracer: R.Tracer, origins: Array, ways: Array, reach: float, grain: float) -> tuple[Array, Array]:
+def cast(
+    tracer: R.Tracer, origins: Array, ways: Array, reach: float, grain: float
+) -> tuple[Array, Array]:
     """The distances and trails of rays (..., 3) that see pieces of the size `grain` as solid."""
     origins, ways = np.broadcast_arrays(origins, ways)
     rays = np.zeros((origins.size // 3, R.RAY_FIELDS))
     rays[:, :3], rays[:, 3:6] = origins.reshape(-1, 3), ways.reshape(-1, 3)
     rays[:, R.FAR], rays[:, R.WIDTH] = reach, grain
-    hits, trails = np.zeros((len(rays), R.HIT_FIELDS)), np.zeros((len(rays), R.TRAIL_FIELDS), np.int32)
+    hits, trails = (
+        np.zeros((len(rays), R.HIT_FIELDS)),
+        np.zeros((len(rays), R.TRAIL_FIELDS), np.int32),
+    )
     tracer.trace(rays, hits, trails, 1.0, R.EVERYTHING)
     return hits[:, R.DISTANCE].reshape(origins.shape[:-1]), trails.reshape(*origins.shape[:-1], -1)
 
@@ -40,7 +45,18 @@ def clearance(view: View, points: Array, least: float, most: float) -> Array:
     result = np.empty(len(points))
     stacks = np.zeros((DEEPEST + 3, 3, 4)), np.zeros((DEEPEST + 3, 2), np.int64)
     order = DEEPEST if view.order is None else view.order
-    _clearance(np.ascontiguousarray(points, float), result, least, most, order, first, targets, maps, boxes, *stacks)
+    _clearance(
+        np.ascontiguousarray(points, float),
+        result,
+        least,
+        most,
+        order,
+        first,
+        targets,
+        maps,
+        boxes,
+        *stacks,
+    )
     return result
 
 
@@ -84,14 +100,26 @@ def _clearance(
             above, below, step = frames[depth], frames[depth + 1], maps[edge]
             for i in range(3):
                 for k in range(4):
-                    below[i, k] = above[i, 0] * step[0, k] + above[i, 1] * step[1, k] + above[i, 2] * step[2, k]
+                    below[i, k] = (
+                        above[i, 0] * step[0, k]
+                        + above[i, 1] * step[1, k]
+                        + above[i, 2] * step[2, k]
+                    )
                 below[i, 3] += above[i, 3]
             gap, size = _gap(below, boxes[targets[edge]])
             visits += 1
             if gap < best:
-                if size < max(0.7 * gap, least) or gap > 0.9 * best or depth >= order or visits > _MOST_VISITS:
+                if (
+                    size < max(0.7 * gap, least)
+                    or gap > 0.9 * best
+                    or depth >= order
+                    or visits > _MOST_VISITS
+                ):
                     best = gap
                 else:
                     depth += 1
-                    cursors[depth, 0], cursors[depth, 1] = first[targets[edge]], first[targets[edge] + 1]
+                    cursors[depth, 0], cursors[depth, 1] = (
+                        first[targets[edge]],
+                        first[targets[edge] + 1],
+                    )
         result[p] = best

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -34,23 +35,30 @@ def draw_shot(shot: FlatShot, width: int, height: int, threads: int) -> Array:
     roots[:, _SHARE], roots[:, _SIZE] = 1, view.sizes / shot.scale
     roots[:, _MASS] = 1 if view.masses is None else view.masses
     roots[:, _RGB : _RGB + 3] = 1 if view.colors is None else view.colors
-    tables = graph.memo("raster tables", lambda: _tables(graph))
+    tables: Any = graph.memo("raster tables", lambda: _tables(graph))
     mixing = 0 if view.colors is not None else 1 + graph.palette
     fine = view.order is not None and view.finest() > 0.2 * pixel  # the stated order can be seen
-    style = (looks.MODES.index(paint.mode), mixing, graph.grid is not None, shot.measure, fine)
+    style: Any = (looks.MODES.index(paint.mode), mixing, graph.grid is not None, shot.measure, fine)
     order = DEEPEST if view.order is None else view.order
     states, ramp = view.states.astype(np.int64), np.ascontiguousarray(paint.ramp)
     image = np.empty((height, width, 3 if paint.background[3] else 4), np.uint8)
 
+    cover: Any = _cover
+
     def add_up(tile: tuple[int, int, int, int]) -> tuple[Array, int]:
         sums = np.zeros((tile[3], tile[2], 4), np.float32)
         pieces, cursors = np.zeros((DEEPEST + 2, _FIELDS)), np.zeros((DEEPEST + 2, 2), np.int64)
-        scratch = pieces, cursors, np.zeros_like(tables[-1])
-        return sums, _cover(sums, *tile[:2], height, *scratch, roots, states, *tables, ramp, order, *style)
+        scratch: Any = pieces, cursors, np.zeros_like(tables[-1])
+        return sums, cover(
+            sums, *tile[:2], height, *scratch, roots, states, *tables, ramp, order, *style
+        )
 
     usual = 0.0
     if shot.measure:
-        masses = [add_up(tile)[0][..., 3] for tile in tiles(width, height, 1024, 1024)[:: 1 + width * height // 9_000_000]]
+        masses = [
+            add_up(tile)[0][..., 3]
+            for tile in tiles(width, height, 1024, 1024)[:: 1 + width * height // 9_000_000]
+        ]
         inked = np.concatenate([mass[mass > 0] for mass in masses])
         usual = float(np.quantile(inked, 0.97)) if len(inked) else 1.0
 
@@ -65,21 +73,34 @@ def draw_shot(shot: FlatShot, width: int, height: int, threads: int) -> Array:
         capped += count
         advance(1)
     if capped:
-        warn("pieces overlap so heavily that the drawing was stopped early; detail there is coarser.")
+        warn(
+            "pieces overlap so heavily that the drawing was stopped early; detail there is coarser."
+        )
     return image
 
 
 def _tables(graph: Graph) -> tuple[Array, ...]:
     own = np.ones((len(graph.maps), 3)) if graph.colors is None else graph.colors
-    columns = [graph.maps.reshape(-1, 6), own, looks.piece_shades(graph), graph.ratios, graph.chances]
+    columns = [
+        graph.maps.reshape(-1, 6),
+        own,
+        looks.piece_shades(graph),
+        graph.ratios,
+        graph.chances,
+    ]
     boxes = bounds.state_boxes(graph)
     halves = (boxes[:, 1] - boxes[:, 0]) / 2
+    # The finest cells of a sparse lattice would leave too little ink to see.
+    cells = np.ones(graph.states) if graph.grid is None else graph.grid.shapes.prod(axis=1)
+    boldness = np.clip(0.8 * cells / np.maximum(np.diff(graph.first), 1), 1, 4) ** 1.5
     leaves = [polytope.outline(leaf) for leaf in bounds.leaves(graph)]
     return (
         graph.first.astype(np.int64),
         graph.targets.astype(np.int64),
         np.ascontiguousarray(np.column_stack(columns), float),
-        np.ascontiguousarray(np.hstack([boxes.mean(axis=1), halves, halves * graph.shrinking])),
+        np.ascontiguousarray(
+            np.column_stack([boxes.mean(axis=1), halves, halves * graph.shrinking, boldness])
+        ),
         offsets([len(leaf) for leaf in leaves]),
         np.ascontiguousarray(np.concatenate(leaves), float),
     )
@@ -100,7 +121,13 @@ def _span(middle: float, reach: float, size: int) -> range:
 
 @helper
 def _add_box(
-    sums: Array, x: float, y: float, rx: float, ry: float, ink: float, color: tuple[float, float, float]
+    sums: Array,
+    x: float,
+    y: float,
+    rx: float,
+    ry: float,
+    ink: float,
+    color: tuple[float, float, float],
 ) -> None:
     for row in _span(y, ry, sums.shape[0]):
         tall = ink * max(min(y + ry, row + 1.0) - max(y - ry, float(row)), 0.0)
@@ -119,7 +146,9 @@ def _is_full(sums: Array, x: float, y: float, rx: float, ry: float) -> bool:
 
 
 @helper
-def _polygon_cover(corners: Array, count: int, area: float, stroke: float, x: float, y: float) -> float:
+def _polygon_cover(
+    corners: Array, count: int, area: float, stroke: float, x: float, y: float
+) -> float:
     """How much of a pixel a convex polygon covers. One without area is drawn as a line."""
     cover, nearest = 1.0, 1e30
     for k in range(count):
@@ -200,7 +229,11 @@ def _cover(
             if shown and passed < 1:
                 color = p[_RGB], p[_RGB + 1], p[_RGB + 2]
                 if mode != _OWN:
-                    shade = (p[_SHADE] + 0.5e-12) / (p[_SHADE_WEIGHT] + 1e-12) if mode == _PIECE else 0.0
+                    shade = (
+                        (p[_SHADE] + 0.5e-12) / (p[_SHADE_WEIGHT] + 1e-12)
+                        if mode == _PIECE
+                        else 0.0
+                    )
                     shade = 1 - (y + top) / height if mode == _POSITION else shade
                     entry = int(min(max(shade, 0.0), 1.0) * (len(ramp) - 1))
                     color = ramp[entry, 0], ramp[entry, 1], ramp[entry, 2]
@@ -208,12 +241,17 @@ def _cover(
                 if lattice or depth < order or size < 1:
                     if not lattice:  # a set without area still has to show
                         rx, ry = max(0.7 * rx, 0.36), max(0.7 * ry, 0.36)
+                    elif depth < order and not fine and not measure:
+                        ink *= boxes[state, 6]
                     ink *= p[_MASS] / (4 * rx * ry + 1e-300) if measure else 1.0
                     _add_box(sums, x, y, rx, ry, ink, color)
                 else:
                     count, area = first_vertex[state + 1] - first_vertex[state], 0.0
                     for k in range(count):
-                        u, v = vertices[first_vertex[state] + k, 0], vertices[first_vertex[state] + k, 1]
+                        u, v = (
+                            vertices[first_vertex[state] + k, 0],
+                            vertices[first_vertex[state] + k, 1],
+                        )
                         corners[k, 0] = p[0] * u + p[1] * v + p[2]
                         corners[k, 1] = p[3] * u + p[4] * v + p[5]
                     for k in range(count):
@@ -223,7 +261,9 @@ def _cover(
                     ink *= p[_MASS] / (abs(area) + 2 * stroke * size) if measure else 1.0
                     for row in _span(y, ry + margin, down):
                         for column in _span(x, rx + margin, across):
-                            cover = _polygon_cover(corners, count, area, stroke, column + 0.5, row + 0.5)
+                            cover = _polygon_cover(
+                                corners, count, area, stroke, column + 0.5, row + 0.5
+                            )
                             _add(sums, column, row, ink * cover, color)
 
             p[_SHARE] *= passed

@@ -37,7 +37,12 @@ def render(source: Any, options: RenderOptions) -> Picture:
         return _strip(source, options, order)
     view = view_of(source, options.word, order)
     cells = None
-    if isinstance(source, Lattice) and source.space == 2 and view.order is not None and not options.word:
+    if (
+        isinstance(source, Lattice)
+        and source.space == 2
+        and view.order is not None
+        and not options.word
+    ):
         cells = source._shape(view.order)
     if (options.cell_pixels or options.caption) and (cells is None or in_scene):
         raise FractalError("--cell-pixels and --caption are for a 2D lattice with an --order.")
@@ -46,7 +51,9 @@ def render(source: Any, options: RenderOptions) -> Picture:
     if isinstance(shot, Shot):
         return traced(shot, width, height, options)
     if options.depth:
-        raise FractalError("a flat picture has no depth. Add --slab 0.1 to stand the set in a scene.")
+        raise FractalError(
+            "a flat picture has no depth. Add --slab 0.1 to stand the set in a scene."
+        )
     caption = None
     if cells is not None:
         if options.cell_pixels:
@@ -57,7 +64,11 @@ def render(source: Any, options: RenderOptions) -> Picture:
 
     def pixels() -> Array:
         image = draw(flat, width, height, options)
-        return _captioned(image, caption, flat.paint.background) if options.caption and caption else image
+        return (
+            _captioned(image, caption, flat.paint.background)
+            if options.caption and caption
+            else image
+        )
 
     def svg() -> str:
         from .svg import svg_text
@@ -75,11 +86,20 @@ def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
     if camera is None or camera.position is None or camera.target is None:
         raise FractalError("--closeup needs a --camera with a position and a target.")
     width, height = checked_resolution(*(options.resolution or _SOLID_RESOLUTION))
-    closeups, offset = Closeups(fractal, options, width / height), np.subtract(camera.position, camera.target)
+    closeups, offset = (
+        Closeups(fractal, options, width / height),
+        np.subtract(camera.position, camera.target),
+    )
     distance = float(np.linalg.norm(offset))
-    stand = closeups.settled(Stand(options.word or (), np.array(camera.target), offset / distance, distance))
+    stand = closeups.settled(
+        Stand(options.word or (), np.array(camera.target), offset / distance, distance)
+    )
     shot = closeups.shot(stand, camera, width / height)
-    return traced(shot, width, height, options) if isinstance(shot, Shot) else Picture(draw(shot, width, height, options))
+    return (
+        traced(shot, width, height, options)
+        if isinstance(shot, Shot)
+        else Picture(draw(shot, width, height, options))
+    )
 
 
 def traced(shot: Shot, width: int, height: int, options: RenderOptions) -> Picture:
@@ -106,7 +126,9 @@ def checked_resolution(width: int, height: int, bytes_each: int = 8) -> tuple[in
     return width, height
 
 
-def _resolution(view: View, options: RenderOptions, cells: tuple[int, ...] | None, in_scene: bool) -> tuple[int, int]:
+def _resolution(
+    view: View, options: RenderOptions, cells: tuple[int, ...] | None, in_scene: bool
+) -> tuple[int, int]:
     if options.resolution is not None:
         width, height = options.resolution
     elif view.space == 3 or in_scene:
@@ -119,15 +141,26 @@ def _resolution(view: View, options: RenderOptions, cells: tuple[int, ...] | Non
     else:
         lattice = view.graph.grid is not None and view.window is None
         sides = np.ptp(view.boxes[0] if lattice else view.extent, axis=0) + 1e-300
-        width, height = np.round(_FLAT_SIDE * np.maximum(sides / sides.max(), 0.25)).astype(int).tolist()
+        width, height = (
+            np.round(_FLAT_SIDE * np.maximum(sides / sides.max(), 0.25)).astype(int).tolist()
+        )
     return checked_resolution(width, height, 28 if options.depth else 8)
 
 
 def _strip(fractal: Fractal, options: RenderOptions, order: int | None) -> Picture:
     """Orders 0, 1, ... in one picture: bars one below the other, or other sets side by side."""
-    last = options.stages if options.stages is not None else _LINE_STAGES if order is None else min(order, 24)
+    last = (
+        options.stages
+        if options.stages is not None
+        else _LINE_STAGES
+        if order is None
+        else min(order, 24)
+    )
     views = [view_of(fractal, options.word, stage) for stage in range(last + 1)]
-    count, stacked = last + 1, fractal.space == 1 and options.slab is None and options.camera is None
+    count, stacked = (
+        last + 1,
+        fractal.space == 1 and options.slab is None and options.camera is None,
+    )
     columns = 1 if stacked else count if count <= 6 else math.ceil(count / math.ceil(count / 5))
     rows = math.ceil(count / columns)
     usual = (_FLAT_SIDE, 70 * count) if stacked else (480 * columns, 480 * rows)

@@ -7,6 +7,7 @@ their noise can be filtered away without blurring the set.
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ FACING, DEPTH, _FLOOR, PIXEL_FIELDS = 16, 19, 20, 21
 APRON = 2  # pixels around a tile that the filter reads
 _PATTERN = 2 * APRON + 1
 
-_U = np.uint32
+_U: Any = np.uint32  # an unsigned index is not tested for counting from the end
 Vector = tuple[float, float, float]
 
 
@@ -71,7 +72,9 @@ def _sample(x: int, y: int, sample: int, samples: int, bounce: int) -> tuple[flo
         index += 7919 * bounce * (1 + (x * 73 + y * 151) % 1021)
         return _fract(index * 0.7548776662466927), _fract(index * 0.5698402909980532)
     shift = 0.37 * bounce
-    return _fract((index + 0.5) / (25 * samples) + shift), _fract(index * 0.6180339887498949 + shift)
+    return _fract((index + 0.5) / (25 * samples) + shift), _fract(
+        index * 0.6180339887498949 + shift
+    )
 
 
 @helper
@@ -114,7 +117,9 @@ def _launch(
 
 
 @kernel
-def aim(rays: Array, settings: Array, clips: Array, left: int, top: int, across: int, sample: int) -> None:
+def aim(
+    rays: Array, settings: Array, clips: Array, left: int, top: int, across: int, sample: int
+) -> None:
     """One camera ray for each pixel of a tile."""
     s = settings[0]
     step = 2 * s.slope / s.height
@@ -169,7 +174,14 @@ def _shade_of_pieces(trails: Array, i: int, edges: Array, size: float) -> float:
 
 @helper
 def _albedo(
-    s: Array, hits: Array, trails: Array, i: int, at: Vector, edges: Array, roots: Array, ramp: Array
+    s: Any,
+    hits: Array,
+    trails: Array,
+    i: int,
+    at: Vector,
+    edges: Array,
+    roots: Array,
+    ramp: Array,
 ) -> Vector:
     if s.mode == OWN:
         root, length = trails[i, R.ROOT], trails[i, R.LENGTH]
@@ -192,7 +204,7 @@ def _albedo(
 
 
 @helper
-def _skylight(s: Array, height: float, k: int) -> float:
+def _skylight(s: Any, height: float, k: int) -> float:
     return float(s.soil[k] + (s.sky[k] - s.soil[k]) * (0.5 + 0.5 * height))
 
 
@@ -243,7 +255,9 @@ def land(
             if bounce > 0 or not (0 < t < np.inf and climb < 0):
                 kind = _NOTHING
         at = origin[0] + t * way[0], origin[1] + t * way[1], origin[2] + t * way[2]
-        weight = 1 - _ramp((t - s.fog_start) / (s.fog_end - s.fog_start)) if t > s.fog_start else 1.0
+        weight = (
+            1 - _ramp((t - s.fog_start) / (s.fog_end - s.fog_start)) if t > s.fog_start else 1.0
+        )
         if kind == _GROUND:
             x, y, z = at[0] - s.center[0], at[1] - s.center[1], at[2] - s.center[2]
             weight = _ramp((3.2 - math.sqrt(x * x + y * y + z * z) / s.radius) / 1.6)
@@ -295,7 +309,13 @@ def land(
 
         sun = s.sun[0], s.sun[1], s.sun[2]
         if s.softness > 0:
-            u, v = _sample(left + _U(i) % _U(across) + APRON, top + _U(i) // _U(across) + APRON, sample, s.samples, 0)
+            u, v = _sample(
+                left + _U(i) % _U(across) + APRON,
+                top + _U(i) // _U(across) + APRON,
+                sample,
+                s.samples,
+                0,
+            )
             sun = _tilted(sun, s.softness * math.sqrt(u), v)
         _leave(rays, paths, i, sun, s.reach if lit > 0 else -1.0, clips)
     return buried
@@ -350,7 +370,9 @@ def occlude(rays: Array, hits: Array, paths: Array, pixels: Array, settings: Arr
 
 
 @helper
-def _filtered(pixels: Array, i: int, across: int, grain: float) -> tuple[float, float, float, float]:
+def _filtered(
+    pixels: Array, i: int, across: int, grain: float
+) -> tuple[float, float, float, float]:
     """Sun and sky at a pixel, averaged over the neighbors that lie on the same surface."""
     sun, suns, r, g, b, count = 0.0, 1e-9, 0.0, 0.0, 0.0, 0.0
     landed = pixels[i, LANDED]
@@ -376,7 +398,16 @@ def _toned(value: float) -> float:
 
 
 @kernel
-def develop(pixels: Array, settings: Array, encoding: Array, apron: int, image: Array, left: int, top: int, across: int) -> None:
+def develop(
+    pixels: Array,
+    settings: Array,
+    encoding: Array,
+    apron: int,
+    image: Array,
+    left: int,
+    top: int,
+    across: int,
+) -> None:
     """Combine a tile's sums into sRGB bytes, with straight alpha where the image has it."""
     s = settings[0]
     levels = len(encoding) - 1
@@ -388,7 +419,12 @@ def develop(pixels: Array, settings: Array, encoding: Array, apron: int, image: 
             sun, red, green, blue = 0.0, 0.0, 0.0, 0.0
             if landed > 0:
                 if apron:
-                    grain = 2 * s.slope / s.height * (s.distance if s.orthographic else pixels[i, DEPTH] / landed)
+                    grain = (
+                        2
+                        * s.slope
+                        / s.height
+                        * (s.distance if s.orthographic else pixels[i, DEPTH] / landed)
+                    )
                     sun, red, green, blue = _filtered(pixels, i, across, grain)
                 else:
                     sun = pixels[i, _SUN]

@@ -70,10 +70,14 @@ def upright(view: View, camera: Camera, hint: str) -> Array:
     return np.eye(3)[1] if hint == "y" and camera.position is None and tall > 1.2 * deep else Z_UP
 
 
-def compose_shot(view: View, options: LookOptions, aspect: float, up_hint: str = "z") -> Shot | FlatShot:
+def compose_shot(
+    view: View, options: LookOptions, aspect: float, up_hint: str = "z"
+) -> Shot | FlatShot:
     """Frame, light and color a view as the options ask, choosing whatever they leave open."""
     flat = view.space < 3 and options.slab is None and options.camera is None
-    look, paint = looks.choose(view.graph, options.color, options.look, options.background, flat=flat)
+    look, paint = looks.choose(
+        view.graph, options.color, options.look, options.background, flat=flat
+    )
     if view.colors is not None and options.color is None:
         paint = replace(paint, mode="own")
     if view.space == 1:
@@ -118,7 +122,9 @@ def compose_shot(view: View, options: LookOptions, aspect: float, up_hint: str =
     if len(clips) and clips[0, :3] @ lens.position < clips[0, 3]:
         clips = -clips
     if view.window is not None:
-        walls = np.column_stack([np.vstack([-np.eye(3), np.eye(3)]), (view.window * [[-1], [1]]).ravel()])
+        walls = np.column_stack(
+            [np.vstack([-np.eye(3), np.eye(3)]), (view.window * [[-1], [1]]).ravel()]
+        )
         clips = np.vstack([clips, walls])
     ground = paint.background[3] == 1 if options.ground is None else options.ground
     radius = max(float(np.linalg.norm(points - center, axis=1).max()), view.size / 2)

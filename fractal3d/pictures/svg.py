@@ -28,12 +28,18 @@ def svg_text(shot: FlatShot, width: int, height: int, title: str) -> str:
         states, weight = view.graph.targets[edges], weight / 5
     pieces = view.expanded(view.order)
     maps = affine.chain(shot.pixel_from_world(width, height), pieces.world_from_piece)
-    shades = {"piece": 0.8 * shades / max(1 - weight, 0.8), "position": 1 - maps[:, 1, 2] / height}.get(paint.mode, 0 * shades)
+    shades = {
+        "piece": 0.8 * shades / max(1 - weight, 0.8),
+        "position": 1 - maps[:, 1, 2] / height,
+    }.get(paint.mode, 0 * shades)
     colors = paint.ramp[np.round(np.clip(shades, 0, 1) * 31).astype(int) * 255 // 31]
     if paint.mode == "own" and pieces.colors is not None:
         colors = pieces.colors
     codes = np.round(colors * 255).astype(int) @ [1 << 16, 1 << 8, 1]
-    lines = [f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}">']
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
+        f'width="{width}" height="{height}">'
+    ]
     lines.append(f"<title>{html.escape(''.join(filter(str.isprintable, title)))}</title>")
     if paint.background[3]:
         code = int(np.round(paint.background[:3] * 255) @ [1 << 16, 1 << 8, 1])
@@ -48,7 +54,10 @@ def svg_text(shot: FlatShot, width: int, height: int, title: str) -> str:
 
 def _paths(maps: Array, leaf: Array, color: str, pen: float) -> list[str]:
     """Shapes with an area are filled, all turning one way so that overlaps stay filled."""
-    points, areas = affine.apply(maps, leaf), np.linalg.det(maps[:, :, :2]) * polytope.is_solid(leaf)
+    points, areas = (
+        affine.apply(maps, leaf),
+        np.linalg.det(maps[:, :, :2]) * polytope.is_solid(leaf),
+    )
     points[areas < 0] = points[areas < 0, ::-1]
     form = "M" + " ".join(["%.7g,%.7g"] * len(leaf)) + "Z"
     stroke = f'fill="none" stroke="{color}" stroke-width="{pen:.3g}" stroke-linejoin="round"'

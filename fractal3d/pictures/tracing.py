@@ -53,7 +53,9 @@ def tracer_for(view: View) -> R.Tracer:
     return Descent(view)
 
 
-def trace_shot(shot: Shot, width: int, height: int, quality: str, threads: int, passes: bool = False) -> Layers:
+def trace_shot(
+    shot: Shot, width: int, height: int, quality: str, threads: int, passes: bool = False
+) -> Layers:
     level = QUALITIES[quality]
     tracer, view = tracer_for(shot.view), shot.view
     detail = _CLOUD_DETAIL if tracer.smooth else level.detail
@@ -75,7 +77,9 @@ def trace_shot(shot: Shot, width: int, height: int, quality: str, threads: int, 
         place = (left - apron, top - apron, across + 2 * apron)
         if not hasattr(scratch, "buffers"):
             scratch.buffers = _buffers((level.tile[0] + 2 * apron) * (level.tile[1] + 2 * apron))
-        rays, hits, trails, paths, pixels = (b[: place[2] * (down + 2 * apron)] for b in scratch.buffers)
+        rays, hits, trails, paths, pixels = (
+            b[: place[2] * (down + 2 * apron)] for b in scratch.buffers
+        )
         pixels.fill(0)
         capped = buried = 0
         for sample in range(level.samples):
@@ -85,7 +89,9 @@ def trace_shot(shot: Shot, width: int, height: int, quality: str, threads: int, 
             for bounce in range(max(level.bounces, 1)):
                 capped += tracer.trace(rays, hits, trails, detail, wanted)
                 step = (*place, sample, bounce)
-                buried += shading.land(rays, hits, trails, paths, pixels, settings, clips, *palette, *step)
+                buried += shading.land(
+                    rays, hits, trails, paths, pixels, settings, clips, *palette, *step
+                )
                 tracer.trace(rays, hits, trails, detail, blocker)
                 shading.light(rays, hits, paths, pixels, settings, clips, *step)
             if level.bounces == 1:
@@ -93,9 +99,14 @@ def trace_shot(shot: Shot, width: int, height: int, quality: str, threads: int, 
                 shading.occlude(rays, hits, paths, pixels, settings)
         shading.develop(pixels, settings, _encoding(), apron, image, left, top, place[2])
         if depth is not None and normals is not None:
-            sums = pixels.reshape(-1, place[2], shading.PIXEL_FIELDS)[apron : apron + down, apron : apron + across]
+            sums = pixels.reshape(-1, place[2], shading.PIXEL_FIELDS)[
+                apron : apron + down, apron : apron + across
+            ]
             window = np.s_[top : top + down, left : left + across]
-            met, facing = sums[..., shading.COVER] > 0, sums[..., shading.FACING : shading.FACING + 3]
+            met, facing = (
+                sums[..., shading.COVER] > 0,
+                sums[..., shading.FACING : shading.FACING + 3],
+            )
             mean = sums[..., shading.DEPTH] / np.maximum(sums[..., shading.LANDED], 1)
             depth[window] = np.where(met, mean, np.inf)
             lengths = np.maximum(np.linalg.norm(facing, axis=-1, keepdims=True), 1e-9)
@@ -111,9 +122,13 @@ def trace_shot(shot: Shot, width: int, height: int, quality: str, threads: int, 
     finally:
         abandoned.set()
     if capped:
-        warn("pieces overlap so heavily that some rays were stopped early; detail there is coarser.")
+        warn(
+            "pieces overlap so heavily that some rays were stopped early; detail there is coarser."
+        )
     if buried > width * height * level.samples / 2:
-        warn("the camera is inside the solid, so the picture is blank. Move it, or raise the order.")
+        warn(
+            "the camera is inside the solid, so the picture is blank. Move it, or raise the order."
+        )
     return Layers(image, depth, normals)
 
 

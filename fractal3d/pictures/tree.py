@@ -42,7 +42,9 @@ def leaf_planes(graph: Graph) -> tuple[Array, Array]:
     rows = []
     for leaf, unit_from_state in zip(bounds.leaves(graph), affine.invert(state_frames(graph))):
         points = affine.apply(unit_from_state, leaf)
-        rows.append(polytope.planes(points) - [0, 0, 0, _FLAT_LEAF * (not polytope.is_solid(points))])
+        rows.append(
+            polytope.planes(points) - [0, 0, 0, _FLAT_LEAF * (not polytope.is_solid(points))]
+        )
     return offsets([len(row) for row in rows]), np.concatenate(rows).astype(np.float32)
 
 
@@ -94,14 +96,19 @@ def _grouped(boxes: Array, links: Array, first_node: int) -> tuple[Array, Array]
     while True:
         count = max(1, -(-len(links) // LANES))
         lanes = np.full((count * LANES, 6), np.nan, np.float32)  # NaN fails every test
-        lanes[: len(links)] = np.hstack([boxes.mean(axis=1), (boxes[:, 1] - boxes[:, 0]) / 2 + 1e-6])
+        lanes[: len(links)] = np.hstack(
+            [boxes.mean(axis=1), (boxes[:, 1] - boxes[:, 0]) / 2 + 1e-6]
+        )
         padded = np.pad(links, (0, count * LANES - len(links))).astype(np.int32)
         layers.append((lanes.reshape(count, LANES, 6).mT, padded.reshape(count, LANES)))
         if count == 1:
             all_lanes, all_links = (np.concatenate(parts) for parts in zip(*layers))
             return np.ascontiguousarray(all_lanes), all_links
         starts = np.arange(0, len(links), LANES)
-        low, high = np.minimum.reduceat(boxes[:, 0], starts), np.maximum.reduceat(boxes[:, 1], starts)
+        low, high = (
+            np.minimum.reduceat(boxes[:, 0], starts),
+            np.maximum.reduceat(boxes[:, 1], starts),
+        )
         boxes, links = np.stack([low, high], axis=1), ~(first_node + np.arange(count))
         first_node += count
 
@@ -111,8 +118,14 @@ def _coherent_order(centers: Array) -> Array:
     order = np.arange(len(centers))
     run = 1 << max(len(centers) - 1, 1).bit_length()
     while run > LANES:
-        points, starts, owner = centers[order], np.arange(0, len(order), run), np.arange(len(order)) // run
+        points, starts, owner = (
+            centers[order],
+            np.arange(0, len(order), run),
+            np.arange(len(order)) // run,
+        )
         spans = np.maximum.reduceat(points, starts) - np.minimum.reduceat(points, starts)
-        order = order[np.lexsort((points[np.arange(len(order)), spans.argmax(axis=1)[owner]], owner))]
+        order = order[
+            np.lexsort((points[np.arange(len(order)), spans.argmax(axis=1)[owner]], owner))
+        ]
         run //= 2
     return order

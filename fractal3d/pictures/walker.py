@@ -5,6 +5,8 @@ Several levels are baked into one table, whose empty cells say at which level th
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..model.graph import Graph
@@ -22,7 +24,7 @@ _SHIFT = 38  # (a * (2^38 // b + 1)) >> 38 is a // b for every side that a table
 # A node has a row for each number of levels, from 0, that one may go down inside it.
 _SIDES, _DIVIDERS = 0, 3  # a block's sides in the table's cells, and what divides by them
 _START, _LEVELS = 6, 7  # in row 0: the node's first cell, and how many levels it holds
-_U = np.uint64
+_U: Any = np.uint64  # an unsigned index is not tested for counting from the end
 
 
 class Walker:
@@ -38,7 +40,7 @@ class Walker:
         box, depth, first = np.array([*low, *(side * shape), view.sizes[0]]), -1, len(nodes)
         if len(places) == 1:
             depth, first = 0, int(view.states[0])
-        self._tables = (
+        self._tables: tuple[Any, ...] = (
             np.concatenate([nodes, _node([shape], len(cells))[None]]),
             np.concatenate([sizes, np.ones_like(sizes[:1])]),
             np.concatenate([cells, top.ravel()]),
@@ -56,10 +58,16 @@ class Walker:
             return None
         linear, corners = view.world_from_piece[:, :, :3], view.world_from_piece[:, :, 3]
         side = np.diag(linear[0]) * view.graph.grid.box
-        if side.min() <= 0 or np.abs(linear - np.diag(np.diag(linear[0]))).max() > 1e-9 * side.min():
+        if (
+            side.min() <= 0
+            or np.abs(linear - np.diag(np.diag(linear[0]))).max() > 1e-9 * side.min()
+        ):
             return None
         places = (corners - corners.min(axis=0)) / side
-        if np.abs(places - places.round()).max() > 1e-6 or np.prod(places.max(0) + 1) > _MOST_ROOT_CELLS:
+        if (
+            np.abs(places - places.round()).max() > 1e-6
+            or np.prod(places.max(0) + 1) > _MOST_ROOT_CELLS
+        ):
             return None
         return cls(view, corners.min(axis=0), side, places.round().astype(int))
 
@@ -85,7 +93,10 @@ def _tables(graph: Graph) -> tuple[Array, Array, Array, Array]:
     room = min(_BAKED_CELLS, _ALL_BAKED_CELLS // graph.states)
     nodes, sizes, all_cells, all_edges, start = [], [], [], [], 0
     for state in range(graph.states):
-        cells, edges = np.full((1, 1, 1), state, np.int32), np.zeros((1, 1, 1, _BAKED_LEVELS), np.int32)
+        cells, edges = (
+            np.full((1, 1, 1), state, np.int32),
+            np.zeros((1, 1, 1, _BAKED_LEVELS), np.int32),
+        )
         shapes: list[Array] = []
         shrink = np.ones(_BAKED_LEVELS + 1)
         while len(shapes) < _BAKED_LEVELS:
@@ -166,7 +177,11 @@ def _walk(
         steps, found, removed, cell = 0, False, 0, _U(0)
         while True:
             # Enter the node: t* is when the ray leaves it, s* the time per cell, r* its inverse.
-            nx, ny, nz = nodes[node, 0, _SIDES], nodes[node, 0, _SIDES + 1], nodes[node, 0, _SIDES + 2]
+            nx, ny, nz = (
+                nodes[node, 0, _SIDES],
+                nodes[node, 0, _SIDES + 1],
+                nodes[node, 0, _SIDES + 2],
+            )
             rx, ry, rz, sx, sy, sz = rx * nx, ry * ny, rz * nz, sx / nx, sy / ny, sz / nz
             ax, ay = _ahead(t, tx, rx, 0, nx - 1), _ahead(t, ty, ry, 0, ny - 1)
             az = _ahead(t, tz, rz, 0, nz - 1)
@@ -184,8 +199,12 @@ def _walk(
                 # Skip the empty block, and climb out of every node that this leaves.
                 steps, block = steps + 1, _U(removed)
                 bx = (ax * nodes[node, block, _DIVIDERS] >> _SHIFT) * nodes[node, block, _SIDES]
-                by = (ay * nodes[node, block, _DIVIDERS + 1] >> _SHIFT) * nodes[node, block, _SIDES + 1]
-                bz = (az * nodes[node, block, _DIVIDERS + 2] >> _SHIFT) * nodes[node, block, _SIDES + 2]
+                by = (ay * nodes[node, block, _DIVIDERS + 1] >> _SHIFT) * nodes[
+                    node, block, _SIDES + 1
+                ]
+                bz = (az * nodes[node, block, _DIVIDERS + 2] >> _SHIFT) * nodes[
+                    node, block, _SIDES + 2
+                ]
                 entered = size * sizes[node, block]
                 ex, ey, ez = tx - bx * sx, ty - by * sy, tz - bz * sz
                 t = crossed = min(ex, ey, ez)
@@ -197,12 +216,21 @@ def _walk(
                     az = bz - 1 if ez == t else _ahead(t, tz, rz, bz, az)
                     if (ax | ay | az) >= 0 or depth == 0:
                         break
-                    ex, ey, ez = t if ax < 0 else np.inf, t if ay < 0 else np.inf, t if az < 0 else np.inf
+                    ex, ey, ez = (
+                        t if ax < 0 else np.inf,
+                        t if ay < 0 else np.inf,
+                        t if az < 0 else np.inf,
+                    )
                     depth, entered = depth - _U(1), size
                     node, level = _U(places[depth, 0]), places[depth, 1]
                     bx, by, bz = ax, ay, az = places[depth, 2], places[depth, 3], places[depth, 4]
                     nx, ny, nz = nodes[node, 0, 0], nodes[node, 0, 1], nodes[node, 0, 2]
-                    tx, ty, tz, size = times[depth, 0], times[depth, 1], times[depth, 2], times[depth, 3]
+                    tx, ty, tz, size = (
+                        times[depth, 0],
+                        times[depth, 1],
+                        times[depth, 2],
+                        times[depth, 3],
+                    )
                     sx, sy, sz = times[depth, 4], times[depth, 5], times[depth, 6]
                     rx, ry, rz = 1 / sx, 1 / sy, 1 / sz
                 if (ax | ay | az) < 0:
@@ -228,7 +256,9 @@ def _walk(
                 hits[ray, R.ENTERED], hits[ray, R.LIFT], hits[ray, R.OPEN] = entered, 0.0, 1.0
             if wanted == R.EVERYTHING:
                 stop = min(order, level + removed - 1)
-                _record_trail(trails, ray, places, times, depth, nodes, sizes, edges, stop, width + spread * t)
+                _record_trail(
+                    trails, ray, places, times, depth, nodes, sizes, edges, stop, width + spread * t
+                )
     return capped
 
 
@@ -238,7 +268,7 @@ def _record_trail(
     ray: int,
     places: Array,
     times: Array,
-    depth: np.uint64,
+    depth: int,
     nodes: Array,
     sizes: Array,
     edges: Array,

@@ -29,7 +29,9 @@ class Fit:
         self.files: list[str] = []
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("rms_error", "max_error", "domains", "files")}
+        return {
+            name: getattr(self, name) for name in ("rms_error", "max_error", "domains", "files")
+        }
 
     def save(self, path: files.PathLike) -> list[str]:
         """Write the scene file (.toml) and the plot (.png, .svg or .jpg): one here, one beside it."""

@@ -30,7 +30,7 @@ class Flow:
         self.word: list[int] = []
         self.neighbor_counts: list[int] = []
         """After each step: the distinct neighbors on the screen, counted as the paper does."""
-        for piece, self._place in walk(fractal._graph, options):  # noqa: B020
+        for piece, self._place in walk(fractal._graph, options):
             self.word.append(piece)
             self.neighbor_counts.append(self._place.neighbor_count)
         self.exact = self._place.integers is not None
@@ -78,7 +78,10 @@ class Flow:
             from ..pictures import plots
 
             look = replace(LookOptions.of(self._options), word=None)
-            plots.save_figure(plots.flow_sheet(self._fractal._graph, self.word, self.neighbor_counts, look), target)
+            plots.save_figure(
+                plots.flow_sheet(self._fractal._graph, self.word, self.neighbor_counts, look),
+                target,
+            )
         self.files = [str(target)]
         return self.files
 

@@ -34,7 +34,9 @@ def as_fractal(source: Any, options: JobOptions, verb: str) -> Fractal:
 def mesh(source: Any, options: MeshOptions) -> Mesh:
     from ..solids.mesh import make_mesh
 
-    plain = options == MeshOptions.of(options, order=None, word=None, slice=None, trim=False, swap=False, turns=0, read_as=None)
+    plain = options == MeshOptions.of(
+        options, order=None, word=None, slice=None, trim=False, swap=False, turns=0, read_as=None
+    )
     if not (isinstance(source, np.ndarray) and source.ndim == 3 and plain):
         source = Loader().load(source, options)
     with limits.lifted(options.no_limits):
@@ -78,9 +80,9 @@ def run(kind: str, source: Any, output: files.PathLike, options: Any) -> Any:
         files.output_path(output, SUFFIXES, "a picture")
         result = render(source, options)
     else:
-        from .flow import SUFFIXES
+        from .flow import SUFFIXES as FLOW_SUFFIXES
 
-        files.output_path(output, SUFFIXES, "a flow")
+        files.output_path(output, FLOW_SUFFIXES, "a flow")
         result = flow(source, options)
     result.save(Path(output))
     return result

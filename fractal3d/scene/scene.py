@@ -52,13 +52,19 @@ class Scene:
     ) -> SceneResult:
         """Make every file, in the folder `output`."""
         if not self._jobs:
-            raise FractalError("the scene makes nothing. Add a [mesh], [render], [flow] or [film] table.")
+            raise FractalError(
+                "the scene makes nothing. Add a [mesh], [render], [flow] or [film] table."
+            )
         written = []
         for kind, name, options in self._jobs:
             target = Path(output).expanduser() / name
             with files.os_errors(target):
                 target.parent.mkdir(parents=True, exist_ok=True)
-            given: dict[str, Any] = {"threads": threads, "no_limits": no_limits, "scheduler": kind == "film" and scheduler}
+            given: dict[str, Any] = {
+                "threads": threads,
+                "no_limits": no_limits,
+                "scheduler": kind == "film" and scheduler,
+            }
             with located(name):
                 options = replace(options, **{key: value for key, value in given.items() if value})
                 written += jobs.run(kind, self.fractal, target, options).files

@@ -39,13 +39,17 @@ def _output(value: Any) -> str:
     name = values.text(value)
     windows = PureWindowsPath(name)
     if windows.anchor or ".." in windows.parts or not windows.parts or "\0" in name:
-        raise FractalError(f"{quoted(name)} leaves the output folder. Give a name; -o picks the folder.")
+        raise FractalError(
+            f"{quoted(name)} leaves the output folder. Give a name; -o picks the folder."
+        )
     return str(PurePosixPath(*windows.parts))
 
 
 def _version(value: Any) -> int:
     if value != VERSION or isinstance(value, bool):
-        raise FractalError(f"this release reads version {VERSION}, not {quoted(value)}. Is it up to date?")
+        raise FractalError(
+            f"this release reads version {VERSION}, not {quoted(value)}. Is it up to date?"
+        )
     return VERSION
 
 
@@ -75,10 +79,20 @@ def validate(table: dict[str, Any]) -> list[tuple[str, str, Options]]:
         scene = _SCENE.model_validate(table)
     except ValidationError as error:
         # A misspelled key is also a missing one; the misspelling is the cause.
-        problem = min(error.errors(), key=lambda p: (p["loc"] != ("version",) or p["type"] == "missing", p["type"] != "extra_forbidden"))
+        problem = min(
+            error.errors(),
+            key=lambda p: (
+                p["loc"] != ("version",) or p["type"] == "missing",
+                p["type"] != "extra_forbidden",
+            ),
+        )
         raise FractalError(_explained(problem, table)) from None
     return [
-        (kind, job.output, JOBS[kind](**{key: getattr(job, key) for key in job.model_fields_set - {"output"}}))
+        (
+            kind,
+            job.output,
+            JOBS[kind](**{key: getattr(job, key) for key in job.model_fields_set - {"output"}}),
+        )
         for kind in JOBS
         for job in getattr(scene, kind)
     ]
@@ -94,5 +108,7 @@ def _explained(problem: Any, table: dict[str, Any]) -> str:
         known = _MODELS[place[0]].model_fields if len(place) > 1 else _KEYS
         return f"{key}: there is no such key. {suggestion(place[-1], known)}"
     if problem["type"] == "missing":
-        return f"{key}: this key is missing.{' Start the file with: version = 1' * (key == 'version')}"
+        return (
+            f"{key}: this key is missing.{' Start the file with: version = 1' * (key == 'version')}"
+        )
     return f"{key}: {problem['msg'].removeprefix('Value error, ')}"

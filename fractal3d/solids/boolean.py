@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import FractalError
-from ..model.numbers import Array, distinct_rows
+from ..model.numbers import Array
 from .surface import Patch, part_labels, shell_volumes
 
 Solid = Any  # a manifold3d.Manifold
@@ -18,13 +18,17 @@ def to_solid(patch: Patch) -> Solid:
     import manifold3d
 
     limits.BOOLEAN_TRIANGLES.check(len(patch.faces), "the solid", "Choose a lower order.")
-    mesh = manifold3d.Mesh64(np.ascontiguousarray(patch.vertices, float), np.ascontiguousarray(patch.faces, np.uint64))
+    mesh = manifold3d.Mesh64(
+        np.ascontiguousarray(patch.vertices, float), np.ascontiguousarray(patch.faces, np.uint64)
+    )
     try:
         solid = manifold3d.Manifold(mesh)
-    except manifold3d.ManifoldError if hasattr(manifold3d, "ManifoldError") else ():
+    except getattr(manifold3d, "ManifoldError", ValueError):
         solid = manifold3d.Manifold()
     if solid.is_empty():
-        raise FractalError("the exact surface touches itself, so it cannot be cut. Drop --contacts keep.")
+        raise FractalError(
+            "the exact surface touches itself, so it cannot be cut. Drop --contacts keep."
+        )
     return solid
 
 
@@ -73,13 +77,13 @@ def settled(patch: Patch) -> Patch:
     Slicers merge equal vertices, which would pinch a surface where it touches itself. So each such
     vertex moves a hair toward the middle of its own faces.
     """
-    points = patch.vertices - patch.vertices.min(axis=0)
-    hair = 4e-7 * float(points.max())
-    points[points < hair / 8] = 0
+    from scipy.spatial import KDTree
+
+    points = patch.vertices.astype(float) - patch.vertices.min(axis=0)
+    hair = 1e-6 * float(points.max())
     for attempt in range(1, 30):
-        rounded = points.astype(np.float32)
-        kinds = distinct_rows(np.where(rounded < hair, np.round(rounded / hair) * hair, rounded))[1]
-        doubled = np.bincount(kinds)[kinds] > 1
+        doubled = np.zeros(len(points), bool)
+        doubled[KDTree(points, balanced_tree=False).query_pairs(hair, output_type="ndarray")] = True
         if not doubled.any():
             break
         faces = patch.faces[doubled[patch.faces].any(axis=1)]
@@ -88,4 +92,4 @@ def settled(patch: Patch) -> Patch:
         pull = pull[doubled] / (np.abs(pull[doubled]).max(axis=1, keepdims=True) + 1e-300)
         jitter = np.random.default_rng(attempt).uniform(-0.3, 0.3, pull.shape)
         points[doubled] = np.abs(points[doubled] + 3 * attempt * hair * (pull + jitter))
-    return Patch(rounded, patch.faces, patch.colors)
+    return Patch(points.astype(np.float32), patch.faces, patch.colors)

@@ -18,7 +18,11 @@ def hold_together(patch: Patch, way: str, strut: float, plate: float) -> Patch:
 
     solid, high = boolean.to_solid(patch), patch.vertices.max(axis=0).astype(float)
     if way == "negative":
-        block = manifold3d.Manifold.cube(high.tolist()).translate((1e-5 * high).tolist()).scale([1 - 2e-5] * 3)
+        block = (
+            manifold3d.Manifold.cube(high.tolist())
+            .translate((1e-5 * high).tolist())
+            .scale([1 - 2e-5] * 3)
+        )
         solid = block - solid
         if solid.is_empty():
             raise FractalError("the solid fills its box, so its negative is empty.")
@@ -28,7 +32,13 @@ def hold_together(patch: Patch, way: str, strut: float, plate: float) -> Patch:
         parts.append(manifold3d.Manifold.cube([*high[:2], plate * 1.01]).translate([0, 0, -plate]))
     cube = strut * (np.array(np.indices((2, 2, 2))).reshape(3, -1).T - 0.5)
     for ends in _shortest_links(patch, grounded=way == "plate"):
-        parts.append(boolean.hull((np.clip(ends, box[0] + strut / 2, box[1] - strut / 2)[:, None] + cube).reshape(-1, 3)))
+        parts.append(
+            boolean.hull(
+                (np.clip(ends, box[0] + strut / 2, box[1] - strut / 2)[:, None] + cube).reshape(
+                    -1, 3
+                )
+            )
+        )
     return boolean.to_patch(boolean.union(parts), patch if patch.colors is not None else None)
 
 
@@ -43,12 +53,16 @@ def _shortest_links(patch: Patch, *, grounded: bool) -> list[Array]:
     outer = (shell_volumes(patch) > 0)[labels]
     points, labels = patch.vertices[outer].astype(float), labels[outer]
     if grounded:
-        labels = np.where(np.isin(labels, labels[points[:, 2] <= 0]), labels[points[:, 2].argmin()], labels)
+        labels = np.where(
+            np.isin(labels, labels[points[:, 2] <= 0]), labels[points[:, 2].argmin()], labels
+        )
     if len(np.unique(labels)) < 2:
         return []
     # Of a large part, a sample of vertices is enough to find a short link.
     shuffle = np.random.default_rng(0)
-    sample = shuffle.random(len(points)) < np.maximum(60_000 / len(points), 8 / np.bincount(labels)[labels])
+    sample = shuffle.random(len(points)) < np.maximum(
+        60_000 / len(points), 8 / np.bincount(labels)[labels]
+    )
     sample[np.unique(labels, return_index=True)[1]] = True
     points, labels = points[sample], labels[sample]
     # The shortest links between points are among the edges of their Delaunay triangulation.
@@ -61,7 +75,9 @@ def _shortest_links(patch: Patch, *, grounded: bool) -> list[Array]:
     codes, first = np.unique(np.sort(labels[pairs], axis=1) @ [count, 1], return_index=True)
     ends = tuple(part.astype(np.int32) for part in np.divmod(codes, count))
     tree = minimum_spanning_tree(coo_array((lengths[first], ends), (count, count))).tocoo()
-    chosen = np.searchsorted(codes, np.sort(np.column_stack([tree.row, tree.col]), axis=1) @ [count, 1])
+    chosen = np.searchsorted(
+        codes, np.sort(np.column_stack([tree.row, tree.col]), axis=1) @ [count, 1]
+    )
     return list(points[pairs[first[chosen]]])
 
 
@@ -82,5 +98,7 @@ def split(patch: Patch, plane: str) -> list[Patch]:
     results = []
     for half, sign in zip(halves[::-1], (1, -1)):
         piece = boolean.to_patch(half, patch if patch.colors is not None else None)
-        results.append(Patch(piece.vertices @ turned_down(sign * normal / length).T, piece.faces, piece.colors))
+        results.append(
+            Patch(piece.vertices @ turned_down(sign * normal / length).T, piece.faces, piece.colors)
+        )
     return results

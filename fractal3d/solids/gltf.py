@@ -65,7 +65,7 @@ class Document:
 def write_glb(surface: Surface, path: Path, name: str) -> None:
     if surface.finer is not None and len((finer := surface.finer()).kinds) <= _MOST_NODES:
         surface = finer
-    document, meshes = Document(), []
+    document, meshes = Document(), list[Any]()
     tints = np.ones((len(surface.kinds), 1)) if surface.tints is None else surface.tints
     first, mesh_numbers = distinct_rows(np.column_stack([surface.kinds, tints]))
     for copy in first.tolist():
@@ -82,8 +82,12 @@ def write_glb(surface: Surface, path: Path, name: str) -> None:
             attributes["COLOR_0"] = document.accessor(linear.astype("<f4"), _VERTICES)
         upright = (vertices @ Y_UP_FROM_Z_UP.T).astype("<f4")
         attributes["POSITION"] = document.accessor(upright, _VERTICES)
-        indices = document.accessor(corners.astype("<u2" if len(vertices) < 65535 else "<u4"), _INDICES)
-        meshes.append({"primitives": [{"attributes": attributes, "indices": indices, "material": 0}]})
+        indices = document.accessor(
+            corners.astype("<u2" if len(vertices) < 65535 else "<u4"), _INDICES
+        )
+        meshes.append(
+            {"primitives": [{"attributes": attributes, "indices": indices, "material": 0}]}
+        )
     numbers = np.cumsum([mesh is not None for mesh in meshes]) - 1
     nodes = [
         {"mesh": int(numbers[mesh]), "translation": (offset + 0.0).tolist()}

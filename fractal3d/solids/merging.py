@@ -37,7 +37,9 @@ def merge_faces(patch: Patch) -> Patch:
     outline = outline[np.argsort(planes[outline] * size + tails[outline])]
     tails, heads, planes = tails[outline], heads[outline], planes[outline]
     steps = np.sign(points[heads] - points[tails])
-    following = _following(planes * size + tails, planes * size + heads, steps, normals[example][planes])
+    following = _following(
+        planes * size + tails, planes * size + heads, steps, normals[example][planes]
+    )
 
     is_corner = np.zeros(size, bool)
     is_corner[heads[(steps != steps[following]).any(axis=1)]] = True
@@ -53,12 +55,39 @@ def merge_faces(patch: Patch) -> Patch:
     for face, low, high in zip(example, bounds, bounds[1:]):
         flat = [(axes[face] + 1) % 3, (axes[face] + 2) % 3][:: 1 if sides[face] % 2 else -1]
         polygon = np.ascontiguousarray(points[vertices[low:high]][:, flat], float)
-        cuts = [*(starts[np.searchsorted(starts, low) : np.searchsorted(starts, high)] - low).tolist(), high - low]
-        loops = [polygon[start:stop] for start, stop in zip(cuts, cuts[1:])]  # noqa: RUF007
+        cuts = [
+            *(starts[np.searchsorted(starts, low) : np.searchsorted(starts, high)] - low).tolist(),
+            high - low,
+        ]
+        loops = [polygon[start:stop] for start, stop in zip(cuts, cuts[1:])]
         faces.append(vertices[low:high][triangulate(loops, allow_convex=False)])
         owners.append(np.full(len(faces[-1]), face))
-    colors = None if patch.colors is None else patch.colors[np.concatenate(owners)]
-    return Patch(points[is_corner], (np.cumsum(is_corner) - 1)[np.concatenate(faces)], colors)
+    merged, sources = np.concatenate(faces), np.concatenate(owners)
+    _flip_slivers(points, merged, sources)
+    colors = None if patch.colors is None else patch.colors[sources]
+    return Patch(points[is_corner], (np.cumsum(is_corner) - 1)[merged], colors)
+
+
+def _flip_slivers(points: Array, faces: Array, sources: Array) -> None:
+    """A triangle of three points in a row gives its middle point to the face across its long side."""
+    suspects = np.arange(len(faces))
+    for _ in range(50):
+        sides = points[faces[suspects][:, [1, 2, 0]]].astype(float) - points[faces[suspects]]
+        lengths = np.abs(sides).sum(axis=2)
+        flat = np.abs(np.cross(sides[:, 0], sides[:, 1])).sum(axis=1) < 1e-6 * lengths.min(1) * lengths.max(1)
+        slivers = suspects[flat]
+        if not len(slivers):
+            return
+        near = np.flatnonzero(np.isin(faces, faces[slivers]).any(axis=1))
+        owner = {(row[k - 2], row[k - 1]): (face, row[k]) for face, row in zip(near.tolist(), faces[near].tolist()) for k in range(3)}
+        changed: set[int] = set()
+        for sliver, longest in zip(slivers.tolist(), lengths[flat].argmax(axis=1)):
+            a, b, middle = np.roll(faces[sliver], -longest).tolist()
+            other, apex = owner.get((b, a), (sliver, a))
+            if other != sliver and not changed & {sliver, other} and (middle, apex) not in owner:
+                faces[sliver], faces[other], sources[sliver] = (a, apex, middle), (apex, b, middle), sources[other]
+                changed |= {sliver, other}
+        suspects = np.union1d(slivers, np.array(list(changed), int))
 
 
 def _following(tails: Array, heads: Array, steps: Array, normals: Array) -> Array:
@@ -73,7 +102,7 @@ def _following(tails: Array, heads: Array, steps: Array, normals: Array) -> Arra
 
 def _loops(following: Array) -> tuple[Array, Array]:
     """The edges loop by loop, and where each loop starts."""
-    after, ring, starts = following.tolist(), [], []
+    after, ring, starts = following.tolist(), list[int](), list[int]()
     for first in range(len(after)):
         if after[first] >= 0:
             starts.append(len(ring))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import files, limits
-from ..errors import FractalError, warn
+from ..errors import FractalError, LimitError, warn
 from ..model.fractal import Fractal
 from ..options import MeshOptions
 from . import printing, routes, writers
@@ -52,17 +52,21 @@ class Mesh:
         }
 
     def to_dict(self) -> dict[str, Any]:
-        fields = {n: getattr(self, n) for n in ("order", "triangles", "volume", "parts", "size", "files")}
+        fields = {
+            n: getattr(self, n) for n in ("order", "triangles", "volume", "parts", "size", "files")
+        }
         return fields | (self.report() if self._printer else {})
 
     def save(self, path: files.PathLike) -> list[str]:
         """Write .stl, .3mf, .obj, .ply, .glb or .html. Halves become NAME-1 and NAME-2."""
         target = files.output_path(path, writers.FORMATS, "a mesh")
         form = writers.FORMATS[target.suffix.lower()]
-        limits.check_disk(form.disk * self.triangles, target, lambda free: self._advice(free / form.disk))
+        limits.check_disk(
+            form.disk * self.triangles, target, lambda free: self._advice(free / form.disk)
+        )
         self._check_memory(form.memory)
         if self.triangles >= 2**32:
-            raise limits.LimitError(f"no mesh format holds {self.triangles:,} triangles.")
+            raise LimitError(f"no mesh format holds {self.triangles:,} triangles.")
         targets = [target]
         if len(self._shapes) > 1:
             targets = [target.with_stem(f"{target.stem}-{k + 1}") for k in range(len(self._shapes))]
@@ -91,11 +95,11 @@ class Mesh:
         self._check_memory(_BYTES_IN_MEMORY)
         first, *others = (shape.surface.whole() for shape in self._shapes)
         for other in others:
-            shift = np.float32([1.1 * first.vertices[:, 0].max(), 0, 0])
+            shift = np.array([1.1 * first.vertices[:, 0].max(), 0, 0], np.float32)
             first = Patch(
                 np.concatenate([first.vertices, other.vertices + shift]),
                 np.concatenate([first.faces, other.faces + len(first.vertices)]),
-                None if first.colors is None else np.concatenate([first.colors, other.colors]),  # type: ignore[list-item]
+                None if first.colors is None else np.concatenate([first.colors, other.colors]),
             )
         return first
 
@@ -135,7 +139,9 @@ def make_mesh(source: Any, options: MeshOptions) -> Mesh:
     """`source` is a fractal, a fractal function or surface, or a 3D array."""
     printer = printing.printer_for(options)
     if options.size < 1:
-        warn(f"the size is {options.size:g} mm. If you meant meters, write --size {options.size:g}m.")
+        warn(
+            f"the size is {options.size:g} mm. If you meant meters, write --size {options.size:g}m."
+        )
     if isinstance(source, np.ndarray):
         name, shape = "array", routes.array_shape(source, options, printer)
     elif isinstance(source, Fractal):
@@ -163,17 +169,23 @@ def _finished(shape: Shape, options: MeshOptions, printer: Printer | None) -> li
 
     count = shape.surface.triangles
     if held or options.split:
-        limits.BOOLEAN_TRIANGLES.check(count / (1 + shape.rectilinear), "the solid", "Choose a lower order.")
+        limits.BOOLEAN_TRIANGLES.check(
+            count / (1 + shape.rectilinear), "the solid", "Choose a lower order."
+        )
     limits.check_memory(5 * _BYTES_IN_MEMORY * count, f"working on {count:,} triangles")
     patch = shape.surface.whole()
-    if shape.rectilinear and (options.merge_faces or ((held or options.split) and patch.colors is None)):
+    if shape.rectilinear and (
+        options.merge_faces or ((held or options.split) and patch.colors is None)
+    ):
         patch = merging.merge_faces(patch)
     if not (held or options.split or options.orient == "auto"):
         return [replace(shape, surface=type(shape.surface).of(patch), triangles_at=None)]
     wall = shape.wall
     if held:
         strut = options.neck or (printer.wall if printer else min(wall or 1, options.size / 50) / 2)
-        patch = finishing.hold_together(patch, options.loose, strut, options.thickness or options.size / 40)
+        patch = finishing.hold_together(
+            patch, options.loose, strut, options.thickness or options.size / 40
+        )
         stretch = options.size / np.ptp(patch.vertices, axis=0).max()
         patch = replace(patch, vertices=(patch.vertices - patch.vertices.min(axis=0)) * stretch)
         wall = None if options.loose == "negative" else min(wall or strut, strut) * stretch
@@ -183,16 +195,25 @@ def _finished(shape: Shape, options: MeshOptions, printer: Printer | None) -> li
         patches = [replace(patch, vertices=patch.vertices @ printing.best_pose(patch).T)]
     else:
         patches = [patch]
-    return [Shape.of(boolean.settled(each), shape.order, wall=wall, hole=shape.hole) for each in patches]
+    return [
+        Shape.of(boolean.settled(each), shape.order, wall=wall, hole=shape.hole) for each in patches
+    ]
 
 
 def _check_printable(mesh: Mesh, printer: Printer, options: MeshOptions) -> None:
-    room = np.array([*sorted(printer.bed[:2]), printer.bed[2]]) / [*sorted(mesh.size[:2]), mesh.size[2]]
+    room = np.array([*sorted(printer.bed[:2]), printer.bed[2]]) / [
+        *sorted(mesh.size[:2]),
+        mesh.size[2],
+    ]
     if room.min() < 1 - 1e-6:
         bed, sides = ("x".join(f"{side:.4g}" for side in box) for box in (printer.bed, mesh.size))
         raise FractalError(
             f"the bed, {bed} mm, is too small for a solid of {sides} mm. "
-            f"Use --size {int(options.size * room.min())} or less, --split it, or give your own --bed."
+            f"Use --size {int(options.size * room.min())} or less, --split it, or give your own "
+            "--bed."
         )
     if options.printer in ("resin", "sls") and (count := sum(s.cavities() for s in mesh._shapes)):
-        warn(f"{count:,} sealed cavities would trap {'resin' if options.printer == 'resin' else 'powder'}.")
+        warn(
+            f"{count:,} sealed cavities would trap "
+            f"{'resin' if options.printer == 'resin' else 'powder'}."
+        )

@@ -39,14 +39,14 @@ BARS: Array = np.array([[_checkered(_halves(axis, side)) for side in (0, 1)] for
 """[axis, side, pattern]: whether a bar leaves the vertex that way."""
 
 _OPPOSITE = [1 << k | 1 << 7 - k for k in range(4)]
-PINCHED: Array = BARS.any(axis=(0, 1))
+PINCHED: Array = np.asarray(BARS.any(axis=(0, 1)))
 PINCHED[_OPPOSITE] = PINCHED[[255 - pattern for pattern in _OPPOSITE]] = True
 
 
 def _filled() -> Array:
     filled = np.repeat(PINCHED, 8).reshape(CELLS.shape)
     for axis, side in itertools.product(range(3), range(2)):
-        np.moveaxis(filled, axis + 1, 1)[:, side] &= _halves(axis, side).any(axis=(1, 2))[:, None, None]
+        np.moveaxis(filled, axis + 1, 1)[:, side] &= _halves(axis, side).any((1, 2), keepdims=True)
     return np.asarray(filled | CELLS)
 
 

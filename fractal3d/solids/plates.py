@@ -31,28 +31,36 @@ _MOST_OPEN_CELLS = 400_000
 def flat_shape(fractal: Fractal, options: MeshOptions, printer: Printer | None) -> Shape:
     thickness = options.thickness or _THICKNESS * options.size
     if thickness > options.size:
-        raise FractalError(f"a thickness of {thickness:g} mm is more than the size, {options.size:g} mm.")
+        raise FractalError(
+            f"a thickness of {thickness:g} mm is more than the size, {options.size:g} mm."
+        )
     if isinstance(fractal, Lattice) and fractal.space == 2 and not options.word:
         return _lattice_plate(fractal, options, printer, thickness)
     return _outlined_plate(fractal, options, printer, thickness)
 
 
-def _lattice_plate(lattice: Lattice, options: MeshOptions, printer: Printer | None, thickness: float) -> Shape:
+def _lattice_plate(
+    lattice: Lattice, options: MeshOptions, printer: Printer | None, thickness: float
+) -> Shape:
     plate = lattice_shape(bounds.slab(lattice._graph), lattice.name, options, printer, thickness)
     if options.form == "plate":
         return plate
     order, weighted = plate.order, lattice._default_order() is not None
     if options.order is None:
         most = _MOST_OPEN_CELLS // (_RELIEF_STEPS if weighted else 1)
-        order = limits.highest_order(lambda k: np.prod(lattice._shape(k), dtype=float) <= most, order)
+        order = limits.highest_order(
+            lambda k: np.prod(lattice._shape(k), dtype=float) <= most, order
+        )
     rows, columns = lattice._shape(order)
-    limits.GENERATOR_CELLS.check(rows * columns * max(order + 1, _RELIEF_STEPS), f"a {options.form} at order {order}")
+    limits.GENERATOR_CELLS.check(
+        rows * columns * max(order + 1, _RELIEF_STEPS), f"a {options.form} at order {order}"
+    )
 
     def stage(level: int) -> Array:
         values = np.abs(lattice.to_array(order=level).astype(float))
         values = values.mean(axis=2) if values.ndim == 3 else values
         values = values.repeat(rows // len(values), 0).repeat(columns // values.shape[1], 1)
-        return np.rot90(values, -1)
+        return np.asarray(np.rot90(values, -1))
 
     layer = thickness
     if options.form == "stack":
@@ -63,11 +71,15 @@ def _lattice_plate(lattice: Lattice, options: MeshOptions, printer: Printer | No
     else:
         heights = 1 + (stage(order) > 0)
     cells = heights[..., None] > np.arange(heights.max())
-    shape = lattice_shape(kronecker(cells)._graph, lattice.name, replace(options, order=1), None, layer)
+    shape = lattice_shape(
+        kronecker(cells)._graph, lattice.name, replace(options, order=1), None, layer
+    )
     return replace(shape, order=order, triangles_at=None, placement=None)
 
 
-def _outlined_plate(fractal: Fractal, options: MeshOptions, printer: Printer | None, thickness: float) -> Shape:
+def _outlined_plate(
+    fractal: Fractal, options: MeshOptions, printer: Printer | None, thickness: float
+) -> Shape:
     import manifold3d
 
     limit = view_of(fractal, options.word, None)
@@ -77,7 +89,9 @@ def _outlined_plate(fractal: Fractal, options: MeshOptions, printer: Printer | N
     stated = exact or options.order is not None or options.form == "stack"
 
     def triangles(order: int) -> float:
-        return min(limit.count(order), 10**200) * (4 * max(map(len, bounds.leaves(limit.graph))) + 16)
+        return min(limit.count(order), 10**200) * (
+            4 * max(map(len, bounds.leaves(limit.graph))) + 16
+        )
 
     def margin(order: int) -> float:
         return replace(limit, order=order).finest() / line
@@ -85,7 +99,9 @@ def _outlined_plate(fractal: Fractal, options: MeshOptions, printer: Printer | N
     def section(order: int | None) -> Any:
         view = limit if order is None else limit.expanded(order)
         if order is None:
-            states, maps, _ = sampling.refined(view.graph, view.states, view.world_from_piece, 2.5 * line, window=view.window)
+            states, maps, _ = sampling.refined(
+                view.graph, view.states, view.world_from_piece, 2.5 * line, window=view.window
+            )
             view = replace(view, states=states, world_from_piece=maps, colors=None, masses=None)
         view = view.slab(limit.size / 8) if view.space == 1 else view
         shapes = bounds.leaves(view.graph)
@@ -93,12 +109,19 @@ def _outlined_plate(fractal: Fractal, options: MeshOptions, printer: Printer | N
             ways = affine.sphere_directions(2, 6)
             shapes = [hull[(hull @ ways.T).argmax(axis=0)] for hull in bounds.hulls(view.graph)]
         thin = order is None or not all(map(polytope.is_solid, shapes)) or not exact
-        return _section(view, shapes, (line / 2 if thin or printer else line / 8) * (thin or options.contacts == "join"), thin)
+        return _section(
+            view,
+            shapes,
+            (line / 2 if thin or printer else line / 8) * (thin or options.contacts == "join"),
+            thin,
+        )
 
     order = limits.highest_order(lambda k: margin(k) >= 1, 60)
     if stated:
         wall = Printer(1, 1, (1, 1, 1), 1) if options.order is None else printer
-        order = choose_order(fractal.name, options, wall, triangles, margin, limits.BOOLEAN_TRIANGLES)
+        order = choose_order(
+            fractal.name, options, wall, triangles, margin, limits.BOOLEAN_TRIANGLES
+        )
     layers = [section(order if stated else None)]
     if options.form == "stack":
         # Each stage stands on all that come after it, so that nothing hangs in the air.
@@ -106,10 +129,18 @@ def _outlined_plate(fractal: Fractal, options: MeshOptions, printer: Printer | N
             layers.insert(0, section(level) + layers[0])
     elif options.form == "relief":
         low, high = np.reshape(layers[0].bounds(), (2, 2)) + 4 * line * np.array([[-1], [1]])
-        layers.insert(0, manifold3d.CrossSection.square((high - low).tolist()).translate(low.tolist()))
-    height = thickness / options.size * float(np.ptp(np.reshape(layers[0].bounds(), (2, 2)), axis=0).max())
+        layers.insert(
+            0, manifold3d.CrossSection.square((high - low).tolist()).translate(low.tolist())
+        )
+    height = (
+        thickness
+        / options.size
+        * float(np.ptp(np.reshape(layers[0].bounds(), (2, 2)), axis=0).max())
+    )
     solid = boolean.union([layer.extrude(height * (k + 1)) for k, layer in enumerate(layers)])
-    return Shape.fitted(boolean.to_patch(solid), order, options, wall=line if printer or not exact else None)
+    return Shape.fitted(
+        boolean.to_patch(solid), order, options, wall=line if printer or not exact else None
+    )
 
 
 def _section(view: View, shapes: list[Array], grow: float, thin: bool) -> Any:

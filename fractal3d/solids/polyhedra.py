@@ -46,12 +46,16 @@ def separate_leaves(view: View) -> Patch:
         own = np.flatnonzero(view.states == state)
         maps, corners = view.world_from_piece[own], np.array(mesh.tri_verts, np.int64)
         vertices.append(affine.apply(maps, np.array(mesh.vert_properties)))
-        turned = np.where(np.linalg.det(maps[:, :, :3])[:, None, None] < 0, corners[:, ::-1], corners)
+        turned = np.where(
+            np.linalg.det(maps[:, :, :3])[:, None, None] < 0, corners[:, ::-1], corners
+        )
         faces.append(turned + count + vertices[-1].shape[1] * np.arange(len(own))[:, None, None])
         owners.append(np.repeat(own, len(corners)))
         count += len(own) * vertices[-1].shape[1]
     colors = None if view.colors is None else view.colors[np.concatenate(owners)]
-    points, triangles = (np.concatenate([part.reshape(-1, 3) for part in parts]) for parts in (vertices, faces))
+    points, triangles = (
+        np.concatenate([part.reshape(-1, 3) for part in parts]) for parts in (vertices, faces)
+    )
     return Patch(points, triangles, colors)
 
 
@@ -67,7 +71,9 @@ def unite_leaves(graph: Graph, order: int, neck: float) -> Patch:
         if order == 0:
             return boolean.hull(leaves[state])
         parts = []
-        for parent_from_child, target in zip(graph.maps[graph.edges(state)], graph.targets[graph.edges(state)].tolist()):
+        for parent_from_child, target in zip(
+            graph.maps[graph.edges(state)], graph.targets[graph.edges(state)].tolist()
+        ):
             # Rounding must not leave a crack between faces that meet, so each piece grows a trace.
             growth = _GROWTH * bool(neck)
             grown = affine.assemble(np.eye(3) * (1 + growth), -growth * leaves[target].mean(axis=0))
@@ -75,7 +81,13 @@ def unite_leaves(graph: Graph, order: int, neck: float) -> Patch:
         if neck and parts:
             pieces = View(graph, np.array([state]), affine.identity(3)[None]).expanded()
             counts = [pieces.where(np.array([k])).count(order - 1) for k in range(len(parts))]
-            parts.append(boolean.union(_necks(pieces.expanded(order - 1), np.repeat(np.arange(len(parts)), counts), neck)))
+            parts.append(
+                boolean.union(
+                    _necks(
+                        pieces.expanded(order - 1), np.repeat(np.arange(len(parts)), counts), neck
+                    )
+                )
+            )
         return boolean.cleaned(boolean.union(parts))
 
     painted = None if graph.colors is None else separate_leaves(View.whole(graph).expanded(order))
@@ -103,9 +115,9 @@ def _necks(view: View, groups: Array, neck: float) -> list[boolean.Solid]:
         for (a, b), one in zip(pairs[first], relative[first])
     ]
     return [
-        shapes[kind].transform(maps[a])
+        shape.transform(maps[a])
         for a, kind in zip(pairs[:, 0].tolist(), kinds.ravel().tolist())
-        if shapes[kind] is not None
+        if (shape := shapes[kind]) is not None
     ]
 
 
@@ -118,8 +130,12 @@ def _neck(one: Array, other: Array, neck: float) -> boolean.Solid | None:
     size = min(np.ptp(shape, axis=0).max() for shape in (one, other))
     touching = []
     for shape, planes in ((one, polytope.planes(other)), (other, polytope.planes(one))):
-        probes = np.array([(a + b) / 2 for a, b in itertools.combinations_with_replacement(shape, 2)])
-        touching.append(probes[(probes @ planes[:, :3].T + planes[:, 3]).max(axis=1) < _TOUCHING * size])
+        probes = np.array(
+            [(a + b) / 2 for a, b in itertools.combinations_with_replacement(shape, 2)]
+        )
+        touching.append(
+            probes[(probes @ planes[:, :3].T + planes[:, 3]).max(axis=1) < _TOUCHING * size]
+        )
     contact = np.concatenate(touching)
     if not len(contact):
         return None

@@ -74,7 +74,9 @@ def best_pose(patch: Patch) -> Array:
     center = volumes @ corners.sum(axis=1) / (4 * volumes.sum())
     outer = ConvexHull(points)
     sides = points[outer.simplices]
-    hull_areas = np.linalg.norm(np.cross(sides[:, 1] - sides[:, 0], sides[:, 2] - sides[:, 0]), axis=1)
+    hull_areas = np.linalg.norm(
+        np.cross(sides[:, 1] - sides[:, 0], sides[:, 2] - sides[:, 0]), axis=1
+    )
     first, kinds = distinct_rows(np.round(outer.equations[:, :3], 4))
     footprints = np.bincount(kinds, hull_areas) / 2
     areas, middles = np.linalg.norm(patch.area_vectors, axis=1), corners.mean(axis=1)
@@ -82,9 +84,16 @@ def best_pose(patch: Patch) -> Array:
     for kind in np.argsort(-footprints)[:80]:
         down, offset = outer.equations[first[kind], :3], outer.equations[first[kind], 3]
         rotation = turned_down(down)
-        feet = ConvexHull((sides[kinds == kind].reshape(-1, 3) @ rotation.T)[:, :2], qhull_options="QJ")
+        feet = ConvexHull(
+            (sides[kinds == kind].reshape(-1, 3) @ rotation.T)[:, :2], qhull_options="QJ"
+        )
         margin = -(feet.equations @ [*(rotation @ center)[:2], 1]).max()
         hanging = (patch.normals @ down > _STEEPEST) & (middles @ down + offset < -1e-5 * size)
         overhang = round(float(areas[hanging].sum() / areas.sum()), 4)
-        poses.append(((margin < 0.02 * size, overhang, -round(footprints[kind] / size**2, 3), down[2]), rotation))
+        poses.append(
+            (
+                (margin < 0.02 * size, overhang, -round(footprints[kind] / size**2, 3), down[2]),
+                rotation,
+            )
+        )
     return min(poses, key=lambda pose: pose[0])[1]

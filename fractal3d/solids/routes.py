@@ -26,7 +26,7 @@ from .tower import Tower
 _USUAL_REACH, _LONGEST_REACH = 5 / 64, 7 / 16  # of a neck, in cells; sums with these are exact
 _USUAL_NECK, _LONGEST_NECK = 0.14, 0.6  # as a share of a leaf
 _MOST_CELLS_ACROSS = 1 << 17  # single precision tells no more apart, with necks
-_USUAL_VOXELS, _MOST_OPEN_VOXELS = 80, 256
+_USUAL_VOXELS, _MOST_OPEN_VOXELS = 64, 216
 
 
 def solid_shape(fractal: Fractal, options: MeshOptions, printer: Printer | None) -> Shape:
@@ -46,7 +46,11 @@ def solid_shape(fractal: Fractal, options: MeshOptions, printer: Printer | None)
 
 
 def lattice_shape(
-    graph: Graph, name: str, options: MeshOptions, printer: Printer | None, layer: float | None = None
+    graph: Graph,
+    name: str,
+    options: MeshOptions,
+    printer: Printer | None,
+    layer: float | None = None,
 ) -> Shape:
     """`layer` is a cell's height in mm, for plates; otherwise cells are cubes."""
     tower, joined = Tower(graph), options.contacts == "join"
@@ -100,7 +104,10 @@ def _shortest_runs(tower: Tower, order: int, axes: int) -> tuple[int, int | None
         return 1, None
     cells, runs = tower.level(order - 1).table[1:] != 0, []
     for value in (True, False):
-        edges = [np.diff(np.moveaxis(cells == value, 1 + a, -1).astype(np.int8), prepend=0, append=0) for a in range(axes)]
+        edges = [
+            np.diff(np.moveaxis(cells == value, 1 + a, -1).astype(np.int8), prepend=0, append=0)
+            for a in range(axes)
+        ]
         lengths = np.concatenate([np.flatnonzero(e < 0) - np.flatnonzero(e > 0) for e in edges])
         runs.append(int(lengths.min()) if len(lengths) else None)
     return runs[0] or 1, runs[1]
@@ -115,8 +122,14 @@ def array_shape(cells: Array, options: MeshOptions, printer: Printer | None) -> 
     if not kept.any():
         raise FractalError("the array is empty: every cell is 0.")
     if options.contacts == "join" and len(voxels.pinches(np.pad(kept, 1))):
-        if not options.smooth and limits.GENERATOR_CELLS.allows(kept.size) and limits.PIECES.allows(kept.sum()):
-            return lattice_shape(kronecker(kept)._graph, "the array", replace(options, order=1), printer)
+        if (
+            not options.smooth
+            and limits.GENERATOR_CELLS.allows(kept.size)
+            and limits.PIECES.allows(kept.sum())
+        ):
+            return lattice_shape(
+                kronecker(kept)._graph, "the array", replace(options, order=1), printer
+            )
         kept = voxels.unpinched(kept)
     count = voxels.count_triangles(kept)
     limits.check_memory(200 * count, f"a mesh of {count:,} triangles")
@@ -131,8 +144,16 @@ def _has_convex_leaves(graph: Graph, order: int | None) -> bool:
 
     if is_polyhedral(graph):
         return np.abs(np.linalg.det(graph.maps[:, :, :3])).min() > 1e-12  # type: ignore[no-any-return]
-    solid = all(map(polytope.is_solid, bounds.leaves(graph))) and np.abs(np.linalg.det(graph.maps[:, :, :3])).min() > 1e-9
-    return bool(solid and order is not None and order <= 40 and leaf_triangles(View.whole(graph), order) <= 60_000)
+    solid = (
+        all(map(polytope.is_solid, bounds.leaves(graph)))
+        and np.abs(np.linalg.det(graph.maps[:, :, :3])).min() > 1e-9
+    )
+    return bool(
+        solid
+        and order is not None
+        and order <= 40
+        and leaf_triangles(View.whole(graph), order) <= 60_000
+    )
 
 
 def _leaf_shape(graph: Graph, name: str, options: MeshOptions, printer: Printer | None) -> Shape:
@@ -166,7 +187,11 @@ def _leaf_shape(graph: Graph, name: str, options: MeshOptions, printer: Printer 
         return min(finest * _LONGEST_NECK / printer.wall, finest / printer.hole)
 
     order = choose_order(name, options, printer, triangles, margin, limits.BOOLEAN_TRIANGLES)
-    while options.order is None and order and len(build(order)[0].faces) > (options.max_triangles or limits.DEFAULT_TRIANGLES):
+    while (
+        options.order is None
+        and order
+        and len(build(order)[0].faces) > (options.max_triangles or limits.DEFAULT_TRIANGLES)
+    ):
         order -= 1
     patch, share = build(order)
     return Shape.fitted(patch, order, options, wall=share * width(order))
@@ -194,16 +219,25 @@ def _voxel_shape(view: View, options: MeshOptions, printer: Printer | None) -> S
     across = options.voxels or _USUAL_VOXELS
     cells, levels, box, thickness = attempt(across)
     if options.voxels is None:
-        wanted = min(across * (0.9 * budget / voxels.count_triangles(cells)) ** (1 / 2.4), _MOST_OPEN_VOXELS)
+        wanted = min(
+            across * (0.9 * budget / voxels.count_triangles(cells)) ** (1 / 2.4), _MOST_OPEN_VOXELS
+        )
         while True:
             cells, levels, box, thickness = attempt(across := max(int(wanted), 4))
             if (count := voxels.count_triangles(cells)) <= budget or across == 4:
                 break
             wanted = 0.95 * across * (budget / count) ** (1 / 2.2)
     count = voxels.count_triangles(cells)
-    limits.Limit(options.max_triangles or limits.TRIANGLES.most, "triangles").check(count, "the solid")
+    limits.Limit(options.max_triangles or limits.TRIANGLES.most, "triangles").check(
+        count, "the solid"
+    )
     limits.check_memory(200 * count, f"a mesh of {count:,} triangles")
-    patch, side = voxels.voxel_surface(cells, options.smooth), (box[1, 0] - box[0, 0]) / cells.shape[0]
+    patch, side = (
+        voxels.voxel_surface(cells, options.smooth),
+        (box[1, 0] - box[0, 0]) / cells.shape[0],
+    )
     order = levels if options.order is None else options.order
-    shape = Shape.fitted(Patch(box[0] + side * patch.vertices, patch.faces), order, options, side * thickness)
+    shape = Shape.fitted(
+        Patch(box[0] + side * patch.vertices, patch.faces), order, options, side * thickness
+    )
     return replace(shape, rectilinear=not options.smooth)

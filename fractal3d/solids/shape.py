@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -33,16 +34,29 @@ class Shape:
     placement: tuple[Array, float] | None = None  # the set's point at the origin, and mm per unit
 
     @classmethod
-    def of(cls, patch: Patch, order: int, **known: object) -> Shape:
+    def of(cls, patch: Patch, order: int, **known: Any) -> Shape:
         volumes = shell_volumes(patch)
         solids, hollows = int(np.sum(volumes > 0)), int(np.sum(volumes < 0))
         sides = np.ptp(patch.vertices, axis=0).astype(float)
-        return cls(Surface.of(patch), order, sides, float(volumes.sum()), lambda: solids, lambda: hollows, **known)  # type: ignore[arg-type]
+        return cls(
+            Surface.of(patch),
+            order,
+            sides,
+            float(volumes.sum()),
+            lambda: solids,
+            lambda: hollows,
+            **known,
+        )
 
     @classmethod
-    def fitted(cls, patch: Patch, order: int, options: MeshOptions, wall: float | None = None) -> Shape:
+    def fitted(
+        cls, patch: Patch, order: int, options: MeshOptions, wall: float | None = None
+    ) -> Shape:
         """From a patch, and a wall, in the set's own units."""
-        low, factor = patch.vertices.min(axis=0), options.size / float(np.ptp(patch.vertices, axis=0).max())
+        low, factor = (
+            patch.vertices.min(axis=0),
+            options.size / float(np.ptp(patch.vertices, axis=0).max()),
+        )
         patch = Patch((patch.vertices - low) * factor, patch.faces, patch.colors)
         if options.contacts == "join":
             patch = boolean.settled(patch)
@@ -67,7 +81,9 @@ def choose_order(
         return printer is None or margin(order) >= 1 - 1e-9
 
     if options.order is None:
-        order = limits.highest_order(lambda k: triangles(k) <= budget and prints(k), _HIGHEST_OPEN_ORDER)
+        order = limits.highest_order(
+            lambda k: triangles(k) <= budget and prints(k), _HIGHEST_OPEN_ORDER
+        )
         if order > 0 or (options.max_triangles and triangles(1) > budget):
             return order
         if triangles(1) > budget:
@@ -75,7 +91,9 @@ def choose_order(
     order = 1 if options.order is None else options.order
     if options.max_triangles is not None:
         limit = limits.Limit(options.max_triangles, "triangles")
-    highest = limits.highest_order(lambda k: limit.allows(triangles(k)), min(order, limits.ORDER.most))
+    highest = limits.highest_order(
+        lambda k: limit.allows(triangles(k)), min(order, limits.ORDER.most)
+    )
     if highest < order:
         asked = order if order - highest <= 6 and order <= limits.ORDER.most else highest + 1
         amount = triangles(min(asked, limits.ORDER.most))

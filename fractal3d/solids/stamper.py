@@ -49,7 +49,9 @@ def stamp(
         first, child_kinds = distinct_rows(around)
         counts = np.bincount(parents, minlength=len(surroundings))
         copies = np.repeat(np.arange(len(kinds)), counts[kinds])
-        child = np.arange(len(copies)) + (np.cumsum(counts)[kinds] - np.cumsum(counts[kinds]))[copies]
+        child = (
+            np.arange(len(copies)) + (np.cumsum(counts)[kinds] - np.cumsum(counts[kinds]))[copies]
+        )
         tints = tints[copies]
         if level.colors is not None and not tower.graph.palette:
             tints = tints * level.colors[surroundings[parents, _CENTER], *where][child]
@@ -64,7 +66,9 @@ def stamp(
 
     finer = None
     if depth < order - 1 and depth > 0:
-        finer = partial(stamp, tower, order, scale, reach, int(tower.shape(order, depth + 1).prod()))
+        finer = partial(
+            stamp, tower, order, scale, reach, int(tower.shape(order, depth + 1).prod())
+        )
     offsets = places * tower.shape(order, depth) - tower.extent(order)[0]
     triangles = count_triangles(tower, order, joined=reach > 0)
     return Surface(block, kinds, offsets, scale, triangles, tints, finer)
@@ -106,7 +110,9 @@ def _block(
     def place(template: Callable[[int], Array], keys: Array, at: Array, cells: Array) -> None:
         for key in np.unique(keys).tolist():
             shapes, chosen = template(key) @ strides, keys == key
-            triangles.append((((3 * at[chosen] + 1) @ strides)[:, None, None] + shapes).reshape(-1, 3))
+            triangles.append(
+                (((3 * at[chosen] + 1) @ strides)[:, None, None] + shapes).reshape(-1, 3)
+            )
             if colors is not None:
                 owners.append(np.repeat(cells[chosen], len(shapes), axis=0))
 
@@ -123,12 +129,12 @@ def _block(
     # A neck belongs to the block of the first kept cell that it touches.
     vertices = np.argwhere(necks.PINCHED[patterns])
     keys = patterns[*vertices.T]
-    for axis in (None, 0, 1, 2):
-        touching = necks.CELLS[keys].reshape(-1, 8) & (axis is None or CORNERS[:, axis] == 1)
+    for axis in (-1, 0, 1, 2):  # first the cubes, then the bars along each axis
+        touching = necks.CELLS[keys].reshape(-1, 8) & (axis < 0 or CORNERS[:, axis] == 1)
         cells = vertices + CORNERS[touching.argmax(axis=1)] - 1
         mine = np.all((cells >= 0) & (cells < shape), axis=1)
-        template = necks.cube_triangles if axis is None else partial(necks.bar_triangles, axis)
-        if axis is not None:
+        template = necks.cube_triangles if axis < 0 else partial(necks.bar_triangles, axis)
+        if axis >= 0:
             mine &= necks.BARS[axis, 1, keys]
         place(template, keys[mine], vertices[mine], cells[mine])
 

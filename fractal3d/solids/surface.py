@@ -37,7 +37,6 @@ class Patch:
         return np.asarray(self.area_vectors / np.maximum(lengths, 1e-300))
 
 
-
 @dataclass(frozen=True, eq=False)
 class Surface:
     """Copy i is block(kinds[i]) moved by offsets[i]; all is then scaled to millimeters.
@@ -55,7 +54,9 @@ class Surface:
 
     @classmethod
     def of(cls, patch: Patch) -> Surface:
-        return cls(lambda _: patch, np.zeros(1, int), np.zeros((1, 3)), np.ones(3), len(patch.faces))
+        return cls(
+            lambda _: patch, np.zeros(1, int), np.zeros((1, 3)), np.ones(3), len(patch.faces)
+        )
 
     @property
     def colored(self) -> bool:

@@ -27,7 +27,9 @@ def sampled_shape(source: Sampled, options: MeshOptions, printer: Printer | None
         return solid_shape(source.to_fractal(), options, printer)
     if isinstance(source, LocalAttractor):
         if options.order not in (None, 1):
-            raise FractalError(f"{source.name} is known on one grid, so it has no orders. Change its resolution.")
+            raise FractalError(
+                f"{source.name} is known on one grid, so it has no orders. Change its resolution."
+            )
         return solid_shape(source._lattice(), replace(options, order=1), printer)
     cells = (options.max_triangles or limits.DEFAULT_TRIANGLES) / 2.1
     if isinstance(source, FractalSurface):
@@ -36,8 +38,14 @@ def sampled_shape(source: Sampled, options: MeshOptions, printer: Printer | None
         (heights, order), depth = source._grid(options.order, int(cells)), 1.0
     else:
         assert isinstance(source, Function)
-        order = min(_PROFILE_ORDER, max(1, int(np.log2(cells / 5)))) if options.order is None else options.order
-        limits.PIECES.check(2.0 ** min(order, 99), f"{source.name} at order {order}", "Choose a lower order.")
+        order = (
+            min(_PROFILE_ORDER, max(1, int(np.log2(cells / 5))))
+            if options.order is None
+            else options.order
+        )
+        limits.PIECES.check(
+            2.0 ** min(order, 99), f"{source.name} at order {order}", "Choose a lower order."
+        )
         profile = source(np.linspace(*source.span, 2**order + 1))
         heights = np.repeat(profile[:, None] * _PROFILE_HEIGHT / (np.ptp(profile) or 1), 2, axis=1)
         depth = _PROFILE_DEPTH
@@ -47,13 +55,20 @@ def sampled_shape(source: Sampled, options: MeshOptions, printer: Printer | None
 
 def _on_base(heights: Array, depth: float) -> Patch:
     """The solid between z = 0 and the heights [x, y], over a rectangle 1 wide."""
-    x, y = np.meshgrid(np.linspace(0, 1, len(heights)), np.linspace(0, depth, heights.shape[1]), indexing="ij")
-    top, number = np.stack([x, y, heights], axis=-1).reshape(-1, 3), np.arange(x.size).reshape(x.shape)
+    x, y = np.meshgrid(
+        np.linspace(0, 1, len(heights)), np.linspace(0, depth, heights.shape[1]), indexing="ij"
+    )
+    top, number = (
+        np.stack([x, y, heights], axis=-1).reshape(-1, 3),
+        np.arange(x.size).reshape(x.shape),
+    )
     rim = np.concatenate([number[:-1, 0], number[-1, :-1], number[:0:-1, -1], number[0, :0:-1]])
     foot = len(top) + np.arange(len(rim))
     quads = np.concatenate(
         [
-            np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=-1).reshape(-1, 4),
+            np.stack(
+                [number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=-1
+            ).reshape(-1, 4),
             np.column_stack([foot, np.roll(foot, -1), np.roll(rim, -1), rim]),
         ]
     )

@@ -16,7 +16,9 @@ def write_3mf(surface: Surface, path: Path, name: str) -> None:
     try:
         import lib3mf
     except (ImportError, OSError):
-        raise FractalError("3MF needs lib3mf, which has no build for this machine. Use STL or PLY.") from None
+        raise FractalError(
+            "3MF needs lib3mf, which has no build for this machine. Use STL or PLY."
+        ) from None
 
     def structures(kind: Any, rows: Array) -> Any:
         return (kind * len(rows)).from_buffer_copy(np.ascontiguousarray(rows))
@@ -34,7 +36,9 @@ def write_3mf(surface: Surface, path: Path, name: str) -> None:
     if colors is not None and patch.colors is not None:
         painted = bytes_of(patch.colors)
         first, kinds = distinct_rows(painted)
-        ids = np.array([colors.AddColor(lib3mf.Color(*rgb, 255)) for rgb in painted[first].tolist()])
+        ids = np.array(
+            [colors.AddColor(lib3mf.Color(*rgb, 255)) for rgb in painted[first].tolist()]
+        )
         rows = np.column_stack([np.full(len(kinds), colors.GetResourceID()), *[ids[kinds]] * 3])
         mesh.SetObjectLevelProperty(colors.GetResourceID(), int(ids[0]))
         mesh.SetAllTriangleProperties(structures(lib3mf.TriangleProperties, rows.astype(np.uint32)))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -135,7 +134,9 @@ class _Connections:
     def __init__(self, tower: Tower, order: int, *, solid: bool, diagonal: bool) -> None:
         self.tower, self.order, self.solid = tower, order, solid
         reach = np.abs(AROUND).sum(axis=1)
-        self.steps: list[Step] = list(map(tuple, AROUND[reach > 0 if diagonal else reach == 1].tolist()))
+        self.steps: list[Step] = list(
+            map(tuple, AROUND[reach > 0 if diagonal else reach == 1].tolist())
+        )
         self.labels = cache(self._labels)
         self.contacts = cache(self._contacts)
 
@@ -173,7 +174,9 @@ class _Connections:
     ) -> Array:
         found, shape = [np.zeros((0, 2), int)], near[0].shape
         for step in self.steps:
-            if any(o and o != s for o, s in zip(offset, step)) or (not any(offset) and step < offset):
+            if any(o and o != s for o, s in zip(offset, step)) or (
+                not any(offset) and step < offset
+            ):
                 continue
             shift = [s - o * n for s, o, n in zip(step, offset, shape)]
             here = tuple(slice(max(0, -s), min(n, n - s)) for s, n in zip(shift, shape))
@@ -182,6 +185,8 @@ class _Connections:
             for code in np.unique(codes).tolist():
                 touching = self.contacts(depth + 1, code >> 32, code & 0xFFFFFFFF, step)
                 if len(touching):
-                    starts = np.column_stack([near[1][here][codes == code], far[1][there][codes == code]])
+                    starts = np.column_stack(
+                        [near[1][here][codes == code], far[1][there][codes == code]]
+                    )
                     found.append((starts[:, None] + touching).reshape(-1, 2))
         return np.concatenate(found)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from .. import limits, progress
+from .. import limits
 from ..errors import FractalError
 from ..model import affine, bounds, polytope, sampling
 from ..model.numbers import Array
@@ -37,7 +37,9 @@ def voxel_surface(cells: Array, smooth: int = 0) -> Patch:
     points, faces = points[used], faces.reshape(-1, 3)
     if smooth:
         rough = pyvista.PolyData.from_regular_faces(points, faces)
-        points = np.asarray(rough.smooth_taubin(n_iter=smooth, pass_band=0.05, normalize_coordinates=True).points)
+        points = np.asarray(
+            rough.smooth_taubin(n_iter=smooth, pass_band=0.05, normalize_coordinates=True).points
+        )
     return Patch(points, faces)
 
 
@@ -62,7 +64,9 @@ def unpinched(cells: Array) -> Array:
     while len(suspects):
         cells[*(suspects[:, None] + CORNERS).reshape(-1, 3).T] = True
         near = (suspects[:, None] + list(itertools.product((-1, 0, 1), repeat=3))).reshape(-1, 3)
-        flat = np.unique(np.ravel_multi_index(tuple(near.T), np.array(cells.shape) - 1, mode="clip"))
+        flat = np.unique(
+            np.ravel_multi_index(tuple(near.T), np.array(cells.shape) - 1, mode="clip")
+        )
         near = np.column_stack(np.unravel_index(flat, np.array(cells.shape) - 1))
         patterns = cells[*np.moveaxis(near[:, None] + CORNERS, -1, 0)] @ (1 << np.arange(8))
         suspects = near[necks.PINCHED[patterns]]
@@ -79,30 +83,30 @@ def voxelize(view: View, across: int, thickness: int) -> tuple[Array, int, Array
     graph, (low, high) = view.graph, view.extent
     side = view.size / (across - thickness + 1)
     shape = np.maximum(np.ceil((high - low) / side - 1e-9), 1).astype(int)
-    limits.VOXELS.check(math.prod((shape + thickness).tolist()), "the voxel grid", "Ask for fewer voxels.")
+    limits.VOXELS.check(
+        math.prod((shape + thickness).tolist()), "the voxel grid", "Ask for fewer voxels."
+    )
     limits.check_memory(12 * float(np.prod(shape + thickness)), "the voxel grid")
     cells, window = np.zeros(shape, bool), np.array([low - side / 2, high + side / 2])
 
-    def mark(points: Array) -> None:
-        cells[*np.clip(((points - low) / side).astype(np.int32), 0, shape - 1).T] = True
-
-    advance = progress.task("voxelizing", len(view.states))
     if view.finest() > side:
         _fill_leaves(cells, view.expanded(view.order or 0).within(window), low, side)
-        advance(len(view.states))
     else:
-        for some in np.array_split(np.arange(len(view.states)), min(20, len(view.states))):
-            pieces = view.states[some], view.world_from_piece[some]
-            most = max(6 * cells.size * len(some) / len(view.states), 1e6)
-            for points in sampling.spread(graph, *pieces, 0.75 * side, window, most):
-                mark(points)
-            advance(len(some))
+        maps = affine.chain(affine.assemble(np.eye(3) / side, -low / side), view.world_from_piece)
+        inside = None if view.window is None else (window - low) / side
+        for points in sampling.spread(graph, view.states, maps, 0.8, inside, 3 * cells.size + 1e6):
+            index = np.ravel_multi_index(tuple(points.T.astype(np.intp)), cells.shape, mode="clip")
+            cells.ravel()[index] = True
     if not cells.any():
         raise FractalError("there is nothing of the set in this view.")
     if thickness > 1:
         grown = np.pad(cells, [(0, thickness - 1)] * 3)
-        cells = ndimage.maximum_filter(grown, thickness, origin=(thickness - 1) // 2, mode="constant")
-    shrink = math.exp(np.log(np.maximum(graph.ratios, 1e-3)).mean()) if graph.ratios.max() < 1 else 0.8
+        cells = ndimage.maximum_filter(
+            grown, thickness, origin=(thickness - 1) // 2, mode="constant"
+        )
+    shrink = (
+        math.exp(np.log(np.maximum(graph.ratios, 1e-3)).mean()) if graph.ratios.max() < 1 else 0.8
+    )
     levels = max(0, math.ceil(math.log(side / view.sizes.max(), shrink))) if view.sizes.max() else 0
     corner = low - (thickness - 1) * side / 2
     return cells, levels, np.array([corner, corner + side * np.array(cells.shape)])

@@ -11,7 +11,7 @@ import zlib
 import numpy as np
 
 from .. import limits
-from ..errors import FractalError, quoted
+from ..errors import FractalError, LimitError, quoted
 from ..model.fractal import Fractal
 from ..model.ifs import numeration
 from ..model.lattice import kronecker
@@ -37,7 +37,9 @@ def read_npy(data: bytes) -> Array:
     limits.GENERATOR_CELLS.check(max([math.prod(shape), *shape]), "the array")
     limits.NESTING.check(len(shape), "the array")
     if file.tell() + math.prod(shape) * dtype.itemsize > len(data):
-        raise FractalError("the file is truncated: it ends inside the array. Save or copy it again.")
+        raise FractalError(
+            "the file is truncated: it ends inside the array. Save or copy it again."
+        )
     flat = np.frombuffer(data, dtype, math.prod(shape), file.tell())
     return flat.reshape(shape, order="F" if by_columns else "C")
 
@@ -71,7 +73,9 @@ def read_mat(data: bytes, wanted: str | None, read_as: str | None) -> Fractal:
                 "maps; FILE:NAME reads another variable as a generator."
             )
     stacked = np.moveaxis(np.atleast_3d(numeric(digits, "H")), -1, 0)
-    return numeration(base.reshape(()) if base.size == 1 and base.dtype.kind != "c" else base, stacked)
+    return numeration(
+        base.reshape(()) if base.size == 1 and base.dtype.kind != "c" else base, stacked
+    )
 
 
 def _check_inflated_size(data: bytes) -> None:
@@ -101,7 +105,7 @@ def read_image(data: bytes) -> tuple[Array, Array | None]:
     except FractalError:
         raise
     except Image.DecompressionBombError:
-        raise limits.LimitError(f"the image is past {limits.GENERATOR_CELLS.most:,} cells.") from None
+        raise LimitError(f"the image is past {limits.GENERATOR_CELLS.most:,} cells.") from None
     except Exception:
         raise FractalError("this is not an image, or it is damaged.") from None
     colors, opaque = pixels[..., :3], pixels[..., 3] >= 128

@@ -65,7 +65,9 @@ def _compared(function: Any, samples: Any) -> Any:
         return function
     rows = numeric(samples, "samples")
     if rows.ndim == 1:
-        return function.compared_with(np.linspace(*function.span, len(rows)), rows)
+        return function.compared_with(
+            np.linspace(function.span[0], function.span[1], len(rows)), rows
+        )
     if rows.ndim != 2 or len(rows) != 2:
         raise FractalError("samples are a list of heights, or a list of x and a list of y.")
     return function.compared_with(*rows)
@@ -86,7 +88,9 @@ def _function(
     return _compared(function, samples)
 
 
-def _interpolant(interpolate: Any, scales: Any = None, slopes: Any = None, samples: Any = None) -> Any:
+def _interpolant(
+    interpolate: Any, scales: Any = None, slopes: Any = None, samples: Any = None
+) -> Any:
     from ..functions import schemes
 
     return _compared(schemes.interpolate(interpolate, scales=scales, slopes=slopes), samples)
@@ -176,7 +180,9 @@ def table_of(fractal: Any) -> dict[str, Any]:
     if isinstance(fractal, lattice.Lattice) and len(fractal._generators) == 1:
         generator = fractal._generators[0]
         if generator.colors is not None and not generator.palette:
-            return table | dict(zip(("red", "green", "blue"), np.moveaxis(generator.colors, -1, 0).tolist()))
+            return table | dict(
+                zip(("red", "green", "blue"), np.moveaxis(generator.colors, -1, 0).tolist())
+            )
         table["generator"] = generator.tensor.to_array().tolist()
         if generator.colors is not None:
             table["colors"] = np.round(255 * generator.colors).astype(int).tolist()
@@ -186,7 +192,9 @@ def table_of(fractal: Any) -> dict[str, Any]:
     graph = fractal._graph
     if graph.states > 1:
         edges = [[str(target), one] for target, one in zip(graph.targets, graph.maps.tolist())]
-        return table | {"states": {str(state): edges[graph.edges(state)] for state in range(graph.states)}}
+        return table | {
+            "states": {str(state): edges[graph.edges(state)] for state in range(graph.states)}
+        }
     table |= {"maps": graph.maps.tolist(), "weights": graph.chances.tolist(), "up": fractal._up}
     return table | ({"leaf": graph.leaves[0].tolist()} if graph.leaves else {})
 

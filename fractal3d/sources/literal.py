@@ -63,4 +63,6 @@ def _parse(code: str, start: int) -> list[Any]:
         else:
             raise FractalError(f"line {line}: {quoted(token)} is not a number.")
         previous = token
-    raise FractalError(f"line {line}: the matrix is left open; close it with '{open_lists[-1][0]}'.")
+    raise FractalError(
+        f"line {line}: the matrix is left open; close it with '{open_lists[-1][0]}'."
+    )

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..errors import FractalError, located, quoted, suggestion
+from ..errors import FractalError, LimitError, located, quoted, suggestion
 from ..functions.sampled import Sampled
 from ..model.composition import compose
 from ..model.fractal import Fractal
@@ -79,12 +79,14 @@ class Loader:
             if found[0] == "+" and depth == 0:
                 cuts.append(found.start())
         if len(cuts) > 200:
-            raise limits.LimitError("a typed composition has at most 200 parts; use a scene file.")
+            raise LimitError("a typed composition has at most 200 parts; use a scene file.")
         parts, start = [], 0
         while start <= len(text):
             ends = [end for end in [*cuts, len(text)] if end >= start]
             files = [(end, self.file_and_entry(text[start:end].strip())) for end in ends]
-            end = next((e for e, file in files[::-1] if file and "+" not in (file[1] or "")), ends[0])
+            end = next(
+                (e for e, file in files[::-1] if file and "+" not in (file[1] or "")), ends[0]
+            )
             parts.append(text[start:end].strip())
             start = end + 1
         return parts
@@ -136,7 +138,9 @@ class Loader:
         if suffix == ".npy" or suffix in IMAGES:
             from .arrays import image_generator, read_npy
 
-            found = from_array(read_npy(data), read_as) if suffix == ".npy" else image_generator(data)
+            found = (
+                from_array(read_npy(data), read_as) if suffix == ".npy" else image_generator(data)
+            )
             return found.named(stem)
         if suffix == ".toml":
             table = parse_toml(decode(data)).get("fractal")

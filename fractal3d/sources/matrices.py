@@ -30,7 +30,9 @@ def from_text(text: str, read_as: str | None) -> Fractal:
     layers = len(table.layers())
     try:
         if layers > 1 and not _is_ifs(array, read_as):
-            return kronecker(np.rot90(array.reshape(layers, -1, array.shape[1]).transpose(1, 2, 0), -1))
+            return kronecker(
+                np.rot90(array.reshape(layers, -1, array.shape[1]).transpose(1, 2, 0), -1)
+            )
         flat = 1 in array.shape and not _is_ifs(array, read_as)
         return from_array(array.ravel() if flat else array, read_as)
     except _WrongWidth as error:

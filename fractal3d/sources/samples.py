@@ -18,7 +18,9 @@ def read_samples(source: Any, columns: tuple[int, int] | None) -> tuple[Array, A
     """From a file or an array of rows. The result is sorted by x."""
     if isinstance(source, str | Path):
         with located(source):
-            return from_text(decode(read_bytes(Path(source).expanduser(), limits.TEXT_BYTES)), columns)
+            return from_text(
+                decode(read_bytes(Path(source).expanduser(), limits.TEXT_BYTES)), columns
+            )
     rows = numeric(source, "the samples").astype(float)
     rows = rows.T if rows.ndim == 2 and len(rows) == 2 < rows.shape[1] else rows
     if rows.ndim != 2:
@@ -28,12 +30,16 @@ def read_samples(source: Any, columns: tuple[int, int] | None) -> tuple[Array, A
 
 def from_text(text: str, columns: tuple[int, int] | None) -> tuple[Array, Array]:
     table = parse_table(plain(text), digits_are_cells=False)
-    rows = [[fraction(cell) if "/" in cell else float(cell) for cell in row.cells] for row in table.rows]
+    rows = [
+        [fraction(cell) if "/" in cell else float(cell) for cell in row.cells] for row in table.rows
+    ]
     numbers = np.array([[float(max(min(v, 1e200), -1e200)) for v in row] for row in rows])
     return _sorted(numbers, [f"line {row.line}" for row in table.rows], columns, table.header)
 
 
-def _sorted(rows: Array, places: list[str], columns: tuple[int, int] | None, header: list[str]) -> tuple[Array, Array]:
+def _sorted(
+    rows: Array, places: list[str], columns: tuple[int, int] | None, header: list[str]
+) -> tuple[Array, Array]:
     names = [name.lower() for name in header[-rows.shape[1] :]]
     if columns is None and len(names) == rows.shape[1] and {"x", "y"} <= set(names):
         columns = names.index("x") + 1, names.index("y") + 1
@@ -48,5 +54,7 @@ def _sorted(rows: Array, places: list[str], columns: tuple[int, int] | None, hea
     order = np.argsort(x, kind="stable")
     if (repeats := np.diff(x[order]) == 0).any():
         first, second = order[repeats.argmax() :][:2]
-        raise FractalError(f"{places[second]}: x = {x[second]:g} is repeated from {places[first]}. Keep one.")
+        raise FractalError(
+            f"{places[second]}: x = {x[second]:g} is repeated from {places[first]}. Keep one."
+        )
     return x[order], y[order]

@@ -66,8 +66,10 @@ def parse_table(text: str, *, digits_are_cells: bool = True) -> Table:
 
 
 def _is_number(cell: str) -> bool:
-    return cell.isdigit() if cell.isascii() and cell.isalnum() and "e" not in cell.lower() else bool(
-        NUMBER.fullmatch(cell)
+    return (
+        cell.isdigit()
+        if cell.isascii() and cell.isalnum() and "e" not in cell.lower()
+        else bool(NUMBER.fullmatch(cell))
     )
 
 
@@ -83,7 +85,9 @@ def _drawn(lines: list[str]) -> list[list[str]] | None:
 def _split(lines: list[str]) -> list[list[str]]:
     """Cut lines into cells at the separator that the rows of numbers use."""
     lines = ["" if _RULER.fullmatch(line) else line.rstrip(" ") for line in lines]
-    numeric = [line for line in lines if len(re.findall(r"\d", line)) > len(re.findall("[a-zA-Z]", line))]
+    numeric = [
+        line for line in lines if len(re.findall(r"\d", line)) > len(re.findall("[a-zA-Z]", line))
+    ]
     numeric = numeric or [line for line in lines if re.search(r"\d", line)] or lines
 
     def usual(pattern: str) -> bool:
@@ -103,7 +107,9 @@ def _split(lines: list[str]) -> list[list[str]]:
         rows = [
             re.split(r"\s+", line.strip().rstrip(",;"))
             if separator == " "
-            else next(csv.reader([line.rstrip(";")], delimiter=separator, skipinitialspace=True), [])
+            else next(
+                csv.reader([line.rstrip(";")], delimiter=separator, skipinitialspace=True), []
+            )
             for line in lines
         ]
     except csv.Error as error:
@@ -112,7 +118,9 @@ def _split(lines: list[str]) -> list[list[str]]:
     for row in rows:
         while row and not row[-1]:
             row.pop()
-    margin = min((next(i for i, c in enumerate(r) if c) for r in rows if any(map(_is_number, r))), default=0)
+    margin = min(
+        (next(i for i, c in enumerate(r) if c) for r in rows if any(map(_is_number, r))), default=0
+    )
     return [row[margin:] if not any(row[:margin]) else row for row in rows]
 
 
@@ -140,20 +148,29 @@ def _rows(split: list[list[str]]) -> Table:
         odd = [cell for cell, is_number in zip(cells, kind) if not is_number]
         missing = [cell for cell in odd if cell.lower().lstrip("+-") in _NOT_NUMBERS]
         words = any(re.search(r"[^\W\d_]", cell) for cell in odd)
-        numbering = not table.rows and count > 1 and not cells[0] and cells[1:] in (
-            [str(k) for k in range(first, first + count)] for first in (0, 1)
+        numbering = (
+            not table.rows
+            and count > 1
+            and not cells[0]
+            and cells[1:] in ([str(k) for k in range(first, first + count)] for first in (0, 1))
         )
         fits = count == width == end - start and not (bare and words and width == 1)
         damaged = len(cells) == width > 1 and count > 0 and (bool(table.rows) or 2 * count > width)
-        titled = words and not missing and not fits and not damaged and (
-            2 * count <= len(cells) or 2 * count < width or count == 1
+        titled = (
+            words
+            and not missing
+            and not fits
+            and not damaged
+            and (2 * count <= len(cells) or 2 * count < width or count == 1)
         )
         if numbering:
             table.header = ["index", *cells[1:]]
         elif titled or not (count or missing):
             table.header = cells if cells and not table.rows else table.header
         elif missing or count < end - start or not all(cells[:start]) or (damaged and odd):
-            bad = (missing or [c for c, k in zip(cells[start:end], kind[start:]) if not k] or odd)[0]
+            bad = (missing or [c for c, k in zip(cells[start:end], kind[start:]) if not k] or odd)[
+                0
+            ]
             problem = f"{quoted(bad)} is not a number" if bad else "a value is missing"
             raise FractalError(f"line {line}: {problem}.")
         else:
@@ -164,9 +181,9 @@ def _rows(split: list[list[str]]) -> Table:
     if not table.rows:
         raise FractalError("there is no table of numbers here; the generator is empty.")
     first, *rest = table.rows
-    if rest and first.cells[0] == str(len(rest)) and len(first.cells) < min(6, len(rest[0].cells)):
-        if len(rest[0].cells) >= 6:  # a header that counts the maps below it
-            del table.rows[0], table.gaps[0]
+    counts_the_maps = first.cells[0] == str(len(rest))
+    if rest and counts_the_maps and len(first.cells) < 6 <= len(rest[0].cells):
+        del table.rows[0], table.gaps[0]
     if table.header[:1] == ["index"]:
         for row in table.rows:
             del row.cells[: not row.label]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
-from ..errors import FractalError
+from ..errors import FractalError, LimitError
 
 _PLAIN = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "\u200b": ""}
@@ -62,7 +62,7 @@ def parse_toml(text: str) -> dict[str, Any]:
         hint = " Write a Windows path in single quotes." if "\\" in text else ""
         raise FractalError(f"this is not valid TOML: {error}.{hint}") from None
     except RecursionError:
-        raise limits.LimitError(f"the file nests deeper than {limits.NESTING.most} levels.") from None
+        raise LimitError(f"the file nests deeper than {limits.NESTING.most} levels.") from None
     check_nesting(table)
     return table
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import limits
-from ..errors import FractalError, quoted
+from ..errors import FractalError, LimitError, quoted
 from ..model.fractal import Fractal
 from ..model.lattice import kronecker
 from ..model.numbers import Array
@@ -43,7 +43,9 @@ def read_vox(data: bytes, wanted: str | None) -> Fractal:
     colors[*voxels[:, :3].T] = palette[voxels[:, 3], :3] / 255
     fractal = kronecker(cells, colors=colors)
     if wanted is None and len(models) > 1:
-        return fractal._with(notes=(f"this is the first of {len(models)} models; FILE:2 is the next",))
+        return fractal._with(
+            notes=(f"this is the first of {len(models)} models; FILE:2 is the next",)
+        )
     return fractal
 
 
@@ -60,7 +62,7 @@ def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
         if position == len(data):
             return
         if count > 500_000:
-            raise limits.LimitError("the file has more than 500,000 chunks.")
+            raise LimitError("the file has more than 500,000 chunks.")
         kind, own, children = struct.unpack("<4sII", _take(data, position, 12))
         yield kind, _take(data, position + 12, own + children)[:own]
         position += 12 + own + children

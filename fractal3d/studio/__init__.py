@@ -22,7 +22,9 @@ def serve(port: int, *, open_browser: bool) -> None:
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        raise FractalError(f"cannot listen on port {port}: {error.strerror}. Choose another --port.") from None
+        raise FractalError(
+            f"cannot listen on port {port}: {error.strerror}. Choose another --port."
+        ) from None
     # Without this, each small reply waits 40 ms for the browser's acknowledgment.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     port, token = listener.getsockname()[1], secrets.token_urlsafe(18)
@@ -31,5 +33,7 @@ def serve(port: int, *, open_browser: bool) -> None:
     threading.Thread(target=warm_up, daemon=True).start()
     if open_browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-    config = uvicorn.Config(make_app(token, port), log_level="warning", lifespan="off", timeout_graceful_shutdown=1)
+    config = uvicorn.Config(
+        make_app(token, port), log_level="warning", lifespan="off", timeout_graceful_shutdown=1
+    )
     uvicorn.Server(config).run([listener])

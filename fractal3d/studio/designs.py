@@ -53,9 +53,13 @@ def _within_limits(fractal: Any) -> Fractal:
         fractal = fractal.to_fractal()
     if isinstance(fractal, Lattice):
         cells = sum(math.prod(generator.sides) for generator in set(fractal._generators))
-        limits.Limit(requests.MOST_CELLS, "cells").check(cells, "a design in the studio", "The command line takes more.")
+        limits.Limit(requests.MOST_CELLS, "cells").check(
+            cells, "a design in the studio", "The command line takes more."
+        )
     else:
-        limits.Limit(requests.MOST_MAPS, "maps").check(len(fractal._graph.maps), "a design in the studio", "The command line takes more.")
+        limits.Limit(requests.MOST_MAPS, "maps").check(
+            len(fractal._graph.maps), "a design in the studio", "The command line takes more."
+        )
     fractal._graph  # noqa: B018  # refuses more than three dimensions
     result: Fractal = fractal
     return result
@@ -70,44 +74,75 @@ def _stand(design: requests.Design, aspect: float) -> tuple[Closeups, Stand]:
     """Where the page says that the camera is, or else where it frames the whole set."""
     closeups = _closeups(fractal_of(design.fractal), design.order, design.look)
     base, given = closeups.base, design.stand
-    back = toward(design.azimuth, design.elevation, base.up) if isinstance(base, Shot) else np.eye(3)[2]
+    back = (
+        toward(design.azimuth, design.elevation, base.up)
+        if isinstance(base, Shot)
+        else np.eye(3)[2]
+    )
     if given is not None:
         word = tuple(given.word) if closeups.navigator else ()
         return closeups, Stand(word, np.array(given.target), back, given.distance)
     if isinstance(base, FlatShot):
         sides = np.ptp(base.view.extent, axis=0)
         height = max(1.12 * float((sides / [aspect, 1]).max()), 0.3 * base.height)
-        return closeups, Stand((), np.append(base.center * [1, closeups.space > 1 or not closeups.navigator], 0), back, height / 2 / _SLOPE)
+        return closeups, Stand(
+            (),
+            np.append(base.center * [1, closeups.space > 1 or not closeups.navigator], 0),
+            back,
+            height / 2 / _SLOPE,
+        )
     lens = resolve(replace(_CAMERA, target=tuple(base.center)), base.view.outline, aspect, base.up)
     return closeups, Stand((), lens.target, back, lens.distance)
 
 
 def _moved(closeups: Closeups, stand: Stand, request: requests.Frame, aspect: float) -> Stand:
-    """Pan, and zoom toward what is under the pointer. The camera never passes that, so stays outside."""
+    """Pan, and zoom toward what is under the pointer. The camera never passes that, so stays
+    outside.
+    """
     x, y, left = request.zoom
     axes = np.diag([1.0, 1, -1])
     if isinstance(shot := closeups.shot(stand, _CAMERA, aspect), Shot):
         axes = shot.lens.axes
-    stand = replace(stand, target=stand.target + 2 * _SLOPE * stand.distance * np.array(request.pan) @ axes[:2])
+    stand = replace(
+        stand, target=stand.target + 2 * _SLOPE * stand.distance * np.array(request.pan) @ axes[:2]
+    )
     while left:
         step = float(np.clip(left, -0.7, 0.7))
         shot, left = closeups.shot(stand, _CAMERA, aspect), left - step
-        position, aim, depth = stand.target + stand.back * stand.distance, np.array([x, y]), stand.distance
+        position, aim, depth = (
+            stand.target + stand.back * stand.distance,
+            np.array([x, y]),
+            stand.distance,
+        )
         if isinstance(shot, Shot) and step > 0:
             # If there is only sky under the pointer, the nearest thing beside it will do.
             turns = np.arange(400)
-            aims = aim + 0.6 * (turns / 400)[:, None] ** 1.5 * np.column_stack([np.cos(2.4 * turns), np.sin(2.4 * turns)])
+            aims = aim + 0.6 * (turns / 400)[:, None] ** 1.5 * np.column_stack(
+                [np.cos(2.4 * turns), np.sin(2.4 * turns)]
+            )
             ways = np.column_stack([2 * _SLOPE * aims, np.ones(400)]) @ axes
             lengths = np.linalg.norm(ways, axis=1)
-            depths = cast(tracer_for(shot.view), position, ways / lengths[:, None], 3 * depth, depth / 200)[0] / lengths
+            depths = (
+                cast(
+                    tracer_for(shot.view), position, ways / lengths[:, None], 3 * depth, depth / 200
+                )[0]
+                / lengths
+            )
             if len(met := np.flatnonzero(np.isfinite(depths) & (depths > 0))):
                 aim, depth = aims[met[0]], float(depths[met[0]])
         closer = math.exp(-step)
         whole = closeups.base.view.size
-        if not stand.word and not (1e-9 if closeups.navigator is None else 0) * whole < depth * closer < 30 * whole:
+        if (
+            not stand.word
+            and not (1e-9 if closeups.navigator is None else 0) * whole
+            < depth * closer
+            < 30 * whole
+        ):
             break
         position = position + (1 - closer) * depth * np.append(2 * _SLOPE * aim, 1) @ axes
-        stand = closeups.settled(Stand(stand.word, position - stand.back * depth * closer, stand.back, depth * closer))
+        stand = closeups.settled(
+            Stand(stand.word, position - stand.back * depth * closer, stand.back, depth * closer)
+        )
     return closeups.settled(stand)
 
 
@@ -120,9 +155,18 @@ def frame(request: requests.Frame) -> tuple[bytes, dict[str, Any]]:
     shot = closeups.shot(stand, _CAMERA, aspect)
     image = draw(shot, request.width, request.height, LookOptions(quality=request.quality))
     unit = closeups.navigator.at(stand.word).log_unit if closeups.navigator else 0.0
-    zoom = (math.log(_stand(request.model_copy(update={"stand": None}), aspect)[1].distance / stand.distance) - unit) / math.log(10)
+    zoom = (
+        math.log(
+            _stand(request.model_copy(update={"stand": None}), aspect)[1].distance / stand.distance
+        )
+        - unit
+    ) / math.log(10)
     place = {"word": stand.word, "target": stand.target.tolist(), "distance": stand.distance}
-    return encoded(image, "JPEG"), {"stand": place, "zoom": zoom, "flat": isinstance(shot, FlatShot)}
+    return encoded(image, "JPEG"), {
+        "stand": place,
+        "zoom": zoom,
+        "flat": isinstance(shot, FlatShot),
+    }
 
 
 def describe(design: requests.Design) -> dict[str, Any]:
@@ -145,7 +189,9 @@ def describe(design: requests.Design) -> dict[str, Any]:
 def _printability(fractal: Fractal, order: int | None) -> str:
     if not isinstance(fractal, Lattice) or fractal.space == 1:
         connected = explore_neighbors(fractal._graph, most=3000).connected
-        return {True: "one piece", False: "falls into loose parts", None: "may have loose parts"}[connected]
+        return {True: "one piece", False: "falls into loose parts", None: "may have loose parts"}[
+            connected
+        ]
     shape = routes.solid_shape(fractal, MeshOptions(), printing.PRINTERS["fdm"])
     parts = "one piece" if shape.parts() == 1 else f"{shape.parts():,} loose parts"
     return f"{parts}; prints to order {shape.order} at 100 mm{', so this order is too fine' * ((order or 0) > shape.order)}"
@@ -170,7 +216,13 @@ def gallery() -> list[dict[str, Any]]:
     for name, table in catalog.entries():
         cut = {"slice": "w=1/3"} if table.get("space") == 4 else {}
         if table.get("space", 0) <= 4:
-            entries.append({"name": name, "description": table["description"], "fractal": {"source": name, **cut}})
+            entries.append(
+                {
+                    "name": name,
+                    "description": table["description"],
+                    "fractal": {"source": name, **cut},
+                }
+            )
     return entries
 
 
@@ -188,16 +240,42 @@ def jobs_for(request: requests.Download) -> dict[str, tuple[str, str, Options]]:
     fractal = fractal_of(request.fractal)
     stem = re.sub(r"[^A-Za-z0-9_+-]+", "-", fractal.name)[:50].strip("-") or "fractal"
     stand = _stand(request, request.aspect)[1]
-    camera = replace(_CAMERA, position=tuple(stand.target + stand.back * stand.distance), target=tuple(stand.target))
+    camera = replace(
+        _CAMERA,
+        position=tuple(stand.target + stand.back * stand.distance),
+        target=tuple(stand.target),
+    )
     size = (round(1200 * request.aspect), 1200)
-    still = RenderOptions(order=request.order, look=request.look, word=stand.word or None, camera=camera, closeup=True, resolution=size)
+    still = RenderOptions(
+        order=request.order,
+        look=request.look,
+        word=stand.word or None,
+        camera=camera,
+        closeup=True,
+        resolution=size,
+    )
     flat_order = limits.highest_order(lambda k: fractal.pieces(order=k) <= _SVG_SHAPES, 16)
-    solid = MeshOptions(order=request.order, max_triangles=2 * limits.DEFAULT_TRIANGLES if request.order is not None else None)
+    solid = MeshOptions(
+        order=request.order,
+        max_triangles=2 * limits.DEFAULT_TRIANGLES if request.order is not None else None,
+    )
     motion = "zoom" if request.order is None else "orbit"
-    film = FilmOptions(order=request.order, look=request.look, motion=motion, seconds=6, resolution=(960, 540), quality="draft")
+    film = FilmOptions(
+        order=request.order,
+        look=request.look,
+        motion=motion,
+        seconds=6,
+        resolution=(960, 540),
+        quality="draft",
+    )
     jobs: dict[str, tuple[str, Options]] = {
         "png": ("render", still),
-        "svg": ("render", RenderOptions(order=flat_order if request.order is None else request.order, look=request.look)),
+        "svg": (
+            "render",
+            RenderOptions(
+                order=flat_order if request.order is None else request.order, look=request.look
+            ),
+        ),
         "stl": ("mesh", solid),
         "3mf": ("mesh", solid),
         "mp4": ("film", film),

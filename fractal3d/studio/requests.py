@@ -24,7 +24,9 @@ class Message(BaseModel):
 
 class Standpoint(Message):
     word: list[Annotated[int, Field(ge=1)]] = Field(max_length=1000)
-    target: tuple[Annotated[float, Field(ge=-1e30, le=1e30)], ...] = Field(min_length=3, max_length=3)
+    target: tuple[Annotated[float, Field(ge=-1e30, le=1e30)], ...] = Field(
+        min_length=3, max_length=3
+    )
     distance: float = Field(gt=1e-30, lt=1e30)
 
 
@@ -43,7 +45,8 @@ class Frame(Design):
     height: int = Field(ge=2, le=4096)
     quality: Literal["draft", "good"] = "draft"
     zoom: tuple[Share, Share, Share] = (0, 0, 0)
-    """The pointer, right of and above the center in picture heights, and the logarithm of the zoom."""
+    """The pointer, right of and above the center in picture heights, and the logarithm of the zoom.
+    """
     pan: tuple[Share, Share] = (0, 0)
 
 

@@ -25,9 +25,14 @@ from . import designs, requests
 
 # Set here because Windows takes media types from its registry, where .js is often plain text.
 _MEDIA = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
-_STATIC = {path.name: path for path in Path(__file__).with_name("static").iterdir() if path.suffix in _MEDIA}
+_STATIC = {
+    path.name: path
+    for path in Path(__file__).with_name("static").iterdir()
+    if path.suffix in _MEDIA
+}
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src 'self' blob: data:; frame-ancestors 'none'",
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:",
+    "X-Frame-Options": "DENY",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "no-referrer",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -46,7 +51,10 @@ async def _body(request: Request, model: type[Model]) -> Model:
     async for chunk in request.stream():
         data += chunk
         if len(data) > requests.MOST_BYTES:
-            raise LimitError(f"a request holds at most {requests.MOST_BYTES:,} bytes. Use the command line for this.")
+            raise LimitError(
+                f"a request holds at most {requests.MOST_BYTES:,} bytes. Use the command line "
+                "for this."
+            )
     try:
         return model.model_validate_json(data)
     except ValidationError as error:
@@ -60,7 +68,9 @@ async def _computed(request: Request, work: Callable[[], Result]) -> Result:
 
     def watch(label: str, done: float, total: float) -> None:
         if total and (abandoned.is_set() or time.monotonic() > deadline):
-            raise LimitError(f"this takes more than {requests.LIVE_SECONDS} s. Use the command line for it.")
+            raise LimitError(
+                f"this takes more than {requests.LIVE_SECONDS} s. Use the command line for it."
+            )
 
     def run() -> Result:
         with progress.watched(watch):
@@ -83,7 +93,9 @@ def _json_route(model: type[Model], answer: Callable[[Model], Any]) -> Handler:
         except FractalError as error:
             return _refusal(200, str(error))
         if isinstance(result, tuple):
-            return Response(result[0], headers={"X-View": json.dumps(result[1])}, media_type="image/jpeg")
+            return Response(
+                result[0], headers={"X-View": json.dumps(result[1])}, media_type="image/jpeg"
+            )
         return Response(json.dumps(result), media_type="application/json")
 
     return handle
@@ -102,14 +114,18 @@ async def _gallery(request: Request) -> Response:
 
 async def _thumbnail(request: Request) -> Response:
     image = await _computed(request, lambda: designs.thumbnail(request.path_params["name"]))
-    return Response(image, headers={"Cache-Control": "private, max-age=86400"}, media_type="image/jpeg")
+    return Response(
+        image, headers={"Cache-Control": "private, max-age=86400"}, media_type="image/jpeg"
+    )
 
 
 async def _made(job: requests.Download) -> AsyncIterator[bytes]:
     """Lines of progress, a line with the name and size, and then the file's bytes."""
     with tempfile.TemporaryDirectory(prefix="fractal3d-", ignore_cleanup_errors=True) as folder:
         pipe = asyncio.subprocess.PIPE
-        process = await asyncio.create_subprocess_exec(sys.executable, "-P", "-m", f"{__package__}.worker", folder, stdin=pipe, stdout=pipe)
+        process = await asyncio.create_subprocess_exec(
+            sys.executable, "-P", "-m", f"{__package__}.worker", folder, stdin=pipe, stdout=pipe
+        )
         assert process.stdin is not None and process.stdout is not None
         timer = asyncio.get_running_loop().call_later(requests.DOWNLOAD_SECONDS, process.kill)
         try:
@@ -133,7 +149,10 @@ async def _made(job: requests.Download) -> AsyncIterator[bytes]:
 
 
 def make_app(token: str, port: int) -> Starlette:
-    hosts, slots = {f"127.0.0.1:{port}", f"localhost:{port}"}, asyncio.Semaphore(requests.MOST_DOWNLOADS)
+    hosts, slots = (
+        {f"127.0.0.1:{port}", f"localhost:{port}"},
+        asyncio.Semaphore(requests.MOST_DOWNLOADS),
+    )
 
     async def download(request: Request) -> Response:
         job = await _body(request, requests.Download)
@@ -149,10 +168,14 @@ def make_app(token: str, port: int) -> Starlette:
         async def guarded(request: Request) -> Response:
             given = request.headers.get("x-token") or request.query_params.get("token", "")
             origin = request.headers.get("origin")
-            if request.headers.get("host") not in hosts or (origin is not None and origin.removeprefix("http://") not in hosts):
+            if request.headers.get("host") not in hosts or (
+                origin is not None and origin.removeprefix("http://") not in hosts
+            ):
                 return _refusal(403, "the studio answers only its own page, on this machine.")
             if not public and not secrets.compare_digest(given.encode(), token.encode()):
-                return _refusal(403, "open the address that `fractal3d studio` printed, with its token.")
+                return _refusal(
+                    403, "open the address that `fractal3d studio` printed, with its token."
+                )
             try:
                 response = await handler(request)
             except FractalError as error:

@@ -22,7 +22,10 @@ def make(request: requests.Download, folder: Path) -> Path:
     planned = designs.jobs_for(request)
     if request.format == "toml":
         scene = folder / Path(planned["png"][1]).with_suffix(".toml")
-        scene.write_text(scene_text(request.fractal, planned["png"], planned["stl"], planned["mp4"]), encoding="utf-8")
+        scene.write_text(
+            scene_text(request.fractal, planned["png"], planned["stl"], planned["mp4"]),
+            encoding="utf-8",
+        )
         return scene
     kind, name, options = planned[request.format]
     jobs.run(kind, designs.fractal_of(request.fractal), folder / name, options)

@@ -15,7 +15,8 @@ _PROBE = """
 import vtkmodules.vtkRenderingOpenGL2
 from vtkmodules.vtkRenderingCore import vtkRenderWindow
 window = vtkRenderWindow()
-raise SystemExit(not window.SupportsOpenGL() or any(k in window.GetClassName() for k in ("EGL", "OSO")))
+offscreen = any(kind in window.GetClassName() for kind in ("EGL", "OSO"))
+raise SystemExit(offscreen or not window.SupportsOpenGL())
 """
 
 
@@ -45,6 +46,11 @@ def _has_screen() -> bool:
     if not os.environ.get("DISPLAY"):
         return False
     try:
-        return subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, timeout=60).returncode == 0
+        return (
+            subprocess.run(
+                [sys.executable, "-c", _PROBE], capture_output=True, timeout=60
+            ).returncode
+            == 0
+        )
     except subprocess.TimeoutExpired:
         return False

@@ -32,8 +32,12 @@ def highest_order(view: View, budget: int) -> int:
     view = in_space(view)
     if view.graph.grid is not None and view.window is None:
         tower = Tower(view.graph)
-        return limits.highest_order(lambda k: stamper.count_triangles(tower, k, joined=False) <= budget, _HIGHEST_ORDER)
-    return limits.highest_order(lambda k: polyhedra.leaf_triangles(view, k) <= budget, _HIGHEST_ORDER)
+        return limits.highest_order(
+            lambda k: stamper.count_triangles(tower, k, joined=False) <= budget, _HIGHEST_ORDER
+        )
+    return limits.highest_order(
+        lambda k: polyhedra.leaf_triangles(view, k) <= budget, _HIGHEST_ORDER
+    )
 
 
 def is_cloud(view: View) -> bool:
@@ -55,11 +59,15 @@ def polydata(view: View, budget: int) -> Any:
     view = in_space(view)
     if view.graph.grid is not None and view.window is None:
         tower = Tower(view.graph)
-        patch = stamper.stamp(tower, order, np.ptp(view.boxes[0], axis=0) / tower.shape(order), 0).whole()
+        patch = stamper.stamp(
+            tower, order, np.ptp(view.boxes[0], axis=0) / tower.shape(order), 0
+        ).whole()
         corner = tower.extent(order)[0] / tower.shape(order) * np.ptp(view.boxes[0], axis=0)
         return to_polydata(Patch(patch.vertices + corner, patch.faces, patch.colors))
     leaves = view.expanded(order)
-    return to_polydata(polyhedra.separate_leaves(leaves if view.window is None else leaves.within(view.window)))
+    return to_polydata(
+        polyhedra.separate_leaves(leaves if view.window is None else leaves.within(view.window))
+    )
 
 
 def _painted(view: View) -> View:

@@ -49,7 +49,9 @@ class Window:
         self.order, self.word = options.order, options.word or ()
         self.slice: str | None = None
         self.cut: tuple[Array, Array] | None = None
-        self.plotter = plotter = pyvista.Plotter(window_size=list(SIZE), title=f"fractal3d: {self.loaded.name}")
+        self.plotter = plotter = pyvista.Plotter(
+            window_size=list(SIZE), title=f"fractal3d: {self.loaded.name}"
+        )
         plotter.set_background(_PAPER)
         plotter.add_text(_KEYS, "lower_left", 9, _INK, name="keys")
         self._pressed_at, self._plane, self._order_slider = None, None, None
@@ -59,17 +61,35 @@ class Window:
         else:
             self._rebuild(reframe=True)
         if isinstance(self.fractal, Fractal):
-            most = max(1, geometry.highest_order(View.whole(self.fractal._graph), options.max_triangles))
+            most = max(
+                1, geometry.highest_order(View.whole(self.fractal._graph), options.max_triangles)
+            )
             start = most if self.order is None else min(self.order, most)
-            self._order_slider = self._slider(self._slide_order, (0, most), start, "order", 0.04, "%.0f")
-        keys = {"BackSpace": self.step_out, "x": self.toggle_cut, "t": self.save_picture, "m": self.save_solid, "n": self.save_scene}
+            self._order_slider = self._slider(
+                self._slide_order, (0, most), start, "order", 0.04, "%.0f"
+            )
+        keys = {
+            "BackSpace": self.step_out,
+            "x": self.toggle_cut,
+            "t": self.save_picture,
+            "m": self.save_solid,
+            "n": self.save_scene,
+        }
         for key, action in keys.items():
             plotter.add_key_event(key, self._guarded(action))
         plotter.iren.add_observer("LeftButtonPressEvent", self._pressed)
         # The interactor's style takes the release for itself, and then reports the end of its drag.
         plotter.iren.style.AddObserver("EndInteractionEvent", self._released)
 
-    def _slider(self, action: Callable[[float], None], span: tuple[int, int], start: float, title: str, left: float, form: str) -> Any:
+    def _slider(
+        self,
+        action: Callable[[float], None],
+        span: tuple[int, int],
+        start: float,
+        title: str,
+        left: float,
+        form: str,
+    ) -> Any:
         ready = False
         widget = self.plotter.add_slider_widget(
             lambda value: self._guarded(lambda: action(value))() if ready else None,
@@ -113,34 +133,53 @@ class Window:
 
     def _navigator(self) -> Navigator:
         graph = self.fractal._graph
-        navigator: Navigator = graph.memo("window", lambda: Navigator(graph, Screen.of(graph).half_side))
+        navigator: Navigator = graph.memo(
+            "window", lambda: Navigator(graph, Screen.of(graph).half_side)
+        )
         return navigator
 
     def _rebuild(self, *, reframe: bool = False) -> None:
         camera, up = self.options.camera or Camera(), np.eye(3)[2]
         if isinstance(self.fractal, Fractal):
             view = self._view()
-            self.data, points = geometry.polydata(view, self.options.max_triangles), geometry.in_space(view).outline
+            self.data, points = (
+                geometry.polydata(view, self.options.max_triangles),
+                geometry.in_space(view).outline,
+            )
             if view.space == 3:
                 up = upright(view, camera, self.fractal._up)
             elif self.options.camera is None:
                 camera = Camera(azimuth=-90, elevation=89.9)
         else:
-            self.data = jobs.mesh(self.fractal, MeshOptions.of(self.options, word=None, size=1.0)).to_pyvista()
+            self.data = jobs.mesh(
+                self.fractal, MeshOptions.of(self.options, word=None, size=1.0)
+            ).to_pyvista()
             points = np.asarray(self.data.points, float)
         self._draw()
         if reframe:
-            geometry.point_camera(self.plotter.camera, resolve(camera, points, SIZE[0] / SIZE[1], up))
+            geometry.point_camera(
+                self.plotter.camera, resolve(camera, points, SIZE[0] / SIZE[1], up)
+            )
             self.plotter.camera_set = True
             self.plotter.reset_camera_clipping_range()
         recent = ",".join(map(str, self.word[-12:]))
-        self._say(f"level {len(self.word)}, word {'...' * (len(self.word) > 12)}{recent}" if self.word else " ")
+        self._say(
+            f"level {len(self.word)}, word {'...' * (len(self.word) > 12)}{recent}"
+            if self.word
+            else " "
+        )
 
     def _draw(self) -> None:
         data = self.data if self.cut is None else self.data.clip(*self.cut)
-        paint = {"scalars": "colors", "rgb": True} if "colors" in data.array_names else {"color": _SURFACE}
+        paint = (
+            {"scalars": "colors", "rgb": True}
+            if "colors" in data.array_names
+            else {"color": _SURFACE}
+        )
         if data.n_points:
-            self.plotter.add_mesh(data, name="fractal", reset_camera=False, point_size=3, ambient=0.15, **paint)
+            self.plotter.add_mesh(
+                data, name="fractal", reset_camera=False, point_size=3, ambient=0.15, **paint
+            )
         else:
             self.plotter.remove_actor("fractal")
 
@@ -151,7 +190,10 @@ class Window:
         self._rebuild()
 
     def _set_slice(self, value: float) -> None:
-        where, first = f"w={Fraction(round(value * _SLICE_STEPS), _SLICE_STEPS)}", self.slice is None
+        where, first = (
+            f"w={Fraction(round(value * _SLICE_STEPS), _SLICE_STEPS)}",
+            self.slice is None,
+        )
         self.fractal, self.slice, self.word = self.loaded.slice(where), where, ()
         self._rebuild(reframe=first)
 
@@ -170,7 +212,9 @@ class Window:
         return None
 
     def magnify(self, point: Array) -> None:
-        """Go into the piece that is nearest to a point, be it the reference piece's or a neighbor's."""
+        """Go into the piece that is nearest to a point, be it the reference piece's or a
+        neighbor's.
+        """
         if not isinstance(self.fractal, Fractal):
             self.fractal = self.fractal.to_fractal()
             return self._rebuild(reframe=True)
@@ -181,7 +225,9 @@ class Window:
         boxes, point = sampling.boxes(graph, graph.targets[edges], maps), point[: graph.space]
         gaps = np.linalg.norm(np.clip(point, boxes[:, 0], boxes[:, 1]) - point, axis=1)
         gaps += 0.05 * np.linalg.norm(boxes.mean(axis=1) - point, axis=1)
-        word = place.child_word(int(np.where(graph.endless[graph.targets[edges]], gaps, np.inf).argmin()))
+        word = place.child_word(
+            int(np.where(graph.endless[graph.targets[edges]], gaps, np.inf).argmin())
+        )
         self._navigator().at(word)
         self.word = word
         return self._rebuild(reframe=True)
@@ -196,7 +242,9 @@ class Window:
             self._draw()
 
         if self._plane is None:
-            self._plane = self.plotter.add_plane_widget(moved, (1, -1, 1), self.data.center, self.data.bounds, 1.05, color=_ACCENT)
+            self._plane = self.plotter.add_plane_widget(
+                moved, (1, -1, 1), self.data.center, self.data.bounds, 1.05, color=_ACCENT
+            )
         else:
             self._plane.Off()
             self._plane = self.cut = None
@@ -206,29 +254,56 @@ class Window:
     def _render_options(self) -> RenderOptions:
         seen, cut, camera = self.plotter.camera, None, None
         if self.fractal.space == 3 and isinstance(self.fractal, Fractal):
-            camera = Camera(position=seen.position, target=seen.focal_point, up=seen.up, fov=seen.view_angle, orthographic=seen.parallel_projection)
+            camera = Camera(
+                position=seen.position,
+                target=seen.focal_point,
+                up=seen.up,
+                fov=seen.view_angle,
+                orthographic=seen.parallel_projection,
+            )
             if self.cut is not None:
                 normal, origin = self.cut
-                cut = "".join(f"{entry:+.6f}{axis}" for entry, axis in zip(normal, "xyz")) + f"={normal @ origin:.9f}"
-        return RenderOptions(order=self.order, word=self.word or None, camera=camera, cut=cut, threads=self.options.threads)
+                cut = (
+                    "".join(f"{entry:+.6f}{axis}" for entry, axis in zip(normal, "xyz"))
+                    + f"={normal @ origin:.9f}"
+                )
+        return RenderOptions(
+            order=self.order,
+            word=self.word or None,
+            camera=camera,
+            cut=cut,
+            threads=self.options.threads,
+        )
 
     def _new_path(self, suffix: str) -> Path:
         stem = re.sub(r"[^\w+-]+", "-", self.loaded.name)[:60].strip("-") or "fractal"
-        return next(path for number in itertools.count(1) if not (path := Path(f"{stem}-{number}{suffix}")).exists())
+        return next(
+            path
+            for number in itertools.count(1)
+            if not (path := Path(f"{stem}-{number}{suffix}")).exists()
+        )
 
     def save_picture(self) -> None:
         self._say("tracing ...")
-        self._say(f"wrote {jobs.run('render', self.fractal, self._new_path('.png'), self._render_options()).files[0]}")
+        self._say(
+            "wrote "
+            f"{jobs.run('render', self.fractal, self._new_path('.png'), self._render_options()).files[0]}"
+        )
 
     def save_solid(self) -> None:
         self._say("meshing ...")
         options = MeshOptions(order=self.order, word=self.word or None)
-        self._say(f"wrote {jobs.run('mesh', self.fractal, self._new_path('.stl'), options).files[0]}")
+        self._say(
+            f"wrote {jobs.run('mesh', self.fractal, self._new_path('.stl'), options).files[0]}"
+        )
 
     def save_scene(self) -> None:
         path = self._new_path(".toml")
         if isinstance(self.source, str | Path):
-            form = {"source": portable_source(str(self.source), path), **SourceOptions.of(self.options).table()}
+            form = {
+                "source": portable_source(str(self.source), path),
+                **SourceOptions.of(self.options).table(),
+            }
         else:
             form = table_of(self.loaded)
         options = replace(self._render_options(), slice=self.slice)

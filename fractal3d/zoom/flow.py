@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -80,15 +81,27 @@ def crowding(place: Place) -> Array:
     graph = place.rule.graph
     parents, edges, maps = place.children
     boxes = bounds.state_boxes(graph)
-    centers = (maps[:, :, :-1] @ boxes.mean(axis=1)[graph.targets[edges], :, None])[..., 0] + maps[:, :, -1]
+    centers = (maps[:, :, :-1] @ boxes.mean(axis=1)[graph.targets[edges], :, None])[..., 0] + maps[
+        :, :, -1
+    ]
     own = parents == 0
     reach = 1.5 * np.ptp(boxes, axis=1).max() * np.minimum(graph.ratios[edges[own]], 1)
-    near = centers[np.all((centers >= centers[own].min(0) - reach.max()) & (centers <= centers[own].max(0) + reach.max()), axis=1)]
+    near = centers[
+        np.all(
+            (centers >= centers[own].min(0) - reach.max())
+            & (centers <= centers[own].max(0) + reach.max()),
+            axis=1,
+        )
+    ]
     if own.sum() * len(near) > 1e6:
         from scipy.spatial import KDTree
 
-        return np.asarray(KDTree(near).query_ball_point(centers[own], reach, np.inf, return_length=True) - 1)
-    return np.asarray((np.abs(near - centers[own, None]).max(axis=2) <= reach[:, None]).sum(axis=1) - 1)
+        return np.asarray(
+            KDTree(near).query_ball_point(centers[own], reach, np.inf, return_length=True) - 1
+        )
+    return np.asarray(
+        (np.abs(near - centers[own, None]).max(axis=2) <= reach[:, None]).sum(axis=1) - 1
+    )
 
 
 def _densest(start: Place, steps: int) -> list[int]:
@@ -98,8 +111,10 @@ def _densest(start: Place, steps: int) -> list[int]:
     """
     screen = Screen.of(start.rule.graph)
     tried = min(len(start.choices), 6)
-    width = int(np.clip(_BEAM_WORK / (steps * tried * (1 + 9 * (start.rule.graph.space == 3))), 2, 150))
-    beam: list[tuple[Place, tuple[int, object] | None]] = [(start, None)]
+    width = int(
+        np.clip(_BEAM_WORK / (steps * tried * (1 + 9 * (start.rule.graph.space == 3))), 2, 150)
+    )
+    beam: list[tuple[Place, Any]] = [(start, None)]
     advance = progress.task("searching", steps)
 
     def central(place: Place) -> float:
@@ -107,7 +122,7 @@ def _densest(start: Place, steps: int) -> list[int]:
         return float(np.exp(-(((middles - middles[0]) / screen.radius) ** 2).sum(axis=1)).sum())
 
     for _ in range(steps):
-        found: dict[bytes, tuple[Place, tuple[int, object]]] = {}
+        found: dict[bytes, tuple[Place, Any]] = {}
         for place, trail in beam:
             ranked = place.choices[np.argsort(-crowding(place)[place.choices - 1], kind="stable")]
             for piece in ranked[:tried].tolist():
@@ -120,5 +135,5 @@ def _densest(start: Place, steps: int) -> list[int]:
     word, link = [], beam[0][1]
     while link is not None:
         word.append(link[0])
-        link = link[1]  # type: ignore[assignment]
+        link = link[1]
     return word[::-1]

@@ -39,7 +39,7 @@ class Navigator:
         self.graph, self.size = graph, float(np.ptp(box, axis=1).max()) or 1.0
         self.half_side = half_side or float(np.abs(box).max()) + 1.3 * self.size
         start = Place.start(Rule(graph, self.half_side), with_words=True)
-        self._spots = {(): Spot((), start, start.origin, 0.0)}
+        self._spots: dict[Word, Spot] = {(): Spot((), start, start.origin, 0.0)}
 
     def at(self, word: Word) -> Spot:
         known = self._spots
@@ -53,11 +53,15 @@ class Navigator:
                 above = known[word[: length - 1]]
                 place = above.place.magnified(word[length - 1])
                 origin = above.origin + math.exp(above.log_unit) * place.origin
-                known[word[:length]] = Spot(word[:length], place, origin, above.log_unit + math.log(place.ratio))
+                known[word[:length]] = Spot(
+                    word[:length], place, origin, above.log_unit + math.log(place.ratio)
+                )
         return known[word]
 
     def settle(self, word: Word, point: Array, radius: float) -> tuple[Spot, Array, float]:
-        """The deepest view that holds all of a ball: the view, the center there, and the change of scale."""
+        """The deepest view that holds all of a ball: the view, the center there, and the change of
+        scale.
+        """
         spot, factor = self.at(word), 1.0
         while spot.word and np.abs(point).max() + radius * factor > self.half_side:
             point, factor = spot.place.origin + spot.place.ratio * point, factor * spot.place.ratio
@@ -74,12 +78,17 @@ class Navigator:
         gaps = np.linalg.norm(np.clip(point, boxes[:, 0], boxes[:, 1]) - point, axis=1)
         gaps += 0.1 * np.linalg.norm(boxes.mean(axis=1) - point, axis=1)
         norms = np.linalg.norm(maps[:, :, :-1], axis=(1, 2))
-        child = int(np.where(graph.endless[graph.targets[edges]] & (norms > 1e-6), gaps, np.inf).argmin())
+        child = int(
+            np.where(graph.endless[graph.targets[edges]] & (norms > 1e-6), gaps, np.inf).argmin()
+        )
         offset = point - maps[child, :, -1]
         word = place.child_word(child)
         if radius > self.size * norms[child] or len(word) > limits.ORDER.most:
             return None
         below = self.at(word)
         ratio = math.exp(below.log_unit - spot.log_unit)
-        fits = radius <= self.size * ratio and np.abs(offset).max() + radius <= 0.95 * self.half_side * ratio
+        fits = (
+            radius <= self.size * ratio
+            and np.abs(offset).max() + radius <= 0.95 * self.half_side * ratio
+        )
         return (below, offset / ratio, ratio) if fits and ratio < 1 else None

@@ -15,8 +15,13 @@ from .place import Place
 from .screen import Screen
 from .view import View
 
-REFERENCE_COLORS = np.array([[250, 176, 5], [240, 88, 52], [255, 146, 43], [214, 51, 92]]) / 255
-NEIGHBOR_COLORS = np.array([[24, 64, 112], [30, 120, 140], [84, 104, 170], [44, 82, 88], [96, 156, 176], [70, 62, 124], [58, 134, 116]]) / 255  # fmt: skip
+
+def _colors(codes: str) -> Array:
+    return np.asarray(np.frombuffer(bytes.fromhex(codes), np.uint8).reshape(-1, 3) / 255)
+
+
+REFERENCE_COLORS = _colors("fab005 f05834 ff922b d6335c")
+NEIGHBOR_COLORS = _colors("184070 1e788c 5468aa 2c5258 609cb0 463e7c 3a8674")
 _MOST_ROOTS = 100_000
 
 
@@ -57,12 +62,25 @@ def opened(view: View, toward: Array) -> View:
 
 def cloud(view: View, count: int) -> tuple[Array, Array]:
     """About `count` points of the view's limit set, and their colors."""
-    colors = np.tile(REFERENCE_COLORS[0], (len(view.states), 1)) if view.colors is None else view.colors
+    colors = (
+        np.tile(REFERENCE_COLORS[0], (len(view.states), 1)) if view.colors is None else view.colors
+    )
     shades, kinds = np.unique(colors, axis=0, return_inverse=True)
     spacing = view.size / 8
     for _ in range(40):
         groups = [
-            np.concatenate([np.zeros((0, view.space)), *sampling.spread(view.graph, view.states[own], view.world_from_piece[own], spacing, view.window)])
+            np.concatenate(
+                [
+                    np.zeros((0, view.space)),
+                    *sampling.spread(
+                        view.graph,
+                        view.states[own],
+                        view.world_from_piece[own],
+                        spacing,
+                        view.window,
+                    ),
+                ]
+            )
             for own in (kinds.ravel() == kind for kind in range(len(shades)))
         ]
         if sum(map(len, groups)) >= count:

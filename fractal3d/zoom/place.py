@@ -27,7 +27,9 @@ _DIRECTION_BITS = 512
 class Rule:
     """What every step of one flow needs to know. `half_side` is that of the cube that is kept."""
 
-    def __init__(self, graph: Graph, half_side: float | None = None, counting: bool = False) -> None:
+    def __init__(
+        self, graph: Graph, half_side: float | None = None, counting: bool = False
+    ) -> None:
         self.graph, self.form = graph, exact.exact_form(graph)
         self.screen = Screen.of(graph) if counting else None
         self.half_side = Screen.of(graph).half_side if half_side is None else half_side
@@ -67,11 +69,16 @@ class Place:
         integers = direction = None
         if rule.form is not None:
             size = rule.form.maps.shape[1]
-            integers, direction = np.eye(size, dtype=np.int64)[None], np.eye(size - 1, dtype=int).astype(object)
+            integers, direction = (
+                np.eye(size, dtype=np.int64)[None],
+                np.eye(size - 1, dtype=int).astype(object),
+            )
         maps = affine.identity(rule.graph.space)[None]
         words = np.fromiter([()], object) if with_words else None
         logs, counted = np.zeros((1, 3)), np.ones(1, bool)
-        return cls(rule, np.zeros(1, int), maps, integers, direction, logs, counted, words, maps[0, :, -1])
+        return cls(
+            rule, np.zeros(1, int), maps, integers, direction, logs, counted, words, maps[0, :, -1]
+        )
 
     @property
     def choices(self) -> Array:
@@ -109,7 +116,10 @@ class Place:
         origin = reference[:, -1]
         middle = reference[:, :-1] @ rule.middle / ratio
         reach = np.abs(reference[:, :-1]) @ rule.reach / ratio + rule.largest_ratio * rule.half_side
-        low, high = np.minimum(middle - reach, -rule.half_side), np.maximum(middle + reach, rule.half_side)
+        low, high = (
+            np.minimum(middle - reach, -rule.half_side),
+            np.maximum(middle + reach, rule.half_side),
+        )
         window = origin + ratio * np.array([low, high])
 
         # The reference piece is always split; another as long as it is larger than the new one.
@@ -171,7 +181,9 @@ class Place:
             np.logical_or.at(held, kind, counted)
         front = np.concatenate([kind[:1], np.delete(np.arange(len(first)), kind[0])])
         first, merged, held = first[front], merged[front] - [0, *merged[kind[0], 1:]], held[front]
-        limits.NEIGHBORS.check(len(first), "the view", "The pieces crowd without end; take fewer steps.")
+        limits.NEIGHBORS.check(
+            len(first), "the view", "The pieces crowd without end; take fewer steps."
+        )
         states, maps = states[first], maps[first]
         if rule.screen is not None:
             held[1:][held[1:]] = rule.screen.shows(states[1:][held[1:]], maps[1:][held[1:]])
@@ -215,7 +227,9 @@ def _shortened(direction: Array) -> Array:
     """Without common factors. A turn by an irrational angle needs ever more digits: keep the top."""
     entries = direction.ravel().tolist()
     common, bits = math.gcd(*entries), max(map(int.bit_length, entries))
-    return direction >> bits - _DIRECTION_BITS // 2 if bits > _DIRECTION_BITS else direction // common
+    return (
+        direction >> bits - _DIRECTION_BITS // 2 if bits > _DIRECTION_BITS else direction // common
+    )
 
 
 def _unit_inverse(direction: Array, form: exact.Exact) -> Array:

@@ -31,7 +31,9 @@ class Screen:
     @cached_property
     def radius(self) -> float:
         """The paper's a. With several states, the farthest that any of them reaches."""
-        points = self.cloud(0) if self.graph.states == 1 else np.concatenate(bounds.leaves(self.graph))
+        points = (
+            self.cloud(0) if self.graph.states == 1 else np.concatenate(bounds.leaves(self.graph))
+        )
         return float(np.linalg.norm(points, axis=1).max()) or 1.0
 
     @property
@@ -49,12 +51,17 @@ class Screen:
             def count(level: int) -> int:
                 return sum(graph.census(level, [state]).values())
 
-            level = limits.highest_order(lambda k: count(k - 1) < _CLOUD and count(k) <= _LARGEST_CLOUD, 60)
+            level = limits.highest_order(
+                lambda k: count(k - 1) < _CLOUD and count(k) <= _LARGEST_CLOUD, 60
+            )
             states, maps = np.array([state]), affine.identity(graph.space)[None]
             for _ in range(max(level, 1)):
                 parents, edges = graph.children(states)
                 if len(edges):
-                    states, maps = graph.targets[edges], affine.chain(maps[parents], graph.maps[edges])
+                    states, maps = (
+                        graph.targets[edges],
+                        affine.chain(maps[parents], graph.maps[edges]),
+                    )
             points = np.pad(maps[:, :, -1], ((0, -len(maps) % _CHUNK), (0, 0)), "edge")
             runs = points.reshape(-1, _CHUNK, graph.space)
             centers = (runs.min(axis=1) + runs.max(axis=1)) / 2
@@ -75,7 +82,9 @@ class Screen:
         """Decide by a few points, then by the box, then by runs, and only then point by point."""
         runs, centers, radii, box = self._chunks(state)
         side = self.half_side
-        shown: Array = (_reach(maps, runs[:: max(1, len(runs) // 24), 0]) < side).any(axis=1)
+        shown: Array = np.asarray(
+            (_reach(maps, runs[:: max(1, len(runs) // 24), 0]) < side).any(axis=1)
+        )
         middle = affine.apply(maps, box.mean(axis=0, keepdims=True))[:, 0]
         gap = np.abs(middle) - np.abs(maps[:, :, :-1]) @ (box[1] - box[0]) / 2
         doubtful = np.flatnonzero(~shown & (gap.max(axis=1) < side * (1 + 1e-9)))
@@ -85,7 +94,10 @@ class Screen:
             distances = _reach(maps, centers) - side
             sure = (distances + margins < 0).any(axis=1)
             pieces, near = np.nonzero((distances - margins < 1e-9 * side) & ~sure[:, None])
-            inside = np.abs(maps[pieces, :, :-1] @ runs[near].mT + maps[pieces, :, -1:]).max(axis=1) < side
+            inside = (
+                np.abs(maps[pieces, :, :-1] @ runs[near].mT + maps[pieces, :, -1:]).max(axis=1)
+                < side
+            )
             sure[pieces[inside.any(axis=1)]] = True
             shown[doubtful] = sure
         return shown

@@ -139,8 +139,12 @@ class View:
             window = np.column_stack([window, [bottom - thickness, bottom + 2 * thickness]])
         frame = self.frame
         if frame is not None:
-            frame = np.vstack([np.insert(frame, self.space, z, axis=1) for z in (bottom, bottom + thickness)])
-        return replace(self, graph=bounds.slab(self.graph), world_from_piece=maps, window=window, frame=frame)
+            frame = np.vstack(
+                [np.insert(frame, self.space, z, axis=1) for z in (bottom, bottom + thickness)]
+            )
+        return replace(
+            self, graph=bounds.slab(self.graph), world_from_piece=maps, window=window, frame=frame
+        )
 
     def finest(self) -> float:
         """The size of the largest leaves, or a bound of it; 0 for the limit set."""

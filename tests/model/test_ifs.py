@@ -1,0 +1,74 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from support import names
+
+import fractal3d as f3
+from fractal3d.model import bounds
+
+
+def chaos_game(maps, count=20_000):
+    random, points = np.random.default_rng(0), np.zeros((count, maps.shape[1]))
+    for _ in range(250):
+        chosen = maps[random.integers(len(maps), size=count)]
+        points = np.einsum("nij,nj->ni", chosen[:, :, :-1], points) + chosen[:, :, -1]
+    return points
+
+
+@pytest.mark.parametrize("name", ["levy", "fern", "fern-3d", "twindragon-3d-b", "C2_Koch21"])
+def test_bounds_contain_the_set_and_are_tight(name):
+    fractal = f3.load(name)
+    (low, high), points = bounds.state_boxes(fractal._graph)[0], chaos_game(fractal.maps)
+    assert np.all(points >= low) and np.all(points <= high)
+    hull = bounds.hulls(fractal._graph)[0]
+    assert np.allclose([hull.min(axis=0), hull.max(axis=0)], [low, high], atol=3e-3 * (high - low).max())
+
+
+def test_the_forms_of_an_ifs_agree():
+    dragon = f3.numeration(1 + 1j, [0, 1]).maps
+    assert np.allclose(f3.numeration([[1, -1], [1, 1]], [[0, 0], [1, 0]]).maps, dragon)
+    assert np.allclose(f3.complex_ifs([(0.5 - 0.5j, 0), (0.5 - 0.5j, 0.5 - 0.5j)]).maps, dragon)
+    assert np.allclose(f3.graph_ifs({"a": [("a", one) for one in dragon]}).maps, dragon)
+    assert np.allclose(f3.ifs([[[Fraction(1, 3), 0]], [["1/3", "2/3"]]]).maps, f3.load("cantor").maps)
+
+
+def test_a_curve_runs_from_end_to_end():
+    maps = f3.curve([0, 70, -70, 0], lengths=[1, 2, 2, 3]).maps
+    starts, ends = maps[:, :, 2], maps[:, :, 0] + maps[:, :, 2]
+    assert np.allclose([starts[0], ends[-1]], [[0, 0], [1, 0]])
+    assert np.allclose(starts[1:], ends[:-1])
+    assert f3.dimension(f3.curve([0, 0, 0], drawn=[1, 0, 1])).value == pytest.approx(0.63093, abs=1e-5)
+
+
+def test_a_matrix_is_drawn_as_typed_and_numbered_in_c_order():
+    assert f3.kronecker([[1, 1], [0, 1]]).maps[:, :, 2].tolist() == [[0, 0.5], [0.5, 0.5], [0.5, 0]]
+    assert len(f3.load("menger+vicsek").to_ifs().maps) == 140
+
+
+def test_printed_fractions_are_snapped_and_the_result_says_so():
+    cantor = f3.ifs([[[0.333333, 0]], [[0.333333, 0.666667]]])
+    assert cantor.maps[1, 0].tolist() == [1 / 3, 2 / 3]
+    assert "snapped" in cantor.notes[0]
+    assert not f3.ifs([[[0.333333, 0]], [[0.387123, 0.6]]]).notes
+
+
+@pytest.mark.parametrize(
+    ("maps", "cause"),
+    [
+        ([[[0.5, 0]], [[1.1, 1]]], "map 2 does not contract"),
+        ([[[0.5, 0]], [[1, 1]]], "map 2 does not contract"),
+        ([[[0, 2, 0], [0, 0, 0]], [[0, 0, 0], [2, 0, 1]]], "maps 1, 2"),
+        ([[0.5, 0]], "shape"),
+    ],
+)
+def test_what_does_not_contract_is_refused_by_name(maps, cause):
+    with pytest.raises(f3.FractalError, match=cause):
+        f3.ifs(maps)
+
+
+def test_the_catalog_is_large_and_credited():
+    entries = f3.catalog()
+    assert len(entries) >= 60
+    assert all(entry.description and entry.credit for entry in entries)
+    assert sum(name.startswith("cube-") for name in names(3)) >= 8

@@ -1,0 +1,86 @@
+import tomllib
+from pathlib import Path
+
+import pytest
+from support import ROOT, result
+
+import fractal3d as f3
+
+STORED = Path(__file__).with_name("version-1")
+SCENES = sorted((ROOT / "scenes").glob("*.toml"))
+
+
+def shrunk(path):
+    """The scene with small, short pictures and films."""
+    table = tomllib.loads(path.read_text("utf-8"))
+    for kind, more in (("render", {}), ("film", {"fps": 0.5})):
+        if kind in table:
+            table[kind] |= {"resolution": "160x120", "quality": "draft", **more}
+    return f3.Scene(table, folder=path.parent)
+
+
+@pytest.mark.parametrize("path", SCENES, ids=lambda path: path.stem)
+def test_every_example_runs(tmp_path, path):
+    made = shrunk(path).run(tmp_path).files
+    assert made and all(Path(file).stat().st_size > 500 for file in made)
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_stored_scene_still_opens_whole(path):
+    """These copies are never edited: they stand for the files that users keep."""
+    table, scene = tomllib.loads(path.read_text("utf-8")), f3.Scene.load(path)
+    jobs = [kind for kind in ("mesh", "render", "flow", "film") if kind in table]
+    assert [kind for kind, _, _ in scene._jobs] == jobs
+    for kind, output, options in scene._jobs:
+        assert options == type(options)(**{k: v for k, v in table[kind].items() if k != "output"})
+        assert output == table[kind]["output"]
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        ("mesh --order 2 --size 3in --turns 1", "a.stl"),
+        ("render --resolution 80x60 --camera azimuth=10 --slice z=0 --slab 0.2", "a.png"),
+        ("film --seconds 0.5 --resolution 64x48 --seed 4 --quality draft", "a.mp4"),
+        ("flow --steps 6 --seed 2", "a.ply"),
+    ],
+)
+def test_a_saved_scene_makes_the_same_file_after_a_move(tmp_path, command, name):
+    (home := tmp_path / "home").mkdir()
+    (home / "my rule.txt").write_text("11\n01\n\n10\n00")
+    verb, *flags = command.split()
+    result(verb, home / "my rule.txt", *flags, "-o", home / name, "--save-scene", home / "s.toml")
+    moved = home.rename(tmp_path / "moved")
+    (again,) = result("run", moved / "s.toml", "-o", tmp_path / "out")["files"]
+    assert Path(again).read_bytes() == (moved / name).read_bytes()
+
+
+HEAD = 'version = 1\n[fractal]\nsource = "menger"\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (HEAD + '[mesh]\noutput = "a.stl"\nordre = 2', "mesh.ordre.*Did you mean 'order'"),
+        (HEAD + '[[render]]\noutput = "a.png"\n[[render]]\nouput = "b.png"', r"render\[2\].ouput.*'output'"),
+        (HEAD + '[render]\noutput = "a.png"\nquality = "drat"', "render.quality.*'draft'"),
+        (HEAD + '[rendr]\noutput = "a.png"', "rendr.*'render'"),
+        (HEAD + '[mesh]\noutput = "../a.stl"', "leaves the output folder"),
+        (HEAD + '[film]\noutput = "a.mp4"\nscheduler = "tcp://127.0.0.1:1"', "flag"),
+        (HEAD.replace("source", "sorce"), "fractal.*'sorce'.*'source'"),
+        (HEAD.replace("= 1", "= 2") + "[future]", "version 1, not 2"),
+        (HEAD.replace("version = 1", ""), "version = 1"),
+        (HEAD.replace("menger", "s.toml"), "scene files that refer"),
+        (HEAD + "order = = 3", "line 4"),
+        ("a = " + "[" * 5000, "nest"),
+    ],
+)
+def test_an_error_names_the_file_the_key_and_the_nearest_spelling(tmp_path, text, cause):
+    (tmp_path / "s.toml").write_text(text)
+    with pytest.raises(f3.FractalError, match=f"s.toml.*{cause}"):
+        f3.Scene.load(tmp_path / "s.toml")
+
+
+def test_a_scene_saved_by_notepad(tmp_path):
+    (tmp_path / "s.toml").write_bytes(HEAD.replace("\n", "\r\n").encode("utf-16"))
+    assert f3.Scene.load(tmp_path / "s.toml").fractal.pieces() == f3.load(tmp_path / "s.toml").pieces() == 20

@@ -1,0 +1,62 @@
+"""Every stated limit is in docs/limits.md, and is tried just past its edge in little memory."""
+
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+from fractal3d import limits
+
+PAST_THE_EDGE = {
+    "TRIANGLES": "f3.mesh('menger', order=7)",
+    "BOOLEAN_TRIANGLES": "f3.mesh('sierpinski-tetrahedron', order=10)",
+    "ARRAY_CELLS": "f3.load('cantor').to_array(order=19)",
+    "VOXELS": "f3.mesh('menger', voxels=520)",
+    "PIECES": "f3.render(np.ones((2001, 2000), np.uint8))",
+    "SVG_PIECES": "f3.render('koch', order=10).save('p.svg')",
+    "PIXELS": "f3.render('menger', resolution=(20_000, 15_001))",
+    "FRAMES": "f3.film('menger', 'f.mp4', seconds=33_334)",
+    "STEPS": "f3.flow('menger', steps=1_000_001)",
+    "DIVE": "f3.film('carpet', 'f.mp4', levels=10_001)",
+    "VIDEO_SIDE": "f3.film('menger', 'f.mp4', resolution=(8194, 2))",
+    "NEIGHBORS": "f3.flow([[1] * 40, [1] * 40], steps=9, strategy='uniform')",
+    "SAMPLES": "f3.interpolate([0, 1]).values(2**27 + 2)",
+    "ORDER": "f3.load('menger').pieces(order=1001)",
+    "SPACE": "f3.multisponge(1001)",
+    "STATES": "f3.compose(f3.load('menger'), repeats=[100_001])",
+    "MAPS": "f3.ifs(np.zeros((10_001, 1, 2)))",
+    "GENERATOR_CELLS": "f3.kronecker(np.ones(2**24 + 1, np.uint8))",
+    "TEXT_BYTES": "open('a.txt', 'wb').truncate(4_000_001); f3.load('a.txt')",
+    "FILE_BYTES": "open('a.vox', 'wb').truncate(150_000_001); f3.load('a.vox')",
+    "NESTING": "f3.load('[' * 13 + '1' + ']' * 13)",
+}
+CAPPED = """
+import resource, numpy as np, fractal3d as f3
+resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
+resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+try:
+    {}
+except f3.LimitError as error:
+    print(error)
+"""
+STATED = {name: value for name, value in vars(limits).items() if isinstance(value, limits.Limit)}
+
+
+def test_every_limit_is_tried_and_documented():
+    assert set(STATED) - set(PAST_THE_EDGE) == {"NEIGHBOR_CANDIDATES"}  # that one answers "undecided"
+    page = (ROOT / "docs/limits.md").read_text("utf-8")
+    assert [name for name, limit in STATED.items() if f"| {limit.most:,} |" not in page] == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
+@pytest.mark.parametrize("name", PAST_THE_EDGE)
+def test_just_past_the_edge(tmp_path, name):
+    done = subprocess.run([sys.executable, "-c", CAPPED.format(PAST_THE_EDGE[name])], cwd=tmp_path, capture_output=True, text=True)
+    assert f"the limit is {STATED[name].most:,}" in done.stdout, done.stderr
+
+
+def test_the_flag_lifts_a_limit():
+    import fractal3d as f3
+
+    assert f3.mesh("menger", order=7, no_limits=True).triangles == 4 * 20**7 + 8 * 8**7
