@@ -130,7 +130,7 @@ def dimension(
 ) -> dimensions.Dimension:
     """The dimension, by formula where there is one and else by counting boxes.
 
-    A numpy array is a set of cells, not a generator, and has its boxes counted. With `boxes`, so has
+    A numpy array is a set of cells, not a generator, and has its boxes counted. `boxes` counts
     anything: an image or .npy file as it is, and a fractal's limit set. `plot` names a file for the
     log-log plot, and implies `boxes`.
     """

@@ -14,7 +14,9 @@ PathLike = str | os.PathLike[str]
 
 
 def output_path(path: PathLike, suffixes: Collection[str], what: str) -> Path:
-    """Check, before any work is done, that `path` names a format and a place that can be written."""
+    """Check, before any work is done, that `path` names a format and a place that can be
+    written.
+    """
     target = Path(path).expanduser()
     if target.suffix.lower() not in suffixes:
         raise FractalError(

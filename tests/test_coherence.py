@@ -27,7 +27,9 @@ KINDS = {
     "composition": lambda: "cantor+koch",
     "random composition": lambda: f3.compose(f3.load("menger"), f3.load("vicsek"), seed=1),
     "local IFS of pieces": lambda: f3.local_ifs(HALVES, [[2, 3, 4], [1, 3], [1, 2, 4], [1, 2, 3]]),
-    "local IFS on a grid": lambda: f3.local_ifs(HALVES, [[[0, 0], [1, 1]]] * 3 + [[[0, 0], [0.7, 0.6]]], resolution=64),
+    "local IFS on a grid": lambda: f3.local_ifs(
+        HALVES, [[[0, 0], [1, 1]]] * 3 + [[[0, 0], [0.7, 0.6]]], resolution=64
+    ),
     "affine fractal function": lambda: f3.FractalFunction([[0, 0.5], [0.5, -0.5]], 0.5),
     "other fractal function": lambda: f3.polynomial([0, 1, -3, 2]),
     "fractal surface": lambda: f3.FractalSurface(np.eye(3) / 4),
@@ -36,7 +38,9 @@ SMALL = {"resolution": (96, 72), "quality": "draft"}
 
 
 def filmed(motion):
-    return lambda source, folder: f3.film(source, folder / "f.png", motion=motion, seconds=2, fps=1.5, **SMALL).frames
+    return lambda source, folder: (
+        f3.film(source, folder / "f.png", motion=motion, seconds=2, fps=1.5, **SMALL).frames
+    )
 
 
 VERBS = {
@@ -48,13 +52,23 @@ VERBS = {
     "neighbors": lambda source, _: f3.neighbors(source).count is not None,
     **{motion: filmed(motion) for motion in ("orbit", "grow", "zoom", "fly", "sweep")},
 }
-REASONS = {"slice": "Slice it", "affine": "affine pieces", "flat": "no room|affine pieces", "lattice": "lattice|affine pieces", "plot": "is a plot"}
+REASONS = {
+    "slice": "Slice it",
+    "affine": "affine pieces",
+    "flat": "no room|affine pieces",
+    "lattice": "lattice|affine pieces",
+    "plot": "is a plot",
+}
 
 
 @cache
 def documented():
     lines = (ROOT / "docs/fractals.md").read_text("utf-8").splitlines()
-    rows = [[cell.strip() for cell in line.strip("|").split("|")] for line in lines if line.startswith("|")]
+    rows = [
+        [cell.strip() for cell in line.strip("|").split("|")]
+        for line in lines
+        if line.startswith("|")
+    ]
     header = next(row for row in rows if row[0] == "kind" and "zoom" in row)
     return {row[0]: dict(zip(header[1:], row[1:])) for row in rows if len(row) == len(header)}
 

@@ -22,7 +22,8 @@ def parameters(name, function):
     for position, p in enumerate(inspect.signature(function).parameters.values()):
         place = p.kind.name.lower() if p.kind >= p.VAR_POSITIONAL else position
         if not p.name.startswith("_"):
-            yield f"{name}({p.name}, {place}{'' if p.default is p.empty else f', default {p.default!r}'})"
+            default = "" if p.default is p.empty else f", default {p.default!r}"
+            yield f"{name}({p.name}, {place}{default})"
 
 
 def surface():
@@ -34,10 +35,20 @@ def surface():
         yield name
         if value in (f3.Camera, f3.FractalFunction, f3.FractalSurface, f3.Scene, f3.Tensor):
             yield from parameters(name, value)
-        yield from (f"{name}.{f.name}" for f in (fields(value) if is_dataclass(value) else ()) if f.name[0] != "_")
-        for member, attribute in inspect.getmembers(value) if not issubclass(value, Exception) else ():
+        yield from (
+            f"{name}.{f.name}"
+            for f in (fields(value) if is_dataclass(value) else ())
+            if f.name[0] != "_"
+        )
+        for member, attribute in (
+            inspect.getmembers(value) if not issubclass(value, Exception) else ()
+        ):
             if member[0] != "_":
-                yield from parameters(f"{name}.{member}", attribute) if inspect.isroutine(attribute) and callable(attribute) else [f"{name}.{member}"]
+                yield from (
+                    parameters(f"{name}.{member}", attribute)
+                    if inspect.isroutine(attribute) and callable(attribute)
+                    else [f"{name}.{member}"]
+                )
     for name, command in COMMANDS.items():
         yield from (f"command {name} --{flag.replace('_', '-')}" for flag in flags_of(command))
     for kind, model in schema._MODELS.items():

@@ -37,7 +37,12 @@ def test_examples_run_and_links_hold(tmp_path, monkeypatch, page):
 
 
 def test_every_public_name_and_flag_is_in_the_manual():
-    api, manual = (ROOT / "docs/api.md").read_text("utf-8"), "".join(page.read_text("utf-8") for page in PAGES)
+    api, manual = (
+        (ROOT / "docs/api.md").read_text("utf-8"),
+        "".join(page.read_text("utf-8") for page in PAGES),
+    )
     assert [name for name in f3.__all__ if not re.search(rf"`{name}\b", api)] == []
-    flags = {f"--{flag.replace('_', '-')}" for command in COMMANDS.values() for flag in flags_of(command)}
+    flags = {
+        f"--{flag.replace('_', '-')}" for command in COMMANDS.values() for flag in flags_of(command)
+    }
     assert {flag for flag in flags if flag not in manual} == set()

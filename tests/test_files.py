@@ -12,7 +12,10 @@ import fractal3d as f3
 from fractal3d import limits
 
 WRITERS = [
-    *(f"mesh menger --order 2 -o out.{suffix}" for suffix in ("stl", "obj", "ply", "glb", "3mf", "html")),
+    *(
+        f"mesh menger --order 2 -o out.{suffix}"
+        for suffix in ("stl", "obj", "ply", "glb", "3mf", "html")
+    ),
     *(f"render carpet --order 3 -o out.{suffix}" for suffix in ("png", "svg")),
     "flow koch --steps 2 -o out.pdf",
     "flow koch --steps 2 -o out.ply",
@@ -40,7 +43,12 @@ def test_a_full_disk_and_a_kill_leave_the_old_file(tmp_path, command):
     assert run(*command.split(), cwd=tmp_path).returncode == 0
     target.write_text("old")
     for handler in ("SIG_IGN", "SIG_DFL"):
-        done = subprocess.run([sys.executable, "-c", CAPPED, handler, *command.split()], cwd=tmp_path, capture_output=True, text=True)
+        done = subprocess.run(
+            [sys.executable, "-c", CAPPED, handler, *command.split()],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+        )
         assert done.returncode != 0 and target.read_text() == "old"
         assert handler == "SIG_DFL" or (done.returncode == 2 and "Traceback" not in done.stderr)
     assert run(*command.split(), cwd=tmp_path).returncode == 0

@@ -20,7 +20,7 @@ PAST_THE_EDGE = {
     "STEPS": "f3.flow('menger', steps=1_000_001)",
     "DIVE": "f3.film('carpet', 'f.mp4', levels=10_001)",
     "VIDEO_SIDE": "f3.film('menger', 'f.mp4', resolution=(8194, 2))",
-    "NEIGHBORS": "f3.flow([[1] * 40, [1] * 40], steps=9, strategy='uniform')",
+    "NEIGHBORS": "f3.flow([[1] * 4, [1] * 4], steps=40, strategy='uniform')",
     "SAMPLES": "f3.interpolate([0, 1]).values(2**27 + 2)",
     "ORDER": "f3.load('menger').pieces(order=1001)",
     "SPACE": "f3.multisponge(1001)",
@@ -44,7 +44,9 @@ STATED = {name: value for name, value in vars(limits).items() if isinstance(valu
 
 
 def test_every_limit_is_tried_and_documented():
-    assert set(STATED) - set(PAST_THE_EDGE) == {"NEIGHBOR_CANDIDATES"}  # that one answers "undecided"
+    assert set(STATED) - set(PAST_THE_EDGE) == {
+        "NEIGHBOR_CANDIDATES"
+    }  # that one answers "undecided"
     page = (ROOT / "docs/limits.md").read_text("utf-8")
     assert [name for name, limit in STATED.items() if f"| {limit.most:,} |" not in page] == []
 
@@ -52,7 +54,12 @@ def test_every_limit_is_tried_and_documented():
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
 @pytest.mark.parametrize("name", PAST_THE_EDGE)
 def test_just_past_the_edge(tmp_path, name):
-    done = subprocess.run([sys.executable, "-c", CAPPED.format(PAST_THE_EDGE[name])], cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", CAPPED.format(PAST_THE_EDGE[name])],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+    )
     assert f"the limit is {STATED[name].most:,}" in done.stdout, done.stderr
 
 

@@ -23,7 +23,9 @@ def count_boxes(cells: Array) -> tuple[list[float], list[int]]:
 
     cells = _distinct(cells - cells.min(axis=0))
     halves, thirds = _counted(cells, 2), _counted(cells, 3)
-    return thirds if len(thirds[0]) > 2 and crookedness(thirds) < crookedness(halves) / 2 else halves
+    return (
+        thirds if len(thirds[0]) > 2 and crookedness(thirds) < crookedness(halves) / 2 else halves
+    )
 
 
 def _counted(cells: Array, factor: int) -> tuple[list[float], list[int]]:

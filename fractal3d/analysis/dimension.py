@@ -119,7 +119,9 @@ def _of_lattice(lattice: Lattice) -> Dimension:
 
 
 def _self_affine(generator: Generator, scales: Array, levels: list[float]) -> Array:
-    """A generator's share of the Hausdorff and box dimensions: fold the most finely cut axes first."""
+    """A generator's share of the Hausdorff and box dimensions: fold the most finely cut
+    axes first.
+    """
     mass = (generator.tensor.to_array() != 0).astype(float)
     mass = mass.T if mass.ndim == 2 else mass
     box = 0.0

@@ -1,4 +1,6 @@
-"""The generalized Moran equation: the exponent s at which a graph's ratios^s neither grow nor die."""
+"""The generalized Moran equation: the exponent s at which a graph's ratios^s neither grow
+nor die.
+"""
 
 from __future__ import annotations
 

@@ -103,7 +103,9 @@ class _Pairs(NamedTuple):
 
 
 class _Search:
-    """The first nodes are the identities of the states; their edges are the first-level contacts."""
+    """The first nodes are the identities of the states; their edges are the first-level
+    contacts.
+    """
 
     def __init__(self, graph: Graph, most: float) -> None:
         self.graph, self.most, self.form = graph, most, exact.exact_form(graph)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +14,7 @@ from .. import __version__, files, progress
 from ..errors import FractalError, missing_extra
 from .reel import Reel
 
-_CONNECT_SECONDS, _WORKER_SECONDS = 4, 60
+_CONNECT_SECONDS, _WORKER_SECONDS, _POLL_SECONDS = 4, 60, 0.05
 
 
 @contextmanager
@@ -35,25 +36,20 @@ def connected(address: str) -> Iterator[Any]:
 def render_segments(
     client: Any, reel: Reel, segments: list[range], folder: Path, advance: Callable[[float], None]
 ) -> None:
-    from distributed import wait
-
     # A task and not scattered data, so that the scheduler can make it again if a worker dies.
     shared = client.submit(_unpacked, pickle.dumps(reel), __version__)
-    waiting, running, idle = segments[::-1], dict[Any, range](), 0
+    waiting, running, idle = segments[::-1], dict[Any, range](), 0.0
     while waiting or running:
         slots = sum(client.nthreads().values())
         if slots == 0:
             progress.remark("Waiting for a worker to join the cluster.")
-        if (idle := 0 if slots else idle + 1) > _WORKER_SECONDS:
+        if (idle := 0 if slots else idle + _POLL_SECONDS) > _WORKER_SECONDS:
             raise FractalError("the cluster has no workers. Start some with `dask worker ADDRESS`.")
         while waiting and len(running) <= 2 * slots:
             frames = waiting.pop()
             running[client.submit(_segment_files, shared, frames, retries=2, pure=False)] = frames
-        try:
-            done = wait(list(running), timeout=1, return_when="FIRST_COMPLETED").done
-        except TimeoutError:
-            continue
-        for future in done:
+        time.sleep(_POLL_SECONDS)
+        for future in [future for future in running if future.done()]:
             frames = running.pop(future)
             try:
                 made = future.result()

@@ -21,6 +21,7 @@ from ..options import FilmOptions
 from ..pictures.closeup import close_up
 from ..pictures.lens import Lens, unit
 from ..pictures.probing import cast, clearance
+from ..pictures.rays import Tracer
 from ..pictures.shot import Shot, compose_shot
 from ..pictures.tracing import tracer_for
 from ..zoom.navigator import Navigator, Spot
@@ -57,7 +58,7 @@ class Flight:
     def __init__(
         self, fractal: Fractal, options: FilmOptions, aspect: float, seconds: float
     ) -> None:
-        if fractal.space != 3:
+        if fractal._graph.space != 3:
             raise FractalError(
                 f"{fractal.name} is flat, so there is no room to fly in. Try --motion zoom."
             )
@@ -85,7 +86,7 @@ class Flight:
         self.levels = (
             options.levels
             if options.levels is not None
-            else (0 if options.order is not None else 0.2 * seconds / -level)
+            else (0 if options.order is not None else 0.28 * seconds / -level)
         )
         self.narrowing = math.exp(self.levels * level / steps)
         if self.narrowing < 0.85:
@@ -153,13 +154,28 @@ class Flight:
             0 * way,
         )
 
+    def _goal(self, start: Waypoint, view: View, tracer: Tracer) -> Array:
+        """The most enclosed place in sight that is about as wide as will be wanted there.
+
+        Without one the search would skim along a wall, since turning into a hole pays off late.
+        """
+        ways = self.random.normal(size=(2500, 3)) + 1.1 * start.heading
+        ways /= np.linalg.norm(ways, axis=1, keepdims=True)
+        free = cast(tracer, start.position, ways, 16 * start.wanted, start.wanted / 2)[0]
+        lengths = np.minimum(free, 16 * start.wanted) * self.random.uniform(0.3, 0.97, len(ways))
+        places, wanted = start.position + lengths[:, None] * ways, start.wanted * self.narrowing**12
+        rooms = clearance(view, places, wanted / 10, 4 * wanted) / wanted
+        walls = np.isfinite(cast(tracer, places[:, None], _AROUND, 9 * wanted, wanted)[0]).mean(1)
+        merit = 4 * walls - 1.2 * np.log(rooms + 0.01) ** 2 + 0.5 * ways @ start.heading
+        return np.asarray(places[(merit + np.minimum(lengths / start.wanted, 7) / 5).argmax()])
+
     def _search(self, start: Waypoint) -> list[Waypoint]:
         view = self._view(start, 30 * start.wanted)
         tracer = tracer_for(view)
         places, headings, turns = start.position[None], start.heading[None], start.turn[None]
         rooms, costs, wanted, history = np.array([start.room]), np.zeros(1), start.wanted, []
-        taste = self.random.normal(size=3)
-        for _ in range(_LOOKAHEAD):
+        goal = self._goal(start, view, tracer)
+        for step in range(_LOOKAHEAD):
             wanted *= self.narrowing
             parents = np.repeat(np.arange(len(places)), 7)
             swerves = self.random.normal(size=(len(parents), 3)) * _SWERVE / 1.7
@@ -178,12 +194,12 @@ class Flight:
             ahead = cast(tracer, places, headings, _HORIZON * wanted, wanted / 2)[0] / wanted
             tight = np.log(found / wanted)
             costs = costs[parents] + np.where(tight < 0, 4, 2) * tight**2
-            costs += 2.2 * (1 - np.minimum(np.isfinite(seen).mean(axis=1), 0.8))
+            costs += 4 * (1 - np.minimum(np.isfinite(seen).mean(axis=1), 0.8))
             costs += 0.8 * np.isinf(ahead) + 1.2 / (1 + np.minimum(ahead, 8) ** 2)
             costs += (
                 6 * np.sum(turns**2, axis=1)
                 + 14 * np.sum(swerves**2, axis=1)
-                + 0.03 * headings @ taste
+                + 0.55 * np.linalg.norm(places - goal, axis=1) / start.wanted * (step < 16)
             )
             ranked = np.argsort(costs)
             cells = np.round(np.hstack([(places - start.position) / wanted * 2.5, headings * 3]))

@@ -159,7 +159,7 @@ def sweep(fractal: Fractal, options: FilmOptions, aspect: float) -> Slides:
     order = 3 if options.order is None else options.order
     side = fractal._generators[0].sides[-1]
     stops = max(side ** int(math.log(30, side)), side) if side > 1 else 1
-    positions = [Fraction(2 * k + 1, 2 * stops) for k in range(stops)]
+    positions = [Fraction(k, stops) for k in range(stops)]
     if axis == "diagonal":
         positions = [
             Fraction(k, stops) for k in range(stops // 2, fractal.space * stops - stops // 2)

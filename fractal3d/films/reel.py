@@ -102,7 +102,8 @@ class Reel:
 
     def frame_name(self, kind: str, index: int) -> str:
         """What follows the film's own name in the name of one frame's image."""
-        return f"{kind}-{index + 1:0{max(4, len(str(self.count)))}d}{'.exr' if kind else '.png'}"
+        digits = max(4, len(str(self.count)))
+        return f"{kind}-{index + 1:0{digits}d}{'.exr' if kind else '.png'}"
 
 
 _LINEAR = looks.to_linear(np.arange(256) / 255).astype(np.float32)

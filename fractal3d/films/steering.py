@@ -88,7 +88,9 @@ def candidate_sides(back: Array, up: Array) -> Array:
 
 
 def blockage(dive: Dive, depth: float, sides: Array) -> Array:
-    """For each side, from 0 to about 5: how badly the way from the camera to the goal is blocked."""
+    """For each side, from 0 to about 5: how badly the way from the camera to the goal is
+    blocked.
+    """
     spot, goal, radius = dive.locate(depth + math.log(REACH))
     distance = radius / REACH
     axes = np.array([frame(-side, np.array([0.0, 0, 1])) for side in sides])
@@ -109,7 +111,9 @@ def blockage(dive: Dive, depth: float, sides: Array) -> Array:
 
 
 def choose_sides(dive: Dive, depths: Array, back: Array, up: Array) -> Array:
-    """A side for each depth: the least blocked sequence that turns slowly, by dynamic programming."""
+    """A side for each depth: the least blocked sequence that turns slowly, by dynamic
+    programming.
+    """
     sides = candidate_sides(back, up)
     angles = np.arccos(np.clip(sides @ sides.T, -1, 1))
     turning = np.where(angles < 0.4, 6 * angles**2 + angles, np.inf)

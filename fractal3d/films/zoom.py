@@ -128,7 +128,9 @@ class Zoom:
     def _loop_along(
         self, graph: Graph, cycle: tuple[int, ...]
     ) -> tuple[float, tuple[int, ...], Dive, float, Array, Array] | None:
-        """A loop's merit, its word, its views, its first depth, its turn per period, and its side."""
+        """A loop's merit, its word, its views, its first depth, its turn per period, and
+        its side.
+        """
         dive = Dive(graph)
         for piece in cycle:
             dive.extend(piece)

@@ -85,7 +85,9 @@ def fit_samples(x: Array, y: Array, options: FitOptions) -> FractalFunction:
 
 
 def _fit_domain(t: Array, y: Array, degree: int) -> tuple[Array, Array, float]:
-    """The collage of the data suggests scales. The function is linear in its lambdas, given those."""
+    """The collage of the data suggests scales. The function is linear in its lambdas, given
+    those.
+    """
     upper, unit = t >= 0.5, np.array([0.0, 1.0])
     collage = np.column_stack(
         [local_powers(2 * t - upper, unit, degree), np.interp(2 * t - upper, t, y)]

@@ -222,7 +222,9 @@ class FractalFunction(Function):
         return self._lambdas(which, before), matrix
 
     def values(self, grid: Any) -> Array:
-        """The function on an admissible grid: n equal intervals, so n + 1 values, or given points."""
+        """The function on an admissible grid: n equal intervals, so n + 1 values, or given
+        points.
+        """
         if np.ndim(grid) == 0 and (
             factor := self._coarser(whole(grid, "the number of intervals", 1))
         ):
@@ -278,7 +280,9 @@ class FractalFunction(Function):
         return fine
 
     def grid(self, points: Any) -> Array:
-        """The self-referential grid of some points: they, 0, 1 and all that their values depend on."""
+        """The self-referential grid of some points: they, 0, 1 and all that their values
+        depend on.
+        """
         knots, domains = (
             [Fraction(x).limit_denominator(10**6) for x in a.flat]
             for a in (self._knots, self.domains)

@@ -137,7 +137,9 @@ def _layer(generator: Generator, digits: dict[int, int]) -> Generator:
 
 
 def _plane_slice(lattice: Lattice, normal: list[int], level: Fraction, name: str) -> Fractal:
-    """A state for each offset that the plane can have in a cell; its leaf is that cut of the cell."""
+    """A state for each offset that the plane can have in a cell; its leaf is that cut of
+    the cell.
+    """
     if not 0 < max(map(abs, normal)) <= 20:
         raise FractalError("a slice's normal is whole numbers from -20 to 20, not all 0.")
     if sum(entry != 0 for entry in normal) == 1:

@@ -136,7 +136,9 @@ def _test_children(
     near: Any,
     far: Any,
 ) -> Any:
-    """Test a node's boxes at once, by separating axes. Returns a bit for each that the ray meets."""
+    """Test a node's boxes at once, by separating axes. Returns a bit for each that the ray
+    meets.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         kinds = signature.args
@@ -208,7 +210,9 @@ def _across(x: float, y: float, z: float) -> tuple[float, float, float, float, f
 def _meet_leaf(
     m: Array, planes: Array, first: int, stop: int, near: float, far: float
 ) -> tuple[float, float, float, float]:
-    """Clip the ray by a convex leaf: the time and the normal. The time is NaN for a flattened leaf."""
+    """Clip the ray by a convex leaf: the time and the normal. The time is NaN for a
+    flattened leaf.
+    """
     a, b, c, d, e, f = float(m[0]), float(m[1]), float(m[2]), float(m[4]), float(m[5]), float(m[6])
     g, h, i = float(m[8]), float(m[9]), float(m[10])
     x0, x1, x2 = e * i - f * h, f * g - d * i, d * h - e * g

@@ -65,7 +65,7 @@ def flow_sheet(
 ) -> Any:
     """The photos of up to twelve steps, and the count of neighbors at every step.
 
-    The black frame holds the reference piece; the red one is what the next step fills the screen with.
+    The black frame holds the reference piece; the red one is the next screen.
     """
     steps = list(range(len(word) + 1))
     if len(steps) > _PANELS:

@@ -1,4 +1,6 @@
-"""Pictures of what is known by samples: a function's plot, a surface as terrain, a grid of cells."""
+"""Pictures of what is known by samples: a function's plot, a surface as terrain, a grid of
+cells.
+"""
 
 from __future__ import annotations
 

@@ -34,7 +34,9 @@ class Fit:
         }
 
     def save(self, path: files.PathLike) -> list[str]:
-        """Write the scene file (.toml) and the plot (.png, .svg or .jpg): one here, one beside it."""
+        """Write the scene file (.toml) and the plot (.png, .svg or .jpg): one here, one
+        beside it.
+        """
         target = files.output_path(path, SUFFIXES, "a fit")
         scene = target if target.suffix.lower() == ".toml" else target.with_suffix(".toml")
         plot = target.with_suffix(".png") if scene == target else target

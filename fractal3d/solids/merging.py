@@ -69,23 +69,35 @@ def merge_faces(patch: Patch) -> Patch:
 
 
 def _flip_slivers(points: Array, faces: Array, sources: Array) -> None:
-    """A triangle of three points in a row gives its middle point to the face across its long side."""
+    """A triangle of three points in a row gives its middle point to the face across its
+    long side.
+    """
     suspects = np.arange(len(faces))
     for _ in range(50):
         sides = points[faces[suspects][:, [1, 2, 0]]].astype(float) - points[faces[suspects]]
         lengths = np.abs(sides).sum(axis=2)
-        flat = np.abs(np.cross(sides[:, 0], sides[:, 1])).sum(axis=1) < 1e-6 * lengths.min(1) * lengths.max(1)
+        flat = np.abs(np.cross(sides[:, 0], sides[:, 1])).sum(axis=1) < 1e-6 * lengths.min(
+            1
+        ) * lengths.max(1)
         slivers = suspects[flat]
         if not len(slivers):
             return
         near = np.flatnonzero(np.isin(faces, faces[slivers]).any(axis=1))
-        owner = {(row[k - 2], row[k - 1]): (face, row[k]) for face, row in zip(near.tolist(), faces[near].tolist()) for k in range(3)}
+        owner = {
+            (row[k - 2], row[k - 1]): (face, row[k])
+            for face, row in zip(near.tolist(), faces[near].tolist())
+            for k in range(3)
+        }
         changed: set[int] = set()
         for sliver, longest in zip(slivers.tolist(), lengths[flat].argmax(axis=1)):
             a, b, middle = np.roll(faces[sliver], -longest).tolist()
             other, apex = owner.get((b, a), (sliver, a))
             if other != sliver and not changed & {sliver, other} and (middle, apex) not in owner:
-                faces[sliver], faces[other], sources[sliver] = (a, apex, middle), (apex, b, middle), sources[other]
+                faces[sliver], faces[other], sources[sliver] = (
+                    (a, apex, middle),
+                    (apex, b, middle),
+                    sources[other],
+                )
                 changed |= {sliver, other}
         suspects = np.union1d(slivers, np.array(list(changed), int))
 

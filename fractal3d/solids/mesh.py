@@ -120,7 +120,8 @@ class Mesh:
         if self.triangles > 2 * limits.DEFAULT_TRIANGLES:
             return f"<pre>{html.escape(repr(self))}</pre>"
         page = html.escape(page_text(self._patch(), self.name))
-        return f'<iframe srcdoc="{page}" sandbox="allow-scripts" style="width:100%;height:480px;border:0"></iframe>'
+        style = "width:100%;height:480px;border:0"
+        return f'<iframe srcdoc="{page}" sandbox="allow-scripts" style="{style}"></iframe>'
 
     def __repr__(self) -> str:
         return f"<Mesh {self.name!r}: order {self.order}, {self.triangles:,} triangles>"

@@ -108,7 +108,9 @@ def corner_codes(axis: int, outward: int) -> Array:
 
 @cache
 def face_triangles(axis: int, outward: int, key: int, reach: float) -> Array:
-    """(n, 3, 3): what necks leave of a face, relative to its low corner. `key` is 4 corner codes."""
+    """(n, 3, 3): what necks leave of a face, relative to its low corner. `key` is 4 corner
+    codes.
+    """
     codes = [key >> 3 * k & 7 for k in range(4)]
     ring: list[Array] = []
     square = 3 * np.array(SQUARE)

@@ -144,7 +144,9 @@ def _outlined_plate(
 
 
 def _section(view: View, shapes: list[Array], grow: float, thin: bool) -> Any:
-    """The union of the roots' shapes, grown so that thin ones have a width and touching ones join."""
+    """The union of the roots' shapes, grown so that thin ones have a width and touching
+    ones join.
+    """
     from manifold3d import CrossSection, JoinType
 
     pen = (grow if thin else 0) * affine.sphere_directions(2, 8)

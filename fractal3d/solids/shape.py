@@ -1,4 +1,6 @@
-"""What every route to a solid gives back, and how the order is chosen when the user leaves it open."""
+"""What every route to a solid gives back, and how the order is chosen when the user leaves
+it open.
+"""
 
 from __future__ import annotations
 

@@ -71,7 +71,9 @@ class Loader:
         return None
 
     def parts(self, text: str) -> list[str]:
-        """The components of a composition. A plus in a matrix or in a file's path splits nothing."""
+        """The components of a composition. A plus in a matrix or in a file's path splits
+        nothing.
+        """
         limits.TEXT_BYTES.check(len(text), "the source")
         cuts, depth = [], 0
         for found in re.finditer(r"[\[\]+]", text):

@@ -11,12 +11,16 @@ from itertools import pairwise
 from ..errors import FractalError, quoted
 from ..model.numbers import NUMBER
 
-_COMMENT = re.compile(r"(?:^|\s)(?:#|%|//).*")
+_COMMENT = re.compile(r"(?:^|\s)(?:#(?![A-Z/0]{2,12}[!?]|N/A)|%|//).*")
 _DRAWN = re.compile(r"[#.█·Xx*]+")
 _COMMA_NUMBER = re.compile(r"[-+]?\d{0,40},\d{1,40}(?:[eE][-+]?\d{1,3})?")
 _RULER = re.compile(r"[-=+|:\s]+")
 _WORDS = {"true": "1", "false": "0"}
-_NOT_NUMBERS = {"nan", "inf", "infinity", "na", "n/a", "#n/a", "null", "none", "#div/0!", "#value!"}
+_MISSING = re.compile(r"[-+]?(nan|inf|infinity|n/?a|null|none|#n/a|#[a-z/0]+[!?])", re.IGNORECASE)
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ']\d{3})+(?:\.\d+)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[. ']\d{3})+(?:,\d+)?"),
+}
 
 
 @dataclass
@@ -114,7 +118,8 @@ def _split(lines: list[str]) -> list[list[str]]:
         ]
     except csv.Error as error:
         raise FractalError(f"cannot split the table into cells: {error}.") from None
-    rows = [[_cell(cell) for cell in row] for row in rows]
+    point = _decimal_mark([cell.strip() for row in rows for cell in row if not cell.isdigit()])
+    rows = [[_cell(cell, point) for cell in row] for row in rows]
     for row in rows:
         while row and not row[-1]:
             row.pop()
@@ -124,8 +129,20 @@ def _split(lines: list[str]) -> list[list[str]]:
     return [row[margin:] if not any(row[:margin]) else row for row in rows]
 
 
-def _cell(cell: str) -> str:
+def _decimal_mark(cells: list[str]) -> str | None:
+    """The mark that the table's own numbers show to be decimal, so that the other groups digits."""
+    marks = {
+        found[1]
+        for cell in cells
+        if (found := re.fullmatch(r"[-+\d., ']*?([.,])(?:\d{1,2}|\d{4,})", cell[:100]))
+    }
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _cell(cell: str, point: str | None) -> str:
     cell = cell.strip().strip("\"'")
+    if point is not None and _GROUPED[point].fullmatch(cell):
+        return re.sub(rf"[^-\d{point}]", "", cell).replace(",", ".")
     if _COMMA_NUMBER.fullmatch(cell):
         return cell.replace(",", ".")
     if cell.endswith("%") and NUMBER.fullmatch(percent := cell[:-1].strip().replace(",", ".")):
@@ -146,7 +163,7 @@ def _rows(split: list[list[str]]) -> Table:
         count = sum(kind)
         start, end = (kind.index(True), len(kind) - kind[::-1].index(True)) if count else (0, 0)
         odd = [cell for cell, is_number in zip(cells, kind) if not is_number]
-        missing = [cell for cell in odd if cell.lower().lstrip("+-") in _NOT_NUMBERS]
+        missing = [cell for cell in odd if _MISSING.fullmatch(cell)]
         words = any(re.search(r"[^\W\d_]", cell) for cell in odd)
         numbering = (
             not table.rows
@@ -155,7 +172,8 @@ def _rows(split: list[list[str]]) -> Table:
             and cells[1:] in ([str(k) for k in range(first, first + count)] for first in (0, 1))
         )
         fits = count == width == end - start and not (bare and words and width == 1)
-        damaged = len(cells) == width > 1 and count > 0 and (bool(table.rows) or 2 * count > width)
+        begun = bool(table.rows) or len(table.header) == width
+        damaged = len(cells) == width > 1 and count > 0 and (begun or 2 * count > width)
         titled = (
             words
             and not missing

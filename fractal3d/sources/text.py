@@ -12,8 +12,9 @@ from .. import limits
 from ..errors import FractalError, LimitError
 
 _PLAIN = str.maketrans(
-    {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "\u200b": ""}
-    | {"“": '"', "”": '"', "，": ",", "\u3000": " "}
+    {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
+    | {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": "", "\u200b": ""}
+    | {"“": '"', "”": '"', "\u3000": " "}
 )
 
 

@@ -17,8 +17,10 @@ from ..analysis import dimension
 from ..analysis.neighbors import explore_neighbors
 from ..camera import Camera
 from ..errors import FractalError
+from ..model import sampling
 from ..model.fractal import Fractal
 from ..model.lattice import Lattice
+from ..model.numbers import Array
 from ..options import FilmOptions, LookOptions, MeshOptions, Options, RenderOptions
 from ..pictures.closeup import Closeups, Stand
 from ..pictures.lens import resolve, toward
@@ -31,6 +33,7 @@ from ..solids import printing, routes
 from ..sources import catalog, forms
 from ..sources.loading import Loader
 from ..sources.text import check_nesting
+from ..zoom.view import View
 from . import requests
 
 _CAMERA = Camera(fov=34)
@@ -130,6 +133,8 @@ def _moved(closeups: Closeups, stand: Stand, request: requests.Frame, aspect: fl
             )
             if len(met := np.flatnonzero(np.isfinite(depths) & (depths > 0))):
                 aim, depth = aims[met[0]], float(depths[met[0]])
+        elif step > 0 and closeups.navigator is not None and closeups.space == 2:
+            aim = _nearest_in_plane(shot.view, stand, aim)
         closer = math.exp(-step)
         whole = closeups.base.view.size
         if (
@@ -144,6 +149,17 @@ def _moved(closeups: Closeups, stand: Stand, request: requests.Frame, aspect: fl
             Stand(stand.word, position - stand.back * depth * closer, stand.back, depth * closer)
         )
     return closeups.settled(stand)
+
+
+def _nearest_in_plane(view: View, stand: Stand, aim: Array) -> Array:
+    """The point of a flat set that is nearest to the pointer, so that no zoom ends in a hole."""
+    height, center = 2 * _SLOPE * stand.distance, stand.target[:2]
+    window = center + height * (aim + np.array([[-0.6], [0.6]]))
+    batches = sampling.spread(
+        view.graph, view.states, view.world_from_piece, height / 80, window, 1e5
+    )
+    points = (np.concatenate([np.zeros((0, 2)), *batches]) - center) / height
+    return points[np.linalg.norm(points - aim, axis=1).argmin()] if len(points) else aim
 
 
 def frame(request: requests.Frame) -> tuple[bytes, dict[str, Any]]:
@@ -194,7 +210,8 @@ def _printability(fractal: Fractal, order: int | None) -> str:
         ]
     shape = routes.solid_shape(fractal, MeshOptions(), printing.PRINTERS["fdm"])
     parts = "one piece" if shape.parts() == 1 else f"{shape.parts():,} loose parts"
-    return f"{parts}; prints to order {shape.order} at 100 mm{', so this order is too fine' * ((order or 0) > shape.order)}"
+    warning = ", so this order is too fine" if (order or 0) > shape.order else ""
+    return f"{parts}; prints to order {shape.order} at 100 mm{warning}"
 
 
 def read(upload: requests.Upload) -> dict[str, Any]:

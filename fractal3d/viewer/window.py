@@ -50,9 +50,13 @@ class Window:
         self.slice: str | None = None
         self.cut: tuple[Array, Array] | None = None
         self.plotter = plotter = pyvista.Plotter(
-            window_size=list(SIZE), title=f"fractal3d: {self.loaded.name}"
+            window_size=list(SIZE), lighting="none", title=f"fractal3d: {self.loaded.name}"
         )
         plotter.set_background(_PAPER)
+        for position, intensity in (((-0.7, 0.9, 0.7), 0.85), ((0.6, 0.1, 1), 0.22)):
+            plotter.add_light(
+                pyvista.Light(position, light_type="camera light", intensity=intensity)
+            )
         plotter.add_text(_KEYS, "lower_left", 9, _INK, name="keys")
         self._pressed_at, self._plane, self._order_slider = None, None, None
         if isinstance(self.loaded, Lattice) and self.loaded.space == 4:
@@ -178,7 +182,7 @@ class Window:
         )
         if data.n_points:
             self.plotter.add_mesh(
-                data, name="fractal", reset_camera=False, point_size=3, ambient=0.15, **paint
+                data, name="fractal", reset_camera=False, point_size=3, ambient=0.2, **paint
             )
         else:
             self.plotter.remove_actor("fractal")

@@ -224,7 +224,9 @@ def _children(graph: Graph, pieces: Batch | Place) -> tuple[Array, Array, Array]
 
 
 def _shortened(direction: Array) -> Array:
-    """Without common factors. A turn by an irrational angle needs ever more digits: keep the top."""
+    """Without common factors. A turn by an irrational angle needs ever more digits: keep
+    the top.
+    """
     entries = direction.ravel().tolist()
     common, bits = math.gcd(*entries), max(map(int.bit_length, entries))
     return (

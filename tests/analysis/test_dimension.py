@@ -19,10 +19,14 @@ def test_the_reference():
     for name, known in reference()["dimension"].items():
         if name.startswith("ratios"):
             fractal = on_a_line(*(1 / int(word.strip(",")[2:]) for word in name.split()[1:3]))
-            found = f3.dimension(f3.compose(fractal, f3.load("koch")) if "koch" in name else fractal)
+            found = f3.dimension(
+                f3.compose(fractal, f3.load("koch")) if "koch" in name else fractal
+            )
         else:
             found = f3.dimension(name.split()[0])
-        assert (found.box if name.endswith("box") else found.value) == pytest.approx(known, abs=1e-6), name
+        assert (found.box if name.endswith("box") else found.value) == pytest.approx(
+            known, abs=1e-6
+        ), name
 
 
 rules = st.lists(st.sampled_from([1 / 4, 1 / 5, 1 / 7, 0.3]), min_size=2, max_size=3)
@@ -33,7 +37,9 @@ def test_the_laws_of_composition(first, second, m, n):
     a, b = on_a_line(*first), on_a_line(*second)
     found = f3.dimension(f3.compose(a, b, repeats=[m, n]))
     value, own = found.value, [f3.dimension(a).value, f3.dimension(b).value]
-    assert sum(r**value for r in first) ** m * sum(r**value for r in second) ** n == pytest.approx(1)
+    assert sum(r**value for r in first) ** m * sum(r**value for r in second) ** n == pytest.approx(
+        1
+    )
     assert min(own) - 1e-9 <= value <= max(own) + 1e-9
     assert f3.dimension(f3.compose(b, a, repeats=[n, m])).value == pytest.approx(value)
     assert found.q == pytest.approx(value)
@@ -48,7 +54,16 @@ def test_equal_ratios_give_the_mean_and_equal_counts_the_harmonic_mean():
 
 @pytest.mark.parametrize(
     ("name", "kind"),
-    [("menger", "exact"), ("koch", "exact"), ("levy", "exact"), ("jerusalem-cube", "exact"), ("B5_Cantor68", "exact"), ("C4_Overlap28", "upper-bound"), ("F2_slimIrrat", "upper-bound"), ("fern", "estimate")],
+    [
+        ("menger", "exact"),
+        ("koch", "exact"),
+        ("levy", "exact"),
+        ("jerusalem-cube", "exact"),
+        ("B5_Cantor68", "exact"),
+        ("C4_Overlap28", "upper-bound"),
+        ("F2_slimIrrat", "upper-bound"),
+        ("fern", "estimate"),
+    ],
 )
 def test_the_kind_is_honest(name, kind):
     assert f3.dimension(name).kind == kind

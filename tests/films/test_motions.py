@@ -27,7 +27,12 @@ def zoom(name, seconds=4, **options):
 def test_a_zoom_of_3_to_the_100_stays_sharp():
     path = zoom("menger", levels=100)
     assert path.start - path.end == pytest.approx(100 * math.log(3))
-    early, late = (np.mean([np.abs(np.diff(picture(path, m), axis=1)).mean() for m in np.linspace(a, a + 0.05, 8)]) for a in (0.02, 0.95))
+    early, late = (
+        np.mean(
+            [np.abs(np.diff(picture(path, m), axis=1)).mean() for m in np.linspace(a, a + 0.05, 8)]
+        )
+        for a in (0.02, 0.95)
+    )
     assert late > 0.75 * early > 5
 
 
@@ -35,11 +40,17 @@ def test_a_zoom_of_3_to_the_100_stays_sharp():
 def test_nothing_jumps_when_the_view_is_re_rooted(name):
     path = zoom(name, levels=7)
     span = path.end - path.start
-    moments = [(spot.log_unit + math.log(path.dive.size / path.reach) - path.start) / span for spot in path.dive.spots[1:]]
+    moments = [
+        (spot.log_unit + math.log(path.dive.size / path.reach) - path.start) / span
+        for spot in path.dive.spots[1:]
+    ]
     moments = [moment for moment in moments if 0.05 < moment < 0.95]
     assert len(moments) >= 2
     for moment in moments:
-        before, after = (path.dive.locate(path.start + m * span + math.log(path.reach))[0] for m in (moment - 1e-9, moment + 1e-9))
+        before, after = (
+            path.dive.locate(path.start + m * span + math.log(path.reach))[0]
+            for m in (moment - 1e-9, moment + 1e-9)
+        )
         assert before is not after
         frames = [picture(path, moment + k / 240) for k in (-1.5, -0.5, 0.5, 1.5)]
         steps = [change(a, b) for a, b in zip(frames, frames[1:])]
@@ -47,10 +58,14 @@ def test_nothing_jumps_when_the_view_is_re_rooted(name):
         assert change(picture(path, moment - 1e-9), picture(path, moment + 1e-9)) < 0.12 * steps[1]
 
 
-@pytest.mark.parametrize(("name", "word"), [("menger", None), ("C2_Koch21", (1, 2)), ("levy", None), ("cube-halo", None)])
+@pytest.mark.parametrize(
+    ("name", "word"), [("menger", None), ("C2_Koch21", (1, 2)), ("levy", None), ("cube-halo", None)]
+)
 def test_a_loop_ends_where_it_starts(name, word):
     path = zoom(name, loop=True, word=word)
-    assert change(picture(path, 0), picture(path, 1)) < 0.1 * change(picture(path, 0), picture(path, 0.02))
+    assert change(picture(path, 0), picture(path, 1)) < 0.1 * change(
+        picture(path, 0), picture(path, 0.02)
+    )
 
 
 def test_a_chosen_word_given_back_makes_the_same_zoom():
@@ -77,7 +92,12 @@ def test_twenty_flights_keep_their_clearance():
     cells = KDTree((np.argwhere(f3.load("menger").to_array(order=4)) + 0.5) / 81)
     starts = set()
     for seed in range(20):
-        flight = Flight(f3.load("menger"), FilmOptions(seed=seed, order=4 if seed % 2 else None, levels=0 if seed % 2 else 1), 16 / 9, 6)
+        flight = Flight(
+            f3.load("menger"),
+            FilmOptions(seed=seed, order=4 if seed % 2 else None, levels=0 if seed % 2 else 1),
+            16 / 9,
+            6,
+        )
         shots = [flight.at(moment)[0][1] for moment in np.linspace(0, 1, 180)]
         positions = np.array([world_position(shot) for shot in shots])
         wanted = np.array([shot.lens.distance / 5 * math.exp(shot.placement[1]) for shot in shots])
@@ -104,7 +124,10 @@ def test_no_room_to_fly():
 
 
 def test_keyframes_cross_scales_steadily_and_keep_the_goal_in_sight():
-    keys = [{"time": 0, "position": [-2, -3, -1], "target": [0.5, 0.5, 0.5]}, {"time": 4, "position": [-2e-9, -3e-9, -1e-9], "target": [0, 0, 0]}]
+    keys = [
+        {"time": 0, "position": [-2, -3, -1], "target": [0.5, 0.5, 0.5]},
+        {"time": 4, "position": [-2e-9, -3e-9, -1e-9], "target": [0, 0, 0]},
+    ]
     path = Keyframes(f3.load("sierpinski-tetrahedron"), FilmOptions(keyframes=keys), 1)
     shots = [path.at(moment)[0][1] for moment in np.linspace(0, 1, 9)]
     steps = np.diff([math.log(shot.lens.distance) + shot.placement[1] for shot in shots])

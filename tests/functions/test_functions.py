@@ -20,22 +20,31 @@ def test_half_gives_straight_lines_and_complements_give_continuity():
     assert rough(knots) == pytest.approx(heights, abs=1e-12)
     jumps = [np.abs(np.diff(rough.values(10 * 2**k))).max() for k in (6, 16)]
     assert jumps[1] < 0.05 * jumps[0]
-    assert np.abs(np.diff(f3.interpolate(heights, scales=[0.3] * 10).values(10 * 2**16))).max() > 0.1
+    assert (
+        np.abs(np.diff(f3.interpolate(heights, scales=[0.3] * 10).values(10 * 2**16))).max() > 0.1
+    )
 
 
 def test_hermite_reproduces_quadratics_and_has_order_three():
     knots = np.linspace(0, 1, 5)
-    assert f3.interpolate(3 * knots**2 - knots, slopes=6 * knots - 1)(X) == pytest.approx(3 * X**2 - X, abs=1e-12)
+    assert f3.interpolate(3 * knots**2 - knots, slopes=6 * knots - 1)(X) == pytest.approx(
+        3 * X**2 - X, abs=1e-12
+    )
     errors, x = [], np.linspace(0, 1, 2**15 + 1)
     for domains in (16, 32, 64, 128):
         heights = np.exp(4 * np.linspace(0, 1, domains + 1))
-        errors.append(np.abs(f3.interpolate(heights, slopes=4 * heights).values(2**15) - np.exp(4 * x)).max())
+        errors.append(
+            np.abs(f3.interpolate(heights, slopes=4 * heights).values(2**15) - np.exp(4 * x)).max()
+        )
     assert -np.diff(np.log2(errors)) == pytest.approx(3, abs=0.2)
 
 
 def test_the_function_is_linear_in_lambda():
     a, b = np.random.default_rng(0).normal(size=(2, 4, 3))
-    f, g, h = (f3.FractalFunction(c, [0.3, -0.5, 0.7, 0.2], domains="pairs")(X) for c in (a, b, 2 * a - 3 * b))
+    f, g, h = (
+        f3.FractalFunction(c, [0.3, -0.5, 0.7, 0.2], domains="pairs")(X)
+        for c in (a, b, 2 * a - 3 * b)
+    )
     assert h == pytest.approx(2 * f - 3 * g, abs=1e-12)
 
 
@@ -74,13 +83,17 @@ def test_contraction_in_lp():
 
 @pytest.mark.parametrize("theta", [0.1, 0.5, 1])
 def test_a_polynomial_is_an_attractor(theta):
-    assert f3.polynomial([1, -2, 0, 3, 0.5], theta=theta)(X) == pytest.approx(1 - 2 * X + 3 * X**3 + X**4 / 2, abs=1e-11)
+    assert f3.polynomial([1, -2, 0, 3, 0.5], theta=theta)(X) == pytest.approx(
+        1 - 2 * X + 3 * X**3 + X**4 / 2, abs=1e-11
+    )
 
 
 def test_chaikins_scheme_gives_the_quadratic_spline():
     points = [0, 2, -1, 3, 1, 1]
     spline = BSpline(np.arange(9), points, 2)
-    assert f3.subdivision([0.25, 0.75, 0.75, 0.25], points)(X) == pytest.approx(spline(2 + 4 * X), abs=1e-12)
+    assert f3.subdivision([0.25, 0.75, 0.75, 0.25], points)(X) == pytest.approx(
+        spline(2 + 4 * X), abs=1e-12
+    )
 
 
 def test_the_collage_fit_is_quasi_optimal():
@@ -88,7 +101,12 @@ def test_the_collage_fit_is_quasi_optimal():
         return np.sqrt(x) * np.sin(7 * x)
 
     fit = f3.collage_fit(target, domains=4, scale=0.3)
-    basis = np.array([f3.FractalFunction(unit.reshape(8, 2), 0.3, domains="pairs").values(1024) for unit in np.eye(16)]).T
+    basis = np.array(
+        [
+            f3.FractalFunction(unit.reshape(8, 2), 0.3, domains="pairs").values(1024)
+            for unit in np.eye(16)
+        ]
+    ).T
     best = np.linalg.norm(basis @ np.linalg.lstsq(basis, target(X))[0] - target(X))
     assert fit.convergence.contracts
     assert best <= np.linalg.norm(fit(X) - target(X)) <= fit.convergence.bound * best
@@ -98,7 +116,10 @@ def test_the_collage_fit_is_quasi_optimal():
     ("target", "problem"),
     [
         (lambda x: np.sin(np.pi * x), {}),
-        (lambda x: np.sin(np.pi * x) / np.pi**2, {"kernel": lambda x, t: np.minimum(x, t) - x * t, "regularization": 1e-9}),
+        (
+            lambda x: np.sin(np.pi * x) / np.pi**2,
+            {"kernel": lambda x, t: np.minimum(x, t) - x * t, "regularization": 1e-9},
+        ),
         (lambda x: (np.pi**2 + 1) * np.sin(np.pi * x), {"diffusion": 1, "reaction": 1}),
     ],
 )
@@ -117,10 +138,15 @@ def test_fit_reads_a_spreadsheet_refines_and_writes_a_scene(tmp_path):
     (tmp_path / "data.csv").write_text("\r\n".join(["My data", "Zeit;Höhe", *rows]), "utf-8-sig")
     found = result("fit", tmp_path / "data.csv", "-o", tmp_path / "fit.png")
     function = f3.load(found["files"][1])
-    assert np.sqrt(np.mean((function(x) - np.abs(x - 13.3) ** 0.5) ** 2)) == pytest.approx(found["rms_error"], rel=0.05)
+    assert np.sqrt(np.mean((function(x) - np.abs(x - 13.3) ** 0.5) ** 2)) == pytest.approx(
+        found["rms_error"], rel=0.05
+    )
     assert found["rms_error"] < 0.003
     widths = np.diff(function.domains)[:, 0]
-    assert abs(function.domains[widths.argmin()].mean() - 0.33) < 0.1 and widths.max() >= 4 * widths.min()
+    assert (
+        abs(function.domains[widths.argmin()].mean() - 0.33) < 0.1
+        and widths.max() >= 4 * widths.min()
+    )
     assert f3.Scene.load(found["files"][1]).run(tmp_path / "again").files
 
 
@@ -131,7 +157,15 @@ def test_fit_recovers_a_fractal_function_and_leaves_noise_alone():
     assert f3.fit([X, np.random.default_rng(0).normal(size=len(X))]).domains == 1
 
 
-@pytest.mark.parametrize(("text", "cause"), [("x,y\n0,1\n1,2\n0,3\n2,1", "line 4.*line 2"), ("x,y\n0,1\n1,\n2,3\n3,1", "line 3"), ("x,y\n0,1\n1,2\n,3\n3,1", "line 4"), ("x,y\n0,1\n1,n/a\n2,3\n3,1", "line 3")])
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("x,y\n0,1\n1,2\n0,3\n2,1", "line 4.*line 2"),
+        ("x,y\n0,1\n1,\n2,3\n3,1", "line 3"),
+        ("x,y\n0,1\n1,2\n,3\n3,1", "line 4"),
+        ("x,y\n0,1\n1,n/a\n2,3\n3,1", "line 3"),
+    ],
+)
 def test_bad_samples_are_named_by_line(tmp_path, text, cause):
     (tmp_path / "s.csv").write_text(text)
     with pytest.raises(f3.FractalError, match=cause):
@@ -143,7 +177,10 @@ def test_a_surface_interpolates_is_continuous_and_prints(tmp_path, scales):
     heights = np.random.default_rng(0).random((3, 4)) / 3
     surface = f3.FractalSurface(heights, scales)
     assert surface(np.linspace(0, 1, 4), np.linspace(1, 0, 3)[:, None]) == pytest.approx(heights)
-    for (a, b), (c, d) in [((1 / 3 - 1e-9, X), (1 / 3 + 1e-9, X)), ((X, 0.5 - 1e-9), (X, 0.5 + 1e-9))]:
+    for (a, b), (c, d) in [
+        ((1 / 3 - 1e-9, X), (1 / 3 + 1e-9, X)),
+        ((X, 0.5 - 1e-9), (X, 0.5 + 1e-9)),
+    ]:
         assert np.abs(surface(a, b) - surface(c, d)).max() < 1e-5
     mesh = f3.mesh(surface, order=4, size=60)
     solid = trimesh.load(mesh.save(tmp_path / "s.stl")[0])
@@ -168,7 +205,10 @@ def test_domains_of_pieces_give_a_piece_graph_inside_the_global_attractor():
     assert f3.local_ifs(maps, [[[0], [1]], [[0], [0.5]]]).pieces(order=5) == 13
     carpet = f3.load("carpet")
     domains = [[[0, 0], [1, 1]]] * 7 + [[[0, 0], [0.5, 0.8]]]
-    local, whole = f3.local_ifs(carpet.maps, domains, resolution=81).to_array(), carpet.to_array(order=4)
+    local, whole = (
+        f3.local_ifs(carpet.maps, domains, resolution=81).to_array(),
+        carpet.to_array(order=4),
+    )
     assert 0 < local.sum() < whole.sum()
     assert KDTree(np.argwhere(whole)).query(np.argwhere(local), p=np.inf)[0].max() <= 1
 
@@ -187,3 +227,9 @@ def test_domains_of_pieces_give_a_piece_graph_inside_the_global_attractor():
 def test_bad_input_names_the_map_or_the_point(make, cause):
     with pytest.raises(f3.FractalError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("rows", ['0.5,"1,200.5"|1,"2,000"|2,3|3,4', "0,5;1.200,5|1;2.000|2;3|3;4"])
+def test_grouped_digits_follow_the_tables_decimal_mark(tmp_path, rows):
+    (tmp_path / "s.csv").write_text(rows.replace("|", "\n"))
+    assert f3.fit(tmp_path / "s.csv").function.samples[1].tolist() == [1200.5, 2000, 3, 4]

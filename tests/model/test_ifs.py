@@ -22,7 +22,9 @@ def test_bounds_contain_the_set_and_are_tight(name):
     (low, high), points = bounds.state_boxes(fractal._graph)[0], chaos_game(fractal.maps)
     assert np.all(points >= low) and np.all(points <= high)
     hull = bounds.hulls(fractal._graph)[0]
-    assert np.allclose([hull.min(axis=0), hull.max(axis=0)], [low, high], atol=3e-3 * (high - low).max())
+    assert np.allclose(
+        [hull.min(axis=0), hull.max(axis=0)], [low, high], atol=3e-3 * (high - low).max()
+    )
 
 
 def test_the_forms_of_an_ifs_agree():
@@ -30,7 +32,9 @@ def test_the_forms_of_an_ifs_agree():
     assert np.allclose(f3.numeration([[1, -1], [1, 1]], [[0, 0], [1, 0]]).maps, dragon)
     assert np.allclose(f3.complex_ifs([(0.5 - 0.5j, 0), (0.5 - 0.5j, 0.5 - 0.5j)]).maps, dragon)
     assert np.allclose(f3.graph_ifs({"a": [("a", one) for one in dragon]}).maps, dragon)
-    assert np.allclose(f3.ifs([[[Fraction(1, 3), 0]], [["1/3", "2/3"]]]).maps, f3.load("cantor").maps)
+    assert np.allclose(
+        f3.ifs([[[Fraction(1, 3), 0]], [["1/3", "2/3"]]]).maps, f3.load("cantor").maps
+    )
 
 
 def test_a_curve_runs_from_end_to_end():
@@ -38,7 +42,9 @@ def test_a_curve_runs_from_end_to_end():
     starts, ends = maps[:, :, 2], maps[:, :, 0] + maps[:, :, 2]
     assert np.allclose([starts[0], ends[-1]], [[0, 0], [1, 0]])
     assert np.allclose(starts[1:], ends[:-1])
-    assert f3.dimension(f3.curve([0, 0, 0], drawn=[1, 0, 1])).value == pytest.approx(0.63093, abs=1e-5)
+    assert f3.dimension(f3.curve([0, 0, 0], drawn=[1, 0, 1])).value == pytest.approx(
+        0.63093, abs=1e-5
+    )
 
 
 def test_a_matrix_is_drawn_as_typed_and_numbered_in_c_order():

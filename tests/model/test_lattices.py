@@ -67,7 +67,9 @@ def test_axis_slices_of_the_reference():
 @given(seeds, st.integers(0, 3), st.fractions(0, 1, max_denominator=12))
 def test_an_axis_slice_is_a_layer_of_the_array(seed, axis, position):
     generator = random_generator(seed, 4, 3)
-    generator[0, 0, 0, :] = generator[:, 0, 0, 0] = generator[0, :, 0, 0] = generator[0, 0, :, 0] = 1
+    generator[0, 0, 0, :] = generator[:, 0, 0, 0] = generator[0, :, 0, 0] = generator[
+        0, 0, :, 0
+    ] = 1
     array = power(generator, 2)
     layer = min(int(position * array.shape[axis]), array.shape[axis] - 1)
     cut = f3.kronecker(generator).slice(f"{axis}={position}")

@@ -12,12 +12,16 @@ import fractal3d as f3
 @pytest.mark.parametrize("seed", range(8))
 def test_a_lattice_is_its_array_pixel_for_pixel(seed):
     generator = random_generator(seed, 2)
-    assert np.array_equal(cover(generator, order=3, cell_pixels=2), np.kron(power(generator, 3), np.ones((2, 2))))
+    assert np.array_equal(
+        cover(generator, order=3, cell_pixels=2), np.kron(power(generator, 3), np.ones((2, 2)))
+    )
 
 
 def test_edges_are_anti_aliased_by_area():
     exact = power([[1, 1, 1], [1, 0, 1], [1, 1, 1]], 2).repeat(20, 0).repeat(20, 1)
-    assert cover("carpet", order=2, resolution=(20, 20)) == pytest.approx(exact.reshape(20, 9, 20, 9).mean(axis=(1, 3)), abs=0.01)
+    assert cover("carpet", order=2, resolution=(20, 20)) == pytest.approx(
+        exact.reshape(20, 9, 20, 9).mean(axis=(1, 3)), abs=0.01
+    )
 
 
 def test_the_generator_papers_options():
@@ -25,10 +29,17 @@ def test_the_generator_papers_options():
     matrix = np.array([[1, 1, 0], [0, 1, 1]])
     assert np.array_equal(cover(matrix, order=1, cell_pixels=1, turns=1), np.rot90(matrix))
     assert np.array_equal(cover(matrix, order=2, cell_pixels=1, swap=True), power(1 - matrix, 2))
-    image = np.asarray(f3.render(matrix, order=1, cell_pixels=10, resolution=(50, 40), color="red", background="blue"))
+    image = np.asarray(
+        f3.render(
+            matrix, order=1, cell_pixels=10, resolution=(50, 40), color="red", background="blue"
+        )
+    )
     assert (image[15, 15].tolist(), image[5, 5].tolist()) == ([255, 0, 0], [0, 0, 255])
     assert np.all(image == [255, 0, 0], axis=2).sum() == 400
-    assert f3.render("carpet", order=4, caption=True).resolution[1] > f3.render("carpet", order=4).resolution[1]
+    assert (
+        f3.render("carpet", order=4, caption=True).resolution[1]
+        > f3.render("carpet", order=4).resolution[1]
+    )
 
 
 def test_rgb_defaults_to_order_five():
@@ -48,7 +59,9 @@ def test_the_fern_covers_what_a_chaos_game_does():
     for _ in range(60):
         chosen = maps[random.choice(4, len(points), p=[0.02, 0.78, 0.1, 0.1])]
         points = np.einsum("nij,nj->ni", chosen[:, :, :2], points) + chosen[:, :, 2]
-    pixel_from_world = compose_shot(View.whole(fern._graph), LookOptions(), 1).pixel_from_world(200, 200)
+    pixel_from_world = compose_shot(View.whole(fern._graph), LookOptions(), 1).pixel_from_world(
+        200, 200
+    )
     slow = np.zeros((200, 200), bool)
     slow[*(points @ pixel_from_world[:, :2].T + pixel_from_world[:, 2]).astype(int).T[::-1]] = True
     fast = cover(fern, resolution=(200, 200)) > 0
@@ -56,7 +69,11 @@ def test_the_fern_covers_what_a_chaos_game_does():
 
 
 def test_a_measure_follows_the_weights():
-    square = f3.ifs(f3.kronecker([[1, 1], [1, 1]]).maps, weights=[1, 1, 1, 4], leaf=[[0, 0], [1, 0], [1, 1], [0, 1]])
+    square = f3.ifs(
+        f3.kronecker([[1, 1], [1, 1]]).maps,
+        weights=[1, 1, 1, 4],
+        leaf=[[0, 0], [1, 0], [1, 1], [0, 1]],
+    )
     ink = cover(square, order=1, measure=True, resolution=(100, 100))
     assert (ink[25, 25], ink[75, 75]) == pytest.approx((0.5, 1), abs=0.02)
 
@@ -64,8 +81,14 @@ def test_a_measure_follows_the_weights():
 def test_stages():
     bars = cover("cantor", stages=3, resolution=(270, 80))
     for order in range(4):
-        assert np.array_equal(bars[10 + 20 * order, 5::10].round(), power([1, 0, 1], order).repeat(3 ** (3 - order)))
-    strip = cover("menger", stages=2, resolution=(300, 100), quality="draft").reshape(100, 3, 100).sum(axis=(0, 2))
+        assert np.array_equal(
+            bars[10 + 20 * order, 5::10].round(), power([1, 0, 1], order).repeat(3 ** (3 - order))
+        )
+    strip = (
+        cover("menger", stages=2, resolution=(300, 100), quality="draft")
+        .reshape(100, 3, 100)
+        .sum(axis=(0, 2))
+    )
     assert strip[0] >= strip[1] >= strip[2] > 1000
 
 

@@ -62,7 +62,10 @@ HEAD = 'version = 1\n[fractal]\nsource = "menger"\n'
     ("text", "cause"),
     [
         (HEAD + '[mesh]\noutput = "a.stl"\nordre = 2', "mesh.ordre.*Did you mean 'order'"),
-        (HEAD + '[[render]]\noutput = "a.png"\n[[render]]\nouput = "b.png"', r"render\[2\].ouput.*'output'"),
+        (
+            HEAD + '[[render]]\noutput = "a.png"\n[[render]]\nouput = "b.png"',
+            r"render\[2\].ouput.*'output'",
+        ),
         (HEAD + '[render]\noutput = "a.png"\nquality = "drat"', "render.quality.*'draft'"),
         (HEAD + '[rendr]\noutput = "a.png"', "rendr.*'render'"),
         (HEAD + '[mesh]\noutput = "../a.stl"', "leaves the output folder"),
@@ -83,4 +86,8 @@ def test_an_error_names_the_file_the_key_and_the_nearest_spelling(tmp_path, text
 
 def test_a_scene_saved_by_notepad(tmp_path):
     (tmp_path / "s.toml").write_bytes(HEAD.replace("\n", "\r\n").encode("utf-16"))
-    assert f3.Scene.load(tmp_path / "s.toml").fractal.pieces() == f3.load(tmp_path / "s.toml").pieces() == 20
+    assert (
+        f3.Scene.load(tmp_path / "s.toml").fractal.pieces()
+        == f3.load(tmp_path / "s.toml").pieces()
+        == 20
+    )

@@ -11,7 +11,13 @@ import fractal3d as f3
 from fractal3d.solids import stamper
 from fractal3d.solids.tower import Tower
 
-MIDDLES = {"menger": [0, 1], "vicsek": [2, 3], "cantor-dust": [0], "edge-contacts": [1, 3], "corner-contacts": [0, 3]}
+MIDDLES = {
+    "menger": [0, 1],
+    "vicsek": [2, 3],
+    "cantor-dust": [0],
+    "edge-contacts": [1, 3],
+    "corner-contacts": [0, 3],
+}
 
 
 def read_back(mesh, path):
@@ -22,7 +28,9 @@ def oriented_squares(mesh):
     """Each unit face as its center and its normal, however it was cut into triangles."""
     corners = mesh.triangles
     centers = corners.min(axis=1) + corners.max(axis=1)
-    return sorted(map(tuple, np.round(np.hstack([centers, mesh.face_normals])).astype(int).tolist()))
+    return sorted(
+        map(tuple, np.round(np.hstack([centers, mesh.face_normals])).astype(int).tolist())
+    )
 
 
 @pytest.mark.parametrize("name", MIDDLES)
@@ -30,7 +38,9 @@ def test_the_reference_on_files_read_back(tmp_path, name):
     known = reference()["lattice"][name]
     assert np.array_equal(f3.load(name).to_array(), by_middles(MIDDLES[name]))
     for order, (cells, faces) in enumerate(zip(known["cells"][:4], known["faces"]), 1):
-        solid = read_back(f3.mesh(name, order=order, size=3**order, contacts="keep"), tmp_path / "m.stl")
+        solid = read_back(
+            f3.mesh(name, order=order, size=3**order, contacts="keep"), tmp_path / "m.stl"
+        )
         assert (round(solid.volume), len(solid.faces)) == (cells, 2 * faces)
         if "genus" in known:
             assert 1 - solid.euler_number // 2 == known["genus"][order - 1]
@@ -54,7 +64,9 @@ def test_blocks_of_any_size_weld_and_counts_need_no_array(seed):
     generator, order = random_generator(seed, most=3), 2 + seed % 2
     array, tower = power(generator, order), Tower(f3.kronecker(generator)._graph)
     reach = (1 / 16, 1 / 4, 7 / 16)[seed % 3]
-    surface = stamper.stamp(tower, order, np.ones(3), reach, block_cells=(1, 100, 40_000)[seed // 10])
+    surface = stamper.stamp(
+        tower, order, np.ones(3), reach, block_cells=(1, 100, 40_000)[seed // 10]
+    )
     patch = surface.whole()
     solid = trimesh.Trimesh(patch.vertices, patch.faces)
     assert solid.is_volume and solid.area_faces.min() > 1e-4
@@ -66,7 +78,14 @@ def test_blocks_of_any_size_weld_and_counts_need_no_array(seed):
 
 
 @pytest.mark.parametrize("suffix", [".stl", ".obj", ".ply", ".glb", ".3mf"])
-@pytest.mark.parametrize(("name", "order", "size", "side"), [("menger", 4, 30, 30), ("edge-contacts", 2, "3in", 76.2), ("sierpinski-tetrahedron", 2, 30, 30)])
+@pytest.mark.parametrize(
+    ("name", "order", "size", "side"),
+    [
+        ("menger", 4, 30, 30),
+        ("edge-contacts", 2, "3in", 76.2),
+        ("sierpinski-tetrahedron", 2, 30, 30),
+    ],
+)
 def test_every_format_reads_back_closed_and_to_size(tmp_path, suffix, name, order, size, side):
     mesh = f3.mesh(name, order=order - (order > 3 and suffix == ".3mf"), size=size)
     solid, unit = read_back(mesh, tmp_path / f"m{suffix}"), 1000 if suffix == ".glb" else 1
@@ -84,13 +103,20 @@ def test_glb_has_y_up_and_reuses_blocks(tmp_path):
 
 
 def test_colors_reach_the_files(tmp_path):
-    two = f3.kronecker([[[1]], [[0]], [[1]]], colors=[[[[255, 0, 0]]], [[[0, 0, 0]]], [[[0, 0, 255]]]])
+    two = f3.kronecker(
+        [[[1]], [[0]], [[1]]], colors=[[[[255, 0, 0]]], [[[0, 0, 0]]], [[[0, 0, 255]]]]
+    )
     mesh = f3.mesh(two, order=1)
     for suffix in (".obj", ".ply", ".glb"):
         visual = trimesh.load(mesh.save(tmp_path / f"m{suffix}")[0], force="scene").geometry
         (colors,) = (part.visual for part in visual.values())
-        colors = colors.vertex_attributes["color"] if colors.kind == "texture" else colors.face_colors
-        assert {tuple(c) for c in (np.asarray(colors)[:, :3] > 0.5).tolist()} == {(True, False, False), (False, False, True)}
+        colors = (
+            colors.vertex_attributes["color"] if colors.kind == "texture" else colors.face_colors
+        )
+        assert {tuple(c) for c in (np.asarray(colors)[:, :3] > 0.5).tolist()} == {
+            (True, False, False),
+            (False, False, True),
+        }
     model = zipfile.ZipFile(mesh.save(tmp_path / "m.3mf")[0]).read("3D/3dmodel.model").decode()
     assert 'unit="millimeter"' in model and "#FF0000" in model and "#0000FF" in model
 
@@ -112,8 +138,17 @@ def test_a_name_stays_text(tmp_path):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_merged_faces_keep_the_solid(tmp_path, seed):
-    plain, merged = (read_back(f3.mesh(random_generator(seed).tolist(), order=2, merge_faces=m), tmp_path / "m.stl") for m in (False, True))
-    assert merged.is_volume and len(merged.faces) <= len(plain.faces) and merged.area_faces.min() > 1e-6
+    plain, merged = (
+        read_back(
+            f3.mesh(random_generator(seed).tolist(), order=2, merge_faces=m), tmp_path / "m.stl"
+        )
+        for m in (False, True)
+    )
+    assert (
+        merged.is_volume
+        and len(merged.faces) <= len(plain.faces)
+        and merged.area_faces.min() > 1e-6
+    )
     assert merged.euler_number == plain.euler_number
     assert (merged.volume, merged.area) == pytest.approx((plain.volume, plain.area), rel=1e-5)
 

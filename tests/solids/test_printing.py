@@ -9,7 +9,15 @@ from support import names, output, program, random_generator, reference, result,
 
 import fractal3d as f3
 
-REPAIRS = ("degenerate_facets", "edges_fixed", "facets_removed", "facets_added", "facets_reversed", "backwards_edges", "open_edges")
+REPAIRS = (
+    "degenerate_facets",
+    "edges_fixed",
+    "facets_removed",
+    "facets_added",
+    "facets_reversed",
+    "backwards_edges",
+    "open_edges",
+)
 
 
 def slicer_info(*paths):
@@ -18,7 +26,9 @@ def slicer_info(*paths):
 
 
 def gcode(path, *settings):
-    output(program("prusa-slicer"), "--export-gcode", *settings, "-o", target := f"{path}.gcode", path)
+    output(
+        program("prusa-slicer"), "--export-gcode", *settings, "-o", target := f"{path}.gcode", path
+    )
     with open(target) as file:
         return file.read()
 
@@ -53,25 +63,44 @@ def test_every_vox_needs_no_repair(tmp_path):
 
 
 def test_random_generators_need_no_repair(tmp_path):
-    paths = check([f3.mesh(random_generator(seed), order=2, size=30) for seed in range(200)], tmp_path)
+    paths = check(
+        [f3.mesh(random_generator(seed), order=2, size=30) for seed in range(200)], tmp_path
+    )
     for path in paths[:200:70]:
         report = output(program("admesh"), path)
-        assert re.findall(r"(?:Degenerate facets|Edges fixed|Facets \w+|Backwards edges) +: +(\d+)", report) == ["0"] * 6
+        assert (
+            re.findall(
+                r"(?:Degenerate facets|Edges fixed|Facets \w+|Backwards edges) +: +(\d+)", report
+            )
+            == ["0"] * 6
+        )
         assert gcode(path, "--support-material").count(";LAYER_CHANGE") > 10
 
 
 def test_flat_sets_and_mirrors_need_no_repair(tmp_path):
     mirrored = f3.load("sierpinski-pyramid")
     assert np.linalg.det(mirrored.maps[:, :, :3]).min() < 0
-    meshes = [f3.mesh(mirrored, order=2), f3.mesh("twindragon-3d-b", order=3), f3.mesh("cantor"), f3.mesh("rgb-3", order=2, form="relief"), f3.mesh("A5_levy", word=[2, 1, 1], neck=2)]
-    meshes += [f3.mesh(name, order=3, form=form) for name in ("triangle", "koch", "menger-diagonal") for form in ("plate", "relief", "stack")]
+    meshes = [
+        f3.mesh(mirrored, order=2),
+        f3.mesh("twindragon-3d-b", order=3),
+        f3.mesh("cantor"),
+        f3.mesh("rgb-3", order=2, form="relief"),
+        f3.mesh("A5_levy", word=[2, 1, 1], neck=2),
+    ]
+    meshes += [
+        f3.mesh(name, order=3, form=form)
+        for name in ("triangle", "koch", "menger-diagonal")
+        for form in ("plate", "relief", "stack")
+    ]
     check(meshes, tmp_path)
     assert [mesh.parts for mesh in meshes[5:]] == [1] * 9
     assert f3.mesh("carpet", order=2, size=90, thickness=2).volume == pytest.approx(64 * 100 * 2)
 
 
 def test_the_main_job_slices(tmp_path):
-    result("mesh", shared("data/vox/ff1.vox"), "--order", 1, "--size", 81, "-o", tmp_path / "ff1.stl")
+    result(
+        "mesh", shared("data/vox/ff1.vox"), "--order", 1, "--size", 81, "-o", tmp_path / "ff1.stl"
+    )
     result("mesh", "menger", "--order", 3, "--size", 27, "-o", tmp_path / "sponge.stl")
     (info,) = slicer_info(tmp_path / "sponge.stl")
     assert (info["manifold"], info["number_of_parts"]) == ("yes", "1")
@@ -89,14 +118,30 @@ def test_necks_make_one_part_and_add_little(name, order):
 
 
 def test_the_pyramid_has_one_contour_in_every_layer(tmp_path):
-    (path,) = f3.mesh("sierpinski-pyramid", order=3, size=80, printer="fdm").save(tmp_path / "p.stl")
+    (path,) = f3.mesh("sierpinski-pyramid", order=3, size=80, printer="fdm").save(
+        tmp_path / "p.stl"
+    )
     solid = trimesh.load(path)
-    for section in solid.section_multiplane([0, 0, 0], [0, 0, 1], np.arange(0.15, solid.extents[2], 0.3)):
+    for section in solid.section_multiplane(
+        [0, 0, 0], [0, 0, 1], np.arange(0.15, solid.extents[2], 0.3)
+    ):
         assert len(section.discrete) == 1
-    vase = "--spiral-vase --perimeters 1 --top-solid-layers 0 --fill-density 0 --skirts 0".split()
+    vase = [
+        "--spiral-vase",
+        "--perimeters",
+        "1",
+        "--top-solid-layers",
+        "0",
+        "--fill-density",
+        "0",
+        "--skirts",
+        "0",
+    ]
     layers = gcode(path, *vase).split(";LAYER_CHANGE")[5:-2]
     assert len(layers) > 150
-    assert not any(re.search(r"\nG1 X\S+ Y\S+ F\d+\n", layer[layer.index(" E") :]) for layer in layers)
+    assert not any(
+        re.search(r"\nG1 X\S+ Y\S+ F\d+\n", layer[layer.index(" E") :]) for layer in layers
+    )
 
 
 def test_halves_of_the_sponge(tmp_path):
@@ -119,10 +164,24 @@ def test_loose_parts_are_never_silent(tmp_path, way):
 
 
 def test_a_printer_picks_the_order_and_reports(tmp_path):
-    assert [f3.mesh("menger", size=40, printer=p).order for p in ("sls", "fdm", "resin")] == [2, 3, 3]
+    assert [f3.mesh("menger", size=40, printer=p).order for p in ("sls", "fdm", "resin")] == [
+        2,
+        3,
+        3,
+    ]
     assert f3.mesh("menger", size=41, printer="resin").order == 4
-    report = result("mesh", "menger", "--size", 9, "--printer", "fdm", "--wall", 2, "-o", tmp_path / "m.stl")
-    expected = {"order": 1, "thinnest_wall": 3, "smallest_hole": 3, "overhang_area": 36, "volume": 540, "cavities": 0, "mass": 0.54 * 1.24}
+    report = result(
+        "mesh", "menger", "--size", 9, "--printer", "fdm", "--wall", 2, "-o", tmp_path / "m.stl"
+    )
+    expected = {
+        "order": 1,
+        "thinnest_wall": 3,
+        "smallest_hole": 3,
+        "overhang_area": 36,
+        "volume": 540,
+        "cavities": 0,
+        "mass": 0.54 * 1.24,
+    }
     assert {key: report[key] for key in expected} == pytest.approx(expected)
     assert f3.mesh("edge-contacts", printer="fdm", wall=2).report()["thinnest_wall"] >= 2
     assert f3.mesh("fern-3d", printer="fdm", voxels=100, wall=3).report()["thinnest_wall"] >= 2.9
@@ -131,7 +190,9 @@ def test_a_printer_picks_the_order_and_reports(tmp_path):
 def test_orient_finds_the_standing_pose_with_the_least_overhang():
     table = np.zeros((3, 3, 3), int)
     table[:, :, 2] = table[::2, ::2] = 1
-    upright, turned = (f3.mesh(table, order=1, orient=way).report()["overhang_area"] for way in ("keep", "auto"))
+    upright, turned = (
+        f3.mesh(table, order=1, orient=way).report()["overhang_area"] for way in ("keep", "auto")
+    )
     assert turned == 0 < upright
 
 
@@ -140,6 +201,11 @@ def test_bad_input_says_so():
         f3.mesh("menger", order=4, size=20, printer="fdm")
     with pytest.warns(f3.FractalWarning, match="meters"):
         f3.mesh("menger", order=1, size=0.08)
-    for options, cause in [({"size": 0}, "above zero"), ({"split": "z=500"}, "misses"), ({"printer": "fdm", "size": 400}, "bed.*too small"), ({"size": "3ft"}, "unit")]:
+    for options, cause in [
+        ({"size": 0}, "above zero"),
+        ({"split": "z=500"}, "misses"),
+        ({"printer": "fdm", "size": 400}, "bed.*too small"),
+        ({"size": "3ft"}, "unit"),
+    ]:
         with pytest.raises(f3.FractalError, match=cause):
             f3.mesh("menger", order=1, **options)

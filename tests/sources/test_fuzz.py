@@ -15,7 +15,21 @@ from fractal3d.sources.samples import from_text
 
 from .test_readers import FERN, vox_bytes
 
-TOKENS = [*"0125.,;:-+/ \t\n\r[]{}()=#\"'eax%|", "1e999", "nan", "1/0", "(3D)", ".5", "-1", "²", "٣", "\0", "true", "sep=", "9" * 30]
+TOKENS = [
+    *"0125.,;:-+/ \t\n\r[]{}()=#\"'eax%|",
+    "1e999",
+    "nan",
+    "1/0",
+    "(3D)",
+    ".5",
+    "-1",
+    "²",
+    "٣",
+    "\0",
+    "true",
+    "sep=",
+    "9" * 30,
+]
 texts = st.lists(st.sampled_from(TOKENS), max_size=50).map("".join)
 
 
@@ -59,8 +73,14 @@ def test_typed_text(text):
         lambda: f3.load("menger").slice("x=" + text).pieces(),
         lambda: f3.load("menger").slice(text).pieces(),
         lambda: len(from_text(text, None)[0]),
-        *(lambda key=key: MeshOptions(**{key: text}).workers for key in ("size", "bed", "split", "word")),
-        *(lambda key=key: FilmOptions(**{key: text}).workers for key in ("camera", "frames", "fps")),
+        *(
+            lambda key=key: MeshOptions(**{key: text}).workers
+            for key in ("size", "bed", "split", "word")
+        ),
+        *(
+            lambda key=key: FilmOptions(**{key: text}).workers
+            for key in ("camera", "frames", "fps")
+        ),
     ]
     for read in readers:
         with suppress(f3.FractalError):
@@ -68,14 +88,37 @@ def test_typed_text(text):
 
 
 values = st.recursive(
-    st.sampled_from([0, 1, 2, -1, 0.5, 1e300, 10**30, True, "1/3", "menger", "koch", "1+i", "pairs", "vicsek", float("nan")]),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(["a", "source"]), inner, max_size=2),
+    st.sampled_from(
+        [
+            0,
+            1,
+            2,
+            -1,
+            0.5,
+            1e300,
+            10**30,
+            True,
+            "1/3",
+            "menger",
+            "koch",
+            "1+i",
+            "pairs",
+            "vicsek",
+            float("nan"),
+        ]
+    ),
+    lambda inner: (
+        st.lists(inner, max_size=3)
+        | st.dictionaries(st.sampled_from(["a", "source"]), inner, max_size=2)
+    ),
     max_leaves=10,
 )
 FORMS = (
-    "source slice turns|generator colors|cores|canonical|family space|red green blue|maps weights leaf|g h projection|"
+    "source slice turns|generator colors|cores|canonical|family space|red green blue|maps "
+    "weights leaf|g h projection|"
     "complex weights|states|angles lengths drawn|compose repeats seed|local domains resolution|"
-    "lambdas scales domains images p span samples|interpolate scales slopes|polynomial theta|mask points|heights scales"
+    "lambdas scales domains images p span samples|interpolate scales slopes|polynomial "
+    "theta|mask points|heights scales"
 )
 
 

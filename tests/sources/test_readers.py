@@ -9,7 +9,12 @@ from support import by_middles, shared
 import fractal3d as f3
 
 PLUS = [[0, 1, 0], [1, 1, 1], [0, 1, 0]]
-FERN_ROWS = ["0 0 0 .16 0 0 .01", ".85 .04 -.04 .85 0 1.6 .85", ".2 -.26 .23 .22 0 1.6 .07", "-.15 .28 .26 .24 0 .44 .07"]
+FERN_ROWS = [
+    "0 0 0 .16 0 0 .01",
+    ".85 .04 -.04 .85 0 1.6 .85",
+    ".2 -.26 .23 .22 0 1.6 .07",
+    "-.15 .28 .26 .24 0 .44 .07",
+]
 FERN = "\n".join(FERN_ROWS)
 
 
@@ -36,6 +41,7 @@ def saved(tmp_path, content, name="x.txt", encoding="utf-8"):
         "[[0 1 0]\n [1 1 1]\n [0 1 0]]",
         "const m = [[0,1,0], // top\n[1,1,1],[0,1,0],];",
         "0 1 0; 1 1 1; 0 1 0",
+        "[0, 1, 0],\n[1, 1, 1],\n[0, 1, 0]",
     ],
 )
 def test_a_generator_as_people_type_it(tmp_path, text, encoding):
@@ -48,7 +54,8 @@ def test_a_generator_as_people_type_it(tmp_path, text, encoding):
         FERN.replace(" ", ","),
         FERN.replace(".", ","),
         FERN.replace(" ", ";").replace(".", ",").replace("-", "−"),
-        "Barnsley 1988\nmap a b c d e f p\n" + "\n".join(f"{k} {row}" for k, row in enumerate(FERN_ROWS, 1)),
+        "Barnsley 1988\nmap a b c d e f p\n"
+        + "\n".join(f"{k} {row}" for k, row in enumerate(FERN_ROWS, 1)),
         "\n".join(f"w{k}: {row}" for k, row in enumerate(FERN_ROWS, 1)),
         "\n\n".join(["\n".join(FERN_ROWS[:2]), "\n".join(FERN_ROWS[2:])]),
     ],
@@ -60,12 +67,19 @@ def test_a_table_of_maps_as_people_type_it(tmp_path, text):
 def test_typed_files():
     for path in shared("data/typed").glob("plus-*"):
         assert f3.load(path).to_array().tolist() == PLUS
-    assert np.array_equal(f3.load(shared("data/typed/menger-layers.txt")).to_array(), by_middles([0, 1]))
-    assert f3.dimension(shared("data/typed/gasket-decimal-comma.csv")).value == pytest.approx(np.log2(3))
+    assert np.array_equal(
+        f3.load(shared("data/typed/menger-layers.txt")).to_array(), by_middles([0, 1])
+    )
+    assert f3.dimension(shared("data/typed/gasket-decimal-comma.csv")).value == pytest.approx(
+        np.log2(3)
+    )
 
 
 def test_layers_go_up_and_rows_go_down():
-    assert np.argwhere(f3.load("100\n000\n\n000\n001").to_array()).tolist() == [[0, 1, 0], [2, 0, 1]]
+    assert np.argwhere(f3.load("100\n000\n\n000\n001").to_array()).tolist() == [
+        [0, 1, 0],
+        [2, 0, 1],
+    ]
 
 
 def test_tables_and_fractint_files():
@@ -91,10 +105,22 @@ def test_scenery_files_are_the_catalog():
 
 
 def test_vox_files():
-    for name, shape, count in [("chr_knight.vox", (20, 21, 20), 398), ("ff1.vox", (27,) * 3, 1728), ("deer.vox", (26, 9, 27), 355)]:
+    for name, shape, count in [
+        ("chr_knight.vox", (20, 21, 20), 398),
+        ("ff1.vox", (27,) * 3, 1728),
+        ("deer.vox", (26, 9, 27), 355),
+    ]:
         array = f3.load(shared(f"data/vox/{name}")).to_array()
         assert (array.shape, array.sum()) == (shape, count)
-    assert len({f3.load(f"{shared('data/vox/deer.vox')}:{n}").to_array().tobytes() for n in range(1, 5)}) == 4
+    assert (
+        len(
+            {
+                f3.load(f"{shared('data/vox/deer.vox')}:{n}").to_array().tobytes()
+                for n in range(1, 5)
+            }
+        )
+        == 4
+    )
     assert f3.load(f"{shared('data/vox/axes.vox')}:4").pieces() > 0
 
 
@@ -102,7 +128,9 @@ def vox_bytes():
     def chunk(kind, content):
         return kind + struct.pack("<II", len(content), 0) + content
 
-    body = chunk(b"SIZE", struct.pack("<3I", 2, 1, 1)) + chunk(b"XYZI", struct.pack("<I8B", 2, 0, 0, 0, 1, 1, 0, 0, 2))
+    body = chunk(b"SIZE", struct.pack("<3I", 2, 1, 1)) + chunk(
+        b"XYZI", struct.pack("<I8B", 2, 0, 0, 0, 1, 1, 0, 0, 2)
+    )
     body += chunk(b"RGBA", bytes([255, 0, 0, 255, 0, 0, 255, 255]).ljust(1024, b"\0"))
     return b"VOX " + struct.pack("<I4sII", 150, b"MAIN", 0, len(body)) + body
 
@@ -110,7 +138,9 @@ def vox_bytes():
 def test_vox_colors_are_kept_and_do_not_multiply(tmp_path):
     mesh = f3.mesh(saved(tmp_path, vox_bytes(), "x.vox"), order=2, size=4).to_trimesh()
     cells = np.floor(mesh.triangles_center[:, 0] - mesh.face_normals[:, 0] / 2).astype(int)
-    assert np.array_equal(mesh.visual.face_colors[:, :3], np.array([[255, 0, 0], [0, 0, 255]])[cells % 2])
+    assert np.array_equal(
+        mesh.visual.face_colors[:, :3], np.array([[255, 0, 0], [0, 0, 255]])[cells % 2]
+    )
 
 
 def test_npy_png_and_saved_ifs(tmp_path):
@@ -146,6 +176,8 @@ def test_read_as_decides():
     ("name", "content", "cause"),
     [
         ("x.txt", "", "empty"),
+        ("x.csv", "#DIV/0!,1,0\n1,1,1\n0,1,0", "line 1.*DIV"),
+        ("x.csv", "0,0,0,.5,0,0\n(0.5),0,0,.5,0,1", "line 2"),
         ("x.txt", "111\n10\n111", "line 2.*ragged"),
         ("x.txt", "1 1 1\n1 o 1\n1 1 1", "line 2.*'o'"),
         ("x.csv", "1,1,1\n1,,1\n1,1,1", "line 2.*missing"),

@@ -28,7 +28,9 @@ class Studio:
         connection = http.client.HTTPConnection("127.0.0.1", int(self.port), timeout=100)
         data = None if body is None else json.dumps(body)
         with suppress(BrokenPipeError, ConnectionResetError):
-            connection.request("POST" if data else "GET", path, data, {"X-Token": self.token} | headers)
+            connection.request(
+                "POST" if data else "GET", path, data, {"X-Token": self.token} | headers
+            )
         return connection
 
     def ask(self, *request, **headers):
@@ -37,7 +39,9 @@ class Studio:
 
 @pytest.fixture(scope="module")
 def studio():
-    with subprocess.Popen([*COMMAND, "studio", "--no-browser"], stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        [*COMMAND, "studio", "--no-browser"], stdout=subprocess.PIPE, text=True
+    ) as process:
         yield Studio(process)
         process.kill()
 
@@ -46,7 +50,11 @@ def studio():
 def browser():
     from playwright.sync_api import sync_playwright
 
-    quiet = ["--disable-background-networking", "--disable-component-update", "--enable-unsafe-swiftshader"]
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--enable-unsafe-swiftshader",
+    ]
     path = program("chromium")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=quiet)
@@ -58,7 +66,13 @@ def page(browser, studio):
     page.set_default_timeout(90_000)
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.on("pageerror", errors.append)
-    page.on("request", lambda r: r.url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:")) or errors.append(r.url))
+    page.on(
+        "request",
+        lambda r: (
+            r.url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:"))
+            or errors.append(r.url)
+        ),
+    )
     page.goto(studio.address)
     yield page
     page.close()
@@ -67,7 +81,10 @@ def page(browser, studio):
 
 def settled(page):
     page.wait_for_selector("#view[data-quality=good]")
-    data = page.evaluate("[...atob(document.getElementById('view').toDataURL().split(',')[1])].map(c => c.charCodeAt(0))")
+    data = page.evaluate(
+        "[...atob(document.getElementById('view').toDataURL().split(',')[1])].map(c => "
+        "c.charCodeAt(0))"
+    )
     return np.asarray(Image.open(io.BytesIO(bytes(data))).convert("RGB"), float)
 
 
@@ -115,18 +132,28 @@ def test_zoom_forty_levels_and_get_the_same_picture_from_the_scene(page, tmp_pat
     seen = settled(page)
     assert np.abs(np.diff(seen, axis=1)).mean() > 3
     table = tomllib.loads(downloaded(page, "toml", tmp_path).read_text())
-    (made,) = f3.Scene({key: table[key] for key in ("version", "fractal", "render")}).run(tmp_path).files
-    small = [np.asarray(image.resize((46, 32), Image.BOX), float) for image in (Image.open(made), Image.fromarray(np.uint8(seen)))]
+    (made,) = (
+        f3.Scene({key: table[key] for key in ("version", "fractal", "render")}).run(tmp_path).files
+    )
+    small = [
+        np.asarray(image.resize((46, 32), Image.BOX), float)
+        for image in (Image.open(made), Image.fromarray(np.uint8(seen)))
+    ]
     assert np.corrcoef(small[0].ravel(), small[1].ravel())[0, 1] > 0.95
 
 
 def test_pasted_text_is_checked_and_stays_text(page):
     page.click("#tab-import")
-    for text, shown in [("[[0,1,0],\n[1,1],\n[0,1,0]]", "row 2 has 2 entries"), ("[[1,<img/src=x>]]", "<img")]:
+    for text, shown in [
+        ("[[0,1,0],\n[1,1],\n[0,1,0]]", "row 2 has 2 entries"),
+        ("[[1,<img/src=x>]]", "<img"),
+    ]:
         page.fill("#text", text), page.click("#read-text")
         page.wait_for_selector(f"#message:has-text('{shown}')")
     assert page.locator("#message *").count() == 0
-    page.set_input_files("#file", {"name": "<b>.txt", "mimeType": "text/plain", "buffer": b"11\n01"})
+    page.set_input_files(
+        "#file", {"name": "<b>.txt", "mimeType": "text/plain", "buffer": b"11\n01"}
+    )
     page.wait_for_selector("#dimension:has-text('1.5850')")
 
 
@@ -146,27 +173,52 @@ def test_the_shared_file_shows_the_model_offline(page, tmp_path):
     before = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)
     assert np.mean(before[..., 0] > before[..., 2] + 20) > 0.1
     page.keyboard.press("ArrowRight"), page.wait_for_timeout(1000)
-    assert np.abs(np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB")) - before).mean() > 1
+    assert (
+        np.abs(np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB")) - before).mean()
+        > 1
+    )
 
 
 def test_only_its_own_page_is_answered(studio):
     assert studio.ask("/api/gallery").status == 200
-    for headers in ({"X-Token": "wrong"}, {"Host": "example.org"}, {"Origin": "http://example.org"}, {"Origin": "null"}):
+    for headers in (
+        {"X-Token": "wrong"},
+        {"Host": "example.org"},
+        {"Origin": "http://example.org"},
+        {"Origin": "null"},
+    ):
         assert studio.ask("/api/gallery", **headers).status == 403
     assert studio.ask("/", **{"X-Token": ""}).status == 403
     assert studio.ask("/static/main.js").getheader("Content-Type").startswith("text/javascript")
-    listening = [c.laddr.ip for c in psutil.Process(studio.process.pid).net_connections() if c.status == "LISTEN"]
+    listening = [
+        c.laddr.ip
+        for c in psutil.Process(studio.process.pid).net_connections()
+        if c.status == "LISTEN"
+    ]
     assert listening == ["127.0.0.1"]
 
 
 def test_no_path_is_read_and_requests_have_limits(studio, tmp_path):
     (tmp_path / "secret.txt").write_text("11\n01")
-    for fractal in ({"source": str(tmp_path / "secret.txt")}, {"compose": ["carpet", str(tmp_path / "secret.txt")]}):
+    for fractal in (
+        {"source": str(tmp_path / "secret.txt")},
+        {"compose": ["carpet", str(tmp_path / "secret.txt")]},
+    ):
         assert "no file" in json.load(studio.ask("/api/describe", {"fractal": fractal}))["error"]
-        assert b"no file" in studio.ask("/api/download", {"fractal": fractal, "format": "png"}).read()
+        assert (
+            b"no file" in studio.ask("/api/download", {"fractal": fractal, "format": "png"}).read()
+        )
     assert studio.ask("/static/..%2Fserver.py").status == 404
-    assert "limit" in json.load(studio.ask("/api/frame", SPONGE | {"width": 4096, "height": 4096}))["error"]
-    assert "limit" in json.load(studio.ask("/api/describe", {"fractal": {"family": "vicsek", "space": 12}}))["error"]
+    assert (
+        "limit"
+        in json.load(studio.ask("/api/frame", SPONGE | {"width": 4096, "height": 4096}))["error"]
+    )
+    assert (
+        "limit"
+        in json.load(studio.ask("/api/describe", {"fractal": {"family": "vicsek", "space": 12}}))[
+            "error"
+        ]
+    )
     assert studio.ask("/api/read", {"name": "x", "data": "A" * 3_000_001}).status == 413
 
 

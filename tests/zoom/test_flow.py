@@ -53,7 +53,10 @@ def test_a_run_repeats_and_extends():
 
 
 def test_greedy_finds_more_neighbors_than_uniform():
-    greedy, uniform = (np.mean(f3.flow("B1_figure1", steps=400, strategy=s).neighbor_counts) for s in ("greedy", "uniform"))
+    greedy, uniform = (
+        np.mean(f3.flow("B1_figure1", steps=400, strategy=s).neighbor_counts)
+        for s in ("greedy", "uniform")
+    )
     assert greedy > 1.1 * uniform
 
 
@@ -66,10 +69,16 @@ def test_overlaps_are_merged_and_their_multiplicity_is_kept():
 
 def test_a_projected_system_is_exact():
     g = np.array([[0, 0, 1], [1, 0, -1], [0, 1, -1]]).T
-    g = np.round(np.linalg.inv(g)).astype(int) if np.sum(np.abs(np.linalg.eigvals(g)) > 1) != 2 else g
+    g = (
+        np.round(np.linalg.inv(g)).astype(int)
+        if np.sum(np.abs(np.linalg.eigvals(g)) > 1) != 2
+        else g
+    )
     values, rows = np.linalg.eig(g.T)
     row = rows[:, np.abs(values).argmax()]
-    run = f3.flow(f3.numeration(g, [[0, 0, 0], [1, 0, 0]], projection=[row.real, row.imag]), steps=150)
+    run = f3.flow(
+        f3.numeration(g, [[0, 0, 0], [1, 0, 0]], projection=[row.real, row.imag]), steps=150
+    )
     assert run.exact and np.abs(run._place.integers).max() < 1000
 
 
@@ -80,7 +89,15 @@ def test_integers_grow_instead_of_wrapping():
 
 @pytest.mark.parametrize(
     ("name", "word"),
-    [("A5_levy", (2, 1, 1, 2, 1, 2)), ("C2_Koch21", (1, 2, 3, 1)), ("F4_selfaffineRot", (1, 4, 2, 3, 3, 1)), ("F2_slimIrrat", (3, 1, 2, 2, 1, 3)), ("koch+quadratic-koch", (2, 5, 3)), ("menger-diagonal", (1, 2, 3)), ("fern", (2, 3, 2, 4))],
+    [
+        ("A5_levy", (2, 1, 1, 2, 1, 2)),
+        ("C2_Koch21", (1, 2, 3, 1)),
+        ("F4_selfaffineRot", (1, 4, 2, 3, 3, 1)),
+        ("F2_slimIrrat", (3, 1, 2, 2, 1, 3)),
+        ("koch+quadratic-koch", (2, 5, 3)),
+        ("menger-diagonal", (1, 2, 3)),
+        ("fern", (2, 3, 2, 4)),
+    ],
 )
 def test_a_photo_is_the_direct_picture_of_its_window(name, word):
     from fractal3d.options import LookOptions
@@ -91,19 +108,31 @@ def test_a_photo_is_the_direct_picture_of_its_window(name, word):
     graph, world_from_piece, state = f3.load(name)._graph, affine.identity(2), 0
     for piece in word:
         edge = graph.first[state] + piece - 1
-        world_from_piece, state = affine.chain(world_from_piece, graph.maps[edge]), graph.targets[edge]
-    scale = np.linalg.norm(world_from_piece[:, :2]) / np.linalg.norm(f3.flow(name, word=word).maps[0, :, :2])
+        world_from_piece, state = (
+            affine.chain(world_from_piece, graph.maps[edge]),
+            graph.targets[edge],
+        )
+    scale = np.linalg.norm(world_from_piece[:, :2]) / np.linalg.norm(
+        f3.flow(name, word=word).maps[0, :, :2]
+    )
     paint = compose_shot(View.whole(graph), LookOptions(background="transparent"), 1).paint
-    shot = FlatShot(View.whole(graph), paint, world_from_piece[:, 2], 2 * Screen.of(graph).half_side * scale, 1)
+    shot = FlatShot(
+        View.whole(graph), paint, world_from_piece[:, 2], 2 * Screen.of(graph).half_side * scale, 1
+    )
     direct = draw_shot(shot, 300, 300, 1)[..., 3] / 255
     difference = np.abs(cover(name, word=word, resolution=(300, 300)) - direct)
     assert direct.mean() > 0.003 and difference.max() < 0.1
 
 
 def test_depth_1000_is_depth_10_pixel_for_pixel():
-    near, far = (np.asarray(f3.render("menger", word=[2, 19] * n, resolution=(240, 180), quality="draft")) for n in (5, 500))
+    near, far = (
+        np.asarray(f3.render("menger", word=[2, 19] * n, resolution=(240, 180), quality="draft"))
+        for n in (5, 500)
+    )
     assert np.array_equal(near, far)
-    warm, cool = (near[..., a].astype(int) > near[..., b].astype(int) + 40 for a, b in ((0, 2), (2, 0)))
+    warm, cool = (
+        near[..., a].astype(int) > near[..., b].astype(int) + 40 for a, b in ((0, 2), (2, 0))
+    )
     assert warm.mean() > 0.003 and cool.mean() > 0.05
 
 
@@ -120,7 +149,9 @@ def test_clouds_sheets_and_solids(tmp_path):
     assert len(trimesh.load(run.save(tmp_path / "cloud.ply")[0]).vertices) == 300_000
     assert f3.flow("cantor", steps=3).save(tmp_path / "sheet.png") == [str(tmp_path / "sheet.png")]
     for smooth in (0, 10):
-        (path,) = f3.mesh("sierpinski-tetrahedron", word=run.word, voxels=48, smooth=smooth).save(tmp_path / "p.stl")
+        (path,) = f3.mesh("sierpinski-tetrahedron", word=run.word, voxels=48, smooth=smooth).save(
+            tmp_path / "p.stl"
+        )
         assert trimesh.load(path).is_volume
 
 

@@ -1,4 +1,6 @@
-"""The named fractals. Each is a table in one of the files here, in the form of a scene's fractal."""
+"""The named fractals. Each is a table in one of the files here, in the form of a scene's
+fractal.
+"""
 
 from __future__ import annotations
 

@@ -1,0 +1,89 @@
+"""The magnification flow, and fractal functions."""
+
+import time
+import tracemalloc
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.io import loadmat
+
+import fractal3d as f3
+from fractal3d.options import FlowOptions
+from fractal3d.zoom.flow import walk
+
+from .harness import COMMAND, Row, at_most, faster, process, seconds, shared, under
+
+
+def plain_flow(maps: np.ndarray, word: list[int]) -> list[int]:
+    """The paper's method in plain numpy: every neighbor's whole cloud is tested at every step."""
+    cloud = np.zeros((2, 1))
+    while cloud.shape[1] < 40_000:
+        cloud = np.hstack([one[:, :2] @ cloud + one[:, 2:] for one in maps])
+    a, pieces = np.linalg.norm(cloud, axis=0).max(), [np.vstack([one, [0, 0, 1]]) for one in maps]
+    neighbors, direction, counts = [], np.eye(2), []
+    for i in word:
+        back = np.linalg.inv(pieces[i - 1])
+        direction = direction @ maps[i - 1, :, :2] / np.sqrt(abs(np.linalg.det(maps[i - 1, :, :2])))
+        found = [back @ h @ f for h in neighbors for f in pieces]
+        found += [back @ f for j, f in enumerate(pieces, 1) if j != i]
+        near = [h for h in found if np.linalg.norm(h[:2, 2]) <= 2**0.5 * 4 * a]
+        neighbors = [
+            h
+            for h in near
+            if (np.abs(direction @ (h[:2, :2] @ cloud + h[:2, 2:])) < 3 * a).all(axis=0).any()
+        ]
+        counts.append(len(neighbors))
+    return counts
+
+
+def bench_flow() -> Iterator[Row]:
+    path = shared("data/scenery/B1_figure1.mat")
+    (word, counts), fractal, found = loadmat(path)["z"].tolist(), f3.load(path), []
+    peer = seconds(lambda: found.append(plain_flow(fractal.maps, word)), 1)
+    ours = seconds(lambda: found.append(f3.flow(fractal, word=word).neighbor_counts))
+    assert all(each == counts for each in found)
+    yield faster("the paper's 1,000 steps", ours, "its method in plain numpy", peer, 50)
+    whole = process(*COMMAND, "flow", path, "--word", ",".join(map(str, word)), repeats=3)[0]
+    yield under("the same, whole process (its program takes 224 s in Octave)", whole, 2.24, "s")
+    steps = walk(f3.load("C2_Koch21")._graph, FlowOptions(steps=101_000, strategy="uniform"))
+    stamps = [(time.perf_counter(), place.integers.nbytes) for _, place in steps]
+    early, late = (
+        np.median(np.diff([t for t, _ in stamps[k : k + 1000]])) * 1e3 for k in (100, 100_000)
+    )
+    yield at_most("a step, after 100,000", late, "after 100", early, 1.2, "ms")
+    early, late = (max(size for _, size in stamps[k : k + 1000]) / 1e3 for k in (100, 100_000))
+    yield at_most("the integers held, after 100,000", late, "after 100", early, 1.2, "kB")
+
+
+def bench_function() -> Iterator[Row]:
+    function, count = f3.FractalFunction([[0.1, 1], [0.5, -1]], 0.9), 2**24
+    offsets, matrix = function.operator(count)
+
+    def iterate() -> None:
+        values, change = np.zeros(count + 1), 1.0
+        while change > 1e-12:
+            after = offsets + matrix @ values
+            values, change = after, np.abs(after - values).max()
+
+    ours = seconds(lambda: function.values(count), 3)
+    yield faster(
+        "2^24 values of a fractal function",
+        ours,
+        "iterating the sparse operator",
+        seconds(iterate, 1),
+        10,
+    )
+    yield at_most(
+        "for each value",
+        ours / count * 1e9,
+        "at 2^21",
+        seconds(lambda: function.values(count // 8)) * 8e9 / count,
+        1.5,
+        "ns",
+    )
+    tracemalloc.start()
+    size = function.values(count).nbytes
+    yield at_most(
+        "its memory", tracemalloc.get_traced_memory()[1] / 1e6, "the result", size / 1e6, 3, "MB"
+    )
+    tracemalloc.stop()
