@@ -18,7 +18,7 @@ for _ in range(4):
     cells = np.kron(cells, generator)
 image = pv.ImageData(dimensions=cells.shape, spacing=[1 / 243] * 3, origin=[1 / 486] * 3)
 image["cells"] = cells.ravel()
-surface = image.contour_labels(smoothing=False)
+surface = image.contour_labels(smoothing=False, output_mesh_type="triangles")
 """
 
 

@@ -19,7 +19,7 @@ def main() -> None:
         table = tomllib.loads(path.read_text("utf-8"))
         if "render" not in table:
             continue
-        job = table["render"] | {"resolution": [2 * side for side in SIZE]}
+        job = table["render"] | {"resolution": [3 * side // 2 for side in SIZE]}
         with tempfile.TemporaryDirectory() as folder:
             scene = f3.Scene(
                 {"version": 1, "fractal": {"source": path.name}, "render": job}, folder=path.parent

@@ -16,7 +16,7 @@ WRITERS = [
         f"mesh menger --order 2 -o out.{suffix}"
         for suffix in ("stl", "obj", "ply", "glb", "3mf", "html")
     ),
-    *(f"render carpet --order 3 -o out.{suffix}" for suffix in ("png", "svg")),
+    *(f"render levy --order 8 -o out.{suffix}" for suffix in ("png", "svg")),
     "flow koch --steps 2 -o out.pdf",
     "flow koch --steps 2 -o out.ply",
     "neighbors levy -o out.dot",

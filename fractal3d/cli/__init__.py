@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -33,6 +34,7 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     # The matrices here are tiny, and a BLAS thread pool only costs start-up time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # importing makes many objects and no garbage
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -45,4 +47,5 @@ def main() -> None:
     if status == 130:
         sys.stderr.flush()
         os._exit(status)  # without waiting for a thread that is still compiling
+    gc.freeze()  # nothing is worth collecting on the way out
     sys.exit(status)

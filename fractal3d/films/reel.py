@@ -66,7 +66,8 @@ class Reel:
         )
 
     def segment_name(self, frames: range) -> str:
-        return f"{frames.start:07d}-{frames.stop:07d}{encoding.SEGMENT_SUFFIXES.get(self.suffix, '.done')}"
+        suffix = encoding.SEGMENT_SUFFIXES.get(self.suffix, ".done")
+        return f"{frames.start:07d}-{frames.stop:07d}{suffix}"
 
     def render_segment(
         self, frames: range, folder: File, threads: int, advance: Callable[[float], None]

@@ -308,11 +308,11 @@ def _descend(
                 continue
             lane, rest = trailing_zeros(left), left & (left - 1)
             entry = entries[depth, lane]
-            while rest:
+            while rest and wanted != R.ANY_HIT:
                 other, rest = trailing_zeros(rest), rest & (rest - 1)
                 lane = other if entries[depth, other] < entry else lane
                 entry = min(entry, entries[depth, other])
-            if entry >= far:
+            if entry >= far and wanted != R.ANY_HIT:
                 left = 0
                 continue
             left ^= 1 << lane

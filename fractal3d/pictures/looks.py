@@ -34,7 +34,7 @@ LOOKS = {
         "#f3e3c3,#f2a03d,#e2603a,#b8504a,#a8705c",
         "#16263f",
     ),
-    "clay": Look("#efe8de", "#b5623c,#d08a5e,#c4744a", "#cd8257,#c06f45,#a85a38", "#8f4525"),
+    "clay": Look("#efe8de", "#d68a5c,#ecb58a,#dd9566", "#cd8257,#c06f45,#a85a38", "#8f4525"),
     "night": Look(
         "#0a0d16",
         "#3a5bd9,#8a4fe0,#e0489f,#ff8a4c,#ffd66b",

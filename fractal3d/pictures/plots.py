@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -45,7 +46,8 @@ def tidy(axes: Any, x: str, y: str) -> None:
 def save_figure(figure: Any, path: files.PathLike) -> list[str]:
     target = files.output_path(path, SUFFIXES, "a plot")
     with files.replacing(target) as partial:
-        figure.savefig(partial)
+        figure.savefig(buffer := io.BytesIO(), format=target.suffix[1:].lower())
+        partial.write_bytes(buffer.getvalue())
     return [str(target)]
 
 

@@ -240,7 +240,7 @@ def _cover(
                 ink = p[_SHARE] * (1 - passed)
                 if lattice or depth < order or size < 1:
                     if not lattice:  # a set without area still has to show
-                        rx, ry = max(0.7 * rx, 0.36), max(0.7 * ry, 0.36)
+                        rx, ry = max(0.85 * rx, 0.46), max(0.85 * ry, 0.46)
                     elif depth < order and not fine and not measure:
                         ink *= boxes[state, 6]
                     ink *= p[_MASS] / (4 * rx * ry + 1e-300) if measure else 1.0

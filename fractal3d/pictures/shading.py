@@ -393,8 +393,13 @@ def _filtered(
 @helper
 def _toned(value: float) -> float:
     """Linear up to 0.7, then a shoulder that never quite reaches 1."""
-    over = max(value - 0.7, 0.0)
-    return value - over + 0.3 * over / (0.3 + over)
+    return value if value <= 0.7 else 1 - 0.09 / (value - 0.4)
+
+
+@helper
+def _byte(encoding: Array, scale: float, backdrop: float, share: float, light: float) -> int:
+    value = (backdrop + share * _toned(light)) * scale + 0.5
+    return int(encoding[_U(min(max(value, 0.0), len(encoding) - 1.0))])
 
 
 @kernel
@@ -409,37 +414,32 @@ def develop(
     across: int,
 ) -> None:
     """Combine a tile's sums into sRGB bytes, with straight alpha where the image has it."""
+    # Read once: after each byte that is written, the compiler would have to read them again.
     s = settings[0]
-    levels = len(encoding) - 1
-    clear_sky = _skylight(s, 2 / 3, 1)
+    sunlight = s.sunlight[0], s.sunlight[1], s.sunlight[2]
+    backdrop = s.opaque * s.backdrop[0], s.opaque * s.backdrop[1], s.opaque * s.backdrop[2]
+    each, shadow, opaque, levels = 1 / s.samples, s.shadow, s.opaque > 0, len(encoding) - 1.0
+    over_clear_sky, pixel = 1 / _skylight(s, 2 / 3, 1), 2 * s.slope / s.height
     for row in range(len(pixels) // across - 2 * apron):
         for column in range(across - 2 * apron):
             i = _U((row + apron) * across + column + apron)
-            landed, cover, shade = pixels[i, LANDED], pixels[i, COVER], 0.0
-            sun, red, green, blue = 0.0, 0.0, 0.0, 0.0
-            if landed > 0:
-                if apron:
-                    grain = (
-                        2
-                        * s.slope
-                        / s.height
-                        * (s.distance if s.orthographic else pixels[i, DEPTH] / landed)
-                    )
-                    sun, red, green, blue = _filtered(pixels, i, across, grain)
-                else:
-                    sun = pixels[i, _SUN]
-                    red, green, blue = _get(pixels, i, _SKY)
-                darkness = 0.62 * (1 - sun) + 0.9 * max(0.99 - green / clear_sky, 0.0)
-                shade = min(s.shadow * darkness * pixels[i, _FLOOR] / s.samples, 1.0)
-            share = cover / s.samples
-            alpha = 1.0 if s.opaque else share + (1 - share) * shade
-            behind, mean = s.opaque * (1 - share) * (1 - shade), 1 / max(cover, 1e-9)
-            scale = levels if s.opaque else levels / max(alpha, 1e-9)
-            y, x = _U(top + row), _U(left + column)
-            for k in range(3):
-                total = pixels[i, _DIRECT + k] * sun * s.sunlight[k] + pixels[i, _FILL + k]
-                total += pixels[i, _ALBEDO + k] * (red if k == 0 else green if k == 1 else blue)
-                value = behind * s.backdrop[k] + share * _toned(total * mean)
-                image[y, x, k] = encoding[_U(min(max(value * scale, 0.0) + 0.5, levels))]
-            if not s.opaque:
-                image[y, x, 3] = int(255 * alpha + 0.5)
+            landed, cover = pixels[i, LANDED], pixels[i, COVER]
+            sun, (red, green, blue) = float(pixels[i, _SUN]), _get(pixels, i, _SKY)
+            if apron and landed > 0:
+                grain = pixel * (s.distance if s.orthographic else pixels[i, DEPTH] / landed)
+                sun, red, green, blue = _filtered(pixels, i, across, grain)
+            darkness = 0.62 * (1 - sun) + 0.9 * max(0.99 - green * over_clear_sky, 0.0)
+            shade, share = min(shadow * darkness * pixels[i, _FLOOR] * each, 1.0), cover * each
+            if cover > 0:
+                albedo, direct = _get(pixels, i, _ALBEDO), _get(pixels, i, _DIRECT)
+                fill, mean = _get(pixels, i, _FILL), 1 / cover
+                red = (albedo[0] * red + direct[0] * sun * sunlight[0] + fill[0]) * mean
+                green = (albedo[1] * green + direct[1] * sun * sunlight[1] + fill[1]) * mean
+                blue = (albedo[2] * blue + direct[2] * sun * sunlight[2] + fill[2]) * mean
+            behind, scale, y, x = (1 - share) * (1 - shade), levels, _U(top + row), _U(left + column)
+            if not opaque:
+                scale /= max(1 - behind, 1e-9)
+                image[y, x, 3] = int(255 * (1 - behind) + 0.5)
+            image[y, x, 0] = _byte(encoding, scale, behind * backdrop[0], share, red)
+            image[y, x, 1] = _byte(encoding, scale, behind * backdrop[1], share, green)
+            image[y, x, 2] = _byte(encoding, scale, behind * backdrop[2], share, blue)

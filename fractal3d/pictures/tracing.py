@@ -34,7 +34,7 @@ QUALITIES = {
     "good": Quality(4, 1, 0.06, 1.7, (124, 92)),
     "best": Quality(36, 4, 0.08, 1.1, (60, 60)),
 }
-_CLOUD_DETAIL = 1.3
+_CLOUD_DETAIL = 0.9  # of a quality's detail: a cloud has no holes to alias
 _FAR = 1e300
 
 
@@ -58,7 +58,7 @@ def trace_shot(
 ) -> Layers:
     level = QUALITIES[quality]
     tracer, view = tracer_for(shot.view), shot.view
-    detail = _CLOUD_DETAIL if tracer.smooth else level.detail
+    detail = level.detail * (_CLOUD_DETAIL if tracer.smooth else 1)
     if view.finest() > 0.4 * shot.lens.pixel(height):
         detail = 0.0 if view.graph.grid is not None else 0.2  # the stated order can be seen
     settings, palette = _settings(shot, width, height, level), _palette(shot)

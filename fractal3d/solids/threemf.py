@@ -45,7 +45,5 @@ def write_3mf(surface: Surface, path: Path, name: str) -> None:
     model.AddBuildItem(mesh, library.GetIdentityTransform())
     writer = model.QueryWriter("3mf")
     writer.SetDecimalPrecision(9)
-    try:
-        writer.WriteToFile(str(path))
-    except lib3mf.ELib3MFException as error:
-        raise OSError(f"the 3MF library could not write it ({error}); is the disk full?") from None
+    # Through memory: the library ends the whole process when a write of its own fails.
+    path.write_bytes(bytes(writer.WriteToBuffer()))

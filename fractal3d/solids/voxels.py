@@ -25,10 +25,10 @@ def voxel_surface(cells: Array, smooth: int = 0) -> Patch:
     image = pyvista.ImageData(dimensions=padded.shape, origin=(-0.5, -0.5, -0.5))
     image.point_data["kept"] = padded.ravel(order="F")
     quads = image.contour_labels(
-        smoothing=False, pad_background=False, orient_faces=False, output_mesh_type="quads"
+        smoothing=False, pad_background=False, output_mesh_type="quads"
     )
     points, corners = np.asarray(quads.points, float), np.asarray(quads.regular_faces)
-    # The filter does not promise a side, and pyvista's own repair fails where cells share only an
+    # Older VTK does not promise a side, and pyvista's own repair fails where cells share only an
     # edge, so each face asks the array.
     a, b, c = points[corners[:, :3].T]
     ahead = np.floor((a + c + np.cross(b - a, c - a)) / 2).astype(int) + 1

@@ -289,10 +289,8 @@ class Window:
 
     def save_picture(self) -> None:
         self._say("tracing ...")
-        self._say(
-            "wrote "
-            f"{jobs.run('render', self.fractal, self._new_path('.png'), self._render_options()).files[0]}"
-        )
+        picture = jobs.run("render", self.fractal, self._new_path(".png"), self._render_options())
+        self._say(f"wrote {picture.files[0]}")
 
     def save_solid(self) -> None:
         self._say("meshing ...")

@@ -21,7 +21,7 @@ REPAIRS = (
 
 
 def slicer_info(*paths):
-    blocks = output(program("prusa-slicer"), "--info", *paths).split("\n[")
+    blocks = output(program("prusa-slicer"), "--info", *paths).split(".stl]\n")[1:]
     return [dict(re.findall(r"(\w+) = +(\S+)", block)) for block in blocks]
 
 
