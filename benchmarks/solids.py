@@ -2,13 +2,15 @@
 
 import itertools
 import os
+import re
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
 import fractal3d as f3
 
-from .harness import COMMAND, Row, at_most, faster, process, python, seconds, under
+from .harness import COMMAND, Row, at_most, faster, process, program, python, seconds, under
 
 PYVISTA_SPONGE = """
 import numpy as np, pyvista as pv
@@ -94,3 +96,22 @@ def bench_necks() -> Iterator[Row]:
         "3× or 2 s more",
         joined <= max(3 * exact, exact + 2),
     )
+
+
+def bench_support() -> Iterator[Row]:
+    def filament(path: str, *settings: str) -> float:
+        process(program("prusa-slicer"), "--export-gcode", *settings, "-o", "out.gcode", path)
+        return float(re.search(r"filament used \[cm3\] = (\S+)", Path("out.gcode").read_text())[1])
+
+    for pose, options in (("an upright sponge", {}), ("half a sponge", {"split": "diagonal"})):
+        path = f3.mesh("menger", order=2, size=54, **options).save("out.stl")[0]
+        plain = filament(path)
+        extra = filament(path, "--support-material", "--support-material-threshold", "30") - plain
+        yield Row(
+            f"support for {pose}, order 2, 54 mm",
+            f"{extra:.2f} cm³",
+            f"the print: {plain:.1f} cm³",
+            f"{extra / plain:.0%} more",
+            "",
+            None,
+        )

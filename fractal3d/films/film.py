@@ -146,7 +146,8 @@ def _plan(
         with located(f"{motion or 'a zoom'} needs a set made of affine pieces"):
             source = source.to_fractal()
     fractal = source
-    motion = motion or ("sweep" if fractal.space == 4 else "zoom")
+    finite = options.order is not None or options.cut or options.slab
+    motion = motion or ("sweep" if fractal.space == 4 else "orbit" if finite else "zoom")
     if motion == "zoom":
         from .zoom import Zoom
 

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import copy
 from abc import ABC, abstractmethod
 from typing import Any, Self
 
 import numpy as np
 
 from ..errors import FractalError
-from ..model.fractal import Fractal
+from ..model.fractal import Fractal, Named
 from ..model.numbers import Array, numeric
 
 
-class Sampled(ABC):
+class Sampled(Named, ABC):
     name = "function"
-    description = ""
-    credit = ""
-    notes: tuple[str, ...] = ()
     space: int
 
     def pieces(self, *, order: int = 1) -> int | None:
@@ -31,14 +27,6 @@ class Sampled(ABC):
     @abstractmethod
     def _cells(self) -> Array:
         """The integer coordinates of the grid cells that the set meets, for box counting."""
-
-    def named(self, name: str) -> Self:
-        return self._with(name=name)
-
-    def _with(self, **attributes: Any) -> Self:
-        twin = copy.copy(self)
-        twin.__dict__.update(attributes)
-        return twin
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}>"

@@ -7,22 +7,37 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, Self
 
+import numpy as np
+
 from ..errors import FractalError
 from . import affine, bounds
 from .graph import Graph
 from .numbers import Array, whole
+from .polytope import content
 
 WEIGHTED_ORDER = 5
 
 
-class Fractal:
-    """A set given by a rule. Make one with `load`, `kronecker`, `ifs` and their like."""
+class Named:
+    """What every kind of fractal says about itself."""
 
     name: str = "fractal"
     description: str = ""
     credit: str = ""
     notes: tuple[str, ...] = ()
     """What was done to the input: coefficients snapped, isometries folded in."""
+
+    def named(self, name: str) -> Self:
+        return self._with(name=name)
+
+    def _with(self, **attributes: Any) -> Self:
+        twin = copy.copy(self)
+        twin.__dict__.update(attributes)
+        return twin
+
+
+class Fractal(Named):
+    """A set given by a rule. Make one with `load`, `kronecker`, `ifs` and their like."""
 
     _period: tuple[Fractal, ...] = ()  # the components of a composition, in turn
     _up: str = "z"  # the axis that pictures show upright
@@ -52,10 +67,6 @@ class Fractal:
 
     def volume(self, *, order: int = 1) -> float:
         """The summed length, area or volume of the pieces at `order`, in the set's coordinates."""
-        import numpy as np
-
-        from .polytope import content
-
         graph = self._graph
         volumes = np.array([content(leaf) for leaf in bounds.leaves(graph)])
         shrink = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
@@ -97,14 +108,6 @@ class Fractal:
                 weights = graph.chances if graph.states == 1 else None
                 return ifs(maps, weights=weights, leaf=leaf).named(self.name)
         raise FractalError(f"{self.name} is made of several kinds of piece, so it is no plain IFS.")
-
-    def named(self, name: str) -> Self:
-        return self._with(name=name)
-
-    def _with(self, **attributes: Any) -> Self:
-        twin = copy.copy(self)
-        twin.__dict__.update(attributes)
-        return twin
 
     def _no_lattice(self, problem: str) -> FractalError:
         return FractalError(f"{self.name} is not a lattice, so it {problem}.")

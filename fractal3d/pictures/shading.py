@@ -436,7 +436,12 @@ def develop(
                 red = (albedo[0] * red + direct[0] * sun * sunlight[0] + fill[0]) * mean
                 green = (albedo[1] * green + direct[1] * sun * sunlight[1] + fill[1]) * mean
                 blue = (albedo[2] * blue + direct[2] * sun * sunlight[2] + fill[2]) * mean
-            behind, scale, y, x = (1 - share) * (1 - shade), levels, _U(top + row), _U(left + column)
+            behind, scale, y, x = (
+                (1 - share) * (1 - shade),
+                levels,
+                _U(top + row),
+                _U(left + column),
+            )
             if not opaque:
                 scale /= max(1 - behind, 1e-9)
                 image[y, x, 3] = int(255 * (1 - behind) + 0.5)

@@ -24,9 +24,7 @@ def voxel_surface(cells: Array, smooth: int = 0) -> Patch:
     padded = np.pad(cells != 0, 1).astype(np.uint8)
     image = pyvista.ImageData(dimensions=padded.shape, origin=(-0.5, -0.5, -0.5))
     image.point_data["kept"] = padded.ravel(order="F")
-    quads = image.contour_labels(
-        smoothing=False, pad_background=False, output_mesh_type="quads"
-    )
+    quads = image.contour_labels(smoothing=False, pad_background=False, output_mesh_type="quads")
     points, corners = np.asarray(quads.points, float), np.asarray(quads.regular_faces)
     # Older VTK does not promise a side, and pyvista's own repair fails where cells share only an
     # edge, so each face asks the array.
