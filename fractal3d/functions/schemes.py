@@ -74,17 +74,23 @@ def polynomial(coefficients: Any, *, theta: float = 0.5) -> VectorFunction:
     W_s has the eigenvalue 1, on the highest derivative. `theta`, above 0 and at most 1, moves it to
     1 - theta, so that the maps contract.
     """
+    from scipy.linalg import solve_triangular
+
     terms = np.trim_zeros(numeric(coefficients, "the coefficients").astype(float).ravel(), "b")
     theta = float(numeric(theta, "theta").ravel()[0])
     if not 0 < theta <= 1 or not 0 < len(terms) <= 13:
         raise FractalError(
             "a polynomial is not 0 and has a degree of at most 12; theta is above 0 and at most 1."
         )
+    if abs(terms[-1]) < 1e-12 * np.abs(terms).max():
+        raise FractalError("the highest coefficient is negligible beside the others. Drop it.")
     size, maps = len(terms), []
     for x in (0, 1):
         derivatives = [np.polynomial.Polynomial(terms).deriv(k)(x) for k in range(2 * size)]
         hankel = np.array([derivatives[k : k + size] for k in range(size)])
-        linear = np.linalg.solve(hankel, (hankel * 0.5 ** np.arange(size)).T).T
+        linear = solve_triangular(
+            hankel[::-1], (hankel * 0.5 ** np.arange(size)).T[::-1], lower=True
+        ).T
         linear[-1, -1] -= theta
         maps.append(np.column_stack([linear, theta * derivatives[size - 1] * np.eye(size)[-1]]))
     return VectorFunction(np.array(maps), np.eye(size)[:1]).named("polynomial")

@@ -90,6 +90,8 @@ def complex_ifs(maps: Sequence[Any], *, weights: Any = None) -> Fractal:
 
 
 def complex_maps(maps: Sequence[Any]) -> Array:
+    if not isinstance(maps, list | tuple | np.ndarray):
+        raise FractalError(f"{quoted(maps)} is not a list of maps.")
     rows = []
     for number, one in enumerate(maps, 1):
         try:

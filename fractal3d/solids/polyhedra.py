@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import itertools
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ..model import affine, bounds, polytope
 from ..model.graph import Graph
-from ..model.numbers import Array
+from ..model.numbers import Array, components
 from ..zoom.view import View
 from . import boolean
 from .surface import Patch
@@ -95,7 +96,11 @@ def unite_leaves(graph: Graph, order: int, neck: float) -> Patch:
 
 
 def _necks(view: View, groups: Array, neck: float) -> list[boolean.Solid]:
-    """The necks between leaves of different groups."""
+    """The necks between leaves of different groups.
+
+    Level edges and points get none if faces and sloped edges hold the groups together already.
+    There a neck would close rings within a layer, which a print in vase mode cannot have.
+    """
     from scipy.spatial import KDTree
 
     leaves, maps, boxes = bounds.leaves(view.graph), view.world_from_piece, view.boxes
@@ -110,22 +115,37 @@ def _necks(view: View, groups: Array, neck: float) -> list[boolean.Solid]:
     unit = np.append(np.ones(3), max(np.ptp(leaf, axis=0).max() for leaf in leaves))
     keys = np.column_stack([view.states[pairs], np.round(relative / unit, 7).reshape(-1, 12) + 0.0])
     _, first, kinds = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    shapes = [
-        _neck(leaves[view.states[a]], affine.apply(one, leaves[view.states[b]]), neck)
+    found = [
+        _contact(leaves[view.states[a]], affine.apply(one, leaves[view.states[b]]), neck)
         for (a, b), one in zip(pairs[first], relative[first])
     ]
+    kinds = kinds.ravel()
+    touching, flush, spans = (
+        np.array([getattr(c, name) for c in found])[kinds] for name in ("touching", "flush", "span")
+    )
+    rises = np.einsum("nk,nk->n", maps[pairs[:, 0], 2, :3], spans.reshape(-1, 3))
+    firm = flush.astype(bool) | (np.abs(rises) > _TOUCHING * halves.max())
+    needed = touching.astype(bool) & ~flush.astype(bool)
+    if components(groups.max() + 1, groups[pairs[firm]]).max() == 0:
+        needed &= firm
     return [
-        shape.transform(maps[a])
-        for a, kind in zip(pairs[:, 0].tolist(), kinds.ravel().tolist())
-        if (shape := shapes[kind]) is not None
+        found[kind].neck.transform(maps[a])
+        for a, kind in zip(pairs[needed, 0].tolist(), kinds[needed].tolist())
     ]
 
 
-def _neck(one: Array, other: Array, neck: float) -> boolean.Solid | None:
-    """None unless the two convex shapes meet in a point or a segment.
+class _Contact(NamedTuple):
+    touching: bool
+    flush: bool = False  # in a face
+    span: Array = np.zeros(3)  # from one end of an edge to the other
+    neck: boolean.Solid = None
 
-    It is the hull of both, each shrunk toward the contact, so it lies flush with their faces and
-    never leaves the set's own hull.
+
+def _contact(one: Array, other: Array, neck: float) -> _Contact:
+    """How two convex shapes meet.
+
+    A neck is the hull of both, each shrunk toward the contact, so it lies flush with their faces
+    and never leaves the set's own hull.
     """
     size = min(np.ptp(shape, axis=0).max() for shape in (one, other))
     touching = []
@@ -138,14 +158,14 @@ def _neck(one: Array, other: Array, neck: float) -> boolean.Solid | None:
         )
     contact = np.concatenate(touching)
     if not len(contact):
-        return None
+        return _Contact(False)
     _, spread, axes = np.linalg.svd(contact - contact[0], full_matrices=False)
     if len(spread) > 1 and spread[1] > 1e-4 * size:
-        return None
+        return _Contact(True, flush=True)
     ends = contact[[(contact @ axes[0]).argmin(), (contact @ axes[0]).argmax()]]
     points = [
         end + neck * size / np.ptp(shape, axis=0).max() * (shape - end)
         for end in (ends if spread[0] > 1e-4 * size else ends[:1])
         for shape in (one, other)
     ]
-    return boolean.hull(np.concatenate(points))
+    return _Contact(True, False, ends[1] - ends[0], boolean.hull(np.concatenate(points)))

@@ -117,7 +117,9 @@ def _surface(heights: Any, scales: Any = 0.3) -> Any:
 def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Callable[..., Any]]:
     def composed(compose: Any, repeats: Any = None, seed: Any = None) -> Fractal:
         parts = [resolve(part, read_as) for part in _listed(compose)]
-        return composition.compose(*parts, repeats=repeats and _listed(repeats), seed=seed)
+        return composition.compose(
+            *parts, repeats=None if repeats is None else _listed(repeats), seed=seed
+        )
 
     return {
         "source": lambda source: resolve(values.text(source), read_as),

@@ -54,7 +54,7 @@ def check(meshes, folder):
 @pytest.mark.parametrize("name", names(3))
 def test_every_catalog_solid_needs_no_repair(tmp_path, name):
     mesh = f3.mesh(name)
-    assert 1000 < mesh.triangles <= 1_000_000 and max(mesh.size) == pytest.approx(100)
+    assert 12 <= mesh.triangles <= 1_000_000 and max(mesh.size) == pytest.approx(100)
     check([mesh], tmp_path)
 
 

@@ -126,3 +126,11 @@ FORMS = (
 def test_forms(keys, entries):
     with suppress(f3.FractalError):
         assert Loader(None).resolve(dict(zip(keys.split(), entries))).space > 0
+
+
+@pytest.mark.parametrize(
+    "table", [{"g": "1+i", "h": 0}, {"compose": [[1]], "repeats": 0}, {"polynomial": [0, 1e300, 2]}]
+)
+def test_what_fuzzing_found(table):
+    with pytest.raises(f3.FractalError):
+        f3.load(table)
