@@ -20,7 +20,7 @@ PAST_THE_EDGE = {
     "STEPS": "f3.flow('menger', steps=1_000_001)",
     "DIVE": "f3.film('carpet', 'f.mp4', levels=10_001)",
     "VIDEO_SIDE": "f3.film('menger', 'f.mp4', resolution=(8194, 2))",
-    "NEIGHBORS": "f3.flow([[1] * 4, [1] * 4], steps=40, strategy='uniform')",
+    "NEIGHBORS": "f3.render([[1] * 4, [1] * 4], word=[2, 7] * 20)",
     "SAMPLES": "f3.interpolate([0, 1]).values(2**27 + 2)",
     "ORDER": "f3.load('menger').pieces(order=1001)",
     "SPACE": "f3.multisponge(1001)",

@@ -175,11 +175,13 @@ class Window:
 
     def _draw(self) -> None:
         data = self.data if self.cut is None else self.data.clip(*self.cut)
-        paint = (
+        paint: dict[str, Any] = (
             {"scalars": "colors", "rgb": True}
             if "colors" in data.array_names
             else {"color": _SURFACE}
         )
+        # Seen through a cut, the inside is one flat color, and so reads as the cut's face.
+        paint["backface_params"] = {"color": _ACCENT, "ambient": 1.0, "diffuse": 0.0}
         if data.n_points:
             self.plotter.add_mesh(
                 data, name="fractal", reset_camera=False, point_size=3, ambient=0.2, **paint

@@ -16,7 +16,7 @@ from ..model import affine, bounds
 from ..model.graph import Graph
 from ..model.numbers import Array
 
-_CLOUD, _LARGEST_CLOUD, _CHUNK = 40_000, 2_000_000, 256
+_CLOUD, _LARGEST_CLOUD, _CHUNK, _BATCH = 40_000, 2_000_000, 256, 1000
 
 
 class Screen:
@@ -75,7 +75,10 @@ class Screen:
         """Which of the mapped states have a point of their cloud on the screen."""
         shown = np.zeros(len(states), bool)
         for state in np.unique(states).tolist() if self.graph.states > 1 else [0]:
-            shown[states == state] = self._shows(state, maps[states == state])
+            own = np.flatnonzero(states == state)
+            for start in range(0, len(own), _BATCH):
+                batch = own[start : start + _BATCH]
+                shown[batch] = self._shows(state, maps[batch])
         return shown
 
     def _shows(self, state: int, maps: Array) -> Array:
