@@ -29,6 +29,7 @@ _CENTERING = 2.2  # the depth over which the goal glides to the middle of the pi
 _SPARE = math.log(60)  # the word goes this much deeper than the film, to fix the goal
 _LOOP_SPARE = math.log(1e7)
 _LOOP_TRIES = 40
+_DISSOLVE = 0.2  # of the film
 
 
 class Zoom:
@@ -51,9 +52,14 @@ class Zoom:
         self.twist = np.zeros(3)  # the turn of the camera over the whole film
         random = np.random.default_rng(options.seed)
         check_word(graph, options.word or ())
-        if options.loop:
-            self._plan_loop(graph, options, seconds, random)
-        else:
+        repeats = options.loop and self._plan_loop(graph, options, seconds, random)
+        self.dissolves = options.loop and not repeats
+        if self.dissolves:
+            warn(
+                "no view along the way repeats an earlier one, so the end dissolves into the start."
+            )
+        if not repeats:
+            random = np.random.default_rng(options.seed)
             self._plan_dive(graph, options, seconds, random)
         if self.dive.place.integers is None and self.start - self.end > 25:
             warn(
@@ -102,15 +108,12 @@ class Zoom:
 
     def _plan_loop(
         self, graph: Graph, options: FilmOptions, seconds: float, random: np.random.Generator
-    ) -> None:
+    ) -> bool:
         """Along a periodic word the views repeat, up to a turn that the camera makes too."""
         words = [options.word] if options.word else _cycles(graph, random)
         plans = [plan for word in words if (plan := self._loop_along(graph, word)) is not None]
         if not plans:
-            raise FractalError(
-                "no loop fits: its word must lead back to the same kind of piece, at the same "
-                "proportions. Give another --word, or drop --loop."
-            )
+            return False
         _, cycle, self.dive, self.start, self.twist, side = max(plans, key=lambda plan: plan[0])
         period = self.dive.spots[len(cycle)].log_unit
         repeats = max(
@@ -124,6 +127,7 @@ class Zoom:
         self.end, self.twist = self.start + repeats * period, repeats * self.twist
         self.word, self.levels = list(cycle), repeats * len(cycle)
         self.off_center, self.sides = np.zeros(graph.space), side[None]
+        return True
 
     def _loop_along(
         self, graph: Graph, cycle: tuple[int, ...]
@@ -167,6 +171,11 @@ class Zoom:
         return merit, cycle, dive, start, twist, sides[costs.argmin()]
 
     def at(self, moment: float) -> Exposure:
+        share = eased((moment - 1) / _DISSOLVE + 1) * self.dissolves
+        blend = ((1 - share, moment), (share, moment - 1))
+        return [(weight, self._shot(when)) for weight, when in blend if weight > 0]
+
+    def _shot(self, moment: float) -> Shot | FlatShot:
         depth, base = self.start + moment * (self.end - self.start), self.base
         spot, goal, radius = self.dive.locate(depth + math.log(self.reach))
         span = radius / self.reach
@@ -178,30 +187,25 @@ class Zoom:
             view = spot.around(goal, radius)
             if view.space == 1:
                 view, aim = view.slab(0.3 * span, -0.15 * span), np.append(aim, 0)
-            return [
-                (
-                    1.0,
-                    replace(
-                        base,
-                        view=view,
-                        center=aim,
-                        height=span,
-                        scale=scale,
-                        turn=moment * self.twist[2],
-                    ),
-                )
-            ]
+            return replace(
+                base,
+                view=view,
+                center=aim,
+                height=span,
+                scale=scale,
+                turn=moment * self.twist[2],
+            )
         turn = rotation(moment * self.twist)
         back, up = turn @ _spline(self.sides, (self.start - depth) / NODE), turn @ base.up
         aimed = Lens.aimed(aim + span * back, aim, up)
         lens = replace(base.lens, position=aimed.position, axes=aimed.axes, distance=span)
-        return [(1.0, close_up(base, spot, lens, 9.5 * span, scale, up))]
+        return close_up(base, spot, lens, 9.5 * span, scale, up)
 
     def _check_room(self) -> None:
         from ..pictures.probing import clearance
 
         for moment in np.linspace(0, 1, 2 + math.ceil(3 * (self.start - self.end) / NODE)):
-            ((_, shot),) = self.at(moment)
+            shot = self._shot(moment)
             assert isinstance(shot, Shot)
             if (
                 clearance(

@@ -192,11 +192,12 @@ def _cover(
 ) -> int:
     """Add every piece's color and cover to `sums`. Returns 1 if the cap on work was reached.
 
-    A piece between one and two pixels gives part of its ink itself and leaves the rest to its
+    A piece of a little under two pixels gives part of its ink itself and leaves the rest to its
     children, so that detail fades in as a zoom goes on.
     """
     down, across = sums.shape[0], sums.shape[1]
     budget, visits, grain = _VISITS_PER_PIXEL * _TILE * _TILE, 0, 0.05 if fine else 1.000001
+    least = 1.0 if lattice else 1.45  # cells need every pixel; other pieces overlap their boxes
     pen = max(0.65, height / 1500)
     for root in range(len(roots)):
         for k in range(_FIELDS):
@@ -224,7 +225,11 @@ def _cover(
             shown = shown and -margin < y + ry and y - ry < down + margin
             if shown and 2 * grain < size < 12 and not (lattice or measure):
                 shown = not _is_full(sums, x, y, rx + 0.5, ry + 0.5)
-            passed = min(max(size / grain - 1, 0.0), 1.0) if shown and depth < order else 0.0
+            passed = (
+                min(max((size / grain - least) / (2 - least), 0.0), 1.0)
+                if shown and depth < order
+                else 0.0
+            )
 
             if shown and passed < 1:
                 color = p[_RGB], p[_RGB + 1], p[_RGB + 2]

@@ -68,6 +68,13 @@ def test_a_loop_ends_where_it_starts(name, word):
     )
 
 
+def test_a_set_with_no_repeating_view_dissolves_into_its_start():
+    with pytest.warns(f3.FractalWarning, match="dissolves"):
+        path = zoom("fern-3d", seconds=2, loop=True)
+    assert [weight for weight, _ in path.at(0.9)] == pytest.approx([0.5, 0.5])
+    assert change(picture(path, 0), picture(path, 1)) == 0
+
+
 def test_a_chosen_word_given_back_makes_the_same_zoom():
     chosen = zoom("menger", seed=5)
     given = zoom("menger", word=chosen.word, levels=chosen.levels)
