@@ -47,5 +47,4 @@ def main() -> None:
     if status == 130:
         sys.stderr.flush()
         os._exit(status)  # without waiting for a thread that is still compiling
-    gc.freeze()  # nothing is worth collecting on the way out
     sys.exit(status)

@@ -92,7 +92,9 @@ def unite_leaves(graph: Graph, order: int, neck: float) -> Patch:
         return boolean.cleaned(boolean.union(parts))
 
     painted = None if graph.colors is None else separate_leaves(View.whole(graph).expanded(order))
-    return boolean.to_patch(solid(0, order), painted)
+    whole = solid(0, order)
+    solid.cache_clear()  # it refers to itself, and would hold its solids until a collection
+    return boolean.to_patch(whole, painted)
 
 
 def _necks(view: View, groups: Array, neck: float) -> list[boolean.Solid]:

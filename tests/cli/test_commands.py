@@ -80,6 +80,11 @@ def test_help_version_and_completion_on_an_ascii_console():
         assert done.returncode == 0 and shown in done.stdout
 
 
+def test_a_good_run_is_quiet(tmp_path):
+    done = run("mesh", "sierpinski-tetrahedron", "--order", 2, "-o", tmp_path / "m.stl")
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def test_meshing_a_lattice_needs_only_numpy(tmp_path):
     script = "import sys, fractal3d.cli as c; c.run(sys.argv[1:]); print(*sys.modules)"
     loaded = output(
