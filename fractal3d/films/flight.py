@@ -194,6 +194,7 @@ class Flight:
             ahead = cast(tracer, places, headings, _HORIZON * wanted, wanted / 2)[0] / wanted
             tight = np.log(found / wanted)
             costs = costs[parents] + np.where(tight < 0, 4, 2) * tight**2
+            costs += 60 * np.minimum(tight + 0.6, 0) ** 2  # no goal is worth grazing a wall
             costs += 4 * (1 - np.minimum(np.isfinite(seen).mean(axis=1), 0.8))
             costs += 0.8 * np.isinf(ahead) + 1.2 / (1 + np.minimum(ahead, 8) ** 2)
             costs += (

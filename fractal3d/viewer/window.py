@@ -55,9 +55,9 @@ class Window:
         plotter.set_background(_PAPER)
         for position, intensity in (((-0.7, 0.9, 0.7), 0.85), ((0.6, 0.1, 1), 0.22)):
             plotter.add_light(
-                pyvista.Light(position, light_type="camera light", intensity=intensity)
+                pyvista.Light(position=position, light_type="camera light", intensity=intensity)
             )
-        plotter.add_text(_KEYS, "lower_left", 9, _INK, name="keys")
+        plotter.add_text(_KEYS, position="lower_left", font_size=9, color=_INK, name="keys")
         self._pressed_at, self._plane, self._order_slider = None, None, None
         if isinstance(self.loaded, Lattice) and self.loaded.space == 4:
             self._set_slice(0)
@@ -98,8 +98,8 @@ class Window:
         widget = self.plotter.add_slider_widget(
             lambda value: self._guarded(lambda: action(value))() if ready else None,
             span,
-            start,
-            title,
+            value=start,
+            title=title,
             pointa=(left, 0.92),
             pointb=(left + 0.24, 0.92),
             color=_INK,
@@ -122,7 +122,9 @@ class Window:
         return run
 
     def _say(self, message: str) -> None:
-        self.plotter.add_text(message, (12, 78), 10, _ACCENT, name="status")
+        self.plotter.add_text(
+            message, position=(12, 78), font_size=10, color=_ACCENT, name="status"
+        )
         self.plotter.render()
 
     def _view(self) -> View:
@@ -174,7 +176,11 @@ class Window:
         )
 
     def _draw(self) -> None:
-        data = self.data if self.cut is None else self.data.clip(*self.cut)
+        data = (
+            self.data
+            if self.cut is None
+            else self.data.clip(normal=self.cut[0], origin=self.cut[1])
+        )
         paint: dict[str, Any] = (
             {"scalars": "colors", "rgb": True}
             if "colors" in data.array_names
@@ -249,7 +255,12 @@ class Window:
 
         if self._plane is None:
             self._plane = self.plotter.add_plane_widget(
-                moved, (1, -1, 1), self.data.center, self.data.bounds, 1.05, color=_ACCENT
+                moved,
+                normal=(1, -1, 1),
+                origin=self.data.center,
+                bounds=self.data.bounds,
+                factor=1.05,
+                color=_ACCENT,
             )
         else:
             self._plane.Off()

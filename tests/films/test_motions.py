@@ -108,7 +108,9 @@ def test_twenty_flights_keep_their_clearance():
         shots = [flight.at(moment)[0][1] for moment in np.linspace(0, 1, 180)]
         positions = np.array([world_position(shot) for shot in shots])
         wanted = np.array([shot.lens.distance / 5 * math.exp(shot.placement[1]) for shot in shots])
-        room = cells.query(positions)[0] - 3**0.5 / 162
+        gaps = np.abs(cells.data[cells.query(positions, 16)[1]] - positions[:, None]) - 1 / 162
+        room = np.linalg.norm(np.maximum(gaps, 0), axis=2).min(axis=1)
+        assert np.min(room / wanted) > 0.9 * flight.clearance
         assert np.all(room > 0.2 * wanted)
         assert np.mean(np.abs(positions - 0.5).max(axis=1) < 0.5) > 0.5
         headings = np.array([shot.lens.axes[2] for shot in shots])

@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -272,7 +273,11 @@ def test_ctrl_c_stops_a_long_render(tmp_path):
         "-o",
         tmp_path / "p.png",
     ]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    # A job in the background inherits an ignored SIGINT, which a terminal would not give it.
+    as_in_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=as_in_a_terminal
+    ) as process:
         while "tracing" not in process.stderr.readline():
             assert process.poll() is None
             time.sleep(0.01)
