@@ -47,10 +47,6 @@ def are_similarities(maps: Array, tolerance: float = 1e-9) -> bool:
     return bool(np.all(values[..., 0] - values[..., -1] <= tolerance * values[..., 0]))
 
 
-def fixed_point(one_map: Array) -> Array:
-    return np.linalg.solve(np.eye(len(one_map)) - one_map[:, :-1], one_map[:, -1])
-
-
 def corners(low: Array, high: Array) -> Array:
     return np.array(list(itertools.product(*zip(low, high))), float)
 

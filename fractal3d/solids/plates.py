@@ -74,7 +74,7 @@ def _lattice_plate(
     shape = lattice_shape(
         kronecker(cells)._graph, lattice.name, replace(options, order=1), None, layer
     )
-    return replace(shape, order=order, triangles_at=None, placement=None)
+    return replace(shape, order=order, triangles_at=None)
 
 
 def _outlined_plate(

@@ -94,7 +94,6 @@ def lattice_shape(
         *features(order, reach),
         rectilinear=True,
         triangles_at=triangles,
-        placement=(low / tower.shape(order).max(), cell(order) * float(tower.shape(order).max())),
     )
 
 

@@ -33,7 +33,6 @@ class Shape:
     hole: float | None = None
     rectilinear: bool = False
     triangles_at: Callable[[int], float] | None = None  # at any order
-    placement: tuple[Array, float] | None = None  # the set's point at the origin, and mm per unit
 
     @classmethod
     def of(cls, patch: Patch, order: int, **known: Any) -> Shape:
@@ -62,7 +61,7 @@ class Shape:
         patch = Patch((patch.vertices - low) * factor, patch.faces, patch.colors)
         if options.contacts == "join":
             patch = boolean.settled(patch)
-        return cls.of(patch, order, wall=wall and wall * factor, placement=(low, factor))
+        return cls.of(patch, order, wall=wall and wall * factor)
 
 
 def choose_order(
