@@ -8,6 +8,7 @@ import numpy as np
 from scipy.io import loadmat
 
 import fractal3d as f3
+from fractal3d.jobs.flow import plan_flow
 from fractal3d.options import FlowOptions
 from fractal3d.zoom.flow import walk
 
@@ -45,7 +46,9 @@ def bench_flow() -> Iterator[Row]:
     yield faster("the paper's 1,000 steps", ours, "its method in plain numpy", peer, 50)
     whole = process(*COMMAND, "flow", path, "--word", ",".join(map(str, word)), repeats=3)[0]
     yield under("the same, whole process (its program takes 224 s in Octave)", whole, 2.24, "s")
-    steps = walk(f3.load("C2_Koch21")._graph, FlowOptions(steps=101_000, strategy="uniform"))
+    steps = walk(
+        f3.load("C2_Koch21")._graph, plan_flow(FlowOptions(steps=101_000, strategy="uniform"))
+    )
     stamps = [(time.perf_counter(), place.integers.nbytes) for _, place in steps]
     early, late = (
         np.median(np.diff([t for t, _ in stamps[k : k + 1000]])) * 1e3 for k in (100, 100_000)

@@ -108,9 +108,9 @@ def bench_threads() -> Iterator[Row]:
 def bench_embree() -> Iterator[Row]:
     from embreex import mesh_construction, rtcore_scene
 
-    from fractal3d.pictures import rays as R
     from fractal3d.pictures.lens import Lens
-    from fractal3d.pictures.tracing import tracer_for
+    from fractal3d.tracers import rays as R
+    from fractal3d.tracers.choice import tracer_for
     from fractal3d.zoom.view import View
 
     lens, (width, height) = Lens.aimed(np.array(VIEW.position), np.array(VIEW.target)), FULL_HD
@@ -186,12 +186,14 @@ def bench_fern() -> Iterator[Row]:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
+    from fractal3d.geometry.graphs import GraphGeometry
+    from fractal3d.jobs.shots import plan_shots
     from fractal3d.options import LookOptions
-    from fractal3d.pictures.shot import compose_shot
-    from fractal3d.zoom.view import View
+    from fractal3d.pictures.compose import compose_shot
 
     fern, side = f3.load("fern"), 2048
-    shot = compose_shot(View.whole(fern._graph), LookOptions(), 1)
+    scenery = GraphGeometry(fern).scenery(None)
+    shot = compose_shot(scenery, plan_shots(LookOptions(), scenery, camera=None), 1)
     covered = (
         np.asarray(f3.render(fern, resolution=(side, side), background="transparent"))[..., 3] > 127
     )

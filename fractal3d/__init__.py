@@ -40,15 +40,15 @@ _HOMES = {
     "functions.local": ["local_ifs"],
     "functions.schemes": ["interpolate", "polynomial", "subdivision"],
     "functions.surface": ["FractalSurface"],
-    "model.composition": ["compose"],
-    "model.curves": ["curve"],
+    "model.constructors.composition": ["compose"],
+    "model.constructors.curves": ["curve"],
     "model.fractal": ["Fractal"],
-    "model.ifs": ["complex_ifs", "graph_ifs", "ifs", "numeration"],
-    "model.lattice": ["cantor_dust", "kronecker", "multisponge", "rgb", "vicsek"],
+    "model.constructors.ifs": ["complex_ifs", "graph_ifs", "ifs", "numeration"],
+    "model.constructors.lattice": ["cantor_dust", "kronecker", "multisponge", "rgb", "vicsek"],
     "model.tensor": ["Tensor"],
     "pictures.picture": ["Picture"],
-    "scene.fit": ["Fit"],
-    "scene.flow": ["Flow"],
+    "jobs.fit": ["Fit"],
+    "jobs.flow": ["Flow"],
     "scene.scene": ["Scene", "SceneResult"],
     "solids.mesh": ["Mesh"],
 }
@@ -134,15 +134,15 @@ if TYPE_CHECKING:
     from .functions.local import local_ifs
     from .functions.schemes import interpolate, polynomial, subdivision
     from .functions.surface import FractalSurface
-    from .model.composition import compose
-    from .model.curves import curve
+    from .jobs.fit import Fit
+    from .jobs.flow import Flow
+    from .model.constructors.composition import compose
+    from .model.constructors.curves import curve
+    from .model.constructors.ifs import complex_ifs, graph_ifs, ifs, numeration
+    from .model.constructors.lattice import cantor_dust, kronecker, multisponge, rgb, vicsek
     from .model.fractal import Fractal
-    from .model.ifs import complex_ifs, graph_ifs, ifs, numeration
-    from .model.lattice import cantor_dust, kronecker, multisponge, rgb, vicsek
     from .model.tensor import Tensor
     from .pictures.picture import Picture
-    from .scene.fit import Fit
-    from .scene.flow import Flow
     from .scene.scene import Scene, SceneResult
     from .solids.mesh import Mesh
 else:

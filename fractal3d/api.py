@@ -13,9 +13,10 @@ from . import files, limits, values
 from . import options as o
 from .analysis import dimension as dimensions
 from .errors import located
+from .jobs import running
+from .jobs.common import as_fractal
 from .model.fractal import Fractal
 from .model.numbers import numeric
-from .scene import jobs
 from .sources import catalog as entries
 from .sources.loading import Loader
 
@@ -23,9 +24,9 @@ if TYPE_CHECKING:
     from .analysis.boxes import Collage
     from .analysis.neighbors import Neighbors
     from .films.film import Film
+    from .jobs.fit import Fit
+    from .jobs.flow import Flow
     from .pictures.picture import Picture
-    from .scene.fit import Fit
-    from .scene.flow import Flow
     from .solids.mesh import Mesh
 
 Verb = TypeVar("Verb", bound=Callable[..., Any])
@@ -63,7 +64,7 @@ def save(source: Any, path: files.PathLike) -> list[str]:
 
     target = files.output_path(path, (".ifs",), "an IFS")
     several = isinstance(source, list) and all(isinstance(item, Fractal) for item in source)
-    fractals = source if several else [jobs.as_fractal(source, o.JobOptions(), "an .ifs file")]
+    fractals = source if several else [as_fractal(source, o.JobOptions(), "an .ifs file")]
     files.write_text(target, "\n".join(map(format_ifs, fractals)))
     return [str(target)]
 
@@ -83,25 +84,31 @@ def catalog() -> list[Entry]:
 @_takes(o.MeshOptions)
 def mesh(source: Any, **options: Any) -> Mesh:
     """A solid, in millimeters. A 3D numpy array with no order is meshed as it is."""
-    return jobs.mesh(source, o.MeshOptions.checked(options))
+    from .jobs.mesh import mesh
+
+    return mesh(source, o.MeshOptions.checked(options))
 
 
 @_takes(o.RenderOptions)
 def render(source: Any, **options: Any) -> Picture:
     """A picture: ray traced for a solid, drawn flat for a set in the plane or on the line."""
-    return jobs.render(source, o.RenderOptions.checked(options))
+    from .jobs.render import render
+
+    return render(source, o.RenderOptions.checked(options))
 
 
 @_takes(o.FlowOptions)
 def flow(source: Any, **options: Any) -> Flow:
     """Magnify into one piece after another, and count the neighbors on the screen."""
-    return jobs.flow(source, o.FlowOptions.checked(options))
+    from .jobs.flow import flow
+
+    return flow(source, o.FlowOptions.checked(options))
 
 
 @_takes(o.FilmOptions)
 def film(source: Any, output: files.PathLike, **options: Any) -> Film:
     """Write a film: .mp4, .webm, .gif, or numbered .png frames."""
-    return jobs.film(source, output, o.FilmOptions.checked(options))
+    return cast("Film", running.run("film", source, output, o.FilmOptions.checked(options)))
 
 
 @_takes(o.ShowOptions)
@@ -110,7 +117,7 @@ def show(source: Any, *, plotter: bool = False, **options: Any) -> Any:
 
     In a notebook this returns a viewer that needs no window.
     """
-    from .viewer import open_viewer
+    from .window import open_viewer
 
     checked = o.ShowOptions.checked(options)
     with limits.lifted(checked.no_limits):
@@ -122,7 +129,7 @@ def neighbors(source: Any, *, no_limits: bool = False) -> Neighbors:
     from .analysis.neighbors import explore_neighbors
 
     with limits.lifted(no_limits):
-        return explore_neighbors(jobs.as_fractal(source, o.JobOptions(), "a neighbor graph")._graph)
+        return explore_neighbors(as_fractal(source, o.JobOptions(), "a neighbor graph")._graph)
 
 
 def dimension(
@@ -143,9 +150,10 @@ def dimension(
     else:
         result = dimensions.by_boxes(found._graph) if boxes else dimensions.of_fractal(found)
     if plot is not None:
-        from .pictures import plots
+        from .pictures.plots.box_counts import box_plot
+        from .pictures.plots.figures import save_figure
 
-        plots.save_figure(plots.box_plot(result), plot)
+        save_figure(box_plot(result), plot)
     return result
 
 
@@ -161,7 +169,7 @@ def search(**options: Any) -> list[Fractal]:
 @_takes(o.FitOptions)
 def fit(samples: Any, **options: Any) -> Fit:
     """Fit a fractal function to samples: a table's file, or rows of x and y."""
-    from .scene.fit import Fit
+    from .jobs.fit import Fit
 
     return Fit(samples, o.FitOptions.checked(options))
 
@@ -171,7 +179,7 @@ def collage(target: Any, source: Any) -> Collage:
     from .analysis.boxes import collage_bound
 
     points = numeric(target, "the target").astype(float)
-    maps = jobs.as_fractal(source, o.JobOptions(), "a collage").to_ifs().maps
+    maps = as_fractal(source, o.JobOptions(), "a collage").to_ifs().maps
     return collage_bound(points[:, None] if points.ndim == 1 else points, maps)
 
 
@@ -180,5 +188,5 @@ def approach(source: Any, dimension: float | str, *, tolerance: float = 0.01) ->
     with located("tolerance"):
         tolerance = values.number(1e-6)(tolerance)
     return dimensions.approach(
-        jobs.as_fractal(source, o.JobOptions(), "a composition"), dimension, tolerance
+        as_fractal(source, o.JobOptions(), "a composition"), dimension, tolerance
     )

@@ -19,6 +19,8 @@ class _Unstated(float):
 
 
 USUAL_FOV = _Unstated(30.0)
+USUAL_AZIMUTH = -56.0
+USUAL_ELEVATION = 23.0
 
 
 def is_stated(fov: float) -> bool:

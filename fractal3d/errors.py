@@ -23,6 +23,10 @@ class LimitError(FractalError):
     """The job is past a stated limit, or larger than the free disk or memory."""
 
 
+class EmptySliceError(FractalError):
+    """A slice misses its lattice."""
+
+
 class FractalWarning(UserWarning):
     """The job ran, but its result may not be what the user expects."""
 

@@ -55,6 +55,7 @@ FILE_BYTES = Limit(150_000_000, "bytes")
 NESTING = Limit(12, "levels of nesting")
 
 DEFAULT_TRIANGLES = 1_000_000
+USUAL_SIZE = 100.0  # of a solid, in millimeters
 
 
 @contextmanager
@@ -65,6 +66,10 @@ def lifted(lift: bool = True) -> Iterator[None]:
         yield
     finally:
         _lifted.reset(token)
+
+
+def are_lifted() -> bool:
+    return _lifted.get()
 
 
 def figure(amount: float) -> str:

@@ -9,6 +9,7 @@ from typing import Any, Self
 from . import values as v
 from .camera import USUAL_FOV, Camera, camera_table, is_stated, read_camera
 from .errors import FractalError, located, quoted, suggestion
+from .limits import USUAL_SIZE
 
 LOOKS = ("studio", "clay", "night", "ice", "ember", "paper")
 
@@ -95,7 +96,7 @@ class PlaceOptions(JobOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class MeshOptions(PlaceOptions):
-    size: float = option(100.0, v.length, "The longest side, in mm or with a unit: 3in.")
+    size: float = option(USUAL_SIZE, v.length, "The longest side, in mm or with a unit: 3in.")
     contacts: str = option(
         "join", v.choice("join", "keep"), "join: necks where pieces only touch. keep: exact."
     )

@@ -13,6 +13,10 @@ import numpy as np
 import pytest
 
 import fractal3d as f3
+from fractal3d.geometry.kinds import geometry_of
+from fractal3d.jobs.shots import plan_shots
+from fractal3d.options import LookOptions
+from fractal3d.pictures.compose import compose_shot
 
 ROOT = Path(__file__).resolve().parent.parent
 COMMAND = [sys.executable, "-m", "fractal3d"]
@@ -86,6 +90,13 @@ def names(space):
 
 def words(pieces, length):
     return itertools.product(range(1, pieces + 1), repeat=length)
+
+
+def still_shot(source, aspect=1, **options):
+    """The shot that `render` would draw."""
+    look = LookOptions(**options)
+    scenery = geometry_of(f3.load(source)).scenery(look.order)
+    return compose_shot(scenery, plan_shots(look, scenery, camera=look.camera), aspect)
 
 
 def cover(source, **options):

@@ -12,9 +12,9 @@ import numpy as np
 from .. import limits
 from ..errors import FractalError
 from ..model import affine
+from ..model.constructors.lattice import Generator, Lattice, kronecker
 from ..model.fractal import Fractal
 from ..model.graph import Graph, offsets
-from ..model.lattice import Generator, Lattice, kronecker
 from ..model.numbers import Array, distinct_rows, fraction
 
 
@@ -134,7 +134,7 @@ def _self_affine(generator: Generator, scales: Array, levels: list[float]) -> Ar
 
 def approach(fractal: Fractal, wanted: object, tolerance: float) -> Fractal:
     """Compose with ever more turns of a rule of dimension p/q, as the composition paper does."""
-    from ..model.composition import compose
+    from ..model.constructors.composition import compose
 
     target, space = fraction(wanted), fractal.space
     if not 0 <= target <= space or tolerance <= 0:

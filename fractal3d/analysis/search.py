@@ -9,8 +9,8 @@ import numpy as np
 from .. import progress
 from ..errors import warn
 from ..model import affine, bounds, polytope
+from ..model.constructors.ifs import numeration
 from ..model.fractal import Fractal
-from ..model.ifs import numeration
 from ..model.numbers import Array, distinct_rows
 from .neighbors import explore_neighbors
 

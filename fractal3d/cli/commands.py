@@ -9,7 +9,8 @@ from typing import Any
 from .. import api, files, limits, values
 from .. import options as o
 from ..errors import located
-from ..scene import jobs
+from ..jobs import running
+from ..jobs.common import unedited
 from ..sources.loading import Loader
 from .console import say, show
 
@@ -50,7 +51,7 @@ def do_info(source: str, output: str | None = None, json: bool = False, **given:
     fractal, order = _load(source, options), options.order
     plot = output if output and not output.lower().endswith(".ifs") else None
     counted = options.boxes or plot is not None
-    as_cells = counted and options == jobs.unedited(options)
+    as_cells = counted and options == unedited(options)
     dimension = api.dimension(source if as_cells else fractal, boxes=counted, plot=plot)
     pieces = fractal.pieces(order=order)
     result = {
@@ -103,14 +104,16 @@ def _make(kind: str, source: str, output: str | None, scene: str | None, options
     target = _scene_path(scene)
     fractal = _load(source, options)
     if target is not None:
-        from ..scene.scene import scene_text, source_form
+        from ..jobs.recording import scene_text, source_form
 
         form = source_form(source, options, target)
     result: Any
     if output is None:
-        result = jobs.flow(fractal, jobs.unedited(options))
+        from ..jobs.flow import flow
+
+        result = flow(fractal, unedited(options))
     else:
-        result = jobs.run(kind, fractal, output, jobs.unedited(options))
+        result = running.run(kind, fractal, output, unedited(options))
     if target is not None:
         pinned = {"seed": options.seed} if hasattr(options, "seed") else {}
         if getattr(result, "word", None):
@@ -118,7 +121,7 @@ def _make(kind: str, source: str, output: str | None, scene: str | None, options
         if getattr(result, "levels", None) is not None:
             pinned["levels"] = result.levels
         name = Path(output or f"{target.stem}.json").name
-        files.write_text(target, scene_text(form, (kind, name, jobs.unedited(options)), **pinned))
+        files.write_text(target, scene_text(form, (kind, name, unedited(options)), **pinned))
     return result
 
 
@@ -199,7 +202,7 @@ def do_search(output: str | None = None, json: bool = False, **given: Any) -> No
 def do_fit(
     samples: str, output: str, json: bool = False, save_scene: str | None = None, **given: Any
 ) -> None:
-    from ..scene.fit import checked_paths
+    from ..jobs.fit import checked_paths
 
     copy = _scene_path(save_scene)
     paths = checked_paths(output, also_named=copy)

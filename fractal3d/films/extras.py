@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..limits import USUAL_SIZE
 from ..model.numbers import Array
-from ..options import MeshOptions
-from ..pictures.shot import Shot
-from ..solids.gltf import Y_UP_FROM_Z_UP, Document
+from ..pictures.trace.shot import SolidShot
+from ..solids.formats.gltf import Y_UP_FROM_Z_UP, Document
 from .reel import Reel
 
 _SHEET_WIDTH, _GAP = 400, 6
@@ -36,12 +36,12 @@ def camera_gltf(reel: Reel, frames: range, extent: Array) -> str:
     """
     from scipy.spatial.transform import Rotation
 
-    meters = MeshOptions().size / 1000 / float(np.ptp(extent, axis=0).max())
+    meters = USUAL_SIZE / 1000 / float(np.ptp(extent, axis=0).max())
     positions, turns, distances, units, fovs = (list[Any]() for _ in range(5))
     for index in frames:
         shot = reel.path.at(reel.moment(index))[0][1]
-        assert isinstance(shot, Shot)
-        lens, (origin, log_unit) = shot.lens, shot.placement
+        assert isinstance(shot, SolidShot)
+        lens, origin, log_unit = shot.lens, shot.origin, shot.log_unit
         positions.append(
             Y_UP_FROM_Z_UP @ (origin + math.exp(log_unit) * lens.position - extent[0]) * meters
         )

@@ -1,8 +1,7 @@
-"""From a fractal and options to a film's files, in segments that survive an interruption."""
+"""From a plan to a film's files, in segments that survive an interruption."""
 
 from __future__ import annotations
 
-import hashlib
 import os
 import tempfile
 import time
@@ -13,22 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__, files, limits, progress
-from ..errors import FractalError, located, warn
-from ..model.fractal import Fractal
-from ..model.lattice import Lattice
-from ..options import FilmOptions
+from .. import files, progress
+from ..errors import FractalError
+from ..model.numbers import Array
 from ..pictures.picture import save_pixels
-from ..pictures.render import checked_resolution
-from ..pictures.shot import Shot
-from ..zoom.view import View
-from . import cluster, encoding, extras, path
+from . import cluster, encoding, extras
 from .names import FilmFiles
 from .reel import SEGMENT, Reel
 from .segments import claimed_folder
-
-SUFFIXES = (".mp4", ".webm", ".gif", ".png")
-_SECONDS, _RESOLUTION, _GIF_RESOLUTION, _PREVIEW_WIDTH = 8.0, (1280, 720), (480, 270), 426
 
 
 @dataclass(frozen=True)
@@ -51,165 +42,35 @@ class Film:
 class FilmPlan:
     """A film that has passed every check, and waits to be made."""
 
-    fractal: Fractal
-    options: FilmOptions
     reel: Reel
     names: FilmFiles
-    is_the_source: bool  # or else a stand-in, as for a terrain
-
-    def make(self) -> Film:
-        options = self.options
-        reel = self.reel
-        frames = self.names.frames
-        word = getattr(reel.path, "word", None)
-        film = Film(len(frames), reel.size, word=word, levels=getattr(reel.path, "levels", None))
-        if options.dry_run:
-            return _estimated(film, reel, frames, options.workers)
-        opening = reel.path.at(0)[0][1].view
-        fingerprint = _fingerprint(self.fractal, opening, options)
-        with (
-            cluster.connected(options.scheduler) if options.scheduler else nullcontext() as client,
-            claimed_folder(self.names.target, fingerprint, options.frames) as folder,
-        ):
-            written = _shoot(self.names, folder, client, options.workers)
-        self.names.warn_of_leftovers()
-        if options.sheet:
-            written.append(self.names.sheet)
-            save_pixels(extras.contact_sheet(reel, frames, options.workers), self.names.sheet)
-        if options.passes:
-            solid = self.is_the_source and self.fractal.space == 3
-            view = View.whole(self.fractal._graph, options.order) if solid else opening
-            written.append(self.names.camera)
-            files.write_text(self.names.camera, extras.camera_gltf(reel, frames, view.extent))
-        return replace(film, files=[str(file) for file in written])
+    fingerprint: str  # equal for two films only if every frame is
+    stated_frames: tuple[int, int] | None  # as the user gave them
+    model_extent: Array | None  # for the camera's file: the box of the set's own mesh
+    threads: int
+    scheduler: str | None
+    dry_run: bool
 
 
-def plan_film(source: Any, output: files.PathLike, options: FilmOptions) -> FilmPlan:
-    target = files.output_path(output, SUFFIXES, "a film")
-    suffix = target.suffix.lower()
-    if suffix == ".gif" and options.fps > encoding.MOST_GIF_FPS:
-        warn(
-            f"browsers play a GIF of more than {encoding.MOST_GIF_FPS} frames a second too slowly, "
-            f"so this one has {encoding.MOST_GIF_FPS}, not {options.fps:g}. MP4 and WebM hold more."
-        )
-        options = replace(options, fps=encoding.MOST_GIF_FPS)
-    seconds = options.seconds or _SECONDS
-    if options.seconds is None and options.keyframes:
-        seconds = options.keyframes[-1].time - options.keyframes[0].time
-    limits.FRAMES.check(seconds * options.fps, "the film")
-    count = max(1, round(seconds * options.fps))
-    first, last = options.frames or (1, count)
-    if not first <= last <= count:
-        raise FractalError(
-            f"frames: the film has frames 1 to {count}, so {first}-{last} is no range of them."
-        )
-    size, full = _sizes(options, suffix)
-    if options.transparent and suffix == ".mp4":
-        raise FractalError("MP4 cannot hold a transparent background. Write .png frames or .webm.")
-    fractal, way = _path(source, options, full[0] / full[1], full[1], seconds)
-    if options.passes and not isinstance(way.at(0)[0][1], Shot):
-        raise FractalError("a flat film has no depth or normals. Drop --passes.")
-    quality, blur = ("draft", 1) if options.preview else (options.quality, options.blur)
-    reel = Reel(
-        way,
-        count,
-        size,
-        quality,
-        blur,
-        options.fps,
-        options.compression,
-        suffix,
-        options.transparent,
-        options.passes,
-    )
-    names = FilmFiles(target, reel, range(first - 1, last), options.sheet)
-    if not options.dry_run:
-        # Twice over, as segments and as the film; compressed frames seldom need more.
-        each_pixel = {".png": 0.3, ".gif": 0.5}.get(suffix, 0.01) + 4 * options.passes
-        limits.check_disk(size[0] * size[1] * each_pixel * len(names.frames), target)
-        names.check()
-    return FilmPlan(fractal, options, reel, names, fractal is source)
-
-
-def _sizes(options: FilmOptions, suffix: str) -> tuple[tuple[int, int], tuple[int, int]]:
-    """The size of the frames, and the size that the path is planned for."""
-    width, height = full = options.resolution or (
-        _GIF_RESOLUTION if suffix == ".gif" else _RESOLUTION
-    )
-    checked_resolution(width, height, 60)
-    if suffix in (".mp4", ".webm"):
-        if width % 2 or height % 2:
-            lower, upper = (
-                f"{max(2, width + d * (width % 2))}x{max(2, height + d * (height % 2))}"
-                for d in (-1, 1)
-            )
-            raise FractalError(
-                f"a video's width and height must be even, so {width}x{height} does not work. "
-                f"Use {lower} or {upper}."
-            )
-        limits.VIDEO_SIDE.check(max(full), "a side of the video", "Write .png frames instead.")
-    if options.preview and width > _PREVIEW_WIDTH:
-        return (_PREVIEW_WIDTH, 2 * max(1, round(_PREVIEW_WIDTH * height / width / 2))), full
-    return full, full
-
-
-def _path(
-    source: Any, options: FilmOptions, aspect: float, height: int, seconds: float
-) -> tuple[Fractal, path.Path]:
-    motion = options.motion or ("keyframes" if options.keyframes else None)
-    if not isinstance(source, Fractal):
-        from ..pictures.sampled import scenery_shot
-
-        if motion == "orbit" or (motion is None and source.space == 3):
-            shot = scenery_shot(source, options, aspect)
-            return Fractal(shot.view.graph), path.Orbit.of(shot, options, aspect)
-        with located(f"{motion or 'a zoom'} needs a set made of affine pieces"):
-            source = source.to_fractal()
-    fractal = source
-    finite = options.order is not None or options.cut or options.slab
-    motion = motion or ("sweep" if fractal.space == 4 else "orbit" if finite else "zoom")
-    if motion == "zoom":
-        from .zoom import Zoom
-
-        return fractal, Zoom(fractal, options, aspect, seconds)
-    if motion == "fly":
-        from .flight import Flight
-
-        return fractal, Flight(fractal, options, aspect, seconds)
-    if motion == "orbit":
-        return fractal, path.Orbit.around(fractal, options, aspect)
-    if motion == "grow":
-        return fractal, path.growth(fractal, options, aspect, height)
-    if motion == "sweep":
-        return fractal, path.sweep(fractal, options, aspect)
-    return fractal, path.Keyframes(fractal, options, aspect)
-
-
-def _fingerprint(fractal: Fractal, opening: View, options: FilmOptions) -> str:
-    """Equal only if every frame is."""
-    same = replace(options, threads=None, scheduler=None, sheet=False, no_limits=False, frames=None)
-    digest = hashlib.sha256(
-        repr((__version__, encoding.SEGMENT_FORMAT, same.table(), fractal._up)).encode()
-    )
-    if isinstance(fractal, Lattice) and fractal.space > 3:
-        arrays = [
-            np.array(fractal._restart),
-            *(a for g in fractal._generators for a in (g.tensor.to_array(), g.colors)),
-        ]
-    else:
-        graph = fractal._graph
-        arrays = [
-            graph.first,
-            graph.maps,
-            graph.targets,
-            graph.chances,
-            graph.colors,
-            *(graph.leaves or ()),
-        ]
-        arrays.append(np.array([graph.palette, graph.grid is None]))
-    for array in (*arrays, opening.world_from_piece):
-        digest.update(b"none" if array is None else repr(array.shape).encode() + array.tobytes())
-    return digest.hexdigest()[:16]
+def make_film(plan: FilmPlan) -> Film:
+    reel = plan.reel
+    names = plan.names
+    film = Film(len(names.frames), reel.size, word=reel.path.word, levels=reel.path.levels)
+    if plan.dry_run:
+        return _estimated(film, reel, names.frames, plan.threads)
+    with (
+        cluster.connected(plan.scheduler) if plan.scheduler else nullcontext() as client,
+        claimed_folder(names.target, plan.fingerprint, plan.stated_frames) as folder,
+    ):
+        written = _shoot(names, folder, client, plan.threads)
+    names.warn_of_leftovers()
+    if names.with_sheet:
+        written.append(names.sheet)
+        save_pixels(extras.contact_sheet(reel, names.frames, plan.threads), names.sheet)
+    if plan.model_extent is not None:
+        written.append(names.camera)
+        files.write_text(names.camera, extras.camera_gltf(reel, names.frames, plan.model_extent))
+    return replace(film, files=[str(file) for file in written])
 
 
 def _shoot(names: FilmFiles, folder: File, client: Any, threads: int) -> list[File]:

@@ -9,15 +9,14 @@ from pathlib import Path as File
 import numpy as np
 
 from .. import files, progress
+from ..coloring.srgb import to_linear, to_srgb
+from ..kernels.threads import in_threads
 from ..model.numbers import Array
-from ..pictures import looks
-from ..pictures.jit import in_threads
 from ..pictures.picture import save_pixels
-from ..pictures.raster import draw_shot
-from ..pictures.shot import FlatShot
-from ..pictures.tracing import Layers, trace_shot
+from ..pictures.plan import Canvas
+from ..pictures.shot import Layers
 from . import encoding
-from .path import Path
+from .motions.motion import Motion
 
 SEGMENT = 30  # frames
 _SHUTTER = 0.5  # of the time between two frames
@@ -26,7 +25,7 @@ _FAR = 1e10  # the depth of the background, as in Blender
 
 @dataclass(frozen=True)
 class Reel:
-    path: Path
+    path: Motion
     count: int
     size: tuple[int, int]
     quality: str
@@ -51,10 +50,7 @@ class Reel:
         total: Array | float = 0.0
         with progress.remarks_only():
             for number, (weight, shot) in enumerate(shots):
-                if isinstance(shot, FlatShot):
-                    layers = Layers(draw_shot(shot, *self.size, threads))
-                else:
-                    layers = trace_shot(shot, *self.size, self.quality, threads, self.passes)
+                layers = shot.draw(Canvas(*self.size, self.quality, threads), passes=self.passes)
                 if number == len(shots) // 2:
                     middle = layers
                 if len(shots) > 1:
@@ -107,7 +103,7 @@ class Reel:
         return f"{kind}-{index + 1:0{digits}d}{'.exr' if kind else '.png'}"
 
 
-_LINEAR = looks.to_linear(np.arange(256) / 255).astype(np.float32)
+_LINEAR = to_linear(np.arange(256) / 255).astype(np.float32)
 
 
 def _linear(image: Array) -> Array:
@@ -122,5 +118,5 @@ def _linear(image: Array) -> Array:
 def _encoded(light: Array) -> Array:
     if light.shape[2] == 4:
         light[..., :3] /= np.maximum(light[..., 3:], 1e-6)
-    light[..., :3] = looks.to_srgb(light[..., :3])
+    light[..., :3] = to_srgb(light[..., :3])
     return np.asarray(np.round(255 * np.clip(light, 0, 1)), np.uint8)

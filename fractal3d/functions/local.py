@@ -11,10 +11,10 @@ import numpy as np
 from .. import limits
 from ..errors import FractalError, quoted
 from ..model import affine, bounds
+from ..model.constructors.ifs import coefficients
+from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
 from ..model.graph import Graph, explore, offsets
-from ..model.ifs import coefficients
-from ..model.lattice import kronecker
 from ..model.numbers import Array, numeric, whole
 from .sampled import Sampled
 

@@ -100,7 +100,7 @@ class Fractal(Named):
 
     def to_ifs(self) -> Fractal:
         """The same set as a plain list of maps, with one period of a composition multiplied out."""
-        from .ifs import ifs, multiply_out
+        from .constructors.ifs import ifs, multiply_out
 
         graph = self._graph
         painted = np.ones((len(graph.maps), 3)) if graph.colors is None else graph.colors

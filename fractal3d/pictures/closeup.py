@@ -1,45 +1,64 @@
-"""Shots from inside a set, at any depth. All lengths follow the camera's, so no root is special."""
+"""Shots from inside a set, at any depth.
+
+Fog, shadows and colors all scale with the camera's distance. So a picture does not change when its
+view is traded for that of a smaller piece.
+"""
 
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from ..camera import Camera
-from ..errors import FractalError
-from ..model.fractal import Fractal
+from ..geometry.graphs import ViewScenery
 from ..model.numbers import Array
-from ..options import LookOptions
-from ..zoom.navigator import Navigator, Spot, Word
+from ..zoom.navigator import Location, Navigator, Word
 from ..zoom.view import View
-from .lens import Lens
-from .shot import FlatShot, Shot, compose_shot
+from .flat.shot import FlatShot, compose_flat_shot
+from .lens import Lens, slope_of
+from .plan import ShotPlan
+from .shot import Shot
+from .trace.shot import SolidShot, compose_solid_shot
 
 _HORIZON = 22.0  # in camera distances
-_FLAT_REACH = 2.5  # enough for a wide picture at the usual field of view
+_SUBJECT_RADIUS = 0.4  # of the camera's distance
+_COLOR_SCALE = 0.4  # of the picture's height: pieces of this size decide the color
+_OUTSIDE = 1.5  # in radii of the whole set: a camera this far away sees it as a still does
+_LARGEST_LOG = 200  # of a magnification, which must not overflow
+_BAR_HEIGHT = 1 / 6  # of the picture's, for a set on the line
 
 
 def close_up(
-    base: Shot, spot: Spot, lens: Lens, horizon: float, scale: float, up: Array | None = None
-) -> Shot:
+    base: SolidShot,
+    location: Location,
+    lens: Lens,
+    horizon: float,
+    scale: float,
+    up: Array | None = None,
+) -> SolidShot:
+    """The look of `base`, with a lens that stands in the view of `location`."""
+    view = location.around(lens.position, horizon + lens.distance)  # with what casts shadows
     return replace(
         base,
-        view=spot.around(lens.position, horizon + lens.distance),  # with what shades it
+        scenery=ViewScenery(view),
         lens=lens,
         center=lens.target,
-        radius=0.4 * lens.distance,
+        radius=_SUBJECT_RADIUS * lens.distance,
         scale=scale,
         up=base.up if up is None else up,
         floor=None,
         horizon=horizon,
-        placement=(spot.origin, spot.log_unit),
+        origin=location.origin,
+        log_unit=location.log_unit,
     )
 
 
 @dataclass(frozen=True, eq=False)
-class Stand:
+class CameraPose:
     """Where a camera stands, in the view of a word. It looks at a flat set from straight above."""
 
     word: Word
@@ -47,46 +66,91 @@ class Stand:
     back: Array  # the unit vector from the target to the camera
     distance: float
 
+    @property
+    def position(self) -> Array:
+        return self.target + self.back * self.distance
 
-class Closeups:
-    """The limit set is re-rooted as the camera closes in. A stated order has an end, and is not."""
+    def picture_height(self, fov: float) -> float:
+        return 2 * self.distance * slope_of(fov)
 
-    def __init__(self, fractal: Fractal, options: LookOptions, aspect: float) -> None:
-        order = fractal._default_order() if options.order is None else options.order
-        camera = options.camera if fractal.space == 3 or options.slab else None
-        self.base = compose_shot(
-            View.whole(fractal._graph, order), replace(options, camera=camera), aspect, fractal._up
-        )
-        endless = order is None and options.cut is None and options.slab is None
-        self.navigator = Navigator(fractal._graph) if endless else None
-        self.space = fractal.space
-        if options.word and not endless:
-            raise FractalError(
-                "a close-up at a word shows the limit set: drop --order, --cut and --slab."
-            )
 
-    def settled(self, stand: Stand) -> Stand:
-        """The same stand, in the deepest view that holds all it can see."""
+class Closeups(ABC):
+    """The shots of one set from any pose.
+
+    A limit set has a navigator, which re-roots it as the camera closes in. A stated order has an
+    end, and needs none.
+    """
+
+    base: Shot
+    """The shot of the whole set."""
+    _sight: ClassVar[float]  # how far from its target a camera sees, in its distances
+
+    def __init__(self, whole: View, *, endless: bool) -> None:
+        self.whole = whole
+        self.navigator = Navigator(whole.graph) if endless else None
+
+    @staticmethod
+    def of(whole: View, plan: ShotPlan, aspect: float, *, endless: bool) -> Closeups:
+        kind = FlatCloseups if plan.flat else SolidCloseups
+        return kind(whole, plan, aspect, endless=endless)
+
+    @abstractmethod
+    def shot(self, pose: CameraPose, camera: Camera, aspect: float) -> Shot:
+        """From a pose, with the field of view, the projection and the aperture of `camera`."""
+
+    def settled(self, pose: CameraPose) -> CameraPose:
+        """The same pose, in the deepest view that holds all it can see."""
         if self.navigator is None:
-            return stand
-        reach = stand.distance * (_HORIZON + 2 if self.space == 3 else _FLAT_REACH)
-        spot, point, factor = self.navigator.settle(stand.word, stand.target[: self.space], reach)
-        return Stand(
-            spot.word, np.pad(point, (0, 3 - self.space)), stand.back, stand.distance * factor
+            return pose
+        space = self.whole.space
+        location, target, magnification = self.navigator.settle(
+            pose.word, pose.target[:space], pose.distance * self._sight
         )
+        target = np.pad(target, (0, 3 - space))
+        return CameraPose(location.word, target, pose.back, pose.distance * magnification)
 
-    def shot(self, stand: Stand, camera: Camera, aspect: float) -> Shot | FlatShot:
-        base, height = self.base, 2 * stand.distance * math.tan(math.radians(camera.fov) / 2)
-        spot = None if self.navigator is None else self.navigator.at(stand.word)
-        whole_scale = base.scale * math.exp(min(-spot.log_unit, 200) if spot else 0)
-        scale = min(whole_scale, 0.4 * height)
-        if isinstance(base, FlatShot):
-            view, center = base.view, stand.target[:2]
-            if spot is not None:
-                view = spot.around(center[: self.space], height * (1 + aspect) / 2)
-                view = view.slab(height / 6, -height / 12) if self.space == 1 else view
-            return replace(base, view=view, center=center, height=height, scale=scale)
-        lens = Lens.aimed(stand.target + stand.back * stand.distance, stand.target, base.up, camera)
-        if spot is None or (not stand.word and stand.distance > 1.5 * base.radius):
-            return replace(base, lens=lens, scale=scale)
-        return close_up(base, spot, lens, _HORIZON * stand.distance, scale)
+    def log_unit(self, pose: CameraPose) -> float:
+        """The logarithm of the length, in the whole set, that is 1 in the pose's view."""
+        return 0.0 if self.navigator is None else self.navigator.at(pose.word).log_unit
+
+    def _color_scale(self, pose: CameraPose, camera: Camera) -> float:
+        of_whole_set = self.base.scale * math.exp(min(-self.log_unit(pose), _LARGEST_LOG))
+        return min(of_whole_set, _COLOR_SCALE * pose.picture_height(camera.fov))
+
+
+class FlatCloseups(Closeups):
+    base: FlatShot
+    _sight = 2.5  # enough for a wide picture at the usual field of view
+
+    def __init__(self, whole: View, plan: ShotPlan, aspect: float, *, endless: bool) -> None:
+        self.base = compose_flat_shot(ViewScenery(whole).flat_view(), plan, aspect)
+        super().__init__(whole, endless=endless)
+
+    def shot(self, pose: CameraPose, camera: Camera, aspect: float) -> FlatShot:
+        height = pose.picture_height(camera.fov)
+        view = self.base.view
+        if self.navigator is not None:
+            radius = height * (1 + aspect) / 2
+            view = self.navigator.at(pose.word).around(pose.target[: self.whole.space], radius)
+        if view.space == 1:
+            view = view.slab(_BAR_HEIGHT * height, bottom=-_BAR_HEIGHT * height / 2)
+        scale = self._color_scale(pose, camera)
+        return replace(self.base, view=view, center=pose.target[:2], height=height, scale=scale)
+
+
+class SolidCloseups(Closeups):
+    base: SolidShot
+    _sight = _HORIZON + 2  # from the camera, and with what casts shadows
+
+    def __init__(self, whole: View, plan: ShotPlan, aspect: float, *, endless: bool) -> None:
+        self.base = compose_solid_shot(ViewScenery(whole), plan, aspect)
+        super().__init__(whole, endless=endless)
+
+    def shot(self, pose: CameraPose, camera: Camera, aspect: float) -> SolidShot:
+        lens = Lens.aimed(pose.position, pose.target, self.base.up, camera)
+        scale = self._color_scale(pose, camera)
+        is_outside = not pose.word and pose.distance > _OUTSIDE * self.base.radius
+        if self.navigator is None or is_outside:
+            return replace(self.base, lens=lens, scale=scale)
+        location = self.navigator.at(pose.word)
+        return close_up(self.base, location, lens, _HORIZON * pose.distance, scale)

@@ -7,12 +7,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..camera import Camera
+from ..camera import USUAL_AZIMUTH, USUAL_ELEVATION, Camera
 from ..model.numbers import Array
 
-AZIMUTH, ELEVATION = -56.0, 23.0
-_FILL = 0.86  # how much of the picture's width or height the set takes
+Y_UP = np.array([0.0, 1.0, 0.0])
 Z_UP = np.array([0.0, 0.0, 1.0])
+
+_FILL = 0.86  # how much of the picture's width or height the set takes
+_NEAREST = 0.51  # of the set's diagonal: the camera stays outside the ball around it
+_TALL = 1.2  # times its depth: a set from a y-up format that is this tall stands along y
+_OTHER_AZIMUTHS = range(-75, 91, 15)  # degrees from the usual one
+_MUCH_BROADER = 1.45  # what is worth leaving the usual side for
+_USUAL_SIDE_WEIGHT = 0.55  # beside a cut's normal, so that the cut is seen at a slant
+_NEGLIGIBLE = 1e-12  # of a length that it stands beside
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,25 +27,24 @@ class Lens:
     position: Array
     axes: Array  # rows: right, up, forward
     distance: float  # to the target
-    fov: float = 30.0
-    orthographic: bool = False
-    aperture: float = 0.0
+    fov: float  # vertical, in degrees
+    orthographic: bool
+    aperture: float
 
     @classmethod
     def aimed(
         cls, position: Array, target: Array, up: Array = Z_UP, camera: Camera | None = None
     ) -> Lens:
+        """With the field of view, the projection and the aperture of `camera`."""
         camera = camera or Camera()
         offset = np.asarray(target, float) - position
-        distance = float(np.linalg.norm(offset))
-        axes = frame(offset, up)
         return cls(
-            np.array(position, float),
-            axes,
-            distance,
-            camera.fov,
-            camera.orthographic,
-            camera.aperture,
+            position=np.array(position, float),
+            axes=camera_axes(offset, up),
+            distance=float(np.linalg.norm(offset)),
+            fov=camera.fov,
+            orthographic=camera.orthographic,
+            aperture=camera.aperture,
         )
 
     @property
@@ -47,21 +53,33 @@ class Lens:
 
     @property
     def slope(self) -> float:
-        return math.tan(math.radians(self.fov) / 2)
+        return slope_of(self.fov)
 
     def pixel(self, height: int) -> float:
         """How wide a pixel is at the target."""
         return 2 * self.slope * self.distance / height
 
 
+def slope_of(fov: float) -> float:
+    """Half the picture's height, at a distance of 1."""
+    return math.tan(math.radians(fov) / 2)
+
+
 def unit(vector: Array) -> Array:
-    scaled = np.asarray(vector, float) / np.abs(vector).max()
+    scaled = np.asarray(vector, float) / np.abs(vector).max()  # so that no square underflows
     return np.asarray(scaled / np.linalg.norm(scaled))
 
 
-def frame(forward: Array, up: Array) -> Array:
+def rotation_matrix(axis_times_angle: Array) -> Array:
+    from scipy.spatial.transform import Rotation
+
+    return np.asarray(Rotation.from_rotvec(axis_times_angle).as_matrix())
+
+
+def camera_axes(forward: Array, up: Array) -> Array:
     """Right, up and forward. Looking straight along `up`, the next axis serves in its place."""
-    forward, up = unit(forward), unit(up)
+    forward = unit(forward)
+    up = unit(up)
     if np.linalg.norm(np.cross(forward, up)) < 1e-9:
         up = np.roll(np.eye(3)[np.abs(up).argmax()], -1)
     right = unit(np.cross(forward, up))
@@ -69,51 +87,84 @@ def frame(forward: Array, up: Array) -> Array:
 
 
 def toward(azimuth: float, elevation: float, up: Array = Z_UP) -> Array:
-    """The direction from the target to the camera."""
-    turn, tilt, up = math.radians(azimuth), math.radians(elevation), unit(up)
-    first = np.eye(3)[int(abs(up[0]) > 0.9)]
-    first = unit(first - (first @ up) * up)
-    around = math.cos(turn) * first + math.sin(turn) * np.cross(up, first)
-    return np.asarray(math.cos(tilt) * around + math.sin(tilt) * up)
+    """The direction from the target to the camera. Azimuth 0 is along x, or y if x is up."""
+    up = unit(up)
+    start = np.eye(3)[int(abs(up[0]) > 0.9)]
+    start = unit(start - (start @ up) * up)
+    turn = math.radians(azimuth)
+    level = math.cos(turn) * start + math.sin(turn) * np.cross(up, start)
+    tilt = math.radians(elevation)
+    return np.asarray(math.cos(tilt) * level + math.sin(tilt) * up)
 
 
-def best_azimuth(points: Array, up: Array) -> float:
+def viewing_side(camera: Camera, up: Array) -> Array:
+    """Roughly where the camera will be, from a set around the origin, before that is framed."""
+    if camera.position is not None:
+        return np.array(camera.position)
+    azimuth = USUAL_AZIMUTH if camera.azimuth is None else camera.azimuth
+    elevation = USUAL_ELEVATION if camera.elevation is None else camera.elevation
+    return toward(azimuth, elevation, up)
+
+
+def upright(extent: Array, camera: Camera, hint: str) -> Array:
+    """z is up, but a set from a y-up format that stands tall along y is shown standing."""
+    if camera.up is not None:
+        return unit(np.array(camera.up))
+    _, tall, deep = np.ptp(extent, axis=0)
+    return Y_UP if hint == "y" and camera.position is None and tall > _TALL * deep else Z_UP
+
+
+def frame_points(
+    camera: Camera, points: Array, aspect: float, up: Array, facing: Array | None = None
+) -> Lens:
+    """Fill in what `camera` leaves open, so that `points` fill the picture.
+
+    `facing` is the normal of a plane that the camera should look onto.
+    """
+    low = points.min(axis=0)
+    high = points.max(axis=0)
+    target = (low + high) / 2 if camera.target is None else np.array(camera.target)
+    diagonal = float(np.linalg.norm(high - low))
+    if diagonal <= _NEGLIGIBLE * np.abs(points).max():
+        diagonal = 1.0
+    if camera.position is not None:
+        position = np.array(camera.position)
+        if np.linalg.norm(target - position) <= _NEGLIGIBLE * diagonal:
+            target = position - diagonal * toward(USUAL_AZIMUTH, USUAL_ELEVATION, up)
+        return Lens.aimed(position, target, up, camera)
+
+    back = _chosen_side(camera, points, up, facing)
+    axes = camera_axes(-back, up)
+    local = (points - target) @ axes.T
+    slopes = _FILL * slope_of(camera.fov) * np.array([aspect, 1.0])
+    depth = 0 if camera.orthographic else local[:, 2:]
+    # Each side of the frustum is moved in until it touches the set: the right and the top one, then
+    # the left and the bottom one. The pair that stays farther apart sets the distance.
+    upper = (local[:, :2] - slopes * depth).max(axis=0)
+    lower = (-local[:, :2] - slopes * depth).max(axis=0)
+    if camera.target is not None:
+        upper = lower = np.maximum(upper, lower)
+    distance = max(float(((upper + lower) / (2 * slopes)).max()), _NEAREST * diagonal)
+    target = target + (upper - lower) / 2 @ axes[:2]
+    return Lens.aimed(target + back * distance / camera.zoom, target, up, camera)
+
+
+def _chosen_side(camera: Camera, points: Array, up: Array, facing: Array | None) -> Array:
+    azimuth = _best_azimuth(points, up) if camera.azimuth is None else camera.azimuth
+    back = toward(azimuth, USUAL_ELEVATION if camera.elevation is None else camera.elevation, up)
+    if facing is None or camera.azimuth is not None or camera.elevation is not None:
+        return back
+    side_of_plane = np.sign(facing @ (back + up) + 1e-9)
+    return unit(_USUAL_SIDE_WEIGHT * back + unit(facing) * side_of_plane)
+
+
+def _best_azimuth(points: Array, up: Array) -> float:
     """The usual side, unless the set is much broader from another."""
     centered = points - points.mean(axis=0)
 
     def breadth(azimuth: float) -> float:
-        return float(np.ptp(centered @ frame(-toward(azimuth, ELEVATION, up), up)[0]))
+        right = camera_axes(-toward(azimuth, USUAL_ELEVATION, up), up)[0]
+        return float(np.ptp(centered @ right))
 
-    widest = max((AZIMUTH + turn for turn in range(-75, 91, 15)), key=breadth)
-    return widest if breadth(widest) > 1.45 * breadth(AZIMUTH) else AZIMUTH
-
-
-def resolve(
-    camera: Camera, points: Array, aspect: float, up: Array, facing: Array | None = None
-) -> Lens:
-    """Fill in what `camera` leaves open, so that `points` fill the picture."""
-    low, high = points.min(axis=0), points.max(axis=0)
-    target = (low + high) / 2 if camera.target is None else np.array(camera.target)
-    size = float(np.linalg.norm(high - low))
-    size = size if size > 1e-12 * np.abs(points).max() and size > 0 else 1.0
-    if camera.position is not None:
-        position = np.array(camera.position)
-        if np.linalg.norm(target - position) <= 1e-12 * size:
-            target = position - size * toward(AZIMUTH, ELEVATION, up)
-        return Lens.aimed(position, target, up, camera)
-    azimuth = best_azimuth(points, up) if camera.azimuth is None else camera.azimuth
-    back = toward(azimuth, ELEVATION if camera.elevation is None else camera.elevation, up)
-    if facing is not None and camera.azimuth is None and camera.elevation is None:
-        back = unit(0.55 * back + unit(facing) * np.sign(facing @ (back + up) + 1e-9))
-    axes = frame(-back, up)
-    local = (points - target) @ axes.T
-    slopes = _FILL * math.tan(math.radians(camera.fov) / 2) * np.array([aspect, 1.0])
-    depth = 0 if camera.orthographic else local[:, 2:]
-    # The frustum's sides each touch the set; the tighter pair sets the distance.
-    ahead = (local[:, :2] - slopes * depth).max(axis=0)
-    behind = (-local[:, :2] - slopes * depth).max(axis=0)
-    if camera.target is not None:
-        ahead = behind = np.maximum(ahead, behind)
-    distance = max(float(((ahead + behind) / (2 * slopes)).max()), 0.51 * size)
-    target = target + (ahead - behind) / 2 @ axes[:2]
-    return Lens.aimed(target + back * distance / camera.zoom, target, up, camera)
+    widest = max((USUAL_AZIMUTH + turn for turn in _OTHER_AZIMUTHS), key=breadth)
+    return widest if breadth(widest) > _MUCH_BROADER * breadth(USUAL_AZIMUTH) else USUAL_AZIMUTH

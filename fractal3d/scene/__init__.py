@@ -1,1 +1,1 @@
-"""Scene files: their schema, and how they are read, run and recorded."""
+"""Scene files: their schema, and how they are read and run."""

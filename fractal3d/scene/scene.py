@@ -11,11 +11,12 @@ from typing import Any
 
 from .. import files, limits, progress
 from ..errors import OUT_OF_MEMORY, FractalError, LimitError, located
-from ..options import JobOptions, Options, SourceOptions
-from ..sources.forms import table_of
+from ..jobs import running
+from ..jobs.common import Job
+from ..options import JobOptions
 from ..sources.loading import Loader
 from ..sources.text import decode, parse_toml, read_bytes, readable
-from . import jobs, schema
+from . import schema
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class Scene:
             )
         JobOptions(threads=threads, no_limits=no_limits)  # the caller's mistake, and no job's
         refusals: list[FractalError] = []
-        ready: dict[int, jobs.Job] = {}
+        ready: dict[int, Job] = {}
         claimed: set[Path] = set()
         for number, (kind, name, options) in enumerate(self._jobs):
             given: dict[str, Any] = {"threads": threads, "no_limits": no_limits}
@@ -92,10 +93,10 @@ class Scene:
                 written += job.run().files
         return SceneResult(written), _as_one(refusals, len(self._jobs))
 
-    def _checked(self, kind: str, target: Path, options: Options) -> jobs.Job:
+    def _checked(self, kind: str, target: Path, options: JobOptions) -> Job:
         with files.os_errors(target):
             target.parent.mkdir(parents=True, exist_ok=True)
-        return jobs.checked(kind, self.fractal, target, options)
+        return running.checked(kind, self.fractal, target, options)
 
 
 @contextmanager
@@ -120,49 +121,3 @@ def _as_one(refusals: list[FractalError], count: int) -> FractalError | None:
     verb = "was" if len(refusals) == 1 else "were"
     heading = f"{len(refusals)} of {count} jobs {verb} refused{others}."
     return kind("\n".join([heading, *map(str, refusals)]))
-
-
-def scene_text(fractal: dict[str, Any], *made: tuple[str, str, Options], **pinned: Any) -> str:
-    """A scene file for jobs given as (kind, output, options), with `pinned` keys in each."""
-    import tomli_w
-
-    table: dict[str, Any] = {"version": schema.VERSION, "fractal": fractal}
-    for kind, output, options in made:
-        keys = {"output": readable(output), **options.table(), **pinned}
-        left_out = (*schema.OPERATOR_KEYS, "threads", "dry_run")
-        table[kind] = {key: value for key, value in keys.items() if key not in left_out}
-    return tomli_w.dumps(table)
-
-
-def source_form(source: Any, options: SourceOptions, scene: Path) -> dict[str, Any]:
-    """The [fractal] table for a SOURCE, with its files named from the scene's folder.
-
-    A scene is UTF-8, and cannot name a file whose name is not. Then it holds the rule itself.
-    """
-    edits = SourceOptions.of(options).table()
-    if isinstance(source, str | os.PathLike):
-        portable = _portable(str(source), scene)
-        if portable == readable(portable):
-            return {"source": portable, **edits}
-    return table_of(Loader().resolve(source, options.read_as)) | edits
-
-
-def _portable(source: str, scene: Path) -> str:
-    loader = Loader()
-    parts = []
-    for part in [source] if "\n" in source else loader.parts(source):
-        file, entry = loader.file_and_entry(part) or (loader.folder_named(part), None)
-        if file is not None:
-            if file.resolve() == scene.resolve():
-                raise FractalError(
-                    f"{scene} is the source, and a scene that refers to it cannot take its place. "
-                    "Give --save-scene another name."
-                )
-            try:
-                path = Path(os.path.relpath(file.resolve(), scene.resolve().parent))
-            except ValueError:  # another drive
-                path = file.resolve()
-            part = path.as_posix() + (f":{entry}" if entry else "")
-            part = f"./{part}" if file.is_dir() and "/" not in part else part  # no catalog name
-        parts.append(part)
-    return "+".join(parts)

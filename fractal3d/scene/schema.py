@@ -10,17 +10,15 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, cr
 
 from .. import values
 from ..errors import FractalError, quoted, suggestion
-from ..options import FilmOptions, FlowOptions, MeshOptions, Options, RenderOptions
+from ..jobs.recording import OPERATOR_KEYS, VERSION
+from ..options import FilmOptions, FlowOptions, JobOptions, MeshOptions, RenderOptions
 
-VERSION = 1
-JOBS: dict[str, type[Options]] = {
+JOBS: dict[str, type[JobOptions]] = {
     "mesh": MeshOptions,
     "render": RenderOptions,
     "flow": FlowOptions,
     "film": FilmOptions,
 }
-OPERATOR_KEYS = ("scheduler", "no_limits")
-"""Left to whoever runs the scene: a file from a stranger picks no machine and lifts no limit."""
 
 _STRICT = ConfigDict(extra="forbid")
 
@@ -53,7 +51,7 @@ def _version(value: Any) -> int:
     return VERSION
 
 
-def _job_model(name: str, options: type[Options]) -> type[BaseModel]:
+def _job_model(name: str, options: type[JobOptions]) -> type[BaseModel]:
     keys: dict[str, Any] = {
         entry.name: (_checked(entry.metadata["read"]), None)
         for entry in fields(options)
@@ -73,7 +71,7 @@ _KEYS: dict[str, Any] = {
 _SCENE = create_model("scene", __config__=_STRICT, **_KEYS)
 
 
-def validate(table: dict[str, Any]) -> list[tuple[str, str, Options]]:
+def validate(table: dict[str, Any]) -> list[tuple[str, str, JobOptions]]:
     """The jobs of a scene: each one's kind, output and options."""
     try:
         scene = _SCENE.model_validate(table)

@@ -9,12 +9,12 @@ import numpy as np
 from .. import limits
 from ..errors import FractalError
 from ..model.numbers import Array
-from .surface import Patch, part_labels, shell_volumes
+from .triangles import TriangleMesh, part_labels, shell_volumes
 
-Solid = Any  # a manifold3d.Manifold
+Manifold = Any  # a manifold3d.Manifold
 
 
-def to_solid(patch: Patch) -> Solid:
+def to_manifold(patch: TriangleMesh) -> Manifold:
     import manifold3d
 
     limits.BOOLEAN_TRIANGLES.check(len(patch.faces), "the solid", "Choose a lower order.")
@@ -32,19 +32,19 @@ def to_solid(patch: Patch) -> Solid:
     return solid
 
 
-def union(solids: list[Solid]) -> Solid:
+def union(solids: list[Manifold]) -> Manifold:
     import manifold3d
 
     return manifold3d.Manifold.batch_boolean(solids, manifold3d.OpType.Add)
 
 
-def hull(points: Array) -> Solid:
+def hull(points: Array) -> Manifold:
     import manifold3d
 
     return manifold3d.Manifold.hull_points(np.ascontiguousarray(points, float))
 
 
-def cleaned(solid: Solid, finest: float = np.inf, *, merged: bool = True) -> Solid:
+def cleaned(solid: Manifold, finest: float = np.inf, *, merged: bool = True) -> Manifold:
     """Without slivers. A feature as wide as `finest` is kept.
 
     Coplanar faces of different pieces are merged, unless each is to have a color of its own.
@@ -55,37 +55,41 @@ def cleaned(solid: Solid, finest: float = np.inf, *, merged: bool = True) -> Sol
     return solid.simplify(min(2e-6 * _size(solid), finest / 20))
 
 
-def finest_part(patch: Patch) -> float:
+def finest_part(patch: TriangleMesh) -> float:
     """About the width of the smallest shell."""
     return float(np.cbrt(np.abs(shell_volumes(patch)).min()))
 
 
-def _size(solid: Solid) -> float:
+def _size(solid: Manifold) -> float:
     return float(np.ptp(np.reshape(solid.bounding_box(), (2, 3)), axis=0).max())
 
 
 def to_patch(
-    solid: Solid, painted_like: Patch | None = None, finest: float = np.inf, *, merged: bool = True
-) -> Patch:
+    solid: Manifold,
+    painted_like: TriangleMesh | None = None,
+    finest: float = np.inf,
+    *,
+    merged: bool = True,
+) -> TriangleMesh:
     """The solid's surface, with the colors of the nearest faces of another."""
     mesh = (cleaned(solid, finest, merged=merged) if painted_like is None else solid).to_mesh64()
-    patch = Patch(np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts, np.int64))
+    patch = TriangleMesh(np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts, np.int64))
     sliver = min(1e-13 * _size(solid) ** 3, finest**3 / 100)
     real = (np.abs(shell_volumes(patch)) > sliver)[part_labels(patch)]
     used, faces = np.unique(patch.faces[real], return_inverse=True)
-    patch = Patch(patch.vertices[used], faces.reshape(-1, 3))
+    patch = TriangleMesh(patch.vertices[used], faces.reshape(-1, 3))
     if painted_like is None or painted_like.colors is None:
         return patch
     from scipy.spatial import KDTree
 
-    def middles(of: Patch) -> Array:
+    def middles(of: TriangleMesh) -> Array:
         return np.asarray(of.vertices[of.faces].mean(axis=1))
 
     nearest = KDTree(middles(painted_like)).query(middles(patch))[1]
-    return Patch(patch.vertices, patch.faces, painted_like.colors[nearest])
+    return TriangleMesh(patch.vertices, patch.faces, painted_like.colors[nearest])
 
 
-def settled(patch: Patch) -> Patch:
+def settled(patch: TriangleMesh) -> TriangleMesh:
     """The patch at the origin in single precision, with no two vertices in one place.
 
     Slicers merge equal vertices, which would pinch a surface where it touches itself. So each such
@@ -106,4 +110,4 @@ def settled(patch: Patch) -> Patch:
         pull = pull[doubled] / (np.abs(pull[doubled]).max(axis=1, keepdims=True) + 1e-300)
         jitter = np.random.default_rng(attempt).uniform(-0.3, 0.3, pull.shape)
         points[doubled] = np.abs(points[doubled] + 3 * attempt * hair * (pull + jitter))
-    return Patch(points.astype(np.float32), patch.faces, patch.colors)
+    return TriangleMesh(points.astype(np.float32), patch.faces, patch.colors)

@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 
 from .. import companions, files, limits
+from ..coloring.srgb import to_bytes
 from ..errors import FractalError, LimitError, warn
 from ..model.fractal import Fractal
 from ..options import MeshOptions
-from . import printing, routes, writers
-from .printing import Printer
-from .shape import Shape
-from .surface import Patch, bytes_of
+from .formats import writers
+from .meshers import routes
+from .printing import printers
+from .printing.printers import Printer
+from .solid import Solid
+from .triangles import TriangleMesh
 
 _THINNEST_STRUT = 5e-4  # of the size, however fine the dust that it holds
 _BYTES_IN_MEMORY = 120  # for each triangle, while a whole mesh is put together
@@ -25,7 +28,7 @@ _BYTES_IN_MEMORY = 120  # for each triangle, while a whole mesh is put together
 class Mesh:
     """A closed surface in millimeters. A lattice's is built only while it is being written."""
 
-    def __init__(self, shapes: list[Shape], name: str, printer: Printer | None) -> None:
+    def __init__(self, shapes: list[Solid], name: str, printer: Printer | None) -> None:
         self._shapes, self._printer, self.name = shapes, printer, name
         self.order = shapes[0].order
         self.triangles = sum(shape.surface.triangles for shape in shapes)
@@ -42,13 +45,13 @@ class Mesh:
 
     def report(self) -> dict[str, float | int | None]:
         """What a printer's user wants to know, in mm, mm2 and grams. What is not known is None."""
-        first, printer = self._shapes[0], self._printer or printing.PRINTERS["fdm"]
+        first, printer = self._shapes[0], self._printer or printers.PRINTERS["fdm"]
         return {
             "thinnest_wall": first.wall,
             "smallest_hole": first.hole,
             "loose_parts": self.parts - len(self._shapes),
             "cavities": sum(shape.cavities() for shape in self._shapes),
-            "overhang_area": sum(printing.overhang_area(shape.surface) for shape in self._shapes),
+            "overhang_area": sum(printers.overhang_area(shape.surface) for shape in self._shapes),
             "mass": self.volume / 1000 * printer.density,
         }
 
@@ -82,7 +85,7 @@ class Mesh:
         import trimesh
 
         patch = self._patch()
-        colors = None if patch.colors is None else bytes_of(patch.colors)
+        colors = None if patch.colors is None else to_bytes(patch.colors)
         return trimesh.Trimesh(patch.vertices, patch.faces, face_colors=colors, process=False)
 
     def to_pyvista(self) -> Any:
@@ -92,13 +95,13 @@ class Mesh:
         """
         return to_polydata(self._patch())
 
-    def _patch(self) -> Patch:
+    def _patch(self) -> TriangleMesh:
         """All in one patch, halves side by side."""
         self._check_memory(_BYTES_IN_MEMORY)
         first, *others = (shape.surface.whole() for shape in self._shapes)
         for other in others:
             shift = np.array([1.1 * first.vertices[:, 0].max(), 0, 0], np.float32)
-            first = Patch(
+            first = TriangleMesh(
                 np.concatenate([first.vertices, other.vertices + shift]),
                 np.concatenate([first.faces, other.faces + len(first.vertices)]),
                 None if first.colors is None else np.concatenate([first.colors, other.colors]),
@@ -117,7 +120,7 @@ class Mesh:
     def _repr_html_(self) -> str:
         import html
 
-        from .page import page_text
+        from .formats.page import page_text
 
         if self.triangles > 2 * limits.DEFAULT_TRIANGLES:
             return f"<pre>{html.escape(repr(self))}</pre>"
@@ -129,18 +132,18 @@ class Mesh:
         return f"<Mesh {self.name!r}: order {self.order}, {self.triangles:,} triangles>"
 
 
-def to_polydata(patch: Patch) -> Any:
+def to_polydata(patch: TriangleMesh) -> Any:
     import pyvista
 
     data = pyvista.PolyData.from_regular_faces(patch.vertices, patch.faces)
     if patch.colors is not None:
-        data.cell_data["colors"] = bytes_of(patch.colors)
+        data.cell_data["colors"] = to_bytes(patch.colors)
     return data
 
 
 def make_mesh(source: Any, options: MeshOptions) -> Mesh:
     """`source` is a fractal, a fractal function or surface, or a 3D array."""
-    printer = printing.printer_for(options)
+    printer = printers.printer_for(options)
     if options.size < 1:
         warn(
             f"the size is {options.size:g} mm. If you meant meters, write --size {options.size:g}m."
@@ -150,7 +153,7 @@ def make_mesh(source: Any, options: MeshOptions) -> Mesh:
     elif isinstance(source, Fractal):
         name, shape = source.name, routes.solid_shape(source, options, printer)
     else:
-        from .terrain import sampled_shape
+        from .meshers.heights import sampled_shape
 
         name, shape = source.name, sampled_shape(source, options, printer)
     mesh = Mesh(_finished(shape, options, printer), name, printer)
@@ -172,11 +175,12 @@ def _has_own_colors(source: Any) -> bool:
     return colors is not None and bool(np.ptp(colors, axis=1).any())
 
 
-def _finished(shape: Shape, options: MeshOptions, printer: Printer | None) -> list[Shape]:
+def _finished(shape: Solid, options: MeshOptions, printer: Printer | None) -> list[Solid]:
     held = options.loose != "keep"
     if not (options.merge_faces or held or options.split or options.orient == "auto"):
         return [shape]
-    from . import boolean, finishing, merging
+    from . import boolean
+    from .printing import finishing, merging
 
     count = shape.surface.triangles
     if held or options.split:
@@ -204,11 +208,11 @@ def _finished(shape: Shape, options: MeshOptions, printer: Printer | None) -> li
     if options.split:
         patches = finishing.split(patch, options.split)
     elif options.orient == "auto":
-        patches = [replace(patch, vertices=patch.vertices @ printing.best_pose(patch).T)]
+        patches = [replace(patch, vertices=patch.vertices @ printers.best_pose(patch).T)]
     else:
         patches = [patch]
     return [
-        Shape.of(boolean.settled(each), shape.order, wall=wall, hole=shape.hole) for each in patches
+        Solid.of(boolean.settled(each), shape.order, wall=wall, hole=shape.hole) for each in patches
     ]
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import values
 from ..errors import FractalError, located, quoted, suggestion, warn
-from ..model import composition, curves, ifs, lattice
+from ..model.constructors import composition, curves, ifs, lattice
 from ..model.fractal import Fractal
 from ..model.numbers import numeric
 from ..model.tensor import Tensor

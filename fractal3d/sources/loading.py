@@ -12,9 +12,9 @@ import numpy as np
 from .. import limits
 from ..errors import FractalError, LimitError, located, quoted, suggestion
 from ..functions.sampled import Sampled
-from ..model.composition import compose
+from ..model.constructors.composition import compose
+from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
-from ..model.lattice import kronecker
 from ..model.numbers import Array
 from ..model.tensor import Tensor
 from ..options import SourceOptions

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..errors import FractalError, quoted
 from ..model import affine
+from ..model.constructors.ifs import ifs
+from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
-from ..model.ifs import ifs
-from ..model.lattice import kronecker
 from ..model.numbers import Array, numeric
 from .tables.columns import are_generic, are_no_cells
 from .tables.drawing import parse_drawing

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from ..camera import USUAL_AZIMUTH, USUAL_ELEVATION
 from ..options import LOOKS
 
 MOST_BYTES = 3_000_000
@@ -22,7 +23,7 @@ class Message(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class Standpoint(Message):
+class Pose(Message):
     word: list[Annotated[int, Field(ge=1)]] = Field(max_length=1000)
     target: tuple[Annotated[float, Field(ge=-1e30, le=1e30)], ...] = Field(
         min_length=3, max_length=3
@@ -35,9 +36,9 @@ class Design(Message):
     """A scene file's fractal table. It can name the catalog, and no file."""
     order: int | None = Field(None, ge=0, le=60)
     look: Literal[LOOKS] | None = None  # type: ignore[valid-type]
-    azimuth: float = -56
-    elevation: float = Field(23, ge=-89.9, le=89.9)
-    stand: Standpoint | None = None
+    azimuth: float = USUAL_AZIMUTH
+    elevation: float = Field(USUAL_ELEVATION, ge=-89.9, le=89.9)
+    stand: Pose | None = None
 
 
 class Frame(Design):

@@ -21,7 +21,7 @@ from starlette.routing import Route
 
 from .. import progress
 from ..errors import FractalError, LimitError
-from . import designs, requests
+from . import designs, frames, requests
 
 # Set here because Windows takes media types from its registry, where .js is often plain text.
 _MEDIA = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
@@ -196,7 +196,7 @@ def make_app(token: str, port: int) -> Starlette:
             route("/static/{name}", _static, "GET", public=True),
             route("/api/gallery", _gallery, "GET"),
             route("/api/gallery/{name}", _thumbnail, "GET"),
-            route("/api/frame", _json_route(requests.Frame, designs.frame), "POST"),
+            route("/api/frame", _json_route(requests.Frame, frames.frame), "POST"),
             route("/api/describe", _json_route(requests.Design, designs.describe), "POST"),
             route("/api/editable", _json_route(requests.Design, designs.editable), "POST"),
             route("/api/read", _json_route(requests.Upload, designs.read), "POST"),

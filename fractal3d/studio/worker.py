@@ -13,13 +13,13 @@ from pathlib import Path
 
 from .. import progress
 from ..errors import FractalError, FractalWarning
-from ..scene import jobs
-from ..scene.scene import scene_text
-from . import designs, requests
+from ..jobs import running
+from ..jobs.recording import scene_text
+from . import designs, downloads, requests
 
 
 def make(request: requests.Download, folder: Path) -> Path:
-    planned = designs.jobs_for(request)
+    planned = downloads.jobs_for(request)
     if request.format == "toml":
         scene = folder / Path(planned["png"][1]).with_suffix(".toml")
         scene.write_text(
@@ -28,7 +28,7 @@ def make(request: requests.Download, folder: Path) -> Path:
         )
         return scene
     kind, name, options = planned[request.format]
-    jobs.run(kind, designs.fractal_of(request.fractal), folder / name, options)
+    running.run(kind, designs.fractal_of(request.fractal), folder / name, options)
     return folder / name
 
 

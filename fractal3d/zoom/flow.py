@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,28 +12,32 @@ from ..errors import FractalError
 from ..model import bounds
 from ..model.graph import Graph
 from ..model.numbers import Array
-from ..options import FlowOptions
-from .place import Place, Rule
+from .neighborhood import FlowRule, Neighborhood
 from .screen import Screen
 
-DEFAULT_STEPS = 20
 _BEAM_WORK = 12_000  # about this many magnifications go into a search for the densest place
 
 
-def walk(graph: Graph, options: FlowOptions) -> Iterator[tuple[int, Place]]:
-    """Each chosen piece, and the place that it leads to. The given word comes first."""
-    word = options.word or ()
-    steps = (len(word) or DEFAULT_STEPS) if options.steps is None else options.steps
-    limits.STEPS.check(steps, "the flow")
-    check_word(graph, word)
-    place, advance = Place.start(Rule(graph, counting=True)), progress.task("magnifying", steps)
-    planned = list(word)
+class FlowPlan(NamedTuple):
+    word: tuple[int, ...]  # the first pieces
+    steps: int
+    seed: int
+    power: float  # a piece's chance grows with its count of neighbors to this power
+    seeks_densest: bool  # a search picks the pieces, and not chance
+
+
+def walk(graph: Graph, plan: FlowPlan) -> Iterator[tuple[int, Neighborhood]]:
+    """Each chosen piece, and the neighborhood that it leads to."""
+    steps = plan.steps
+    check_word(graph, plan.word)
+    place = Neighborhood.start(FlowRule(graph, counting=True))
+    advance = progress.task("magnifying", steps)
+    planned = list(plan.word)
     # One draw for every step, so that a longer run extends a shorter one.
-    for step, draw in enumerate(np.random.default_rng(options.seed).random(steps)):
-        if step == len(planned) and options.strategy == "densest":
+    for step, draw in enumerate(np.random.default_rng(plan.seed).random(steps)):
+        if step == len(planned) and plan.seeks_densest:
             planned += _densest(place, steps - step)
-        power = options.power if options.strategy == "greedy" else 0
-        piece = planned[step] if step < len(planned) else choose(place, power, draw)
+        piece = planned[step] if step < len(planned) else choose(place, plan.power, draw)
         place = place.magnified(piece)
         yield piece, place
         advance(1)
@@ -54,16 +58,16 @@ def check_word(graph: Graph, word: tuple[int, ...]) -> None:
             raise FractalError(f"the word leads to an empty piece at position {position}.")
 
 
-def place_at(graph: Graph, word: tuple[int, ...]) -> Place:
+def neighborhood_at(graph: Graph, word: tuple[int, ...]) -> Neighborhood:
     check_word(graph, word)
-    place, advance = Place.start(Rule(graph)), progress.task("magnifying", len(word))
+    place, advance = Neighborhood.start(FlowRule(graph)), progress.task("magnifying", len(word))
     for piece in word:
         place = place.magnified(piece)
         advance(1)
     return place
 
 
-def choose(place: Place, power: float, draw: float) -> int:
+def choose(place: Neighborhood, power: float, draw: float) -> int:
     """A piece at random, weighted by its count of neighbors to the given power."""
     choices = place.choices
     weights = np.ones(len(choices))
@@ -76,7 +80,7 @@ def choose(place: Place, power: float, draw: float) -> int:
     return int(choices[np.searchsorted(np.cumsum(weights), draw * weights.sum(), "right")])
 
 
-def crowding(place: Place) -> Array:
+def crowding(place: Neighborhood) -> Array:
     """For each piece of the reference piece, how many others are within twice its own size."""
     graph = place.rule.graph
     parents, edges, maps = place.children
@@ -104,7 +108,7 @@ def crowding(place: Place) -> Array:
     )
 
 
-def _densest(start: Place, steps: int) -> list[int]:
+def _densest(start: Neighborhood, steps: int) -> list[int]:
     """A beam search. It keeps the places that are crowded at the middle, and those that are in all.
 
     What is crowded at the middle fills the screen a few steps later.
@@ -114,15 +118,15 @@ def _densest(start: Place, steps: int) -> list[int]:
     width = int(
         np.clip(_BEAM_WORK / (steps * tried * (1 + 9 * (start.rule.graph.space == 3))), 2, 150)
     )
-    beam: list[tuple[Place, Any]] = [(start, None)]
+    beam: list[tuple[Neighborhood, Any]] = [(start, None)]
     advance = progress.task("searching", steps)
 
-    def central(place: Place) -> float:
+    def central(place: Neighborhood) -> float:
         middles = place.maps[:, :, :-1] @ start.rule.middle + place.maps[:, :, -1]
         return float(np.exp(-(((middles - middles[0]) / screen.radius) ** 2).sum(axis=1)).sum())
 
     for _ in range(steps):
-        found: dict[bytes, tuple[Place, Any]] = {}
+        found: dict[bytes, tuple[Neighborhood, Any]] = {}
         for place, trail in beam:
             ranked = place.choices[np.argsort(-crowding(place)[place.choices - 1], kind="stable")]
             for piece in ranked[:tried].tolist():

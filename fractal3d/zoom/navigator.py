@@ -12,7 +12,7 @@ from ..model import bounds, sampling
 from ..model.graph import Graph
 from ..model.numbers import Array
 from .flow import check_word
-from .place import Place, Rule
+from .neighborhood import FlowRule, Neighborhood
 from .view import View
 
 Word = tuple[int, ...]
@@ -20,11 +20,11 @@ _MOST_KEPT = 4000
 
 
 @dataclass(frozen=True, eq=False)
-class Spot:
+class Location:
     """A place, and where its view lies in the whole set's coordinates."""
 
     word: Word
-    place: Place
+    place: Neighborhood
     origin: Array
     log_unit: float  # of the view's unit of length
 
@@ -38,10 +38,10 @@ class Navigator:
         box = bounds.state_boxes(graph)
         self.graph, self.size = graph, float(np.ptp(box, axis=1).max()) or 1.0
         self.half_side = half_side or float(np.abs(box).max()) + 1.3 * self.size
-        start = Place.start(Rule(graph, self.half_side), with_words=True)
-        self._spots: dict[Word, Spot] = {(): Spot((), start, start.origin, 0.0)}
+        start = Neighborhood.start(FlowRule(graph, self.half_side), with_words=True)
+        self._spots: dict[Word, Location] = {(): Location((), start, start.origin, 0.0)}
 
-    def at(self, word: Word) -> Spot:
+    def at(self, word: Word) -> Location:
         known = self._spots
         if word not in known:
             limits.ORDER.check(len(word), "the depth")
@@ -53,12 +53,12 @@ class Navigator:
                 above = known[word[: length - 1]]
                 place = above.place.magnified(word[length - 1])
                 origin = above.origin + math.exp(above.log_unit) * place.origin
-                known[word[:length]] = Spot(
+                known[word[:length]] = Location(
                     word[:length], place, origin, above.log_unit + math.log(place.ratio)
                 )
         return known[word]
 
-    def settle(self, word: Word, point: Array, radius: float) -> tuple[Spot, Array, float]:
+    def settle(self, word: Word, point: Array, radius: float) -> tuple[Location, Array, float]:
         """The deepest view that holds all of a ball: the view, the center there, and the change of
         scale.
         """
@@ -71,7 +71,9 @@ class Navigator:
             factor /= ratio
         return spot, point, factor
 
-    def _below(self, spot: Spot, point: Array, radius: float) -> tuple[Spot, Array, float] | None:
+    def _below(
+        self, spot: Location, point: Array, radius: float
+    ) -> tuple[Location, Array, float] | None:
         graph, place = self.graph, spot.place
         _, edges, maps = place.children
         boxes = sampling.boxes(graph, graph.targets[edges], maps)

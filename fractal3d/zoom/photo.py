@@ -1,4 +1,4 @@
-"""A photo: what the screen shows at a place, with the reference piece and its neighbors colored."""
+"""A photo: what the flow's screen shows of a reference piece and its neighbors."""
 
 from __future__ import annotations
 
@@ -10,82 +10,80 @@ import numpy as np
 from ..model import bounds, sampling
 from ..model.fractal import Fractal
 from ..model.numbers import Array
-from .flow import place_at
-from .place import Place
+from .flow import neighborhood_at
+from .neighborhood import Neighborhood
 from .screen import Screen
-from .view import View
+from .view import Roles, View
 
-
-def _colors(codes: str) -> Array:
-    return np.asarray(np.frombuffer(bytes.fromhex(codes), np.uint8).reshape(-1, 3) / 255)
-
-
-REFERENCE_COLORS = _colors("fab005 f05834 ff922b d6335c")
-NEIGHBOR_COLORS = _colors("184070 1e788c 5468aa 2c5258 609cb0 463e7c 3a8674")
 _MOST_ROOTS = 100_000
+_LABEL_DECIMALS = 5  # of a neighbor's map, in half sides of the screen
+_OPENING_INSET = 1e-5  # of the reference piece: cuts away the neighbors that only touch it
+
+# A cloud starts coarse, and is made finer until it has enough points.
+_FIRST_SPACING = 1 / 8  # of the view's size
+_REFINEMENT = 1.5
+_MOST_REFINEMENTS = 40
 
 
 def view_of(fractal: Fractal, word: tuple[int, ...] | None, order: int | None) -> View:
     """The whole set, or with a word the photo there."""
     if word:
-        return photo(place_at(fractal._graph, word), order)
+        return photo(neighborhood_at(fractal._graph, word), order)
     return View.whole(fractal._graph, order)
 
 
-def photo(place: Place, order: int | None = None) -> View:
-    """The reference piece's own pieces are warm; each neighbor has a cool color of its own."""
-    graph = place.rule.graph
-    side = Screen.of(graph).half_side
-    window = side * np.array([[-1.0], [1.0]]) * np.ones(graph.space)
-    names = np.round(place.maps / side, 5) + 0.0  # the same neighbor always gets the same color
-    colors = NEIGHBOR_COLORS[[zlib.crc32(name.tobytes()) % len(NEIGHBOR_COLORS) for name in names]]
-    colors[0] = REFERENCE_COLORS[0]
-    view = replace(place.view(order), colors=colors, window=window).within(window)
-    if order != 0 and view.count(1) <= _MOST_ROOTS:
-        own = int(np.diff(graph.first)[place.states[0]])
-        view = view.expanded()
-        assert view.colors is not None
-        view.colors[:own] = np.resize(REFERENCE_COLORS, (own, 3))
+def photo(neighborhood: Neighborhood, order: int | None = None) -> View:
+    """The view on the screen. Its roles tell the reference piece's own pieces from neighbors."""
+    graph = neighborhood.rule.graph
+    half_side = Screen.of(graph).half_side
+    window = half_side * np.array([[-1.0], [1.0]]) * np.ones(graph.space)
+    roles = _roles(neighborhood.maps / half_side)
+    view = replace(neighborhood.view(order), roles=roles, window=window).within(window)
+    if order == 0 or view.count(1) > _MOST_ROOTS:
+        return view
+    view = view.expanded()
+    assert view.roles is not None
+    own_pieces = int(np.diff(graph.first)[neighborhood.states[0]])
+    view.roles.in_reference[:own_pieces] = True
+    view.roles.labels[:own_pieces] = np.arange(own_pieces)
     return view
+
+
+def _roles(maps: Array) -> Roles:
+    """A neighbor's label is a hash of its map, so that it is the same wherever it comes back."""
+    rounded = np.round(maps, _LABEL_DECIMALS) + 0.0  # adding 0 turns -0 into 0
+    labels = np.array([zlib.crc32(one.tobytes()) for one in rounded])
+    labels[0] = 0
+    return Roles(in_reference=np.arange(len(maps)) == 0, labels=labels)
 
 
 def opened(view: View, toward: Array) -> View:
     """A 3D photo without what lies between the reference piece and a viewer in that direction."""
-    assert view.window is not None and view.colors is not None
-    own = view.where((view.colors[:, None] == REFERENCE_COLORS).all(axis=2).any(axis=1))
-    boxes = bounds.boxes(own.graph, own.states, own.world_from_piece)
-    near = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
-    inside = near + 1e-5 * np.ptp(near, axis=0) * [[1], [-1]]
-    window = np.where([toward < 0, toward >= 0], inside, view.window)
+    assert view.window is not None and view.roles is not None
+    reference = view.where(view.roles.in_reference)
+    boxes = bounds.boxes(reference.graph, reference.states, reference.world_from_piece)
+    box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+    inset = box + _OPENING_INSET * np.ptp(box, axis=0) * [[1], [-1]]
+    window = np.where([toward < 0, toward >= 0], inset, view.window)
     return replace(view, window=window).within(window)
 
 
-def cloud(view: View, count: int) -> tuple[Array, Array]:
-    """About `count` points of the view's limit set, and their colors."""
-    colors = (
-        np.tile(REFERENCE_COLORS[0], (len(view.states), 1)) if view.colors is None else view.colors
-    )
-    shades, kinds = np.unique(colors, axis=0, return_inverse=True)
-    spacing = view.size / 8
-    for _ in range(40):
-        groups = [
-            np.concatenate(
-                [
-                    np.zeros((0, view.space)),
-                    *sampling.spread(
-                        view.graph,
-                        view.states[own],
-                        view.world_from_piece[own],
-                        spacing,
-                        view.window,
-                    ),
-                ]
-            )
-            for own in (kinds.ravel() == kind for kind in range(len(shades)))
-        ]
-        if sum(map(len, groups)) >= count:
+def cloud(view: View, root_values: Array, count: int) -> tuple[Array, Array]:
+    """About `count` points of the view's limit set, and for each its root's row of values."""
+    values, groups = np.unique(root_values, axis=0, return_inverse=True)
+    parts = [view.where(groups.ravel() == group) for group in range(len(values))]
+    spacing = view.size * _FIRST_SPACING
+    for _ in range(_MOST_REFINEMENTS):
+        clouds = [_points(part, spacing) for part in parts]
+        if sum(map(len, clouds)) >= count:
             break
-        spacing /= 1.5
-    points, painted = np.concatenate(groups), np.repeat(shades, list(map(len, groups)), axis=0)
+        spacing /= _REFINEMENT
+    points = np.concatenate(clouds)
+    point_values = np.repeat(values, [len(points) for points in clouds], axis=0)
     kept = np.sort(np.random.default_rng(0).permutation(len(points))[:count])
-    return points[kept], painted[kept]
+    return points[kept], point_values[kept]
+
+
+def _points(view: View, spacing: float) -> Array:
+    batches = sampling.spread(view.graph, view.states, view.world_from_piece, spacing, view.window)
+    return np.concatenate([np.zeros((0, view.space)), *batches])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,29 @@ from ..model.numbers import Array
 DEEPEST = 200
 """Renderers descend no further than this below a root; a higher order looks like the limit."""
 
+_LEAST_STRETCH = 1e-12  # so that the root's map can still be inverted
+
+# An outline is made of the leaves of some order, which these keep small.
+_OUTLINE_POINTS = 40_000
+_OUTLINE_ORDER_OF_A_LIMIT = 12
+_HIGHEST_OUTLINE_ORDER = 16
+_MOST_FIRST_PIECES = 200_000  # order 1 is far tighter than order 0, and worth this many pieces
+
+# A set with a smaller side is a point: in rounding error beside its coordinates, or too small to
+# be squared.
+_LEAST_RELATIVE_SIDE = 1e-13
+_LEAST_SIDE = 1e-150
+
+
+class Roles(NamedTuple):
+    """What each root is in a photo of the magnification flow."""
+
+    in_reference: Array  # (roots,) bool: part of the reference piece, and not of a neighbor
+    labels: Array  # (roots,) int: a number that tells the root from others of its kind
+
+    def where(self, index: Array) -> Roles:
+        return Roles(self.in_reference[index], self.labels[index])
+
 
 @dataclass(frozen=True, eq=False)
 class View:
@@ -23,64 +47,66 @@ class View:
     states: Array  # (roots,)
     world_from_piece: Array  # (roots, d, d + 1)
     order: int | None = None  # levels below the roots; None for the limit set
-    colors: Array | None = None  # (roots, 3): painted over everything in the root
+    roles: Roles | None = None  # only in a photo
     masses: Array | None = None  # (roots,): each root's share of the measure
     window: Array | None = None  # (2, d): the box that is shown, where it is not all
     frame: Array | None = None  # (k, d): points for a camera to frame, in place of the view's own
 
     @classmethod
     def whole(cls, graph: Graph, order: int | None = None) -> View:
-        root = affine.identity(graph.space)
-        if graph.grid is not None and order is not None:
-            # One stretch makes the cells cubes.
-            logs, state = np.zeros(graph.space), 0
-            for _ in range(min(order, DEEPEST)):
-                logs += np.log(graph.grid.shapes[state])
-                state = int(graph.targets[graph.first[state]])
-            stretch = np.maximum(np.exp(logs - logs.max()), 1e-12) / graph.grid.box
-            root = affine.assemble(np.diag(np.round(stretch, 14)), np.zeros(graph.space))
+        world_from_root = _root_map(graph, order)
         if order is not None and order > DEEPEST:
             order = None
-        return cls(graph, np.zeros(1, int), root[None], order)
+        return cls(graph, np.zeros(1, int), world_from_root[None], order)
 
     @property
     def space(self) -> int:
         return self.graph.space
 
     def count(self, levels: int) -> int:
+        """How many pieces there are `levels` below the roots."""
         return sum(self.graph.census(levels, self.states.tolist()).values())
 
     def expanded(self, levels: int = 1) -> View:
         """The same set, with the pieces `levels` further down as its roots."""
         limits.PIECES.check(self.count(levels), f"order {levels}", "Choose a lower order.")
-        graph, view = self.graph, self
+        graph = self.graph
+        view = self
         for _ in range(levels):
             parents, edges = graph.children(view.states)
-            colors = None if view.colors is None else view.colors[parents]
-            if graph.colors is not None and self.colors is None:
-                above = 1 if colors is None or graph.palette else colors
-                colors = above * graph.colors[edges]
             view = replace(
                 view,
                 states=graph.targets[edges],
                 world_from_piece=affine.chain(view.world_from_piece[parents], graph.maps[edges]),
                 order=None if view.order is None else view.order - 1,
-                colors=colors,
+                roles=None if view.roles is None else view.roles.where(parents),
                 masses=graph.chances[edges] * (1 if view.masses is None else view.masses[parents]),
             )
         return view
 
+    def roots_of(self, levels: int) -> Array:
+        """For each piece `levels` below the roots, the number of the root that it lies in."""
+        states = self.states
+        roots = np.arange(len(states))
+        for _ in range(levels):
+            parents, edges = self.graph.children(states)
+            states = self.graph.targets[edges]
+            roots = roots[parents]
+        return roots
+
     def where(self, kept: Array) -> View:
+        """With only some roots, chosen by a mask or by their numbers."""
         return replace(
             self,
             states=self.states[kept],
             world_from_piece=self.world_from_piece[kept],
-            colors=None if self.colors is None else self.colors[kept],
+            roles=None if self.roles is None else self.roles.where(kept),
             masses=None if self.masses is None else self.masses[kept],
         )
 
     @cached_property
     def boxes(self) -> Array:
+        """(roots, 2, d): the low and high corners of a box around each root."""
         return sampling.boxes(self.graph, self.states, self.world_from_piece)
 
     @cached_property
@@ -89,7 +115,11 @@ class View:
 
     def within(self, box: Array) -> View:
         """Without the roots that miss the box (2, d)."""
-        return self.where(sampling.meets(self.boxes, box))
+        return self.where(self.meets(box))
+
+    def meets(self, box: Array | None) -> Array:
+        """(roots,) bool: which roots reach into the box (2, d). None is all of space."""
+        return np.ones(len(self.states), bool) if box is None else sampling.meets(self.boxes, box)
 
     def vertices(self, shapes: list[Array]) -> Array:
         """The vertices of one shape for each state, placed at every root."""
@@ -110,25 +140,29 @@ class View:
         if self.window is not None:
             return affine.corners(*self.window)
         if self.order is None and self.graph.grid is None and not self.graph.extruded:
-            alive = self.where(self.graph.endless[self.states])
-            return alive.vertices(bounds.hulls(self.graph))
-        shapes = bounds.leaves(self.graph)
-        budget = 40_000 // max(map(len, shapes))
-        most = 12 if self.order is None else self.order
-        levels = limits.highest_order(lambda k: self.count(k) <= budget, min(most, 16))
-        if levels == 0 and most > 0 and self.count(1) <= 200_000:
+            endless = self.where(self.graph.endless[self.states])
+            return endless.vertices(bounds.hulls(self.graph))
+        leaves = bounds.leaves(self.graph)
+        most_pieces = _OUTLINE_POINTS // max(map(len, leaves))
+        wanted = _OUTLINE_ORDER_OF_A_LIMIT if self.order is None else self.order
+        levels = limits.highest_order(
+            lambda order: self.count(order) <= most_pieces, min(wanted, _HIGHEST_OUTLINE_ORDER)
+        )
+        if levels == 0 and wanted > 0 and self.count(1) <= _MOST_FIRST_PIECES:
             levels = 1
-        return self.expanded(levels).vertices(shapes)
+        return self.expanded(levels).vertices(leaves)
 
     @cached_property
     def extent(self) -> Array:
+        """(2, d): the low and high corners of what is shown."""
         return np.array([self.outline.min(axis=0), self.outline.max(axis=0)])
 
     @property
     def size(self) -> float:
         """The longest side of what is shown; 1 for a single point."""
         side = float(np.ptp(self.extent, axis=0).max())
-        return side if side > 1e-13 * np.abs(self.extent).max() and side > 1e-150 else 1.0
+        least = max(_LEAST_RELATIVE_SIDE * np.abs(self.extent).max(), _LEAST_SIDE)
+        return side if side > least else 1.0
 
     def slab(self, thickness: float, bottom: float = 0.0) -> View:
         """The view with one more axis, along which it has this thickness."""
@@ -139,9 +173,8 @@ class View:
             window = np.column_stack([window, [bottom - thickness, bottom + 2 * thickness]])
         frame = self.frame
         if frame is not None:
-            frame = np.vstack(
-                [np.insert(frame, self.space, z, axis=1) for z in (bottom, bottom + thickness)]
-            )
+            heights = (bottom, bottom + thickness)
+            frame = np.vstack([np.insert(frame, self.space, height, axis=1) for height in heights])
         return replace(
             self, graph=bounds.slab(self.graph), world_from_piece=maps, window=window, frame=frame
         )
@@ -150,8 +183,24 @@ class View:
         """The size of the largest leaves, or a bound of it; 0 for the limit set."""
         if self.order is None:
             return 0.0
-        graph, shrink = self.graph, np.ones(self.graph.states)
+        graph = self.graph
+        shrinkage = np.ones(graph.states)  # of each state's largest leaf, after each level
         for _ in range(self.order):
-            below, shrink = shrink, np.zeros(graph.states)
-            np.maximum.at(shrink, graph.sources, graph.ratios * below[graph.targets])
-        return float(np.max(self.sizes * shrink[self.states], initial=math.ulp(0)))
+            below = shrinkage
+            shrinkage = np.zeros(graph.states)
+            np.maximum.at(shrinkage, graph.sources, graph.ratios * below[graph.targets])
+        return float(np.max(self.sizes * shrinkage[self.states], initial=math.ulp(0)))
+
+
+def _root_map(graph: Graph, order: int | None) -> Array:
+    """The identity, or for a lattice at a stated order the stretch that makes its cells cubes."""
+    if graph.grid is None or order is None:
+        return affine.identity(graph.space)
+    log_cells = np.zeros(graph.space)
+    state = 0
+    for _ in range(min(order, DEEPEST)):
+        log_cells += np.log(graph.grid.shapes[state])
+        state = int(graph.targets[graph.first[state]])
+    sides = np.maximum(np.exp(log_cells - log_cells.max()), _LEAST_STRETCH)
+    stretch = np.round(sides / graph.grid.box, 14)  # so that a cube's is exactly 1
+    return affine.assemble(np.diag(stretch), np.zeros(graph.space))

@@ -5,15 +5,19 @@ import pytest
 from scipy.spatial import KDTree
 
 import fractal3d as f3
-from fractal3d.films.flight import Flight
-from fractal3d.films.path import Keyframes
-from fractal3d.films.zoom import Zoom
-from fractal3d.options import FilmOptions, LookOptions
-from fractal3d.pictures.render import draw
+from fractal3d.geometry.graphs import GraphGeometry
+from fractal3d.jobs.motions import Format, plan_motion
+from fractal3d.options import FilmOptions
+from fractal3d.pictures.plan import Canvas
+
+
+def planned(source, seconds, **options):
+    form = Format(16 / 9, 720, seconds)
+    return plan_motion(GraphGeometry(f3.load(source)), FilmOptions(**options), form)
 
 
 def picture(path, moment, size=(128, 72)):
-    return draw(path.at(moment)[0][1], *size, LookOptions(quality="draft")).astype(float)
+    return path.at(moment)[0].shot.draw(Canvas(*size, "draft", 1)).image.astype(float)
 
 
 def change(a, b):
@@ -21,7 +25,7 @@ def change(a, b):
 
 
 def zoom(name, seconds=4, **options):
-    return Zoom(f3.load(name), FilmOptions(**options), 16 / 9, seconds)
+    return planned(name, seconds, motion="zoom", **options)
 
 
 def test_a_zoom_of_3_to_the_100_stays_sharp():
@@ -91,23 +95,18 @@ def test_a_zoom_keeps_out_of_the_solid():
 
 
 def world_position(shot):
-    origin, log_unit = shot.placement
-    return origin + math.exp(log_unit) * shot.lens.position
+    return shot.origin + math.exp(shot.log_unit) * shot.lens.position
 
 
 def test_twenty_flights_keep_their_clearance():
     cells = KDTree((np.argwhere(f3.load("menger").to_array(order=4)) + 0.5) / 81)
     starts = set()
     for seed in range(20):
-        flight = Flight(
-            f3.load("menger"),
-            FilmOptions(seed=seed, order=4 if seed % 2 else None, levels=0 if seed % 2 else 1),
-            16 / 9,
-            6,
-        )
+        depth = {"order": 4, "levels": 0} if seed % 2 else {"levels": 1}
+        flight = planned("menger", 6, motion="fly", seed=seed, **depth)
         shots = [flight.at(moment)[0][1] for moment in np.linspace(0, 1, 180)]
         positions = np.array([world_position(shot) for shot in shots])
-        wanted = np.array([shot.lens.distance / 5 * math.exp(shot.placement[1]) for shot in shots])
+        wanted = np.array([shot.lens.distance / 5 * math.exp(shot.log_unit) for shot in shots])
         gaps = np.abs(cells.data[cells.query(positions, 16)[1]] - positions[:, None]) - 1 / 162
         room = np.linalg.norm(np.maximum(gaps, 0), axis=2).min(axis=1)
         assert np.min(room / wanted) > 0.9 * flight.clearance
@@ -121,7 +120,7 @@ def test_twenty_flights_keep_their_clearance():
 
 @pytest.mark.parametrize("name", ["menger", "jerusalem-cube", "cube-wreath"])
 def test_a_flight_goes_on_into_smaller_tunnels_and_is_lit(name):
-    flight = Flight(f3.load(name), FilmOptions(levels=8), 16 / 9, 14)
+    flight = planned(name, 14, motion="fly", levels=8)
     assert len(flight.waypoints[-1].spot.word) >= 4 and flight.clearance > 0.1
     assert all(60 < picture(flight, moment).mean() < 235 for moment in (0.3, 0.6, 1))
 
@@ -129,7 +128,7 @@ def test_a_flight_goes_on_into_smaller_tunnels_and_is_lit(name):
 def test_no_room_to_fly():
     for source in ("[[[1,1],[1,1]],[[1,1],[1,1]]]", "carpet"):
         with pytest.raises(f3.FractalError, match="no room"):
-            Flight(f3.load(source), FilmOptions(), 1, 2)
+            planned(source, 2, motion="fly")
 
 
 def test_keyframes_cross_scales_steadily_and_keep_the_goal_in_sight():
@@ -137,9 +136,9 @@ def test_keyframes_cross_scales_steadily_and_keep_the_goal_in_sight():
         {"time": 0, "position": [-2, -3, -1], "target": [0.5, 0.5, 0.5]},
         {"time": 4, "position": [-2e-9, -3e-9, -1e-9], "target": [0, 0, 0]},
     ]
-    path = Keyframes(f3.load("sierpinski-tetrahedron"), FilmOptions(keyframes=keys), 1)
+    path = planned("menger", 1, keyframes=keys)
     shots = [path.at(moment)[0][1] for moment in np.linspace(0, 1, 9)]
-    steps = np.diff([math.log(shot.lens.distance) + shot.placement[1] for shot in shots])
+    steps = np.diff([math.log(shot.lens.distance) + shot.log_unit for shot in shots])
     assert np.ptp(steps) < 1e-6
     for shot in shots:
         way = -world_position(shot)

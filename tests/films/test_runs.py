@@ -12,7 +12,7 @@ from support import COMMAND, program
 
 import fractal3d as f3
 from fractal3d import progress
-from fractal3d.films.film import plan_film
+from fractal3d.jobs.film import plan_film
 from fractal3d.options import FilmOptions
 
 from .test_files import LONG, free_port, has_segment, probe, started, wait_until

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from PIL import Image
-from support import ROOT, cover, names, power, random_generator
+from support import ROOT, cover, names, power, random_generator, still_shot
 
 import fractal3d as f3
 
@@ -50,18 +50,12 @@ def test_rgb_defaults_to_order_five():
 def test_the_fern_covers_what_a_chaos_game_does():
     from scipy.ndimage import binary_dilation
 
-    from fractal3d.options import LookOptions
-    from fractal3d.pictures.shot import compose_shot
-    from fractal3d.zoom.view import View
-
     fern, random = f3.load("fern"), np.random.default_rng(0)
     points, maps = np.zeros((200_000, 2)), fern.maps
     for _ in range(60):
         chosen = maps[random.choice(4, len(points), p=[0.02, 0.78, 0.1, 0.1])]
         points = np.einsum("nij,nj->ni", chosen[:, :, :2], points) + chosen[:, :, 2]
-    pixel_from_world = compose_shot(View.whole(fern._graph), LookOptions(), 1).pixel_from_world(
-        200, 200
-    )
+    pixel_from_world = still_shot(fern).layout(200, 200).pixel_from_world
     slow = np.zeros((200, 200), bool)
     slow[*(points @ pixel_from_world[:, :2].T + pixel_from_world[:, 2]).astype(int).T[::-1]] = True
     fast = cover(fern, resolution=(200, 200)) > 0

@@ -15,10 +15,10 @@ from support import COMMAND, ROOT, SPONGE_VIEW, cover, names, random_generator, 
 
 import fractal3d as f3
 from fractal3d.model.graph import without_grid
-from fractal3d.pictures import rays as R
-from fractal3d.pictures.descent import Descent
-from fractal3d.pictures.walker import Walker
-from fractal3d.zoom.flow import place_at
+from fractal3d.tracers import rays as R
+from fractal3d.tracers.bvh_tracer import BvhTracer
+from fractal3d.tracers.grid_tracer import GridTracer
+from fractal3d.zoom.flow import neighborhood_at
 from fractal3d.zoom.view import View
 
 SMALL = {"resolution": (160, 120), "quality": "draft"}
@@ -37,7 +37,7 @@ def random_rays(view, count=1500):
 def traced(tracer, rays):
     hits, trails = (
         np.zeros((len(rays), R.HIT_FIELDS)),
-        np.zeros((len(rays), R.TRAIL_FIELDS), np.int32),
+        np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32),
     )
     tracer.trace(rays, hits, trails, 0.0, R.EVERYTHING)
     return hits, trails
@@ -79,7 +79,7 @@ def test_tracers_agree_with_trimesh(source, order):
     expected = np.full(len(rays), np.inf)
     expected[index] = np.linalg.norm(points - rays[index, :3], axis=1)
     assert len(index) > 50
-    for tracer in filter(None, [Walker.of(view), Descent(view)]):
+    for tracer in filter(None, [GridTracer.of(view), BvhTracer(view)]):
         hits = traced(tracer, rays)[0]
         assert agree(hits[:, R.DISTANCE], expected) > 0.99
         assert agree(hits[index, R.NORMAL : R.NORMAL + 3], solid.face_normals[faces]) > 0.98
@@ -87,12 +87,12 @@ def test_tracers_agree_with_trimesh(source, order):
 
 @pytest.mark.parametrize("word", [(), (2, 19, 7)])
 def test_the_two_tracers_agree_deep_down_and_with_many_roots(word):
-    view = place_at(f3.load("menger")._graph, word).view(order=5)
+    view = neighborhood_at(f3.load("menger")._graph, word).view(order=5)
     assert len(view.states) > 200 or not word
     rays = random_rays(view)
     (walked, by_cells), (descended, by_pieces) = (
-        traced(Walker.of(view), rays),
-        traced(Descent(replace(view, graph=without_grid(view.graph))), rays),
+        traced(GridTracer.of(view), rays),
+        traced(BvhTracer(replace(view, graph=without_grid(view.graph))), rays),
     )
     met = np.isfinite(walked[:, R.DISTANCE])
     assert agree(walked[:, R.DISTANCE], descended[:, R.DISTANCE]) > 0.99

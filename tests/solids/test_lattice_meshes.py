@@ -8,8 +8,8 @@ from scipy import ndimage
 from support import by_middles, exposed_faces, power, random_generator, reference
 
 import fractal3d as f3
-from fractal3d.solids import stamper
-from fractal3d.solids.tower import Tower
+from fractal3d.solids.meshers import lattice_mesher
+from fractal3d.solids.meshers.lattice_levels import LatticeLevels
 
 MIDDLES = {
     "menger": [0, 1],
@@ -62,16 +62,16 @@ def test_the_stamper_equals_the_voxel_pipeline(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_blocks_of_any_size_weld_and_counts_need_no_array(seed):
     generator, order = random_generator(seed, most=3), 2 + seed % 2
-    array, tower = power(generator, order), Tower(f3.kronecker(generator)._graph)
+    array, tower = power(generator, order), LatticeLevels(f3.kronecker(generator)._graph)
     reach = (1 / 16, 1 / 4, 7 / 16)[seed % 3]
-    surface = stamper.stamp(
+    surface = lattice_mesher.stamp(
         tower, order, np.ones(3), reach, block_cells=(1, 100, 40_000)[seed // 10]
     )
     patch = surface.whole()
     solid = trimesh.Trimesh(patch.vertices, patch.faces)
     assert solid.is_volume and solid.area_faces.min() > 1e-4
     assert (len(solid.vertices), len(solid.faces)) == (len(patch.vertices), surface.triangles)
-    assert solid.volume == pytest.approx(stamper.count_volume(tower, order, reach))
+    assert solid.volume == pytest.approx(lattice_mesher.count_volume(tower, order, reach))
     assert tower.parts(order, joined=False) == ndimage.label(array)[1]
     assert tower.parts(order, joined=True) == ndimage.label(array, np.ones((3, 3, 3)))[1]
     assert tower.cavities(order) == ndimage.label(np.pad(array, 1) == 0)[1] - 1

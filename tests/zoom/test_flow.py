@@ -1,12 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import trimesh
 from scipy.io import loadmat
-from support import cover, reference, shared
+from support import cover, reference, shared, still_shot
 
 import fractal3d as f3
 from fractal3d.model import affine
 from fractal3d.model.exact import product
+from fractal3d.pictures.plan import Canvas
 from fractal3d.zoom.screen import Screen
 
 SCENERY = [entry.name for entry in f3.catalog() if entry.name[0].isupper()]
@@ -100,11 +103,6 @@ def test_integers_grow_instead_of_wrapping():
     ],
 )
 def test_a_photo_is_the_direct_picture_of_its_window(name, word):
-    from fractal3d.options import LookOptions
-    from fractal3d.pictures.raster import draw_shot
-    from fractal3d.pictures.shot import FlatShot, compose_shot
-    from fractal3d.zoom.view import View
-
     graph, world_from_piece, state = f3.load(name)._graph, affine.identity(2), 0
     for piece in word:
         edge = graph.first[state] + piece - 1
@@ -115,11 +113,12 @@ def test_a_photo_is_the_direct_picture_of_its_window(name, word):
     scale = np.linalg.norm(world_from_piece[:, :2]) / np.linalg.norm(
         f3.flow(name, word=word).maps[0, :, :2]
     )
-    paint = compose_shot(View.whole(graph), LookOptions(background="transparent"), 1).paint
-    shot = FlatShot(
-        View.whole(graph), paint, world_from_piece[:, 2], 2 * Screen.of(graph).half_side * scale, 1
+    shot = replace(
+        still_shot(name, background="transparent"),
+        center=world_from_piece[:, 2],
+        height=2 * Screen.of(graph).half_side * scale,
     )
-    direct = draw_shot(shot, 300, 300, 1)[..., 3] / 255
+    direct = shot.draw(Canvas(300, 300, "draft", 1)).image[..., 3] / 255
     difference = np.abs(cover(name, word=word, resolution=(300, 300)) - direct)
     assert direct.mean() > 0.003 and difference.max() < 0.1
 

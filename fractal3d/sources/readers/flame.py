@@ -12,8 +12,8 @@ import numpy as np
 from ... import limits
 from ...errors import FractalError, located, quoted
 from ...model import affine
+from ...model.constructors.ifs import graph_ifs, ifs
 from ...model.fractal import Fractal
-from ...model.ifs import graph_ifs, ifs
 from ...model.numbers import NUMBER, Array
 from . import entries
 

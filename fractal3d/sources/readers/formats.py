@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 
 from ...errors import FractalError, quoted
+from ...model.constructors.lattice import kronecker
 from ...model.fractal import Fractal
-from ...model.lattice import kronecker
 from ...model.numbers import Array
 from ..matrices import from_array, from_text
 from ..text import decode

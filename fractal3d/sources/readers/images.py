@@ -16,8 +16,8 @@ import numpy as np
 
 from ... import limits
 from ...errors import FractalError, LimitError, located, quoted
+from ...model.constructors.lattice import kronecker
 from ...model.fractal import Fractal
-from ...model.lattice import kronecker
 from ...model.numbers import Array
 from ..matrices import stacked
 from ..text import read_bytes

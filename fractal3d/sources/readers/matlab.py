@@ -12,8 +12,8 @@ import numpy as np
 
 from ... import limits
 from ...errors import FractalError
+from ...model.constructors.ifs import numeration
 from ...model.fractal import Fractal
-from ...model.ifs import numeration
 from ...model.numbers import numeric
 from ..matrices import from_array
 from .numpy_files import dense, only_or_named

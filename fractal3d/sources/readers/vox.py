@@ -13,8 +13,8 @@ import numpy as np
 from ... import limits
 from ...errors import FractalError, LimitError, quoted
 from ...model import affine
+from ...model.constructors.lattice import kronecker
 from ...model.fractal import Fractal
-from ...model.lattice import kronecker
 from ...model.numbers import Array
 from . import vox_scene
 

@@ -1,0 +1,21 @@
+"""Between sRGB, in which colors are given and stored, and linear light, in which they add up."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.numbers import Array
+
+
+def to_linear(colors: Array) -> Array:
+    """The decoding of IEC 61966-2-1."""
+    return np.where(colors <= 0.04045, colors / 12.92, ((colors + 0.055) / 1.055) ** 2.4)
+
+
+def to_srgb(colors: Array) -> Array:
+    return np.where(colors <= 0.0031308, colors * 12.92, 1.055 * colors ** (1 / 2.4) - 0.055)
+
+
+def to_bytes(colors: Array) -> Array:
+    """From 0 to 1 to whole numbers from 0 to 255."""
+    return np.asarray(np.round(np.clip(colors, 0, 1) * 255), np.uint8)

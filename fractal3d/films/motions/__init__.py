@@ -1,0 +1,1 @@
+"""The motions of a film: each gives the shots at any moment."""

@@ -1,0 +1,19 @@
+"""Smooth changes over time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.numbers import Array
+
+
+def smoothstep(share: float) -> float:
+    """From 0 to 1, starting and ending at rest."""
+    share = min(max(share, 0.0), 1.0)
+    return share * share * (3 - 2 * share)
+
+
+def spline_weights(t: float) -> Array:
+    """Of four nodes of a uniform cubic B-spline, at the share `t` between the middle two."""
+    sixths = [(1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, -3 * t**3 + 3 * t**2 + 3 * t + 1, t**3]
+    return np.divide(sixths, 6)

@@ -1,0 +1,166 @@
+"""Piece graphs and their views behind the geometry interface."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..coloring.scheme import Coloring, Mode, Ramps, choose_coloring, has_weights
+from ..coloring.tables import ColorTables, view_tables
+from ..model.constructors.lattice import Lattice
+from ..model.fractal import Fractal
+from ..model.numbers import Array
+from ..tracers.rays import Tracer
+from ..zoom.photo import opened, view_of
+from ..zoom.view import DEEPEST, View
+from .interface import FlatView, Geometry, Scenery
+
+_BAR_HEIGHT = 1 / 12  # of its length, for a set on the line
+_LEAST_SIDE = 1e-3  # of the size: a straight set still has a box
+
+
+class GraphGeometry(Geometry):
+    """A whole fractal or, with a word, the photo there."""
+
+    has_pieces = True
+
+    def __init__(self, fractal: Fractal, word: tuple[int, ...] = ()) -> None:
+        self._fractal = fractal
+        self._word = word
+        self.name = fractal.name
+        self.space = fractal.space
+        self.up_hint = fractal._up
+
+    def fractal(self) -> Fractal:
+        return self._fractal
+
+    def scenery(self, order: int | None) -> ViewScenery:
+        return ViewScenery(view_of(self._fractal, self._word, order))
+
+    def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
+        fractal = self._fractal
+        if isinstance(fractal, Lattice) and fractal.space > 3:  # it has no graph until it is sliced
+            tensors = [generator.tensor.to_array() for generator in fractal._generators]
+            colors = [generator.colors for generator in fractal._generators]
+            return [np.array(fractal._restart), *tensors, *colors]
+        graph = fractal._graph
+        flags = np.array([graph.palette, graph.grid is None])
+        edges = [graph.first, graph.maps, graph.targets, graph.chances, graph.colors]
+        return [*edges, *(graph.leaves or ()), flags]
+
+    def shown_order(self, stated: int | None) -> int | None:
+        return self._fractal._default_order() if stated is None else stated
+
+    def matrix_shape(self, order: int | None) -> tuple[int, ...] | None:
+        if order is None or order > DEEPEST or self._word or self.space != 2:
+            return None
+        return self._fractal._shape(order) if isinstance(self._fractal, Lattice) else None
+
+
+@dataclass(frozen=True, eq=False)
+class ViewScenery(Scenery):
+    view: View
+    usual_mode: Mode | None = None  # of coloring, in place of what suits the graph
+
+    @property
+    def space(self) -> int:
+        return self.view.space
+
+    @property
+    def outline(self) -> Array:
+        return self.view.outline
+
+    @property
+    def size(self) -> float:
+        return self.view.size
+
+    @property
+    def clips(self) -> Array:
+        if self.view.window is None:
+            return super().clips
+        low, high = self.view.window
+        return np.column_stack([np.vstack([-np.eye(3), np.eye(3)]), np.concatenate([-low, high])])
+
+    @property
+    def finest(self) -> float:
+        return self.view.finest()
+
+    @property
+    def _is_lattice(self) -> bool:
+        return self.view.graph.grid is not None
+
+    def in_space(self, thickness: float) -> ViewScenery:
+        view = self._in_plane()
+        if view.space == 2:
+            view = view.slab(thickness * view.size)
+        return replace(self, view=view)
+
+    def _in_plane(self) -> View:
+        view = self.view
+        return view.slab(view.size * _BAR_HEIGHT) if view.space == 1 else view
+
+    def seen_from(self, direction: Array) -> ViewScenery:
+        if self.view.roles is None or self.view.graph.extruded:
+            return self
+        return replace(self, view=opened(self.view, direction))
+
+    def flat_view(self) -> FlatView:
+        view = self._in_plane()
+        is_photo = view.window is not None
+        fills_its_box = self._is_lattice and not is_photo and len(view.states) > 0
+        box = view.boxes[0] if fills_its_box else view.extent
+        sides = np.ptp(box, axis=0)
+        return FlatView(
+            view=view,
+            center=box.mean(axis=0),
+            sides=sides if fills_its_box else np.maximum(sides, _LEAST_SIDE * view.size),
+            needs_margin=not (is_photo or fills_its_box),
+            may_be_cropped=is_photo and not view.graph.extruded,
+            is_tiling=self._is_lattice,
+        )
+
+    def tracer(self) -> Tracer:
+        from ..tracers.choice import tracer_for  # loads numba
+
+        return tracer_for(self.view)
+
+    @property
+    def is_luminous(self) -> bool:
+        return has_weights(self.view.graph)
+
+    @property
+    def color_scale(self) -> float:
+        return first_piece_size(self.view)
+
+    def coloring(self, request: str | None, ramps: Ramps, *, flat: bool) -> Coloring:
+        has_own = self.view.graph.colors is not None
+        coloring = choose_coloring(
+            request, ramps, self._suited_mode(flat), flat=flat, has_own=has_own
+        )
+        is_photo = self.view.roles is not None
+        return replace(coloring, mode=Mode.OWN) if is_photo and request is None else coloring
+
+    def _suited_mode(self, flat: bool) -> Mode:
+        graph = self.view.graph
+        if self.usual_mode is not None:
+            return self.usual_mode
+        if graph.colors is not None:
+            return Mode.OWN
+        if graph.grid is None:
+            return Mode.PIECE
+        if flat:
+            return Mode.PLAIN
+        # A lattice that keeps most of its cells reads as a block with holes, which have levels.
+        is_mostly_solid = 2 * graph.first[1] > graph.grid.shapes[0].prod()
+        return Mode.LEVEL if is_mostly_solid else Mode.PIECE
+
+    def color_tables(self, coloring: Coloring) -> ColorTables:
+        return view_tables(self.view, coloring)
+
+
+def first_piece_size(view: View) -> float:
+    """Of the largest piece one level below the roots; 1 if there is none."""
+    graph = view.graph
+    return float(view.sizes.max(initial=0) * graph.ratios[graph.edges(0)].max()) or 1.0

@@ -1,0 +1,1 @@
+"""The jobs that Python, the command line and scenes share: options become plans, which are run."""

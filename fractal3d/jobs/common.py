@@ -1,0 +1,55 @@
+"""What all jobs share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+from ..errors import FractalError
+from ..geometry.kinds import geometry_of
+from ..model.fractal import Fractal
+from ..options import SourceOptions
+from ..sources.loading import Loader
+
+Kind = TypeVar("Kind", bound=SourceOptions)
+
+
+class Job(NamedTuple):
+    """A job that has passed the checks that need no work."""
+
+    files: list[Path]  # all that it will write
+    run: Callable[[], Any]
+
+
+class Result(Protocol):
+    def save(self, path: Path) -> list[str]: ...
+
+
+def as_fractal(source: Any, options: SourceOptions, verb: str) -> Fractal:
+    """For the verbs that need pieces. Some fractal functions have them."""
+    geometry = geometry_of(Loader().load(source, options))
+    try:
+        return geometry.fractal()
+    except FractalError as error:
+        raise FractalError(f"{verb} needs a set made of affine pieces: {error}") from None
+
+
+def unedited(options: Kind) -> Kind:
+    """The options without those that loading has applied."""
+    return replace(options, **asdict(SourceOptions()))
+
+
+def saving(
+    make: Callable[[Any, Kind], Result], loaded: Any, options: Kind, target: Path
+) -> Callable[[], Result]:
+    """The work of making a result from a source that is loaded already, and saving it."""
+    return partial(_make_and_save, partial(make, loaded, unedited(options)), target)
+
+
+def _make_and_save(make: Callable[[], Result], target: Path) -> Result:
+    result = make()
+    result.save(target)
+    return result

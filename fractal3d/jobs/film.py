@@ -1,0 +1,162 @@
+"""The film job: from a source and its options to a FilmPlan that has passed every check."""
+
+from __future__ import annotations
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from .. import __version__, files, limits
+from ..errors import FractalError, warn
+from ..films import encoding
+from ..films.film import FilmPlan, make_film
+from ..films.names import FilmFiles
+from ..films.reel import Reel
+from ..geometry.interface import Geometry
+from ..geometry.kinds import geometry_of
+from ..options import FilmOptions
+from ..pictures.plan import check_resolution
+from ..sources.loading import Loader
+from .common import Job
+from .motions import Format, plan_motion
+
+SUFFIXES = (".mp4", ".webm", ".gif", ".png")
+
+_USUAL_SECONDS = 8.0
+_USUAL_SIZE = (1280, 720)
+_USUAL_GIF_SIZE = (480, 270)
+_PREVIEW_WIDTH = 426
+_MEMORY_PER_PIXEL = 60  # in bytes: frames wait in a queue, and are blended in floats
+
+# Bytes on disk for each pixel of each frame, as segments and as the film together.
+_DISK_PER_PIXEL = {".mp4": 0.01, ".webm": 0.01, ".gif": 0.5, ".png": 0.3}
+_DISK_PER_PIXEL_OF_PASSES = 4
+
+_OPTIONS_THAT_CHANGE_NO_FRAME = ("threads", "scheduler", "sheet", "no_limits", "frames")
+
+
+def checked_job(source: Any, output: files.PathLike, options: FilmOptions) -> Job:
+    plan = plan_film(Loader().load(source, options), output, options)
+    video = [] if plan.reel.suffix == ".png" else [plan.names.target]
+    written = [] if plan.dry_run else [*video, *plan.names.companions()]
+    return Job(written, lambda: make_film(plan))
+
+
+def plan_film(source: Any, output: files.PathLike, options: FilmOptions) -> FilmPlan:
+    target = files.output_path(output, SUFFIXES, "a film")
+    suffix = target.suffix.lower()
+    fps = _playable_fps(options.fps, suffix)
+    seconds = _seconds(options)
+    limits.FRAMES.check(seconds * fps, "the film")
+    count = max(1, round(seconds * fps))
+    frames = _frames(options.frames, count)
+    width, height = _full_size(options, suffix)
+    if options.transparent and suffix == ".mp4":
+        raise FractalError("MP4 cannot hold a transparent background. Write .png frames or .webm.")
+
+    geometry = geometry_of(source)
+    motion = plan_motion(geometry, options, Format(width / height, height, seconds))
+    opening = motion.at(0)[0].shot
+    if options.passes and not opening.has_depth:
+        raise FractalError("a flat film has no depth or normals. Drop --passes.")
+    reel = Reel(
+        path=motion,
+        count=count,
+        size=_preview_size(width, height) if options.preview else (width, height),
+        quality="draft" if options.preview else options.quality,
+        blur=1 if options.preview else options.blur,
+        fps=fps,
+        compression=options.compression,
+        suffix=suffix,
+        alpha=options.transparent,
+        passes=options.passes,
+    )
+    names = FilmFiles(target, reel, frames, options.sheet)
+    if not options.dry_run:
+        _check_disk(reel, len(frames), target)
+        names.check()
+
+    model_extent = None
+    if options.passes:
+        is_solid = geometry.space == 3
+        model_extent = geometry.scenery(options.order).extent if is_solid else opening.extent
+    return FilmPlan(
+        reel=reel,
+        names=names,
+        fingerprint=_fingerprint(geometry, options),
+        stated_frames=options.frames,
+        model_extent=model_extent,
+        threads=options.workers,
+        scheduler=options.scheduler,
+        dry_run=options.dry_run,
+    )
+
+
+def _playable_fps(fps: float, suffix: str) -> float:
+    most = encoding.MOST_GIF_FPS
+    if suffix != ".gif" or fps <= most:
+        return fps
+    warn(
+        f"browsers play a GIF of more than {most} frames a second too slowly, "
+        f"so this one has {most}, not {fps:g}. MP4 and WebM hold more."
+    )
+    return most
+
+
+def _seconds(options: FilmOptions) -> float:
+    if options.seconds is not None:
+        return options.seconds
+    if options.keyframes:
+        return options.keyframes[-1].time - options.keyframes[0].time
+    return _USUAL_SECONDS
+
+
+def _frames(stated: tuple[int, int] | None, count: int) -> range:
+    """The frames to render, counted from 0."""
+    first, last = stated or (1, count)
+    if not first <= last <= count:
+        raise FractalError(
+            f"frames: the film has frames 1 to {count}, so {first}-{last} is no range of them."
+        )
+    return range(first - 1, last)
+
+
+def _full_size(options: FilmOptions, suffix: str) -> tuple[int, int]:
+    """The size that the motion is planned for, in a preview too."""
+    size = options.resolution or (_USUAL_GIF_SIZE if suffix == ".gif" else _USUAL_SIZE)
+    check_resolution(*size, _MEMORY_PER_PIXEL)
+    if suffix not in (".mp4", ".webm"):
+        return size
+    width, height = size
+    if width % 2 or height % 2:
+        smaller = "x".join(str(max(2, side - side % 2)) for side in size)
+        larger = "x".join(str(side + side % 2) for side in size)
+        raise FractalError(
+            f"a video's width and height must be even, so {width}x{height} does not work. "
+            f"Use {smaller} or {larger}."
+        )
+    limits.VIDEO_SIDE.check(max(size), "a side of the video", "Write .png frames instead.")
+    return size
+
+
+def _preview_size(width: int, height: int) -> tuple[int, int]:
+    if width <= _PREVIEW_WIDTH:
+        return width, height
+    return _PREVIEW_WIDTH, 2 * max(1, round(_PREVIEW_WIDTH * height / width / 2))
+
+
+def _check_disk(reel: Reel, frames: int, target: Path) -> None:
+    per_pixel = _DISK_PER_PIXEL[reel.suffix] + (_DISK_PER_PIXEL_OF_PASSES if reel.passes else 0)
+    width, height = reel.size
+    limits.check_disk(width * height * per_pixel * frames, target)
+
+
+def _fingerprint(geometry: Geometry, options: FilmOptions) -> str:
+    """Equal for two films only if every frame is."""
+    stated = options.table()
+    relevant = {key: stated[key] for key in stated if key not in _OPTIONS_THAT_CHANGE_NO_FRAME}
+    settings = (__version__, encoding.SEGMENT_FORMAT, relevant, geometry.up_hint)
+    digest = hashlib.sha256(repr(settings).encode())
+    for array in geometry.defining_arrays(options.order):
+        digest.update(b"none" if array is None else repr(array.shape).encode() + array.tobytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,129 @@
+"""The flow job, and the Flow that users get: a run of the magnification flow and its files."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import files, limits, values
+from ..coloring.pieces import cloud_colors
+from ..coloring.srgb import to_bytes
+from ..errors import advising, located
+from ..geometry.graphs import ViewScenery
+from ..model.fractal import Fractal
+from ..model.numbers import Array
+from ..options import FlowOptions, LookOptions
+from ..pictures.plots.figures import save_figure
+from ..pictures.plots.flow_sheet import PANEL_PIXELS, flow_sheet
+from ..solids.formats.writers import write_points
+from ..sources.loading import Loader
+from ..zoom.flow import FlowPlan, walk
+from ..zoom.neighborhood import FlowRule, Neighborhood
+from ..zoom.photo import cloud, photo
+from .common import Job, as_fractal, saving
+from .shots import canvas_for, plan_shots
+
+SUFFIXES = (".png", ".svg", ".pdf", ".ply", ".json")
+_USUAL_STEPS = 20
+_POINTS = 300_000
+
+
+def flow(source: Any, options: FlowOptions) -> Flow:
+    with limits.lifted(options.no_limits):
+        return Flow(as_fractal(source, options, "the flow"), options)
+
+
+def checked_job(source: Any, output: files.PathLike, options: FlowOptions) -> Job:
+    target = files.output_path(output, SUFFIXES, "a flow")
+    return Job([target], saving(flow, Loader().load(source, options), options, target))
+
+
+def plan_flow(options: FlowOptions) -> FlowPlan:
+    word = options.word or ()
+    steps = (len(word) or _USUAL_STEPS) if options.steps is None else options.steps
+    limits.STEPS.check(steps, "the flow")
+    return FlowPlan(
+        word=word,
+        steps=steps,
+        seed=options.seed,
+        power=options.power if options.strategy == "greedy" else 0,
+        seeks_densest=options.strategy == "densest",
+    )
+
+
+class Flow:
+    """Repeat it with `flow(source, word=run.word)`; more `steps` then extend it."""
+
+    def __init__(self, fractal: Fractal, options: FlowOptions) -> None:
+        self._fractal = fractal
+        self._threads = options.threads
+        self._last = self._start()
+        self.word: list[int] = []
+        self.neighbor_counts: list[int] = []
+        """After each step: the distinct neighbors on the screen, counted as the paper does."""
+        with advising("Give fewer --steps."):
+            for piece, neighborhood in walk(fractal._graph, plan_flow(options)):
+                self.word.append(piece)
+                self.neighbor_counts.append(neighborhood.neighbor_count)
+                self._last = neighborhood
+        self.exact = self._last.integers is not None
+        """Whether the run was in integers. If not, rounding errors grow with each step."""
+        self.files: list[str] = []
+
+    def _start(self) -> Neighborhood:
+        return Neighborhood.start(FlowRule(self._fractal._graph))
+
+    @property
+    def maps(self) -> Array:
+        """The reference piece and then its neighbors, mapped to the last screen: (n, d, d + 1)."""
+        return np.asarray(self._last.maps[self._last.counted])
+
+    @property
+    def log_multiplicities(self) -> Array:
+        """For each of `maps`, the natural logarithm of how many pieces coincide there."""
+        return np.asarray(self._last.logs[self._last.counted, 0])
+
+    def to_pyvista(self, *, points: int = _POINTS) -> Any:
+        """The last photo as a point cloud, with the point array "colors"."""
+        import pyvista
+
+        positions, colors = self._cloud(points)
+        data = pyvista.PolyData(np.pad(positions, ((0, 0), (0, 3 - positions.shape[1]))))
+        data.point_data["colors"] = to_bytes(colors)
+        return data
+
+    def _cloud(self, count: int) -> tuple[Array, Array]:
+        with located("points"):
+            count = values.integer(1)(count)
+            limits.PIECES.check(count, "the cloud")
+        view = photo(self._last)
+        return cloud(view, cloud_colors(view), count)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("word", "neighbor_counts", "exact", "files")}
+
+    def save(self, path: files.PathLike) -> list[str]:
+        """The sheet of steps as .png, .svg or .pdf; the last photo's points as .ply; or .json."""
+        target = files.output_path(path, SUFFIXES, "a flow")
+        if target.suffix.lower() == ".json":
+            files.write_text(target, json.dumps(self.to_dict() | {"files": [str(target)]}) + "\n")
+        elif target.suffix.lower() == ".ply":
+            with files.replacing(target) as partial:
+                write_points(*self._cloud(_POINTS), partial, self._fractal.name)
+        else:
+            self._save_sheet(target)
+        self.files = [str(target)]
+        return self.files
+
+    def _save_sheet(self, target: Path) -> None:
+        start = self._start()
+        look = LookOptions(ground=False, threads=self._threads)
+        plan = plan_shots(look, ViewScenery(photo(start)), camera=None)
+        canvas = canvas_for(look, (PANEL_PIXELS, PANEL_PIXELS))
+        save_figure(flow_sheet(start, self.word, self.neighbor_counts, plan, canvas), target)
+
+    def __repr__(self) -> str:
+        return f"<Flow of {self._fractal.name!r}: {len(self.word)} steps>"

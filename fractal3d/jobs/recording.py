@@ -1,0 +1,64 @@
+"""Recording jobs as a scene file that repeats them."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ..errors import FractalError
+from ..options import Options, SourceOptions
+from ..sources.forms import table_of
+from ..sources.loading import Loader
+from ..sources.text import readable
+
+VERSION = 1
+"""Of the scene format."""
+OPERATOR_KEYS = ("scheduler", "no_limits")
+"""Left to whoever runs the scene: a file from a stranger picks no machine and lifts no limit."""
+
+
+def scene_text(fractal: dict[str, Any], *made: tuple[str, str, Options], **pinned: Any) -> str:
+    """A scene file for jobs given as (kind, output, options), with `pinned` keys in each."""
+    import tomli_w
+
+    table: dict[str, Any] = {"version": VERSION, "fractal": fractal}
+    for kind, output, options in made:
+        keys = {"output": readable(output), **options.table(), **pinned}
+        left_out = (*OPERATOR_KEYS, "threads", "dry_run")
+        table[kind] = {key: value for key, value in keys.items() if key not in left_out}
+    return tomli_w.dumps(table)
+
+
+def source_form(source: Any, options: SourceOptions, scene: Path) -> dict[str, Any]:
+    """The [fractal] table for a SOURCE, with its files named from the scene's folder.
+
+    A scene is UTF-8, and cannot name a file whose name is not. Then it holds the rule itself.
+    """
+    edits = SourceOptions.of(options).table()
+    if isinstance(source, str | os.PathLike):
+        portable = _portable(str(source), scene)
+        if portable == readable(portable):
+            return {"source": portable, **edits}
+    return table_of(Loader().resolve(source, options.read_as)) | edits
+
+
+def _portable(source: str, scene: Path) -> str:
+    loader = Loader()
+    parts = []
+    for part in [source] if "\n" in source else loader.parts(source):
+        file, entry = loader.file_and_entry(part) or (loader.folder_named(part), None)
+        if file is not None:
+            if file.resolve() == scene.resolve():
+                raise FractalError(
+                    f"{scene} is the source, and a scene that refers to it cannot take its place. "
+                    "Give --save-scene another name."
+                )
+            try:
+                path = Path(os.path.relpath(file.resolve(), scene.resolve().parent))
+            except ValueError:  # another drive
+                path = file.resolve()
+            part = path.as_posix() + (f":{entry}" if entry else "")
+            part = f"./{part}" if file.is_dir() and "/" not in part else part  # no catalog name
+        parts.append(part)
+    return "+".join(parts)

@@ -1,0 +1,162 @@
+"""The render job: which kind of picture the options ask for, and at what size."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .. import companions, files, limits
+from ..coloring.scheme import color_ramp
+from ..errors import FractalError
+from ..functions.sampled import Function, Sampled
+from ..geometry.graphs import GraphGeometry
+from ..geometry.interface import Geometry, Scenery
+from ..geometry.kinds import geometry_of
+from ..model.fractal import Fractal
+from ..options import RenderOptions
+from ..pictures import picture
+from ..pictures.closeup import CameraPose
+from ..pictures.picture import Picture
+from ..pictures.plan import BYTES_PER_PIXEL, Canvas, check_resolution
+from ..pictures.plots.figures import INK
+from ..pictures.plots.function import function_plot
+from ..pictures.still import Matrix, drawn_picture, flat_picture
+from ..pictures.strip import StripShape, strip_picture
+from ..pictures.trace.shot import compose_solid_shot
+from ..sources.loading import Loader
+from .common import Job, saving
+from .shots import USUAL_SLAB, canvas_for, plan_closeups, plan_shots
+
+# Usual sizes, in pixels
+_SOLID_SIZE = (1600, 1200)
+_PLOT_SIZE = (1400, 900)
+_FLAT_SIDE = 1458  # 2 * 3^6: whole pixels for the usual lattices
+_BAR_HEIGHT = _FLAT_SIDE // 8
+_STACKED_BAR_HEIGHT = 70
+_PANEL_SIDE = 480
+
+_NARROWEST = 0.25  # the shorter side of a flat picture, of the longer
+_USUAL_BARS = 6  # the last stage of a set on the line
+_MOST_BARS = 24
+_BYTES_WITH_DEPTH = BYTES_PER_PIXEL + 20  # depth and normals in single precision, and a copy
+
+
+def render(source: Any, options: RenderOptions) -> Picture:
+    with limits.lifted(options.no_limits):
+        return _picture(Loader().load(source, options), options)
+
+
+def checked_job(source: Any, output: files.PathLike, options: RenderOptions) -> Job:
+    target = files.output_path(output, picture.SUFFIXES, "a picture")
+    beside = [picture.depth_file(target)] if options.depth else []
+    companions.check(beside)
+    loaded = Loader().load(source, options)
+    if target.suffix.lower() == ".svg" and loaded.space == 3:
+        raise FractalError(picture.NO_SVG)
+    if options.resolution:
+        check_resolution(*options.resolution)
+    longest_side = max(options.resolution or (0,))
+    picture.check_format(target, longest_side, transparent=options.transparent)
+    return Job([target, *beside], saving(render, loaded, options, target))
+
+
+def _picture(source: Fractal | Sampled, options: RenderOptions) -> Picture:
+    geometry = geometry_of(source)
+    if options.closeup:
+        return _closeup(geometry.fractal(), options)
+    in_scene = options.slab is not None or options.camera is not None
+    as_bars = geometry.space == 1 and not in_scene
+    if options.stages is not None or (as_bars and geometry.has_pieces and not options.word):
+        return _strip(GraphGeometry(geometry.fractal(), options.word or ()), options, as_bars)
+    if options.word:
+        return _single(GraphGeometry(geometry.fractal(), options.word), options)
+    if isinstance(source, Function):
+        return _plot(source, options)
+    return _single(geometry, options)
+
+
+def _single(geometry: Geometry, options: RenderOptions) -> Picture:
+    order = geometry.shown_order(options.order)
+    scenery = geometry.scenery(order)
+    # Cells on the line have no stages to stack, so they stand in a scene.
+    is_one_bar = geometry.space == 1 and not geometry.has_pieces
+    plan = plan_shots(
+        options,
+        scenery,
+        camera=options.camera,
+        up_hint=geometry.up_hint,
+        usual_slab=USUAL_SLAB if is_one_bar else None,
+    )
+    shape = geometry.matrix_shape(order) if plan.flat else None
+    is_sampled_solid = geometry.space == 3 and not geometry.has_pieces  # which ignores the two
+    if (options.cell_pixels or options.caption) and shape is None and not is_sampled_solid:
+        raise FractalError("--cell-pixels and --caption are for a 2D lattice with an --order.")
+    if not plan.flat:
+        canvas = _canvas(options, _SOLID_SIZE)
+        shot = compose_solid_shot(scenery, plan, canvas.aspect)
+        return drawn_picture(shot, canvas, depth=options.depth)
+    if options.depth:
+        raise FractalError(
+            "a flat picture has no depth. Add --slab 0.1 to stand the set in a scene."
+        )
+    matrix = None if shape is None else Matrix(shape, options.cell_pixels, options.caption)
+    canvas = _canvas(options, _flat_size(scenery, matrix))
+    return flat_picture(scenery, plan, canvas, matrix, geometry.name)
+
+
+def _flat_size(scenery: Scenery, matrix: Matrix | None) -> tuple[int, int]:
+    if matrix is not None and (matrix.cell_pixels or max(matrix.shape) <= 2 * _FLAT_SIDE):
+        rows, columns = matrix.shape
+        cell_pixels = matrix.cell_pixels or max(1, _FLAT_SIDE // max(rows, columns))
+        return columns * cell_pixels, rows * cell_pixels
+    if scenery.space == 1:
+        return _FLAT_SIDE, _BAR_HEIGHT
+    sides = scenery.flat_view().sides
+    width, height = np.round(_FLAT_SIDE * np.maximum(sides / sides.max(), _NARROWEST))
+    return int(width), int(height)
+
+
+def _strip(geometry: GraphGeometry, options: RenderOptions, as_bars: bool) -> Picture:
+    last = options.stages
+    if last is None:
+        order = geometry.shown_order(options.order)
+        last = _USUAL_BARS if order is None else min(order, _MOST_BARS)
+    stages = [geometry.scenery(order) for order in range(last + 1)]
+    shape = StripShape.of(len(stages), stacked=as_bars)
+    if as_bars:
+        canvas = _canvas(options, (_FLAT_SIDE, _STACKED_BAR_HEIGHT * shape.rows))
+    else:
+        canvas = _canvas(options, (_PANEL_SIDE * shape.columns, _PANEL_SIDE * shape.rows))
+    plan = plan_shots(options, stages[0], camera=options.camera, up_hint=geometry.up_hint)
+    return strip_picture([stage.view for stage in stages], plan, canvas, shape)
+
+
+def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
+    camera = options.camera
+    if camera is None or camera.position is None or camera.target is None:
+        raise FractalError("--closeup needs a --camera with a position and a target.")
+    canvas = _canvas(options, _SOLID_SIZE)
+    closeups = plan_closeups(fractal, options, canvas.aspect)
+    offset = np.subtract(camera.position, camera.target)
+    distance = float(np.linalg.norm(offset))
+    pose = CameraPose(options.word or (), np.array(camera.target), offset / distance, distance)
+    shot = closeups.shot(closeups.settled(pose), camera, canvas.aspect)
+    return drawn_picture(shot, canvas, depth=options.depth)
+
+
+def _plot(function: Function, options: RenderOptions) -> Picture:
+    size = options.resolution or _PLOT_SIZE
+    check_resolution(*size)
+    background = None
+    if options.transparent:
+        background = np.array([1.0, 1.0, 1.0, 0.0])
+    elif options.background:
+        background = np.append(color_ramp(options.background)[0], 1.0)
+    return function_plot(function, size, color_ramp(options.color or INK)[0], background)
+
+
+def _canvas(options: RenderOptions, usual_size: tuple[int, int]) -> Canvas:
+    size = options.resolution or usual_size
+    check_resolution(*size, _BYTES_WITH_DEPTH if options.depth else BYTES_PER_PIXEL)
+    return canvas_for(options, size)

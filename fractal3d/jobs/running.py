@@ -1,0 +1,32 @@
+"""Checking and running a job of any kind, as the command line, scenes and the studio do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any
+
+from .. import files, limits
+from ..options import JobOptions
+from .common import Job
+
+
+def run(kind: str, source: Any, output: files.PathLike, options: JobOptions) -> Any:
+    """Do a job and write its files."""
+    return checked(kind, source, output, options).run()
+
+
+def checked(kind: str, source: Any, output: files.PathLike, options: JobOptions) -> Job:
+    """`kind` names a module of this package: mesh, render, flow or film.
+
+    Only that one is imported, so that no job waits for the libraries of another.
+    """
+    check: Callable[..., Job] = import_module(f".{kind}", __package__).checked_job
+    with limits.lifted(options.no_limits):
+        job = check(source, output, options)
+
+    def within_its_limits() -> Any:
+        with limits.lifted(options.no_limits):
+            return job.run()
+
+    return job._replace(run=within_its_limits)

@@ -1,0 +1,117 @@
+"""From the options that pictures and films share to a ShotPlan."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import values
+from ..camera import Camera
+from ..errors import FractalError, quoted
+from ..geometry.graphs import GraphGeometry
+from ..geometry.interface import Scenery
+from ..model.colors import named_color
+from ..model.fractal import Fractal
+from ..model.numbers import Array
+from ..options import LookOptions
+from ..pictures.closeup import Closeups
+from ..pictures.looks import LANDSCAPE, LOOKS, Look
+from ..pictures.plan import Canvas, Cut, ShotPlan
+
+USUAL_SLAB = 0.05
+
+# A slab is seen from higher up than a solid, and nearly from the front, in degrees.
+_SLAB_AZIMUTH = -78
+_SLAB_ELEVATION = 46
+
+
+def plan_shots(
+    options: LookOptions,
+    scenery: Scenery,
+    *,
+    camera: Camera | None,
+    up_hint: str = "z",
+    usual_slab: float | None = None,
+    usual_color: str | None = None,
+) -> ShotPlan:
+    """Choose all that the options leave open, for sceneries like this one.
+
+    `camera` is the options' own, unless the job has a reason for another. A flat set is traced as
+    a slab if there is a camera or a thickness for it.
+    """
+    slab = options.slab or usual_slab
+    flat = scenery.space < 3 and slab is None and camera is None
+    look = _look(options.look, scenery, flat=flat)
+    color = usual_color if options.color is None else options.color
+    coloring = scenery.coloring(color, look.ramps, flat=flat)
+    background = _background(options, look)
+    if flat and options.cut is not None:
+        raise FractalError("a cutting plane needs a 3D scene. Add --slab 0.1 to make one.")
+    if options.measure and not flat:
+        raise FractalError("--measure draws flat sets only. A solid shows its weights as color.")
+    return ShotPlan(
+        flat=flat,
+        look=look,
+        coloring=coloring,
+        background=background,
+        camera=_with_usual_angles(camera or Camera(), scenery),
+        up_hint=up_hint,
+        slab=slab or USUAL_SLAB,
+        cut=None if options.cut is None else _cut(options.cut),
+        ground=not options.transparent if options.ground is None else options.ground,
+        measure=options.measure,
+    )
+
+
+def plan_closeups(fractal: Fractal, options: LookOptions, aspect: float) -> Closeups:
+    """Here a camera says where to look at a flat set, and does not stand it in a scene."""
+    geometry = GraphGeometry(fractal)
+    order = geometry.shown_order(options.order)
+    whole = geometry.scenery(order)
+    camera = options.camera if geometry.space == 3 or options.slab else None
+    plan = plan_shots(options, whole, camera=camera, up_hint=geometry.up_hint)
+    endless = order is None and options.cut is None and options.slab is None
+    if options.word and not endless:
+        raise FractalError(
+            "a close-up at a word shows the limit set: drop --order, --cut and --slab."
+        )
+    return Closeups.of(whole.view, plan, aspect, endless=endless)
+
+
+def canvas_for(options: LookOptions, size: tuple[int, int]) -> Canvas:
+    return Canvas(*size, quality=options.quality, threads=options.workers)
+
+
+def _look(name: str | None, scenery: Scenery, *, flat: bool) -> Look:
+    if name is not None:
+        return LOOKS[name]
+    if flat:
+        paper = LOOKS["paper"]
+        return replace(paper, background="black") if scenery.is_luminous else paper
+    studio = LOOKS["studio"]
+    return replace(studio, ramps=studio.ramps._replace(terrain=LANDSCAPE))
+
+
+def _background(options: LookOptions, look: Look) -> Array:
+    name = options.background if options.background and not options.transparent else look.background
+    color = named_color(name)
+    if color is None:
+        raise FractalError(
+            f"background: {quoted(name)} is not a color. Use a name, #rrggbb or transparent."
+        )
+    return np.append(color, 0.0 if options.transparent else 1.0)
+
+
+def _with_usual_angles(camera: Camera, scenery: Scenery) -> Camera:
+    if camera.position is not None or camera.elevation is not None:
+        return camera
+    if scenery.space == 3:
+        return replace(camera, elevation=scenery.usual_elevation)
+    azimuth = _SLAB_AZIMUTH if camera.azimuth is None else camera.azimuth
+    return replace(camera, azimuth=azimuth, elevation=_SLAB_ELEVATION)
+
+
+def _cut(text: str) -> Cut:
+    normal, offset = values.plane_equation(text)
+    return Cut(np.array(normal), offset, text)

@@ -1,0 +1,1 @@
+"""The ways to state a rule. Each gives a Fractal."""

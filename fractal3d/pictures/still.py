@@ -1,0 +1,87 @@
+"""A Picture of one scenery."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import limits
+from ..coloring.srgb import to_bytes
+from ..geometry.interface import Scenery
+from ..model.numbers import Array
+from .flat.layout import Layout
+from .flat.shot import compose_flat_shot
+from .flat.svg import svg_text
+from .picture import Picture
+from .plan import Canvas, ShotPlan
+from .shot import Shot
+
+_CAPTION_SIZES_ACROSS = 36  # the width of the picture, in sizes of the font
+_LEAST_CAPTION_SIZE = 10  # in pixels
+
+
+class Matrix(NamedTuple):
+    """What is known, and what is asked for, where a flat picture shows a matrix."""
+
+    shape: tuple[int, ...]  # rows and columns
+    cell_pixels: int | None  # None fits the matrix into the picture
+    captioned: bool
+
+
+def drawn_picture(shot: Shot, canvas: Canvas, *, depth: bool = False) -> Picture:
+    layers = shot.draw(canvas, passes=depth)
+    return Picture(layers.image, depth=layers.depth)
+
+
+def flat_picture(
+    scenery: Scenery, plan: ShotPlan, canvas: Canvas, matrix: Matrix | None, title: str
+) -> Picture:
+    """Its pixels are drawn when they are first needed, since it may only be saved as SVG."""
+    shot = compose_flat_shot(scenery.flat_view(), plan, canvas.aspect)
+    caption = None
+    if matrix is not None:
+        caption = _caption(matrix.shape, dots=shot.view.count(shot.view.order or 0))
+        if matrix.cell_pixels:
+            cell_side = scenery.size / max(matrix.shape)
+            shot = replace(shot, height=cell_side * canvas.height / matrix.cell_pixels)
+
+    def pixels() -> Array:
+        image = shot.draw(canvas).image
+        if matrix is not None and matrix.captioned and caption:
+            return _with_caption(image, caption, plan.background)
+        return image
+
+    layout = shot.layout(canvas.width, canvas.height)
+    return Picture(
+        pixels, caption=caption, svg=partial(later_svg, layout, title, limits.are_lifted())
+    )
+
+
+def later_svg(layout: Layout, title: str, no_limits: bool) -> str:
+    """The SVG of a picture that is saved after its job, under the limits that the job had."""
+    with limits.lifted(no_limits):
+        return svg_text(layout, title)
+
+
+def matrix_size(shape: tuple[int, ...]) -> str:
+    return "×".join(limits.figure(side).replace(",", "") for side in shape)
+
+
+def _caption(shape: tuple[int, ...], dots: int) -> str:
+    return f"{matrix_size(shape)}, {limits.figure(dots)} dots"
+
+
+def _with_caption(image: Array, caption: str, background: Array) -> Array:
+    from PIL import Image, ImageDraw, ImageFont
+
+    _, width, channels = image.shape
+    size = max(_LEAST_CAPTION_SIZE, width // _CAPTION_SIZES_ACROSS)
+    fill = tuple(to_bytes(background[:channels]).tolist())
+    band = Image.new("RGBA"[:channels], (width, 2 * size), fill)
+    ink = "black" if background[:3].mean() > 0.5 else "white"
+    text = caption.replace("×", " x ")  # the default font has no such sign
+    ImageDraw.Draw(band).text((width / 2, size), text, ink, ImageFont.load_default(size), "mm")
+    return np.concatenate([image, np.asarray(band)])

@@ -1,0 +1,1 @@
+"""Mesh files: one writer for each format."""

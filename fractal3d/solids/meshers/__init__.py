@@ -1,0 +1,1 @@
+"""The meshers: one for each way to turn a set into triangles."""
