@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench gallery
+.PHONY: demo test test-all lint bench gallery
 
 demo: .venv/.installed
 	$(BIN)/fractal3d run scenes/menger.toml
 
 test: .venv/.installed-dev
+	$(BIN)/pytest -n 2 -m "not sweep"
+
+test-all: .venv/.installed-dev
 	$(BIN)/pytest -n 2
 
 lint: .venv/.installed-dev

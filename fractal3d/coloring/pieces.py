@@ -51,7 +51,7 @@ def photo_colors(view: View) -> Array | None:
         return None
     warm = REFERENCE_COLORS[view.roles.labels % len(REFERENCE_COLORS)]
     cool = NEIGHBOR_COLORS[view.roles.labels % len(NEIGHBOR_COLORS)]
-    return np.where(view.roles.in_reference[:, None], warm, cool)
+    return np.asarray(np.where(view.roles.in_reference[:, None], warm, cool))
 
 
 def shown_colors(view: View, levels: int) -> Array | None:

@@ -136,7 +136,7 @@ def test_keyframes_cross_scales_steadily_and_keep_the_goal_in_sight():
         {"time": 0, "position": [-2, -3, -1], "target": [0.5, 0.5, 0.5]},
         {"time": 4, "position": [-2e-9, -3e-9, -1e-9], "target": [0, 0, 0]},
     ]
-    path = planned("menger", 1, keyframes=keys)
+    path = planned("sierpinski-tetrahedron", 1, keyframes=keys)
     shots = [path.at(moment)[0][1] for moment in np.linspace(0, 1, 9)]
     steps = np.diff([math.log(shot.lens.distance) + shot.log_unit for shot in shots])
     assert np.ptp(steps) < 1e-6

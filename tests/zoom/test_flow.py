@@ -36,7 +36,7 @@ def test_every_example_runs_and_draws(name):
 @pytest.mark.parametrize("name", [name for name in SCENERY if name[0] in "ABCD"])
 def test_integer_examples_run_ten_thousand_steps(name):
     run = f3.flow(name, steps=10_000, strategy="uniform")
-    assert run._place.integers.dtype == np.int64 and np.abs(run._place.integers).max() < 10_000
+    assert run._last.integers.dtype == np.int64 and np.abs(run._last.integers).max() < 10_000
     assert affine.stretches(run.maps) == pytest.approx(1, abs=1e-12)
     assert max(run.neighbor_counts[5000:]) <= 1.5 * max(run.neighbor_counts[:5000])
 
@@ -82,7 +82,7 @@ def test_a_projected_system_is_exact():
     run = f3.flow(
         f3.numeration(g, [[0, 0, 0], [1, 0, 0]], projection=[row.real, row.imag]), steps=150
     )
-    assert run.exact and np.abs(run._place.integers).max() < 1000
+    assert run.exact and np.abs(run._last.integers).max() < 1000
 
 
 def test_integers_grow_instead_of_wrapping():
