@@ -1,37 +1,82 @@
-"""Compiling kernels with numba."""
+"""Compiling kernels with numba, and keeping them on disk.
+
+A kernel is called from Python. A helper is called from kernels, in any file, and inlined there.
+Records are NamedTuples: after inlining, their fields live in registers like any other variable.
+"""
 
 from __future__ import annotations
 
 import pickle
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-from numba.core.caching import FunctionCache
+from numba.core import event, types
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from .. import progress
+from .fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Not full fastmath: ray tests rely on infinities.
-# Without the runtime a kernel cannot allocate, and so spends no time counting references.
-_FLAGS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "arcp", "nsz", "afn"}}
+_OPTIONS = {
+    "_nrt": False,  # a kernel cannot allocate, and so spends no time counting references
+    "error_model": "numpy",
+    "fastmath": {"contract", "arcp", "nsz", "afn"},  # not all: ray tests rely on infinities
+    "no_cfunc_wrapper": True,
+}
+
+# A file that a full disk has cut short, or that names a record which has been renamed since.
+_UNREADABLE = (OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError)
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A full disk, or a file that one has cut short, only means compiling again."""
+def kernel(function: Function) -> Function:
+    """Compile on first use, and keep the result on disk if there is a folder to keep it in."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):
+        compiled._cache = _KernelCache(compiled)
+    return cast(Function, compiled)
+
+
+def helper(function: Function) -> Function:
+    """Compile as a part of every kernel that calls it."""
+    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return cast(Function, compiled)
+
+
+class _KernelCache(FunctionCache):  # type: ignore[misc]
+    """This is numba's cache, with the kernel's fingerprint in the names of its files.
+
+    Saving deletes those of other fingerprints. Trouble with the disk only means compiling again.
+    """
+
+    def __init__(self, compiled: Any) -> None:
+        function = compiled.py_func
+        super().__init__(function)
+        self._compiled = compiled
+        self._name_pattern = (
+            f"{function.__module__.rpartition('.')[2]}.{function.__name__}-{{}}"
+            f".py{sys.version_info.major}{sys.version_info.minor}{getattr(sys, 'abiflags', '')}"
+        )
+        self._file_name = ""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # Not before the first call: a helper may be defined below its kernel.
+        stamp = fingerprint(self._compiled)
+        self._file_name = self._name_pattern.format(stamp)
+        self._cache_file = IndexDataCacheFile(self.cache_path, self._file_name, stamp)
         try:
             return super().load_overload(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except _UNREADABLE:
             with suppress(OSError):
                 self.flush()
             return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        self._delete_stale_files()
         try:
             super().save_overload(signature, result)
         except OSError as error:
@@ -39,19 +84,22 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
             with suppress(OSError):
                 self.flush()  # the index may name code that was not written
 
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        # To numba a record is the same type after two of its fields have changed places.
+        return super()._index_key(signature, codegen), tuple(_field_names(signature))
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the result on disk if there is a folder to keep it in."""
-    compiled = numba.njit(nogil=True, **_FLAGS)(function)
-    with suppress(RuntimeError, OSError):
-        compiled._cache = _ForgivingCache(function)
-    return cast(Function, compiled)
+    def _delete_stale_files(self) -> None:
+        with suppress(OSError):
+            for path in Path(self.cache_path).glob(self._name_pattern.format("*") + ".*"):
+                if not path.name.startswith(self._file_name):
+                    path.unlink(missing_ok=True)
 
 
-def helper(function: Function) -> Function:
-    """Part of a kernel. Keep it in the kernel's file, or the kernel's cache goes stale."""
-    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function)
-    return cast(Function, compiled)
+def _field_names(argument_types: Iterable[Any]) -> Iterator[str]:
+    for argument_type in argument_types:
+        if isinstance(argument_type, types.BaseTuple):
+            yield from getattr(argument_type, "fields", ())
+            yield from _field_names(argument_type)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

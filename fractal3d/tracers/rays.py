@@ -1,7 +1,4 @@
-"""The records that pass between the tracers and the shading.
-
-Kernels bake these numbers in: after changing one, clear the __pycache__ beside this file.
-"""
+"""The records that pass between the tracers and the shading."""
 
 from __future__ import annotations
 
