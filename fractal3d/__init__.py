@@ -4,155 +4,125 @@ Everything public is listed here. Each name is imported when it is first used, s
 starts quickly.
 """
 
-from __future__ import annotations
+from importlib import import_module as _import_module
 
-from importlib import import_module
-
-TYPE_CHECKING = False
 __version__ = "0.1.0"
 
-_HOMES = {
-    "analysis.boxes": ["Collage"],
-    "analysis.dimension": ["Dimension"],
-    "analysis.neighbors": ["Neighbors"],
-    "api": [
-        "Entry",
-        "approach",
-        "catalog",
-        "collage",
-        "dimension",
-        "film",
-        "flow",
-        "load",
-        "mesh",
-        "neighbors",
-        "render",
-        "save",
-        "search",
-        "show",
-        "fit",
-    ],
-    "camera": ["Camera"],
-    "errors": ["FractalError", "FractalWarning", "LimitError"],
-    "films.film": ["Film"],
-    "functions.collage": ["collage_fit"],
-    "functions.function": ["FractalFunction"],
-    "functions.local": ["local_ifs"],
-    "functions.schemes": ["interpolate", "polynomial", "subdivision"],
-    "functions.surface": ["FractalSurface"],
-    "model.constructors.composition": ["compose"],
-    "model.constructors.curves": ["curve"],
-    "model.fractal": ["Fractal"],
-    "model.constructors.ifs": ["complex_ifs", "graph_ifs", "ifs", "numeration"],
-    "model.constructors.lattice": ["cantor_dust", "kronecker", "multisponge", "rgb", "vicsek"],
-    "model.tensor": ["Tensor"],
-    "pictures.picture": ["Picture"],
-    "jobs.fit": ["Fit"],
-    "jobs.flow": ["Flow"],
-    "scene.scene": ["Scene", "SceneResult"],
-    "solids.mesh": ["Mesh"],
-}
+# Importing `typing` for this would take longer than all the rest of the file.
+TYPE_CHECKING: bool = False
 
-__all__ = [
-    "Camera",
-    "Collage",
-    "Dimension",
-    "Entry",
-    "Film",
-    "Fit",
-    "Flow",
-    "Fractal",
-    "FractalError",
-    "FractalFunction",
-    "FractalSurface",
-    "FractalWarning",
-    "LimitError",
-    "Mesh",
-    "Neighbors",
-    "Picture",
-    "Scene",
-    "SceneResult",
-    "Tensor",
-    "approach",
-    "cantor_dust",
-    "catalog",
-    "collage",
-    "collage_fit",
-    "complex_ifs",
-    "compose",
-    "curve",
-    "dimension",
-    "film",
-    "fit",
-    "flow",
-    "graph_ifs",
-    "ifs",
-    "interpolate",
-    "kronecker",
-    "load",
-    "local_ifs",
-    "mesh",
-    "multisponge",
-    "neighbors",
-    "numeration",
-    "polynomial",
-    "render",
-    "rgb",
-    "save",
-    "search",
-    "show",
-    "subdivision",
-    "vicsek",
-]
-
+# Each name stands twice: as an import that editors and type checkers follow, and with the same
+# module in _HOMES, for Python. A test keeps the two lists equal.
 if TYPE_CHECKING:
-    from .analysis.boxes import Collage
-    from .analysis.dimension import Dimension
-    from .analysis.neighbors import Neighbors
-    from .api import (
-        Entry,
-        approach,
-        catalog,
-        collage,
-        dimension,
-        film,
-        fit,
-        flow,
-        load,
-        mesh,
-        neighbors,
-        render,
-        save,
-        search,
-        show,
-    )
-    from .camera import Camera
-    from .errors import FractalError, FractalWarning, LimitError
-    from .films.film import Film
-    from .functions.collage import collage_fit
-    from .functions.function import FractalFunction
-    from .functions.local import local_ifs
-    from .functions.schemes import interpolate, polynomial, subdivision
-    from .functions.surface import FractalSurface
-    from .jobs.fit import Fit
-    from .jobs.flow import Flow
-    from .model.constructors.composition import compose
-    from .model.constructors.curves import curve
-    from .model.constructors.ifs import complex_ifs, graph_ifs, ifs, numeration
-    from .model.constructors.lattice import cantor_dust, kronecker, multisponge, rgb, vicsek
-    from .model.fractal import Fractal
-    from .model.tensor import Tensor
-    from .pictures.picture import Picture
-    from .scene.scene import Scene, SceneResult
-    from .solids.mesh import Mesh
+    from .analysis.boxes import Collage as Collage
+    from .analysis.dimension import Dimension as Dimension
+    from .analysis.neighbors import Neighbors as Neighbors
+    from .api import Entry as Entry
+    from .api import approach as approach
+    from .api import catalog as catalog
+    from .api import collage as collage
+    from .api import dimension as dimension
+    from .api import film as film
+    from .api import fit as fit
+    from .api import flow as flow
+    from .api import load as load
+    from .api import mesh as mesh
+    from .api import neighbors as neighbors
+    from .api import render as render
+    from .api import save as save
+    from .api import search as search
+    from .api import show as show
+    from .camera import Camera as Camera
+    from .errors import FractalError as FractalError
+    from .errors import FractalWarning as FractalWarning
+    from .errors import LimitError as LimitError
+    from .films.film import Film as Film
+    from .functions.collage import collage_fit as collage_fit
+    from .functions.function import FractalFunction as FractalFunction
+    from .functions.local import local_ifs as local_ifs
+    from .functions.schemes import interpolate as interpolate
+    from .functions.schemes import polynomial as polynomial
+    from .functions.schemes import subdivision as subdivision
+    from .functions.surface import FractalSurface as FractalSurface
+    from .jobs.fit import Fit as Fit
+    from .jobs.flow import Flow as Flow
+    from .model.constructors.composition import compose as compose
+    from .model.constructors.curves import curve as curve
+    from .model.constructors.ifs import complex_ifs as complex_ifs
+    from .model.constructors.ifs import graph_ifs as graph_ifs
+    from .model.constructors.ifs import ifs as ifs
+    from .model.constructors.ifs import numeration as numeration
+    from .model.constructors.lattice import cantor_dust as cantor_dust
+    from .model.constructors.lattice import kronecker as kronecker
+    from .model.constructors.lattice import multisponge as multisponge
+    from .model.constructors.lattice import rgb as rgb
+    from .model.constructors.lattice import vicsek as vicsek
+    from .model.fractal import Fractal as Fractal
+    from .model.tensor import Tensor as Tensor
+    from .pictures.picture import Picture as Picture
+    from .scene.scene import Scene as Scene
+    from .scene.scene import SceneResult as SceneResult
+    from .solids.mesh import Mesh as Mesh
 else:
+    _HOMES = {
+        "Collage": "analysis.boxes",
+        "Dimension": "analysis.dimension",
+        "Neighbors": "analysis.neighbors",
+        "Entry": "api",
+        "approach": "api",
+        "catalog": "api",
+        "collage": "api",
+        "dimension": "api",
+        "film": "api",
+        "fit": "api",
+        "flow": "api",
+        "load": "api",
+        "mesh": "api",
+        "neighbors": "api",
+        "render": "api",
+        "save": "api",
+        "search": "api",
+        "show": "api",
+        "Camera": "camera",
+        "FractalError": "errors",
+        "FractalWarning": "errors",
+        "LimitError": "errors",
+        "Film": "films.film",
+        "collage_fit": "functions.collage",
+        "FractalFunction": "functions.function",
+        "local_ifs": "functions.local",
+        "interpolate": "functions.schemes",
+        "polynomial": "functions.schemes",
+        "subdivision": "functions.schemes",
+        "FractalSurface": "functions.surface",
+        "Fit": "jobs.fit",
+        "Flow": "jobs.flow",
+        "compose": "model.constructors.composition",
+        "curve": "model.constructors.curves",
+        "complex_ifs": "model.constructors.ifs",
+        "graph_ifs": "model.constructors.ifs",
+        "ifs": "model.constructors.ifs",
+        "numeration": "model.constructors.ifs",
+        "cantor_dust": "model.constructors.lattice",
+        "kronecker": "model.constructors.lattice",
+        "multisponge": "model.constructors.lattice",
+        "rgb": "model.constructors.lattice",
+        "vicsek": "model.constructors.lattice",
+        "Fractal": "model.fractal",
+        "Tensor": "model.tensor",
+        "Picture": "pictures.picture",
+        "Scene": "scene.scene",
+        "SceneResult": "scene.scene",
+        "Mesh": "solids.mesh",
+    }
+    __all__ = sorted(_HOMES)
 
     def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names:
-                globals()[name] = getattr(import_module(f".{home}", __name__), name)
-                return globals()[name]
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = getattr(_import_module(f".{_HOMES[name]}", __name__), name)
+        globals()[name] = value
+        return value
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

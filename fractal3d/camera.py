@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypeAlias
 
 from . import values
 from .errors import FractalError, located, quoted, suggestion
-from .values import Vector
+from .fields import Field, Option, changed_values, declare, reader_of, showing_held_types
+from .values import Flag, Number, Numbers, Vector
 
 
 class _Unstated(float):
     """A default that can be told from the same number given on purpose."""
 
     def __reduce__(self) -> str:
-        return "USUAL_FOV"
+        return "USUAL_FOV"  # unpickled as that very object
 
 
+# In degrees
 USUAL_FOV = _Unstated(30.0)
 USUAL_AZIMUTH = -56.0
 USUAL_ELEVATION = 23.0
@@ -29,30 +32,32 @@ def is_stated(fov: float) -> bool:
 
 
 @dataclass(frozen=True, kw_only=True)
+@showing_held_types
 class Camera:
     """Where a 3D picture is taken from. Whatever is left out is chosen to frame the set."""
 
-    position: Vector | None = None
-    target: Vector | None = None
-    up: Vector | None = None
-    fov: float = USUAL_FOV
+    position: Option[Vector | None, Numbers] = declare(None, values.vector)
+    target: Option[Vector | None, Numbers] = declare(None, values.vector)
+    up: Option[Vector | None, Numbers] = declare(None, values.vector)
+    fov: Field[float, Number] = declare(USUAL_FOV, values.field_of_view)
     """The vertical field of view, in degrees."""
-    azimuth: float | None = None
+    azimuth: Option[float | None, Number] = declare(None, values.real)
     """Without a position: degrees around the upright axis, from x toward y."""
-    elevation: float | None = None
+    elevation: Option[float | None, Number] = declare(None, values.number(-90, 90))
     """Without a position: degrees above the horizon."""
-    zoom: float = 1.0
+    zoom: Field[float, Number] = declare(1.0, values.number(1e-3, 1e4))
     """Without a position: how many times closer than the distance that frames the set."""
-    orthographic: bool = False
+    orthographic: Field[bool, Flag] = declare(False, values.flag)
     """Parallel rays. The picture is as high as the field of view is at the target."""
-    aperture: float = 0.0
+    aperture: Field[float, Number] = declare(0.0, values.number(0, 0.5))
     """The lens's radius as a part of the distance to the target, which is in focus."""
 
     def __post_init__(self) -> None:
-        for name, read in _READERS.items():
-            if (value := getattr(self, name)) is not None and value is not USUAL_FOV:
-                with located(f"camera {name}"):
-                    object.__setattr__(self, name, read(value))
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is not None and value is not USUAL_FOV:
+                with located(f"camera {field.name}"):
+                    object.__setattr__(self, field.name, reader_of(field)(value))
         if self.position is not None and self.position == self.target:
             raise FractalError(
                 "the camera's position is its target, so it looks nowhere. Move one."
@@ -61,17 +66,7 @@ class Camera:
             raise FractalError("camera up: 0,0,0 is no direction.")
 
 
-_READERS: dict[str, values.Reader] = {
-    "position": values.vector,
-    "target": values.vector,
-    "up": values.vector,
-    "fov": values.number(0.01, 170),
-    "azimuth": values.real,
-    "elevation": values.number(-90, 90),
-    "zoom": values.number(1e-3, 1e4),
-    "orthographic": values.flag,
-    "aperture": values.number(0, 0.5),
-}
+CameraLike: TypeAlias = Camera | dict[str, Any] | Sequence[Number] | str
 
 
 def read_camera(value: Any) -> Camera:
@@ -79,22 +74,35 @@ def read_camera(value: Any) -> Camera:
     if isinstance(value, Camera):
         return value
     if isinstance(value, str):
-        start, *rest = re.split(r"([a-zA-Z]{2,})\s*[=:]?", value)
-        value = {key.lower(): part.strip(" ,;") or True for key, part in zip(rest[::2], rest[1::2])}
-        if start.strip():
-            value["position"] = start.strip(" ,;")
+        table = _parse_fields(value)
     elif isinstance(value, list | tuple):
-        value = {"position": value}
-    if not isinstance(value, dict):
+        table = {"position": value}
+    elif isinstance(value, dict):
+        table = value
+    else:
         raise FractalError(f"{quoted(value)} is not a camera.")
-    for key in value:
-        if key not in _READERS:
-            raise FractalError(f"a camera has no {quoted(key)}. {suggestion(key, _READERS)}")
-    return Camera(**value)
+    names = [field.name for field in fields(Camera)]
+    for key in table:
+        if key not in names:
+            raise FractalError(f"a camera has no {quoted(key)}. {suggestion(key, names)}")
+    return Camera(**table)
+
+
+def _parse_fields(text: str) -> dict[str, Any]:
+    """Numbers before the first name are the position, and a name with no value is a switch."""
+    # A name has two letters or more, which tells it from the e of an exponent.
+    unnamed, *named = re.split(r"([a-zA-Z]{2,})\s*[=:]?", text)
+    table: dict[str, Any] = {}
+    for name, typed in zip(named[::2], named[1::2]):
+        table[name.lower()] = typed.strip(" ,;") or True
+    if unnamed.strip():
+        table["position"] = unnamed.strip(" ,;")
+    return table
 
 
 def camera_table(camera: Camera) -> dict[str, Any]:
     """The fields that are stated."""
-    given = {f.name: getattr(camera, f.name) for f in fields(camera)}
-    table = {f.name: given[f.name] for f in fields(camera) if given[f.name] != f.default}
-    return table | ({"fov": camera.fov} if is_stated(camera.fov) else {})
+    table = changed_values(camera)
+    if is_stated(camera.fov):
+        table["fov"] = camera.fov
+    return table

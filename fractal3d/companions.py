@@ -17,13 +17,14 @@ from .errors import FractalError
 
 MARK = "fractal3d"
 
-_HEAD = 2048  # bytes, within which a mark stands
+_HEAD_BYTES = 2048  # within which a mark stands
 _SEAL = "# Written by fractal3d, which replaces this file only while it is unchanged: "
 _MARKS_IN_THE_HEAD = {
     ".png": rb"tEXtSoftware\0fractal3d",
     ".tiff": rb"\Wfractal3d\0",
     ".exr": rb"software\0string\0.{4}fractal3d",
     ".stl": rb"\Afractal3d, mm",
+    ".3mf": rb'"Application"[^>]*>fractal3d<',
     ".obj": rb"\A# fractal3d",
     ".ply": rb"\ncomment fractal3d:",
     ".glb": rb'"generator": ?"fractal3d"',
@@ -45,7 +46,8 @@ def check(paths: Iterable[Path]) -> None:
 
 def sealed(toml: str) -> str:
     """People edit scene files by hand, so their mark is a checksum."""
-    return f"{_SEAL}{hashlib.sha256(toml.encode()).hexdigest()[:12]}\n{toml}"
+    checksum = hashlib.sha256(toml.encode()).hexdigest()[:12]
+    return f"{_SEAL}{checksum}\n{toml}"
 
 
 def _is_ours(path: Path) -> bool:
@@ -54,13 +56,22 @@ def _is_ours(path: Path) -> bool:
         if not path.is_file():
             return False
         if suffix == ".toml":
-            text = path.read_text("utf-8")
-            return text == sealed(text.partition("\n")[2])
-        if suffix == ".3mf":
-            with zipfile.ZipFile(path) as archive, archive.open("3D/3dmodel.model") as model:
-                return bool(re.search(rb'"Application"[^>]*>fractal3d<', model.read(_HEAD)))
-        with path.open("rb") as file:
-            head = file.read(_HEAD)
+            return _is_sealed(path.read_text("utf-8"))
+        head = _head(path)
     except (OSError, ValueError, KeyError, zipfile.BadZipFile):
         return False
-    return bool(re.search(_MARKS_IN_THE_HEAD[suffix], head, re.DOTALL))
+    return re.search(_MARKS_IN_THE_HEAD[suffix], head, re.DOTALL) is not None
+
+
+def _is_sealed(text: str) -> bool:
+    _seal, _, toml = text.partition("\n")
+    return text == sealed(toml)
+
+
+def _head(path: Path) -> bytes:
+    """The start of a file, or of the model inside a 3MF archive."""
+    if path.suffix.lower() == ".3mf":
+        with zipfile.ZipFile(path) as archive, archive.open("3D/3dmodel.model") as model:
+            return model.read(_HEAD_BYTES)
+    with path.open("rb") as file:
+        return file.read(_HEAD_BYTES)

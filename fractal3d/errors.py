@@ -9,8 +9,13 @@ from itertools import islice
 from typing import Any
 
 OUT_OF_MEMORY = "out of memory. Choose a lower order or resolution."
+HOW_TO_LIFT = "--no-limits lifts the limit."
 
-_QUOTED_LENGTH = 60
+_MOST_CHOICES_LISTED = 24
+_LEAST_LIKENESS = 0.55  # difflib's ratio, from 0 to 1, for a spelling to be offered
+_LONGEST_COMPARED = 100  # characters; difflib takes quadratic time
+
+_QUOTED_LENGTH = 60  # characters
 _QUOTED_ITEMS = 21  # more do not fit in that length
 _QUOTED_DEPTH = 4
 
@@ -37,23 +42,37 @@ def warn(message: str) -> None:
 
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest valid spelling, or lists the choices if none is near."""
+    names = list(_by_lowercase(choices).values())
+    if question := did_you_mean(word, names):
+        return question
+    more = ", ..." if len(names) > _MOST_CHOICES_LISTED else ""
+    return f"Choose from: {', '.join(names[:_MOST_CHOICES_LISTED])}{more}."
+
+
+def did_you_mean(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid spelling; empty if none is near."""
     import difflib
 
-    by_lower = {choice.lower(): choice for choice in choices}
-    near = difflib.get_close_matches(str(word).lower()[:100], by_lower, n=1, cutoff=0.55)
-    if near:
-        return f"Did you mean '{by_lower[near[0]]}'?"
-    names = list(by_lower.values())
-    return f"Choose from: {', '.join(names[:24])}{', ...' if len(names) > 24 else ''}."
+    spellings = _by_lowercase(choices)
+    typed = str(word).lower()[:_LONGEST_COMPARED]
+    near = difflib.get_close_matches(typed, spellings, n=1, cutoff=_LEAST_LIKENESS)
+    return f"Did you mean '{spellings[near[0]]}'?" if near else ""
+
+
+def _by_lowercase(choices: Iterable[str]) -> dict[str, str]:
+    return {choice.lower(): choice for choice in choices}
 
 
 def quoted(value: object) -> str:
     """A user's value as it may stand in a message: escaped, and cut if long."""
-    text = repr(_plain(value, _QUOTED_DEPTH))
-    return text if len(text) <= _QUOTED_LENGTH else text[: _QUOTED_LENGTH - 4] + " ..."
+    text = repr(_abridged(value, _QUOTED_DEPTH))
+    if len(text) <= _QUOTED_LENGTH:
+        return text
+    ellipsis = " ..."
+    return text[: _QUOTED_LENGTH - len(ellipsis)] + ellipsis
 
 
-def _plain(value: Any, depth: int) -> Any:
+def _abridged(value: Any, depth: int) -> Any:
     """The start of a value, with numpy's arrays and scalars as the lists and numbers they hold."""
     is_numpy = hasattr(value, "dtype") and hasattr(value, "ndim") and hasattr(value, "item")
     if is_numpy and value.ndim == 0:
@@ -64,19 +83,19 @@ def _plain(value: Any, depth: int) -> Any:
         return ...
     if isinstance(value, dict):
         pairs = islice(value.items(), _QUOTED_ITEMS)
-        return {_plain(key, depth - 1): _plain(item, depth - 1) for key, item in pairs}
-    items = [_plain(item, depth - 1) for item in islice(value, _QUOTED_ITEMS)]
+        return {_abridged(key, depth - 1): _abridged(item, depth - 1) for key, item in pairs}
+    items = [_abridged(item, depth - 1) for item in islice(value, _QUOTED_ITEMS)]
     return tuple(items) if isinstance(value, tuple) else items
 
 
 @contextmanager
 def advising(advice: str) -> Iterator[None]:
-    """Add to a LimitError the remedy that only the caller knows."""
+    """Add to a LimitError the remedy that only the caller knows. Lifting stays the last resort."""
     try:
         yield
     except LimitError as error:
-        problem, flag, rest = str(error).partition(" --no-limits")
-        raise LimitError(f"{problem} {advice}{flag}{rest}") from None
+        problem, lifting, rest = str(error).partition(f" {HOW_TO_LIFT}")
+        raise LimitError(f"{problem} {advice}{lifting}{rest}") from None
 
 
 @contextmanager

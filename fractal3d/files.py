@@ -5,21 +5,21 @@ from __future__ import annotations
 import glob
 import hashlib
 import os
+import threading
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .errors import FractalError, quoted, suggestion
+from .errors import FractalError, did_you_mean, quoted
 
 PathLike = str | os.PathLike[str]
 
 _LONGEST_SHORT_NAME = 60  # bytes
+_MOST_KEPT_FILES = 1000  # NAME-new, NAME-new1 and so on
 
 
 def output_path(path: PathLike, suffixes: Collection[str], what: str) -> Path:
-    """Check, before any work is done, that `path` names a format and a place that can be
-    written.
-    """
+    """Check, before any work is done, that `path` names a format and a place to write."""
     target = Path(os.path.expanduser(path))
     if "\0" in str(target):
         raise FractalError(f"{quoted(str(target))} is no name for a file.")
@@ -27,7 +27,7 @@ def output_path(path: PathLike, suffixes: Collection[str], what: str) -> Path:
         raise FractalError(
             f"{target}: {what} cannot be saved as '{target.suffix}'. "
             f"The suffix picks the format: {', '.join(suffixes)}. "
-            + (suggestion(target.suffix, suffixes) if target.suffix else "").partition("Choose")[0]
+            f"{did_you_mean(target.suffix, suffixes)}"
         )
     with os_errors(target):
         if target.is_dir():
@@ -41,6 +41,7 @@ def output_path(path: PathLike, suffixes: Collection[str], what: str) -> Path:
 
 @contextmanager
 def os_errors(target: Path) -> Iterator[None]:
+    """Word any OSError raised inside as a failure to write `target`."""
     try:
         yield
     except OSError as error:
@@ -52,7 +53,8 @@ def short_name(target: Path) -> str:
     name = os.fsencode(target.name)
     if len(name) <= _LONGEST_SHORT_NAME:
         return target.name
-    return f"{target.name[:30]}-{hashlib.sha256(name).hexdigest()[:16]}"
+    digest = hashlib.sha256(name).hexdigest()
+    return f"{target.name[:30]}-{digest[:16]}"
 
 
 @contextmanager
@@ -61,11 +63,11 @@ def replacing(target: Path) -> Iterator[Path]:
 
     The path keeps the target's suffix, for libraries that pick the format by it.
     """
-    import threading
-
-    target = target.resolve() if target.is_symlink() else target
+    if target.is_symlink():
+        target = target.resolve()
     prefix = f".{short_name(target)}.partial-"
-    partial = target.with_name(f"{prefix}{os.getpid()}-{threading.get_native_id()}{target.suffix}")
+    owner = f"{os.getpid()}-{threading.get_native_id()}"
+    partial = target.with_name(f"{prefix}{owner}{target.suffix}")
     with os_errors(target):
         _clear_abandoned(target.parent, prefix)
         try:
@@ -75,6 +77,10 @@ def replacing(target: Path) -> Iterator[Path]:
             with suppress(OSError):
                 partial.unlink()
             raise
+    _move_over(partial, target)
+
+
+def _move_over(partial: Path, target: Path) -> None:
     try:
         if target.exists():
             with suppress(OSError):
@@ -94,18 +100,20 @@ def write_text(target: Path, text: str) -> None:
 
 def _keep(partial: Path, target: Path) -> Path:
     """Give a finished file a name that the next run will not clear."""
-    names = (target.with_stem(f"{target.stem}-new{n or ''}") for n in range(1000))
-    with suppress(OSError, StopIteration):
-        return partial.rename(next(name for name in names if not name.exists()))
+    with suppress(OSError):
+        for number in range(_MOST_KEPT_FILES):
+            kept = target.with_stem(f"{target.stem}-new{number or ''}")
+            if not kept.exists():
+                return partial.rename(kept)
     return partial
 
 
 def _clear_abandoned(folder: Path, prefix: str) -> None:
     """Remove what killed runs left beside this target."""
     for stray in folder.glob(glob.escape(prefix) + "*"):
-        import psutil
+        import psutil  # here, since there is seldom a stray
 
-        owner = stray.name[len(prefix) :].partition("-")[0]
-        if owner.isdigit() and not psutil.pid_exists(int(owner)):
+        process_id = stray.name.removeprefix(prefix).partition("-")[0]
+        if process_id.isdigit() and not psutil.pid_exists(int(process_id)):
             with suppress(OSError):
                 stray.unlink()

@@ -11,7 +11,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import memory
-from .errors import LimitError
+from .errors import HOW_TO_LIFT, LimitError
+
+_LARGEST_IN_DIGITS = 1e15  # from here on a count is worded as a power of ten
+_BYTE_UNITS = ("bytes", "kB", "MB", "GB", "TB")
+_UNCHECKED_BYTES = 50e6  # memory that is taken without asking the system how much is free
 
 _lifted: ContextVar[bool] = ContextVar("limits lifted", default=False)
 
@@ -25,10 +29,14 @@ class Limit(NamedTuple):
         return amount <= self.most or (self.liftable and _lifted.get())
 
     def check(self, amount: float, subject: str, remedy: str = "") -> None:
-        if not self.allows(amount):
-            flag = "--no-limits lifts the limit." if self.liftable else ""
-            problem = f"{subject}: {figure(amount)} {self.unit}; the limit is {self.most:,}."
-            raise LimitError(" ".join(filter(None, [problem, remedy, flag])))
+        if self.allows(amount):
+            return
+        sentences = [f"{subject}: {figure(amount)} {self.unit}; the limit is {self.most:,}."]
+        if remedy:
+            sentences.append(remedy)
+        if self.liftable:
+            sentences.append(HOW_TO_LIFT)
+        raise LimitError(" ".join(sentences))
 
 
 TRIANGLES = Limit(300_000_000, "triangles", liftable=True)
@@ -54,7 +62,7 @@ TEXT_BYTES = Limit(4_000_000, "bytes")
 FILE_BYTES = Limit(150_000_000, "bytes")
 NESTING = Limit(12, "levels of nesting")
 
-DEFAULT_TRIANGLES = 1_000_000
+DEFAULT_TRIANGLES = 1_000_000  # the most that a mesh has when its order is left open
 USUAL_SIZE = 100.0  # of a solid, in millimeters
 
 
@@ -74,16 +82,17 @@ def are_lifted() -> bool:
 
 def figure(amount: float) -> str:
     """A count in words that stay short however large it is."""
-    if amount < 1e15:
+    if amount < _LARGEST_IN_DIGITS:
         return f"{round(amount):,}"
     return "countless" if amount == math.inf else f"about 10^{math.log10(amount):.0f}"
 
 
 def in_bytes(size: float) -> str:
-    if size >= 1e15:
+    if size >= _LARGEST_IN_DIGITS:
         return f"{figure(size)} bytes"
-    power = min(4, max(0, int(math.log10(max(size, 1)) // 3)))
-    return f"{size / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB')[power]}"
+    thousands = int(math.log10(max(size, 1)) // 3)
+    power = min(thousands, len(_BYTE_UNITS) - 1)
+    return f"{size / 1000**power:.3g} {_BYTE_UNITS[power]}"
 
 
 def free_memory() -> int:
@@ -91,18 +100,23 @@ def free_memory() -> int:
 
 
 def free_disk(path: Path) -> int:
+    """The bytes that are free where `path` would be written. Its folder need not exist yet."""
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     return shutil.disk_usage(folder).free
 
 
 def check_memory(size: float, subject: str, remedy: Callable[[int], str] | None = None) -> None:
     """Refuse `size` bytes if they are not free. `remedy` words advice from the bytes that are."""
-    if size > 50e6 and size > (free := free_memory()):
+    if size <= _UNCHECKED_BYTES:
+        return
+    free = free_memory()
+    if size > free:
         raise _no_room(subject, size, "memory", free, remedy)
 
 
 def check_disk(size: float, path: Path, remedy: Callable[[int], str] | None = None) -> None:
-    if size > (free := free_disk(path)):
+    free = free_disk(path)
+    if size > free:
         raise _no_room(str(path), size, "disk", free, remedy)
 
 

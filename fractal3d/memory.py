@@ -5,63 +5,82 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
-# By the file system's type: the files with a control group's limit and its use, and the prefix of
-# the lines in memory.stat that count its subgroups too.
-_CGROUP_FILES = {
-    "cgroup2": ("memory.max", "memory.current", ""),
-    "cgroup": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
+
+class _CgroupFiles(NamedTuple):
+    """Where a version of Linux's control groups keeps its figures."""
+
+    limit: str
+    usage: str
+    stat_prefix: str  # of the lines in memory.stat that count subgroups too
+
+
+_FILES_BY_FILE_SYSTEM = {
+    "cgroup2": _CgroupFiles("memory.max", "memory.current", ""),
+    "cgroup": _CgroupFiles("memory.limit_in_bytes", "memory.usage_in_bytes", "total_"),
 }
 
 
 def available(process: Path = Path("/proc/self")) -> int:
+    """In bytes. `process` is the process's folder in /proc."""
     import psutil
 
-    free = [int(psutil.virtual_memory().available), *_room_in_cgroups(process)]
+    room = [int(psutil.virtual_memory().available), *_room_in_cgroups(process)]
     if hasattr(psutil, "RLIMIT_AS"):
         own = psutil.Process()
-        cap = own.rlimit(psutil.RLIMIT_AS)[0]
-        if cap != psutil.RLIM_INFINITY:
-            free.append(cap - own.memory_info().vms)
-    return max(0, min(free))
+        soft_limit, _hard_limit = own.rlimit(psutil.RLIMIT_AS)
+        if soft_limit != psutil.RLIM_INFINITY:
+            room.append(soft_limit - own.memory_info().vms)
+    return max(0, min(room))
 
 
 def _room_in_cgroups(process: Path) -> Iterator[int]:
     """Under each limit on the process's group and the groups above it. Linux alone has them."""
-    for kind, folder in _cgroup_folders(process):
-        limit_file, use_file, prefix = _CGROUP_FILES[kind]
+    for files, folder in _cgroup_folders(process):
         with suppress(OSError, ValueError):  # a group without a limit has no file, or "max" in it
-            room = int((folder / limit_file).read_text()) - int((folder / use_file).read_text())
-            yield room + _cached_files(folder, prefix)
+            limit = int((folder / files.limit).read_text())
+            usage = int((folder / files.usage).read_text())
+            yield limit - usage + _page_cache(folder, files.stat_prefix)
 
 
-def _cached_files(folder: Path, prefix: str) -> int:
-    """They count as used, and are given up when memory is needed."""
+def _page_cache(folder: Path, prefix: str) -> int:
+    """Cached files count as used, and are given up when memory is needed."""
     with suppress(OSError, ValueError):
-        counts = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+        lines = (folder / "memory.stat").read_text().splitlines()
+        counts = dict(line.split() for line in lines)
         return sum(int(counts.get(f"{prefix}{age}_file", 0)) for age in ("active", "inactive"))
     return 0
 
 
-def _cgroup_folders(process: Path) -> list[tuple[str, Path]]:
+def _cgroup_folders(process: Path) -> Iterator[tuple[_CgroupFiles, Path]]:
+    """The folders of the process's group and the groups above it."""
     try:
         memberships = (process / "cgroup").read_text(errors="replace").splitlines()
         mounts = (process / "mountinfo").read_text(errors="replace").splitlines()
     except OSError:
-        return []
-    groups = {}
-    for line in memberships:
-        controllers, _, path = line.partition(":")[2].partition(":")
-        if not controllers or "memory" in controllers.split(","):
-            groups["cgroup" if controllers else "cgroup2"] = PurePosixPath(path)
-    folders = []
-    for line in mounts:
-        mount, _, system = (part.split() for part in line.partition(" - "))
-        if not system or system[0] not in groups:
+        return
+    groups = _groups_by_file_system(memberships)
+    for line in mounts:  # ID PARENT DEVICE ROOT MOUNT_POINT ... - FILE_SYSTEM ...
+        mount, _, described = line.partition(" - ")
+        file_system = described.partition(" ")[0]
+        if file_system not in groups:
             continue
-        root, mount_point = mount[3:5]
-        group = groups[system[0]]
+        root, mount_point = mount.split()[3:5]
+        group = groups[file_system]
         # A container sees its own group at the mount point, whatever the host calls it.
         inside = group.relative_to(root) if group.is_relative_to(root) else PurePosixPath()
-        folders += [(system[0], Path(mount_point, part)) for part in (inside, *inside.parents)]
-    return folders
+        for ancestor in (inside, *inside.parents):
+            yield _FILES_BY_FILE_SYSTEM[file_system], Path(mount_point, ancestor)
+
+
+def _groups_by_file_system(memberships: list[str]) -> dict[str, PurePosixPath]:
+    groups = {}
+    for line in memberships:  # ID:CONTROLLERS:PATH, with no controllers in version 2
+        _id, _, rest = line.partition(":")
+        controllers, _, path = rest.partition(":")
+        if not controllers:
+            groups["cgroup2"] = PurePosixPath(path)
+        elif "memory" in controllers.split(","):
+            groups["cgroup"] = PurePosixPath(path)
+    return groups

@@ -41,7 +41,8 @@ def task(label: str, total: float) -> Callable[[float], None]:
 
 
 def remark(message: str) -> None:
-    if (watcher := _watcher.get()) is not None:
+    watcher = _watcher.get()
+    if watcher is not None:
         watcher(message, 0, 0)
 
 

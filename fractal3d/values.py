@@ -6,20 +6,39 @@ import math
 import operator
 import os
 import re
-from collections.abc import Callable
+import string
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, TypeAlias
 
 from .errors import FractalError, quoted, suggestion
+
+if TYPE_CHECKING:
+    import numpy as np
 
 Reader = Callable[[Any], Any]
 Vector = tuple[float, float, float]
 
+# What the readers accept, for type checkers.
+Flag: TypeAlias = "bool | np.bool_"
+Integer: TypeAlias = SupportsIndex | str
+Integers: TypeAlias = Iterable[Integer] | str
+Word: TypeAlias = Integers | SupportsIndex
+Number: TypeAlias = SupportsFloat | str
+Numbers: TypeAlias = Iterable[Number] | str
+Colors: TypeAlias = Sequence[str] | str
+
 _MILLIMETERS = {"": 1.0, "mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4, '"': 25.4}
+_UNIT_CHARACTERS = string.ascii_letters + '"'
+_THOUSANDS_OR_DECIMALS = r"\s*[1-9]\d{0,2},\d{3}\s*"  # 1,200
+_BETWEEN_SIDES = r"xX×,\s"
+_PLANE_TERM = r"([-+]?)(\d*\.?\d+)?\*?([xyz])"
+_LONGEST_PLANE = 200  # characters; matching a long run of digits takes more than linear time
 
 
 def flag(value: Any) -> bool:
-    if getattr(value, "ndim", 0) or value not in (True, False):
+    is_array = getattr(value, "ndim", 0) > 0
+    if is_array or value not in (True, False):
         raise FractalError(f"{quoted(value)} is neither true nor false.")
     return bool(value)
 
@@ -32,27 +51,35 @@ def text(value: Any) -> str:
 
 def colors(value: Any) -> str:
     """Text, or a list of colors for a ramp."""
-    return ",".join(map(text, value)) if isinstance(value, list | tuple) and value else text(value)
+    if isinstance(value, list | tuple) and value:
+        return ",".join(text(color) for color in value)
+    return text(value)
 
 
 def integer(least: int, most: float = math.inf) -> Reader:
     def read(value: Any) -> int:
-        try:
-            if isinstance(value, bool):
-                raise TypeError
-            result = int(value) if isinstance(value, str) else operator.index(value)
-        except (TypeError, ValueError):
-            raise FractalError(f"{quoted(value)} is not a whole number.") from None
+        result = _as_integer(value)
+        if result is None:
+            raise FractalError(f"{quoted(value)} is not a whole number.")
         _check_range(result, least, most)
         return result
 
     return read
 
 
-def real(value: Any) -> float:
+def _as_integer(value: Any) -> int | None:
+    if isinstance(value, bool):
+        return None
     try:
-        parts = value.replace(",", ".").split("/", 1) if isinstance(value, str) else [value]
-        result = float(parts[0]) / (float(parts[1]) if len(parts) > 1 else 1)
+        return int(value) if isinstance(value, str) else operator.index(value)
+    except (TypeError, ValueError):
+        return None
+
+
+def real(value: Any) -> float:
+    """A number, or text with a decimal point, a decimal comma or a fraction's slash."""
+    try:
+        result = _parse_real(value) if isinstance(value, str) else float(value)
     except (TypeError, ValueError, ZeroDivisionError, OverflowError):
         result = math.nan
     if not math.isfinite(result) or isinstance(value, bool):
@@ -60,9 +87,15 @@ def real(value: Any) -> float:
     return result
 
 
+def _parse_real(typed: str) -> float:
+    numerator, slash, denominator = typed.replace(",", ".").partition("/")
+    return float(numerator) / float(denominator) if slash else float(numerator)
+
+
 def number(least: float, most: float = math.inf) -> Reader:
     def read(value: Any) -> float:
-        _check_range(result := real(value), least, most)
+        result = real(value)
+        _check_range(result, least, most)
         return result
 
     return read
@@ -76,7 +109,8 @@ def _check_range(value: float, least: float, most: float) -> None:
 
 def choice(*names: str) -> Reader:
     def read(value: Any) -> str:
-        if (name := str(value).lower()) not in names:
+        name = str(value).lower()
+        if name not in names:
             raise FractalError(f"{quoted(value)} is not a choice. {suggestion(value, names)}")
         return name
 
@@ -85,30 +119,29 @@ def choice(*names: str) -> Reader:
 
 def length(value: Any) -> float:
     """Millimeters, from a number or from text with a unit: 3in, 8cm."""
-    unit = ""
-    if isinstance(value, str):
-        digits = value.strip().rstrip('abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"')
-        value, unit = digits or value, value.strip()[len(digits) :].lower()
-        if re.fullmatch(r"\s*[1-9]\d{0,2},\d{3}\s*", value):
-            raise FractalError(
-                f"{quoted(value)} is ambiguous. Write it with a point or with no mark."
-            )
-    size = real(value)
+    amount, unit = _amount_and_unit(value) if isinstance(value, str) else (value, "")
+    size = real(amount)
     if unit not in _MILLIMETERS:
         raise FractalError(f"{quoted(unit)} is not a unit. Use mm, cm, m or in.")
-    if not 1e-9 <= (size := size * _MILLIMETERS[unit]) <= 1e9:
+    size *= _MILLIMETERS[unit]
+    if not 1e-9 <= size <= 1e9:
         raise FractalError(f"a length must be above zero and below 1e9 mm, not {size:g}.")
     return size
 
 
+def _amount_and_unit(typed: str) -> tuple[str, str]:
+    amount = typed.strip().rstrip(_UNIT_CHARACTERS)
+    unit = typed.strip().removeprefix(amount).lower()
+    if re.fullmatch(_THOUSANDS_OR_DECIMALS, amount):
+        raise FractalError(f"{quoted(amount)} is ambiguous. Write it with a point or with no mark.")
+    return amount or typed, unit  # so that a message quotes what was typed, if that is all letters
+
+
 def several(read: Reader, count: int | None, example: str, separators: str = r",\s") -> Reader:
+    """A reader of `count` values, or of any number. `separators` is a regex character class."""
+
     def read_all(value: Any) -> tuple[Any, ...]:
-        if isinstance(value, str):
-            value = [part for part in re.split(f"[{separators}]", value.strip("()[] ")) if part]
-        try:
-            items = list(value)
-        except TypeError:
-            items = [value]
+        items = _items(value, separators)
         if count is not None and len(items) != count:
             raise FractalError(f"give {count} numbers, as in {example}.")
         results = []
@@ -122,25 +155,38 @@ def several(read: Reader, count: int | None, example: str, separators: str = r",
     return read_all
 
 
+def _items(value: Any, separators: str) -> list[Any]:
+    if isinstance(value, str):
+        return [part for part in re.split(f"[{separators}]", value.strip("()[] ")) if part]
+    try:
+        return list(value)
+    except TypeError:
+        return [value]
+
+
 vector = several(real, 3, "2,1.7,1.5")
-resolution = several(integer(1), 2, "1920x1080", r"xX×,\s")
+resolution = several(integer(1), 2, "1920x1080", _BETWEEN_SIDES)
 word = several(integer(1), None, "1,3,3 (pieces are numbered from 1)")
-bed = several(length, 3, "220x220x250", r"xX×,\s")
+bed = several(length, 3, "220x220x250", _BETWEEN_SIDES)
+field_of_view = number(0.01, 170)
 
 
 def plane(value: Any) -> str:
+    """The text of a plane, once it is known to be one."""
     plane_equation(value)
     return str(value)
 
 
 def plane_equation(value: Any) -> tuple[Vector, float | None]:
     """The normal and offset of "z=1/2" or "x+y-2z=1". Without an offset it meets the center."""
-    left, equals, right = re.sub(r"\s", "", text(value).lower()).partition("=")
-    term = re.compile(r"([-+]?)(\d*\.?\d+)?\*?([xyz])")
-    left = "x+y+z" if left == "diagonal" else left
-    normal = [0.0, 0.0, 0.0]
-    for sign, size, axis in term.findall(left[:200]):
-        normal["xyz".index(axis)] += float(Fraction(sign + (size or "1")))
-    if term.sub("", left[:200]) or not any(normal):
+    equation = re.sub(r"\s", "", text(value).lower())
+    left, equals, right = equation.partition("=")
+    terms = "x+y+z" if left == "diagonal" else left[:_LONGEST_PLANE]
+    normal = {"x": 0.0, "y": 0.0, "z": 0.0}
+    for sign, size, axis in re.findall(_PLANE_TERM, terms):
+        normal[axis] += float(Fraction(sign + (size or "1")))
+    unread = re.sub(_PLANE_TERM, "", terms)
+    if unread or not any(normal.values()):
         raise FractalError(f"{quoted(value)} is not a plane such as diagonal, z, z=0.5 or x+2y=1.")
-    return (normal[0], normal[1], normal[2]), real(right) if equals else None
+    offset = real(right) if equals else None
+    return (normal["x"], normal["y"], normal["z"]), offset

@@ -9,7 +9,7 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import fractal3d as f3
-from fractal3d.cli.parser import COMMANDS, flags_of
+from fractal3d.cli.flags import COMMANDS, flags_of
 from fractal3d.scene import schema
 from fractal3d.sources import forms
 from fractal3d.studio.server import make_app
@@ -51,7 +51,7 @@ def surface():
                 )
     for name, command in COMMANDS.items():
         yield from (f"command {name} --{flag.replace('_', '-')}" for flag in flags_of(command))
-    for kind, model in schema._MODELS.items():
+    for kind, model in schema.JOB_MODELS.items():
         yield from (f"scene {kind}.{key}" for key in model.model_fields)
     for kind, builder in forms._builders(None, None).items():
         yield from (f"scene fractal {kind} {key}" for key in inspect.signature(builder).parameters)

@@ -10,7 +10,7 @@ from support import ROOT
 
 import fractal3d as f3
 from fractal3d.cli import run
-from fractal3d.cli.parser import COMMANDS, flags_of
+from fractal3d.cli.flags import COMMANDS, flags_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -9,34 +9,42 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import OUT_OF_MEMORY, FractalError
+from .console import reporting, say
+
+# Exit statuses
+_REFUSED = 2
+_INTERRUPTED = 130  # the shells' 128 + SIGINT
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
-    from .console import reporting, say
-    from .parser import dispatch
+    from .parser import dispatch  # cyclopts loads faster once `main` has tuned the collector
 
     try:
         with reporting():
             dispatch(list(arguments))
     except FractalError as error:
         say(f"error: {error}")
-        return 2
+        return _REFUSED
     except MemoryError:
         say(f"error: {OUT_OF_MEMORY}")
-        return 2
+        return _REFUSED
     except BrokenPipeError:
         raise
     except OSError as error:  # as when a library finds no room for a temporary file
-        place = (
-            f" ({os.fsdecode(error.filename)})" if isinstance(error.filename, str | bytes) else ""
-        )
-        say(f"error: {error.strerror or error}{place}.")
-        return 2
+        say(f"error: {_describe(error)}.")
+        return _REFUSED
     except KeyboardInterrupt:
         say("stopped")
-        return 130
+        return _INTERRUPTED
     return 0
+
+
+def _describe(error: OSError) -> str:
+    cause = str(error.strerror or error)
+    if isinstance(error.filename, str | bytes):
+        return f"{cause} ({os.fsdecode(error.filename)})"
+    return cause
 
 
 def main() -> None:
@@ -51,8 +59,8 @@ def main() -> None:
         status = run(sys.argv[1:])
         sys.stdout.flush()
     except BrokenPipeError:
-        os._exit(0)
-    if status == 130:
+        os._exit(0)  # a normal exit would flush the closed pipe again, and complain
+    if status == _INTERRUPTED:
         sys.stderr.flush()
         os._exit(status)  # without waiting for a thread that is still compiling
     sys.exit(status)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import sys
 import time
 import warnings
@@ -14,6 +15,7 @@ from ..errors import FractalWarning
 
 _PATIENCE = 0.25  # seconds before a task gets a bar
 _LOG_INTERVAL = 3.0  # seconds between lines, where there is no terminal
+_LOG_BAR_WIDTH = 20  # characters
 
 
 def harmless(text: str) -> str:
@@ -26,72 +28,77 @@ def say(message: str) -> None:
 
 
 def show(result: Any, words: str, as_json: bool) -> None:
-    import json
-
     print(json.dumps(result) if as_json else harmless(words))
 
 
-class _Bars:
+class _ProgressDisplay:
     """A bar for the running task, or without a terminal a line now and then."""
 
     def __init__(self) -> None:
-        self.said: set[str] = set()
-        self.started: dict[str, float] = {}
-        self.last = time.monotonic()
-        self.live: Any = None
+        self._said: set[str] = set()
+        self._start_times: dict[str, float] = {}
+        self._last_line_time = time.monotonic()
+        self._bar: Any = None
 
-    def once(self, message: str) -> None:
-        if message not in self.said:
-            self.said.add(message)
+    def say_once(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
             say(message)
 
-    def __call__(self, label: str, done: float, total: float) -> None:
-        now = time.monotonic()
+    def watch(self, label: str, done: float, total: float) -> None:
         if total == 0:
-            self.once(label)
+            self.say_once(label)
         elif done == 0:
             self.close()
-            self.started[label] = now
+            self._start_times[label] = time.monotonic()
         elif sys.stderr.isatty():
-            if self.live is not None or now - self.started[label] > _PATIENCE:
-                self._draw(label, done, total)
-        elif min(now - self.last, now - self.started[label]) > _LOG_INTERVAL:
-            self.last, left = now, (now - self.started[label]) * (total - done) / done
-            say(
-                f"{label} [{'#' * int(20 * done / total):20}] {done / total:4.0%}, {left:.0f} s "
-                "left"
-            )
+            self._draw_bar(label, done, total)
+        else:
+            self._log_line(label, done, total)
 
-    def _draw(self, label: str, done: float, total: float) -> None:
-        if self.live is None:
+    def _draw_bar(self, label: str, done: float, total: float) -> None:
+        if self._bar is None:
+            if time.monotonic() - self._start_times[label] <= _PATIENCE:
+                return
             from rich.console import Console
             from rich.progress import Progress
 
-            self.live = Progress(console=Console(stderr=True), redirect_stdout=False)
-            self.live.add_task(label, total=total)
-            self.live.start()
-        self.live.update(0, description=label, completed=done, total=total)
+            self._bar = Progress(console=Console(stderr=True), redirect_stdout=False)
+            self._bar.add_task(label, total=total)
+            self._bar.start()
+        self._bar.update(0, description=label, completed=done, total=total)
         if done >= total:
             self.close()
 
+    def _log_line(self, label: str, done: float, total: float) -> None:
+        now = time.monotonic()
+        elapsed = now - self._start_times[label]
+        if min(elapsed, now - self._last_line_time) <= _LOG_INTERVAL:
+            return
+        self._last_line_time = now
+        seconds_left = elapsed * (total - done) / done
+        bar = "#" * int(_LOG_BAR_WIDTH * done / total)
+        say(f"{label} [{bar:{_LOG_BAR_WIDTH}}] {done / total:4.0%}, {seconds_left:.0f} s left")
+
     def close(self) -> None:
-        if self.live is not None:
-            self.live.stop()
-            self.live = None
+        if self._bar is not None:
+            self._bar.stop()
+            self._bar = None
 
 
 @contextmanager
 def reporting() -> Iterator[None]:
-    bars = _Bars()
+    """Show the library's progress and its own warnings, each once, and hide other warnings."""
+    display = _ProgressDisplay()
 
     def show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
         if issubclass(category, FractalWarning):
-            bars.once(f"warning: {message}")
+            display.say_once(f"warning: {message}")
 
-    with warnings.catch_warnings(), progress.watched(bars):
+    with warnings.catch_warnings(), progress.watched(display.watch):
         warnings.simplefilter("always", FractalWarning)
         warnings.showwarning = show_warning
         try:
             yield
         finally:
-            bars.close()
+            display.close()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -29,7 +28,7 @@ class Result(Protocol):
 
 
 def as_fractal(source: Any, options: SourceOptions, verb: str) -> Fractal:
-    """For the verbs that need pieces. Some fractal functions have them."""
+    """Load a source for a verb that needs pieces. Some fractal functions have them too."""
     geometry = geometry_of(Loader().load(source, options))
     try:
         return geometry.fractal()
@@ -46,10 +45,11 @@ def saving(
     make: Callable[[Any, Kind], Result], loaded: Any, options: Kind, target: Path
 ) -> Callable[[], Result]:
     """The work of making a result from a source that is loaded already, and saving it."""
-    return partial(_make_and_save, partial(make, loaded, unedited(options)), target)
+    remaining = unedited(options)
 
+    def make_and_save() -> Result:
+        result = make(loaded, remaining)
+        result.save(target)
+        return result
 
-def _make_and_save(make: Callable[[], Result], target: Path) -> Result:
-    result = make()
-    result.save(target)
-    return result
+    return make_and_save

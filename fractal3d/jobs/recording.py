@@ -17,6 +17,8 @@ VERSION = 1
 OPERATOR_KEYS = ("scheduler", "no_limits")
 """Left to whoever runs the scene: a file from a stranger picks no machine and lifts no limit."""
 
+_UNRECORDED_KEYS = (*OPERATOR_KEYS, "threads", "dry_run")
+
 
 def scene_text(fractal: dict[str, Any], *made: tuple[str, str, Options], **pinned: Any) -> str:
     """A scene file for jobs given as (kind, output, options), with `pinned` keys in each."""
@@ -25,8 +27,7 @@ def scene_text(fractal: dict[str, Any], *made: tuple[str, str, Options], **pinne
     table: dict[str, Any] = {"version": VERSION, "fractal": fractal}
     for kind, output, options in made:
         keys = {"output": readable(output), **options.table(), **pinned}
-        left_out = (*OPERATOR_KEYS, "threads", "dry_run")
-        table[kind] = {key: value for key, value in keys.items() if key not in left_out}
+        table[kind] = {key: value for key, value in keys.items() if key not in _UNRECORDED_KEYS}
     return tomli_w.dumps(table)
 
 
@@ -44,21 +45,32 @@ def source_form(source: Any, options: SourceOptions, scene: Path) -> dict[str, A
 
 
 def _portable(source: str, scene: Path) -> str:
+    """A SOURCE that means the same when it is read from the scene's folder."""
     loader = Loader()
-    parts = []
-    for part in [source] if "\n" in source else loader.parts(source):
-        file, entry = loader.file_and_entry(part) or (loader.folder_named(part), None)
-        if file is not None:
-            if file.resolve() == scene.resolve():
-                raise FractalError(
-                    f"{scene} is the source, and a scene that refers to it cannot take its place. "
-                    "Give --save-scene another name."
-                )
-            try:
-                path = Path(os.path.relpath(file.resolve(), scene.resolve().parent))
-            except ValueError:  # another drive
-                path = file.resolve()
-            part = path.as_posix() + (f":{entry}" if entry else "")
-            part = f"./{part}" if file.is_dir() and "/" not in part else part  # no catalog name
-        parts.append(part)
-    return "+".join(parts)
+    is_typed_table = "\n" in source
+    parts = [source] if is_typed_table else loader.parts(source)
+    return "+".join(_portable_part(part, scene, loader) for part in parts)
+
+
+def _portable_part(part: str, scene: Path, loader: Loader) -> str:
+    file, entry = loader.file_and_entry(part) or (loader.folder_named(part), None)
+    if file is None:
+        return part
+    if file.resolve() == scene.resolve():
+        raise FractalError(
+            f"{scene} is the source, and a scene that refers to it cannot take its place. "
+            "Give --save-scene another name."
+        )
+    name = _path_from(scene.resolve().parent, file.resolve()).as_posix()
+    if entry:
+        name = f"{name}:{entry}"
+    if file.is_dir() and "/" not in name:
+        name = f"./{name}"  # or it could be taken for a catalog name
+    return name
+
+
+def _path_from(folder: Path, file: Path) -> Path:
+    try:
+        return Path(os.path.relpath(file, folder))
+    except ValueError:  # it is on another drive
+        return file

@@ -17,9 +17,10 @@ def run(kind: str, source: Any, output: files.PathLike, options: JobOptions) -> 
 
 
 def checked(kind: str, source: Any, output: files.PathLike, options: JobOptions) -> Job:
-    """`kind` names a module of this package: mesh, render, flow or film.
+    """Check a job as far as that needs no work, and return it ready to run.
 
-    Only that one is imported, so that no job waits for the libraries of another.
+    `kind` names a module of this package: mesh, render, flow or film. Only that one is imported, so
+    that no job waits for the libraries of another.
     """
     check: Callable[..., Job] = import_module(f".{kind}", __package__).checked_job
     with limits.lifted(options.no_limits):

@@ -1,4 +1,4 @@
-"""Reading, running and recording scene files."""
+"""Reading and running scene files."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .. import files, limits, progress
 from ..errors import OUT_OF_MEMORY, FractalError, LimitError, located
 from ..jobs import running
 from ..jobs.common import Job
-from ..options import JobOptions
+from ..options import FilmOptions, JobOptions
 from ..sources.loading import Loader
 from ..sources.text import decode, parse_toml, read_bytes, readable
 from . import schema
@@ -32,7 +32,7 @@ class Scene:
 
     def __init__(self, table: dict[str, Any], *, folder: files.PathLike = ".") -> None:
         """From a scene file's table. Files that it names are found from `folder`."""
-        self._table, self._jobs = table, schema.validate(table)
+        self._jobs = schema.validate(table)
         self.title: str = table.get("title", "")
         with located("fractal"):
             self.fractal = Loader(Path(folder)).resolve(table["fractal"])
@@ -42,7 +42,8 @@ class Scene:
         path = Path(os.path.expanduser(path))
         with located(path):
             table = parse_toml(decode(read_bytes(path, limits.TEXT_BYTES)))
-            if isinstance(form := table.get("fractal"), dict) and "source" not in form:
+            form = table.get("fractal")
+            if isinstance(form, dict) and "source" not in form:
                 form.setdefault("name", readable(path.stem))
             return cls(table, folder=path.parent)
 
@@ -67,57 +68,87 @@ class Scene:
     def _run(
         self, output: files.PathLike, threads: int | None, scheduler: str | None, no_limits: bool
     ) -> tuple[SceneResult, FractalError | None]:
+        """What was made, and one error for all the jobs that were refused."""
         if not self._jobs:
             raise FractalError(
                 "the scene makes nothing. Add a [mesh], [render], [flow] or [film] table."
             )
         JobOptions(threads=threads, no_limits=no_limits)  # the caller's mistake, and no job's
-        refusals: list[FractalError] = []
-        ready: dict[int, Job] = {}
-        claimed: set[Path] = set()
-        for number, (kind, name, options) in enumerate(self._jobs):
-            given: dict[str, Any] = {"threads": threads, "no_limits": no_limits}
-            given["scheduler"] = kind == "film" and scheduler
-            with _refused_into(refusals, name, announce=len(self._jobs) > 1):
-                options = replace(options, **{key: value for key, value in given.items() if value})
-                job = self._checked(kind, Path(os.path.expanduser(output), name), options)
-                if shared := claimed.intersection(job.files):
-                    raise FractalError(
-                        f"an earlier job writes {min(shared)} too. Give this one another output."
-                    )
-                claimed.update(job.files)
-                ready[number] = job
-        written = []
-        for number, job in ready.items():
-            with _refused_into(refusals, self._jobs[number][1], announce=number < max(ready)):
-                written += job.run().files
-        return SceneResult(written), _as_one(refusals, len(self._jobs))
+        refusals = _Refusals(len(self._jobs))
 
-    def _checked(self, kind: str, target: Path, options: JobOptions) -> Job:
+        ready: list[tuple[str, Job]] = []
+        claimed: set[Path] = set()
+        for stated in self._jobs:
+            with refusals.catching(stated.output, announce=len(self._jobs) > 1):
+                options = _overridden(stated.options, threads, scheduler, no_limits)
+                target = Path(os.path.expanduser(output), stated.output)
+                job = self._checked_job(stated.kind, target, options)
+                _claim(job.files, claimed)
+                ready.append((stated.output, job))
+
+        written = []
+        for number, (name, job) in enumerate(ready, 1):
+            with refusals.catching(name, announce=number < len(ready)):
+                written += job.run().files
+        return SceneResult(written), refusals.summary()
+
+    def _checked_job(self, kind: str, target: Path, options: JobOptions) -> Job:
         with files.os_errors(target):
             target.parent.mkdir(parents=True, exist_ok=True)
         return running.checked(kind, self.fractal, target, options)
 
 
-@contextmanager
-def _refused_into(refusals: list[FractalError], name: str, *, announce: bool) -> Iterator[None]:
-    try:
-        with located(name):
-            try:
-                yield
-            except MemoryError:
-                raise LimitError(OUT_OF_MEMORY) from None
-    except FractalError as error:
-        refusals.append(error)
-        if announce:
-            progress.remark(f"Going on without {error}")
+def _overridden(
+    options: JobOptions, threads: int | None, scheduler: str | None, no_limits: bool
+) -> JobOptions:
+    """A job's options, with those that whoever runs the scene has given."""
+    if threads:
+        options = replace(options, threads=threads)
+    if no_limits:
+        options = replace(options, no_limits=True)
+    if scheduler and isinstance(options, FilmOptions):
+        options = replace(options, scheduler=scheduler)
+    return options
 
 
-def _as_one(refusals: list[FractalError], count: int) -> FractalError | None:
-    if not refusals or count == 1:
-        return next(iter(refusals), None)
-    kind = LimitError if all(isinstance(e, LimitError) for e in refusals) else FractalError
-    others = "; the others are done" if len(refusals) < count else ""
-    verb = "was" if len(refusals) == 1 else "were"
-    heading = f"{len(refusals)} of {count} jobs {verb} refused{others}."
-    return kind("\n".join([heading, *map(str, refusals)]))
+def _claim(paths: list[Path], claimed: set[Path]) -> None:
+    if shared := claimed.intersection(paths):
+        raise FractalError(
+            f"an earlier job writes {min(shared)} too. Give this one another output."
+        )
+    claimed.update(paths)
+
+
+class _Refusals:
+    """The errors of a scene's jobs, held back until the other jobs have run."""
+
+    def __init__(self, job_count: int) -> None:
+        self._job_count = job_count
+        self._errors: list[FractalError] = []
+
+    @contextmanager
+    def catching(self, name: str, *, announce: bool) -> Iterator[None]:
+        try:
+            with located(name):
+                try:
+                    yield
+                except MemoryError:
+                    raise LimitError(OUT_OF_MEMORY) from None
+        except FractalError as error:
+            self._errors.append(error)
+            if announce:
+                progress.remark(f"Going on without {error}")
+
+    def summary(self) -> FractalError | None:
+        if not self._errors:
+            return None
+        if self._job_count == 1:
+            return self._errors[0]
+        refused = len(self._errors)
+        verb = "was" if refused == 1 else "were"
+        others = "; the others are done" if refused < self._job_count else ""
+        heading = f"{refused} of {self._job_count} jobs {verb} refused{others}."
+        message = "\n".join([heading, *map(str, self._errors)])
+        if all(isinstance(error, LimitError) for error in self._errors):
+            return LimitError(message)
+        return FractalError(message)

@@ -1,0 +1,145 @@
+"""The table of commands, and the flags of each: its own, and those made from its options."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import Field, fields
+from typing import Any, NamedTuple
+
+REQUIRED = inspect.Parameter.empty
+
+_SCENE_ONLY = ("keyframes",)  # options that a shell cannot give
+
+
+class Flag(NamedTuple):
+    help: str
+    default: Any = None
+    is_switch: bool = False
+
+
+class Positional(NamedTuple):
+    name: str
+    help: str
+
+
+class Command(NamedTuple):
+    summary: str
+    positional: Positional | None = None
+    options: str | None = None
+    """The name of a class in the package `options`."""
+    own_flags: Mapping[str, Flag] = {}
+
+
+def _switch(help: str) -> Flag:
+    return Flag(help, default=False, is_switch=True)
+
+
+def _reporting_flags(output: str) -> dict[str, Flag]:
+    return {"output": Flag(output), "json": _JSON}
+
+
+def _making_flags(output: str, default: Any = REQUIRED) -> dict[str, Flag]:
+    return {
+        "output": Flag(output, default),
+        "json": _JSON,
+        "save_scene": Flag("Record this job as a scene file."),
+    }
+
+
+_JSON = _switch("Print the result as JSON.")
+_SOURCE = Positional(
+    "source", "A catalog name, a file, file:entry, a matrix such as [[1,1],[0,1]], or a+b."
+)
+
+COMMANDS = {
+    "list": Command("List the catalog.", own_flags={"json": _JSON}),
+    "info": Command(
+        "Count the pieces and find the dimension.",
+        _SOURCE,
+        "InfoOptions",
+        _reporting_flags("Also save the maps (.ifs) or the box-counting plot (.png)."),
+    ),
+    "mesh": Command(
+        "Make a solid.",
+        _SOURCE,
+        "MeshOptions",
+        _making_flags("A .stl, .3mf, .obj, .ply, .glb or .html file."),
+    ),
+    "render": Command(
+        "Make a picture.",
+        _SOURCE,
+        "RenderOptions",
+        _making_flags("A .png, .jpg, .webp, .tiff or .svg file."),
+    ),
+    "film": Command(
+        "Make a zoom, a flight or another film.",
+        _SOURCE,
+        "FilmOptions",
+        _making_flags("A .mp4, .webm or .gif file, or .png for frames."),
+    ),
+    "flow": Command(
+        "Magnify piece by piece, and count the neighbors.",
+        _SOURCE,
+        "FlowOptions",
+        _making_flags("The sheet (.png, .svg, .pdf), the points (.ply) or .json.", default=None),
+    ),
+    "neighbors": Command(
+        "Find the neighbor graph.",
+        _SOURCE,
+        "JobOptions",
+        _reporting_flags("The graph, as .json or .dot."),
+    ),
+    "search": Command(
+        "Find new connected sets in space.",
+        options="SearchOptions",
+        own_flags=_reporting_flags("An .ifs file, with an entry for each."),
+    ),
+    "fit": Command(
+        "Fit a fractal function to samples.",
+        Positional("samples", "A table with columns x and y."),
+        "FitOptions",
+        _making_flags("The plot (.png, .svg) or the scene (.toml); both are written."),
+    ),
+    "studio": Command(
+        "Design in the browser.",
+        own_flags={
+            "port": Flag("The port on this machine; a free one by default."),
+            "no_browser": _switch("Only print the address."),
+        },
+    ),
+    "show": Command("Explore in a window.", _SOURCE, "ShowOptions"),
+    "run": Command(
+        "Make what a scene file describes.",
+        Positional("scene", "A scene file."),
+        own_flags={
+            "output": Flag("The folder to write to.", "exports"),
+            "threads": Flag("Threads to use; all cores by default."),
+            "scheduler": Flag("A Dask scheduler's address, for films."),
+            "no_limits": _switch("Lift the limits on size."),
+            "json": _JSON,
+        },
+    ),
+}
+
+
+def flags_of(command: Command) -> dict[str, Flag]:
+    """In the order of the command's help: its own, then its options from special to general."""
+    flags = dict(command.own_flags)
+    if command.options is not None:
+        from .. import options  # `fractal3d --help` lists no flags, and is quicker without them
+
+        for option in reversed(fields(getattr(options, command.options))):
+            if option.name not in _SCENE_ONLY:
+                flags[option.name] = _flag_for(option)
+    return flags
+
+
+def _flag_for(option: Field[Any]) -> Flag:
+    """Values stay text here: the options read them, with the same messages as everywhere else."""
+    help = option.metadata["help"]
+    if option.type in ("bool", "bool | None"):
+        return Flag(help, option.default, is_switch=True)
+    if option.default is None:
+        return Flag(help)
+    return Flag(help, str(option.default))

@@ -1,0 +1,128 @@
+"""Each command's result as people read it: rows of a label and a value."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .. import limits
+
+if TYPE_CHECKING:
+    from ..analysis.dimension import Dimension
+    from ..films.film import Film
+    from ..jobs.fit import Fit
+    from ..jobs.flow import Flow
+    from ..model.fractal import Fractal
+    from ..pictures.picture import Picture
+
+Rows = dict[str, Any]
+
+_MOST_FILES_LISTED = 4
+
+# The figures that a mesh has only when it is made for a printer: each one's label and unit.
+_PRINTING_FIGURES = {
+    "thinnest_wall": ("thinnest wall", "mm"),
+    "smallest_hole": ("smallest hole", "mm"),
+    "loose_parts": ("loose parts", ""),
+    "cavities": ("sealed cavities", ""),
+    "overhang_area": ("overhang area", "mm2"),
+    "mass": ("mass", "g"),
+}
+
+
+def aligned(rows: Rows, label_width: int = 20) -> str:
+    return "\n".join(f"{label:<{label_width}}{value}" for label, value in rows.items())
+
+
+def info_rows(fractal: Fractal, order: int, pieces: int | None, dimension: Dimension) -> Rows:
+    rows = {"name": fractal.name}
+    if fractal.description:
+        rows["description"] = fractal.description
+    if fractal.credit:
+        rows["credit"] = fractal.credit
+    rows["space"] = f"{fractal.space}D"
+    count = "none" if pieces is None else limits.figure(pieces)
+    rows["pieces"] = f"{count} at order {order}"
+    rows["dimension"] = f"{dimension.value:.6f} ({dimension.kind}: {dimension.method})"
+    if dimension.box:
+        rows["box dimension"] = f"{dimension.box:.6f}"
+    return rows
+
+
+def neighbor_rows(neighbors: dict[str, Any]) -> Rows:
+    count = _verdict(neighbors["count"])
+    return {
+        "neighbors": count if neighbors["exact"] else f"{count} (in floats)",
+        "boundary dimension": _verdict(neighbors["boundary_dimension"]),
+        "open set condition": _verdict(neighbors["open_set_condition"]),
+        "connected": _verdict(neighbors["connected"]),
+        "Cantor set": _verdict(neighbors["cantor_set"]),
+    }
+
+
+def _verdict(value: float | bool | None) -> str:
+    if value is None:
+        return "undecided"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.6g}"
+
+
+def mesh_rows(mesh: dict[str, Any]) -> Rows:
+    rows = {
+        "wrote": ", ".join(mesh["files"]),
+        "order": mesh["order"],
+        "triangles": f"{mesh['triangles']:,}",
+        "size": " x ".join(f"{side:.5g}" for side in mesh["size"]) + " mm",
+        "volume": f"{mesh['volume']:,.6g} mm3",
+        "parts": f"{mesh['parts']:,}",
+    }
+    for key, (label, unit) in _PRINTING_FIGURES.items():
+        if key in mesh:
+            rows[label] = _with_unit(mesh[key], unit)
+    return rows
+
+
+def _with_unit(amount: float | None, unit: str) -> str:
+    if amount is None:
+        return "not known"
+    return f"{round(amount, 2):,} {unit}".strip()
+
+
+def picture_rows(picture: Picture) -> Rows:
+    rows = {"wrote": ", ".join(picture.files)}
+    if picture.caption:
+        rows["matrix"] = picture.caption
+    return rows
+
+
+def flow_rows(flow: Flow) -> Rows:
+    rows = {
+        "word": ",".join(map(str, flow.word)),
+        "neighbors": ",".join(map(str, flow.neighbor_counts)),
+        "arithmetic": "exact, in integers" if flow.exact else "floats; errors grow with each step",
+    }
+    if flow.files:
+        rows["wrote"] = flow.files[0]
+    return rows
+
+
+def film_rows(film: Film) -> Rows:
+    width, height = film.resolution
+    rows = {"frames": f"{film.frames:,} of {width}x{height}"}
+    if film.estimated_seconds is not None:
+        size = limits.in_bytes(film.estimated_bytes or 0)
+        rows["would take"] = f"about {film.estimated_seconds:,.0f} s and {size}"
+    elif len(film.files) > _MOST_FILES_LISTED:
+        rows["wrote"] = f"{film.files[0]}, ..., {film.files[-1]}"
+    else:
+        rows["wrote"] = ", ".join(film.files)
+    return rows
+
+
+def fit_rows(fit: Fit) -> Rows:
+    return {
+        "wrote": ", ".join(fit.files),
+        "domains": fit.domains,
+        "RMS error": f"{fit.rms_error:.4g}",
+        "largest error": f"{fit.max_error:.4g}",
+    }

@@ -1,0 +1,34 @@
+"""Every option, once. Python's keywords, the command's flags and scene keys all come from here.
+
+An option is one line of a dataclass:
+
+    size: Option[float, Number] = declare(100.0, v.length, "The longest side, in mm.")
+
+It states the type that the library reads, the type that a user may give, the default, the reader
+that turns the one into the other, and the help.
+"""
+
+from .analysis import FitOptions, FlowOptions, InfoOptions, SearchOptions
+from .common import JobOptions, Options, PlaceOptions, SourceOptions, WalkOptions
+from .films import FilmOptions, Keyframe
+from .pictures import LOOKS, LookOptions, RenderOptions, ShowOptions
+from .solids import MeshOptions
+
+__all__ = [
+    "LOOKS",
+    "FilmOptions",
+    "FitOptions",
+    "FlowOptions",
+    "InfoOptions",
+    "JobOptions",
+    "Keyframe",
+    "LookOptions",
+    "MeshOptions",
+    "Options",
+    "PlaceOptions",
+    "RenderOptions",
+    "SearchOptions",
+    "ShowOptions",
+    "SourceOptions",
+    "WalkOptions",
+]

@@ -1,0 +1,64 @@
+"""The options of the verbs that measure, search and fit."""
+
+from __future__ import annotations
+
+from .. import values as v
+from ..fields import Option, declare, options_class
+from ..values import Flag, Integer, Integers, Number
+from .common import JobOptions, Options, WalkOptions
+
+
+@options_class
+class InfoOptions(JobOptions):
+    order: Option[int, Integer] = declare(1, v.integer(0), "The order whose pieces are counted.")
+    neighbors: Option[bool, Flag] = declare(False, v.flag, "Also find the neighbor graph.")
+    boxes: Option[bool, Flag] = declare(
+        False, v.flag, "Count boxes; an image or array is then taken as it is."
+    )
+
+
+@options_class
+class FlowOptions(WalkOptions):
+    steps: Option[int | None, Integer] = declare(
+        None, v.integer(0), "Magnifications; the word's length, or 20."
+    )
+    strategy: Option[str, str] = declare(
+        "greedy", v.choice("uniform", "greedy", "densest"), "uniform, greedy or densest."
+    )
+    power: Option[float, Number] = declare(
+        3.0, v.number(0, 100), "Greedy weighs a piece by neighbors to this power."
+    )
+
+
+@options_class
+class SearchOptions(Options):
+    count: Option[int, Integer] = declare(5, v.integer(1, 200), "How many sets to find.")
+    pieces: Option[int | None, Integer] = declare(
+        None, v.integer(3, 7), "Their number of maps; 3 to 7 in turn."
+    )
+    seed: Option[int, Integer] = declare(0, v.integer(0), "The seed of the search.")
+
+
+@options_class
+class FitOptions(Options):
+    domains: Option[int, Integer] = declare(64, v.integer(1, 4096), "The most domains to use.")
+    tolerance: Option[float | None, Number] = declare(
+        None, v.number(0), "Stop refining at this RMS error."
+    )
+    degree: Option[int, Integer] = declare(
+        1, v.integer(0, 3), "The degree of each map's polynomial."
+    )
+    columns: Option[tuple[int, int] | None, Integers] = declare(
+        None, v.several(v.integer(1), 2, "1,3"), "The columns of x and y, counted from 1."
+    )
+    decimal: Option[str | None, str] = declare(
+        None, v.choice("point", "comma"), "Which is the decimal mark, where 1,200 could be either."
+    )
+    dates: Option[str | None, str] = declare(
+        None,
+        v.choice("day-first", "month-first"),
+        "day-first or month-first, where 01/02/2024 could be either.",
+    )
+    threads: Option[int | None, Integer] = declare(
+        None, v.integer(1, 1024), "Threads to use; a fit needs only one."
+    )

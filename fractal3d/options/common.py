@@ -1,0 +1,109 @@
+"""How options are read and recorded, and those that several verbs share."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any, Self
+
+from .. import values as v
+from ..camera import Camera, camera_table
+from ..errors import FractalError, located, quoted, suggestion
+from ..fields import Option, changed_values, declare, options_class, reader_of
+from ..values import Flag, Integer, Word
+
+
+@options_class
+class Options:
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is None or value is field.default:
+                value = field.default
+            else:
+                with located(field.name):
+                    value = reader_of(field)(value)
+            object.__setattr__(self, field.name, value)
+
+    @classmethod
+    def check_names(cls, given: Iterable[str]) -> None:
+        """Refuse a user's misspelled keyword, and offer the nearest."""
+        names = [field.name for field in fields(cls)]
+        for name in given:
+            if name not in names:
+                raise FractalError(f"there is no option {quoted(name)}. {suggestion(name, names)}")
+
+    @classmethod
+    def of(cls, other: Options, **changes: Any) -> Self:
+        """The options that this kind shares with another."""
+        names = [field.name for field in fields(cls) if hasattr(other, field.name)]
+        shared = {name: getattr(other, name) for name in names}
+        return cls(**(shared | changes))
+
+    def table(self) -> dict[str, Any]:
+        """What differs from the defaults, as a scene file holds it."""
+        return {name: _as_toml(value) for name, value in changed_values(self).items()}
+
+
+def _as_toml(value: Any) -> Any:
+    if isinstance(value, Camera):
+        return camera_table(value)
+    if isinstance(value, Options):
+        return value.table()
+    if isinstance(value, tuple):
+        return [_as_toml(item) for item in value]
+    return value
+
+
+@options_class
+class SourceOptions(Options):
+    slice: Option[str | None, str] = declare(
+        None, v.text, "Cut a lattice: w=1/2, diagonal, x+y+2z=1."
+    )
+    trim: Option[bool, Flag] = declare(False, v.flag, "Drop a generator's empty margins.")
+    swap: Option[bool, Flag] = declare(False, v.flag, "Swap a generator's kept and empty cells.")
+    turns: Option[int, Integer] = declare(
+        0, v.integer(-3, 4), "Turn a generator by quarters, counterclockwise."
+    )
+    read_as: Option[str | None, str] = declare(
+        None, v.choice("generator", "ifs"), "How to read a table of numbers: generator or ifs."
+    )
+
+
+@options_class
+class JobOptions(SourceOptions):
+    threads: Option[int | None, Integer] = declare(
+        None, v.integer(1, 1024), "Threads to use; all cores by default."
+    )
+    no_limits: Option[bool, Flag] = declare(
+        False, v.flag, "Lift the limits on size. Disk and memory still count."
+    )
+
+    @property
+    def workers(self) -> int:
+        return self.threads or _usable_cores()
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@options_class
+class PlaceOptions(JobOptions):
+    order: Option[int | None, Integer] = declare(
+        None, v.integer(0), "How often the rule is applied."
+    )
+    word: Option[tuple[int, ...] | None, Word] = declare(
+        None, v.word, "The piece to magnify into: 1,3,3."
+    )
+
+
+@options_class
+class WalkOptions(JobOptions):
+    word: Option[tuple[int, ...] | None, Word] = declare(
+        None, v.word, "The first pieces to choose: 1,3,3."
+    )
+    seed: Option[int, Integer] = declare(0, v.integer(0), "The seed of random choices.")

@@ -1,0 +1,62 @@
+"""The options of meshes."""
+
+from __future__ import annotations
+
+from .. import values as v
+from ..fields import Option, declare, options_class
+from ..limits import USUAL_SIZE
+from ..values import Flag, Integer, Number, Numbers
+from .common import PlaceOptions
+
+
+@options_class
+class MeshOptions(PlaceOptions):
+    size: Option[float, Number] = declare(
+        USUAL_SIZE, v.length, "The longest side, in mm or with a unit: 3in."
+    )
+    contacts: Option[str, str] = declare(
+        "join", v.choice("join", "keep"), "join: necks where pieces only touch. keep: exact."
+    )
+    neck: Option[float | None, Number] = declare(
+        None, v.length, "The thickness of necks and struts, in mm."
+    )
+    printer: Option[str | None, str] = declare(
+        None, v.choice("fdm", "resin", "sls"), "Fit the order to a printer: fdm, resin or sls."
+    )
+    wall: Option[float | None, Number] = declare(None, v.length, "The printer's least wall, in mm.")
+    hole: Option[float | None, Number] = declare(None, v.length, "The printer's least hole, in mm.")
+    bed: Option[v.Vector | None, Numbers] = declare(
+        None, v.bed, "The printer's volume, in mm: 220x220x250."
+    )
+    density: Option[float | None, Number] = declare(
+        None, v.number(0.01, 30), "The material, in g/cm3."
+    )
+    max_triangles: Option[int | None, Integer] = declare(
+        None, v.integer(4), "The most triangles; a million when the order is left open."
+    )
+    loose: Option[str, str] = declare(
+        "keep",
+        v.choice("keep", "struts", "plate", "negative"),
+        "For loose parts: keep, struts, plate or negative.",
+    )
+    orient: Option[str, str] = declare(
+        "keep", v.choice("keep", "auto"), "auto: the standing pose with the least overhang."
+    )
+    split: Option[str | None, str] = declare(
+        None, v.plane, "Cut in halves: diagonal, z, x+2y=40 (in mm)."
+    )
+    merge_faces: Option[bool, Flag] = declare(
+        False, v.flag, "Merge coplanar faces: fewer triangles."
+    )
+    voxels: Option[int | None, Integer] = declare(
+        None, v.integer(8), "Mesh through a voxel grid with this many cells along its longest side."
+    )
+    smooth: Option[int, Integer] = declare(
+        0, v.integer(0, 500), "Rounds of smoothing for a voxel surface."
+    )
+    form: Option[str, str] = declare(
+        "plate", v.choice("plate", "relief", "stack"), "A flat set as a plate, relief or stack."
+    )
+    thickness: Option[float | None, Number] = declare(
+        None, v.length, "The height of a plate, layer or base, in mm."
+    )
