@@ -4,93 +4,129 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import limits
-from ..model import bounds, sampling
+from ..model import bounds
 from ..model.graph import Graph
 from ..model.numbers import Array
 from .flow import check_word
 from .neighborhood import FlowRule, Neighborhood
+from .neighborhood import Word as Word
 from .view import View
 
-Word = tuple[int, ...]
-_MOST_KEPT = 4000
+_MOST_KEPT = 4000  # locations
+_MARGIN = 1.3  # in sizes of the set: how far a view reaches beyond its reference piece
+
+# A ball enters a smaller view only if it fits this share of it, so that it does not leave at once.
+_ENTERING_SHARE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
 class Location:
-    """A place, and where its view lies in the whole set's coordinates."""
+    """A neighborhood, and where its view lies in the whole set's coordinates."""
 
-    word: Word
-    place: Neighborhood
+    neighborhood: Neighborhood
     origin: Array
     log_unit: float  # of the view's unit of length
 
+    @classmethod
+    def of_whole_set(cls, rule: FlowRule, *, with_words: bool = False) -> Location:
+        start = Neighborhood.start(rule, with_words=with_words)
+        return cls(start, start.origin, 0.0)
+
+    place = property(lambda self: self.neighborhood)  # ALIAS
+
+    @property
+    def word(self) -> Word:
+        """Only a location that was started `with_words` knows it."""
+        return self.neighborhood.word_of(0)
+
+    def below(self, piece: int) -> Location:
+        """The location of a piece of the reference piece, from 1."""
+        inner = self.neighborhood.magnified(piece)
+        origin = self.origin + math.exp(self.log_unit) * inner.origin
+        return Location(inner, origin, self.log_unit + math.log(inner.ratio))
+
+    def in_view_above(self, point: Array) -> Array:
+        """A point of this view, in the view that it was magnified from."""
+        return self.neighborhood.origin + self.neighborhood.ratio * point
+
     def around(self, point: Array, radius: float) -> View:
         """The pieces that reach into a ball."""
-        return self.place.view().within(np.array([point - radius, point + radius]))
+        return self.neighborhood.view().within(np.array([point - radius, point + radius]))
+
+
+class Settled(NamedTuple):
+    """A point, in the view that it was carried to."""
+
+    location: Location
+    point: Array
+    magnification: float  # by which its lengths have grown on the way
+
+
+def piece_size(graph: Graph) -> float:
+    """The longest side of any state, and so the size of a reference piece in its own view."""
+    return float(np.ptp(bounds.state_boxes(graph), axis=1).max()) or 1.0
+
+
+def half_side_around(graph: Graph, margin: float) -> float:
+    """Of a view that reaches `margin` sizes beyond its reference piece."""
+    return float(np.abs(bounds.state_boxes(graph)).max()) + margin * piece_size(graph)
 
 
 class Navigator:
     def __init__(self, graph: Graph, half_side: float | None = None) -> None:
-        box = bounds.state_boxes(graph)
-        self.graph, self.size = graph, float(np.ptp(box, axis=1).max()) or 1.0
-        self.half_side = half_side or float(np.abs(box).max()) + 1.3 * self.size
-        start = Neighborhood.start(FlowRule(graph, self.half_side), with_words=True)
-        self._spots: dict[Word, Location] = {(): Location((), start, start.origin, 0.0)}
+        self.graph = graph
+        self.size = piece_size(graph)
+        self.half_side = half_side or half_side_around(graph, _MARGIN)
+        whole = Location.of_whole_set(FlowRule(graph, self.half_side), with_words=True)
+        self._known: dict[Word, Location] = {(): whole}
 
     def at(self, word: Word) -> Location:
-        known = self._spots
-        if word not in known:
-            limits.ORDER.check(len(word), "the depth")
-            check_word(self.graph, word)
-            if len(known) > _MOST_KEPT:
-                known = self._spots = {(): known[()]}
-            start = next(n for n in range(len(word), -1, -1) if word[:n] in known)
-            for length in range(start + 1, len(word) + 1):
-                above = known[word[: length - 1]]
-                place = above.place.magnified(word[length - 1])
-                origin = above.origin + math.exp(above.log_unit) * place.origin
-                known[word[:length]] = Location(
-                    word[:length], place, origin, above.log_unit + math.log(place.ratio)
-                )
+        known = self._known  # another thread may replace the attribute meanwhile
+        if word in known:
+            return known[word]
+        limits.ORDER.check(len(word), "the depth")
+        check_word(self.graph, word)
+        if len(known) > _MOST_KEPT:
+            known = {(): known[()]}
+            self._known = known
+        longest_known = next(n for n in range(len(word), -1, -1) if word[:n] in known)
+        for length in range(longest_known, len(word)):
+            known[word[: length + 1]] = known[word[:length]].below(word[length])
         return known[word]
 
-    def settle(self, word: Word, point: Array, radius: float) -> tuple[Location, Array, float]:
-        """The deepest view that holds all of a ball: the view, the center there, and the change of
-        scale.
-        """
-        spot, factor = self.at(word), 1.0
-        while spot.word and np.abs(point).max() + radius * factor > self.half_side:
-            point, factor = spot.place.origin + spot.place.ratio * point, factor * spot.place.ratio
-            spot = self.at(spot.word[:-1])
-        while (below := self._below(spot, point, radius * factor)) is not None:
-            spot, point, ratio = below
-            factor /= ratio
-        return spot, point, factor
+    def settle(self, word: Word, point: Array, radius: float) -> Settled:
+        """Carry a ball from the view of `word` to the deepest view that holds all of it."""
+        location = self.at(word)
+        magnification = 1.0
+        while location.word and np.abs(point).max() + radius * magnification > self.half_side:
+            point = location.in_view_above(point)
+            magnification *= location.neighborhood.ratio
+            location = self.at(location.word[:-1])
+        settled = Settled(location, point, magnification)
+        while (deeper := self._one_level_down(settled, radius)) is not None:
+            settled = deeper
+        return settled
 
-    def _below(
-        self, spot: Location, point: Array, radius: float
-    ) -> tuple[Location, Array, float] | None:
-        graph, place = self.graph, spot.place
-        _, edges, maps = place.children
-        boxes = sampling.boxes(graph, graph.targets[edges], maps)
-        gaps = np.linalg.norm(np.clip(point, boxes[:, 0], boxes[:, 1]) - point, axis=1)
-        gaps += 0.1 * np.linalg.norm(boxes.mean(axis=1) - point, axis=1)
-        norms = np.linalg.norm(maps[:, :, :-1], axis=(1, 2))
-        child = int(
-            np.where(graph.endless[graph.targets[edges]] & (norms > 1e-6), gaps, np.inf).argmin()
-        )
-        offset = point - maps[child, :, -1]
-        word = place.child_word(child)
-        if radius > self.size * norms[child] or len(word) > limits.ORDER.most:
+    def _one_level_down(self, ball: Settled, first_radius: float) -> Settled | None:
+        """In the view of the nearest smaller piece, if the ball fits there."""
+        radius = first_radius * ball.magnification
+        neighborhood = ball.location.neighborhood
+        child = neighborhood.nearest_child(ball.point)
+        view_from_child = neighborhood.children.maps[child]
+        word = neighborhood.child_word(child)
+        ratio_bound = np.linalg.norm(view_from_child[:, :-1], axis=(0, 1))
+        if radius > self.size * ratio_bound or len(word) > limits.ORDER.most:
             return None
         below = self.at(word)
-        ratio = math.exp(below.log_unit - spot.log_unit)
-        fits = (
-            radius <= self.size * ratio
-            and np.abs(offset).max() + radius <= 0.95 * self.half_side * ratio
-        )
-        return (below, offset / ratio, ratio) if fits and ratio < 1 else None
+        ratio = math.exp(below.log_unit - ball.location.log_unit)
+        offset = ball.point - view_from_child[:, -1]
+        is_small_enough = radius <= self.size * ratio
+        is_inside = np.abs(offset).max() + radius <= _ENTERING_SHARE * self.half_side * ratio
+        if ratio < 1 and is_small_enough and is_inside:
+            return Settled(below, offset / ratio, ball.magnification / ratio)
+        return None

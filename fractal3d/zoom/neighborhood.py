@@ -10,45 +10,88 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import limits
 from ..model import affine, bounds, exact, sampling
 from ..model.graph import Graph
-from ..model.numbers import Array, distinct_rows
+from ..model.numbers import Array
+from . import orientation
+from .pieces import Pieces
 from .screen import Screen
 from .view import View
 
-_DIRECTION_BITS = 512
+Word = tuple[int, ...]
+
+_FLATTENED = 1e-6  # a piece whose map into the view has no greater norm has shrunk to a point
+_SINGULAR_VOLUME = 1e-14  # a map that keeps less of a volume than this is singular
+_TINY = 1e-300  # in place of 0, under a logarithm
+_EQUAL_SIZES = 1e-6  # sizes that differ by less than this share are equal
+_STRETCHING_STEPS = 8  # how many maps in a row may stretch before their product contracts
+_CENTER_WEIGHT = 0.1  # of the distance to a box's center, beside that to the box: it breaks ties
+
+# With singular maps, a step takes the size of the view by a ratio between these.
+_LEAST_SINGULAR_RATIO = 0.02
+_LARGEST_SINGULAR_RATIO = 0.98
+
+# Without an exact form, pieces coincide if their maps round to the same multiples of 1e-7.
+_KEY_SCALE = 1e7
+_KEY_OFFSET = 0.123  # keeps simple fractions away from where the rounding jumps
 
 _CROWDED = "The deeper it lies, the more the pieces crowd."
 
 
 class FlowRule:
-    """What every step of one flow needs to know. `half_side` is that of the cube that is kept."""
+    """What every step of one flow needs to know.
+
+    Pieces are kept if they reach into the cube with `half_side`, which is the screen's unless it is
+    given. With `counting`, each step also finds the neighbors that the published method counts.
+    """
 
     def __init__(
         self, graph: Graph, half_side: float | None = None, counting: bool = False
     ) -> None:
-        self.graph, self.form = graph, exact.exact_form(graph)
+        self.graph = graph
+        self.form = exact.exact_form(graph)
         self.screen = Screen.of(graph) if counting else None
         self.half_side = Screen.of(graph).half_side if half_side is None else half_side
+
+        # Each step undoes the change of volume, as in the paper. If some map leaves no volume, or
+        # does not lessen it, each step undoes the change of length.
         volumes = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
-        self.singular = bool(volumes.min() < 1e-14 and graph.grid is None) or volumes.max() >= 1
-        # Each step undoes the change of volume, as in the paper; where that is 0, of length.
-        self.logs = np.log(np.maximum(volumes, 1e-300)) / graph.space
-        self.largest_ratio = 0.98 if self.singular else math.exp(self.logs.max())
-        # Later views are centered on control points of the reference piece's own pieces.
-        own = bounds.state_boxes(graph)
-        low, high = own[:, 0].min(axis=0), own[:, 1].max(axis=0)
-        stray = 0.0  # how far a control point can be from its own piece
-        if graph.grid is None:
-            stray = np.linalg.norm(sampling.inner_points(graph), axis=1).max()
-            stray *= self.largest_ratio * max(1.0, graph.ratios.max() ** 8)
-        self.middle, self.reach = (low + high) / 2, (high - low) / 2 + stray
-        self.steps = np.column_stack([0 * self.logs, np.log(graph.chances + 1e-300), self.logs])
+        flattens = graph.grid is None and volumes.min() < _SINGULAR_VOLUME
+        self.by_length = bool(flattens or volumes.max() >= 1)
+        self.log_ratios = np.log(np.maximum(volumes, _TINY)) / graph.space
+        self.log_chances = np.log(graph.chances + _TINY)
+        self.largest_ratio = (
+            _LARGEST_SINGULAR_RATIO if self.by_length else math.exp(self.log_ratios.max())
+        )
+
+        # A box, in any piece's own coordinates, that holds the origins of all later views.
+        boxes = bounds.state_boxes(graph)
+        low = boxes[:, 0].min(axis=0)
+        high = boxes[:, 1].max(axis=0)
+        self.box_center = (low + high) / 2
+        self.box_half_sides = (high - low) / 2 + self._control_point_margin()
+
+    def _control_point_margin(self) -> float:
+        """How far the control point of a piece can be from that piece."""
+        graph = self.graph
+        if graph.grid is not None:
+            return 0.0
+        distance = np.linalg.norm(sampling.inner_points(graph), axis=1).max()
+        stretch = max(1.0, graph.ratios.max() ** _STRETCHING_STEPS)
+        return float(distance * (self.largest_ratio * stretch))
+
+
+class Children(NamedTuple):
+    """The pieces of some pieces."""
+
+    parents: Array  # (n,): the number of the piece that each lies in
+    edges: Array  # (n,)
+    maps: Array  # (n, d, d + 1): view_from_child
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,187 +99,232 @@ class Neighborhood:
     """Piece 0 is the reference piece."""
 
     rule: FlowRule
-    states: Array
-    maps: Array  # (n, d, d + 1): view_from_piece
-    integers: Array | None  # reference_from_piece, exactly
-    direction: Array | None  # a multiple of the linear part of reference_from_view, in integers
-    logs: Array  # (n, 3): the logarithms of multiplicity, of mass, and of size
-    counted: Array  # (n,) bool: whether the published program would still hold the piece
-    words: Array | None  # (n,) tuples, if the pieces' own words are followed
+    pieces: Pieces
+    orientation: Array | None  # see orientation.py; None if the maps have no exact form
     origin: Array  # this view's origin in the one before
     ratio: float = 1.0  # the size of this view in the one before
 
     @classmethod
     def start(cls, rule: FlowRule, *, with_words: bool = False) -> Neighborhood:
-        integers = direction = None
-        if rule.form is not None:
-            size = rule.form.maps.shape[1]
-            integers, direction = (
-                np.eye(size, dtype=np.int64)[None],
-                np.eye(size - 1, dtype=int).astype(object),
-            )
-        maps = affine.identity(rule.graph.space)[None]
-        words = np.fromiter([()], object) if with_words else None
-        logs, counted = np.zeros((1, 3)), np.ones(1, bool)
-        return cls(
-            rule, np.zeros(1, int), maps, integers, direction, logs, counted, words, maps[0, :, -1]
+        """The whole set as the reference piece."""
+        form = rule.form
+        whole = Pieces(
+            states=np.zeros(1, int),
+            maps=affine.identity(rule.graph.space)[None],
+            integers=None if form is None else np.eye(form.maps.shape[1], dtype=np.int64)[None],
+            log_multiplicities=np.zeros(1),
+            log_masses=np.zeros(1),
+            log_sizes=np.zeros(1),
+            counted=np.ones(1, bool),
+            words=np.fromiter([()], object) if with_words else None,
         )
+        unturned = None if form is None else orientation.unturned(form)
+        return cls(rule, whole, unturned, origin=np.zeros(rule.graph.space))
 
     @property
-    def choices(self) -> Array:
-        """The reference piece's pieces, from 1, that can be magnified for ever."""
-        graph = self.rule.graph
-        return np.flatnonzero(graph.endless[graph.targets[graph.edges(self.states[0])]]) + 1
+    def states(self) -> Array:
+        return self.pieces.states
+
+    @property
+    def maps(self) -> Array:
+        return self.pieces.maps
+
+    @property
+    def integers(self) -> Array | None:
+        return self.pieces.integers
+
+    @property
+    def counted(self) -> Array:
+        return self.pieces.counted
+
+    @property
+    def log_multiplicities(self) -> Array:
+        return self.pieces.log_multiplicities
+
+    logs = property(lambda self: self.log_multiplicities[:, None])  # ALIAS
 
     @property
     def neighbor_count(self) -> int:
         return int(np.count_nonzero(self.counted[1:]))
 
-    @cached_property
-    def children(self) -> tuple[Array, Array, Array]:
-        """Every piece's pieces: their parents, their edges and their maps into this view."""
-        return _children(self.rule.graph, self)
+    @property
+    def choices(self) -> Array:
+        """The reference piece's pieces, from 1, that can be magnified for ever."""
+        graph = self.rule.graph
+        states = graph.targets[graph.edges(self.states[0])]
+        return np.flatnonzero(graph.endless[states]) + 1
 
-    def child_word(self, child: int) -> tuple[int, ...]:
+    @property
+    def first_edge(self) -> int:
+        """The edge that leads to piece 1 of the reference piece. The others follow it in turn."""
+        return int(self.rule.graph.first[self.states[0]])
+
+    @cached_property
+    def children(self) -> Children:
+        """Every piece's pieces. The reference piece's come first."""
+        return _children_of(self.pieces, self.rule.graph)
+
+    def forget_children(self) -> None:
+        """Free their memory, in a neighborhood that is kept but will not be magnified again."""
+        vars(self).pop("children", None)
+
+    def nearest_child(self, point: Array) -> int:
+        """The number in `children` of the one nearest to a point, of those that can be entered."""
+        graph = self.rule.graph
+        _, edges, maps = self.children
+        states = graph.targets[edges]
+        boxes = sampling.boxes(graph, states, maps)
+        to_box = np.linalg.norm(np.clip(point, boxes[:, 0], boxes[:, 1]) - point, axis=1)
+        to_center = np.linalg.norm(boxes.mean(axis=1) - point, axis=1)
+        has_size = np.linalg.norm(maps[:, :, :-1], axis=(1, 2)) > _FLATTENED
+        distances = to_box + _CENTER_WEIGHT * to_center
+        return int(np.where(graph.endless[states] & has_size, distances, np.inf).argmin())
+
+    def word_of(self, piece: int) -> Word:
+        """From the whole set. The flow must have been started `with_words`."""
+        assert self.pieces.words is not None
+        word: Word = self.pieces.words[piece]
+        return word
+
+    def child_word(self, child: int) -> Word:
         """The word of one of `children`, from the whole set."""
-        parents, edges, _ = self.children
-        assert self.words is not None
-        first = self.rule.graph.first[self.states[parents[child]]]
-        return (*self.words[parents[child]], int(edges[child] - first + 1))
+        parent = self.children.parents[child]
+        first_edge = self.rule.graph.first[self.states[parent]]
+        return (*self.word_of(parent), int(self.children.edges[child] - first_edge + 1))
 
     def view(self, order: int | None = None) -> View:
-        masses = np.exp(self.logs[:, 1] - self.logs[:, 1].max())
+        log_masses = self.pieces.log_masses
+        masses = np.exp(log_masses - log_masses.max())
         return View(self.rule.graph, self.states, self.maps, order, masses=masses)
 
     def magnified(self, piece: int) -> Neighborhood:
-        rule, graph = self.rule, self.rule.graph
-        chosen = int(graph.first[self.states[0]]) + piece - 1
-        reference = affine.chain(self.maps[0], graph.maps[chosen])
-        ratio = math.exp(rule.logs[chosen])
-        if rule.singular:
-            ratio = float(np.clip(affine.stretches(reference)[0], 0.02, rule.largest_ratio))
-        origin = reference[:, -1]
-        middle = reference[:, :-1] @ rule.middle / ratio
-        reach = np.abs(reference[:, :-1]) @ rule.reach / ratio + rule.largest_ratio * rule.half_side
-        low, high = (
-            np.minimum(middle - reach, -rule.half_side),
-            np.maximum(middle + reach, rule.half_side),
-        )
-        window = origin + ratio * np.array([low, high])
+        """One step of the flow: a piece of the reference piece, from 1, takes its place."""
+        edge = self.first_edge + piece - 1
+        view_from_chosen = affine.chain(self.maps[0], self.rule.graph.maps[edge])
+        origin = view_from_chosen[:, -1]
+        ratio = self._ratio(edge, view_from_chosen)
+        window = origin + ratio * self._needed_box(view_from_chosen, ratio)
+        pieces = self._refined(piece, ratio, window)
+        return self._rescaled(pieces, edge, origin, ratio)
 
-        # The reference piece is always split; another as long as it is larger than the new one.
-        batch = Batch(self.states, self.maps, self.integers, self.logs, self.counted, self.words)
-        large = self._larger(batch, ratio)
-        large[0] = True
-        parts = [] if large.all() else [self._seen(batch.where(~large), window)]
-        children = self.children if large.all() else _children(graph, batch.where(large))
-        batch = self._split(batch.where(large), children, window, first=piece - 1)
-        while (large := self._larger(batch, ratio))[1:].any():
-            large[0] = False
-            finer = self._split(batch.where(large), _children(graph, batch.where(large)), window)
-            batch = _joined([batch.where(~large), finer])
-        return self._rescaled(chosen, ratio, origin, _joined([batch, *parts]))
+    def _ratio(self, edge: int, view_from_chosen: Array) -> float:
+        rule = self.rule
+        if not rule.by_length:
+            return math.exp(rule.log_ratios[edge])
+        longest = affine.stretches(view_from_chosen)[0]
+        return float(np.clip(longest, _LEAST_SINGULAR_RATIO, rule.largest_ratio))
 
-    def _seen(self, batch: Batch, window: Array) -> Batch:
-        return batch.where(sampling.meets(sampling.boxes(self.rule.graph, *batch[:2]), window))
+    def _needed_box(self, view_from_chosen: Array, ratio: float) -> Array:
+        """(2, d), in the next view: a box that holds its own cube and those of all later views."""
+        rule = self.rule
+        linear = view_from_chosen[:, :-1]
+        center = linear @ rule.box_center / ratio
+        later_half_side = rule.largest_ratio * rule.half_side
+        half_sides = np.abs(linear) @ rule.box_half_sides / ratio + later_half_side
+        low = np.minimum(center - half_sides, -rule.half_side)
+        high = np.maximum(center + half_sides, rule.half_side)
+        return np.array([low, high])
+
+    def _refined(self, piece: int, ratio: float, window: Array) -> Pieces:
+        """The chosen piece, then all in the window, split until none is larger than it."""
+        graph = self.rule.graph
+        is_large = self._are_larger(self.pieces, ratio)
+        is_large[0] = True
+        large = self.pieces.where(is_large)
+        if is_large.all():
+            children = self.children
+            unsplit = []
+        else:
+            children = _children_of(large, graph)
+            small = self.pieces.where(~is_large)
+            unsplit = [small.where(_meet(graph, small.states, small.maps, window))]
+        pieces = self._split(large, children, window, in_front=piece - 1)
+        while True:
+            is_large = self._are_larger(pieces, ratio)
+            is_large[0] = False
+            if not is_large.any():
+                return Pieces.joined([pieces, *unsplit])
+            large = pieces.where(is_large)
+            finer = self._split(large, _children_of(large, graph), window)
+            pieces = Pieces.joined([pieces.where(~is_large), finer])
+
+    def _are_larger(self, pieces: Pieces, ratio: float) -> Array:
+        if self.rule.by_length:
+            return np.asarray(affine.stretches(pieces.maps)[:, 0] > ratio * (1 + _EQUAL_SIZES))
+        return np.asarray(pieces.log_sizes > math.log(ratio) + _EQUAL_SIZES)
 
     def _split(
-        self, batch: Batch, children: tuple[Array, Array, Array], window: Array, first: int = -1
-    ) -> Batch:
-        """The children that meet the window, with child `first` in front."""
-        rule, (parents, edges, maps) = self.rule, children
-        states = rule.graph.targets[edges]
-        kept = np.flatnonzero(sampling.meets(sampling.boxes(rule.graph, states, maps), window))
-        if first >= 0:
-            kept = np.concatenate([[first], kept[kept != first]])
-        parents, edges, integers = parents[kept], edges[kept], None
-        if rule.form is not None and batch.integers is not None:
-            integers = exact.product(batch.integers[parents], rule.form.maps[edges])
-        logs = batch.logs[parents] + rule.steps[edges]
+        self, pieces: Pieces, children: Children, window: Array, in_front: int | None = None
+    ) -> Pieces:
+        """The children that meet the window, after the child with the number `in_front`."""
+        rule = self.rule
+        graph = rule.graph
+        states = graph.targets[children.edges]
+        kept = np.flatnonzero(_meet(graph, states, children.maps, window))
+        if in_front is not None:
+            kept = np.concatenate([[in_front], kept[kept != in_front]])
+        parents = children.parents[kept]
+        edges = children.edges[kept]
+        integers = None
+        if rule.form is not None and pieces.integers is not None:
+            integers = exact.product(pieces.integers[parents], rule.form.maps[edges])
         words = None
-        if batch.words is not None:
-            pieces = (edges - rule.graph.first[batch.states[parents]] + 1).tolist()
-            words = np.fromiter(((*w, p) for w, p in zip(batch.words[parents], pieces)), object)
-        return Batch(states[kept], maps[kept], integers, logs, batch.counted[parents], words)
-
-    def _larger(self, batch: Batch, ratio: float) -> Array:
-        if self.rule.singular:
-            return np.asarray(affine.stretches(batch.maps)[:, 0] > ratio * (1 + 1e-6))
-        return np.asarray(batch.logs[:, 2] > math.log(ratio) + 1e-6)
-
-    def _rescaled(self, chosen: int, ratio: float, origin: Array, batch: Batch) -> Neighborhood:
-        """Magnify, and merge the pieces that coincide."""
-        states, maps, integers, logs, counted, words = batch
-        rule, form, direction = self.rule, self.rule.form, None
-        if form is None or integers is None or self.direction is None:
-            maps = affine.assemble(maps[:, :, :-1], maps[:, :, -1] - origin) / ratio
-            keys = np.round(maps / np.append(np.ones(len(origin)), rule.half_side) * 1e7 + 0.123)
-        else:
-            keys = integers = exact.reduced(exact.product(form.inverses[chosen], integers))
-            direction = _shortened(form.inverses[chosen, :-1, :-1].astype(object) @ self.direction)
-            maps = _unit_inverse(direction, form) @ form.floats(integers)
-        first, kind = distinct_rows(np.column_stack([states, keys.reshape(len(keys), -1)]))
-        merged, held = logs[first], counted[first]
-        if len(first) < len(kind):
-            merged[:, :2] = -np.inf
-            np.logaddexp.at(merged[:, :2], kind, logs[:, :2])
-            np.logical_or.at(held, kind, counted)
-        front = np.concatenate([kind[:1], np.delete(np.arange(len(first)), kind[0])])
-        first, merged, held = first[front], merged[front] - [0, *merged[kind[0], 1:]], held[front]
-        limits.NEIGHBORS.check(len(first), "the view", _CROWDED)
-        states, maps = states[first], maps[first]
-        if rule.screen is not None:
-            held[1:][held[1:]] = rule.screen.shows(states[1:][held[1:]], maps[1:][held[1:]])
-        integers = None if integers is None else integers[first]
-        words = None if words is None else words[first]
-        return Neighborhood(
-            rule, states, maps, integers, direction, merged, held, words, origin, ratio
+        if pieces.words is not None:
+            numbers = (edges - graph.first[pieces.states[parents]] + 1).tolist()
+            extended = ((*word, number) for word, number in zip(pieces.words[parents], numbers))
+            words = np.fromiter(extended, object)
+        return Pieces(
+            states=states[kept],
+            maps=children.maps[kept],
+            integers=integers,
+            log_multiplicities=pieces.log_multiplicities[parents],
+            log_masses=pieces.log_masses[parents] + rule.log_chances[edges],
+            log_sizes=pieces.log_sizes[parents] + rule.log_ratios[edges],
+            counted=pieces.counted[parents],
+            words=words,
         )
 
-
-class Batch(NamedTuple):
-    """Some pieces, with the same columns as a Place."""
-
-    states: Array
-    maps: Array
-    integers: Array | None
-    logs: Array
-    counted: Array
-    words: Array | None
-
-    def where(self, kept: Array) -> Batch:
-        if kept.all():
-            return self
-        columns: list[Any] = [None if column is None else column[kept] for column in self]
-        return Batch(*columns)
-
-
-def _joined(batches: list[Batch]) -> Batch:
-    if len(batches) == 1:
-        return batches[0]
-    columns: list[Any] = [None if c[0] is None else np.concatenate(c) for c in zip(*batches)]
-    return Batch(*columns)
+    def _rescaled(self, pieces: Pieces, edge: int, origin: Array, ratio: float) -> Neighborhood:
+        """The next neighborhood, from its pieces as they lie in this one."""
+        rule = self.rule
+        if rule.form is None or self.orientation is None:
+            turned = None
+            pieces = _magnified_in_floats(pieces, origin, ratio, rule.half_side)
+        else:
+            turned = orientation.of_child(self.orientation, rule.form, edge)
+            pieces = _magnified_exactly(pieces, rule.form, edge, turned)
+        limits.NEIGHBORS.check(len(pieces.states), "the view", _CROWDED)
+        # Merging has copied every column, so these change no other neighborhood.
+        pieces.log_masses[:] -= pieces.log_masses[0]
+        pieces.log_sizes[:] -= pieces.log_sizes[0]
+        if rule.screen is not None:
+            held = np.flatnonzero(pieces.counted)[1:]
+            pieces.counted[held] = rule.screen.shows(pieces.states[held], pieces.maps[held])
+        return Neighborhood(rule, pieces, turned, origin, ratio)
 
 
-def _children(graph: Graph, pieces: Batch | Neighborhood) -> tuple[Array, Array, Array]:
+def _magnified_in_floats(pieces: Pieces, origin: Array, ratio: float, half_side: float) -> Pieces:
+    """In the next view, with those that coincide merged."""
+    maps = affine.assemble(pieces.maps[:, :, :-1], pieces.maps[:, :, -1] - origin) / ratio
+    column_units = np.append(np.ones(len(origin)), half_side)
+    keys = np.round(maps / column_units * _KEY_SCALE + _KEY_OFFSET)
+    return pieces._replace(maps=maps).merged(keys)
+
+
+def _magnified_exactly(pieces: Pieces, form: exact.Exact, edge: int, turned: Array) -> Pieces:
+    """In the next view, whose orientation is `turned`, with those that coincide merged."""
+    assert pieces.integers is not None
+    integers = exact.reduced(exact.product(form.inverses[edge], pieces.integers))
+    maps = orientation.view_from_reference(turned, form) @ form.floats(integers)
+    return pieces._replace(maps=maps, integers=integers).merged(integers)
+
+
+def _children_of(pieces: Pieces, graph: Graph) -> Children:
     count = (graph.first[pieces.states + 1] - graph.first[pieces.states]).sum()
     limits.PIECES.check(count, "the view", _CROWDED)
     parents, edges = graph.children(pieces.states)
-    return parents, edges, affine.chain(pieces.maps[parents], graph.maps[edges])
+    return Children(parents, edges, affine.chain(pieces.maps[parents], graph.maps[edges]))
 
 
-def _shortened(direction: Array) -> Array:
-    """Without common factors. A turn by an irrational angle needs ever more digits: keep
-    the top.
-    """
-    entries = direction.ravel().tolist()
-    common, bits = math.gcd(*entries), max(map(int.bit_length, entries))
-    return (
-        direction >> bits - _DIRECTION_BITS // 2 if bits > _DIRECTION_BITS else direction // common
-    )
-
-
-def _unit_inverse(direction: Array, form: exact.Exact) -> Array:
-    scaled = (direction / max(map(abs, direction.flat))).astype(float)
-    linear = form.projection @ scaled @ form.section[:-1, :-1]
-    return np.asarray(np.linalg.inv(linear) * abs(np.linalg.det(linear)) ** (1 / len(linear)))
+def _meet(graph: Graph, states: Array, maps: Array, window: Array) -> Array:
+    return sampling.meets(sampling.boxes(graph, states, maps), window)

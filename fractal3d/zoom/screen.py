@@ -8,6 +8,7 @@ the first level with 40,000 pieces, a is its greatest norm, and the screen is th
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,13 +17,29 @@ from ..model import affine, bounds
 from ..model.graph import Graph
 from ..model.numbers import Array
 
-_CLOUD, _LARGEST_CLOUD, _CHUNK, _BATCH = 40_000, 2_000_000, 256, 1000
+_LEAST_POINTS = 40_000
+_MOST_POINTS = 2_000_000
+_HIGHEST_LEVEL = 60
+_RUN_LENGTH = 256  # points
+_SAMPLES = 24  # about this many points of a cloud are tried first
+_BATCH = 1000  # pieces that are tested at once
+_MOST_KEPT_CLOUDS = 16
+_ROUNDING = 1e-9  # of the half side: a bound must miss the screen by more to rule anything out
+
+
+class _Cloud(NamedTuple):
+    """A standard cloud, in runs of neighboring points with a ball around each."""
+
+    runs: Array  # (runs, _RUN_LENGTH, d)
+    centers: Array  # (runs, d)
+    radii: Array  # (runs,)
+    box: Array  # (2, d)
 
 
 class Screen:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self._clouds: dict[int, tuple[Array, Array, Array, Array]] = {}
+        self._clouds: dict[int, _Cloud] = {}
 
     @classmethod
     def of(cls, graph: Graph) -> Screen:
@@ -31,9 +48,10 @@ class Screen:
     @cached_property
     def radius(self) -> float:
         """The paper's a. With several states, the farthest that any of them reaches."""
-        points = (
-            self.cloud(0) if self.graph.states == 1 else np.concatenate(bounds.leaves(self.graph))
-        )
+        if self.graph.states == 1:
+            points = self.cloud(0)
+        else:
+            points = np.concatenate(bounds.leaves(self.graph))
         return float(np.linalg.norm(points, axis=1).max()) or 1.0
 
     @property
@@ -41,72 +59,80 @@ class Screen:
         return 3 * self.radius
 
     def cloud(self, state: int) -> Array:
-        return self._chunks(state)[0].reshape(-1, self.graph.space)
+        return self._cloud(state).runs.reshape(-1, self.graph.space)
 
-    def _chunks(self, state: int) -> tuple[Array, Array, Array, Array]:
-        """The cloud in runs of neighboring points, each run's center and radius, and its box."""
+    def _cloud(self, state: int) -> _Cloud:
         if state not in self._clouds:
-            graph = self.graph
-
-            def count(level: int) -> int:
-                return sum(graph.census(level, [state]).values())
-
-            level = limits.highest_order(
-                lambda k: count(k - 1) < _CLOUD and count(k) <= _LARGEST_CLOUD, 60
-            )
-            states, maps = np.array([state]), affine.identity(graph.space)[None]
-            for _ in range(max(level, 1)):
-                parents, edges = graph.children(states)
-                if len(edges):
-                    states, maps = (
-                        graph.targets[edges],
-                        affine.chain(maps[parents], graph.maps[edges]),
-                    )
-            points = np.pad(maps[:, :, -1], ((0, -len(maps) % _CHUNK), (0, 0)), "edge")
-            runs = points.reshape(-1, _CHUNK, graph.space)
-            centers = (runs.min(axis=1) + runs.max(axis=1)) / 2
-            radii = np.linalg.norm(runs - centers[:, None], axis=2).max(axis=1)
-            if len(self._clouds) > 16:
+            if len(self._clouds) > _MOST_KEPT_CLOUDS:
                 self._clouds.clear()
-            self._clouds[state] = runs, centers, radii, np.array([points.min(0), points.max(0)])
+            self._clouds[state] = _in_runs(_control_points(self.graph, state))
         return self._clouds[state]
 
     def shows(self, states: Array, maps: Array) -> Array:
         """Which of the mapped states have a point of their cloud on the screen."""
         shown = np.zeros(len(states), bool)
-        for state in np.unique(states).tolist() if self.graph.states > 1 else [0]:
+        present = np.unique(states).tolist() if self.graph.states > 1 else [0]
+        for state in present:
             own = np.flatnonzero(states == state)
             for start in range(0, len(own), _BATCH):
                 batch = own[start : start + _BATCH]
-                shown[batch] = self._shows(state, maps[batch])
-        return shown
-
-    def _shows(self, state: int, maps: Array) -> Array:
-        """Decide by a few points, then by the box, then by runs, and only then point by point."""
-        runs, centers, radii, box = self._chunks(state)
-        side = self.half_side
-        shown: Array = np.asarray(
-            (_reach(maps, runs[:: max(1, len(runs) // 24), 0]) < side).any(axis=1)
-        )
-        middle = affine.apply(maps, box.mean(axis=0, keepdims=True))[:, 0]
-        gap = np.abs(middle) - np.abs(maps[:, :, :-1]) @ (box[1] - box[0]) / 2
-        doubtful = np.flatnonzero(~shown & (gap.max(axis=1) < side * (1 + 1e-9)))
-        if len(doubtful):
-            maps = maps[doubtful]
-            margins = np.linalg.norm(maps[:, :, :-1], axis=2).max(axis=1)[:, None] * radii
-            distances = _reach(maps, centers) - side
-            sure = (distances + margins < 0).any(axis=1)
-            pieces, near = np.nonzero((distances - margins < 1e-9 * side) & ~sure[:, None])
-            inside = (
-                np.abs(maps[pieces, :, :-1] @ runs[near].mT + maps[pieces, :, -1:]).max(axis=1)
-                < side
-            )
-            sure[pieces[inside.any(axis=1)]] = True
-            shown[doubtful] = sure
+                shown[batch] = _has_point_inside(self._cloud(state), maps[batch], self.half_side)
         return shown
 
 
-def _reach(maps: Array, points: Array) -> Array:
+def _control_points(graph: Graph, state: int) -> Array:
+    def count(level: int) -> int:
+        return sum(graph.census(level, [state]).values())
+
+    def is_needed(level: int) -> bool:
+        return count(level - 1) < _LEAST_POINTS and count(level) <= _MOST_POINTS
+
+    states = np.array([state])
+    maps = affine.identity(graph.space)[None]
+    for _ in range(max(limits.highest_order(is_needed, _HIGHEST_LEVEL), 1)):
+        parents, edges = graph.children(states)
+        if len(edges):
+            states = graph.targets[edges]
+            maps = affine.chain(maps[parents], graph.maps[edges])
+    return maps[:, :, -1]
+
+
+def _in_runs(points: Array) -> _Cloud:
+    padded = np.pad(points, ((0, -len(points) % _RUN_LENGTH), (0, 0)), "edge")
+    runs = padded.reshape(-1, _RUN_LENGTH, points.shape[1])
+    centers = (runs.min(axis=1) + runs.max(axis=1)) / 2
+    radii = np.linalg.norm(runs - centers[:, None], axis=2).max(axis=1)
+    return _Cloud(runs, centers, radii, np.array([padded.min(axis=0), padded.max(axis=0)]))
+
+
+def _has_point_inside(cloud: _Cloud, maps: Array, half_side: float) -> Array:
+    """For each map. A few points or the cloud's box decide most, and the runs decide the rest."""
+    samples = cloud.runs[:: max(1, len(cloud.runs) // _SAMPLES), 0]
+    inside = np.asarray((_max_norms(maps, samples) < half_side).any(axis=1))
+    low, high = cloud.box
+    box_centers = affine.apply(maps, cloud.box.mean(axis=0, keepdims=True))[:, 0]
+    box_gaps = np.abs(box_centers) - np.abs(maps[:, :, :-1]) @ (high - low) / 2
+    box_meets = box_gaps.max(axis=1) < half_side * (1 + _ROUNDING)
+    doubtful = np.flatnonzero(~inside & box_meets)
+    if len(doubtful):
+        inside[doubtful] = _has_point_inside_by_runs(cloud, maps[doubtful], half_side)
+    return inside
+
+
+def _has_point_inside_by_runs(cloud: _Cloud, maps: Array, half_side: float) -> Array:
+    """Only the runs whose balls cross the screen's wall are tested point by point."""
+    radii = np.linalg.norm(maps[:, :, :-1], axis=2).max(axis=1)[:, None] * cloud.radii
+    beyond_wall = _max_norms(maps, cloud.centers) - half_side
+    inside = np.asarray((beyond_wall + radii < 0).any(axis=1))
+    crosses_wall = beyond_wall - radii < _ROUNDING * half_side
+    pieces, runs = np.nonzero(crosses_wall & ~inside[:, None])
+    images = maps[pieces, :, :-1] @ cloud.runs[runs].mT + maps[pieces, :, -1:]
+    run_shows = (np.abs(images).max(axis=1) < half_side).any(axis=1)
+    inside[pieces[run_shows]] = True
+    return inside
+
+
+def _max_norms(maps: Array, points: Array) -> Array:
     """(maps, points): the largest coordinate of each image, in size."""
     count, space, _ = maps.shape
     rows = maps.transpose(1, 0, 2).reshape(-1, space + 1)

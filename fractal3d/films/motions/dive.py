@@ -22,12 +22,12 @@ class Dive:
         self.graph, self.size = graph, float(np.ptp(box, axis=1).max()) or 1.0
         start = Neighborhood.start(FlowRule(graph, float(np.abs(box).max()) + self.size))
         self.word: list[int] = []
-        self.spots = [Location((), start, start.origin, 0.0)]
+        self.spots = [Location(start, start.origin, 0.0)]
         self._points: list[Array] = []
 
     @property
     def place(self) -> Neighborhood:
-        return self.spots[-1].place
+        return self.spots[-1].neighborhood
 
     @property
     def log_unit(self) -> float:
@@ -35,10 +35,9 @@ class Dive:
 
     def extend(self, piece: int) -> None:
         limits.DIVE.check(len(self.word) + 1, "the zoom")
-        above, place = self.spots[-1], self.place.magnified(piece)
-        above.place.__dict__.pop("children", None)
-        origin = above.origin + math.exp(above.log_unit) * place.origin
-        self.spots.append(Location((), place, origin, above.log_unit + math.log(place.ratio)))
+        above = self.spots[-1]
+        self.spots.append(above.below(piece))
+        above.neighborhood.forget_children()
         self.word.append(piece)
 
     def locate(self, log_radius: float) -> tuple[Location, Array, float]:

@@ -68,7 +68,7 @@ def extend_visibly(
                 edge = trail[0]
             else:  # nothing of the reference piece is in sight: take the piece nearest to the aim
                 centers = affine.apply(
-                    affine.chain(place.maps[0], graph.maps[edges]), place.rule.middle[None]
+                    affine.chain(place.maps[0], graph.maps[edges]), place.rule.box_center[None]
                 )
                 edge, trail = edges[np.linalg.norm(centers[:, 0] - aim, axis=1).argmin()], None
             if 3 * distance > dive.size * max(graph.ratios[edge], 0.02):

@@ -21,7 +21,8 @@ from ...pictures.lens import Lens, rotation_matrix, unit
 from ...pictures.shot import Shot
 from ...pictures.trace.shot import SolidShot
 from ...tracers.probing import clearance
-from ...zoom.flow import check_word, choose
+from ...zoom.flow import check_word
+from ...zoom.strategies import random_piece
 from . import steering
 from .curves import smoothstep, spline_weights
 from .dive import Dive
@@ -106,7 +107,7 @@ class Zoom(Motion):
         if isinstance(self.base, SolidShot):
             steering.extend_visibly(dive, self.base.lens, is_long_enough, random)
         while not is_long_enough():
-            dive.extend(choose(dive.place, 3, random.random()))
+            dive.extend(random_piece(dive.place, 3, random.random()))
         units = [spot.log_unit for spot in dive.spots]
         self.levels = (
             float(np.interp(_RATE * seconds, np.negative(units), range(len(units))))
