@@ -28,7 +28,7 @@ def open_viewer(source: Any, options: ShowOptions, plotter: bool) -> Any:
             "there is no screen with OpenGL to open a window on. `fractal3d studio` runs in a "
             "browser, and `fractal3d render` makes pictures without a screen."
         )
-    from .window import Window
+    from .window import Window  # loads pyvista
 
     window = Window(source, options)
     return window.plotter if plotter else window.plotter.show()
@@ -46,11 +46,7 @@ def _has_screen() -> bool:
     if not os.environ.get("DISPLAY"):
         return False
     try:
-        return (
-            subprocess.run(
-                [sys.executable, "-c", _PROBE], capture_output=True, timeout=60
-            ).returncode
-            == 0
-        )
+        probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, timeout=60)
     except subprocess.TimeoutExpired:
         return False
+    return probe.returncode == 0

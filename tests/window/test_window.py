@@ -1,3 +1,4 @@
+import itertools
 import os
 import subprocess
 import sys
@@ -14,16 +15,9 @@ import fractal3d as f3
 
 @pytest.fixture(scope="module")
 def screen():
-    command = [
-        program("Xvfb"),
-        "-displayfd",
-        "1",
-        "-screen",
-        "0",
-        "1100x800x24",
-        "-nolisten",
-        "tcp",
-    ]
+    size = ["-screen", "0", "1100x800x24"]
+    # Without -noreset the server restarts after each screenshot, and refuses a client meanwhile.
+    command = [program("Xvfb"), "-displayfd", "1", *size, "-nolisten", "tcp", "-noreset"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         yield os.environ | {"DISPLAY": f":{server.stdout.readline().strip()}"}
         server.terminate()
@@ -33,21 +27,16 @@ def until(condition):
     deadline = time.monotonic() + 60
     while not (found := condition()):
         assert time.monotonic() < deadline
-        time.sleep(0.3)
+        time.sleep(0.1)
     return found
 
 
 def test_the_real_window_takes_a_slider_move_a_click_and_keys(screen, tmp_path):
     def shares():
-        """How much of the window is warm, as the plain solid is, and how much cool, as
-        neighbors are.
-        """
-        image = ImageGrab.grab(xdisplay=screen["DISPLAY"])
-        image.save(tmp_path / "window.png")
-        pixels = np.asarray(image, int)[130:680]
-        return np.mean(pixels[..., 0] > pixels[..., 2] + 25), np.mean(
-            pixels[..., 2] > pixels[..., 0] + 25
-        )
+        """How much of the window is warm, as the plain solid is, and cool, as neighbors are."""
+        pixels = np.asarray(ImageGrab.grab(xdisplay=screen["DISPLAY"]), int)[130:680]
+        warmth = pixels[..., 0] - pixels[..., 2]
+        return np.mean(warmth > 25), np.mean(warmth < -25)
 
     def do(actions):
         subprocess.run([program("xdotool"), *actions.split()], env=screen, check=True)
@@ -97,31 +86,29 @@ def test_the_real_window_takes_a_slider_move_a_click_and_keys(screen, tmp_path):
     assert f3.Scene.load(tmp_path / "vicsek-1.toml").fractal.pieces() == 7
 
 
-SILHOUETTE = """
+SILHOUETTES = """
 import sys, numpy, pyvista, fractal3d
 pyvista.OFF_SCREEN = True
-plotter = fractal3d.show(sys.argv[1], order=2, camera=sys.argv[2], plotter=True)
-plotter.show(auto_close=False)
-numpy.save(sys.argv[3], numpy.isfinite(plotter.get_image_depth()))
+for name, camera in zip(sys.argv[1::2], sys.argv[2::2]):
+    plotter = fractal3d.show(name, order=2, camera=camera, plotter=True)
+    plotter.show(auto_close=False)
+    numpy.save(name, numpy.isfinite(plotter.get_image_depth()))
 """
+CAMERAS = {
+    "menger": "position=3,1,2 target=0.4,0.5,0.6 fov=40",
+    "sierpinski-tetrahedron": "azimuth=20 orthographic",
+}
 
 
-@pytest.mark.parametrize(
-    ("name", "camera"),
-    [
-        ("menger", "position=3,1,2 target=0.4,0.5,0.6 fov=40"),
-        ("sierpinski-tetrahedron", "azimuth=20 orthographic"),
-    ],
-)
-def test_pyvista_and_the_tracer_share_one_camera(screen, tmp_path, name, camera):
-    subprocess.run(
-        [sys.executable, "-c", SILHOUETTE, name, camera, tmp_path / "s.npy"], env=screen, check=True
-    )
-    drawn = np.load(tmp_path / "s.npy")[110:690]
-    traced = (
-        cover(name, order=2, camera=camera, resolution=(1100, 800), quality="draft")[110:690] > 0.5
-    )
-    assert (drawn & traced).sum() / (drawn | traced).sum() > 0.98
+def test_pyvista_and_the_tracer_share_one_camera(screen, tmp_path):
+    command = [sys.executable, "-c", SILHOUETTES, *itertools.chain(*CAMERAS.items())]
+    subprocess.run(command, env=screen, cwd=tmp_path, check=True)
+    between_the_labels = slice(110, 690)
+    for name, camera in CAMERAS.items():
+        drawn = np.load(tmp_path / f"{name}.npy")[between_the_labels]
+        covered = cover(name, order=2, camera=camera, resolution=(1100, 800), quality="draft")
+        traced = covered[between_the_labels] > 0.5
+        assert (drawn & traced).sum() / (drawn | traced).sum() > 0.98, name
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs X11's DISPLAY")
