@@ -14,11 +14,10 @@ def serve(port: int, *, open_browser: bool) -> None:
     try:
         import uvicorn
 
-        from .server import make_app
+        from .designs import warm_up
+        from .server import make_app  # needs the extra's starlette
     except ImportError:
         raise missing_extra("the studio", "studio") from None
-    from .designs import warm_up
-
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
@@ -27,7 +26,8 @@ def serve(port: int, *, open_browser: bool) -> None:
         ) from None
     # Without this, each small reply waits 40 ms for the browser's acknowledgment.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    port, token = listener.getsockname()[1], secrets.token_urlsafe(18)
+    _, port = listener.getsockname()
+    token = secrets.token_urlsafe(18)
     address = f"http://127.0.0.1:{port}/?token={token}"
     print(f"The studio is at {address}\nCtrl-C stops it.", flush=True)
     threading.Thread(target=warm_up, daemon=True).start()

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 from .. import limits
+from ..jobs import running
+from ..jobs.recording import scene_text
 from ..model.fractal import Fractal
 from ..options import FilmOptions, JobOptions, MeshOptions, RenderOptions
 from . import requests
@@ -19,7 +22,21 @@ _HIGHEST_SVG_ORDER = 16
 _MOST_TRIANGLES = 2 * limits.DEFAULT_TRIANGLES  # at a stated order
 
 
-def jobs_for(request: requests.Download) -> dict[str, tuple[str, str, JobOptions]]:
+def make(request: requests.Download, folder: Path) -> Path:
+    """Write the file that is asked for into the folder."""
+    jobs = _jobs_for(request)
+    if request.format == "toml":
+        _, picture_name, _ = jobs["png"]
+        scene = (folder / picture_name).with_suffix(".toml")
+        text = scene_text(request.fractal, jobs["png"], jobs["stl"], jobs["mp4"])
+        scene.write_text(text, encoding="utf-8")
+        return scene
+    kind, name, options = jobs[request.format]
+    running.run(kind, fractal_of(request.fractal), folder / name, options)
+    return folder / name
+
+
+def _jobs_for(request: requests.Download) -> dict[str, tuple[str, str, JobOptions]]:
     """For each format, the job that makes it: its kind, its file's name and its options."""
     fractal = fractal_of(request.fractal)
     stem = re.sub(r"[^A-Za-z0-9_+-]+", "-", fractal.name)[:_LONGEST_NAME].strip("-") or "fractal"

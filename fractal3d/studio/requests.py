@@ -13,7 +13,8 @@ MOST_BYTES = 3_000_000
 MOST_CELLS = 64**3
 MOST_MAPS = 500
 MOST_PIXELS = 2560 * 1600
-LIVE_SECONDS, DOWNLOAD_SECONDS = 60, 900
+LIVE_SECONDS = 60
+DOWNLOAD_SECONDS = 900
 MOST_DOWNLOADS = 2
 
 Share = Annotated[float, Field(ge=-50, le=50)]
@@ -46,8 +47,7 @@ class Frame(Design):
     height: int = Field(ge=2, le=4096)
     quality: Literal["draft", "good"] = "draft"
     zoom: tuple[Share, Share, Share] = (0, 0, 0)
-    """The pointer, right of and above the center in picture heights, and the logarithm of the zoom.
-    """
+    """The pointer, from the center in picture heights, and the logarithm of the zoom."""
     pan: tuple[Share, Share] = (0, 0)
 
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 import asyncio
 import json
 import secrets
-import sys
-import tempfile
 import threading
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -20,16 +18,19 @@ from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import Route
 
 from .. import progress
+from ..camera import USUAL_AZIMUTH, USUAL_ELEVATION
 from ..errors import FractalError, LimitError
+from ..options import LOOKS
 from . import designs, frames, requests
+from .worker import stream_download
 
+_STATIC = Path(__file__).with_name("static")
 # Set here because Windows takes media types from its registry, where .js is often plain text.
-_MEDIA = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
-_STATIC = {
-    path.name: path
-    for path in Path(__file__).with_name("static").iterdir()
-    if path.suffix in _MEDIA
-}
+_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_FILES = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
+_SETTINGS = {"looks": LOOKS, "azimuth": USUAL_AZIMUTH, "elevation": USUAL_ELEVATION}
+"""What the page shares with the library. It imports them as the module settings.js."""
+
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:",
     "X-Frame-Options": "DENY",
@@ -37,13 +38,124 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "Cross-Origin-Resource-Policy": "same-origin",
 }
+_POLL_SECONDS = 0.02  # between looks at whether the page still waits
+
 Handler = Callable[[Request], Awaitable[Response]]
 Model = TypeVar("Model", bound=requests.Message)
 Result = TypeVar("Result")
 
 
-def _refusal(status: int, message: str) -> Response:
-    return Response(json.dumps({"error": message}), status, media_type="application/json")
+def make_app(token: str, port: int) -> Starlette:
+    def route(method: str, path: str, handler: Handler, *, public: bool = False) -> Route:
+        return Route(path, _guarded(handler, port, None if public else token), methods=[method])
+
+    return Starlette(
+        routes=[
+            route("GET", "/", _static),
+            route("GET", "/static/{name}", _static, public=True),
+            route("GET", "/api/gallery", _gallery),
+            route("GET", "/api/gallery/{name}", _thumbnail),
+            route("POST", "/api/frame", _answering(requests.Frame, _frame)),
+            route("POST", "/api/describe", _answering(requests.Design, _description)),
+            route("POST", "/api/editable", _answering(requests.Design, _editable)),
+            route("POST", "/api/read", _answering(requests.Upload, _reading)),
+            route("POST", "/api/download", _downloading()),
+        ]
+    )
+
+
+def _guarded(handler: Handler, port: int, token: str | None) -> Handler:
+    """The handler, for requests from the studio's own page that hold the token, if there is one."""
+    hosts = {f"127.0.0.1:{port}", f"localhost:{port}"}
+
+    async def guarded(request: Request) -> Response:
+        origin = request.headers.get("origin")
+        is_foreign = origin is not None and origin.removeprefix("http://") not in hosts
+        if is_foreign or request.headers.get("host") not in hosts:
+            return _refusal(403, "the studio answers only its own page, on this machine.")
+        given = request.headers.get("x-token") or request.query_params.get("token", "")
+        if token is not None and not secrets.compare_digest(given.encode(), token.encode()):
+            return _refusal(
+                403, "open the address that `fractal3d studio` printed, with its token."
+            )
+        try:
+            response = await handler(request)
+        except FractalError as error:
+            response = _refusal(413 if isinstance(error, LimitError) else 400, str(error))
+        except ClientDisconnect:
+            response = _refusal(400, "the request was cut short.")
+        response.headers.update(_HEADERS)
+        return response
+
+    return guarded
+
+
+async def _static(request: Request) -> Response:
+    name = request.path_params.get("name", "index.html")
+    if name == "settings.js":
+        return Response(
+            f"export default {json.dumps(_SETTINGS)};\n", media_type=_MEDIA_TYPES[".js"]
+        )
+    if name not in _FILES:
+        return _refusal(404, "there is no such file.")
+    return Response(_FILES[name].read_bytes(), media_type=_MEDIA_TYPES[_FILES[name].suffix])
+
+
+async def _gallery(request: Request) -> Response:
+    return JSONResponse(designs.gallery())
+
+
+async def _thumbnail(request: Request) -> Response:
+    image = await _computed(request, lambda: designs.thumbnail(request.path_params["name"]))
+    return Response(
+        image, headers={"Cache-Control": "private, max-age=86400"}, media_type="image/jpeg"
+    )
+
+
+def _frame(request: requests.Frame) -> Response:
+    image, view = frames.frame(request)
+    return Response(image, headers={"X-View": json.dumps(view)}, media_type="image/jpeg")
+
+
+def _description(design: requests.Design) -> Response:
+    return _json(designs.describe(design))
+
+
+def _editable(design: requests.Design) -> Response:
+    return _json(designs.editable(design))
+
+
+def _reading(upload: requests.Upload) -> Response:
+    reading = designs.read(upload)
+    return _json(reading.form, headers={"X-Notes": json.dumps(reading.notes)})
+
+
+def _answering(model: type[Model], answer: Callable[[Model], Response]) -> Handler:
+    """A design that is wrong is an answer, not a failed request: the page shows why."""
+
+    async def handle(request: Request) -> Response:
+        message = await _body(request, model)
+        try:
+            return await _computed(request, lambda: answer(message))
+        except FractalError as error:
+            return _refusal(200, str(error))
+
+    return handle
+
+
+def _downloading() -> Handler:
+    slots = asyncio.Semaphore(requests.MOST_DOWNLOADS)
+
+    async def in_turn(job: requests.Download) -> AsyncIterator[bytes]:
+        async with slots:
+            async for chunk in stream_download(job):
+                yield chunk
+
+    async def handle(request: Request) -> Response:
+        job = await _body(request, requests.Download)
+        return StreamingResponse(in_turn(job), media_type="application/octet-stream")
+
+    return handle
 
 
 async def _body(request: Request, model: type[Model]) -> Model:
@@ -59,12 +171,14 @@ async def _body(request: Request, model: type[Model]) -> Model:
         return model.model_validate_json(data)
     except ValidationError as error:
         problem = error.errors()[0]
-        raise FractalError(f"{'.'.join(map(str, problem['loc'][:4]))}: {problem['msg']}") from None
+        key = ".".join(map(str, problem["loc"][:4]))
+        raise FractalError(f"{key}: {problem['msg']}") from None
 
 
 async def _computed(request: Request, work: Callable[[], Result]) -> Result:
     """Run in a thread, which stops at its next report of progress once nobody waits for it."""
-    abandoned, deadline = threading.Event(), time.monotonic() + requests.LIVE_SECONDS
+    abandoned = threading.Event()
+    deadline = time.monotonic() + requests.LIVE_SECONDS
 
     def watch(label: str, done: float, total: float) -> None:
         if total and (abandoned.is_set() or time.monotonic() > deadline):
@@ -77,129 +191,18 @@ async def _computed(request: Request, work: Callable[[], Result]) -> Result:
             return work()
 
     task = asyncio.ensure_future(asyncio.to_thread(run))
-    while not (await asyncio.wait([task], timeout=0.02))[0]:
+    while True:
+        await asyncio.wait([task], timeout=_POLL_SECONDS)
+        if task.done():
+            return task.result()
         if await request.is_disconnected():
             abandoned.set()
-    return task.result()
 
 
-def _json_route(model: type[Model], answer: Callable[[Model], Any]) -> Handler:
-    """A design that is wrong is an answer, not a failed request: the page shows why."""
-
-    async def handle(request: Request) -> Response:
-        message = await _body(request, model)
-        try:
-            result = await _computed(request, lambda: answer(message))
-        except FractalError as error:
-            return _refusal(200, str(error))
-        if isinstance(result, tuple):
-            return Response(
-                result[0], headers={"X-View": json.dumps(result[1])}, media_type="image/jpeg"
-            )
-        if isinstance(result, designs.Reading):
-            notes = {"X-Notes": json.dumps(result.notes)}
-            return Response(json.dumps(result.form), headers=notes, media_type="application/json")
-        return Response(json.dumps(result), media_type="application/json")
-
-    return handle
+def _json(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    """In ASCII, so that a name that is not valid Unicode can still be sent."""
+    return Response(json.dumps(content), status, headers, media_type="application/json")
 
 
-async def _static(request: Request) -> Response:
-    path = _STATIC.get(request.path_params.get("name", "index.html"))
-    if path is None:
-        return _refusal(404, "there is no such file.")
-    return Response(path.read_bytes(), media_type=_MEDIA[path.suffix])
-
-
-async def _gallery(request: Request) -> Response:
-    return JSONResponse(designs.gallery())
-
-
-async def _thumbnail(request: Request) -> Response:
-    image = await _computed(request, lambda: designs.thumbnail(request.path_params["name"]))
-    return Response(
-        image, headers={"Cache-Control": "private, max-age=86400"}, media_type="image/jpeg"
-    )
-
-
-async def _made(job: requests.Download) -> AsyncIterator[bytes]:
-    """Lines of progress, a line with the name and size, and then the file's bytes."""
-    with tempfile.TemporaryDirectory(prefix="fractal3d-", ignore_cleanup_errors=True) as folder:
-        pipe = asyncio.subprocess.PIPE
-        process = await asyncio.create_subprocess_exec(
-            sys.executable, "-P", "-m", f"{__package__}.worker", folder, stdin=pipe, stdout=pipe
-        )
-        assert process.stdin is not None and process.stdout is not None
-        timer = asyncio.get_running_loop().call_later(requests.DOWNLOAD_SECONDS, process.kill)
-        try:
-            process.stdin.write(job.model_dump_json().encode())
-            process.stdin.close()
-            result = {"error": "the job was stopped: it took too long, or ran out of memory."}
-            while line := await process.stdout.readline():
-                if "share" in (message := json.loads(line)):
-                    yield line
-                else:
-                    result = message
-            yield json.dumps(result).encode() + b"\n"
-            if "name" in result:
-                with (Path(folder) / result["name"]).open("rb") as file:
-                    while chunk := file.read(1 << 20):
-                        yield chunk
-        finally:
-            timer.cancel()
-            if process.returncode is None:
-                process.kill()
-
-
-def make_app(token: str, port: int) -> Starlette:
-    hosts, slots = (
-        {f"127.0.0.1:{port}", f"localhost:{port}"},
-        asyncio.Semaphore(requests.MOST_DOWNLOADS),
-    )
-
-    async def download(request: Request) -> Response:
-        job = await _body(request, requests.Download)
-
-        async def in_turn() -> AsyncIterator[bytes]:
-            async with slots:
-                async for chunk in _made(job):
-                    yield chunk
-
-        return StreamingResponse(in_turn(), media_type="application/octet-stream")
-
-    def route(path: str, handler: Handler, method: str, *, public: bool = False) -> Route:
-        async def guarded(request: Request) -> Response:
-            given = request.headers.get("x-token") or request.query_params.get("token", "")
-            origin = request.headers.get("origin")
-            if request.headers.get("host") not in hosts or (
-                origin is not None and origin.removeprefix("http://") not in hosts
-            ):
-                return _refusal(403, "the studio answers only its own page, on this machine.")
-            if not public and not secrets.compare_digest(given.encode(), token.encode()):
-                return _refusal(
-                    403, "open the address that `fractal3d studio` printed, with its token."
-                )
-            try:
-                response = await handler(request)
-            except FractalError as error:
-                response = _refusal(413 if isinstance(error, LimitError) else 400, str(error))
-            except ClientDisconnect:
-                response = _refusal(400, "the request was cut short.")
-            response.headers.update(_HEADERS)
-            return response
-
-        return Route(path, guarded, methods=[method])
-
-    return Starlette(
-        routes=[
-            route("/", _static, "GET"),
-            route("/static/{name}", _static, "GET", public=True),
-            route("/api/gallery", _gallery, "GET"),
-            route("/api/gallery/{name}", _thumbnail, "GET"),
-            route("/api/frame", _json_route(requests.Frame, frames.frame), "POST"),
-            route("/api/describe", _json_route(requests.Design, designs.describe), "POST"),
-            route("/api/editable", _json_route(requests.Design, designs.editable), "POST"),
-            route("/api/read", _json_route(requests.Upload, designs.read), "POST"),
-            route("/api/download", download, "POST"),
-        ]
-    )
+def _refusal(status: int, message: str) -> Response:
+    return _json({"error": message}, status)

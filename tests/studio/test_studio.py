@@ -1,3 +1,4 @@
+import base64
 import http.client
 import io
 import json
@@ -15,13 +16,16 @@ from PIL import Image
 from support import COMMAND, program
 
 import fractal3d as f3
+from fractal3d.camera import USUAL_AZIMUTH, USUAL_ELEVATION
+from fractal3d.pictures.looks import LOOKS
 
 SPONGE = {"fractal": {"source": "menger"}}
 
 
 class Studio:
     def __init__(self, process):
-        self.process, self.address = process, re.search(r"http\S+", process.stdout.readline())[0]
+        self.process = process
+        self.address = re.search(r"http\S+", process.stdout.readline())[0]
         self.port, self.token = re.search(r":(\d+)/\?token=(.*)", self.address).groups()
 
     def send(self, path, body=None, **headers):
@@ -62,7 +66,8 @@ def browser():
 
 @pytest.fixture
 def page(browser, studio):
-    page, errors = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    page = browser.new_page(viewport={"width": 1280, "height": 720})
+    errors = []
     page.set_default_timeout(90_000)
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.on("pageerror", errors.append)
@@ -81,11 +86,8 @@ def page(browser, studio):
 
 def settled(page):
     page.wait_for_selector("#view[data-quality=good]")
-    data = page.evaluate(
-        "[...atob(document.getElementById('view').toDataURL().split(',')[1])].map(c => "
-        "c.charCodeAt(0))"
-    )
-    return np.asarray(Image.open(io.BytesIO(bytes(data))).convert("RGB"), float)
+    text = page.evaluate("document.getElementById('view').toDataURL().split(',')[1]")
+    return np.asarray(Image.open(io.BytesIO(base64.b64decode(text))).convert("RGB"), float)
 
 
 def downloaded(page, form, folder):
@@ -96,21 +98,25 @@ def downloaded(page, form, folder):
 
 
 def test_paint_the_vicsek_cross_by_keyboard_and_reload(page, tmp_path):
-    page.click("#tab-paint"), page.click("#new-flat")
+    page.click("#tab-paint")
+    page.click("#new-flat")
     page.select_option("#symmetry", "turns")
     page.focus("#cells button")
-    page.keyboard.press("ArrowRight"), page.keyboard.press("Space")
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("Space")
     page.select_option("#order", "5")
     page.wait_for_selector("#pieces:has-text('243×243, 3,125 dots')")
     page.click("#swap")
     page.wait_for_selector("#pieces:has-text('1,024 dots')")
-    page.click("#undo"), page.reload()
+    page.click("#undo")
+    page.reload()
     page.wait_for_selector("#pieces:has-text('3,125 dots')")
     assert downloaded(page, "svg", tmp_path).read_text().count("Z") == 3125
 
 
 def test_design_a_solid_and_download_it(page, tmp_path):
-    page.click("#tab-paint"), page.click("#new-solid")
+    page.click("#tab-paint")
+    page.click("#new-solid")
     page.select_option("#symmetry", "full")
     page.click("#cells button >> nth=1")
     page.select_option("#order", "2")
@@ -132,9 +138,11 @@ def test_zoom_forty_levels_and_get_the_same_picture_from_the_scene(page, tmp_pat
     seen = settled(page)
     assert np.abs(np.diff(seen, axis=1)).mean() > 3
     table = tomllib.loads(downloaded(page, "toml", tmp_path).read_text())
-    (made,) = (
-        f3.Scene({key: table[key] for key in ("version", "fractal", "render")}).run(tmp_path).files
-    )
+    width, height = table["render"]["resolution"]
+    assert height == 1200
+    render = table["render"] | {"resolution": [width // 4, height // 4]}
+    scene = f3.Scene({"version": table["version"], "fractal": table["fractal"], "render": render})
+    (made,) = scene.run(tmp_path).files
     small = [
         np.asarray(image.resize((46, 32), Image.BOX), float)
         for image in (Image.open(made), Image.fromarray(np.uint8(seen)))
@@ -148,7 +156,8 @@ def test_pasted_text_is_checked_and_stays_text(page):
         ("[[0,1,0],\n[1,1],\n[0,1,0]]", "row 2 has 2 entries"),
         ("[[1,<img/src=x>]]", "<img"),
     ]:
-        page.fill("#text", text), page.click("#read-text")
+        page.fill("#text", text)
+        page.click("#read-text")
         page.wait_for_selector(f"#message:has-text('{shown}')")
     assert page.locator("#message *").count() == 0
     page.set_input_files(
@@ -159,12 +168,23 @@ def test_pasted_text_is_checked_and_stays_text(page):
     page.wait_for_selector("#dimension:has-text('1.5850')")
 
 
+def test_the_looks_and_the_home_view_are_those_of_the_library(page):
+    assert page.locator("#look option").all_inner_texts() == ["default", *LOOKS]
+    with page.expect_request("**/api/frame") as request:
+        page.click("#home")
+    sent = request.value.post_data_json
+    assert (sent["azimuth"], sent["elevation"]) == (USUAL_AZIMUTH, USUAL_ELEVATION)
+
+
 def test_maps_and_composition(page):
-    page.click("#tab-compose"), page.click("#compose-them")
+    page.click("#tab-compose")
+    page.click("#compose-them")
     page.wait_for_selector("#dimension:has-text('2.2490')")
-    page.click("#tab-maps"), page.click("#new-maps-flat")
+    page.click("#tab-maps")
+    page.click("#new-maps-flat")
     page.wait_for_selector("#dimension:has-text('1.5850')")
-    page.fill("#map-list input >> nth=0", "3/2"), page.keyboard.press("Enter")
+    page.fill("#map-list input >> nth=0", "3/2")
+    page.keyboard.press("Enter")
     page.wait_for_selector("#message:has-text('map 1 does not contract')")
 
 
@@ -174,7 +194,8 @@ def test_the_shared_file_shows_the_model_offline(page, tmp_path):
     page.wait_for_selector("canvas[data-drawn]")
     before = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"), int)
     assert np.mean(before[..., 0] > before[..., 2] + 20) > 0.1
-    page.keyboard.press("ArrowRight"), page.wait_for_timeout(1000)
+    page.keyboard.press("ArrowRight")
+    page.wait_for_timeout(1000)
     assert (
         np.abs(np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB")) - before).mean()
         > 1
@@ -231,7 +252,8 @@ def test_a_heavy_job_neither_blocks_others_nor_outlives_its_tab(studio):
     server = psutil.Process(studio.process.pid)
     assert json.load(studio.ask("/api/describe", SPONGE))["dimension"] == "2.7268"
     (worker,) = server.children()
-    response.close(), connection.close()
+    response.close()
+    connection.close()
     deadline = time.monotonic() + 5
     while worker.is_running() and time.monotonic() < deadline:
         time.sleep(0.05)

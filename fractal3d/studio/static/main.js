@@ -3,7 +3,8 @@
 import { ask, download, toBase64, token } from "./api.js";
 import * as maps from "./maps.js";
 import * as paint from "./paint.js";
-import { byId, change, design, element, onChange, report, say, undo } from "./state.js";
+import settings from "./settings.js";
+import { HOME, byId, change, design, element, onChange, report, say, undo } from "./state.js";
 import { aspect } from "./view.js";
 
 const tabs = [...document.querySelectorAll("[role=tab]")];
@@ -78,8 +79,9 @@ ondrop = (event) => { event.preventDefault(); readFile(event.dataTransfer.files[
 
 for (let order = 0; order <= 12; order++) byId("order").append(new Option(order));
 byId("order").onchange = ({ target }) => change({ order: target.value ? +target.value : null });
+byId("look").append(...settings.looks.map((name) => new Option(name)));
 byId("look").onchange = ({ target }) => change({ look: target.value || null });
-byId("home").onclick = () => change({ stand: null, azimuth: -56, elevation: 23 });
+byId("home").onclick = () => change(HOME);
 byId("undo").onclick = undo;
 onkeydown = (event) => {
   if ((event.ctrlKey || event.metaKey) && event.key === "z" && !event.target.matches("input, textarea")) undo();

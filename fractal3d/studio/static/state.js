@@ -1,11 +1,13 @@
 // The design, its history, and the address that holds it.
 
 import { toBase64 } from "./api.js";
+import settings from "./settings.js";
 
 export const byId = (id) => document.getElementById(id);
 export const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-const START = { fractal: { source: "menger" }, order: null, look: null, azimuth: -56, elevation: 23, stand: null };
+export const HOME = { azimuth: settings.azimuth, elevation: settings.elevation, stand: null };
+const START = { fractal: { source: "menger" }, order: null, look: null, ...HOME };
 const past = [], listeners = [];
 let saving;
 
