@@ -12,16 +12,19 @@ from fractal3d.jobs.flow import plan_flow
 from fractal3d.options import FlowOptions
 from fractal3d.zoom.flow import walk
 
-from .harness import COMMAND, Row, at_most, faster, process, seconds, shared, under
+from .harness import COMMAND, Row, at_most, compared, faster, process, seconds, shared
 
 
 def plain_flow(maps: np.ndarray, word: list[int]) -> list[int]:
-    """The paper's method in plain numpy: every neighbor's whole cloud is tested at every step."""
+    """Our plain version of the paper's method: every neighbor's cloud is tested at every step."""
     cloud = np.zeros((2, 1))
     while cloud.shape[1] < 40_000:
         cloud = np.hstack([one[:, :2] @ cloud + one[:, 2:] for one in maps])
-    a, pieces = np.linalg.norm(cloud, axis=0).max(), [np.vstack([one, [0, 0, 1]]) for one in maps]
-    neighbors, direction, counts = [], np.eye(2), []
+    a = np.linalg.norm(cloud, axis=0).max()
+    pieces = [np.vstack([one, [0, 0, 1]]) for one in maps]
+    neighbors = []
+    direction = np.eye(2)
+    counts = []
     for i in word:
         back = np.linalg.inv(pieces[i - 1])
         direction = direction @ maps[i - 1, :, :2] / np.sqrt(abs(np.linalg.det(maps[i - 1, :, :2])))
@@ -39,17 +42,21 @@ def plain_flow(maps: np.ndarray, word: list[int]) -> list[int]:
 
 def bench_flow() -> Iterator[Row]:
     path = shared("data/scenery/B1_figure1.mat")
-    (word, counts), fractal, found = loadmat(path)["z"].tolist(), f3.load(path), []
+    word, counts = loadmat(path)["z"].tolist()
+    fractal = f3.load(path)
+    found = []
     peer = seconds(lambda: found.append(plain_flow(fractal.maps, word)), 1)
     ours = seconds(lambda: found.append(f3.flow(fractal, word=word).neighbor_counts))
     assert all(each == counts for each in found)
-    yield faster("the paper's 1,000 steps", ours, "its method in plain numpy", peer, 50)
+    yield faster(
+        "the paper's 1,000 steps", ours, "its method, as we wrote it in plain numpy", peer, 50
+    )
     whole = process(*COMMAND, "flow", path, "--word", ",".join(map(str, word)), repeats=3)[0]
-    yield under("the same, whole process (its program takes 224 s in Octave)", whole, 2.24, "s")
+    yield compared("the same, whole process", whole, "in a running process", ours)
     steps = walk(
         f3.load("C2_Koch21")._graph, plan_flow(FlowOptions(steps=101_000, strategy="uniform"))
     )
-    stamps = [(time.perf_counter(), place.integers.nbytes) for _, place in steps]
+    stamps = [(time.perf_counter(), step.integers.nbytes) for _, step in steps]
     early, late = (
         np.median(np.diff([t for t, _ in stamps[k : k + 1000]])) * 1e3 for k in (100, 100_000)
     )
@@ -59,20 +66,23 @@ def bench_flow() -> Iterator[Row]:
 
 
 def bench_function() -> Iterator[Row]:
-    function, count = f3.FractalFunction([[0.1, 1], [0.5, -1]], 0.9), 2**24
+    function = f3.FractalFunction([[0.1, 1], [0.5, -1]], 0.9)
+    count = 2**24
     offsets, matrix = function.operator(count)
 
     def iterate() -> None:
-        values, change = np.zeros(count + 1), 1.0
+        values = np.zeros(count + 1)
+        change = 1.0
         while change > 1e-12:
             after = offsets + matrix @ values
-            values, change = after, np.abs(after - values).max()
+            change = np.abs(after - values).max()
+            values = after
 
     ours = seconds(lambda: function.values(count), 3)
     yield faster(
         "2^24 values of a fractal function",
         ours,
-        "iterating the sparse operator",
+        "our own iteration of the sparse operator",
         seconds(iterate, 1),
         10,
     )

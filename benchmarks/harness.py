@@ -68,6 +68,11 @@ def at_most(
     )
 
 
+def compared(work: str, ours: float, peer_name: str, peer: float) -> Row:
+    """A ratio that has no target."""
+    return at_most(work, ours, peer_name, peer, 0)._replace(target="", met=None)
+
+
 def under(work: str, ours: float, most: float, unit: str) -> Row:
     return Row(work, f"{ours:.3g} {unit}", "", "", f"under {most:g} {unit}", ours < most)
 

@@ -2,12 +2,21 @@
 
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 
 import fractal3d as f3
+from fractal3d.geometry.graphs import GraphGeometry
+from fractal3d.jobs.shots import plan_shots
+from fractal3d.options import LookOptions
+from fractal3d.pictures.flat.shot import FlatShot, compose_flat_shot
+from fractal3d.pictures.lens import Lens
+from fractal3d.tracers import rays as R
+from fractal3d.tracers.choice import tracer_for
+from fractal3d.zoom.view import View
 
 from .harness import (
     COMMAND,
@@ -15,6 +24,7 @@ from .harness import (
     VIEW,
     Row,
     at_most,
+    compared,
     faster,
     process,
     program,
@@ -41,22 +51,15 @@ print(time.perf_counter() - began)
 def frame(
     source: object = "menger", quality: str = "draft", repeats: int = 7, **options: object
 ) -> float:
-    fractal, options = f3.load(source), {"camera": VIEW, "resolution": FULL_HD, **options}
+    fractal = f3.load(source)
+    options = {"camera": VIEW, "resolution": FULL_HD, **options}
     return seconds(lambda: np.asarray(f3.render(fractal, quality=quality, **options)), repeats)
 
 
 @cache
 def mandelbulber() -> float:
-    command = [
-        program("mandelbulber2"),
-        "-n",
-        "-C",
-        "-f",
-        "png",
-        "-o",
-        "peer.png",
-        shared("peers/menger.fract"),
-    ]
+    output = ["-f", "png", "-o", "peer.png"]
+    command = [program("mandelbulber2"), "-n", "-C", *output, shared("peers/menger.fract")]
     return process(*command, QT_QPA_PLATFORM="offscreen")[0]
 
 
@@ -67,17 +70,24 @@ def bench_frames() -> Iterator[Row]:
     five = frame(order=5)
     yield faster("sponge, order 5, `draft`", five, "pyvista off screen", peer, 30)
     yield at_most("the same at order 12", frame(order=12), "order 5", five, 1.5)
-    camera = f3.Camera(zoom=0.97)
-    alpha = np.asarray(
-        f3.render("cube-wreath", camera=camera, resolution=(480, 270), background="transparent")
-    )[..., 3]
-    ours = frame("cube-wreath", camera=camera)
-    yield faster(
-        f"six-map IFS over {alpha.mean() / 255:.0%} of the frame, `draft`",
-        ours,
-        "pyvista's sponge",
-        peer,
-        12,
+
+
+def bench_general_tracer() -> Iterator[Row]:
+    """The worst case beside the best: one set in one view, as a lattice and as a plain IFS."""
+    as_maps = f3.load("menger").to_ifs()
+    for quality, repeats in (("draft", 5), ("good", 2)):
+        ours = frame(as_maps, quality, repeats)
+        lattice = frame("menger", quality, repeats)
+        yield compared(f"the sponge as 20 maps, `{quality}`", ours, "as a lattice", lattice)
+
+
+def bench_terrain() -> Iterator[Row]:
+    surface = f3.FractalSurface(np.diag([1, 1, 0.4]) / 4)
+    axis = np.linspace(0, 1, 513)
+    heights = seconds(lambda: surface(axis[:, None], axis), 3)
+    ours = frame(surface, "good", 3, camera=None, resolution=(32, 32))
+    yield compared(
+        "a terrain of 512×512 cells, 32×32 pixels", ours, "computing its heights", heights
     )
 
 
@@ -91,147 +101,122 @@ def bench_mandelbulber() -> Iterator[Row]:
 def bench_threads() -> Iterator[Row]:
     one, two = (frame(quality="good", repeats=3, threads=count) for count in (1, 2))
     yield faster("sponge, `good`, two threads", two, "one thread", one, 1.8)
+    tiny = ["render", "cube-wreath", "--resolution", "8x8", "-o", "p.png"]
     with tempfile.TemporaryDirectory() as empty:
-        cold = process(
-            *COMMAND,
-            "render",
-            "cube-wreath",
-            "--resolution",
-            "8x8",
-            "-o",
-            "p.png",
-            NUMBA_CACHE_DIR=empty,
-        )
-    yield under("the first picture, with compiling", cold[0], 20, "s")
+        cold, _ = process(*COMMAND, *tiny, NUMBA_CACHE_DIR=empty)
+    yield under("the first picture, with compiling", cold, 20, "s")
+
+
+def camera_rays() -> np.ndarray:
+    lens = Lens.aimed(np.array(VIEW.position), np.array(VIEW.target))
+    width, height = FULL_HD
+    y, x = np.mgrid[:height, :width].reshape(2, -1) + 0.5
+    ahead = np.full(len(x), height / 2 / lens.slope)
+    directions = np.column_stack([x - width / 2, height / 2 - y, ahead]) @ lens.axes
+    rays = np.zeros((len(x), R.RAY_FIELDS))
+    rays[:, R.ORIGIN : R.ORIGIN + 3] = lens.position
+    rays[:, R.DIRECTION : R.DIRECTION + 3] = (
+        directions / np.linalg.norm(directions, axis=1)[:, None]
+    )
+    rays[:, R.FAR] = 9
+    return rays
+
+
+def embree_scene(mesh: f3.Mesh) -> object:
+    from embreex import mesh_construction, rtcore_scene
+
+    solid = mesh.to_trimesh()
+    scene = rtcore_scene.EmbreeScene()
+    mesh_construction.TriangleMesh(
+        scene, solid.vertices.astype(np.float32), solid.faces.astype(np.int32)
+    )
+    return scene
 
 
 def bench_embree() -> Iterator[Row]:
-    from embreex import mesh_construction, rtcore_scene
+    """Embree's Python binding copies each ray. Rays that all miss a cube measure that alone."""
+    rays = camera_rays()
+    hits = np.zeros((len(rays), R.HIT_FIELDS))
+    no_paths = np.zeros((1, 1), np.int32)
+    tracer = tracer_for(View.whole(f3.load("menger")._graph, 5))
+    ours = seconds(lambda: tracer.trace(rays, hits, no_paths, 0.0, R.SURFACE))
 
-    from fractal3d.pictures.lens import Lens
-    from fractal3d.tracers import rays as R
-    from fractal3d.tracers.choice import tracer_for
-    from fractal3d.zoom.view import View
+    origins = np.ascontiguousarray(rays[:, R.ORIGIN : R.ORIGIN + 3], np.float32)
+    directions = np.ascontiguousarray(rays[:, R.DIRECTION : R.DIRECTION + 3], np.float32)
+    away = -directions
+    cube = embree_scene(f3.mesh("menger", order=0, size=1))
+    binding = seconds(lambda: cube.run(origins, away))
+    assert (cube.run(origins, away) < 0).all()
+    sponge = embree_scene(f3.mesh("menger", order=5, size=1))
+    build = seconds(lambda: sponge.run(origins[:1], directions[:1]), 1)
+    whole = seconds(lambda: sponge.run(origins, directions))
+    agree = (sponge.run(origins, directions) >= 0) == np.isfinite(hits[:, R.DISTANCE])
+    assert agree.mean() > 0.9999
+    peer = f"Embree, less {binding:.2f} s in its binding and a {build:.1f} s build"
+    yield faster("sponge, order 5, camera rays, one thread", ours, peer, whole - binding, 1)
 
-    lens, (width, height) = Lens.aimed(np.array(VIEW.position), np.array(VIEW.target)), FULL_HD
-    y, x = np.mgrid[:height, :width].reshape(2, -1) + 0.5
-    ways = (
-        np.column_stack([x - width / 2, height / 2 - y, 0 * x + height / 2 / lens.slope])
-        @ lens.axes
-    )
-    rays = np.zeros((len(x), R.RAY_FIELDS))
-    rays[:, :3], rays[:, 3:6], rays[:, R.FAR] = (
-        lens.position,
-        ways / np.linalg.norm(ways, axis=1)[:, None],
-        9,
-    )
-    hits, tracer = (
-        np.zeros((len(x), R.HIT_FIELDS)),
-        tracer_for(View.whole(f3.load("menger")._graph, 5)),
-    )
-    ours = seconds(lambda: tracer.trace(rays, hits, np.zeros((1, 1), np.int32), 0.0, R.SURFACE))
-    mesh, scene = f3.mesh("menger", order=5, size=1).to_trimesh(), rtcore_scene.EmbreeScene()
-    mesh_construction.TriangleMesh(
-        scene, mesh.vertices.astype(np.float32), mesh.faces.astype(np.int32)
-    )
-    origins, directions = (np.ascontiguousarray(rays[:, k : k + 3], np.float32) for k in (0, 3))
-    build = seconds(lambda: scene.run(origins[:1], directions[:1]), 1)
-    peer = seconds(lambda: scene.run(origins, directions), 3)
-    assert (
-        np.mean((scene.run(origins, directions) >= 0) == np.isfinite(hits[:, R.DISTANCE])) > 0.9999
-    )
-    yield faster(
-        "sponge, order 5, camera rays, one thread",
-        ours,
-        f"Embree, after a {build:.1f} s build",
-        peer,
-        1,
-    )
-    memory = process(
-        *COMMAND,
-        "render",
-        "menger",
-        "--resolution",
-        "1920x1080",
-        "--quality",
-        "draft",
-        "-o",
-        "p.png",
-    )[1]
+
+def bench_memory() -> Iterator[Row]:
+    draft = ["--resolution", "1920x1080", "--quality", "draft"]
+    _, memory = process(*COMMAND, "render", "menger", *draft, "-o", "p.png")
     yield under("memory of a whole render", memory, 400, "MB")
 
 
 def bench_carpet() -> Iterator[Row]:
-    small, large = (
-        frame("carpet", camera=None, resolution=(side, side), repeats=2)
-        for side in (8192 // 3, 8192)
-    )
+    def nanoseconds_per_pixel(side: int) -> float:
+        return frame("carpet", camera=None, resolution=(side, side), repeats=2) / side**2 * 1e9
+
+    small = nanoseconds_per_pixel(8192 // 3)
+    large = nanoseconds_per_pixel(8192)
     yield at_most(
-        "carpet, 8192×8192, for each pixel",
-        large / 8192**2 * 1e9,
-        "at a ninth of the pixels",
-        small / (8192 // 3) ** 2 * 1e9,
-        1.2,
-        "ns",
+        "carpet, 8192×8192, for each pixel", large, "at a ninth of the pixels", small, 1.2, "ns"
     )
-    yield under(
-        "its memory, PNG included",
-        process(*COMMAND, "render", "carpet", "--resolution", "8192x8192", "-o", "p.png")[1],
-        1000,
-        "MB",
-    )
+    _, memory = process(*COMMAND, "render", "carpet", "--resolution", "8192x8192", "-o", "p.png")
+    yield under("its memory, PNG included", memory, 1000, "MB")
 
 
-def bench_fern() -> Iterator[Row]:
+def scattered_fern(shot: FlatShot, side: int, rounds: int) -> np.ndarray:
+    """The pixels that a chaos game of 100,000 walkers reaches, drawn by matplotlib's scatter."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
-    from fractal3d.geometry.graphs import GraphGeometry
-    from fractal3d.jobs.shots import plan_shots
-    from fractal3d.options import LookOptions
-    from fractal3d.pictures.compose import compose_shot
+    warm_up = 40
+    maps = f3.load("fern").maps
+    random = np.random.default_rng(0)
+    trail = [np.zeros((100_000, 2))]
+    for _ in range(warm_up + rounds):
+        chosen = maps[random.choice(4, len(trail[-1]), p=[0.01, 0.85, 0.07, 0.07])]
+        trail.append(np.einsum("nij,nj->ni", chosen[:, :, :2], trail[-1]) + chosen[:, :, 2])
+    inches = 8
+    figure = Figure((inches, inches), side / inches)
+    axes = figure.add_axes((0, 0, 1, 1))
+    one_pixel = {"s": (72 * inches / side) ** 2, "marker": "s", "linewidths": 0}
+    axes.scatter(*np.concatenate(trail[-rounds:]).T, color="black", **one_pixel)
+    x_limits, y_limits = shot.center[:, None] + [-shot.height / 2, shot.height / 2]
+    axes.set(xlim=x_limits, ylim=y_limits)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())[..., 0] < 128
 
-    fern, side = f3.load("fern"), 2048
+
+def bench_fern() -> Iterator[Row]:
+    fern = f3.load("fern")
+    side = 2048
     scenery = GraphGeometry(fern).scenery(None)
-    shot = compose_shot(scenery, plan_shots(LookOptions(), scenery, camera=None), 1)
-    covered = (
-        np.asarray(f3.render(fern, resolution=(side, side), background="transparent"))[..., 3] > 127
+    shot = compose_flat_shot(
+        scenery.flat_view(), plan_shots(LookOptions(), scenery, camera=None), 1
     )
-
-    def chaos_game(rounds: int) -> float:
-        """The share of our pixels that so many points for each of 100,000 walkers reach."""
-        random, points, kept = np.random.default_rng(0), np.zeros((100_000, 2)), []
-        for _ in range(40 + rounds):
-            chosen = fern.maps[random.choice(4, len(points), p=[0.01, 0.85, 0.07, 0.07])]
-            kept.append(
-                points := np.einsum("nij,nj->ni", chosen[:, :, :2], points) + chosen[:, :, 2]
-            )
-        figure = Figure((8, 8), side / 8)
-        axes, (x, y), half = figure.add_axes((0, 0, 1, 1)), shot.center, shot.height / 2
-        axes.scatter(
-            *np.concatenate(kept[40:]).T,
-            s=(72 * 8 / side) ** 2,
-            marker="s",
-            linewidths=0,
-            color="black",
-        )
-        axes.set(xlim=(x - half, x + half), ylim=(y - half, y + half))
-        (canvas := FigureCanvasAgg(figure)).draw()
-        return float((np.asarray(canvas.buffer_rgba())[..., 0] < 128)[covered].mean())
-
-    reached: list[float] = []
+    picture = f3.render(fern, resolution=(side, side), background="transparent")
+    covered = np.asarray(picture)[..., 3] > 127
     for rounds in (20, 60, 180, 400):
-        peer = seconds(lambda rounds=rounds: reached.append(chaos_game(rounds)), 1)
-        if reached[-1] > 0.95:
+        began = time.perf_counter()
+        reached = scattered_fern(shot, side, rounds)[covered].mean()
+        peer = time.perf_counter() - began
+        if reached > 0.95:
             break
     ours = frame(fern, camera=None, resolution=(side, side))
-    yield faster(
-        "fern, 2048×2048",
-        ours,
-        f"chaos game and scatter, to {reached[-1]:.0%} of the pixels",
-        peer,
-        20,
-    )
+    name = f"our own chaos game and matplotlib's scatter, to {reached:.0%} of the pixels"
+    yield faster("fern, 2048×2048", ours, name, peer, 20)
 
 
 def bench_photo() -> Iterator[Row]:

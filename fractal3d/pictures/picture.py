@@ -30,7 +30,8 @@ class Picture:
         caption: str | None = None,
         svg: Callable[[], str] | None = None,
     ) -> None:
-        self._draw, self._svg = pixels, svg
+        self._draw = pixels
+        self._svg = svg
         self.depth = depth
         """If it was asked for: each pixel's distance along the camera's axis, inf for none."""
         self.caption = caption
@@ -80,6 +81,7 @@ class Picture:
 
 
 def encoded(pixels: Array, form: str) -> bytes:
+    """The bytes of a PNG or JPEG file, for a page."""
     from PIL import Image
 
     buffer = io.BytesIO()
@@ -95,7 +97,8 @@ def check_format(target: Path, longest_side: int, *, transparent: bool) -> None:
     suffix = target.suffix.lower()
     if transparent and suffix in (".jpg", ".jpeg"):
         raise FractalError(f"{target}: JPEG cannot hold a transparent background. Use .png.")
-    if longest_side > (most := _LONGEST_SIDES.get(suffix, 2**31)):
+    most = _LONGEST_SIDES.get(suffix, 2**31)
+    if longest_side > most:
         raise FractalError(f"{target}: this format holds at most {most:,} pixels a side. Use .png.")
 
 
