@@ -12,6 +12,9 @@ from ..coloring.tables import ColorTables, view_tables
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
 from ..model.numbers import Array
+from ..solids.meshers.choice import fractal_solid
+from ..solids.plan import SolidPlan
+from ..solids.solid import Solid
 from ..tracers.rays import Tracer
 from ..zoom.photo import opened, view_of
 from ..zoom.view import DEEPEST, View
@@ -38,6 +41,9 @@ class GraphGeometry(Geometry):
 
     def scenery(self, order: int | None) -> ViewScenery:
         return ViewScenery(view_of(self._fractal, self._word, order))
+
+    def solid(self, plan: SolidPlan) -> Solid:
+        return fractal_solid(self._fractal, self._word, plan)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         fractal = self._fractal

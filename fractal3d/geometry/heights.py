@@ -16,6 +16,9 @@ from ..functions.surface import FractalSurface
 from ..model import affine
 from ..model.fractal import Fractal
 from ..model.numbers import Array
+from ..solids.meshers.heights import profile_solid, surface_solid
+from ..solids.plan import SolidPlan
+from ..solids.solid import Solid
 from ..tracers.rays import Tracer
 from .interface import Geometry, Scenery
 
@@ -43,6 +46,9 @@ class HeightField(Geometry):
             self._terrains[order] = Terrain(heights)
         return self._terrains[order]
 
+    def solid(self, plan: SolidPlan) -> Solid:
+        return surface_solid(self._surface, plan.order, plan.base, plan.sizing, plan.budget)
+
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         return [self.scenery(order).heights]
 
@@ -61,6 +67,9 @@ class Profile(Geometry):
 
     def scenery(self, order: int | None) -> Scenery:
         raise FractalError(f"{self.name} is a plot, which no camera can circle. Try --motion zoom.")
+
+    def solid(self, plan: SolidPlan) -> Solid:
+        return profile_solid(self._function, plan.order, plan.base, plan.sizing, plan.budget)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         return [self._function._cells()]

@@ -13,6 +13,8 @@ from ..coloring.tables import ColorTables
 from ..errors import FractalError
 from ..model.fractal import Fractal
 from ..model.numbers import Array
+from ..solids.plan import SolidPlan
+from ..solids.solid import Solid
 from ..tracers.rays import Tracer
 from ..zoom.view import View
 
@@ -34,6 +36,10 @@ class Geometry(ABC):
     @abstractmethod
     def scenery(self, order: int | None) -> Scenery:
         """What a camera sees at an order. None is the finest that there is."""
+
+    @abstractmethod
+    def solid(self, plan: SolidPlan) -> Solid:
+        """Its closed surface, in millimeters."""
 
     @abstractmethod
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..functions.local import LocalAttractor
 from ..functions.sampled import Function, Sampled
 from ..functions.surface import FractalSurface
 from ..model.fractal import Fractal
+from ..model.numbers import Array
 from .graphs import GraphGeometry
 from .heights import HeightField, Profile
 from .interface import Geometry
-from .voxels import VoxelGrid
+from .voxels import CellArray, VoxelGrid
 
 
-def geometry_of(source: Fractal | Sampled) -> Geometry:
+def geometry_of(source: Fractal | Sampled | Array) -> Geometry:
     match source:
         case Fractal():
             return GraphGeometry(source)
@@ -22,4 +25,6 @@ def geometry_of(source: Fractal | Sampled) -> Geometry:
             return Profile(source)
         case LocalAttractor():
             return VoxelGrid(source)
+        case np.ndarray():
+            return CellArray(source)
     raise TypeError(f"{type(source).__name__} has no geometry")

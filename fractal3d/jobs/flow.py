@@ -18,7 +18,7 @@ from ..model.numbers import Array
 from ..options import FlowOptions, LookOptions
 from ..pictures.plots.figures import save_figure
 from ..pictures.plots.flow_sheet import PANEL_PIXELS, flow_sheet
-from ..solids.formats.writers import write_points
+from ..solids.formats.ply import write_points
 from ..sources.loading import Loader
 from ..zoom.flow import FlowPlan, walk
 from ..zoom.neighborhood import FlowRule, Neighborhood

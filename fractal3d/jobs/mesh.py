@@ -1,31 +1,136 @@
-"""The mesh job: from a source and its options to a Mesh."""
+"""The mesh job: from a source and its options to a plan, and by that to a Mesh."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .. import companions, files, limits
+from .. import companions, files, limits, values
+from ..errors import warn
+from ..geometry.graphs import GraphGeometry
+from ..geometry.kinds import geometry_of
 from ..options import MeshOptions
-from ..solids.formats import writers
+from ..solids.formats.suffixes import FORMATS, half_paths
 from ..solids.mesh import Mesh, make_mesh
+from ..solids.plan import (
+    Budget,
+    FinishPlan,
+    Form,
+    Hold,
+    Holding,
+    MeshPlan,
+    Plane,
+    PlatePlan,
+    Printer,
+    Sizing,
+    SolidPlan,
+    VoxelPlan,
+)
+from ..solids.printing.printers import PRINTERS, USUAL_PRINTER
 from ..sources.loading import Loader
-from .common import Job, saving
+from .common import Job, saving, unedited
+
+# Usual thicknesses, as shares of the size
+_PLATE_THICKNESS = 0.03
+_LINE_WIDTH = 0.005
+_BASE_DEPTH = 0.04
+
+_SIZE_PER_HOLDING_PLATE = 40  # the size, in thicknesses of the plate under loose parts
+_LEAST_LIKELY_SIZE = 1  # in mm; a smaller one was probably meant in meters
 
 
 def mesh(source: Any, options: MeshOptions) -> Mesh:
-    plain = options == MeshOptions.of(
-        options, order=None, word=None, slice=None, trim=False, swap=False, turns=0, read_as=None
-    )
-    if not (isinstance(source, np.ndarray) and source.ndim == 3 and plain):
+    if not _is_bare_array(source, options):
         source = Loader().load(source, options)
+    plan = plan_mesh(options)
     with limits.lifted(options.no_limits):
-        return make_mesh(source, options)
+        geometry = geometry_of(source)
+        name = geometry.name
+        if options.word:
+            geometry = GraphGeometry(geometry.fractal(), options.word)
+        return make_mesh(geometry.solid(plan.solid), name, plan.finish, plan.solid.sizing)
 
 
 def checked_job(source: Any, output: files.PathLike, options: MeshOptions) -> Job:
-    target = files.output_path(output, writers.FORMATS, "a mesh")
-    halves = writers.halves(target) if options.split else []
+    target = files.output_path(output, FORMATS, "a mesh")
+    halves = half_paths(target) if options.split else []
     companions.check(halves)
     return Job(halves or [target], saving(mesh, Loader().load(source, options), options, target))
+
+
+def _is_bare_array(source: Any, options: MeshOptions) -> bool:
+    """Whether the source is cells to mesh as they are: no option treats it as a generator."""
+    if not (isinstance(source, np.ndarray) and source.ndim == 3):
+        return False
+    return options.order is None and options.word is None and options == unedited(options)
+
+
+def plan_mesh(options: MeshOptions) -> MeshPlan:
+    """Choose all that the options leave open and that does not depend on the geometry."""
+    size = options.size
+    if size < _LEAST_LIKELY_SIZE:
+        warn(f"the size is {size:g} mm. If you meant meters, write --size {size:g}m.")
+    sizing = _sizing(options)
+    plate = PlatePlan(
+        form=Form(options.form),
+        thickness=options.thickness or _PLATE_THICKNESS * size,
+        line_width=sizing.neck or _LINE_WIDTH * size,
+    )
+    solid = SolidPlan(
+        order=options.order,
+        sizing=sizing,
+        budget=_budget(options.max_triangles),
+        voxels=VoxelPlan(across=options.voxels, smoothing=options.smooth),
+        plate=plate,
+        base=_BASE_DEPTH if options.thickness is None else options.thickness / size,
+    )
+    return MeshPlan(solid, _finish(options, sizing))
+
+
+def _sizing(options: MeshOptions) -> Sizing:
+    printer = _printer(options)
+    least_wall = 0 if printer is None else printer.wall
+    return Sizing(
+        size=options.size,
+        joined=options.contacts == "join",
+        neck=options.neck or least_wall,
+        neck_is_stated=options.neck is not None,
+        printer=printer,
+    )
+
+
+def _printer(options: MeshOptions) -> Printer | None:
+    """The named printer with the user's changes. A change alone implies the usual printer."""
+    given = {name: getattr(options, name) for name in ("wall", "hole", "bed", "density")}
+    changes = {name: value for name, value in given.items() if value is not None}
+    if options.printer is not None:
+        return replace(PRINTERS[options.printer], **changes)
+    return replace(USUAL_PRINTER, **changes) if changes else None
+
+
+def _budget(max_triangles: int | None) -> Budget:
+    if max_triangles is None:
+        return Budget(limits.DEFAULT_TRIANGLES, limit=None)
+    return Budget(max_triangles, limits.Limit(max_triangles, "triangles"))
+
+
+def _finish(options: MeshOptions, sizing: Sizing) -> FinishPlan:
+    holding = None
+    if options.loose != "keep":
+        holding = Holding(
+            way=Hold(options.loose),
+            strut=sizing.neck or None,
+            plate=options.thickness or options.size / _SIZE_PER_HOLDING_PLATE,
+        )
+    split = None
+    if options.split:
+        normal, offset = values.plane_equation(options.split)
+        split = Plane(normal, offset, options.split)
+    return FinishPlan(
+        merge_faces=options.merge_faces,
+        holding=holding,
+        split=split,
+        orient=options.orient == "auto" and split is None,
+    )

@@ -1,4 +1,4 @@
-"""Patches to and from manifold3d, and the repair that single precision needs afterward."""
+"""Triangle meshes to and from manifold3d, which does the unions and cuts."""
 
 from __future__ import annotations
 
@@ -9,33 +9,44 @@ import numpy as np
 from .. import limits
 from ..errors import FractalError
 from ..model.numbers import Array
-from .triangles import TriangleMesh, part_labels, shell_volumes
+from .precision import LEAST_FEATURE
+from .triangles import TriangleMesh, shell_labels, shell_volumes, without_unused_vertices
 
 Manifold = Any  # a manifold3d.Manifold
 
+_TOLERANCES_PER_FEATURE = 20  # simplifying moves a surface by this part of its finest feature
 
-def to_manifold(patch: TriangleMesh) -> Manifold:
+# A shell is an artifact of rounding if its volume is below both of these.
+_SPECK_VOLUME = 1e-13  # of the size cubed
+_SPECKS_PER_FEATURE = 100  # in the volume of the finest feature
+
+
+def check_triangles(count: float) -> None:
+    limits.BOOLEAN_TRIANGLES.check(count, "the solid", "Choose a lower order.")
+
+
+def to_manifold(mesh: TriangleMesh) -> Manifold:
     import manifold3d
 
-    limits.BOOLEAN_TRIANGLES.check(len(patch.faces), "the solid", "Choose a lower order.")
-    mesh = manifold3d.Mesh64(
-        np.ascontiguousarray(patch.vertices, float), np.ascontiguousarray(patch.faces, np.uint64)
+    check_triangles(len(mesh.faces))
+    arrays = manifold3d.Mesh64(
+        np.ascontiguousarray(mesh.vertices, float), np.ascontiguousarray(mesh.faces, np.uint64)
     )
     try:
-        solid = manifold3d.Manifold(mesh)
+        manifold = manifold3d.Manifold(arrays)
     except getattr(manifold3d, "ManifoldError", ValueError):
-        solid = manifold3d.Manifold()
-    if solid.is_empty():
+        manifold = manifold3d.Manifold()
+    if manifold.is_empty():
         raise FractalError(
             "the exact surface touches itself, so it cannot be cut. Drop --contacts keep."
         )
-    return solid
+    return manifold
 
 
-def union(solids: list[Manifold]) -> Manifold:
+def union(manifolds: list[Manifold]) -> Manifold:
     import manifold3d
 
-    return manifold3d.Manifold.batch_boolean(solids, manifold3d.OpType.Add)
+    return manifold3d.Manifold.batch_boolean(manifolds, manifold3d.OpType.Add)
 
 
 def hull(points: Array) -> Manifold:
@@ -44,70 +55,55 @@ def hull(points: Array) -> Manifold:
     return manifold3d.Manifold.hull_points(np.ascontiguousarray(points, float))
 
 
-def cleaned(solid: Manifold, finest: float = np.inf, *, merged: bool = True) -> Manifold:
+def simplified(manifold: Manifold, finest: float, *, merged: bool = True) -> Manifold:
     """Without slivers. A feature as wide as `finest` is kept.
 
-    Coplanar faces of different pieces are merged, unless each is to have a color of its own.
+    Coplanar faces of different pieces are `merged`, unless each is to have a color of its own.
     """
-    if solid.is_empty():
-        return solid
-    solid = solid.as_original() if merged else solid
-    return solid.simplify(min(2e-6 * _size(solid), finest / 20))
+    if manifold.is_empty():
+        return manifold
+    if merged:
+        manifold = manifold.as_original()
+    tolerance = min(LEAST_FEATURE * _size(manifold), finest / _TOLERANCES_PER_FEATURE)
+    return manifold.simplify(tolerance)
 
 
-def finest_part(patch: TriangleMesh) -> float:
+def from_manifold(manifold: Manifold, finest: float, *, merged: bool = True) -> TriangleMesh:
+    """The surface of the simplified manifold."""
+    mesh = surface_of(simplified(manifold, finest, merged=merged))
+    return _without_specks(mesh, _size(manifold), finest)
+
+
+def from_manifold_like(manifold: Manifold, original: TriangleMesh) -> TriangleMesh:
+    """The surface of what was made from a mesh, with that mesh's colors and smallest parts."""
+    finest = finest_part(original)
+    if original.colors is None:
+        return from_manifold(manifold, finest)
+    from scipy.spatial import KDTree
+
+    # Simplifying would merge faces of different colors.
+    mesh = _without_specks(surface_of(manifold), _size(manifold), finest)
+    _, nearest = KDTree(original.face_centers()).query(mesh.face_centers())
+    return mesh.with_colors(original.colors[nearest])
+
+
+def surface_of(manifold: Manifold) -> TriangleMesh:
+    arrays = manifold.to_mesh64()
+    vertices = np.array(arrays.vert_properties)[:, :3]
+    return TriangleMesh(vertices, np.array(arrays.tri_verts, np.int64))
+
+
+def finest_part(mesh: TriangleMesh) -> float:
     """About the width of the smallest shell."""
-    return float(np.cbrt(np.abs(shell_volumes(patch)).min()))
+    return float(np.cbrt(np.abs(shell_volumes(mesh)).min()))
 
 
-def _size(solid: Manifold) -> float:
-    return float(np.ptp(np.reshape(solid.bounding_box(), (2, 3)), axis=0).max())
+def _without_specks(mesh: TriangleMesh, size: float, finest: float) -> TriangleMesh:
+    speck = min(_SPECK_VOLUME * size**3, finest**3 / _SPECKS_PER_FEATURE)
+    is_real = np.abs(shell_volumes(mesh)) > speck
+    return without_unused_vertices(mesh.vertices, mesh.faces[is_real[shell_labels(mesh)]])
 
 
-def to_patch(
-    solid: Manifold,
-    painted_like: TriangleMesh | None = None,
-    finest: float = np.inf,
-    *,
-    merged: bool = True,
-) -> TriangleMesh:
-    """The solid's surface, with the colors of the nearest faces of another."""
-    mesh = (cleaned(solid, finest, merged=merged) if painted_like is None else solid).to_mesh64()
-    patch = TriangleMesh(np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts, np.int64))
-    sliver = min(1e-13 * _size(solid) ** 3, finest**3 / 100)
-    real = (np.abs(shell_volumes(patch)) > sliver)[part_labels(patch)]
-    used, faces = np.unique(patch.faces[real], return_inverse=True)
-    patch = TriangleMesh(patch.vertices[used], faces.reshape(-1, 3))
-    if painted_like is None or painted_like.colors is None:
-        return patch
-    from scipy.spatial import KDTree
-
-    def middles(of: TriangleMesh) -> Array:
-        return np.asarray(of.vertices[of.faces].mean(axis=1))
-
-    nearest = KDTree(middles(painted_like)).query(middles(patch))[1]
-    return TriangleMesh(patch.vertices, patch.faces, painted_like.colors[nearest])
-
-
-def settled(patch: TriangleMesh) -> TriangleMesh:
-    """The patch at the origin in single precision, with no two vertices in one place.
-
-    Slicers merge equal vertices, which would pinch a surface where it touches itself. So each such
-    vertex moves a hair toward the middle of its own faces.
-    """
-    from scipy.spatial import KDTree
-
-    points = patch.vertices.astype(float) - patch.vertices.min(axis=0)
-    hair = 1e-6 * float(points.max())
-    for attempt in range(1, 30):
-        doubled = np.zeros(len(points), bool)
-        doubled[KDTree(points, balanced_tree=False).query_pairs(hair, output_type="ndarray")] = True
-        if not doubled.any():
-            break
-        faces = patch.faces[doubled[patch.faces].any(axis=1)]
-        pull = np.zeros_like(points)
-        np.add.at(pull, faces, points[faces].mean(axis=1, keepdims=True) - points[faces])
-        pull = pull[doubled] / (np.abs(pull[doubled]).max(axis=1, keepdims=True) + 1e-300)
-        jitter = np.random.default_rng(attempt).uniform(-0.3, 0.3, pull.shape)
-        points[doubled] = np.abs(points[doubled] + 3 * attempt * hair * (pull + jitter))
-    return TriangleMesh(points.astype(np.float32), patch.faces, patch.colors)
+def _size(manifold: Manifold) -> float:
+    box = np.reshape(manifold.bounding_box(), (2, 3))
+    return float(np.ptp(box, axis=0).max())

@@ -1,4 +1,4 @@
-"""A triangle surface as copies of a few blocks, which writers stream without expanding it."""
+"""Triangle meshes: plain ones, and instanced ones that writers stream without expanding them."""
 
 from __future__ import annotations
 
@@ -11,6 +11,9 @@ import numpy as np
 from .. import progress
 from ..model.numbers import Array, components
 
+QUAD_TRIANGLES = [[0, 1, 2], [0, 2, 3]]
+"""The corners of the two triangles of a quadrilateral."""
+
 
 @dataclass(frozen=True, eq=False)
 class TriangleMesh:
@@ -19,7 +22,8 @@ class TriangleMesh:
     vertices: Array  # (n, 3)
     faces: Array  # (m, 3)
     colors: Array | None = None  # (m, 3) in [0, 1]
-    seam: Array = field(default_factory=lambda: np.zeros(0, int))  # vertices that others may share
+    seam: Array = field(default_factory=lambda: np.zeros(0, int))
+    """The numbers of the vertices that an adjacent block may share."""
 
     @cached_property
     def corners(self) -> Array:
@@ -28,6 +32,7 @@ class TriangleMesh:
 
     @cached_property
     def area_vectors(self) -> Array:
+        """(m, 3): each face's normal times its area."""
         a, b, c = self.vertices.astype(float).take(self.corners, axis=0)
         return np.asarray(np.cross(b - a, c - a) / 2)
 
@@ -35,6 +40,15 @@ class TriangleMesh:
     def normals(self) -> Array:
         lengths = np.linalg.norm(self.area_vectors, axis=1, keepdims=True)
         return np.asarray(self.area_vectors / np.maximum(lengths, 1e-300))
+
+    def face_centers(self) -> Array:
+        return np.asarray(self.vertices[self.faces].mean(axis=1))
+
+    def with_vertices(self, vertices: Array) -> TriangleMesh:
+        return TriangleMesh(vertices, self.faces, self.colors)
+
+    def with_colors(self, colors: Array) -> TriangleMesh:
+        return TriangleMesh(self.vertices, self.faces, colors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,70 +59,92 @@ class InstancedMesh:
     """
 
     block: Callable[[int], TriangleMesh]
-    kinds: Array
-    offsets: Array
+    kinds: Array  # (copies,)
+    offsets: Array  # (copies, 3)
     scale: Array  # (3,)
     triangles: int
     tints: Array | None = None  # (copies, 3): multiplied into the block's colors
     finer: Callable[[], InstancedMesh] | None = None  # the same surface from smaller blocks
 
     @classmethod
-    def of(cls, patch: TriangleMesh) -> InstancedMesh:
-        block = [patch].__getitem__  # unlike a lambda, it can be pickled
-        return cls(block, np.zeros(1, int), np.zeros((1, 3)), np.ones(3), len(patch.faces))
+    def of(cls, mesh: TriangleMesh) -> InstancedMesh:
+        """One copy of a mesh that is in millimeters already."""
+        return cls(
+            block=[mesh].__getitem__,  # unlike a lambda, it can be pickled
+            kinds=np.zeros(1, int),
+            offsets=np.zeros((1, 3)),
+            scale=np.ones(3),
+            triangles=len(mesh.faces),
+        )
 
     @property
     def colored(self) -> bool:
-        return self.block(int(self.kinds[0])).colors is not None
+        return self.block_of(0).colors is not None
 
-    def colors(self, copy: int) -> Array | None:
-        colors = self.block(int(self.kinds[copy])).colors
-        return colors if colors is None or self.tints is None else colors * self.tints[copy]
+    def block_of(self, copy: int) -> TriangleMesh:
+        return self.block(int(self.kinds[copy]))
+
+    def colors_of(self, copy: int) -> Array | None:
+        colors = self.block_of(copy).colors
+        if colors is None or self.tints is None:
+            return colors
+        return np.asarray(colors * self.tints[copy])
 
     def welded(self, label: str = "welding") -> Iterator[TriangleMesh]:
         """The copies in turn, each with only its new vertices and with faces that index all so far.
 
-        Going up layer by layer, only the seams of the current layer need remembering.
+        They come layer by layer, so only the seams of two layers need remembering.
         """
         advance = progress.task(label, self.triangles)
-        seams: dict[bytes, int] = {}
-        below: dict[bytes, int] = {}
-        count, height = 0, None
+        layer_seams: dict[bytes, int] = {}  # a vertex's number, by the bytes of its position
+        seams_below: dict[bytes, int] = {}
+        layer_height = None
+        vertex_count = 0
         for copy in np.argsort(self.offsets[:, 2], kind="stable").tolist():
-            patch, offset = self.block(int(self.kinds[copy])), self.offsets[copy]
-            if offset[2] != height:
-                below, seams, height = seams, {}, offset[2]
-            points = patch.vertices + offset
-            keys = points[patch.seam].view("V24").ravel().tolist()
+            block = self.block_of(copy)
+            offset = self.offsets[copy]
+            if offset[2] != layer_height:
+                layer_height = offset[2]
+                seams_below = layer_seams
+                layer_seams = {}
+            points = block.vertices + offset
+            keys = points[block.seam].view("V24").ravel().tolist()
             numbers = np.full(len(points), -1)
-            numbers[patch.seam] = [seams.get(key, below.get(key, -1)) for key in keys]
-            new = numbers < 0
-            numbers[new] = count + np.arange(np.count_nonzero(new))
-            count += int(np.count_nonzero(new))
-            seams.update(zip(keys, numbers[patch.seam].tolist()))
-            vertices = (points[new] * self.scale).astype(np.float32)
-            yield TriangleMesh(vertices, numbers[patch.faces], self.colors(copy))
-            advance(len(patch.faces))
+            numbers[block.seam] = [layer_seams.get(key, seams_below.get(key, -1)) for key in keys]
+            is_new = numbers < 0
+            new_count = int(np.count_nonzero(is_new))
+            numbers[is_new] = vertex_count + np.arange(new_count)
+            vertex_count += new_count
+            layer_seams.update(zip(keys, numbers[block.seam].tolist()))
+            vertices = (points[is_new] * self.scale).astype(np.float32)
+            yield TriangleMesh(vertices, numbers[block.faces], self.colors_of(copy))
+            advance(len(block.faces))
 
     def whole(self) -> TriangleMesh:
-        """All of the surface as one patch, in millimeters."""
+        """All of the surface as one mesh, in millimeters."""
         with progress.remarks_only():
-            parts = list(self.welded())
-        colors = [part.colors for part in parts if part.colors is not None]
+            copies = list(self.welded())
+        colors = [copy.colors for copy in copies if copy.colors is not None]
         return TriangleMesh(
-            np.concatenate([part.vertices for part in parts]),
-            np.concatenate([part.faces for part in parts]),
+            np.concatenate([copy.vertices for copy in copies]),
+            np.concatenate([copy.faces for copy in copies]),
             np.concatenate(colors) if colors else None,
         )
 
 
-def part_labels(patch: TriangleMesh) -> Array:
-    """For each face, the number of its closed shell."""
-    pairs = np.concatenate([patch.faces[:, :2], patch.faces[:, 1:]])
-    return np.asarray(components(len(patch.vertices), pairs)[patch.faces[:, 0]])
+def without_unused_vertices(vertices: Array, faces: Array) -> TriangleMesh:
+    used, renumbered = np.unique(faces, return_inverse=True)
+    return TriangleMesh(vertices[used], renumbered.reshape(-1, 3))
 
 
-def shell_volumes(patch: TriangleMesh) -> Array:
+def shell_labels(mesh: TriangleMesh) -> Array:
+    """For each face, the number of its shell, which is a connected closed surface."""
+    edges = np.concatenate([mesh.faces[:, :2], mesh.faces[:, 1:]])
+    return np.asarray(components(len(mesh.vertices), edges)[mesh.faces[:, 0]])
+
+
+def shell_volumes(mesh: TriangleMesh) -> Array:
     """The volume inside each shell: positive for a solid, negative for a cavity."""
-    corner = patch.vertices[patch.faces[:, 0]].astype(float) - patch.vertices[0]
-    return np.bincount(part_labels(patch), np.einsum("ij,ij->i", corner, patch.area_vectors) / 3)
+    from_apex = mesh.vertices[mesh.faces[:, 0]].astype(float) - mesh.vertices[0]
+    cone_volumes = np.einsum("ij,ij->i", from_apex, mesh.area_vectors) / 3
+    return np.bincount(shell_labels(mesh), cone_volumes)

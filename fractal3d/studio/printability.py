@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from ..analysis.neighbors import explore_neighbors
+from ..geometry.graphs import GraphGeometry
+from ..jobs.mesh import plan_mesh
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
 from ..options import MeshOptions
-from ..solids.meshers import routes
-from ..solids.printing import printers
 
 _MOST_NEIGHBORS = 3000  # so that the answer comes while the user is still looking
 _BY_CONNECTEDNESS = {
@@ -20,8 +20,10 @@ _BY_CONNECTEDNESS = {
 def printability(fractal: Fractal, order: int | None) -> str:
     """Only a lattice's solid is known without building it."""
     if not isinstance(fractal, Lattice) or fractal.space == 1:
-        return _BY_CONNECTEDNESS[explore_neighbors(fractal._graph, most=_MOST_NEIGHBORS).connected]
-    solid = routes.solid_shape(fractal, MeshOptions(), printers.PRINTERS["fdm"])
+        neighbors = explore_neighbors(fractal._graph, most=_MOST_NEIGHBORS)
+        return _BY_CONNECTEDNESS[neighbors.connected]
+    plan = plan_mesh(MeshOptions(printer="fdm")).solid
+    solid = GraphGeometry(fractal).solid(plan)
     parts = "one piece" if solid.parts() == 1 else f"{solid.parts():,} loose parts"
     warning = ", so this order is too fine" if (order or 0) > solid.order else ""
-    return f"{parts}; prints to order {solid.order} at 100 mm{warning}"
+    return f"{parts}; prints to order {solid.order} at {plan.sizing.size:g} mm{warning}"

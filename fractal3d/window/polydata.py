@@ -14,33 +14,35 @@ from ..model.numbers import Array
 from ..model.separation import is_polyhedral
 from ..pictures.looks import LOOKS
 from ..solids.mesh import to_polydata
-from ..solids.meshers import lattice_mesher, polyhedra
-from ..solids.meshers.lattice_levels import LatticeLevels
+from ..solids.meshers.lattice.blocks import instanced_surface
+from ..solids.meshers.lattice.counts import count_triangles
+from ..solids.meshers.lattice.levels import LatticeLevels
+from ..solids.meshers.leaves import leaf_triangles, separate_leaves
 from ..solids.triangles import TriangleMesh
 from ..zoom.photo import cloud
 from ..zoom.view import View
 
-_SLAB = 0.03  # of the size
+_SLAB = 0.03  # the thickness of a flat set, as a share of its size
+_TRIANGLES_PER_POINT = 2  # what a point of a cloud counts for in the budget
 _HIGHEST_ORDER = 16
 
 
 def in_space(view: View) -> View:
+    """A set on the line or in the plane as a slab. A solid stays as it is."""
     while view.space < 3:
         view = view.slab(_SLAB * view.size)
     return view
 
 
 def highest_order(view: View, budget: int) -> int:
+    """The last order that has at most `budget` triangles."""
     view = in_space(view)
     if _is_whole_lattice(view):
         levels = LatticeLevels(view.graph)
         return limits.highest_order(
-            lambda order: lattice_mesher.count_triangles(levels, order, joined=False) <= budget,
-            _HIGHEST_ORDER,
+            lambda order: count_triangles(levels, order, joined=False) <= budget, _HIGHEST_ORDER
         )
-    return limits.highest_order(
-        lambda order: polyhedra.leaf_triangles(view, order) <= budget, _HIGHEST_ORDER
-    )
+    return limits.highest_order(lambda order: leaf_triangles(view, order) <= budget, _HIGHEST_ORDER)
 
 
 def polydata(view: View, budget: int) -> Any:
@@ -51,9 +53,9 @@ def polydata(view: View, budget: int) -> Any:
         root_colors = first_piece_colors(view.graph, color_ramp(LOOKS["studio"].ramps.pieces))
         view = view.expanded()
     if view.order is None and not is_polyhedral(view.graph):
-        return _points(
-            view, cloud_colors(view) if root_colors is None else root_colors, budget // 2
-        )
+        if root_colors is None:
+            root_colors = cloud_colors(view)
+        return _points(view, root_colors, budget // _TRIANGLES_PER_POINT)
     order = highest_order(view, budget)
     if view.order is not None:
         order = min(order, view.order)
@@ -79,13 +81,13 @@ def _points(view: View, root_colors: Array, count: int) -> Any:
 def _lattice_mesh(view: View, order: int) -> TriangleMesh:
     levels = LatticeLevels(view.graph)
     cell = np.ptp(view.boxes[0], axis=0) / levels.shape(order)
-    mesh = lattice_mesher.stamp(levels, order, cell, 0).whole()
+    mesh = instanced_surface(levels, order, cell, reach=0).whole()
     low, _ = levels.extent(order)
-    return TriangleMesh(mesh.vertices + low * cell, mesh.faces, mesh.colors)
+    return mesh.with_vertices(mesh.vertices + low * cell)
 
 
 def _leaf_mesh(view: View, order: int, root_colors: Array | None) -> TriangleMesh:
     leaves = view.expanded(order)
     colors = shown_colors(view, order) if root_colors is None else root_colors[view.roots_of(order)]
     shown = leaves.meets(view.window)
-    return polyhedra.separate_leaves(leaves.where(shown), None if colors is None else colors[shown])
+    return separate_leaves(leaves.where(shown), None if colors is None else colors[shown])

@@ -1,1 +1,1 @@
-"""Mesh files: one writer for each format."""
+"""Mesh files: one module for each format, and their table in `suffixes.py`."""

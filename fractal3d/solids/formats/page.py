@@ -13,20 +13,30 @@ import numpy as np
 from ...coloring.srgb import to_bytes
 from ..triangles import InstancedMesh, TriangleMesh
 
-
-def page_text(patch: TriangleMesh, name: str) -> str:
-    """The data are: two counts, the vertices, the faces as differences, and perhaps face colors."""
-    steps = np.diff(patch.faces.ravel(), prepend=0)
-    parts = [np.array([len(patch.vertices), len(patch.faces)], "<u4"), patch.vertices.astype("<f4")]
-    parts += [steps.astype("<i4"), *([] if patch.colors is None else [to_bytes(patch.colors)])]
-    data = gzip.compress(b"".join(part.tobytes() for part in parts), 4, mtime=0)
-    sides = " × ".join(f"{side:.4g}" for side in np.ptp(patch.vertices, axis=0))
-    return Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8")).substitute(
-        name=html.escape(name),
-        facts=f"{sides} mm, {len(patch.faces):,} triangles",
-        data=base64.b64encode(data).decode(),
-    )
+_TEMPLATE = Path(__file__).with_name("page.html")
+_GZIP_LEVEL = 4  # weighs the page's size against the time to write it
 
 
 def write_html(surface: InstancedMesh, path: Path, name: str) -> None:
     path.write_text(page_text(surface.whole(), name), encoding="utf-8", errors="replace")
+
+
+def page_text(mesh: TriangleMesh, name: str) -> str:
+    sides = " × ".join(f"{side:.4g}" for side in np.ptp(mesh.vertices, axis=0))
+    return Template(_TEMPLATE.read_text(encoding="utf-8")).substitute(
+        name=html.escape(name),
+        facts=f"{sides} mm, {len(mesh.faces):,} triangles",
+        data=base64.b64encode(_packed(mesh)).decode(),
+    )
+
+
+def _packed(mesh: TriangleMesh) -> bytes:
+    """What the page's script reads. Faces are delta coded, which compresses better."""
+    arrays = [
+        np.array([len(mesh.vertices), len(mesh.faces)], "<u4"),
+        mesh.vertices.astype("<f4"),
+        np.diff(mesh.faces.ravel(), prepend=0).astype("<i4"),
+    ]
+    if mesh.colors is not None:
+        arrays.append(to_bytes(mesh.colors))
+    return gzip.compress(b"".join(array.tobytes() for array in arrays), _GZIP_LEVEL, mtime=0)

@@ -13,6 +13,10 @@ from ...errors import FractalError
 from ...model.numbers import Array, distinct_rows
 from ..triangles import InstancedMesh
 
+_LONGEST_NAME = 200
+_DECIMALS = 9
+_OPAQUE = 255
+
 
 def write_3mf(surface: InstancedMesh, path: Path, name: str) -> None:
     try:
@@ -22,31 +26,42 @@ def write_3mf(surface: InstancedMesh, path: Path, name: str) -> None:
             "3MF needs lib3mf, which has no build for this machine. Use STL or PLY."
         ) from None
 
-    def structures(kind: Any, rows: Array) -> Any:
-        return (kind * len(rows)).from_buffer_copy(np.ascontiguousarray(rows))
-
-    patch, library = surface.whole(), lib3mf.get_wrapper()
+    mesh = surface.whole()
+    library = lib3mf.get_wrapper()
     model = library.CreateModel()
     model.SetUnit(lib3mf.ModelUnit.MilliMeter)
     model.GetMetaDataGroup().AddMetaData("", "Application", companions.MARK, "xs:string", False)
-    colors = None if patch.colors is None else model.AddColorGroup()
-    mesh = model.AddMeshObject()
-    mesh.SetName("".join(c if c.isprintable() else " " for c in name[:200]))
-    mesh.SetGeometry(
-        structures(lib3mf.Position, patch.vertices.astype(np.float32)),
-        structures(lib3mf.Triangle, patch.faces.astype(np.uint32)),
+    # A resource must come before the object that uses it.
+    color_group = None if mesh.colors is None else model.AddColorGroup()
+    mesh_object = model.AddMeshObject()
+    mesh_object.SetName("".join(c if c.isprintable() else " " for c in name[:_LONGEST_NAME]))
+    mesh_object.SetGeometry(
+        _c_array(lib3mf.Position, mesh.vertices.astype(np.float32)),
+        _c_array(lib3mf.Triangle, mesh.faces.astype(np.uint32)),
     )
-    if colors is not None and patch.colors is not None:
-        painted = to_bytes(patch.colors)
-        first, kinds = distinct_rows(painted)
-        ids = np.array(
-            [colors.AddColor(lib3mf.Color(*rgb, 255)) for rgb in painted[first].tolist()]
-        )
-        rows = np.column_stack([np.full(len(kinds), colors.GetResourceID()), *[ids[kinds]] * 3])
-        mesh.SetObjectLevelProperty(colors.GetResourceID(), int(ids[0]))
-        mesh.SetAllTriangleProperties(structures(lib3mf.TriangleProperties, rows.astype(np.uint32)))
-    model.AddBuildItem(mesh, library.GetIdentityTransform())
+    if mesh.colors is not None:
+        _paint(mesh_object, color_group, to_bytes(mesh.colors))
+    model.AddBuildItem(mesh_object, library.GetIdentityTransform())
     writer = model.QueryWriter("3mf")
-    writer.SetDecimalPrecision(9)
+    writer.SetDecimalPrecision(_DECIMALS)
     # Through memory: the library ends the whole process when a write of its own fails.
     path.write_bytes(bytes(writer.WriteToBuffer()))
+
+
+def _paint(mesh_object: Any, color_group: Any, face_colors: Array) -> None:
+    import lib3mf
+
+    first_faces, color_of_face = distinct_rows(face_colors)
+    colors = [lib3mf.Color(*rgb, _OPAQUE) for rgb in face_colors[first_faces].tolist()]
+    color_ids = np.array([color_group.AddColor(color) for color in colors])
+    group_id = color_group.GetResourceID()
+    # A face's properties are the group, and then a color for each corner.
+    properties = np.full((len(face_colors), 4), group_id, np.uint32)
+    properties[:, 1:] = color_ids[color_of_face, None]
+    mesh_object.SetObjectLevelProperty(group_id, int(color_ids[0]))
+    mesh_object.SetAllTriangleProperties(_c_array(lib3mf.TriangleProperties, properties))
+
+
+def _c_array(structure: Any, rows: Array) -> Any:
+    """A ctypes array with one structure for each row."""
+    return (structure * len(rows)).from_buffer_copy(np.ascontiguousarray(rows))

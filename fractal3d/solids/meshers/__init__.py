@@ -1,1 +1,1 @@
-"""The meshers: one for each way to turn a set into triangles."""
+"""The meshers: one for each way to turn a set into triangles. `choice.py` picks a fractal's."""

@@ -1,79 +1,77 @@
-"""Solids from what is known by samples: a surface or a function on a base, or a grid of cells."""
+"""Solids of what is known by its heights: a surface or a function, on a base."""
 
 from __future__ import annotations
-
-from dataclasses import replace
 
 import numpy as np
 
 from ... import limits
-from ...errors import FractalError
-from ...functions.local import LocalAttractor
-from ...functions.sampled import Function, Sampled
+from ...functions.sampled import Function
 from ...functions.surface import FractalSurface
 from ...model.numbers import Array
-from ...options import MeshOptions
-from ..printing.printers import Printer
-from ..solid import Solid
-from ..triangles import TriangleMesh
-from .routes import solid_shape
+from ..plan import Budget, Sizing
+from ..solid import Solid, scaled_solid
+from ..triangles import QUAD_TRIANGLES, TriangleMesh
 
-_BASE = 0.04  # of the size
-_PROFILE_ORDER, _PROFILE_HEIGHT, _PROFILE_DEPTH = 10, 0.45, 0.15
+_TRIANGLES_PER_CELL = 2.1  # two on top, and its share of the walls and the floor
+_CELLS_PER_WALL = 4  # a printer shows nothing finer than this part of its thinnest wall
 
+# A function's profile, for a width of 1
+_PROFILE_HEIGHT = 0.45
+_PROFILE_DEPTH = 0.15
 
-def sampled_shape(source: Sampled, options: MeshOptions, printer: Printer | None) -> Solid:
-    if options.word:
-        return solid_shape(source.to_fractal(), options, printer)
-    if isinstance(source, LocalAttractor):
-        if options.order not in (None, 1):
-            raise FractalError(
-                f"{source.name} is known on one grid, so it has no orders. Change its resolution."
-            )
-        return solid_shape(source._lattice(), replace(options, order=1), printer)
-    cells = (options.max_triangles or limits.DEFAULT_TRIANGLES) / 2.1
-    if isinstance(source, FractalSurface):
-        if printer is not None:
-            cells = min(cells, (4 * options.size / printer.wall) ** 2)
-        (heights, order), depth = source._grid(options.order, int(cells)), 1.0
-    else:
-        assert isinstance(source, Function)
-        order = (
-            min(_PROFILE_ORDER, max(1, int(np.log2(cells / 5))))
-            if options.order is None
-            else options.order
-        )
-        limits.PIECES.check(
-            2.0 ** min(order, 99), f"{source.name} at order {order}", "Choose a lower order."
-        )
-        profile = source(np.linspace(*source.span, 2**order + 1))
-        heights = np.repeat(profile[:, None] * _PROFILE_HEIGHT / (np.ptp(profile) or 1), 2, axis=1)
-        depth = _PROFILE_DEPTH
-    base = _BASE if options.thickness is None else options.thickness / options.size
-    return Solid.fitted(_on_base(heights - heights.min() + base, depth), order, options, wall=base)
+_PROFILE_CELL_COST = 5  # in cells of a surface, since each has walls on both sides
+_HIGHEST_OPEN_PROFILE_ORDER = 10
+_HIGHEST_COUNTED_ORDER = 99  # keeps the count of a refused profile's cells finite
 
 
-def _on_base(heights: Array, depth: float) -> TriangleMesh:
-    """The solid between z = 0 and the heights [x, y], over a rectangle 1 wide."""
-    x, y = np.meshgrid(
-        np.linspace(0, 1, len(heights)), np.linspace(0, depth, heights.shape[1]), indexing="ij"
+def surface_solid(
+    surface: FractalSurface, stated_order: int | None, base: float, sizing: Sizing, budget: Budget
+) -> Solid:
+    most_cells = budget.triangles / _TRIANGLES_PER_CELL
+    if sizing.printer is not None:
+        most_cells = min(most_cells, (_CELLS_PER_WALL * sizing.size / sizing.printer.wall) ** 2)
+    heights, order = surface._grid(stated_order, int(most_cells))
+    return scaled_solid(_on_base(heights, base, depth=1.0), order, sizing, wall=base)
+
+
+def profile_solid(
+    function: Function, stated_order: int | None, base: float, sizing: Sizing, budget: Budget
+) -> Solid:
+    """The area under the function, extruded. Each order halves its cells."""
+    order = _highest_profile_order(budget) if stated_order is None else stated_order
+    limits.PIECES.check(
+        2.0 ** min(order, _HIGHEST_COUNTED_ORDER),
+        f"{function.name} at order {order}",
+        "Choose a lower order.",
     )
-    top, number = (
-        np.stack([x, y, heights], axis=-1).reshape(-1, 3),
-        np.arange(x.size).reshape(x.shape),
-    )
-    rim = np.concatenate([number[:-1, 0], number[-1, :-1], number[:0:-1, -1], number[0, :0:-1]])
-    foot = len(top) + np.arange(len(rim))
-    quads = np.concatenate(
-        [
-            np.stack(
-                [number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=-1
-            ).reshape(-1, 4),
-            np.column_stack([foot, np.roll(foot, -1), np.roll(rim, -1), rim]),
-        ]
-    )
-    bottom = np.column_stack([np.roll(foot, -1), foot, np.full(len(foot), foot[-1] + 1)])
+    values = function(np.linspace(*function.span, 2**order + 1))
+    profile = values * _PROFILE_HEIGHT / (np.ptp(values) or 1)
+    heights = np.column_stack([profile, profile])
+    return scaled_solid(_on_base(heights, base, _PROFILE_DEPTH), order, sizing, wall=base)
+
+
+def _highest_profile_order(budget: Budget) -> int:
+    most_cells = budget.triangles / _TRIANGLES_PER_CELL / _PROFILE_CELL_COST
+    return min(_HIGHEST_OPEN_PROFILE_ORDER, max(1, int(np.log2(most_cells))))
+
+
+def _on_base(heights: Array, base: float, depth: float) -> TriangleMesh:
+    """The heights [x, y] over a rectangle 1 wide, with a floor `base` below the lowest."""
+    columns, rows = heights.shape
+    x, y = np.meshgrid(np.linspace(0, 1, columns), np.linspace(0, depth, rows), indexing="ij")
+    top = np.stack([x, y, heights - heights.min() + base], axis=-1).reshape(-1, 3)
+    grid = np.arange(len(top)).reshape(heights.shape)
+    top_quads = np.stack([grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]], axis=-1)
+
+    # The rim runs counterclockwise. Each of its vertices has a foot on the floor.
+    rim = np.concatenate([grid[:-1, 0], grid[-1, :-1], grid[:0:-1, -1], grid[0, :0:-1]])
+    feet = len(top) + np.arange(len(rim))
+    next_feet = np.roll(feet, -1)
+    wall_quads = np.column_stack([feet, next_feet, np.roll(rim, -1), rim])
+    floor_center = np.full(len(feet), feet[-1] + 1)
+    floor = np.column_stack([next_feet, feet, floor_center])
+
     vertices = np.concatenate([top, top[rim] * [1, 1, 0], [[0.5, depth / 2, 0]]])
-    return TriangleMesh(
-        vertices, np.concatenate([quads[:, [0, 1, 2]], quads[:, [0, 2, 3]], bottom])
-    )
+    quads = np.concatenate([top_quads.reshape(-1, 4), wall_quads])
+    halves = [quads[:, corners] for corners in QUAD_TRIANGLES]
+    return TriangleMesh(vertices, np.concatenate([*halves, floor]))

@@ -1,223 +1,227 @@
-"""Solids of convex leaves, with necks where two leaves meet only at a point or along a line."""
+"""Solids that are the Boolean union of convex leaves."""
 
 from __future__ import annotations
 
-import itertools
-from functools import cache
+import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...coloring.pieces import own_colors
 from ...model import affine, bounds, polytope
 from ...model.graph import Graph
-from ...model.numbers import Array, components, distinct_rows
+from ...model.separation import is_polyhedral
 from ...zoom.view import View
 from .. import boolean
+from ..plan import Budget, Printer, Sizing
+from ..precision import LEAST_FEATURE
+from ..solid import Solid, scaled_solid
 from ..triangles import TriangleMesh
+from .leaf_necks import distances_outside, necks_between
+from .leaves import has_solid_leaves, leaf_triangles, leaf_width, thinnest_leaf
+from .orders import COUNTLESS, OrderChooser
 
-_TOUCHING = 1e-6  # of a leaf's size
-_GROWTH = 2e-7
-_NEARBY_LEAVES = 8
-_MOST_MEASURED = 20_000
+# How far a neck reaches into a leaf, as a share of it
+_USUAL_REACH = 0.14
+_LONGEST_REACH = 0.6
 
+# A map with a smaller determinant flattens its piece.
+_LEAST_DETERMINANT = 1e-12
+_LEAST_CLOUD_DETERMINANT = 1e-9
 
-def leaf_width(view: View) -> float:
-    """How thin the thinnest of the view's roots is, between any face and the vertex opposite."""
-    widths = []
-    for state in np.unique(view.states):
-        leaf = bounds.leaves(view.graph)[state]
-        across = np.ptp(leaf @ polytope.planes(leaf)[:, :-1].T, axis=0).min()
-        widths.append(across * affine.stretches(view.world_from_piece[view.states == state]).min())
-    return float(min(widths))
+# The leaves of a cloud overlap, so only few are worth uniting.
+_HIGHEST_CLOUD_ORDER = 40
+_MOST_CLOUD_TRIANGLES = 60_000
 
+# Necks and unions change the count of triangles by about one factor, which a trial order shows.
+_MOST_TRIAL_TRIANGLES = 12_000
+_HIGHEST_TRIAL_ORDER = 12
+_TRIAL_SAFETY = 1.1
 
-def thinnest_leaf(view: View, order: int) -> float:
-    """`leaf_width` at an order of any size, by a beam search through the thinnest pieces."""
-    graph = view.graph
-    states = view.states
-    maps = view.world_from_piece
-    beam = max(1, _MOST_MEASURED // int(np.diff(graph.first).max()))
-    for _ in range(order):
-        stretches = np.log(affine.stretches(maps) + 1e-300)
-        distinct, _ = distinct_rows(np.column_stack([states, np.round(stretches, 6)]))
-        kept = distinct[np.argsort(stretches[distinct].min(axis=1))[:beam]]
-        parents, edges = graph.children(states[kept])
-        if not len(edges):
-            return np.inf
-        states = graph.targets[edges]
-        maps = affine.chain(maps[kept][parents], graph.maps[edges])
-    return leaf_width(View(graph, states, maps))
+_OPEN_MARGIN = 10  # an order that is left open stays this far above the least feature
+_GROWTH = 2e-7  # of each piece, so that rounding leaves no crack between faces that meet
+_NEARBY_LEAVES = 8  # the candidates for the color of a face
 
 
-def leaf_triangles(view: View, order: int) -> int:
-    leaves = bounds.leaves(view.graph)
-    census = view.graph.census(order, view.states.tolist())
-    return sum(count * max(2 * len(leaves[state]) - 4, 4) for state, count in census.items())
+def has_convex_leaves(graph: Graph, stated_order: int | None) -> bool:
+    """Whether to unite leaves. For a cloud that is only worth it at a low, stated order."""
+    least_determinant = float(np.abs(np.linalg.det(graph.maps[:, :, :3])).min())
+    if is_polyhedral(graph):
+        return least_determinant > _LEAST_DETERMINANT
+    if not has_solid_leaves(graph) or least_determinant <= _LEAST_CLOUD_DETERMINANT:
+        return False
+    if stated_order is None or stated_order > _HIGHEST_CLOUD_ORDER:
+        return False
+    whole = View.whole(graph)
+    if leaf_triangles(whole, stated_order) > _MOST_CLOUD_TRIANGLES:
+        return False
+    return thinnest_leaf(whole, stated_order) >= LEAST_FEATURE * whole.size
 
 
-def separate_leaves(view: View, root_colors: Array | None = None) -> TriangleMesh:
-    """Every root's leaf as it is, turned right side out where its map is a mirror."""
-    vertices, faces, owners, count = [], [], [], 0
-    for state in np.unique(view.states):
-        leaf = bounds.leaves(view.graph)[state]
-        if not polytope.is_solid(leaf):  # a flat leaf is shown as a thin one
-            lift = 0.01 * np.ptp(leaf, axis=0).max() * polytope.spanned(leaf)[1]
-            leaf = (leaf[:, None] + np.concatenate([lift, -lift])).reshape(-1, 3)
-        mesh = boolean.hull(leaf).to_mesh64()
-        own = np.flatnonzero(view.states == state)
-        maps, corners = view.world_from_piece[own], np.array(mesh.tri_verts, np.int64)
-        vertices.append(affine.apply(maps, np.array(mesh.vert_properties)))
-        turned = np.where(
-            np.linalg.det(maps[:, :, :3])[:, None, None] < 0, corners[:, ::-1], corners
+def polyhedral_solid(
+    graph: Graph, name: str, stated_order: int | None, sizing: Sizing, budget: Budget
+) -> Solid:
+    mesher = _LeafMesher(graph, sizing)
+    return mesher.solid(mesher.choose_order(name, stated_order, budget))
+
+
+class _Trial(NamedTuple):
+    """What counting triangles goes by."""
+
+    least_width: float  # of a leaf, in the set's units
+    order: int  # up to this one, solids are built in order to count
+
+
+class _LeafMesher:
+    """Keeps what it builds, because choosing an order builds some."""
+
+    def __init__(self, graph: Graph, sizing: Sizing) -> None:
+        self._whole = View.whole(graph)
+        self._sizing = sizing
+        self._widths: dict[int, float] = {}
+        self._meshes: dict[int, TriangleMesh] = {}
+
+    def choose_order(self, name: str, stated: int | None, budget: Budget) -> int:
+        printer = self._sizing.printer
+        chooser = OrderChooser(
+            name=name,
+            triangles=partial(self._triangles, self._trial(is_open=stated is None)),
+            margin=None if printer is None else partial(self._margin, printer),
+            usual_limit=limits.BOOLEAN_TRIANGLES,
+            budget=budget,
+            size=self._sizing.size,
         )
-        faces.append(turned + count + vertices[-1].shape[1] * np.arange(len(own))[:, None, None])
-        owners.append(np.repeat(own, len(corners)))
-        count += len(own) * vertices[-1].shape[1]
-    colors = None if root_colors is None else root_colors[np.concatenate(owners)]
-    points, triangles = (
-        np.concatenate([part.reshape(-1, 3) for part in parts]) for parts in (vertices, faces)
-    )
-    return TriangleMesh(points, triangles, colors)
+        order = chooser.choose(stated)
+        if stated is None:  # the estimate may have been too low
+            while order > 0 and len(self._mesh(order).faces) > budget.triangles:
+                order -= 1
+        return order
+
+    def solid(self, order: int) -> Solid:
+        mesh = self._mesh(order)
+        wall = self._width(order)
+        if self._sizing.joined:
+            wall *= self._reach(order)
+        return scaled_solid(mesh, order, self._sizing, wall=wall)
+
+    def _width(self, order: int) -> float:
+        """Of the thinnest leaf, in the set's units."""
+        if order not in self._widths:
+            self._widths[order] = leaf_width(self._whole.expanded(order))
+        return self._widths[order]
+
+    def _reach(self, order: int) -> float:
+        neck = self._sizing.neck * self._whole.size / self._sizing.size
+        return min(neck / self._width(order), _LONGEST_REACH) or _USUAL_REACH
+
+    def _mesh(self, order: int) -> TriangleMesh:
+        if order not in self._meshes:
+            reach = self._reach(order) if self._sizing.joined else 0.0
+            self._meshes[order] = _united_leaves(self._whole, order, reach)
+        return self._meshes[order]
+
+    def _trial(self, *, is_open: bool) -> _Trial:
+        whole = self._whole
+        least_width = LEAST_FEATURE * whole.size
+        if is_open:
+            least_width *= _OPEN_MARGIN
+
+        def is_quick(order: int) -> bool:
+            is_few = leaf_triangles(whole, order) <= _MOST_TRIAL_TRIANGLES
+            return is_few and thinnest_leaf(whole, order) >= least_width
+
+        return _Trial(least_width, limits.highest_order(is_quick, _HIGHEST_TRIAL_ORDER))
+
+    def _triangles(self, trial: _Trial, order: int) -> float:
+        whole = self._whole
+        count = leaf_triangles(whole, order)
+        may_be_too_fine = order > 0 and count <= limits.BOOLEAN_TRIANGLES.most
+        if may_be_too_fine and thinnest_leaf(whole, order) < trial.least_width:
+            return math.inf
+        if order <= trial.order:
+            return len(self._mesh(order).faces)
+        trial_count = len(self._mesh(trial.order).faces)
+        factor = _TRIAL_SAFETY * trial_count / leaf_triangles(whole, trial.order)
+        return min(count, COUNTLESS) * max(factor, 1.0)
+
+    def _margin(self, printer: Printer, order: int) -> float:
+        width = self._width(order) * self._sizing.size / self._whole.size
+        return min(width * _LONGEST_REACH / printer.wall, width / printer.hole)
 
 
-def unite_leaves(graph: Graph, order: int, neck: float) -> TriangleMesh:
-    """The union of the leaves at `order`. Necks reach the share `neck` into a leaf; 0 is none.
+def _united_leaves(whole: View, order: int, reach: float) -> TriangleMesh:
+    """The union of the leaves at `order`. Necks reach that share into a leaf; 0 is none."""
+    graph = whole.graph
+    manifold = _StateUnions(graph, reach).union(0, order)
+    finest = thinnest_leaf(_piece_of(graph, 0), order)
+    if graph.colors is None:
+        return boolean.from_manifold(manifold, finest)
+    return _painted(boolean.from_manifold(manifold, finest, merged=False), whole, order)
 
-    Each state's solid is made once for each order, from copies of those of the order below.
-    """
-    leaves = bounds.leaves(graph)
 
-    def finest(state: int, order: int) -> float:
-        return thinnest_leaf(View(graph, np.array([state]), affine.identity(3)[None]), order)
+class _StateUnions:
+    """Each state's union is made once for each order, from copies of those of the order below."""
 
-    @cache
-    def solid(state: int, order: int) -> boolean.Manifold:
+    def __init__(self, graph: Graph, reach: float) -> None:
+        self._graph = graph
+        self._reach = reach
+        self._unions: dict[tuple[int, int], boolean.Manifold] = {}
+
+    def union(self, state: int, order: int) -> boolean.Manifold:
+        if (state, order) not in self._unions:
+            self._unions[state, order] = self._unite(state, order)
+        return self._unions[state, order]
+
+    def _unite(self, state: int, order: int) -> boolean.Manifold:
+        graph = self._graph
+        leaves = bounds.leaves(graph)
         if order == 0:
             return boolean.hull(leaves[state])
+        growth = _GROWTH if self._reach else 0.0
+        edges = graph.edges(state)
         parts = []
-        for parent_from_child, target in zip(
-            graph.maps[graph.edges(state)], graph.targets[graph.edges(state)].tolist()
-        ):
-            # Rounding must not leave a crack between faces that meet, so each piece grows a trace.
-            growth = _GROWTH * bool(neck)
-            grown = affine.assemble(np.eye(3) * (1 + growth), -growth * leaves[target].mean(axis=0))
-            parts.append(solid(target, order - 1).transform(affine.chain(parent_from_child, grown)))
-        if neck and parts:
-            pieces = View(graph, np.array([state]), affine.identity(3)[None]).expanded()
-            counts = [pieces.where(np.array([k])).count(order - 1) for k in range(len(parts))]
+        for parent_from_child, child in zip(graph.maps[edges], graph.targets[edges].tolist()):
+            center = leaves[child].mean(axis=0)
+            grown = affine.assemble(np.eye(3) * (1 + growth), -growth * center)
             parts.append(
-                boolean.union(
-                    _necks(
-                        pieces.expanded(order - 1), np.repeat(np.arange(len(parts)), counts), neck
-                    )
-                )
+                self.union(child, order - 1).transform(affine.chain(parent_from_child, grown))
             )
-        return boolean.cleaned(
-            boolean.union(parts), finest(state, order), merged=graph.colors is None
-        )
+        piece = _piece_of(graph, state)
+        if self._reach and parts:
+            children = piece.expanded()
+            child_of_leaf = children.roots_of(order - 1)
+            necks = necks_between(children.expanded(order - 1), child_of_leaf, self._reach)
+            parts.append(boolean.union(necks))
+        finest = thinnest_leaf(piece, order)
+        return boolean.simplified(boolean.union(parts), finest, merged=graph.colors is None)
 
-    whole = solid(0, order)
-    solid.cache_clear()  # it refers to itself, and would hold its solids until a collection
-    patch = boolean.to_patch(whole, finest=finest(0, order), merged=graph.colors is None)
-    return patch if graph.colors is None else _painted(patch, View.whole(graph), order)
+
+def _piece_of(graph: Graph, state: int) -> View:
+    """One piece of a state, in its own coordinates."""
+    return View(graph, np.array([state]), affine.identity(3)[None])
 
 
-def _painted(patch: TriangleMesh, whole: View, order: int) -> TriangleMesh:
-    """Each face takes the color of the nearby leaf that reaches farthest over its middle."""
+def _painted(mesh: TriangleMesh, whole: View, order: int) -> TriangleMesh:
+    """Each face takes the color of the nearby leaf that reaches farthest over its center."""
     from scipy.spatial import KDTree
 
     pieces = whole.expanded(order)
     colors = own_colors(whole, order)
     if colors is None:
-        return patch
-    middles = patch.vertices[patch.faces].mean(axis=1)
+        return mesh
+    centers = mesh.face_centers()
     ranks = list(range(1, min(_NEARBY_LEAVES, len(pieces.states)) + 1))
-    nearby = KDTree(pieces.boxes.mean(axis=1)).query(middles, ranks)[1]
+    _, nearby = KDTree(pieces.boxes.mean(axis=1)).query(centers, ranks)  # (faces, ranks)
     piece_from_world = affine.invert(pieces.world_from_piece)
-    outside = np.empty(nearby.shape)
+    distances = np.empty(nearby.shape)
     for state in np.unique(pieces.states):
         planes = polytope.planes(bounds.leaves(pieces.graph)[state])
-        for rank, leaves in enumerate(nearby.T):
-            own = pieces.states[leaves] == state
-            local = affine.apply(piece_from_world[leaves[own]], middles[own, None])[:, 0]
-            beyond = (local @ planes[:, :3].T + planes[:, 3]).max(axis=1)
-            outside[own, rank] = beyond * pieces.sizes[leaves[own]]
-    owners = nearby[np.arange(len(nearby)), outside.argmin(axis=1)]
-    return TriangleMesh(patch.vertices, patch.faces, colors[owners])
-
-
-def _necks(view: View, groups: Array, neck: float) -> list[boolean.Manifold]:
-    """The necks between leaves of different groups.
-
-    Level edges and points get none if faces and sloped edges hold the groups together already.
-    There a neck would close rings within a layer, which a print in vase mode cannot have.
-    """
-    from scipy.spatial import KDTree
-
-    leaves, maps, boxes = bounds.leaves(view.graph), view.world_from_piece, view.boxes
-    centers, halves = boxes.mean(axis=1), np.ptp(boxes, axis=1) / 2
-    pairs = KDTree(centers).query_pairs(2.00001 * halves.max(), np.inf, output_type="ndarray")
-    pairs = pairs[groups[pairs[:, 0]] != groups[pairs[:, 1]]]
-    gaps = np.abs(np.diff(centers[pairs], axis=1)[:, 0]) - halves[pairs].sum(axis=1)
-    pairs = pairs[gaps.max(axis=1) < _TOUCHING * halves.max()]
-
-    # A neck depends only on how the two leaves lie to each other, so each kind is made once.
-    relative = affine.chain(affine.invert(maps)[pairs[:, 0]], maps[pairs[:, 1]])
-    unit = np.append(np.ones(3), max(np.ptp(leaf, axis=0).max() for leaf in leaves))
-    keys = np.column_stack([view.states[pairs], np.round(relative / unit, 7).reshape(-1, 12) + 0.0])
-    _, first, kinds = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    found = [
-        _contact(leaves[view.states[a]], affine.apply(one, leaves[view.states[b]]), neck)
-        for (a, b), one in zip(pairs[first], relative[first])
-    ]
-    kinds = kinds.ravel()
-    touching, flush, spans = (
-        np.array([getattr(c, name) for c in found])[kinds] for name in ("touching", "flush", "span")
-    )
-    rises = np.einsum("nk,nk->n", maps[pairs[:, 0], 2, :3], spans.reshape(-1, 3))
-    firm = flush.astype(bool) | (np.abs(rises) > _TOUCHING * halves.max())
-    needed = touching.astype(bool) & ~flush.astype(bool)
-    if components(groups.max() + 1, groups[pairs[firm]]).max() == 0:
-        needed &= firm
-    return [
-        found[kind].neck.transform(maps[a])
-        for a, kind in zip(pairs[needed, 0].tolist(), kinds[needed].tolist())
-    ]
-
-
-class _Contact(NamedTuple):
-    touching: bool
-    flush: bool = False  # in a face
-    span: Array = np.zeros(3)  # from one end of an edge to the other
-    neck: boolean.Manifold = None
-
-
-def _contact(one: Array, other: Array, neck: float) -> _Contact:
-    """How two convex shapes meet.
-
-    A neck is the hull of both, each shrunk toward the contact, so it lies flush with their faces
-    and never leaves the set's own hull.
-    """
-    size = min(np.ptp(shape, axis=0).max() for shape in (one, other))
-    touching = []
-    for shape, planes in ((one, polytope.planes(other)), (other, polytope.planes(one))):
-        probes = np.array(
-            [(a + b) / 2 for a, b in itertools.combinations_with_replacement(shape, 2)]
-        )
-        touching.append(
-            probes[(probes @ planes[:, :3].T + planes[:, 3]).max(axis=1) < _TOUCHING * size]
-        )
-    contact = np.concatenate(touching)
-    if not len(contact):
-        return _Contact(False)
-    _, spread, axes = np.linalg.svd(contact - contact[0], full_matrices=False)
-    if len(spread) > 1 and spread[1] > 1e-4 * size:
-        return _Contact(True, flush=True)
-    ends = contact[[(contact @ axes[0]).argmin(), (contact @ axes[0]).argmax()]]
-    points = [
-        end + neck * size / np.ptp(shape, axis=0).max() * (shape - end)
-        for end in (ends if spread[0] > 1e-4 * size else ends[:1])
-        for shape in (one, other)
-    ]
-    return _Contact(True, False, ends[1] - ends[0], boolean.hull(np.concatenate(points)))
+        for rank, candidates in enumerate(nearby.T):
+            of_state = pieces.states[candidates] == state
+            leaves = candidates[of_state]
+            in_leaves = affine.apply(piece_from_world[leaves], centers[of_state, None])[:, 0]
+            distances[of_state, rank] = distances_outside(in_leaves, planes) * pieces.sizes[leaves]
+    owners = nearby[np.arange(len(nearby)), distances.argmin(axis=1)]
+    return mesh.with_colors(colors[owners])

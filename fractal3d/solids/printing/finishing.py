@@ -1,112 +1,81 @@
-"""What is done to a solid for the printer's sake: holding loose parts, and cutting it in halves."""
+"""The steps after the mesher: merging faces, holding loose parts, and splitting or turning."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from ... import values
-from ...errors import FractalError
-from ...model.numbers import Array
+from ... import limits
 from .. import boolean
-from ..triangles import TriangleMesh, part_labels, shell_volumes
-from .printers import turned_down
+from ..plan import FinishPlan, Hold, Holding
+from ..precision import in_single_precision
+from ..solid import Solid, measured_solid
+from ..triangles import InstancedMesh, TriangleMesh
+from .merging import merge_faces
+from .pose import best_down, turned_down
+from .split import halves
+from .struts import negative, with_struts
+
+_WORKING_BYTES = 600  # for each triangle
+
+# A strut is half as thick as the thinnest wall, within bounds.
+_UNKNOWN_WALL = 1  # in mm
+_SIZE_PER_THICKEST_WALL = 50
+_THINNEST_STRUT = 5e-4  # of the size, however fine the dust that it holds
 
 
-def hold_together(patch: TriangleMesh, way: str, strut: float, plate: float) -> TriangleMesh:
-    """Make one piece: with struts, on a plate with struts, or as the hollow in a block."""
-    import manifold3d
+def finished(solid: Solid, plan: FinishPlan, size: float) -> list[Solid]:
+    """The solid after the plan's steps, or its two halves."""
+    needs_booleans = plan.holding is not None or plan.split is not None
+    keeps_shape = not (needs_booleans or plan.orient)
+    if keeps_shape and not plan.merge_faces:
+        return [solid]
+    _check_room(solid, needs_booleans)
 
-    solid, high = boolean.to_manifold(patch), patch.vertices.max(axis=0).astype(float)
-    if way == "negative":
-        block = (
-            manifold3d.Manifold.cube(high.tolist())
-            .translate((1e-5 * high).tolist())
-            .scale([1 - 2e-5] * 3)
-        )
-        solid = block - solid
-        if solid.is_empty():
-            raise FractalError("the solid fills its box, so its negative is empty.")
-        return boolean.to_patch(solid, finest=boolean.finest_part(patch))
-    parts, box = [solid], np.array([0 * high, high])
-    if way == "plate":
-        parts.append(manifold3d.Manifold.cube([*high[:2], plate * 1.01]).translate([0, 0, -plate]))
-    cube = strut * (np.array(np.indices((2, 2, 2))).reshape(3, -1).T - 0.5)
-    for ends in _shortest_links(patch, grounded=way == "plate"):
-        parts.append(
-            boolean.hull(
-                (np.clip(ends, box[0] + strut / 2, box[1] - strut / 2)[:, None] + cube).reshape(
-                    -1, 3
-                )
-            )
-        )
-    return _like(patch, boolean.union(parts))
+    mesh = solid.surface.whole()
+    # Booleans are quicker on merged faces, but colors are restored from the nearest small face.
+    merging_helps = needs_booleans and mesh.colors is None
+    if solid.rectilinear and (plan.merge_faces or merging_helps):
+        mesh = merge_faces(mesh)
+    if keeps_shape:
+        return [replace(solid, surface=InstancedMesh.of(mesh), triangles_at=None)]
+
+    wall = solid.wall
+    if plan.holding is not None:
+        mesh, wall = _held_together(mesh, wall, plan.holding, size)
+    if plan.orient:
+        mesh = turned_down(mesh, best_down(mesh))
+    meshes = [mesh] if plan.split is None else halves(mesh, plan.split)
+    return [
+        measured_solid(in_single_precision(mesh), solid.order, wall=wall, hole=solid.hole)
+        for mesh in meshes
+    ]
 
 
-def _like(original: TriangleMesh, solid: boolean.Manifold) -> TriangleMesh:
-    """The surface of a solid that was made from a patch, with its colors and its smallest parts."""
-    painted = None if original.colors is None else original
-    return boolean.to_patch(solid, painted, boolean.finest_part(original))
+def _check_room(solid: Solid, needs_booleans: bool) -> None:
+    count = solid.surface.triangles
+    if needs_booleans:
+        boolean.check_triangles(count / 2 if solid.rectilinear else count)  # merging may halve it
+    limits.check_memory(_WORKING_BYTES * count, f"working on {count:,} triangles")
 
 
-def _shortest_links(patch: TriangleMesh, *, grounded: bool) -> list[Array]:
-    """Pairs of vertices that link all parts with the least length. Parts on the ground are one."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import minimum_spanning_tree
-    from scipy.spatial import Delaunay
-
-    labels = np.empty(len(patch.vertices), int)
-    labels[patch.faces] = part_labels(patch)[:, None]
-    outer = (shell_volumes(patch) > 0)[labels]
-    points, labels = patch.vertices[outer].astype(float), labels[outer]
-    if grounded:
-        labels = np.where(
-            np.isin(labels, labels[points[:, 2] <= 0]), labels[points[:, 2].argmin()], labels
-        )
-    if len(np.unique(labels)) < 2:
-        return []
-    # Of a large part, a sample of vertices is enough to find a short link.
-    shuffle = np.random.default_rng(0)
-    sample = shuffle.random(len(points)) < np.maximum(
-        60_000 / len(points), 8 / np.bincount(labels)[labels]
-    )
-    sample[np.unique(labels, return_index=True)[1]] = True
-    points, labels = points[sample], labels[sample]
-    # The shortest links between points are among the edges of their Delaunay triangulation.
-    cells = Delaunay(points + shuffle.normal(0, 1e-6 * points.max(), points.shape)).simplices
-    pairs = cells[:, np.transpose(np.triu_indices(4, 1))].reshape(-1, 2)
-    pairs = pairs[labels[pairs[:, 0]] != labels[pairs[:, 1]]]
-    lengths = np.linalg.norm(np.diff(points[pairs], axis=1)[:, 0], axis=1) + 1e-9
-    pairs, lengths = pairs[np.argsort(lengths)], np.sort(lengths)
-    count = labels.max() + 1
-    codes, first = np.unique(np.sort(labels[pairs], axis=1) @ [count, 1], return_index=True)
-    ends = tuple(part.astype(np.int32) for part in np.divmod(codes, count))
-    tree = minimum_spanning_tree(coo_array((lengths[first], ends), (count, count))).tocoo()
-    chosen = np.searchsorted(
-        codes, np.sort(np.column_stack([tree.row, tree.col]), axis=1) @ [count, 1]
-    )
-    return list(points[pairs[first[chosen]]])
+def _held_together(
+    mesh: TriangleMesh, wall: float | None, holding: Holding, size: float
+) -> tuple[TriangleMesh, float | None]:
+    """The mesh in one piece and at its size again, and its thinnest wall."""
+    if holding.way is Hold.NEGATIVE:
+        mesh = negative(mesh)
+        wall = None
+    else:
+        strut = holding.strut or _usual_strut(wall, size)
+        mesh = with_struts(mesh, strut, holding.plate if holding.way is Hold.PLATE else None)
+        wall = min(wall or strut, strut)
+    stretch = size / np.ptp(mesh.vertices, axis=0).max()
+    mesh = mesh.with_vertices((mesh.vertices - mesh.vertices.min(axis=0)) * stretch)
+    return mesh, None if wall is None else wall * stretch
 
 
-def split(patch: TriangleMesh, plane: str) -> list[TriangleMesh]:
-    """The two capped halves, each turned to lie on its cut."""
-    given, offset = values.plane_equation(plane)
-    normal, points = np.array(given), patch.vertices.astype(float)
-    heights = points @ normal
-    if offset is None:
-        offset = float(normal @ (points.min(axis=0) + points.max(axis=0)) / 2)
-    length = float(np.linalg.norm(normal))
-    halves = boolean.to_manifold(patch).split_by_plane((normal / length).tolist(), offset / length)
-    if not heights.min() < offset < heights.max() or any(half.is_empty() for half in halves):
-        raise FractalError(
-            f"the plane {plane} misses the solid, which runs from {heights.min():.4g} to "
-            f"{heights.max():.4g} mm along it. Leave out the offset to cut through the center."
-        )
-    results = []
-    for half, sign in zip(halves[::-1], (1, -1)):
-        piece = _like(patch, half)
-        results.append(
-            TriangleMesh(
-                piece.vertices @ turned_down(sign * normal / length).T, piece.faces, piece.colors
-            )
-        )
-    return results
+def _usual_strut(wall: float | None, size: float) -> float:
+    wall = min(wall or _UNKNOWN_WALL, size / _SIZE_PER_THICKEST_WALL)
+    return max(wall / 2, _THINNEST_STRUT * size)

@@ -1,10 +1,13 @@
 """Merges the coplanar faces of a lattice's surface, with no T-junctions.
 
-Only the true corners of the solid remain. A corner of one face that lies on the side of another
-stays a vertex of both, so the faces still meet edge to edge.
+Faces of one plane, direction and color make a region. Each region's outline is traced and
+triangulated anew, so only the true corners of the solid remain. A corner of one region that lies on
+the side of another stays a vertex of both, so the faces still meet edge to edge.
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,115 +15,183 @@ from ...coloring.srgb import to_bytes
 from ...model.numbers import Array
 from ..triangles import TriangleMesh
 
+_SLIVER_SINE = 1e-6  # a triangle with a smaller angle is three points in a row
+_MOST_FLIP_ROUNDS = 50
 
-def merge_faces(patch: TriangleMesh) -> TriangleMesh:
-    """`patch` must be welded, with every face across an axis."""
-    from manifold3d import triangulate
 
-    points, size = patch.vertices, len(patch.vertices)
-    a, b, c = points.take(patch.corners, axis=0)
+class _Regions(NamedTuple):
+    of_face: Array  # (faces,)
+    first_faces: Array  # (regions,)
+    normals: Array  # (regions, 3): along an axis, of any length
+
+
+class _Outlines(NamedTuple):
+    """Directed edges with their region on the left, sorted by region and then by tail."""
+
+    tails: Array
+    heads: Array
+    regions: Array
+
+
+class _Loops(NamedTuple):
+    """The corners of all outlines, region by region and loop by loop."""
+
+    vertices: Array
+    regions: Array
+    starts: Array  # where each loop starts in those two
+
+
+def merge_faces(mesh: TriangleMesh) -> TriangleMesh:
+    """`mesh` must be welded, with every face across an axis."""
+    regions = _regions(mesh)
+    outlines = _outlines(mesh, regions)
+    is_corner, loops = _corner_loops(mesh.vertices, outlines, regions.normals)
+    faces, face_regions = _triangulated(mesh.vertices, loops, regions.normals)
+    _flip_slivers(mesh.vertices, faces, face_regions)
+    colors = None if mesh.colors is None else mesh.colors[regions.first_faces[face_regions]]
+    corner_numbers = np.cumsum(is_corner) - 1
+    return TriangleMesh(mesh.vertices[is_corner], corner_numbers[faces], colors)
+
+
+def _regions(mesh: TriangleMesh) -> _Regions:
+    a, b, c = mesh.vertices.take(mesh.corners, axis=0)
     normals = np.cross(b - a, c - a)
     axes = np.abs(normals).argmax(axis=1)
-    each = np.arange(len(axes))
-    sides = 2 * axes + (normals[each, axes] > 0)
-    keys = a[each, axes].astype(np.float32).view(np.uint32).astype(np.int64) * 6 + sides
-    if patch.colors is not None:
-        keys = keys << 24 | to_bytes(patch.colors) @ np.array([1 << 16, 1 << 8, 1])
-    _, example, planes = np.unique(keys, return_index=True, return_inverse=True)
+    faces = np.arange(len(axes))
+    directions = 2 * axes + (normals[faces, axes] > 0)
+    # One integer for each face sorts much faster than a row would.
+    plane_bits = a[faces, axes].astype(np.float32).view(np.uint32).astype(np.int64)
+    keys = plane_bits * 6 + directions
+    if mesh.colors is not None:
+        keys = keys << 24 | to_bytes(mesh.colors) @ np.array([1 << 16, 1 << 8, 1])
+    _, first_faces, of_face = np.unique(keys, return_index=True, return_inverse=True)
+    return _Regions(of_face, first_faces, normals[first_faces])
 
-    # A plane's outline is the edges that it does not hold in both directions.
-    tails, heads = patch.corners.ravel(), patch.corners[[1, 2, 0]].ravel()
-    edges, planes = np.minimum(tails, heads) * size + np.maximum(tails, heads), np.tile(planes, 3)
-    fits = size * size * len(example) < 2**63
-    order = np.argsort(edges * len(example) + planes) if fits else np.lexsort((planes, edges))
-    twins = (np.diff(edges[order]) == 0) & (np.diff(planes[order]) == 0)
-    outline = order[~(np.append(twins, False) | np.append(False, twins))]
-    outline = outline[np.argsort(planes[outline] * size + tails[outline])]
-    tails, heads, planes = tails[outline], heads[outline], planes[outline]
-    steps = np.sign(points[heads] - points[tails])
-    following = _following(
-        planes * size + tails, planes * size + heads, steps, normals[example][planes]
-    )
 
-    is_corner = np.zeros(size, bool)
-    is_corner[heads[(steps != steps[following]).any(axis=1)]] = True
-    is_corner[np.bincount(tails, minlength=size) > 2] = True
+def _outlines(mesh: TriangleMesh, regions: _Regions) -> _Outlines:
+    """A region's outline is the edges that it does not hold in both directions."""
+    vertex_count = len(mesh.vertices)
+    region_count = len(regions.normals)
+    tails = mesh.corners.ravel()
+    heads = mesh.corners[[1, 2, 0]].ravel()
+    edge_regions = np.tile(regions.of_face, 3)
+    undirected = np.minimum(tails, heads) * vertex_count + np.maximum(tails, heads)
+    if vertex_count * vertex_count * region_count < 2**63:
+        by_edge = np.argsort(undirected * region_count + edge_regions)
+    else:
+        by_edge = np.lexsort((edge_regions, undirected))
+    equals_next = (np.diff(undirected[by_edge]) == 0) & (np.diff(edge_regions[by_edge]) == 0)
+    is_inner = np.append(equals_next, False) | np.append(False, equals_next)
+    outer = by_edge[~is_inner]
+    outer = outer[np.argsort(edge_regions[outer] * vertex_count + tails[outer])]
+    return _Outlines(tails[outer], heads[outer], edge_regions[outer])
+
+
+def _corner_loops(points: Array, outlines: _Outlines, normals: Array) -> tuple[Array, _Loops]:
+    """Which points are corners of any outline, and the outlines through those alone."""
+    tails, heads, regions = outlines
+    directions = np.sign(points[heads] - points[tails])
+    following = _following_edges(outlines, len(points), directions, normals)
+
+    is_corner = np.bincount(tails, minlength=len(points)) > 2  # more than two outlines meet there
+    turns = (directions != directions[following]).any(axis=1)
+    is_corner[heads[turns]] = True
+
+    # Pointer jumping: each round doubles the length of the straight runs that are skipped.
     while (skipped := ~is_corner[tails[following]]).any():
         following[skipped] = following[following[skipped]]
-    kept = np.flatnonzero(is_corner[tails])
-    ring, starts = _loops(np.searchsorted(kept, following[kept]))
-    vertices, planes = tails[kept[ring]], planes[kept[ring]]
-
-    faces, owners = [], []
-    bounds = np.searchsorted(planes, np.arange(len(example) + 1))
-    for face, low, high in zip(example, bounds, bounds[1:]):
-        flat = [(axes[face] + 1) % 3, (axes[face] + 2) % 3][:: 1 if sides[face] % 2 else -1]
-        polygon = np.ascontiguousarray(points[vertices[low:high]][:, flat], float)
-        cuts = [
-            *(starts[np.searchsorted(starts, low) : np.searchsorted(starts, high)] - low).tolist(),
-            high - low,
-        ]
-        loops = [polygon[start:stop] for start, stop in zip(cuts, cuts[1:])]
-        faces.append(vertices[low:high][triangulate(loops, allow_convex=False)])
-        owners.append(np.full(len(faces[-1]), face))
-    merged, sources = np.concatenate(faces), np.concatenate(owners)
-    _flip_slivers(points, merged, sources)
-    colors = None if patch.colors is None else patch.colors[sources]
-    return TriangleMesh(points[is_corner], (np.cumsum(is_corner) - 1)[merged], colors)
+    from_corners = np.flatnonzero(is_corner[tails])
+    in_turn, starts = _cycles(np.searchsorted(from_corners, following[from_corners]))
+    edges = from_corners[in_turn]
+    return is_corner, _Loops(tails[edges], regions[edges], starts)
 
 
-def _flip_slivers(points: Array, faces: Array, sources: Array) -> None:
-    """A triangle of three points in a row gives its middle point to the face across its
-    long side.
-    """
+def _following_edges(
+    outlines: _Outlines, vertex_count: int, directions: Array, normals: Array
+) -> Array:
+    """The next edge of each. Where two loops touch, turning left stays with the same one."""
+    tail_keys = outlines.regions * vertex_count + outlines.tails
+    head_keys = outlines.regions * vertex_count + outlines.heads
+    following = np.searchsorted(tail_keys, head_keys)
+    second = np.minimum(following + 1, len(tail_keys) - 1)
+    forks = np.flatnonzero((tail_keys[second] == head_keys) & (second != following))
+    turn_axes = np.cross(directions[forks], directions[second[forks]])
+    second_turns_left = np.einsum("ij,ij->i", turn_axes, normals[outlines.regions[forks]]) > 0
+    following[forks[second_turns_left]] += 1
+    return np.asarray(following)
+
+
+def _cycles(permutation: Array) -> tuple[Array, Array]:
+    """The elements cycle by cycle, and where each cycle starts."""
+    successors = permutation.tolist()
+    visited = [False] * len(successors)
+    elements: list[int] = []
+    starts = []
+    for element in range(len(successors)):
+        if visited[element]:
+            continue
+        starts.append(len(elements))
+        while not visited[element]:
+            visited[element] = True
+            elements.append(element)
+            element = successors[element]
+    return np.array(elements), np.array(starts)
+
+
+def _triangulated(points: Array, loops: _Loops, normals: Array) -> tuple[Array, Array]:
+    """The triangles that fill the loops, and the region of each."""
+    from manifold3d import triangulate
+
+    region_starts = np.searchsorted(loops.regions, np.arange(len(normals) + 1))
+    first_loops = np.searchsorted(loops.starts, region_starts)
+    faces = []
+    for region, axis in enumerate(np.abs(normals).argmax(axis=1).tolist()):
+        start, stop = region_starts[region : region + 2]
+        plane_axes = [(axis + 1) % 3, (axis + 2) % 3]
+        if normals[region, axis] <= 0:
+            plane_axes.reverse()  # so that outer loops run counterclockwise
+        vertices = loops.vertices[start:stop]
+        flat_points = np.ascontiguousarray(points[vertices][:, plane_axes], float)
+        loop_starts = loops.starts[first_loops[region] : first_loops[region + 1]] - start
+        cuts = [*loop_starts.tolist(), len(vertices)]
+        polygons = [flat_points[first:last] for first, last in zip(cuts, cuts[1:])]
+        faces.append(vertices[triangulate(polygons, allow_convex=False)])
+    face_regions = np.repeat(np.arange(len(faces)), [len(some) for some in faces])
+    return np.concatenate(faces), face_regions
+
+
+def _flip_slivers(points: Array, faces: Array, face_regions: Array) -> None:
+    """Remove triangles of three points in a row, in place, by flipping their long edges."""
     suspects = np.arange(len(faces))
-    for _ in range(50):
-        sides = points[faces[suspects][:, [1, 2, 0]]].astype(float) - points[faces[suspects]]
+    for _ in range(_MOST_FLIP_ROUNDS):
+        triangles = points[faces[suspects]]
+        sides = triangles[:, [1, 2, 0]].astype(float) - triangles
         lengths = np.abs(sides).sum(axis=2)
-        flat = np.abs(np.cross(sides[:, 0], sides[:, 1])).sum(axis=1) < 1e-6 * lengths.min(
-            1
-        ) * lengths.max(1)
-        slivers = suspects[flat]
-        if not len(slivers):
+        areas = np.abs(np.cross(sides[:, 0], sides[:, 1])).sum(axis=1)
+        is_sliver = areas < _SLIVER_SINE * lengths.min(axis=1) * lengths.max(axis=1)
+        if not is_sliver.any():
             return
-        near = np.flatnonzero(np.isin(faces, faces[slivers]).any(axis=1))
-        owner = {
-            (row[k - 2], row[k - 1]): (face, row[k])
-            for face, row in zip(near.tolist(), faces[near].tolist())
-            for k in range(3)
-        }
-        changed: set[int] = set()
-        for sliver, longest in zip(slivers.tolist(), lengths[flat].argmax(axis=1)):
-            a, b, middle = np.roll(faces[sliver], -longest).tolist()
-            other, apex = owner.get((b, a), (sliver, a))
-            if other != sliver and not changed & {sliver, other} and (middle, apex) not in owner:
-                faces[sliver], faces[other], sources[sliver] = (
-                    (a, apex, middle),
-                    (apex, b, middle),
-                    sources[other],
-                )
-                changed |= {sliver, other}
+        slivers = suspects[is_sliver]
+        changed = _flip_once(faces, face_regions, slivers, lengths[is_sliver].argmax(axis=1))
         suspects = np.union1d(slivers, np.array(list(changed), int))
 
 
-def _following(tails: Array, heads: Array, steps: Array, normals: Array) -> Array:
-    """The next edge of each. Where two outlines touch, turning left stays with the same face."""
-    following = np.searchsorted(tails, heads)
-    other = np.minimum(following + 1, len(tails) - 1)
-    forks = np.flatnonzero((tails[other] == heads) & (other != following))
-    turns = np.einsum("ij,ij->i", np.cross(steps[forks], steps[other[forks]]), normals[forks])
-    following[forks[turns > 0]] += 1
-    return following
-
-
-def _loops(following: Array) -> tuple[Array, Array]:
-    """The edges loop by loop, and where each loop starts."""
-    after, ring, starts = following.tolist(), list[int](), list[int]()
-    for first in range(len(after)):
-        if after[first] >= 0:
-            starts.append(len(ring))
-            edge = first
-            while after[edge] >= 0:
-                ring.append(edge)
-                after[edge], edge = -1, after[edge]
-    return np.array(ring), np.array(starts)
+def _flip_once(faces: Array, face_regions: Array, slivers: Array, long_sides: Array) -> set[int]:
+    """Flip as many long edges as do not share a face. Returns the faces that changed."""
+    near = np.flatnonzero(np.isin(faces, faces[slivers]).any(axis=1))
+    left_of: dict[tuple[int, int], tuple[int, int]] = {}  # an edge's face, and its third vertex
+    for face, (a, b, c) in zip(near.tolist(), faces[near].tolist()):
+        left_of[b, c] = (face, a)
+        left_of[c, a] = (face, b)
+        left_of[a, b] = (face, c)
+    changed: set[int] = set()
+    for sliver, long_side in zip(slivers.tolist(), long_sides):
+        a, b, middle = np.roll(faces[sliver], -long_side).tolist()
+        other, apex = left_of.get((b, a), (sliver, a))
+        if other == sliver or changed & {sliver, other} or (middle, apex) in left_of:
+            continue
+        faces[sliver] = (a, apex, middle)
+        faces[other] = (apex, b, middle)
+        face_regions[sliver] = face_regions[other]
+        changed |= {sliver, other}
+    return changed

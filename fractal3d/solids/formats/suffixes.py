@@ -1,0 +1,36 @@
+"""Which format each suffix stands for, and what its files cost."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from ..triangles import InstancedMesh
+from .gltf import write_glb
+from .obj import write_obj
+from .page import write_html
+from .ply import write_ply
+from .stl import write_stl
+from .threemf import write_3mf
+
+
+class Format(NamedTuple):
+    write: Callable[[InstancedMesh, Path, str], None]  # the text is the mesh's name
+    disk_bytes: float  # for each triangle, at most
+    memory_bytes: float = 0  # for each triangle; none where the writer never holds the whole mesh
+
+
+FORMATS = {
+    ".stl": Format(write_stl, disk_bytes=50),
+    ".3mf": Format(write_3mf, disk_bytes=20, memory_bytes=400),
+    ".obj": Format(write_obj, disk_bytes=60),
+    ".ply": Format(write_ply, disk_bytes=25),
+    ".glb": Format(write_glb, disk_bytes=1),
+    ".html": Format(write_html, disk_bytes=45, memory_bytes=300),
+}
+
+
+def half_paths(target: Path) -> list[Path]:
+    """The files of a split solid."""
+    return [target.with_stem(f"{target.stem}-{number}") for number in (1, 2)]

@@ -1,0 +1,233 @@
+"""Any flat set as a solid: the union of its pieces' outlines, extruded."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ... import limits
+from ...errors import LimitError
+from ...model import affine, bounds, polytope, sampling
+from ...model.numbers import Array
+from ...model.separation import is_polyhedral
+from ...zoom.view import View
+from .. import boolean
+from ..plan import Budget, Form, PlatePlan, Sizing
+from ..precision import LEAST_FEATURE
+from ..solid import Solid, scaled_solid
+from .leaves import has_solid_leaves, thinnest_leaf
+from .orders import COUNTLESS, OrderChooser
+
+Section = Any  # a manifold3d.CrossSection
+
+# Outlines are united on a grid of fixed spacing, which suits sets between these sizes.
+_SMALLEST_WORKABLE = 1e-2
+_LARGEST_WORKABLE = 1e6
+
+# In widths of a line
+_SPECK = 2.5  # a piece no larger than this is drawn as a speck
+_BASE_MARGIN = 4  # of a relief's base, around the set
+_JOINING_GROWTH = 1 / 8  # of pieces that have an area, so that those which touch overlap
+
+# Shares of the size
+_BAR_WIDTH = 1 / 8  # of a set on the line
+_STROKE_TOLERANCE = 1e-4
+
+_SPECK_CORNERS = 6  # at that size, six points are shape enough
+_PEN_CORNERS = 8
+_MITER_LIMIT = 4
+_HIGHEST_SPECK_ORDER = 60
+_TRIANGLES_PER_CORNER = 4  # of an extruded polygon: two in its wall, one above and one below
+_SPARE_TRIANGLES = 16  # for each piece, for the corners that growing it adds
+
+
+def outlined_plate(
+    limit_set: View,
+    name: str,
+    stated_order: int | None,
+    plate: PlatePlan,
+    sizing: Sizing,
+    budget: Budget,
+) -> Solid:
+    outliner = _Outliner(_at_a_workable_size(limit_set), plate.line_width, sizing)
+    if plate.form is not Form.STACK and outliner.needs_specks(stated_order, budget):
+        order = outliner.order_of_specks() if stated_order is None else stated_order
+        top = outliner.speck_section(stated_order)
+    else:
+        order = outliner.choose_order(name, stated_order, budget)
+        top = outliner.section(order)
+    if top.is_empty():
+        raise LimitError(
+            f"{name} at order {order} has pieces too small for the coordinates of a mesh file. "
+            "Choose a lower order."
+        )
+    layers = [top]
+    if plate.form is Form.STACK:
+        # Each layer holds all that stand on it, so that nothing hangs in the air.
+        for lower_order in reversed(range(order)):
+            layers.insert(0, outliner.section(lower_order) + layers[0])
+    elif plate.form is Form.RELIEF:
+        layers.insert(0, _base_around(top, _BASE_MARGIN * outliner.line))
+    return outliner.extruded(layers, order, plate.thickness)
+
+
+def _at_a_workable_size(view: View) -> View:
+    graph = view.graph
+    if graph.grid is not None and len(graph.maps) == graph.states:
+        return view.framed_by(view.boxes[0])  # one cell at each level, whose limit is a point
+    if view.window is not None or _SMALLEST_WORKABLE < view.size < _LARGEST_WORKABLE:
+        return view
+    return replace(view, world_from_piece=view.world_from_piece / view.size)
+
+
+class _Outliner:
+    """The cross-sections of a limit set on the line or in the plane, in the set's own units."""
+
+    def __init__(self, view: View, line_width: float, sizing: Sizing) -> None:
+        self._view = view
+        self._sizing = sizing
+        self.line = view.size / sizing.size * line_width
+        # Exact leaves show the set's own outline. Others are stroked, as curves are.
+        self._is_exact = view.space == 1 or is_polyhedral(view.graph)
+        self._keeps_true_size = (
+            self._is_exact and has_solid_leaves(view.graph) and not sizing.joined
+        )
+
+    def needs_specks(self, stated_order: int | None, budget: Budget) -> bool:
+        """Whether to stop at pieces the size of a speck, and not list all those of one order."""
+        if self._is_exact:
+            return False
+        if stated_order is None:
+            return True
+        if budget.limit is not None:
+            return False
+        limits.ORDER.check(stated_order, "the order")
+        # Most of so many pieces are far thinner than a line, and need not be told apart.
+        return not limits.BOOLEAN_TRIANGLES.allows(self._triangles(stated_order))
+
+    def order_of_specks(self) -> int:
+        """The last order with a piece as large as a line is wide."""
+        return limits.highest_order(lambda order: self._margin(order) >= 1, _HIGHEST_SPECK_ORDER)
+
+    def choose_order(self, name: str, stated: int | None, budget: Budget) -> int:
+        """An open order stops at the width of a line even without a printer."""
+        minds_lines = stated is None or self._sizing.printer is not None
+        chooser = OrderChooser(
+            name=name,
+            triangles=self._triangles,
+            margin=self._margin if minds_lines else None,
+            usual_limit=limits.BOOLEAN_TRIANGLES,
+            budget=budget,
+            size=self._sizing.size,
+        )
+        return chooser.choose(stated)
+
+    def _triangles(self, order: int) -> float:
+        view = self._view
+        corners = max(map(len, bounds.leaves(view.graph)))
+        per_piece = _TRIANGLES_PER_CORNER * corners + _SPARE_TRIANGLES
+        count = min(view.count(order), COUNTLESS) * per_piece
+        may_be_too_fine = self._keeps_true_size and count <= limits.BOOLEAN_TRIANGLES.most
+        if may_be_too_fine and thinnest_leaf(view, order) < LEAST_FEATURE * view.size:
+            return math.inf
+        return count
+
+    def _margin(self, order: int) -> float:
+        return replace(self._view, order=order).finest() / self.line
+
+    def section(self, order: int) -> Section:
+        """The union of all the leaves of an order."""
+        pieces = self._view.expanded(order)
+        if pieces.space == 1:
+            pieces = pieces.slab(self._view.size * _BAR_WIDTH)
+        leaves = bounds.leaves(pieces.graph)
+        if not (self._is_exact and has_solid_leaves(pieces.graph)):
+            return _stroked(pieces, leaves, self.line)
+        if not self._sizing.joined:
+            return _filled(pieces, leaves, growth=0)
+        if self._sizing.printer is None:
+            return _filled(pieces, leaves, growth=self.line * _JOINING_GROWTH)
+        return _filled(pieces, leaves, growth=self.line / 2)
+
+    def speck_section(self, order: int | None) -> Section:
+        """The pieces down to the size of a speck, or down to `order` where that comes first."""
+        view = self._view
+        speck = _SPECK * self.line
+        states, maps, _ = sampling.refined(
+            view.graph, view.states, view.world_from_piece, speck, order=order, window=view.window
+        )
+        pieces = replace(view, states=states, world_from_piece=maps, roles=None, masses=None)
+        directions = affine.sphere_directions(2, _SPECK_CORNERS)
+        hexagons = [hull[(hull @ directions.T).argmax(axis=0)] for hull in bounds.hulls(view.graph)]
+        is_large = pieces.sizes > speck
+        if not is_large.any():
+            return _stroked(pieces, hexagons, self.line)
+        specks = _stroked(pieces.where(~is_large).framed_by(pieces.outline), hexagons, self.line)
+        return specks + _stroked(pieces.where(is_large), bounds.leaves(view.graph), self.line)
+
+    def extruded(self, layers: list[Section], order: int, thickness: float) -> Solid:
+        """The layers on each other, the first at the bottom, each `thickness` millimeters high."""
+        longest_side = float(np.ptp(_box(layers[0]), axis=0).max())
+        height = thickness / self._sizing.size * longest_side
+        prisms = [layer.extrude(height * number) for number, layer in enumerate(layers, 1)]
+        finest = thinnest_leaf(self._view, order) if self._keeps_true_size else math.inf
+        mesh = boolean.from_manifold(boolean.union(prisms), finest)
+        has_line_walls = self._sizing.printer is not None or not self._is_exact
+        return scaled_solid(mesh, order, self._sizing, wall=self.line if has_line_walls else None)
+
+
+def _stroked(view: View, shapes: list[Array], line: float) -> Section:
+    """The union of the roots' shapes, each drawn with a pen so that even a point has a width."""
+    pen = line / 2 * affine.sphere_directions(2, _PEN_CORNERS)
+    strokes = ((points[:, None] + pen).reshape(-1, 2) for points in _placed(view, shapes))
+    section = _within_window(_union_of_hulls(strokes), view)
+    return section.simplify(_STROKE_TOLERANCE * view.size)
+
+
+def _filled(view: View, shapes: list[Array], growth: float) -> Section:
+    """The union of the roots' shapes, offset outward with its corners kept sharp."""
+    from manifold3d import JoinType
+
+    section = _union_of_hulls(_placed(view, shapes))
+    if growth:
+        section = section.offset(growth, JoinType.Miter, _MITER_LIMIT)
+    return _within_window(section, view)
+
+
+def _placed(view: View, shapes: list[Array]) -> Iterator[Array]:
+    """For each root, the points of its state's shape."""
+    for state in np.unique(view.states):
+        yield from affine.apply(view.world_from_piece[view.states == state], shapes[state])
+
+
+def _union_of_hulls(point_sets: Iterator[Array]) -> Section:
+    from manifold3d import CrossSection
+
+    polygons = []
+    for points in point_sets:
+        polygons += CrossSection.hull_points(points).to_polygons()
+    return CrossSection(polygons)
+
+
+def _within_window(section: Section, view: View) -> Section:
+    from manifold3d import CrossSection
+
+    if view.window is None:
+        return section
+    window = CrossSection([polytope.outline(affine.corners(*view.window))])
+    return section ^ window  # manifold3d's intersection
+
+
+def _base_around(section: Section, margin: float) -> Section:
+    from manifold3d import CrossSection
+
+    low, high = _box(section) + margin * np.array([[-1], [1]])
+    return CrossSection.square((high - low).tolist()).translate(low.tolist())
+
+
+def _box(section: Section) -> Array:
+    return np.reshape(section.bounds(), (2, 2))

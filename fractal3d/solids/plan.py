@@ -1,0 +1,109 @@
+"""A mesh's options, resolved: `jobs/mesh.py` makes these. Lengths are in millimeters."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from ..limits import Limit
+from ..values import Vector
+
+
+@dataclass(frozen=True)
+class Printer:
+    wall: float  # the thinnest that it prints
+    hole: float  # the smallest that stays open
+    bed: Vector  # the sides of its build volume
+    density: float  # of its material, in g/cm3
+    trapped: str | None = None  # the raw material that stays in a sealed cavity
+
+
+class Sizing(NamedTuple):
+    """How large a solid is, and how thick where its pieces only touch."""
+
+    size: float  # the longest side
+    joined: bool  # whether such pieces get necks
+    neck: float  # the user's, or else the printer's wall; 0 leaves it to the mesher
+    neck_is_stated: bool
+    printer: Printer | None
+
+    def without_printer(self) -> Sizing:
+        neck = self.neck if self.neck_is_stated else 0
+        return self._replace(neck=neck, printer=None)
+
+
+class Budget(NamedTuple):
+    """How many triangles a solid may have."""
+
+    triangles: int  # the most, where the mesher chooses the order or the grid
+    limit: Limit | None  # the user's own, in place of the mesher's
+
+
+class VoxelPlan(NamedTuple):
+    across: int | None  # cells along the longest side; None takes what the budget allows
+    smoothing: int  # rounds
+
+    @property
+    def is_requested(self) -> bool:
+        """Whether even a set that has exact faces goes through a voxel grid."""
+        return self.across is not None or self.smoothing > 0
+
+
+class Form(StrEnum):
+    """How a flat set gets its third dimension."""
+
+    PLATE = "plate"
+    RELIEF = "relief"  # on a base
+    STACK = "stack"  # each order on the one before
+
+
+class PlatePlan(NamedTuple):
+    form: Form
+    thickness: float  # of the plate, or of one layer
+    line_width: float  # of a curve or a speck
+
+
+class SolidPlan(NamedTuple):
+    """All that a mesher may need. The geometry decides which mesher it is."""
+
+    order: int | None  # None takes the highest that fits the budget and the printer
+    sizing: Sizing
+    budget: Budget
+    voxels: VoxelPlan
+    plate: PlatePlan
+    base: float  # the depth under the lowest point of a height field, as a share of the size
+
+
+class Hold(StrEnum):
+    """How loose parts become one piece."""
+
+    STRUTS = "struts"
+    PLATE = "plate"  # under them, with struts to those that do not touch it
+    NEGATIVE = "negative"  # as the hollows in a block
+
+
+class Holding(NamedTuple):
+    way: Hold
+    strut: float | None  # its thickness; None suits it to the solid's walls
+    plate: float  # its thickness
+
+
+class Plane(NamedTuple):
+    normal: Vector  # of any length
+    offset: float | None  # None for the plane through the center
+    text: str  # as the user gave it
+
+
+class FinishPlan(NamedTuple):
+    """The steps after the mesher, in their order."""
+
+    merge_faces: bool
+    holding: Holding | None
+    split: Plane | None
+    orient: bool  # never with a split, whose halves lie on their cuts
+
+
+class MeshPlan(NamedTuple):
+    solid: SolidPlan
+    finish: FinishPlan
