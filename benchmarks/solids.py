@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from manifold3d import Manifold, OpType
 
 import fractal3d as f3
 
@@ -25,68 +26,78 @@ surface = image.contour_labels(smoothing=False, output_mesh_type="triangles")
 
 
 def bench_start() -> Iterator[Row]:
-    numpy = python("import numpy", 15)[0]
+    numpy_seconds, _ = python("import numpy", 15)
     for arguments in (["--help"], ["info", "menger"]):
-        ours = process(*COMMAND, *arguments, repeats=15)[0]
-        yield at_most(f"`fractal3d {' '.join(arguments)}`", ours, "importing numpy", numpy, 3)
+        our_seconds, _ = process(*COMMAND, *arguments, repeats=15)
+        label = f"`fractal3d {' '.join(arguments)}`"
+        yield at_most(label, our_seconds, "importing numpy", numpy_seconds, 3)
 
 
 def bench_stl() -> Iterator[Row]:
-    def fresh(run: list[object]) -> tuple[float, float]:
-        result = process(*run)
-        os.remove("out.stl")
-        return result
+    script = PYVISTA_SPONGE + "surface.save('out.stl', recompute_normals=False)"
+    peer_seconds, peer_memory = _best_export([COMMAND[0], "-c", script], repeats=2)
+    our_seconds, our_memory = _best_export(_sponge_command(order=5), repeats=4)
+    label = "sponge, order 5, to STL, whole process"
+    yield faster(label, our_seconds, f"pyvista, in {peer_memory:.0f} MB", peer_seconds, 5)
+    yield under("its memory", our_memory, 250, "MB")
+    large_seconds, large_memory = _best_export(_sponge_command(order=6), repeats=1)
+    label = f"its memory at order 6 (12.9 GB in {large_seconds:.0f} s)"
+    yield under(label, large_memory, 250, "MB")
 
-    save = "surface.save('out.stl', recompute_normals=False)"
-    peer = min(fresh([COMMAND[0], "-c", PYVISTA_SPONGE + save]) for _ in range(2))
-    ours = min(fresh([*COMMAND, "mesh", "menger", "--order", 5, "-o", "out.stl"]) for _ in range(4))
-    yield faster(
-        "sponge, order 5, to STL, whole process",
-        ours[0],
-        f"pyvista, in {peer[1]:.0f} MB",
-        peer[0],
-        5,
-    )
-    yield under("its memory", ours[1], 250, "MB")
-    six = fresh([*COMMAND, "mesh", "menger", "--order", 6, "-o", "out.stl"])
-    yield under(f"its memory at order 6 (12.9 GB in {six[0]:.0f} s)", six[1], 250, "MB")
+
+def _sponge_command(order: int) -> list[object]:
+    return [*COMMAND, "mesh", "menger", "--order", order, "-o", "out.stl"]
+
+
+def _best_export(command: list[object], repeats: int) -> tuple[float, float]:
+    """The seconds and megabytes of the quickest run. Each starts with no file to replace."""
+    runs = []
+    for _ in range(repeats):
+        runs.append(process(*command))
+        os.remove("out.stl")
+    return min(runs)
 
 
 def bench_merge() -> Iterator[Row]:
-    from manifold3d import Manifold, OpType
+    triangles = {}
 
-    def by_booleans() -> int:
-        corners, bars = np.zeros((1, 2)), []
-        ring = np.array([c for c in itertools.product(range(3), repeat=2) if c != (1, 1)])
-        for side in (27, 9, 3, 1):
-            bars += [
-                Manifold.cube([side, side, 81]).translate([x + side, y + side, 0])
-                for x, y in corners
-            ]
-            corners = (corners[:, None] + side * ring).reshape(-1, 2)
-        holes, solid = Manifold.batch_boolean(bars, OpType.Add), Manifold.cube([81] * 3)
-        for shift in range(3):
-            solid -= holes.transform(np.roll(np.eye(3, 4), shift, axis=0))
-        return int(solid.num_tri())
+    def by_booleans() -> None:
+        triangles["peer"] = _sponge_by_booleans()
 
-    counts: list[int] = []
-    peer = seconds(lambda: counts.append(by_booleans()), 1)
-    ours = seconds(lambda: counts.append(f3.mesh("menger", order=4, merge_faces=True).triangles), 3)
+    def by_merging() -> None:
+        triangles["ours"] = f3.mesh("menger", order=4, merge_faces=True).triangles
+
+    peer_seconds = seconds(by_booleans, 1)
+    our_seconds = seconds(by_merging, 3)
     yield faster(
-        f"`--merge-faces`, order 4, {counts[1]:,} triangles",
-        ours,
-        f"manifold3d's Booleans, {counts[0]:,} triangles",
-        peer,
+        f"`--merge-faces`, order 4, {triangles['ours']:,} triangles",
+        our_seconds,
+        f"manifold3d's Booleans, {triangles['peer']:,} triangles",
+        peer_seconds,
         10,
     )
 
 
+def _sponge_by_booleans() -> int:
+    """The triangles of a cube from which the carpet's holes are drilled along each axis."""
+    kept_cells = np.array([c for c in itertools.product(range(3), repeat=2) if c != (1, 1)])
+    corners = np.zeros((1, 2))
+    bars = []
+    for side in (27, 9, 3, 1):
+        for x, y in corners:
+            bars.append(Manifold.cube([side, side, 81]).translate([x + side, y + side, 0]))
+        corners = (corners[:, None] + side * kept_cells).reshape(-1, 2)
+    holes = Manifold.batch_boolean(bars, OpType.Add)
+    sponge = Manifold.cube([81] * 3)
+    for axis in range(3):
+        sponge -= holes.transform(np.roll(np.eye(3, 4), axis, axis=0))
+    return int(sponge.num_tri())
+
+
 def bench_necks() -> Iterator[Row]:
     source = f3.compose(f3.load("edge-contacts"), f3.kronecker(np.eye(3)[None]), repeats=[4, 1])
-    exact, joined = (
-        seconds(lambda way=way: f3.mesh(source, order=5, contacts=way).save("out.stl"), 3)
-        for way in ("keep", "join")
-    )
+    exact = seconds(lambda: f3.mesh(source, order=5, contacts="keep").save("out.stl"), 3)
+    joined = seconds(lambda: f3.mesh(source, order=5, contacts="join").save("out.stl"), 3)
     count = f3.mesh(source, order=5, contacts="keep").triangles
     yield Row(
         f"joining contacts on {count:,} triangles",
@@ -99,14 +110,11 @@ def bench_necks() -> Iterator[Row]:
 
 
 def bench_support() -> Iterator[Row]:
-    def filament(path: str, *settings: str) -> float:
-        process(program("prusa-slicer"), "--export-gcode", *settings, "-o", "out.gcode", path)
-        return float(re.search(r"filament used \[cm3\] = (\S+)", Path("out.gcode").read_text())[1])
-
-    for pose, options in (("an upright sponge", {}), ("half a sponge", {"split": "diagonal"})):
-        path = f3.mesh("menger", order=2, size=54, **options).save("out.stl")[0]
-        plain = filament(path)
-        extra = filament(path, "--support-material", "--support-material-threshold", "30") - plain
+    for pose, split in (("an upright sponge", None), ("half a sponge", "diagonal")):
+        path = f3.mesh("menger", order=2, size=54, split=split).save("out.stl")[0]
+        plain = _filament(path)
+        supported = _filament(path, "--support-material", "--support-material-threshold", "30")
+        extra = supported - plain
         yield Row(
             f"support for {pose}, order 2, 54 mm",
             f"{extra:.2f} cm³",
@@ -115,3 +123,9 @@ def bench_support() -> Iterator[Row]:
             "",
             None,
         )
+
+
+def _filament(path: str, *settings: str) -> float:
+    """What PrusaSlicer would use for a file, in cubic centimeters."""
+    process(program("prusa-slicer"), "--export-gcode", *settings, "-o", "out.gcode", path)
+    return float(re.search(r"filament used \[cm3\] = (\S+)", Path("out.gcode").read_text())[1])

@@ -8,7 +8,8 @@ from support import by_middles
 import fractal3d as f3
 from fractal3d.sources.forms import table_of
 
-RED, BLUE = [255, 0, 0], [0, 0, 255]
+RED = [255, 0, 0]
+BLUE = [0, 0, 255]
 SPONGE = by_middles([0, 1])
 
 
@@ -35,7 +36,8 @@ def cell_colors(fractal):
 )
 def test_colors_by_name(generator, colors):
     picture = cell_colors(f3.load({"generator": generator, "colors": colors}))
-    assert (picture[0][0], picture[1][1]) == (RED, BLUE)
+    assert picture[0][0] == RED
+    assert picture[1][1] == BLUE
 
 
 @pytest.mark.parametrize(
@@ -52,10 +54,8 @@ def test_wrong_colors(colors, cause):
 
 
 def test_a_list_of_colors_is_a_ramp():
-    listed, typed = (
-        f3.render("levy", resolution=(40, 30), color=color)
-        for color in (["red", "blue"], "red,blue")
-    )
+    listed = f3.render("levy", resolution=(40, 30), color=["red", "blue"])
+    typed = f3.render("levy", resolution=(40, 30), color="red,blue")
     assert np.array_equal(listed, typed)
 
 
@@ -80,20 +80,36 @@ def test_a_relief_keeps_its_colors():
     flat = f3.kronecker([[1, 1], [0, 1]], colors=["red", "blue", "blue"])
     mesh = f3.mesh(flat, order=1, form="relief", size=10, thickness=1).to_trimesh()
     x, y, z = mesh.triangles_center.T
-    tops = z > 1.99
-    assert np.array_equal(
-        mesh.visual.face_colors[tops, :3], np.where(((x < 5) & (y > 5))[tops, None], RED, BLUE)
-    )
+    is_top = z > 1.99
+    is_first_cell = (x < 5) & (y > 5)
+    expected = np.where(is_first_cell[is_top, None], RED, BLUE)
+    assert np.array_equal(mesh.visual.face_colors[is_top, :3], expected)
+
+
+@pytest.mark.parametrize("is_palette", [True, False])
+def test_colors_pass_down_through_blocks(is_palette):
+    """Weights multiply along the whole path, and of a palette only the finest color shows."""
+    kept = np.eye(2)[:, :, None] * np.ones(2)
+    colors = kept[..., None] * np.random.default_rng(0).uniform(0.8, 1, (2, 2, 2, 3))
+    order = 6  # too many cells for one block
+    if is_palette:
+        fractal = f3.kronecker(kept, colors=colors)
+        expected = np.tile(colors, (32, 32, 32, 1))
+    else:
+        fractal = f3.rgb(*np.moveaxis(colors, -1, 0))
+        expected = fractal.to_array(order=order)
+    mesh = f3.mesh(fractal, order=order, size=64, contacts="keep").to_trimesh()
+    cells = (mesh.triangles_center - 0.5 * mesh.face_normals).astype(int)
+    assert np.abs(mesh.visual.face_colors[:, :3] - 255 * expected[*cells.T]).max() <= 1
 
 
 @pytest.mark.parametrize("source", ["rgb-3", "rgb-3+rgb-4"])
 def test_an_ifs_keeps_the_weights_of_its_lattice(source):
     lattice = f3.load(source)
     levels = len(source.split("+"))
-    as_lattice, as_ifs = (
-        np.asarray(f3.render(fractal, order=order, resolution=(480, 480)), float)
-        for fractal, order in ((lattice, levels), (lattice.to_ifs(), 1))
-    )
+    size = (480, 480)
+    as_lattice = np.asarray(f3.render(lattice, order=levels, resolution=size), float)
+    as_ifs = np.asarray(f3.render(lattice.to_ifs(), order=1, resolution=size), float)
     inside = slice(18, -18)  # an IFS gets a margin
     assert as_ifs[inside, inside].mean((0, 1)) == pytest.approx(as_lattice.mean((0, 1)), abs=3)
 
@@ -105,7 +121,9 @@ def test_what_holds_no_colors_says_so(tmp_path):
         f3.mesh(f3.load("rgb-3").to_ifs(), order=1)
 
 
-@pytest.mark.parametrize("name", ["rgb-3", "rgb-4", "rgb-5"])
+@pytest.mark.parametrize(
+    "name", ["rgb-3", *(pytest.param(name, marks=pytest.mark.sweep) for name in ("rgb-4", "rgb-5"))]
+)
 def test_a_zoom_shows_the_weights_at_every_depth(tmp_path, name):
     size = {"resolution": (243, 243)}
     film = f3.film(name, tmp_path / "f.png", levels=6, seconds=6, fps=8, **size)
@@ -114,7 +132,8 @@ def test_a_zoom_shows_the_weights_at_every_depth(tmp_path, name):
     assert np.corrcoef(frames[0].ravel(), still.ravel())[0, 1] > 0.97
     means = frames.mean(axis=(1, 2))
     gains = means / still.mean(axis=(0, 1))
-    assert gains.min() > 0.7 and gains.max() < 1.8
+    assert gains.min() > 0.7
+    assert gains.max() < 1.8
     assert np.abs(np.diff(means, axis=0)).max() < 10
 
 
@@ -122,4 +141,5 @@ def test_a_solid_zoom_shows_the_weights(tmp_path):
     fractal = f3.rgb(0.5 * SPONGE, SPONGE, 0.5 * SPONGE)
     film = f3.film(fractal, tmp_path / "f.png", levels=9, fps=0.5, resolution=(48, 36))
     red, green, blue = np.asarray(Image.open(film.files[-1]), float).mean(axis=(0, 1))
-    assert green > 80 and green > 1.5 * max(red, blue)
+    assert green > 80
+    assert green > 1.5 * max(red, blue)

@@ -12,22 +12,26 @@ UNEVEN = [0.5, 0.05, 0.05, 0.05]
 
 
 def dust(ratios):
+    """One piece at each corner of a triangle or a tetrahedron."""
     space = len(ratios) - 1
-    return f3.ifs(
-        [np.c_[r * np.eye(space), (1 - r) * corner[:space]] for r, corner in zip(ratios, CORNERS)]
-    )
+    maps = [
+        np.column_stack([ratio * np.eye(space), (1 - ratio) * corner[:space]])
+        for ratio, corner in zip(ratios, CORNERS)
+    ]
+    return f3.ifs(maps)
 
 
-def bodies(mesh, folder):
-    solids = [trimesh.load(path) for path in mesh.save(folder / "dust.stl")]
-    assert all(solid.is_watertight for solid in solids)
-    return sum(solid.body_count for solid in solids)
+def saved_bodies(mesh, folder):
+    halves = [trimesh.load(path) for path in mesh.save(folder / "dust.stl")]
+    assert all(half.is_watertight for half in halves)
+    return sum(half.body_count for half in halves)
 
 
 @pytest.mark.parametrize("ratio", [0.25, 0.2, 0.1, 0.01])
 def test_the_default_mesh_of_a_dust_has_every_piece(tmp_path, ratio):
     mesh = f3.mesh(dust([ratio] * 4))
-    assert mesh.order > 1 and mesh.parts == bodies(mesh, tmp_path) == 4**mesh.order
+    assert mesh.order > 1
+    assert mesh.parts == saved_bodies(mesh, tmp_path) == 4**mesh.order
     assert mesh.volume == pytest.approx((4 * ratio**3) ** mesh.order * 1e6 / 6, rel=0.01)
 
 
@@ -43,7 +47,7 @@ def test_the_default_mesh_of_a_dust_has_every_piece(tmp_path, ratio):
 )
 def test_the_smallest_pieces_survive(tmp_path, ratios, options, parts):
     mesh = f3.mesh(dust(ratios), order=4, **options)
-    assert mesh.parts == bodies(mesh, tmp_path) == parts
+    assert mesh.parts == saved_bodies(mesh, tmp_path) == parts
 
 
 @pytest.mark.parametrize("ratios", [UNEVEN, UNEVEN[:3]])
@@ -59,21 +63,29 @@ def test_a_cloud_takes_the_order_that_it_reports():
     assert stated.volume == pytest.approx(left_open.volume, rel=0.05)
 
 
-def test_the_reported_order_makes_the_same_fern():
-    left_open = f3.mesh("fern")
-    stated = f3.mesh("fern", order=left_open.order)
-    assert (stated.order, stated.triangles) == (left_open.order, left_open.triangles)
+@pytest.mark.parametrize("neck", [2, pytest.param(None, marks=pytest.mark.sweep)])
+def test_the_reported_order_makes_the_same_fern(neck):
+    def fern(order):
+        return f3.mesh("fern", order=order, neck=neck)
+
+    left_open = fern(None)
+    stated = fern(left_open.order)
+    assert stated.order == left_open.order
+    assert stated.triangles == left_open.triangles
     assert stated.volume == left_open.volume
-    assert left_open.volume < f3.mesh("fern", order=12).volume < f3.mesh("fern", order=5).volume
+    assert left_open.volume < fern(12).volume < fern(5).volume
 
 
 @pytest.mark.parametrize("scale", [1e-9, 1e12])
 @pytest.mark.parametrize("space", [2, 3])
 def test_a_solid_does_not_depend_on_the_unit_of_its_maps(scale, space):
-    usual = dust([0.3] * (space + 1))
-    scaled = f3.ifs(usual.maps * [*[1] * space, scale])
-    one, other = (f3.mesh(fractal, order=3) for fractal in (usual, scaled))
-    assert (other.parts, other.volume) == (one.parts, pytest.approx(one.volume, rel=1e-3))
+    fractal = dust([0.3] * (space + 1))
+    scaled_maps = fractal.maps
+    scaled_maps[:, :, -1] *= scale
+    usual = f3.mesh(fractal, order=3)
+    scaled = f3.mesh(f3.ifs(scaled_maps), order=3)
+    assert scaled.parts == usual.parts
+    assert scaled.volume == pytest.approx(usual.volume, rel=1e-3)
 
 
 def test_a_line_with_one_cell():

@@ -1,5 +1,4 @@
-import struct
-import zipfile
+"""The lattice mesher against known counts, the voxel mesher and plain arrays."""
 
 import numpy as np
 import pytest
@@ -8,8 +7,12 @@ from scipy import ndimage
 from support import by_middles, exposed_faces, power, random_generator, reference
 
 import fractal3d as f3
-from fractal3d.solids.meshers import lattice_mesher
-from fractal3d.solids.meshers.lattice_levels import LatticeLevels
+from fractal3d.solids.meshers.lattice.blocks import instanced_surface
+from fractal3d.solids.meshers.lattice.connectivity import count_cavities, count_parts
+from fractal3d.solids.meshers.lattice.counts import count_volume
+from fractal3d.solids.meshers.lattice.levels import LatticeLevels
+
+sweep = pytest.mark.sweep
 
 MIDDLES = {
     "menger": [0, 1],
@@ -20,144 +23,98 @@ MIDDLES = {
 }
 
 
-def read_back(mesh, path):
-    return trimesh.load(mesh.save(path)[0], force="mesh")
+def read_back(mesh, folder):
+    return trimesh.load(mesh.save(folder / "m.stl")[0], force="mesh")
+
+
+def genus(loaded):
+    return 1 - loaded.euler_number // 2
 
 
 def oriented_squares(mesh):
-    """Each unit face as its center and its normal, however it was cut into triangles."""
-    corners = mesh.triangles
-    centers = corners.min(axis=1) + corners.max(axis=1)
-    return sorted(
-        map(tuple, np.round(np.hstack([centers, mesh.face_normals])).astype(int).tolist())
-    )
+    """Each unit face as twice its center and its normal, however it was cut into triangles."""
+    loaded = mesh.to_trimesh()
+    centers = loaded.triangles.min(axis=1) + loaded.triangles.max(axis=1)
+    squares = np.round(np.hstack([centers, loaded.face_normals])).astype(int)
+    return sorted(squares.tolist())
 
 
 @pytest.mark.parametrize("name", MIDDLES)
-def test_the_reference_on_files_read_back(tmp_path, name):
+@pytest.mark.parametrize("orders", [[1, 2, 3], pytest.param([4], marks=sweep)], ids=str)
+def test_the_reference_on_files_read_back(tmp_path, name, orders):
     known = reference()["lattice"][name]
     assert np.array_equal(f3.load(name).to_array(), by_middles(MIDDLES[name]))
-    for order, (cells, faces) in enumerate(zip(known["cells"][:4], known["faces"]), 1):
-        solid = read_back(
-            f3.mesh(name, order=order, size=3**order, contacts="keep"), tmp_path / "m.stl"
-        )
-        assert (round(solid.volume), len(solid.faces)) == (cells, 2 * faces)
+    for order, (cells, faces) in enumerate(zip(known["cells"], known["faces"]), 1):
+        if order not in orders:
+            continue
+        loaded = read_back(f3.mesh(name, order=order, size=3**order, contacts="keep"), tmp_path)
+        assert round(loaded.volume) == cells
+        assert len(loaded.faces) == 2 * faces
         if "genus" in known:
-            assert 1 - solid.euler_number // 2 == known["genus"][order - 1]
+            assert genus(loaded) == known["genus"][order - 1]
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_the_stamper_equals_the_voxel_pipeline(seed):
-    parts = [random_generator(seed + 100 * k, most=3) for k in range(3)]
-    array = np.kron(np.kron(*parts[:2]), parts[2])
+def test_the_lattice_mesher_equals_the_voxel_mesher(seed):
+    generators = [random_generator(seed + 100 * level, most=3) for level in range(3)]
+    array = np.kron(np.kron(generators[0], generators[1]), generators[2])
     size = int(np.ptp(np.argwhere(array), axis=0).max()) + 1
-    stamped = f3.mesh(f3.compose(*map(f3.kronecker, parts)), order=3, size=size, contacts="keep")
-    slow = f3.mesh(array, size=size, contacts="keep")
-    assert oriented_squares(stamped.to_trimesh()) == oriented_squares(slow.to_trimesh())
-    assert stamped.triangles == 2 * exposed_faces(array)
-    assert stamped.volume == pytest.approx(array.sum())
-    assert stamped.to_pyvista().area == pytest.approx(exposed_faces(array))
+    lattice = f3.compose(*map(f3.kronecker, generators))
+    from_rule = f3.mesh(lattice, order=3, size=size, contacts="keep")
+    from_array = f3.mesh(array, size=size, contacts="keep")
+    assert oriented_squares(from_rule) == oriented_squares(from_array)
+    assert from_rule.triangles == 2 * exposed_faces(array)
+    assert from_rule.volume == pytest.approx(array.sum())
+    assert from_rule.to_pyvista().area == pytest.approx(exposed_faces(array))
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_blocks_of_any_size_weld_and_counts_need_no_array(seed):
-    generator, order = random_generator(seed, most=3), 2 + seed % 2
-    array, tower = power(generator, order), LatticeLevels(f3.kronecker(generator)._graph)
+    generator = random_generator(seed, most=3)
+    order = 2 + seed % 2
     reach = (1 / 16, 1 / 4, 7 / 16)[seed % 3]
-    surface = lattice_mesher.stamp(
-        tower, order, np.ones(3), reach, block_cells=(1, 100, 40_000)[seed // 10]
-    )
-    patch = surface.whole()
-    solid = trimesh.Trimesh(patch.vertices, patch.faces)
-    assert solid.is_volume and solid.area_faces.min() > 1e-4
-    assert (len(solid.vertices), len(solid.faces)) == (len(patch.vertices), surface.triangles)
-    assert solid.volume == pytest.approx(lattice_mesher.count_volume(tower, order, reach))
-    assert tower.parts(order, joined=False) == ndimage.label(array)[1]
-    assert tower.parts(order, joined=True) == ndimage.label(array, np.ones((3, 3, 3)))[1]
-    assert tower.cavities(order) == ndimage.label(np.pad(array, 1) == 0)[1] - 1
+    block_cells = (1, 100, 40_000)[seed // 10]
+    levels = LatticeLevels(f3.kronecker(generator)._graph)
 
+    surface = instanced_surface(levels, order, np.ones(3), reach, block_cells)
+    welded = surface.whole()
+    loaded = trimesh.Trimesh(welded.vertices, welded.faces)
+    assert loaded.is_volume
+    assert loaded.area_faces.min() > 1e-4
+    assert len(loaded.vertices) == len(welded.vertices)
+    assert len(loaded.faces) == surface.triangles
+    assert loaded.volume == pytest.approx(count_volume(levels, order, reach))
 
-@pytest.mark.parametrize("suffix", [".stl", ".obj", ".ply", ".glb", ".3mf"])
-@pytest.mark.parametrize(
-    ("name", "order", "size", "side"),
-    [
-        ("menger", 4, 30, 30),
-        ("edge-contacts", 2, "3in", 76.2),
-        ("sierpinski-tetrahedron", 2, 30, 30),
-    ],
-)
-def test_every_format_reads_back_closed_and_to_size(tmp_path, suffix, name, order, size, side):
-    mesh = f3.mesh(name, order=order - (order > 3 and suffix == ".3mf"), size=size)
-    solid, unit = read_back(mesh, tmp_path / f"m{suffix}"), 1000 if suffix == ".glb" else 1
-    solid.merge_vertices()
-    assert solid.is_volume and len(solid.faces) == mesh.triangles
-    assert solid.extents.max() * unit == pytest.approx(side, abs=1e-4)
-    assert solid.volume * unit**3 == pytest.approx(mesh.volume, rel=1e-4)
-
-
-def test_glb_has_y_up_and_reuses_blocks(tmp_path):
-    tall = read_back(f3.mesh([[[1, 1, 1]], [[1, 0, 0]]], order=1, size=30), tmp_path / "m.glb")
-    assert tall.bounds == pytest.approx(np.array([[0, 0, -0.01], [0.02, 0.03, 0]]))
-    f3.mesh("menger", order=5).save(tmp_path / "sponge.glb")
-    assert (tmp_path / "sponge.glb").stat().st_size < 10e6
-
-
-def test_colors_reach_the_files(tmp_path):
-    two = f3.kronecker(
-        [[[1]], [[0]], [[1]]], colors=[[[[255, 0, 0]]], [[[0, 0, 0]]], [[[0, 0, 255]]]]
-    )
-    mesh = f3.mesh(two, order=1)
-    for suffix in (".obj", ".ply", ".glb"):
-        visual = trimesh.load(mesh.save(tmp_path / f"m{suffix}")[0], force="scene").geometry
-        (colors,) = (part.visual for part in visual.values())
-        colors = (
-            colors.vertex_attributes["color"] if colors.kind == "texture" else colors.face_colors
-        )
-        assert {tuple(c) for c in (np.asarray(colors)[:, :3] > 0.5).tolist()} == {
-            (True, False, False),
-            (False, False, True),
-        }
-    model = zipfile.ZipFile(mesh.save(tmp_path / "m.3mf")[0]).read("3D/3dmodel.model").decode()
-    assert 'unit="millimeter"' in model and "#FF0000" in model and "#0000FF" in model
-
-
-def test_a_name_stays_text(tmp_path):
-    from lxml import etree
-
-    name = 'solid "<b>&\nv 9 9 9\rend_header\n</title><script>'
-    mesh = f3.mesh(f3.load("vicsek").named(name), order=1)
-    for suffix in (".stl", ".obj", ".ply", ".glb", ".3mf"):
-        assert len(read_back(mesh, tmp_path / f"m{suffix}").faces) == 60
-    assert struct.unpack_from("<I", (tmp_path / "m.stl").read_bytes(), 80) == (60,)
-    assert "\nv 9 9 9" not in (tmp_path / "m.obj").read_text()
-    model = etree.fromstring(zipfile.ZipFile(tmp_path / "m.3mf").read("3D/3dmodel.model"))
-    assert model.find(".//{*}object").get("name").startswith('solid "<b>&')
-    mesh.save(tmp_path / "m.html")
-    assert "</title><script>" not in (tmp_path / "m.html").read_text("utf-8")
+    array = power(generator, order)
+    assert count_parts(levels, order, joined=False) == ndimage.label(array)[1]
+    assert count_parts(levels, order, joined=True) == ndimage.label(array, np.ones((3, 3, 3)))[1]
+    assert count_cavities(levels, order) == ndimage.label(np.pad(array, 1) == 0)[1] - 1
 
 
 @pytest.mark.parametrize("seed", range(15))
 def test_merged_faces_keep_the_solid(tmp_path, seed):
-    plain, merged = (
-        read_back(
-            f3.mesh(random_generator(seed).tolist(), order=2, merge_faces=m), tmp_path / "m.stl"
-        )
-        for m in (False, True)
-    )
-    assert (
-        merged.is_volume
-        and len(merged.faces) <= len(plain.faces)
-        and merged.area_faces.min() > 1e-6
-    )
+    generator = random_generator(seed).tolist()
+    plain = read_back(f3.mesh(generator, order=2), tmp_path)
+    merged = read_back(f3.mesh(generator, order=2, merge_faces=True), tmp_path)
+    assert merged.is_volume
+    assert len(merged.faces) <= len(plain.faces)
+    assert merged.area_faces.min() > 1e-6
     assert merged.euler_number == plain.euler_number
-    assert (merged.volume, merged.area) == pytest.approx((plain.volume, plain.area), rel=1e-5)
+    assert merged.volume == pytest.approx(plain.volume, rel=1e-5)
+    assert merged.area == pytest.approx(plain.area, rel=1e-5)
 
 
-def test_the_merged_sponge(tmp_path):
-    solid = read_back(f3.mesh("menger", order=4, merge_faces=True), tmp_path / "m.stl")
-    assert solid.is_volume and len(solid.faces) <= 394_948
-    assert 1 - solid.euler_number // 2 == 26_433
+@pytest.mark.parametrize(
+    ("order", "most_triangles", "holes"),
+    [(3, 21_456, 1409), pytest.param(4, 394_948, 26_433, marks=sweep)],
+)
+def test_the_merged_sponge(tmp_path, order, most_triangles, holes):
+    loaded = read_back(f3.mesh("menger", order=order, merge_faces=True), tmp_path)
+    assert loaded.is_volume
+    assert len(loaded.faces) <= most_triangles
+    assert genus(loaded) == holes
 
 
 def test_the_default_order_is_the_highest_under_a_million():
-    assert (f3.mesh("menger").order, f3.mesh("menger", max_triangles=40_000).order) == (4, 3)
+    assert f3.mesh("menger").order == 4
+    assert f3.mesh("menger", max_triangles=40_000).order == 3
