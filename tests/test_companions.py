@@ -2,12 +2,13 @@
 
 import numpy as np
 import pytest
+from cli.in_process import run
 from PIL import Image
-from support import run
 
 import fractal3d as f3
 
 SAMPLES = np.column_stack([np.arange(20), np.arange(20) ** 2 % 7])
+MESH_SUFFIXES = ("stl", "3mf", "obj", "ply", "glb", "html")
 FILM = {"motion": "orbit", "order": 1, "seconds": 0.1, "resolution": (32, 24), "quality": "draft"}
 
 
@@ -32,7 +33,7 @@ def film(path):
     [
         (fit, "a.png", "a.toml"),
         (fit, "a.toml", "a.png"),
-        *((halves, f"a.{s}", f"a-2.{s}") for s in ("stl", "3mf", "obj", "ply", "glb", "html")),
+        *((halves, f"a.{suffix}", f"a-2.{suffix}") for suffix in MESH_SUFFIXES),
         (depth, "a.jpg", "a-depth.tiff"),
         (film, "a.png", "a-0002.png"),
         (film, "a.mp4", "a-sheet.png"),

@@ -15,40 +15,42 @@ from fractal3d.sources import forms
 from fractal3d.studio.server import make_app
 
 RECORD = Path(__file__).with_name("contract.json")
+CONSTRUCTED_BY_USERS = (f3.Camera, f3.FractalFunction, f3.FractalSurface, f3.Scene, f3.Tensor)
 
 
 def parameters(name, function):
     yield name
-    for position, p in enumerate(inspect.signature(function).parameters.values()):
-        place = p.kind.name.lower() if p.kind >= p.VAR_POSITIONAL else position
-        if not p.name.startswith("_"):
-            default = "" if p.default is p.empty else f", default {p.default!r}"
-            yield f"{name}({p.name}, {place}{default})"
+    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        if parameter.name.startswith("_"):
+            continue
+        has_position = parameter.kind < parameter.VAR_POSITIONAL
+        place = position if has_position else parameter.kind.name.lower()
+        has_default = parameter.default is not parameter.empty
+        default = f", default {parameter.default!r}" if has_default else ""
+        yield f"{name}({parameter.name}, {place}{default})"
+
+
+def members(name, cls):
+    yield name
+    if issubclass(cls, Exception):
+        return
+    if cls in CONSTRUCTED_BY_USERS:
+        yield from parameters(name, cls)
+    if is_dataclass(cls):
+        yield from (f"{name}.{field.name}" for field in fields(cls) if field.name[0] != "_")
+    for member, attribute in inspect.getmembers(cls):
+        if member.startswith("_"):
+            continue
+        if inspect.isroutine(attribute) and callable(attribute):
+            yield from parameters(f"{name}.{member}", attribute)
+        else:
+            yield f"{name}.{member}"
 
 
 def surface():
     for name in f3.__all__:
         value = getattr(f3, name)
-        if not inspect.isclass(value):
-            yield from parameters(name, value)
-            continue
-        yield name
-        if value in (f3.Camera, f3.FractalFunction, f3.FractalSurface, f3.Scene, f3.Tensor):
-            yield from parameters(name, value)
-        yield from (
-            f"{name}.{f.name}"
-            for f in (fields(value) if is_dataclass(value) else ())
-            if f.name[0] != "_"
-        )
-        for member, attribute in (
-            inspect.getmembers(value) if not issubclass(value, Exception) else ()
-        ):
-            if member[0] != "_":
-                yield from (
-                    parameters(f"{name}.{member}", attribute)
-                    if inspect.isroutine(attribute) and callable(attribute)
-                    else [f"{name}.{member}"]
-                )
+        yield from members(name, value) if inspect.isclass(value) else parameters(name, value)
     for name, command in COMMANDS.items():
         yield from (f"command {name} --{flag.replace('_', '-')}" for flag in flags_of(command))
     for kind, model in schema.JOB_MODELS.items():

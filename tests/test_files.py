@@ -3,20 +3,23 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-from support import absent, run
+from cli.in_process import full_disk, need_resource_limits, run
 
 import fractal3d as f3
 from fractal3d import limits
 
+ROOM = 900  # bytes; less than any of these commands writes
 WRITERS = [
-    *(
-        f"mesh menger --order 2 -o out.{suffix}"
-        for suffix in ("stl", "obj", "ply", "glb", "3mf", "html")
-    ),
-    *(f"render levy --order 8 -o out.{suffix}" for suffix in ("png", "svg")),
+    "mesh menger --order 2 -o out.stl",
+    "mesh menger --order 2 -o out.obj",
+    "mesh menger --order 2 -o out.ply",
+    "mesh menger --order 2 -o out.glb",
+    "mesh menger --order 2 -o out.3mf",
+    "mesh menger --order 2 -o out.html",
+    "render levy --order 8 --resolution 320x240 -o out.png",
+    "render levy --order 8 --resolution 320x240 -o out.svg",
     "flow koch --steps 2 -o out.pdf",
     "flow koch --steps 2 -o out.ply",
     "neighbors levy -o out.dot",
@@ -24,35 +27,56 @@ WRITERS = [
     "film levy --seconds 0.2 --resolution 320x240 -o out.mp4",
 ]
 # Past the size limit a write fails as on a full disk or, with the signal's default, kills at once.
-CAPPED = """
+CAPPED = f"""
 import resource, signal, sys
 sys.dont_write_bytecode = True
 signal.signal(signal.SIGXFSZ, getattr(signal, sys.argv.pop(1)))
 resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-resource.setrlimit(resource.RLIMIT_FSIZE, (900, 900))
+resource.setrlimit(resource.RLIMIT_FSIZE, ({ROOM}, {ROOM}))
 from fractal3d.cli import main
 main()
 """
 
 
-@pytest.mark.parametrize("command", WRITERS)
-def test_a_full_disk_and_a_kill_leave_the_old_file(tmp_path, command):
-    if sys.platform == "win32":
-        absent("needs POSIX resource limits")
-    target = tmp_path / command.split()[-1]
-    assert run(*command.split(), cwd=tmp_path).returncode == 0
+def old_output(command, folder):
+    """Run the command, which compiles whatever it needs, and mark the file that it wrote."""
+    target = folder / command.split()[-1]
+    assert run(*command.split(), cwd=folder).returncode == 0
+    assert target.stat().st_size > ROOM
     target.write_text("old")
-    for handler in ("SIG_IGN", "SIG_DFL"):
-        done = subprocess.run(
-            [sys.executable, "-c", CAPPED, handler, *command.split()],
-            cwd=tmp_path,
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode != 0 and target.read_text() == "old"
-        assert handler == "SIG_DFL" or (done.returncode == 2 and "Traceback" not in done.stderr)
+    return target
+
+
+def run_capped(command, folder, signal_handler):
+    arguments = [sys.executable, "-c", CAPPED, signal_handler, *command.split()]
+    return subprocess.run(arguments, cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("command", WRITERS)
+def test_a_full_disk_leaves_the_old_file(tmp_path, command):
+    target = old_output(command, tmp_path)
+    with full_disk(ROOM):
+        done = run(*command.split(), cwd=tmp_path)
+    assert done.returncode == 2 and "Traceback" not in done.stderr
+    assert target.read_text() == "old"
     assert run(*command.split(), cwd=tmp_path).returncode == 0
-    assert list(tmp_path.iterdir()) == [target] and target.stat().st_size > 900
+    assert list(tmp_path.iterdir()) == [target] and target.stat().st_size > ROOM
+
+
+@pytest.mark.parametrize(
+    "command",
+    [WRITERS[0], *(pytest.param(command, marks=pytest.mark.sweep) for command in WRITERS[1:])],
+)
+def test_a_process_that_fails_or_is_killed_leaves_the_old_file(tmp_path, command):
+    need_resource_limits()
+    target = old_output(command, tmp_path)
+    failed = run_capped(command, tmp_path, "SIG_IGN")
+    assert failed.returncode == 2 and "Traceback" not in failed.stderr
+    assert target.read_text() == "old"
+    killed = run_capped(command, tmp_path, "SIG_DFL")
+    assert killed.returncode != 0 and target.read_text() == "old"
+    assert run(*command.split(), cwd=tmp_path).returncode == 0
+    assert list(tmp_path.iterdir()) == [target] and target.stat().st_size > ROOM
 
 
 def test_if_the_rename_fails_the_finished_file_is_kept_and_named(tmp_path, monkeypatch):
@@ -62,7 +86,7 @@ def test_if_the_rename_fails_the_finished_file_is_kept_and_named(tmp_path, monke
     monkeypatch.setattr(os, "replace", refuse)
     with pytest.raises(f3.FractalError, match=r"kept as .*m-new\.stl"):
         f3.mesh("menger", order=1).save(tmp_path / "m.stl")
-    assert Path(tmp_path / "m-new.stl").stat().st_size == 84 + 50 * 144
+    assert (tmp_path / "m-new.stl").stat().st_size == 84 + 50 * 144
 
 
 def test_too_little_disk_or_memory_names_the_order_that_fits(tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ import sys
 import pytest
 from support import ROOT
 
+import fractal3d as f3
 from fractal3d import limits
 
 PAST_THE_EDGE = {
@@ -31,39 +32,38 @@ PAST_THE_EDGE = {
     "FILE_BYTES": "open('a.vox', 'wb').truncate(150_000_001); f3.load('a.vox')",
     "NESTING": "f3.load('[' * 13 + '1' + ']' * 13)",
 }
+ANSWERS_UNDECIDED = {"NEIGHBOR_CANDIDATES"}
+STATED = {name: value for name, value in vars(limits).items() if isinstance(value, limits.Limit)}
+
+# Runs each of its arguments, and prints a line for each: the LimitError's message, or nothing.
 CAPPED = """
-import resource, numpy as np, fractal3d as f3
+import resource, sys, numpy as np, fractal3d as f3
 resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
-try:
-    {}
-except f3.LimitError as error:
-    print(error)
+for code in sys.argv[1:]:
+    try:
+        exec(code)
+        print()
+    except f3.LimitError as error:
+        print(error)
 """
-STATED = {name: value for name, value in vars(limits).items() if isinstance(value, limits.Limit)}
 
 
 def test_every_limit_is_tried_and_documented():
-    assert set(STATED) - set(PAST_THE_EDGE) == {
-        "NEIGHBOR_CANDIDATES"
-    }  # that one answers "undecided"
+    assert set(STATED) - set(PAST_THE_EDGE) == ANSWERS_UNDECIDED
     page = (ROOT / "docs/limits.md").read_text("utf-8")
     assert [name for name, limit in STATED.items() if f"| {limit.most:,} |" not in page] == []
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
-@pytest.mark.parametrize("name", PAST_THE_EDGE)
-def test_just_past_the_edge(tmp_path, name):
-    done = subprocess.run(
-        [sys.executable, "-c", CAPPED.format(PAST_THE_EDGE[name])],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-    )
-    assert f"the limit is {STATED[name].most:,}" in done.stdout, done.stderr
+def test_just_past_each_edge(tmp_path):
+    command = [sys.executable, "-c", CAPPED, *PAST_THE_EDGE.values()]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    messages = dict(zip(PAST_THE_EDGE, done.stdout.splitlines()))
+    for name in PAST_THE_EDGE:
+        expected = f"the limit is {STATED[name].most:,}"
+        assert expected in messages.get(name, ""), f"{name}\n{done.stderr}"
 
 
 def test_the_flag_lifts_a_limit():
-    import fractal3d as f3
-
     assert f3.mesh("menger", order=7, no_limits=True).triangles == 4 * 20**7 + 8 * 8**7

@@ -1,5 +1,6 @@
 """What an unlucky user meets: results that travel, full machines, and messages that must help."""
 
+import importlib
 import os
 import pickle
 import re
@@ -8,10 +9,10 @@ import sys
 
 import numpy as np
 import pytest
-from support import absent
+from cli.in_process import full_disk, need_resource_limits
 
 import fractal3d as f3
-from fractal3d import limits, memory
+from fractal3d import limits, memory, progress
 from fractal3d.errors import quoted
 
 SMALL = {"resolution": (48, 36)}
@@ -38,7 +39,8 @@ def test_a_result_survives_pickling(tmp_path, name):
     copies = [pickle.loads(pickle.dumps(result)), result]
     saved = []
     for number, copy in enumerate(copies):
-        (folder := tmp_path / str(number)).mkdir()
+        folder = tmp_path / str(number)
+        folder.mkdir()
         copy.save(folder / name)
         saved.append({path.name: path.read_bytes() for path in folder.iterdir()})
     assert saved[0] == saved[1]
@@ -46,7 +48,8 @@ def test_a_result_survives_pickling(tmp_path, name):
 
 def test_a_pickled_lattice_mesh_stays_small():
     mesh = f3.mesh("menger", order=6)
-    assert len(data := pickle.dumps(mesh)) < 2_000_000
+    data = pickle.dumps(mesh)
+    assert len(data) < 2_000_000
     assert pickle.loads(data).triangles == mesh.triangles
 
 
@@ -87,7 +90,8 @@ def test_a_refusal_advises_flags_that_the_command_has(tmp_path, monkeypatch):
         f3.flow("levy")
 
 
-def container(folder, membership, mount, files):
+def available_in(folder, membership, mount, files):
+    """The free memory of a process whose /proc folder and control groups are made up."""
     (folder / "cgroup").write_text(membership)
     (folder / "mountinfo").write_text(mount.format(folder / "fs"))
     for name, text in files.items():
@@ -105,13 +109,13 @@ def test_memory_under_a_limit_on_a_group_above(tmp_path):
         "pod/job/memory.current": "10\n",
     }
     mount = "30 25 0:26 / {} rw shared:4 - cgroup2 cgroup2 rw\n"
-    assert container(tmp_path, "0::/pod/job\n", mount, files) == 43000
+    assert available_in(tmp_path, "0::/pod/job\n", mount, files) == 43000
 
 
 def test_memory_in_a_container_with_the_older_groups(tmp_path):
     files = {"memory.limit_in_bytes": "90000\n", "memory.usage_in_bytes": "50000\n"}
     mount = "30 25 0:26 /docker/abc {} ro - cgroup cgroup rw,memory\n"
-    assert container(tmp_path, "5:cpu:/\n4:memory:/docker/abc\n", mount, files) == 40000
+    assert available_in(tmp_path, "5:cpu:/\n4:memory:/docker/abc\n", mount, files) == 40000
     assert memory.available(tmp_path / "no such folder") > 10**6
 
 
@@ -123,11 +127,28 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
 from fractal3d.cli import main
 main()
 """
+TOY_KERNEL = """
+from fractal3d.kernels.jit import kernel
+
+@kernel
+def doubled(number):
+    return 2 * number
+"""
 
 
+def test_a_kernel_that_cannot_be_kept_still_runs(tmp_path, monkeypatch):
+    (tmp_path / "unkept_kernel.py").write_text(TOY_KERNEL)
+    monkeypatch.syspath_prepend(tmp_path)
+    toy = importlib.import_module("unkept_kernel")
+    remarks = []
+    with full_disk(100), progress.watched(lambda label, *_: remarks.append(label)):
+        assert toy.doubled(21) == 42
+    assert any("cannot be kept" in remark for remark in remarks)
+
+
+@pytest.mark.sweep
 def test_a_full_disk_at_the_first_compile_only_costs_time(tmp_path):
-    if sys.platform == "win32":
-        absent("needs POSIX resource limits")
+    need_resource_limits()
     command = ["render", "carpet", "--resolution", "27x27", "-o", tmp_path / "a.png"]
     settings = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, "capture_output": True}
     done = subprocess.run([sys.executable, "-c", FULL_DISK, *command], **settings)

@@ -1,46 +1,54 @@
+"""The command's results, mistakes and start-up."""
+
 import os
+import subprocess
 import sys
 
 import pytest
-from support import output, result, run
+import support
+from cli.in_process import result, run
 
 import fractal3d as f3
 
+HEAVY_LIBRARIES = {"scipy", "numba", "pyvista", "trimesh", "matplotlib", "pydantic"}
 
-def test_the_json_of_each_command(tmp_path):
-    assert {"menger", "multisponge-6", "quadratic-koch"} <= {
-        entry["name"] for entry in result("list")
-    }
+
+def test_the_json_of_list():
+    names = {entry["name"] for entry in result("list")}
+    assert {"menger", "multisponge-6", "quadratic-koch"} <= names
+
+
+def test_the_json_of_info():
     info = result("info", "levy", "--order", 5, "--neighbors")
     assert (info["space"], info["pieces"], info["dimension"]["kind"]) == (2, 32, "exact")
     assert (info["neighbors"]["count"], info["neighbors"]["connected"]) == (41, True)
-    mesh = result(
-        "mesh",
-        "multisponge-4",
-        "--slice",
-        "w=1/2",
-        "--order",
-        2,
-        "--size",
-        9,
-        "-o",
-        tmp_path / "m.obj",
-    )
+
+
+def test_the_json_of_mesh(tmp_path):
+    flags = ["--slice", "w=1/2", "--order", 2, "--size", 9]
+    mesh = result("mesh", "multisponge-4", *flags, "-o", tmp_path / "m.obj")
     assert [mesh[key] for key in ("order", "triangles", "volume", "parts")] == [2, 768, 64, 64]
-    assert result("render", "[[1,1],[0,1]]", "-o", tmp_path / "p.png")["files"] == [
-        str(tmp_path / "p.png")
-    ]
-    assert result("flow", "B1_figure1", "--word", "1,3,3,2,3,1")["neighbor_counts"] == [
-        2,
-        8,
-        16,
-        25,
-        34,
-        45,
-    ]
+
+
+def test_the_json_of_render(tmp_path):
+    target = tmp_path / "p.png"
+    picture = result("render", "[[1,1],[0,1]]", "--resolution", "64x64", "-o", target)
+    assert picture["files"] == [str(target)]
+
+
+def test_the_json_of_flow():
+    flow = result("flow", "B1_figure1", "--word", "1,3,3,2,3,1")
+    assert flow["neighbor_counts"] == [2, 8, 16, 25, 34, 45]
+
+
+def test_the_json_of_neighbors(tmp_path):
     assert result("neighbors", "twindragon", "-o", tmp_path / "g.dot")["count"] == 6
-    result("search", "--count", 2, "-o", tmp_path / "found.ifs")
-    assert f3.load(f"{tmp_path / 'found.ifs'}:cube-0-2").pieces() == 4
+
+
+def test_search_writes_an_entry_for_each_set(tmp_path):
+    found = tmp_path / "found.ifs"
+    result("search", "--count", 2, "-o", found)
+    assert f3.load(f"{found}:cube-0-2").pieces() == 4
 
 
 @pytest.mark.parametrize(
@@ -67,37 +75,39 @@ def test_a_mistake_exits_with_2_and_names_the_cause(tmp_path, command, cause):
     assert not list(tmp_path.iterdir())
 
 
-def test_help_version_and_completion_on_an_ascii_console():
-    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
-    for command, shown in [
+@pytest.mark.parametrize(
+    ("command", "shown"),
+    [
         ("--help", "mesh"),
         ("film --help", "--motion"),
         ("--version", f3.__version__),
         ("completion bash", "--merge-faces"),
         ("list", "L?vy"),
-    ]:
-        done = run(*command.split(), env=ascii_only)
-        assert done.returncode == 0 and shown in done.stdout
+    ],
+)
+def test_help_version_and_completion_on_an_ascii_console(command, shown):
+    done = support.run(*command.split(), env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0 and shown in done.stdout
 
 
 def test_a_good_run_is_quiet(tmp_path):
-    done = run("mesh", "sierpinski-tetrahedron", "--order", 2, "-o", tmp_path / "m.stl")
+    done = support.run("mesh", "sierpinski-tetrahedron", "--order", 2, "-o", tmp_path / "m.stl")
     assert (done.returncode, done.stderr) == (0, "")
 
 
-def test_meshing_a_lattice_needs_only_numpy(tmp_path):
+def modules_loaded_by(*arguments):
     script = "import sys, fractal3d.cli as c; c.run(sys.argv[1:]); print(*sys.modules)"
-    loaded = output(
-        sys.executable, "-c", script, "mesh", "menger", "-o", tmp_path / "m.stl"
-    ).split()
-    assert "numpy" in loaded and not {
-        "scipy",
-        "numba",
-        "pyvista",
-        "trimesh",
-        "matplotlib",
-        "pydantic",
-    } & set(loaded)
+    return set(support.output(sys.executable, "-c", script, *arguments).split())
+
+
+def test_meshing_a_lattice_needs_only_numpy(tmp_path):
+    loaded = modules_loaded_by("mesh", "menger", "-o", tmp_path / "m.stl")
+    assert "numpy" in loaded
+    assert loaded & HEAVY_LIBRARIES == set()
+
+
+def test_help_needs_neither_numpy_nor_the_options():
+    assert modules_loaded_by("--help") & {"numpy", "fractal3d.options"} == set()
 
 
 @pytest.mark.parametrize(
@@ -108,8 +118,6 @@ def test_meshing_a_lattice_needs_only_numpy(tmp_path):
     ],
 )
 def test_a_missing_extra_names_its_command(tmp_path, module, command, extra):
-    import subprocess
-
     script = f"import sys; sys.modules[{module!r}] = None; from fractal3d.cli import main; main()"
     done = subprocess.run(
         [sys.executable, "-c", script, *command.split()],

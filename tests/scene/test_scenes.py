@@ -1,3 +1,5 @@
+"""Scene files: the examples, stored ones, saved ones, and their mistakes."""
+
 import json
 import os
 import sys
@@ -5,8 +7,10 @@ import tomllib
 from pathlib import Path
 
 import pytest
+import support
+from cli.in_process import result, run
 from PIL import Image
-from support import ROOT, result, run
+from support import ROOT
 
 import fractal3d as f3
 
@@ -15,31 +19,59 @@ SCENES = sorted((ROOT / "scenes").glob("*.toml"))
 
 
 def shrunk(path):
-    """The scene with small, short pictures and films."""
+    """The scene's table, with small pictures and few frames."""
     table = tomllib.loads(path.read_text("utf-8"))
-    for kind, more in (("render", {}), ("film", {"fps": 0.5})):
+    for kind in ("render", "film"):
         if kind in table:
-            table[kind] |= {"resolution": "160x120", "quality": "draft", **more}
-    return f3.Scene(table, folder=path.parent)
+            table[kind] |= {"resolution": "160x120", "quality": "draft"}
+    if "film" in table:
+        table["film"]["fps"] = 0.5
+    return table
+
+
+def check_runs(table, folder):
+    made = f3.Scene(table, folder=ROOT / "scenes").run(folder).files
+    assert made and all(Path(file).stat().st_size > 500 for file in made)
+
+
+# These take long to plan, however few their frames: a search for a loop, and 82 slices.
+QUICKER_FILMS = {"endless-wreath": {"word": [1]}, "multisponge-sweep": {"order": 1}}
 
 
 @pytest.mark.parametrize("path", SCENES, ids=lambda path: path.stem)
 def test_every_example_runs(tmp_path, path):
-    made = shrunk(path).run(tmp_path).files
-    assert made and all(Path(file).stat().st_size > 500 for file in made)
+    table = shrunk(path)
+    if path.stem in QUICKER_FILMS:
+        table["film"] |= QUICKER_FILMS[path.stem]
+    check_runs(table, tmp_path)
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("name", QUICKER_FILMS)
+def test_the_slow_examples_run_with_their_own_plans(tmp_path, name):
+    check_runs(shrunk(ROOT / "scenes" / f"{name}.toml"), tmp_path)
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_stored_scene_still_opens_whole(path):
     """These copies are never edited: they stand for the files that users keep."""
-    table, scene = tomllib.loads(path.read_text("utf-8")), f3.Scene.load(path)
-    jobs = [kind for kind in ("mesh", "render", "flow", "film") if kind in table]
-    assert [kind for kind, _, _ in scene._jobs] == jobs
-    for kind, output, options in scene._jobs:
-        assert options == type(options)(**{k: v for k, v in table[kind].items() if k != "output"})
-        assert output == table[kind]["output"]
+    table = tomllib.loads(path.read_text("utf-8"))
+    jobs = f3.Scene.load(path)._jobs
+    kinds = [kind for kind in ("mesh", "render", "flow", "film") if kind in table]
+    assert [job.kind for job in jobs] == kinds
+    for job in jobs:
+        keys = table[job.kind]
+        assert job.output == keys.pop("output")
+        assert job.options == type(job.options)(**keys)
 
 
+@pytest.mark.parametrize(
+    "result_of_rerun",
+    [
+        pytest.param(result, id="same process"),
+        pytest.param(support.result, id="new process", marks=pytest.mark.sweep),
+    ],
+)
 @pytest.mark.parametrize(
     ("command", "name"),
     [
@@ -49,13 +81,14 @@ def test_every_stored_scene_still_opens_whole(path):
         ("flow --steps 6 --seed 2", "a.ply"),
     ],
 )
-def test_a_saved_scene_makes_the_same_file_after_a_move(tmp_path, command, name):
-    (home := tmp_path / "home").mkdir()
+def test_a_saved_scene_makes_the_same_file_after_a_move(tmp_path, command, name, result_of_rerun):
+    home = tmp_path / "home"
+    home.mkdir()
     (home / "my rule.txt").write_text("11\n01\n\n10\n00")
     verb, *flags = command.split()
     result(verb, home / "my rule.txt", *flags, "-o", home / name, "--save-scene", home / "s.toml")
     moved = home.rename(tmp_path / "moved")
-    (again,) = result("run", moved / "s.toml", "-o", tmp_path / "out")["files"]
+    (again,) = result_of_rerun("run", moved / "s.toml", "-o", tmp_path / "out")["files"]
     assert Path(again).read_bytes() == (moved / name).read_bytes()
 
 
@@ -89,12 +122,9 @@ def test_an_error_names_the_file_the_key_and_the_nearest_spelling(tmp_path, text
 
 
 def test_a_scene_saved_by_notepad(tmp_path):
-    (tmp_path / "s.toml").write_bytes(HEAD.replace("\n", "\r\n").encode("utf-16"))
-    assert (
-        f3.Scene.load(tmp_path / "s.toml").fractal.pieces()
-        == f3.load(tmp_path / "s.toml").pieces()
-        == 20
-    )
+    scene = tmp_path / "s.toml"
+    scene.write_bytes(HEAD.replace("\n", "\r\n").encode("utf-16"))
+    assert f3.Scene.load(scene).fractal.pieces() == f3.load(scene).pieces() == 20
 
 
 MIXED = """
@@ -136,6 +166,7 @@ def test_a_scene_is_saved_whatever_the_files_are_called(tmp_path):
 
 
 def test_a_scene_is_not_saved_over_its_own_source(tmp_path):
-    (scene := tmp_path / "s.toml").write_text(HEAD)
+    scene = tmp_path / "s.toml"
+    scene.write_text(HEAD)
     done = run("mesh", scene, "--order", 1, "-o", tmp_path / "a.stl", "--save-scene", scene)
     assert done.returncode == 2 and "is the source" in done.stderr and scene.read_text() == HEAD
