@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import sys
 import time
 import warnings
@@ -28,6 +27,8 @@ def say(message: str) -> None:
 
 
 def show(result: Any, words: str, as_json: bool) -> None:
+    import json  # `fractal3d --help` is quicker without it
+
     print(json.dumps(result) if as_json else harmless(words))
 
 

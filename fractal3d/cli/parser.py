@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from cyclopts import App, CycloptsError, Parameter
 
-from .. import __version__, values
+from .. import __version__
 from ..errors import FractalError
 from .flags import COMMANDS, REQUIRED, Flag, Positional, flags_of
 
@@ -43,7 +43,9 @@ def _build_app(called: str) -> App:
     @app.command(sort_key=len(COMMANDS))
     def completion(shell: str, /) -> None:
         """Print the completion script for bash, zsh or fish."""
-        print(app.generate_completion(shell=values.choice("bash", "zsh", "fish")(shell)))
+        from ..values import choice  # `fractal3d --help` reads no value, and is quicker without
+
+        print(app.generate_completion(shell=choice("bash", "zsh", "fish")(shell)))
 
     return app
 
