@@ -59,6 +59,7 @@ def test_a_full_disk_leaves_the_old_file(tmp_path, command):
         done = run(*command.split(), cwd=tmp_path)
     assert done.returncode == 2 and "Traceback" not in done.stderr
     assert target.read_text() == "old"
+    assert not list(tmp_path.glob(".*.partial-*"))
     assert run(*command.split(), cwd=tmp_path).returncode == 0
     assert list(tmp_path.iterdir()) == [target] and target.stat().st_size > ROOM
 
