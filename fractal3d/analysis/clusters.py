@@ -11,24 +11,32 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ..model.graph import Graph
-from ..model.numbers import Array
+from .neighbor_search import Links
 
-_LARGEST_CLUSTER = 3_000
-_MOST_WORK = 600_000
+_LARGEST_CLUSTER = 3_000  # pieces
+_MOST_WORK = 600_000  # pieces, in all the clusters that are looked at
 
-Cluster = tuple[tuple[int, tuple[tuple[int, int], ...]], ...]
-"""For each piece its state and its contacts: the neighbor map's number and the other piece."""
+# Plain tuples, since millions are made and hashed.
+_Contact = tuple[int, int]  # the node of the neighbor map, and the other piece's place
+_Piece = tuple[int, tuple[_Contact, ...]]  # its state, and its contacts
+_Cluster = tuple[_Piece, ...]
+_Child = tuple[int, int]  # the parent's place in its cluster, and the edge
+_Contacts = dict[_Child, list[tuple[int, _Child]]]  # for each child: (node, other child)
+_Successors = dict[int, list[tuple[int, int, int]]]  # for each node: (node, near edge, far edge)
 
 
-def has_bounded_clusters(graph: Graph, edges: Array) -> bool:
-    """`edges` are the neighbor graph's rows (map, next map, near edge, far edge)."""
-    following: dict[int, list[list[int]]] = defaultdict(list)
-    for node, *rest in edges.tolist():
-        following[node].append(rest)
-    start: Cluster = ((0, ()),)
-    seen, waiting, work = {start}, [start], 0
+def has_bounded_clusters(graph: Graph, links: Links) -> bool:
+    """Whether the kinds of cluster come to an end. Each link must split both of its pieces."""
+    successors: _Successors = defaultdict(list)
+    for source, target, near_edge, far_edge in zip(*(column.tolist() for column in links)):
+        successors[source].append((target, near_edge, far_edge))
+    whole_set: _Cluster = ((0, ()),)
+    seen = {whole_set}
+    waiting = [whole_set]
+    work = 0
     while waiting:
-        for cluster in _split(graph, following, waiting.pop()):
+        contacts = _contacts_of_children(graph, successors, waiting.pop())
+        for cluster in _clusters(graph, contacts):
             work += len(cluster)
             if len(cluster) > _LARGEST_CLUSTER or work > _MOST_WORK:
                 return False
@@ -38,28 +46,39 @@ def has_bounded_clusters(graph: Graph, edges: Array) -> bool:
     return True
 
 
-def _split(
-    graph: Graph, following: dict[int, list[list[int]]], cluster: Cluster
-) -> Iterator[Cluster]:
-    Piece = tuple[int, int]  # the parent's place in the cluster, and the edge
-    contacts: dict[Piece, list[tuple[int, Piece]]] = {}
+def _contacts_of_children(graph: Graph, successors: _Successors, cluster: _Cluster) -> _Contacts:
+    contacts: _Contacts = {}
     for place, (state, touching) in enumerate(cluster):
         for edge in range(graph.first[state], graph.first[state + 1]):
             contacts[place, edge] = []
-        for node, other in ((state, place), *touching):  # node `state` is the state's identity
-            for successor, near, far in following[node]:
-                contacts[place, near].append((successor, (other, far)))
-    done: set[Piece] = set()
+        with_itself = (state, place)  # the first nodes are the identities of the states
+        for node, other_place in (with_itself, *touching):
+            for next_node, near_edge, far_edge in successors[node]:
+                contacts[place, near_edge].append((next_node, (other_place, far_edge)))
+    return contacts
+
+
+def _clusters(graph: Graph, contacts: _Contacts) -> Iterator[_Cluster]:
+    """Connected components by breadth-first search.
+
+    The search also gives the pieces their places, in the order of the neighbor maps, so that a kind
+    of cluster is written in few ways. Labels from a library would not do that.
+    """
+    done: set[_Child] = set()
     for first in contacts:
-        if first not in done:
-            members, numbers, rows = [first], {first: 0}, []
-            for piece in members:
-                row = []
-                for node, beside in sorted(contacts[piece]):
-                    if beside not in numbers:
-                        numbers[beside] = len(members)
-                        members.append(beside)
-                    row.append((node, numbers[beside]))
-                rows.append((int(graph.targets[piece[1]]), tuple(row)))
-            done.update(members)
-            yield tuple(rows)
+        if first in done:
+            continue
+        members = [first]
+        places = {first: 0}
+        pieces = []
+        for child in members:  # which grows meanwhile
+            touching = []
+            for node, other in sorted(contacts[child]):
+                if other not in places:
+                    places[other] = len(members)
+                    members.append(other)
+                touching.append((node, places[other]))
+            _, edge = child
+            pieces.append((int(graph.targets[edge]), tuple(touching)))
+        done.update(members)
+        yield tuple(pieces)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,52 +15,80 @@ from ..model.fractal import Fractal
 from ..model.numbers import Array, distinct_rows
 from .neighbors import explore_neighbors
 
-SYMMETRIES = np.array(
+_CUBE_SYMMETRIES = np.array(
     [
         np.eye(3, dtype=int)[list(axes)] * signs
         for axes in itertools.permutations(range(3))
         for signs in itertools.product((1, -1), repeat=3)
     ]
 )
+_COMMON_PERIOD = 12  # every symmetry's order divides this
+
+_USUAL_PIECES = (3, 4, 5, 6, 7)  # in turn, unless a number is asked for
 _TRIES_FOR_EACH = 1500
+_ORBITS_FOR_EACH_SYMMETRY = 12
+_MOST_CANDIDATES = 2500  # neighbor maps, for one try
 _FEWEST_NEIGHBORS = 4
+
+
+class _Kind(NamedTuple):
+    """Two sets that agree in all of these count as the same."""
+
+    pieces: int
+    neighbors: int
+    boundary_dimension: float
 
 
 def search(count: int, pieces: int | None, seed: int) -> list[Fractal]:
     """Sets that are connected, not flat, and satisfy the open set condition."""
-    random, advance = np.random.default_rng(seed), progress.task("searching", count)
-    found: dict[tuple[int, int, float], Fractal] = {}
+    random = np.random.default_rng(seed)
+    advance = progress.task("searching", count)
+    found: dict[_Kind, Fractal] = {}
     for _ in range(_TRIES_FOR_EACH * count):
-        digits = _digits(random, pieces or 3 + len(found) % 5)
-        fractal = numeration(2, digits)
-        graph = explore_neighbors(fractal._graph, most=2500)
-        if not (graph.connected and graph.open_set_condition and graph.count):
+        wanted_pieces = pieces or _USUAL_PIECES[len(found) % len(_USUAL_PIECES)]
+        fractal = numeration(2, _random_digits(random, wanted_pieces))
+        kind = _kind_if_wanted(fractal)
+        if kind is None or kind in found:
             continue
-        key = len(digits), graph.count, round(graph.boundary_dimension or 0, 6)
-        solid = polytope.is_solid(bounds.hulls(fractal._graph)[0])
-        if solid and graph.count >= _FEWEST_NEIGHBORS and key not in found:
-            description = f"{len(digits)} pieces at half size, with {graph.count} neighbors."
-            found[key] = fractal._with(
-                name=f"cube-{seed}-{len(found) + 1}", description=description
-            )
-            advance(1)
-            if len(found) == count:
-                break
+        found[kind] = fractal._with(
+            name=f"cube-{seed}-{len(found) + 1}",
+            description=f"{kind.pieces} pieces at half size, with {kind.neighbors} neighbors.",
+        )
+        advance(1)
+        if len(found) == count:
+            break
     else:
         warn(f"only {len(found)} of {count} were found. Try another seed.")
     return list(found.values())
 
 
-def _digits(random: np.random.Generator, pieces: int) -> Array:
+def _kind_if_wanted(fractal: Fractal) -> _Kind | None:
+    graph = fractal._graph
+    neighbors = explore_neighbors(graph, most=_MOST_CANDIDATES)
+    if not neighbors.connected or not neighbors.open_set_condition:
+        return None
+    if neighbors.count is None or neighbors.count < _FEWEST_NEIGHBORS:
+        return None
+    if not polytope.is_solid(bounds.hulls(graph)[0]):
+        return None
+    return _Kind(len(graph.maps), neighbors.count, round(neighbors.boundary_dimension or 0, 6))
+
+
+def _random_digits(random: np.random.Generator, pieces: int) -> Array:
     """Orbits of random maps under one symmetry, which the set then has too."""
     while True:
-        turn, digits = random.choice(SYMMETRIES), np.zeros((0, 3, 4), int)
-        powers = np.array([np.linalg.matrix_power(turn, k) for k in range(12)])
-        for _ in range(12):
-            seed = affine.assemble(random.choice(SYMMETRIES), random.integers(-1, 2, 3))
-            orbit = powers @ seed
-            more = np.concatenate([digits, orbit[np.sort(distinct_rows(orbit[:, :, 3])[0])]])
-            if len(more) <= pieces and len(distinct_rows(more[:, :, 3])[0]) == len(more):
+        symmetry = random.choice(_CUBE_SYMMETRIES)
+        powers = np.array([np.linalg.matrix_power(symmetry, k) for k in range(_COMMON_PERIOD)])
+        digits = np.zeros((0, 3, 4), int)
+        for _ in range(_ORBITS_FOR_EACH_SYMMETRY):
+            digit = affine.assemble(random.choice(_CUBE_SYMMETRIES), random.integers(-1, 2, 3))
+            more = np.concatenate([digits, _one_for_each_translation(powers @ digit)])
+            if len(more) <= pieces and len(_one_for_each_translation(more)) == len(more):
                 digits = more
             if len(digits) == pieces:
                 return digits
+
+
+def _one_for_each_translation(maps: Array) -> Array:
+    first, _ = distinct_rows(maps[:, :, -1])
+    return np.asarray(maps[np.sort(first)])

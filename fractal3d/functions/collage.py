@@ -1,5 +1,4 @@
-"""Collage fitting: the fractal function that best suits a quadratic form, one application at a
-time.
+"""Collage fitting: the fractal function that best suits a quadratic form.
 
 With the scales fixed, the operator is F(u) = M u + B a, where a holds the lambdas' coefficients.
 G(u) is the F(u) with the least energy, and the collage fit is the fixed point of G.
@@ -9,27 +8,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import values
 from ..errors import FractalError, located, warn
 from ..model.numbers import Array, numeric
-from .function import FractalFunction
+from .function import Convergence, FractalFunction
+from .sampled import iterations_until
+from .terms import coefficients_in_x, local_powers
 
-_POINTS = 1024
+_FEWEST_INTERVALS = 1024  # of the grid
+_END_PENALTY = 1e3  # times the stiffest interval: holds the ends of an elliptic problem at 0
+_LEAST_GAMMA = 1e-3  # for counting iterations, so that there are always a few
 
 
-@dataclass(frozen=True)
-class Convergence:
-    gamma: float
-    """c c2 / c1: the operator's contraction times the spread of the energy norm."""
-    contracts: bool
-    """Whether gamma < 1, so that the paper's iteration is sure to converge."""
-    bound: float
-    """The fit's error is at most this many times the best fractal function's."""
+class _Problem(NamedTuple):
+    """The values u on the grid that minimize u . energy u / 2 - load . u."""
+
+    energy: Array
+    load: Array
 
 
 def collage_fit(
@@ -50,68 +49,105 @@ def collage_fit(
     With `diffusion` it is the source of -(diffusion u')' + reaction u = target, u(0) = u(1) = 0.
     """
     with located("domains and degree"):
-        domains, degree = values.integer(1, 128)(domains), values.integer(0, 3)(degree)
-    count = 2 * domains * math.ceil(_POINTS / (2 * domains))
-    x = np.arange(count + 1) / count
-    energy, load = np.eye(count + 1), _sampled(target, x)
+        domains = values.integer(1, 128)(domains)
+        degree = values.integer(0, 3)(degree)
+    map_count = 2 * domains
+    intervals = map_count * math.ceil(_FEWEST_INTERVALS / map_count)
+    x = np.arange(intervals + 1) / intervals
+    data = _sampled(target, x)
     if kernel is not None and diffusion is not None:
         raise FractalError("a kernel and a diffusion are two different problems. Give one.")
     if kernel is not None:
-        if not regularization > 0:
-            raise FractalError("a first-kind equation needs a regularization above 0.")
-        integral = _sampled(kernel, x[:, None], x) * np.r_[0.5, np.ones(count - 1), 0.5] / count
-        energy, load = integral.T @ integral + regularization * energy, integral.T @ load
+        problem = _fredholm(x, data, kernel, regularization)
     elif diffusion is not None:
-        flux, steps = _sampled(diffusion, x[1:] - 0.5 / count), np.diff(energy, axis=0) * count
-        if flux.min() <= 0 or _sampled(reaction, x).min() < 0:
-            raise FractalError(
-                "the problem is not elliptic: the diffusion must be above 0, and the reaction "
-                "not below."
-            )
-        energy = steps.T @ (flux[:, None] * steps) + np.diag(_sampled(reaction, x))
-        energy[[0, -1], [0, -1]] += 1e3 * flux.max() * count**2  # holds the ends at 0
+        problem = _elliptic(x, data, diffusion, reaction)
+    else:
+        problem = _Problem(np.eye(len(x)), data)
 
-    template = FractalFunction([0] * 2 * domains, scale, domains="pairs")
-    which, before, _ = template._links(count)
-    matrix, basis = template.operator(count)[1], np.zeros((count + 1, 2 * domains, degree + 1))
-    basis[np.arange(count + 1), which] = local_powers(before, template.domains[which], degree)
-    basis = basis.reshape(count + 1, -1)
-    spectrum = np.linalg.eigvalsh(energy)
-    contraction = math.sqrt((matrix * matrix).sum(axis=0).max())
-    gamma = contraction * math.sqrt(spectrum[-1] / spectrum[0])
-    tested = basis.T @ energy
-    if gamma < 1:
-        solve, fit = np.linalg.inv(tested @ basis), np.zeros(count + 1)
-        for _ in range(min(5000, math.ceil(math.log(1e-16, max(gamma, 1e-3))))):
-            weights = solve @ (basis.T @ load - tested @ (matrix @ fit))
-            fit = matrix @ fit + basis @ weights
+    template = FractalFunction([0] * map_count, scale, domains="pairs")
+    _, matrix = template.operator(intervals)
+    basis = _basis(template, intervals, degree)
+    convergence = _convergence(problem, matrix)
+    if convergence.contracts:
+        weights = _iterate(problem, matrix, basis, convergence.gamma)
     else:
         warn(
-            f"the collage iteration is not sure to contract here (gamma = {gamma:.3g}), so its "
-            "fixed point was solved for directly, and the paper's error bound does not apply."
+            f"the collage iteration is not sure to contract here (gamma = {convergence.gamma:.3g}),"
+            " so its fixed point was solved for directly, and the paper's error bound does not "
+            "apply."
         )
-        fractal_basis = np.linalg.solve(np.eye(count + 1) - matrix.toarray(), basis)
-        weights = np.linalg.solve(tested @ fractal_basis, basis.T @ load)
-    spread = math.sqrt(spectrum[-1] / spectrum[0])
-    bound = (1 + contraction) * spread / (1 - gamma) if gamma < 1 else math.inf
-    lambdas = [
-        in_x(row, ends) for row, ends in zip(weights.reshape(-1, degree + 1), template.domains)
-    ]
+        weights = _solve_directly(problem, matrix, basis)
+    rows = weights.reshape(map_count, degree + 1)
+    lambdas = [coefficients_in_x(row, domain) for row, domain in zip(rows, template.domains)]
     result = FractalFunction(lambdas, scale, domains="pairs")
-    return result._with(name="collage fit", convergence=Convergence(gamma, gamma < 1, bound))
+    return result._with(name="collage fit", convergence=convergence)
+
+
+def _fredholm(x: Array, data: Array, kernel: Any, regularization: float) -> _Problem:
+    """Tikhonov's normal equations, with the integral by the trapezoidal rule."""
+    if not regularization > 0:
+        raise FractalError("a first-kind equation needs a regularization above 0.")
+    intervals = len(x) - 1
+    trapezoid = np.r_[0.5, np.ones(intervals - 1), 0.5]
+    integral = _sampled(kernel, x[:, None], x) * trapezoid / intervals
+    return _Problem(integral.T @ integral + regularization * np.eye(len(x)), integral.T @ data)
+
+
+def _elliptic(x: Array, source: Array, diffusion: Any, reaction: Any) -> _Problem:
+    """Finite differences, with the boundary conditions as a penalty."""
+    intervals = len(x) - 1
+    at_middles = _sampled(diffusion, x[1:] - 0.5 / intervals)
+    if at_middles.min() <= 0 or _sampled(reaction, x).min() < 0:
+        raise FractalError(
+            "the problem is not elliptic: the diffusion must be above 0, and the reaction "
+            "not below."
+        )
+    derivative = np.diff(np.eye(len(x)), axis=0) * intervals
+    energy = derivative.T @ (at_middles[:, None] * derivative) + np.diag(_sampled(reaction, x))
+    ends = [0, -1]
+    energy[ends, ends] += _END_PENALTY * at_middles.max() * intervals**2
+    return _Problem(energy, source)
 
 
 def _sampled(function: Any, *points: Array) -> Array:
+    """The values of a callable or a constant, at points that broadcast together."""
     result = numeric(function(*points) if callable(function) else function, "the function's values")
-    return np.broadcast_to(result, np.broadcast_shapes(*(p.shape for p in points))).astype(float)
+    shape = np.broadcast_shapes(*(axis.shape for axis in points))
+    return np.broadcast_to(result, shape).astype(float)
 
 
-def local_powers(x: Array, domains: Array, degree: int) -> Array:
-    """Powers of the position within the domain, which are better conditioned than those of x."""
-    local = (x - domains[..., 0]) / (domains[..., 1] - domains[..., 0])
-    return np.asarray(local[..., None] ** np.arange(degree + 1))
+def _basis(template: FractalFunction, intervals: int, degree: int) -> Array:
+    """The matrix B, with a column for each power in each map's lambda."""
+    which, preimages, _ = template._intervals.grid_preimages(intervals)
+    points = len(which)
+    basis = np.zeros((points, len(template.domains), degree + 1))
+    basis[np.arange(points), which] = local_powers(preimages, template.domains[which], degree)
+    return basis.reshape(points, -1)
 
 
-def in_x(weights: Array, domain: Array) -> Array:
-    """The coefficients in x of a polynomial given by `local_powers`."""
-    return np.asarray(np.polynomial.Polynomial(weights, domain, [0, 1]).convert().coef)
+def _convergence(problem: _Problem, matrix: Any) -> Convergence:
+    spectrum = np.linalg.eigvalsh(problem.energy)
+    # M has one entry in each row, so its columns are orthogonal and the longest gives its norm.
+    contraction = math.sqrt((matrix * matrix).sum(axis=0).max())
+    spread = math.sqrt(spectrum[-1] / spectrum[0])
+    gamma = contraction * spread
+    bound = (1 + contraction) * spread / (1 - gamma) if gamma < 1 else math.inf
+    return Convergence(gamma, contracts=gamma < 1, bound=bound)
+
+
+def _iterate(problem: _Problem, matrix: Any, basis: Array, gamma: float) -> Array:
+    """The coefficients a, by the paper's iteration of G."""
+    tested = basis.T @ problem.energy
+    inverse = np.linalg.inv(tested @ basis)
+    fit = np.zeros(len(basis))
+    for _ in range(iterations_until(1e-16, max(gamma, _LEAST_GAMMA))):
+        weights = inverse @ (basis.T @ problem.load - tested @ (matrix @ fit))
+        fit = matrix @ fit + basis @ weights
+    return np.asarray(weights)
+
+
+def _solve_directly(problem: _Problem, matrix: Any, basis: Array) -> Array:
+    """The coefficients a, by the Petrov-Galerkin method: fractal functions, tested with B."""
+    tested = basis.T @ problem.energy
+    fractal_basis = np.linalg.solve(np.eye(len(basis)) - matrix.toarray(), basis)
+    return np.asarray(np.linalg.solve(tested @ fractal_basis, basis.T @ problem.load))

@@ -2,113 +2,161 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import FractalError, warn
 from ..model.numbers import Array
-from ..options import FitOptions
-from .collage import in_x, local_powers
 from .function import FractalFunction
+from .terms import coefficients_in_x, local_powers
 
 _LARGEST_SCALE = 0.7
 _MOST_SAMPLES = 4000  # for one domain's fit; its error is still measured on all
+_NEGLIGIBLE = 1e-14  # what an orbit's remaining terms may weigh, when it is cut off
+_UNIT_INTERVAL = np.array([0.0, 1.0])
+
+
+class _Maps(NamedTuple):
+    """The two maps of a domain."""
+
+    weights: Array  # (2, degree + 1): the lambdas, in powers of the position within the domain
+    scales: Array
+    squared_error: float
 
 
 class _Domain(NamedTuple):
     low: float
     high: float
-    weights: Array  # (2, degree + 1), of the position within the domain
-    scales: Array
-    error: float  # the sum of squares
+    maps: _Maps
+
+    @property
+    def middle(self) -> float:
+        return (self.low + self.high) / 2
 
 
-def fit_samples(x: Array, y: Array, options: FitOptions) -> FractalFunction:
+@dataclass(frozen=True, eq=False)
+class _Fitter:
+    t: Array  # the samples' places, from 0 to 1
+    y: Array
+    degree: int
+
+    def within(self, low: float, high: float) -> slice:
+        stop = np.searchsorted(self.t, high, "right" if high == 1 else "left")
+        return slice(np.searchsorted(self.t, low), stop)
+
+    def fit(self, low: float, high: float) -> _Domain:
+        own = self.within(low, high)
+        local = (self.t[own] - low) / (high - low)
+        return _Domain(low, high, _fit_maps(local, self.y[own], self.degree))
+
+    def can_halve(self, domain: _Domain) -> bool:
+        """Whether each of the four new maps would have more samples than its lambda has terms."""
+        quarters = itertools.pairwise(np.linspace(domain.low, domain.high, 5))
+        return all(len(self.t[self.within(*quarter)]) > self.degree + 1 for quarter in quarters)
+
+    def with_worst_halved(self, domains: list[_Domain]) -> list[_Domain] | None:
+        for worst in sorted(domains, key=lambda domain: -domain.maps.squared_error):
+            if self.can_halve(worst):
+                halves = [self.fit(worst.low, worst.middle), self.fit(worst.middle, worst.high)]
+                return [domain for domain in domains if domain is not worst] + halves
+        return None
+
+    def rms_error(self, domains: list[_Domain]) -> float:
+        return math.sqrt(sum(domain.maps.squared_error for domain in domains) / len(self.t))
+
+    @property
+    def rounding(self) -> float:
+        """An error this small is as good as none."""
+        return float(1e-12 * np.abs(self.y).max() + 1e-300)
+
+    def information(self, domains: list[_Domain]) -> float:
+        """Schwarz's Bayesian information criterion, of which less is better."""
+        count = len(self.t)
+        parameters = len(domains) * 2 * (self.degree + 2)  # each map has a lambda and a scale
+        misfit = 2 * count * math.log(self.rms_error(domains) + self.rounding)
+        return misfit + parameters * math.log(count)
+
+
+def fit_samples(
+    x: Array, y: Array, *, degree: int, most_domains: int, tolerance: float | None
+) -> FractalFunction:
     """`x` rises strictly. Without a tolerance, refining stops where it would only fit noise."""
-    unknowns = 2 * (options.degree + 1)
+    unknowns = 2 * (degree + 1)
     if len(x) < unknowns:
         raise FractalError(
-            f"a fit of degree {options.degree} needs {unknowns} samples, and there are {len(x)}."
+            f"a fit of degree {degree} needs {unknowns} samples, and there are {len(x)}."
         )
-    t = (x - x[0]) / (x[-1] - x[0])
-
-    def members(low: float, high: float) -> slice:
-        return slice(
-            np.searchsorted(t, low), np.searchsorted(t, high, "right" if high == 1 else "left")
-        )
-
-    def fitted(low: float, high: float) -> _Domain:
-        own = members(low, high)
-        return _Domain(
-            low, high, *_fit_domain((t[own] - low) / (high - low), y[own], options.degree)
-        )
-
-    def divisible(domain: _Domain) -> bool:
-        cuts = np.linspace(domain.low, domain.high, 5)
-        return all(len(t[members(a, b)]) > options.degree + 1 for a, b in zip(cuts, cuts[1:]))
-
-    def rms(domains: list[_Domain]) -> float:
-        return math.sqrt(sum(domain.error for domain in domains) / len(t))
-
-    def information(domains: list[_Domain]) -> float:
-        """Schwarz's criterion."""
-        return 2 * len(t) * math.log(rms(domains) + floor) + len(domains) * (
-            unknowns + 2
-        ) * math.log(len(t))
-
-    floor = 1e-12 * np.abs(y).max() + 1e-300
-    best = domains = [fitted(0, 1)]
-    while len(domains) < options.domains and rms(domains) > max(options.tolerance or 0, floor):
-        worst = next(filter(divisible, sorted(domains, key=lambda domain: -domain.error)), None)
-        if worst is None:
+    fitter = _Fitter((x - x[0]) / (x[-1] - x[0]), y, degree)
+    good_enough = max(tolerance or 0, fitter.rounding)
+    domains = [fitter.fit(0, 1)]
+    best = domains
+    while len(domains) < most_domains and fitter.rms_error(domains) > good_enough:
+        finer = fitter.with_worst_halved(domains)
+        if finer is None:
             break
-        middle = (worst.low + worst.high) / 2
-        domains = [d for d in domains if d is not worst] + [
-            fitted(worst.low, middle),
-            fitted(middle, worst.high),
-        ]
-        if options.tolerance is not None or information(domains) < information(best):
+        domains = finer
+        if tolerance is not None or fitter.information(domains) < fitter.information(best):
             best = domains
-    if options.tolerance is not None and rms(best) > max(options.tolerance, floor):
-        warn(f"the error stays at {rms(best):.3g}: more --domains or more samples would be needed.")
-    best = sorted(best, key=lambda domain: domain.low)
-    knots = np.append([(d.low, (d.low + d.high) / 2) for d in best], 1)
-    return FractalFunction(
-        [in_x(row, np.array([d.low, d.high])) for d in best for row in d.weights],
-        np.concatenate([d.scales for d in best]),
-        images=np.column_stack([knots[:-1], knots[1:]]),
-        domains="pairs",
-        span=(x[0], x[-1]),
-    ).compared_with(x, y)
+    error = fitter.rms_error(best)
+    if tolerance is not None and error > good_enough:
+        warn(f"the error stays at {error:.3g}: more --domains or more samples would be needed.")
+    return _as_function(best, span=(x[0], x[-1])).compared_with(x, y)
 
 
-def _fit_domain(t: Array, y: Array, degree: int) -> tuple[Array, Array, float]:
-    """The collage of the data suggests scales. The function is linear in its lambdas, given
-    those.
-    """
-    upper, unit = t >= 0.5, np.array([0.0, 1.0])
-    collage = np.column_stack(
-        [local_powers(2 * t - upper, unit, degree), np.interp(2 * t - upper, t, y)]
-    )
-    suggested = [
-        np.linalg.lstsq(collage[half], y[half])[0][-1] if half.sum() > degree + 2 else 0
-        for half in (~upper, upper)
+def _as_function(domains: list[_Domain], span: tuple[float, float]) -> FractalFunction:
+    domains = sorted(domains, key=lambda domain: domain.low)
+    knots = np.append([(domain.low, domain.middle) for domain in domains], 1)
+    lambdas = [
+        coefficients_in_x(row, np.array([domain.low, domain.high]))
+        for domain in domains
+        for row in domain.maps.weights
     ]
-    fits = []
-    for scales in (
-        np.zeros(2),
-        np.full(2, 0.5 ** (degree + 1)),
-        np.clip(suggested, -_LARGEST_SCALE, _LARGEST_SCALE),
-    ):
-        basis, points, weight = np.zeros((len(t), 2, degree + 1)), t, np.ones(len(t))
-        while np.abs(weight).max() > 1e-14:
-            half = (points >= 0.5).astype(int)
-            points = 2 * points - half
-            basis[np.arange(len(t)), half] += weight[:, None] * local_powers(points, unit, degree)
-            weight = weight * scales[half]
-        rows, some = basis.reshape(len(t), -1), slice(None, None, 1 + len(t) // _MOST_SAMPLES)
-        weights = np.linalg.lstsq(rows[some], y[some])[0]
-        fits.append((weights.reshape(2, -1), scales, float(np.sum((rows @ weights - y) ** 2))))
-    return min(fits, key=lambda fit: fit[2])
+    scales = np.concatenate([domain.maps.scales for domain in domains])
+    images = np.column_stack([knots[:-1], knots[1:]])
+    return FractalFunction(lambdas, scales, images=images, domains="pairs", span=span)
+
+
+def _fit_maps(t: Array, y: Array, degree: int) -> _Maps:
+    """The best of three choices of scales, for samples at places `t` from 0 to 1."""
+    choices = [
+        np.zeros(2),  # a polynomial on each half
+        np.full(2, 0.5 ** (degree + 1)),  # which can make a polynomial of one degree more
+        np.clip(_collage_scales(t, y, degree), -_LARGEST_SCALE, _LARGEST_SCALE),
+    ]
+    fits = [_fit_lambdas(t, y, degree, scales) for scales in choices]
+    return min(fits, key=lambda fit: fit.squared_error)
+
+
+def _collage_scales(t: Array, y: Array, degree: int) -> list[float]:
+    """The scales with which one application of the operator changes the samples least."""
+    upper = t >= 0.5
+    preimages = 2 * t - upper
+    powers = local_powers(preimages, _UNIT_INTERVAL, degree)
+    columns = np.column_stack([powers, np.interp(preimages, t, y)])
+    scales = []
+    for half in (~upper, upper):
+        has_enough = half.sum() > columns.shape[1]
+        scales.append(np.linalg.lstsq(columns[half], y[half])[0][-1] if has_enough else 0)
+    return scales
+
+
+def _fit_lambdas(t: Array, y: Array, degree: int, scales: Array) -> _Maps:
+    """Linear least squares: with its scales fixed, the function is linear in its lambdas."""
+    samples = np.arange(len(t))
+    basis = np.zeros((len(t), 2, degree + 1))
+    points = t
+    product_of_scales = np.ones(len(t))
+    while np.abs(product_of_scales).max() > _NEGLIGIBLE:
+        half = (points >= 0.5).astype(int)
+        points = 2 * points - half
+        powers = local_powers(points, _UNIT_INTERVAL, degree)
+        basis[samples, half] += product_of_scales[:, None] * powers
+        product_of_scales = product_of_scales * scales[half]
+    rows = basis.reshape(len(t), -1)
+    stride = 1 + len(t) // _MOST_SAMPLES
+    weights = np.linalg.lstsq(rows[::stride], y[::stride])[0]
+    return _Maps(weights.reshape(2, -1), scales, float(np.sum((rows @ weights - y) ** 2)))

@@ -1,69 +1,51 @@
 """Local fractal functions: fixed points of the Read-Bajraktarević operator.
 
 Map i takes its domain onto its image by an affine u_i, and f(u_i(x)) = v_i(x, f(x)), usually with
-v_i(x, y) = lambda_i(x) + S_i(x) y. Images hold their left end, and the last one both ends.
+v_i(x, y) = lambda_i(x) + S_i(x) y.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .. import limits
-from ..errors import FractalError, LimitError
+from ..errors import FractalError
 from ..model.fractal import Fractal
-from ..model.numbers import Array, fraction, numeric, whole
+from ..model.numbers import Array, numeric, whole
 from ..model.tensor import Tensor
+from .intervals import GridPreimages, IntervalMaps
 from .local import from_pieces
-from .sampled import Function
+from .sampled import Function, iterations_until
+from .terms import Terms
 
-if TYPE_CHECKING:
-    from .collage import Convergence
+_NEGLIGIBLE = 1e-17  # what an orbit's remaining terms may weigh, when it is cut off
+_FIRST_SLACK = 4e-16  # the rounding of a point in [0, 1]
+_LARGEST_SLACK = 1e-10
+_MOST_DOUBLINGS = 60
+_CHUNK = 1 << 16  # grid points at a time
+_BYTES_PER_VALUE = 16  # with those of the coarser grids
 
-_LONGEST_ORBIT = 5000
-_CHUNK = 1 << 16
+# Where scales are not constant, the Lipschitz constants are taken from samples at these places.
+_SAMPLES_PER_DOMAIN = 257
+_SAMPLED_HEIGHTS = np.sinh(np.linspace(-6, 6, 97))
 
 
-class Terms:
-    """A function for each map: a constant, polynomial coefficients from the constant up, or a
-    callable.
-    """
+@dataclass(frozen=True)
+class Convergence:
+    """What the paper's theory says of a collage fit."""
 
-    def __init__(self, given: Any, count: int, name: str) -> None:
-        entries = (
-            list(given) if isinstance(given, list | tuple) or np.ndim(given) else [given] * count
-        )
-        if len(entries) != count:
-            raise FractalError(f"there are {count} maps, so give {count} {name}, or one for all.")
-        self.callables = {k: entry for k, entry in enumerate(entries) if callable(entry)}
-        rows = [
-            numeric(0 if callable(e) else e, f"{name}, entry {k},").ravel()
-            for k, e in enumerate(entries, 1)
-        ]
-        limits.NESTING.check(max(map(len, rows)) - 1, f"the degree of the {name}")
-        self.table = np.array(
-            [np.pad(row, (0, max(map(len, rows)) - len(row))) for row in rows], float
-        )
-
-    def degree(self) -> float:
-        return (
-            math.inf
-            if self.callables
-            else int(np.flatnonzero(self.table.any(axis=0)).max(initial=0))
-        )
-
-    def __call__(self, which: Array | int, x: Array) -> Array:
-        result = self.table[which, -1] + np.zeros_like(x)
-        for power in reversed(range(self.table.shape[1] - 1)):
-            result = result * x + self.table[which, power]
-        for k, function in self.callables.items():
-            if (own := np.broadcast_to(which == k, x.shape)).any():
-                result[own] = function(x[own])
-        return np.asarray(result)
+    gamma: float
+    """c c2 / c1: the operator's contraction times the spread of the energy norm."""
+    contracts: bool
+    """Whether gamma < 1, so that the paper's iteration is sure to converge."""
+    bound: float
+    """The fit's error is at most this many times the best fractal function's."""
 
 
 class FractalFunction(Function):
@@ -89,51 +71,39 @@ class FractalFunction(Function):
         p: float = math.inf,
         span: Any = (0, 1),
     ) -> None:
-        maps = lambdas if v is None else v
-        if (
-            (lambdas is None) == (v is None)
-            or not isinstance(maps, list | tuple | np.ndarray)
-            or not len(maps)
-        ):
-            raise FractalError("give a list of lambdas, or of functions v, with one for each map.")
-        limits.MAPS.check(count := len(maps), "the function")
+        count = _count_maps(lambdas, v)
         self._v = v
-        self._lambdas, self._scales = (
-            Terms(0 if v else lambdas, count, "lambdas"),
-            Terms(scales, count, "scales"),
-        )
-        self._knots = _partition(images, count)
-        self.domains = _domains(domains, self._knots)
-        self._slopes = np.diff(self.domains)[:, 0] / np.diff(self._knots)
-        ends = numeric(span, "span").astype(float)
-        if ends.shape != (2,) or ends[0] >= ends[1]:
-            raise FractalError("span is the two ends of the interval, the lower first.")
-        self.span = (float(ends[0]), float(ends[1]))
-        self._norms = self._lipschitz()
-        if not self.contraction(p) < 1:
+        self._lambdas = Terms(lambdas if v is None else 0, count, "lambdas")
+        self._scales = Terms(scales, count, "scales")
+        self._intervals = IntervalMaps(count, domains, images)
+        self.domains = self._intervals.domains
+        self.span = _read_span(span)
+        self._norms = self._lipschitz_constants()
+        constant = self.contraction(p)
+        if not constant < 1:
             raise FractalError(
-                f"the operator does not contract in L^{p:g}: its constant is "
-                f"{self.contraction(p):.4g}, "
+                f"the operator does not contract in L^{p:g}: its constant is {constant:.4g}, "
                 f"and map {self._norms.argmax() + 1} scales heights by {self._norms.max():.4g}."
             )
 
     @property
     def images(self) -> Array:
-        return np.column_stack([self._knots[:-1], self._knots[1:]])
+        knots = self._intervals.knots
+        return np.column_stack([knots[:-1], knots[1:]])
 
-    def _lipschitz(self) -> Array:
-        """How much each map can stretch heights, from samples where it is not constant."""
-        points = np.linspace(
-            self.domains[:, 0], self.domains[:, 1], 257 if self._v or self._scales.degree() else 1
-        ).T
-        which = np.broadcast_to(np.arange(len(points))[:, None], points.shape)
+    def _has_constant_scales(self) -> bool:
+        return self._v is None and self._scales.degree() == 0
+
+    def _lipschitz_constants(self) -> Array:
+        """How much each map can stretch heights, from samples where that is not constant."""
+        samples = 1 if self._has_constant_scales() else _SAMPLES_PER_DOMAIN
+        x = np.linspace(self.domains[:, 0], self.domains[:, 1], samples).T
+        which = np.broadcast_to(np.arange(len(x))[:, None], x.shape)
         if self._v is None:
-            return np.asarray(np.abs(self._scales(which, points)).max(axis=1))
-        levels = np.sinh(np.linspace(-6, 6, 97))
-        values = np.array([self._apply(which, points, np.full(points.shape, y)) for y in levels])
-        return np.asarray(
-            np.abs(np.diff(values, axis=0) / np.diff(levels)[:, None, None]).max(axis=(0, 2))
-        )
+            return np.asarray(np.abs(self._scales(which, x)).max(axis=1))
+        values = np.array([self._apply(which, x, np.full(x.shape, y)) for y in _SAMPLED_HEIGHTS])
+        slopes = np.diff(values, axis=0) / np.diff(_SAMPLED_HEIGHTS)[:, None, None]
+        return np.asarray(np.abs(slopes).max(axis=(0, 2)))
 
     def contraction(self, p: float = math.inf) -> float:
         """The paper's bound on the operator's Lipschitz constant in L^p."""
@@ -141,71 +111,36 @@ class FractalFunction(Function):
             raise FractalError("p is a number of at least 1, or infinity.")
         if p == math.inf:
             return float(self._norms.max())
-        return float(np.sum(self._norms**p / np.abs(self._slopes)) ** (1 / p))
+        return float(np.sum(self._norms**p / np.abs(self._intervals.inverse_slopes)) ** (1 / p))
 
     def _apply(self, which: Array | int, x: Array, y: Array) -> Array:
+        """The heights v_i(x, y), with i from `which`."""
         if self._v is None:
             return np.asarray(self._lambdas(which, x) + self._scales(which, x) * y)
         result = np.empty_like(x)
-        for k, function in enumerate(self._v):
-            if (own := np.broadcast_to(which == k, x.shape)).any():
+        for index, function in enumerate(self._v):
+            own = np.broadcast_to(which == index, x.shape)
+            if own.any():
                 result[own] = function(x[own], y[own])
         return result
 
-    def _back(self, points: Array, slack: float = 0.0) -> tuple[Array, Array]:
-        """The map whose image holds each point, and the point that it maps there."""
-        which = (
-            np.minimum(np.searchsorted(self._knots, points + slack, "right"), len(self._slopes)) - 1
-        )
-        beyond = points - self._knots[which]
-        beyond[np.abs(beyond) <= slack] = 0
-        return which, np.clip(self.domains[which, 0] + beyond * self._slopes[which], 0, 1)
-
-    def _depth(self) -> int:
-        norm = float(self._norms.max())
-        return (
-            _LONGEST_ORBIT
-            if norm >= 1
-            else min(_LONGEST_ORBIT, math.ceil(math.log(1e-17, max(norm, 1e-17))))
-        )
+    def _iterations(self) -> int:
+        return iterations_until(_NEGLIGIBLE, float(self._norms.max()))
 
     def _at(self, points: Array) -> Array:
+        """Follow each point back through its preimages, and then apply the v_i on the way out."""
         # Going back magnifies rounding, unless all is dyadic. Within that error, a point is a knot.
-        dyadic = not np.any(
-            np.concatenate([self._knots, self.domains.ravel()]) * 2**20 % 1
-        ) and not np.any(np.log2(np.abs(self._slopes)) % 1)
-        orbit, slack = [], 0.0 if dyadic else 4e-16
-        for _ in range(self._depth()):
-            which, points = self._back(points, slack)
+        slack = 0.0 if self._intervals.is_dyadic() else _FIRST_SLACK
+        magnification = np.abs(self._intervals.inverse_slopes).max()
+        orbit = []
+        for _ in range(self._iterations()):
+            which, points = self._intervals.preimages(points, slack)
             orbit.append((which.astype(np.int16), points))
-            slack = min(slack * np.abs(self._slopes).max(), 1e-10)
+            slack = min(slack * magnification, _LARGEST_SLACK)
         values = np.zeros_like(points)
         for which, points in reversed(orbit):
             values = self._apply(which, points, values)
         return values
-
-    def _links(self, grid: Any) -> tuple[Array, Array, Array]:
-        """For each point of an admissible grid: its map, its preimage, and that one's index."""
-        if np.ndim(grid) == 0:
-            limits.SAMPLES.check(whole(grid, "the number of intervals", 1), "the grid")
-            limits.check_memory(80 * grid, "the grid")
-        points = (
-            np.arange(grid + 1) / grid
-            if np.ndim(grid) == 0
-            else numeric(grid, "the grid").astype(float)
-        )
-        if points.ndim != 1 or np.any(np.diff(points) <= 0) or points[0] < 0 or points[-1] > 1:
-            raise FractalError("a grid is a number of intervals, or rising points from 0 to 1.")
-        which, before = self._back(points, 1e-14)
-        index = np.minimum(np.searchsorted(points, before - 1e-12), len(points) - 1)
-        if (stray := np.abs(points[index] - before) > 1e-12).any():
-            k = int(stray.argmax())
-            raise FractalError(
-                f"the grid is not admissible: map {which[k] + 1} takes {before[k]:.12g}, which "
-                "is not on "
-                f"it, to its point {points[k]:.12g}. `grid(points)` adds what is missing."
-            )
-        return which, points[index], index
 
     def operator(self, grid: Any) -> tuple[Array, Any]:
         """The vector and sparse matrix of f = lambda + M f, on n intervals or on given points."""
@@ -215,186 +150,130 @@ class FractalFunction(Function):
             raise FractalError(
                 "an operator given by functions v is not linear, so it has no matrix."
             )
-        which, before, index = self._links(grid)
-        matrix = csr_array(
-            (self._scales(which, before), index, np.arange(len(index) + 1)), (len(index),) * 2
-        )
-        return self._lambdas(which, before), matrix
+        which, preimages, columns = self._intervals.grid_preimages(grid)
+        size = len(columns)
+        row_starts = np.arange(size + 1)  # one entry in each row
+        matrix = csr_array((self._scales(which, preimages), columns, row_starts), (size, size))
+        return self._lambdas(which, preimages), matrix
 
     def values(self, grid: Any) -> Array:
-        """The function on an admissible grid: n equal intervals, so n + 1 values, or given
-        points.
-        """
-        if np.ndim(grid) == 0 and (
-            factor := self._coarser(whole(grid, "the number of intervals", 1))
-        ):
-            return self._refined(self.values(grid // factor), factor)
-        which, before, index = self._links(grid)
-        if self._v is not None:
-            values = np.zeros(len(index))
-            for _ in range(self._depth()):
-                values = self._apply(which, before, values[index])
-            return values
-        values, weights = self._lambdas(which, before), self._scales(which, before)
-        for _ in range(60):  # each round applies the operator twice as often as the one before
-            if np.abs(weights).max() < 1e-18:
+        """The function on an admissible grid: given points, or the n + 1 ends of n intervals."""
+        if np.ndim(grid) == 0:
+            intervals = whole(grid, "the number of intervals", 1)
+            limits.SAMPLES.check(intervals, "the grid")
+            limits.check_memory(_BYTES_PER_VALUE * intervals, "the grid")
+            factor = self._intervals.coarsening(intervals)
+            if factor is not None:
+                return self._refined(self.values(intervals // factor), factor)
+        preimages = self._intervals.grid_preimages(grid)
+        return self._by_doubling(preimages) if self._v is None else self._by_iteration(preimages)
+
+    def _by_iteration(self, preimages: GridPreimages) -> Array:
+        values = np.zeros(len(preimages.indices))
+        for _ in range(self._iterations()):
+            values = self._apply(preimages.which, preimages.points, values[preimages.indices])
+        return values
+
+    def _by_doubling(self, preimages: GridPreimages) -> Array:
+        """Pointer jumping: each round composes the affine operator with itself."""
+        which, points, indices = preimages
+        values = self._lambdas(which, points)
+        weights = self._scales(which, points)
+        for _ in range(_MOST_DOUBLINGS):
+            heaviest = np.abs(weights).max()
+            if heaviest < 1e-18:
                 return values
-            if np.abs(weights).max() > 1e100:
+            if heaviest > 1e100:
                 break
-            values, weights, index = (
-                values + weights * values[index],
-                weights * weights[index],
-                index[index],
-            )
+            values = values + weights * values[indices]
+            weights = weights * weights[indices]
+            indices = indices[indices]
         raise FractalError(
             f"the function has no value at the grid's point {int(np.abs(weights).argmax())}: it "
             "is only in L^p."
         )
 
-    def _coarser(self, intervals: int) -> int | None:
-        """A factor by which the grid can be coarser and still hold every preimage."""
-        limits.SAMPLES.check(intervals, "the grid")
-        limits.check_memory(16 * intervals, "the grid")
-        factor = int(np.gcd.reduce(np.round(self._slopes).astype(int)))
-        if factor < 2 or intervals % factor:
-            return None
-        counts = np.concatenate(
-            [self._slopes, np.append(self._knots, self.domains) * (intervals // factor)]
-        )
-        return factor if np.abs(counts - np.round(counts)).max() < 1e-7 else None
-
     def _refined(self, coarse: Array, factor: int) -> Array:
-        intervals = (len(coarse) - 1) * factor
-        fine, starts = np.empty(intervals + 1), np.round(self._knots * intervals).astype(int)
-        starts[-1] += 1
-        for which, (start, stop) in enumerate(zip(starts, starts[1:])):
-            first, step = (
-                round(self.domains[which, 0] * (len(coarse) - 1)),
-                round(self._slopes[which]) // factor,
-            )
+        """The values on a grid that is `factor` times finer, by applying the operator once."""
+        coarse_intervals = len(coarse) - 1
+        intervals = coarse_intervals * factor
+        fine = np.empty(intervals + 1)
+        image_starts = np.round(self._intervals.knots * intervals).astype(int)
+        image_starts[-1] += 1  # the last image holds both ends
+        for which, (start, stop) in enumerate(itertools.pairwise(image_starts)):
+            domain_start = round(self.domains[which, 0] * coarse_intervals)
+            stride = round(self._intervals.inverse_slopes[which]) // factor
             for low in range(start, stop, _CHUNK):
-                index = first + step * np.arange(low - start, min(low + _CHUNK, stop) - start)
-                fine[low : low + len(index)] = self._apply(
-                    which, index / (len(coarse) - 1), coarse[index]
-                )
+                high = min(low + _CHUNK, stop)
+                indices = domain_start + stride * np.arange(low - start, high - start)
+                fine[low:high] = self._apply(which, indices / coarse_intervals, coarse[indices])
         return fine
 
     def grid(self, points: Any) -> Array:
-        """The self-referential grid of some points: they, 0, 1 and all that their values
-        depend on.
-        """
-        knots, domains = (
-            [Fraction(x).limit_denominator(10**6) for x in a.flat]
-            for a in (self._knots, self.domains)
-        )
-        waiting = [Fraction(0), Fraction(1), *map(fraction, np.ravel(np.array(points, object)))]
-        found = set(waiting)
-        for point in waiting:
-            if not 0 <= point <= 1:
-                raise FractalError(f"the point {point} is outside [0, 1].")
-            k = sum(knot <= point for knot in knots[1:-1])
-            before = domains[2 * k] + (point - knots[k]) * (domains[2 * k + 1] - domains[2 * k]) / (
-                knots[k + 1] - knots[k]
-            )
-            if before not in found:
-                found.add(before)
-                waiting.append(before)
-                if len(found) > limits.STATES.most or before.denominator > 10**18:
-                    raise LimitError(
-                        f"the grid does not close within {limits.STATES.most:,} points. Give "
-                        "simple fractions."
-                    )
-        return np.array(sorted(found), float)
+        """The self-referential grid of some points: they, 0, 1 and all that their values need."""
+        return self._intervals.closure(points)
 
     def qtt(self, digits: int) -> Tensor:
-        """The rank-2 tensor train whose entry (i_1, ..., i_d) is f at the binary number
-        0.i_1...i_d.
-        """
-        halving = np.array_equal(self._knots, [0, 0.5, 1]) and np.all(self.domains == [0, 1])
-        if self._v or not halving or self._lambdas.degree() or self._scales.degree():
+        """The rank-2 tensor train whose entry (i_1, ..., i_d) is f at the binary 0.i_1...i_d."""
+        has_halves = np.array_equal(self._intervals.knots, [0, 0.5, 1])
+        is_halving = has_halves and np.all(self.domains == [0, 1])
+        if not is_halving or not self._has_constant_scales() or self._lambdas.degree() > 0:
             raise FractalError(
                 "the rank-2 form needs the two halving maps, with constant lambdas and scales."
             )
         limits.SPACE.check(whole(digits, "digits", 1), "the tensor train")
-        core = np.array(
-            [[self._scales.table[:, 0], self._lambdas.table[:, 0]], [[0, 0], [1, 1]]]
-        ).transpose(0, 2, 1)
+        # Digit i has the matrix [S_i lambda_i; 0 1], which acts on the vector (f, 1).
+        scales = self._scales.coefficients[:, 0]
+        lambdas = self._lambdas.coefficients[:, 0]
+        core = np.array([[scales, lambdas], [[0, 0], [1, 1]]]).transpose(0, 2, 1)
+        at_zero = self._at(np.zeros(1))[0]
         cores = [core] * digits
         cores[0] = cores[0][:1]
-        cores[-1] = cores[-1] @ [[self._at(np.zeros(1))[0]], [1]]
+        cores[-1] = cores[-1] @ [[at_zero], [1]]
         return Tensor.from_cores(cores)
 
     def to_fractal(self) -> Fractal:
-        """The graph of the function, where lambdas are affine, scales constant and domains made of
-        images.
+        """The graph of the function, as a piece graph.
+
+        The lambdas must be affine, the scales constant, and the domains made of whole images.
         """
-        ends = np.abs(np.sort(self.domains)[..., None] - self._knots)
-        if (
-            self._v
-            or self._lambdas.degree() > 1
-            or self._scales.degree()
-            or ends.min(axis=2).max() > 1e-12
-        ):
+        domains = self._intervals.covered_images()
+        if domains is None or not self._has_constant_scales() or self._lambdas.degree() > 1:
             raise FractalError(
                 f"{self.name} has maps that are not affine, or domains that cut through pieces."
             )
-        maps = np.zeros((len(self.domains), 2, 3))
-        maps[:, 0, 0], maps[:, 0, 2] = (
-            1 / self._slopes,
-            self._knots[:-1] - self.domains[:, 0] / self._slopes,
-        )
-        maps[:, 1, [2, 0]], maps[:, 1, 1] = (
-            np.pad(self._lambdas.table, ((0, 0), (0, 1)))[:, :2],
-            self._scales.table[:, 0],
-        )
-        return from_pieces(maps, [frozenset(range(*pair)) for pair in ends.argmin(axis=2)]).named(
-            self.name
-        )
+        inverse_slopes = self._intervals.inverse_slopes
+        lambdas = np.pad(self._lambdas.coefficients, ((0, 0), (0, 1)))  # a constant has slope 0
+        maps = np.zeros((len(domains), 2, 3))
+        maps[:, 0, 0] = 1 / inverse_slopes
+        maps[:, 0, 2] = self.images[:, 0] - self.domains[:, 0] / inverse_slopes
+        maps[:, 1, 0] = lambdas[:, 1]
+        maps[:, 1, 1] = self._scales.coefficients[:, 0]
+        maps[:, 1, 2] = lambdas[:, 0]
+        return from_pieces(maps, domains).named(self.name)
 
     def _table(self) -> dict[str, Any]:
         """The form in which a scene file holds the function."""
-        arrays = {
-            "lambdas": self._lambdas.table,
-            "scales": self._scales.table,
-            "images": self.images,
-            "domains": self.domains,
+        return {
+            "lambdas": self._lambdas.coefficients.tolist(),
+            "scales": self._scales.coefficients.tolist(),
+            "images": self.images.tolist(),
+            "domains": self.domains.tolist(),
+            "span": list(self.span),
         }
-        return {name: array.tolist() for name, array in arrays.items()} | {"span": list(self.span)}
 
 
-def _partition(images: Any, count: int) -> Array:
-    if images is None:
-        return np.arange(count + 1) / count
-    ends = numeric(images, "images").astype(float)
-    if ends.shape != (count, 2):
-        raise FractalError(f"there are {count} maps, so give {count} images, each [left, right].")
-    for number, (start, (left, right)) in enumerate(zip([0, *ends[:-1, 1]], ends), 1):
-        if (
-            abs(left - start) > 1e-12
-            or right <= left
-            or (number == count and abs(right - 1) > 1e-12)
-        ):
-            raise FractalError(
-                f"the images do not partition [0, 1]: that of map {number} is [{left:g}, "
-                f"{right:g}], but it "
-                f"must run from {start:g} to {'1' if number == count else 'the right'}."
-            )
-    return np.concatenate([[0], ends[:-1, 1], [1]])
+def _count_maps(lambdas: Any, v: Any) -> int:
+    listed = lambdas if v is None else v
+    has_both = lambdas is not None and v is not None
+    if has_both or not isinstance(listed, list | tuple | np.ndarray) or not len(listed):
+        raise FractalError("give a list of lambdas, or of functions v, with one for each map.")
+    limits.MAPS.check(len(listed), "the function")
+    return len(listed)
 
 
-def _domains(domains: Any, knots: Array) -> Array:
-    count = len(knots) - 1
-    if isinstance(domains, str):
-        if domains != "pairs" or count % 2:
-            raise FractalError('domains are intervals, or "pairs" for an even number of maps.')
-        return np.repeat(np.column_stack([knots[:-1:2], knots[2::2]]), 2, axis=0)
-    ends = numeric([[0, 1]] * count if domains is None else domains, "domains").astype(float)
-    if ends.shape != (count, 2):
-        raise FractalError(f"there are {count} maps, so give {count} domains, each [left, right].")
-    if (
-        wrong := (ends.min(axis=1) < 0) | (ends.max(axis=1) > 1) | (ends[:, 0] == ends[:, 1])
-    ).any():
-        raise FractalError(
-            f"the domain of map {wrong.argmax() + 1} is not an interval within [0, 1]."
-        )
-    return ends
+def _read_span(span: Any) -> tuple[float, float]:
+    ends = numeric(span, "span").astype(float)
+    if ends.shape != (2,) or ends[0] >= ends[1]:
+        raise FractalError("span is the two ends of the interval, the lower first.")
+    return float(ends[0]), float(ends[1])

@@ -11,14 +11,17 @@ import numpy as np
 from .. import limits
 from ..errors import FractalError, quoted
 from ..model import affine, bounds
-from ..model.constructors.ifs import coefficients
 from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
-from ..model.graph import Graph, explore, offsets
+from ..model.graph import Graph, even_chances, explore, offsets
 from ..model.numbers import Array, numeric, whole
+from ..model.systems.coefficients import read_maps
 from .sampled import Sampled
 
-_USUAL_RESOLUTION = {1: 4096, 2: 729, 3: 81}
+_USUAL_RESOLUTION = {1: 4096, 2: 729, 3: 81}  # cells along the longest side, by space
+_HIGHEST_RESOLUTION = 2**40  # far beyond the limit on cells, and still safe in int64
+_TOUCHING = 1e-9  # of a box's side: an overlap this thin is none
+_INWARD = np.array([[1e-10], [-1e-10]])  # in cells: an image that ends on a wall stays inside it
 
 
 class LocalAttractor(Sampled):
@@ -27,7 +30,9 @@ class LocalAttractor(Sampled):
     name = "local attractor"
 
     def __init__(self, cells: Array, box: Array) -> None:
-        self._kept, self.box, self.space = cells, box, cells.ndim
+        self._kept = cells  # indexed [x, y, z]
+        self.box = box
+        self.space = cells.ndim
 
     def to_array(self) -> Array:
         """The cells, indexed as a generator is."""
@@ -39,7 +44,7 @@ class LocalAttractor(Sampled):
         )
 
     def _lattice(self) -> Fractal:
-        """Its first order is the grid."""
+        """The lattice whose first order is the grid."""
         return kronecker(self.to_array()).named(self.name)
 
     def _cells(self) -> Array:
@@ -55,107 +60,147 @@ def local_ifs(
     the domains are unions of pieces the result is a Fractal like any other. Otherwise, or with a
     `resolution`, it is computed on a grid with that many cells along its longest side.
     """
-    array = coefficients(maps)[0]
-    count, space = array.shape[:2]
+    maps = read_maps(maps).maps
+    count, space = maps.shape[:2]
     if not isinstance(domains, list | tuple | np.ndarray) or len(domains) != count:
         raise FractalError(f"there are {count} maps, so give {count} domains.")
-    given = [numeric(domain, f"domain {k}") for k, domain in enumerate(domains, 1)]
+    given = [numeric(domain, f"domain {number}") for number, domain in enumerate(domains, 1)]
     if all(domain.ndim == 1 for domain in given):
-        for k, domain in enumerate(given, 1):
-            if domain.dtype.kind == "f" or domain.min() < 1 or domain.max() > count:
-                raise FractalError(
-                    f"domain {k} is {quoted(domain.tolist())}. List pieces from 1 to {count}, "
-                    "or give a box as [[low], [high]]."
-                )
-        return from_pieces(array, [frozenset((domain - 1).tolist()) for domain in given])
-    for k, box in enumerate(given, 1):
-        if box.shape != (2, space) or np.any(box[0] >= box[1]):
-            raise FractalError(
-                f"domain {k} is not a box: a low and a high corner, each of {space} numbers."
-            )
-    boxes = np.array(given, float)
-    if (norms := affine.stretches(array)[:, 0]).max() >= 1:
+        return from_pieces(maps, _read_pieces(given))
+
+    boxes = _read_boxes(given, space)
+    norms = affine.stretches(maps)[:, 0]
+    if norms.max() >= 1:
         raise FractalError(
             f"map {norms.argmax() + 1} does not contract: it stretches by {norms.max():.4g}."
         )
-    images = _image_boxes(array[:, None], boxes[:, None])[:, 0]
-    slack = 1e-9 * np.ptp(boxes, axis=(0, 1)).max()
-    inside = np.all(
-        (images[:, 0] >= boxes[:, None, 0] - slack) & (images[:, 1] <= boxes[:, None, 1] + slack),
-        axis=2,
-    )
-    apart = np.any(
-        (images[:, 1] <= boxes[:, None, 0] + slack) | (images[:, 0] >= boxes[:, None, 1] - slack),
-        axis=2,
-    )
-    if resolution is None and np.all(inside | apart):
-        return from_pieces(array, [frozenset(np.flatnonzero(row).tolist()) for row in inside])
-    whole_box = np.array(
-        [np.minimum(boxes, images)[:, 0].min(axis=0), np.maximum(boxes, images)[:, 1].max(axis=0)]
-    )
-    across = (
-        _USUAL_RESOLUTION[space] if resolution is None else whole(resolution, "the resolution", 2)
-    )
-    return LocalAttractor(*_on_grid(array, boxes, whole_box, across))
+    images = _image_boxes(maps, boxes)
+    if resolution is None:
+        pieces = _pieces_within(boxes, images)
+        if pieces is not None:
+            return from_pieces(maps, pieces)
+        resolution = _USUAL_RESOLUTION[space]
+    corners = np.concatenate([boxes, images]).reshape(-1, space)
+    around_all = np.array([corners.min(axis=0), corners.max(axis=0)])
+    return _on_grid(maps, boxes, around_all, whole(resolution, "the resolution", 2))
+
+
+def _read_pieces(domains: list[Array]) -> list[frozenset[int]]:
+    count = len(domains)
+    for number, domain in enumerate(domains, 1):
+        if domain.dtype.kind == "f" or domain.min() < 1 or domain.max() > count:
+            raise FractalError(
+                f"domain {number} is {quoted(domain.tolist())}. List pieces from 1 to {count}, "
+                "or give a box as [[low], [high]]."
+            )
+    return [frozenset((domain - 1).tolist()) for domain in domains]
+
+
+def _read_boxes(domains: list[Array], space: int) -> Array:
+    for number, box in enumerate(domains, 1):
+        if box.shape != (2, space) or np.any(box[0] >= box[1]):
+            raise FractalError(
+                f"domain {number} is not a box: a low and a high corner, each of {space} numbers."
+            )
+    return np.array(domains, float)
+
+
+def _pieces_within(domains: Array, images: Array) -> list[frozenset[int]] | None:
+    """The images that each domain holds, or None if a domain cuts through one."""
+    slack = _TOUCHING * np.ptp(domains, axis=(0, 1)).max()
+    low = domains[:, None, 0]
+    high = domains[:, None, 1]
+    inside = np.all((images[:, 0] >= low - slack) & (images[:, 1] <= high + slack), axis=2)
+    apart = np.any((images[:, 1] <= low + slack) | (images[:, 0] >= high - slack), axis=2)
+    if not np.all(inside | apart):
+        return None
+    return [frozenset(np.flatnonzero(row).tolist()) for row in inside]
 
 
 def from_pieces(maps: Array, domains: list[frozenset[int]]) -> Fractal:
-    """A state for each domain. A piece whose domain holds nothing is dropped."""
-    alive = frozenset(range(len(maps)))
-    while alive != (still := frozenset(k for k in alive if domains[k] & alive)):
-        if not still:
-            raise _empty(min(alive) + 1)
-        alive = still
-    keys, targets = explore(
-        alive, lambda state: [domains[k] & alive for k in sorted(state)], "the local IFS"
-    )
-    counts = [len(key) for key in keys]
+    """The piece graph with a state for each domain, given as the set of the pieces that it holds.
+
+    A piece whose domain holds nothing in the end is dropped.
+    """
+    alive = _lasting_pieces(domains)
+
+    def children(state: frozenset[int]) -> list[frozenset[int]]:
+        return [domains[piece] & alive for piece in sorted(state)]
+
+    states, targets = explore(alive, children, "the local IFS")
+    counts = [len(state) for state in states]
     limits.PIECES.check(sum(counts), "the local IFS")
-    edges = [k for key in keys for k in sorted(key)]
-    graph = Graph(
-        offsets(counts), maps[edges], np.concatenate(targets), 1 / np.repeat(counts, counts)
-    )
-    bounds.ball(graph)
+    pieces = [piece for state in states for piece in sorted(state)]
+    graph = Graph(offsets(counts), maps[pieces], np.concatenate(targets), even_chances(counts))
+    bounds.check_contracts(graph)
     return Fractal(graph).named("local attractor")
+
+
+def _lasting_pieces(domains: list[frozenset[int]]) -> frozenset[int]:
+    alive = frozenset(range(len(domains)))
+    while True:
+        still_alive = frozenset(piece for piece in alive if domains[piece] & alive)
+        if still_alive == alive:
+            return alive
+        if not still_alive:
+            raise _empty(min(alive) + 1)
+        alive = still_alive
 
 
 def _empty(number: int) -> FractalError:
     return FractalError(
         "the local attractor is empty: in the end nothing is mapped into the domain of map "
-        f"{number}, "
-        "or of any other. Some chain of maps must lead back into its first domain."
+        f"{number}, or of any other. Some chain of maps must lead back into its first domain."
     )
 
 
 def _image_boxes(maps: Array, boxes: Array) -> Array:
+    """The boxes (n, 2, d) around mapped boxes, with one map for all or one for each."""
     middle = affine.apply(maps, boxes.mean(axis=-2, keepdims=True))
     reach = np.diff(boxes, axis=-2) / 2 @ np.abs(maps[..., :-1]).mT
     return np.concatenate([middle - reach, middle + reach], axis=-2)
 
 
-def _on_grid(maps: Array, domains: Array, box: Array, across: int) -> tuple[Array, Array]:
-    """K becomes the cells that the images of K meet, until nothing changes. So K holds the
-    attractor.
+def _on_grid(maps: Array, domains: Array, box: Array, resolution: int) -> LocalAttractor:
+    """The decreasing Hutchinson iteration on a grid, which starts from all the cells of `box`.
+
+    A cell stays while the image of a kept cell meets it, so the kept cells hold the attractor.
     """
-    side = np.ptp(box, axis=0).max() / min(across, 2**40)
-    shape = np.maximum(np.ceil(np.ptp(box, axis=0) / side - 1e-9), 1).astype(int)
+    origin = box[0]
+    extents = np.ptp(box, axis=0)
+    side = extents.max() / min(resolution, _HIGHEST_RESOLUTION)
+    shape = np.maximum(np.ceil(extents / side - _TOUCHING), 1).astype(int)
     limits.PIECES.check(np.prod(shape, dtype=float), "the grid", "Choose a lower resolution.")
-    kept, last = np.ones(shape, bool), 1
+    kept = np.ones(shape, bool)
+    last_used = 1
     while kept.any():
-        low = box[0] + side * np.argwhere(kept)
+        low_corners = origin + side * np.argwhere(kept)
         reached = np.zeros_like(kept)
-        for number, (one, domain) in enumerate(zip(maps, domains), 1):
-            parts = np.stack(
-                [np.maximum(low, domain[0]), np.minimum(low + side, domain[1])], axis=1
-            )
-            parts = parts[np.all(parts[:, 0] < parts[:, 1] - 1e-9 * side, axis=1)]
+        for number, (one_map, domain) in enumerate(zip(maps, domains), 1):
+            parts = _parts_within(domain, low_corners, side)
             if len(parts):
-                ends = (_image_boxes(one, parts) - box[0]) / side + [[1e-10], [-1e-10]]
-                ends = np.clip(np.sort(np.floor(ends), axis=1).astype(int), 0, shape - 1)
-                for step in itertools.product(*map(range, np.ptp(ends, axis=1).max(axis=0) + 1)):
-                    reached[*np.minimum(ends[:, 0] + step, ends[:, 1]).T] = True
-                last = number
+                _mark(reached, (_image_boxes(one_map, parts) - origin) / side)
+                last_used = number
         if np.array_equal(kept, kept & reached):
-            return kept, np.array([box[0], box[0] + side * shape])
+            return LocalAttractor(kept, np.array([origin, origin + side * shape]))
         kept &= reached
-    raise _empty(last)
+    raise _empty(last_used)
+
+
+def _parts_within(domain: Array, low_corners: Array, side: float) -> Array:
+    """The boxes that some cells have in common with a domain."""
+    low = np.maximum(low_corners, domain[0])
+    high = np.minimum(low_corners + side, domain[1])
+    overlapping = np.all(low < high - _TOUCHING * side, axis=1)
+    return np.asarray(np.stack([low, high], axis=1)[overlapping])
+
+
+def _mark(cells: Array, boxes: Array) -> None:
+    """Set every one of `cells` that one of `boxes`, which are measured in cells, meets."""
+    ends = np.sort(np.floor(boxes + _INWARD), axis=1).astype(int)
+    ends = np.clip(ends, 0, np.array(cells.shape) - 1)
+    first = ends[:, 0]
+    last = ends[:, 1]
+    widest = (last - first).max(axis=0) + 1
+    for step in itertools.product(*map(range, widest)):
+        cells[*np.minimum(first + step, last).T] = True

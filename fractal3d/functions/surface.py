@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,13 @@ import numpy as np
 from .. import limits
 from ..errors import FractalError
 from ..model.numbers import Array, numeric, whole
-from .sampled import Sampled
+from .sampled import Sampled, cells_between, height_levels, iterations_until
+
+_NEGLIGIBLE = 1e-16  # what an orbit's remaining terms may weigh, when it is cut off
+_BELOW_A_BORDER = 1e-11  # in cells: a point this far below a border is in the cell above it
+_ON_A_BORDER = 1e-10  # in cells
+_COUNTED_CELLS = 128  # along each side of the grid for box counting
+_COUNTED_SAMPLES = 1_100_000
 
 
 class FractalSurface(Sampled):
@@ -25,39 +30,26 @@ class FractalSurface(Sampled):
     f(u_i(x), u_j(y)) = lambda_ij(x, y) + S_ij f(x, y), with no mirroring, and maybe with jumps.
     """
 
-    name, space = "surface", 3
+    name = "surface"
+    space = 3
 
     def __init__(self, heights: Any = None, scales: Any = 0.3, *, lambdas: Any = None) -> None:
         if (heights is None) == (lambdas is None):
             raise FractalError("give either heights or lambdas.")
-        given = (
-            np.array(lambdas, object)
-            if heights is None
-            else numeric(heights, "heights").astype(float)
-        )
-        if given.ndim != 2 or min(given.shape) < 2 + (heights is not None):
+        self._interpolates = heights is not None
+        if self._interpolates:
+            given = numeric(heights, "heights").astype(float)
+            cells = tuple(side - 1 for side in given.shape)
+        else:
+            given = np.array(lambdas, object)
+            cells = given.shape
+        if len(cells) != 2 or min(cells) < 2:
             raise FractalError("a surface needs a matrix of at least 3x3 heights, or 2x2 lambdas.")
         limits.MAPS.check(given.size, "the surface")
-        shape = tuple(side - (heights is not None) for side in given.shape)
-        factors = numeric(scales, "scales").astype(float)
-        if factors.shape not in ((), shape):
-            raise FractalError(
-                "scales is one number, or a matrix with one for each of the "
-                f"{shape[0]}x{shape[1]} cells."
-            )
-        factors = np.broadcast_to(factors, shape)
-        if np.abs(factors).max() >= 1:
-            row, column = np.unravel_index(np.abs(factors).argmax(), shape)
-            raise FractalError(
-                f"the operator does not contract: the scale in row {row + 1}, column "
-                f"{column + 1} is {factors[row, column]:g}."
-            )
-        self._scales, self._given, self._mirrored = (
-            np.rot90(factors, -1),
-            np.rot90(given, -1),
-            heights is not None,
-        )
-        if heights is None:
+        # Both are indexed [x, y].
+        self._scales = np.rot90(_read_scales(scales, cells), -1)
+        self._given = np.rot90(given, -1)  # the heights, or the lambdas
+        if not self._interpolates:
             numeric([0 if callable(entry) else entry for entry in given.flat], "lambdas")
 
     def pieces(self, *, order: int = 1) -> int:
@@ -69,79 +61,115 @@ class FractalSurface(Sampled):
         points = np.array(np.broadcast_arrays(numeric(x, "x"), numeric(y, "y")), float)
         if points.min() < 0 or points.max() > 1:
             raise FractalError("a point is outside the unit square.")
-        shape, points = points.shape[1:], points.reshape(2, -1)
-        sides = np.array(self._scales.shape)[:, None]
-        total, weight, active = (
-            np.zeros(points.shape[1]),
-            np.ones(points.shape[1]),
-            np.arange(points.shape[1]),
-        )
-        for _ in range(
-            min(5000, math.ceil(math.log(1e-16, max(np.abs(self._scales).max(), 1e-16))))
-        ):
-            cells = np.minimum((points * sides + 1e-11).astype(int), sides - 1)
-            local = points * sides - cells
-            local = np.where(np.abs(local - np.round(local)) < 1e-10, np.round(local), local)
-            before = np.where(self._mirrored & (cells % 2 == 1), 1 - local, local)
-            total[active] += weight * self._lambda(cells, points, before)
-            weight = weight * self._scales[*cells]
-            if self._mirrored:  # at a corner of the square the height is known
-                done = np.all(before % 1 == 0, axis=0)
-                total[active[done]] += weight[done] * self._patch(*before[:, done])
-                active, weight, before = active[~done], weight[~done], before[:, ~done]
-            points = before
-        return total.reshape(shape)[()]
+        heights = self._at(points.reshape(2, -1))
+        return heights.reshape(points.shape[1:])[()]  # a number for a number
 
-    def _patch(self, x: Array, y: Array) -> Array:
+    def _at(self, points: Array) -> Array:
+        """Sum the lambdas along the preimages of points (2, n), weighted by the scales so far."""
+        count = points.shape[1]
+        heights = np.zeros(count)
+        weights = np.ones(count)
+        active = np.arange(count)
+        for _ in range(iterations_until(_NEGLIGIBLE, np.abs(self._scales).max())):
+            cells, preimages = self._preimages(points)
+            if self._interpolates:
+                lambdas = self._bilinear(*points) - self._scales[*cells] * self._base(*preimages)
+            else:
+                lambdas = self._given_lambdas(cells, *preimages)
+            heights[active] += weights * lambdas
+            weights = weights * self._scales[*cells]
+            points = preimages
+            if self._interpolates:  # at a corner of the square the height is known
+                done = np.all(points % 1 == 0, axis=0)
+                heights[active[done]] += weights[done] * self._bilinear(*points[:, done])
+                active = active[~done]
+                weights = weights[~done]
+                points = points[:, ~done]
+        return heights
+
+    def _preimages(self, points: Array) -> tuple[Array, Array]:
+        """The cell that holds each point, and the point that this cell's map takes there."""
+        sides = np.array(self._scales.shape)[:, None]
+        cells = np.minimum((points * sides + _BELOW_A_BORDER).astype(int), sides - 1)
+        local = points * sides - cells
+        border = np.round(local)
+        local = np.where(np.abs(local - border) < _ON_A_BORDER, border, local)
+        if self._interpolates:
+            local = np.where(cells % 2 == 1, 1 - local, local)
+        return cells, local
+
+    def _bilinear(self, x: Array, y: Array) -> Array:
+        """The piecewise bilinear interpolant of the heights."""
         from scipy.ndimage import map_coordinates
 
-        return np.asarray(
-            map_coordinates(
-                self._given,
-                np.array([x, y]) * np.array(self._scales.shape)[:, None],
-                order=1,
-                mode="nearest",
-            )
-        )
+        in_cells = np.array([x, y]) * np.array(self._scales.shape)[:, None]
+        return np.asarray(map_coordinates(self._given, in_cells, order=1, mode="nearest"))
 
-    def _lambda(self, cells: Array, points: Array, before: Array) -> Array:
-        x, y = before
-        if not self._mirrored:
-            result = np.empty(len(x))
-            for (i, j), entry in np.ndenumerate(self._given):
-                if (own := (cells[0] == i) & (cells[1] == j)).any():
-                    result[own] = (
-                        entry(x[own], y[own]) if callable(entry) else numeric(entry, "lambdas")
-                    )
-            return result
-        (a, b), (c, d) = self._given[[0, -1]][:, [0, -1]]
-        base = (1 - x) * (a + (b - a) * y) + x * (c + (d - c) * y)
-        if np.ptp(self._scales):  # the Coons patch of the rim
-            zero = 0 * x
-            rim = (1 - x) * self._patch(zero, y) + x * self._patch(zero + 1, y)
-            base = rim + (1 - y) * self._patch(x, zero) + y * self._patch(x, zero + 1) - base
-        return np.asarray(self._patch(*points) - self._scales[*cells] * base)
+    def _base(self, x: Array, y: Array) -> Array:
+        """What the relief is measured from.
+
+        With one scale it is the bilinear patch of the corners, and else the Coons patch of the rim.
+        """
+        at_left = self._given[0, 0] + (self._given[0, -1] - self._given[0, 0]) * y
+        at_right = self._given[-1, 0] + (self._given[-1, -1] - self._given[-1, 0]) * y
+        of_corners = (1 - x) * at_left + x * at_right
+        if not np.ptp(self._scales):
+            return np.asarray(of_corners)
+        zeros = np.zeros_like(x)
+        ones = np.ones_like(x)
+        from_left = (1 - x) * self._bilinear(zeros, y)
+        from_right = x * self._bilinear(ones, y)
+        from_front = (1 - y) * self._bilinear(x, zeros)
+        from_back = y * self._bilinear(x, ones)
+        return np.asarray(from_left + from_right + from_front + from_back - of_corners)
+
+    def _given_lambdas(self, cells: Array, x: Array, y: Array) -> Array:
+        result = np.empty(len(x))
+        for (i, j), entry in np.ndenumerate(self._given):
+            own = (cells[0] == i) & (cells[1] == j)
+            if not own.any():
+                continue
+            result[own] = entry(x[own], y[own]) if callable(entry) else numeric(entry, "lambdas")
+        return result
 
     def _grid(self, order: int | None, most: int) -> tuple[Array, int]:
-        """Heights [x, y] at the corners of the cells of an order: by default, the last with `most`
-        cells.
+        """The heights [x, y] at the corners of an order's cells, and that order.
+
+        By default it is the last with at most `most` cells.
         """
+        cells = self._scales.size
         if order is None:
-            order = max(1, limits.highest_order(lambda k: self._scales.size**k <= most))
+            order = max(1, limits.highest_order(lambda k: cells**k <= most))
         limits.ORDER.check(order, "the order")
-        if not limits.PIECES.allows(self._scales.size**order):
-            advice = limits.order_advice(lambda k: limits.PIECES.allows(self._scales.size**k))
-            limits.PIECES.check(self._scales.size**order, f"{self.name} at order {order}", advice)
+        if not limits.PIECES.allows(cells**order):
+            advice = limits.order_advice(lambda k: limits.PIECES.allows(cells**k))
+            limits.PIECES.check(cells**order, f"{self.name} at order {order}", advice)
         x, y = (np.arange(side**order + 1) / side**order for side in self._scales.shape)
         return self(x[:, None], y), order
 
     def _cells(self) -> Array:
-        heights, across = self._grid(None, 1_100_000)[0], 128
-        levels = ((heights - heights.min()) / (np.ptp(heights) or 1) * (across - 1)).astype(int)
-        x, y = (np.arange(side) * across // side for side in heights.shape)
-        low, high = np.full((across, across), across), np.full((across, across), -1)
-        np.minimum.at(low, (x[:, None], y), levels)
-        np.maximum.at(high, (x[:, None], y), levels)
-        return np.argwhere(
-            (np.arange(across) >= low[..., None]) & (np.arange(across) <= high[..., None])
+        heights, _ = self._grid(None, _COUNTED_SAMPLES)
+        levels = height_levels(heights, _COUNTED_CELLS)
+        x, y = (np.arange(side) * _COUNTED_CELLS // side for side in heights.shape)
+        lowest = np.full((_COUNTED_CELLS, _COUNTED_CELLS), _COUNTED_CELLS)
+        highest = np.full((_COUNTED_CELLS, _COUNTED_CELLS), -1)
+        np.minimum.at(lowest, (x[:, None], y), levels)
+        np.maximum.at(highest, (x[:, None], y), levels)
+        return cells_between(lowest, highest, _COUNTED_CELLS)
+
+
+def _read_scales(scales: Any, cells: tuple[int, ...]) -> Array:
+    given = numeric(scales, "scales").astype(float)
+    if given.shape not in ((), cells):
+        raise FractalError(
+            "scales is one number, or a matrix with one for each of the "
+            f"{cells[0]}x{cells[1]} cells."
         )
+    matrix = np.broadcast_to(given, cells)
+    if np.abs(matrix).max() >= 1:
+        row, column = np.unravel_index(np.abs(matrix).argmax(), cells)
+        raise FractalError(
+            f"the operator does not contract: the scale in row {row + 1}, column "
+            f"{column + 1} is {matrix[row, column]:g}."
+        )
+    return matrix

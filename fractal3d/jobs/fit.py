@@ -17,6 +17,8 @@ from .recording import scene_text
 
 SUFFIXES = (".toml", ".png", ".svg", ".jpg")
 
+_MOST_RECORDED_SAMPLES = 5000  # in the scene file; more are thinned out
+
 
 def _is_scene(path: Path) -> bool:
     return path.suffix.lower() == ".toml"
@@ -32,39 +34,52 @@ def checked_paths(path: files.PathLike, also_named: Path | None = None) -> tuple
 
 
 class Fit:
+    """A fractal function, and how closely it follows the samples that it was fitted to."""
+
     def __init__(self, samples: Any, options: FitOptions) -> None:
-        x, y, self.notes = read_samples(samples, options)
-        """What was set aside in the file, and how dates and thousands were read."""
+        x, y, notes = read_samples(samples, options)
         name = readable(Path(samples).stem) if isinstance(samples, str | Path) else "fit"
-        self.function = fit_samples(x, y, options).named(name)
-        errors = self.function(x) - y
+        function = fit_samples(
+            x, y, degree=options.degree, most_domains=options.domains, tolerance=options.tolerance
+        )
+        errors = function(x) - y
+        self.function = function.named(name)
         self.rms_error = float(np.sqrt(np.mean(errors**2)))
         self.max_error = float(np.abs(errors).max())
-        self.domains = len(self.function.domains) // 2
+        self.domains = len(function.domains) // 2  # two maps share each
+        self.notes = notes
+        """What was set aside in the file, and how dates and thousands were read."""
         self.files: list[str] = []
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            name: getattr(self, name)
-            for name in ("rms_error", "max_error", "domains", "notes", "files")
+            "rms_error": self.rms_error,
+            "max_error": self.max_error,
+            "domains": self.domains,
+            "notes": self.notes,
+            "files": self.files,
         }
 
     def save(self, path: files.PathLike) -> list[str]:
-        """Write the scene file (.toml) and the plot (.png, .svg or .jpg): one here, one
-        beside it.
-        """
+        """Write the scene (.toml) and the plot (.png, .svg or .jpg): one here, one beside it."""
         return self._save(*checked_paths(path))
 
     def _save(self, target: Path, companion: Path) -> list[str]:
-        scene, plot = (target, companion) if _is_scene(target) else (companion, target)
+        scene = target if _is_scene(target) else companion
+        plot = companion if _is_scene(target) else target
         running.run("render", self.function, plot, RenderOptions())
-        assert self.function.samples is not None
-        shown = self.function.samples[:, :: 1 + self.function.samples.shape[1] // 5000]
-        form = {"name": self.function.name, **self.function._table(), "samples": shown.tolist()}
-        text = scene_text(form, ("render", plot.name, RenderOptions()))
+        text = scene_text(self._table(), ("render", plot.name, RenderOptions()))
         files.write_text(scene, companions.sealed(text))
         self.files = [str(target), str(companion)]
         return self.files
+
+    def _table(self) -> dict[str, Any]:
+        """The function and its samples, as a scene file holds them."""
+        samples = self.function.samples
+        assert samples is not None
+        stride = 1 + samples.shape[1] // _MOST_RECORDED_SAMPLES
+        recorded = samples[:, ::stride].tolist()
+        return {"name": self.function.name, **self.function._table(), "samples": recorded}
 
     def __repr__(self) -> str:
         return f"<Fit: {self.domains} domains, RMS error {self.rms_error:.3g}>"

@@ -8,12 +8,16 @@ import numpy as np
 
 from .numbers import Array
 
+_OFF_AXIS = 0.37  # of a step between directions: keeps them off the axes and diagonals
+_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
+
 
 def identity(space: int) -> Array:
     return np.eye(space, space + 1)
 
 
 def assemble(linear: Array, translation: Array) -> Array:
+    """Maps from translations (..., d), and one linear part for all or one for each."""
     linear = np.broadcast_to(linear, (*translation.shape, translation.shape[-1]))
     return np.concatenate([linear, translation[..., None]], axis=-1)
 
@@ -48,6 +52,7 @@ def are_similarities(maps: Array, tolerance: float = 1e-9) -> bool:
 
 
 def corners(low: Array, high: Array) -> Array:
+    """The corners (2^d, d) of a box, with the last axis running fastest."""
     return np.array(list(itertools.product(*zip(low, high))), float)
 
 
@@ -55,19 +60,25 @@ def widened(maps: Array, space: int, scale: Array | float = 1.0) -> Array:
     """The maps in a larger space, scaling each new axis by `scale`."""
     old = maps.shape[-2]
     wide = np.zeros((*maps.shape[:-2], space, space + 1))
-    wide[..., :old, :old], wide[..., :old, -1] = maps[..., :-1], maps[..., -1]
+    wide[..., :old, :old] = maps[..., :-1]
+    wide[..., :old, -1] = maps[..., -1]
     for axis in range(old, space):
         wide[..., axis, axis] = scale
     return wide
 
 
 def sphere_directions(space: int, count: int) -> Array:
-    """Unit vectors spread evenly, none along an axis or a diagonal, where extremes would tie."""
+    """Unit vectors spread evenly, in space by a Fibonacci lattice.
+
+    None lies along an axis or a diagonal, where the extreme points of a set would tie.
+    """
     if space == 1:
         return np.array([[1.0], [-1.0]])
-    index = np.arange(count) + 0.37
+    steps = np.arange(count) + _OFF_AXIS
     if space == 2:
-        return np.stack([f(2 * np.pi * index / count) for f in (np.cos, np.sin)], axis=1)
-    height, turn = 1 - 2 * index / count, np.pi * (3 - 5**0.5) * index
-    ring = np.sqrt(1 - height**2)
-    return np.stack([ring * np.cos(turn), ring * np.sin(turn), height], axis=1)
+        angles = 2 * np.pi * steps / count
+        return np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    heights = 1 - 2 * steps / count
+    angles = _GOLDEN_ANGLE * steps
+    radii = np.sqrt(1 - heights**2)
+    return np.stack([radii * np.cos(angles), radii * np.sin(angles), heights], axis=1)

@@ -22,8 +22,8 @@ def named_color(name: str) -> Array | None:
 
 
 def read_colors(given: Any) -> Array:
-    """(..., 3) in [0, 1]. Numbers run from 0 to 1 or, if any is larger, from 0 to 255."""
-    if not _has_names(given, 0):
+    """RGB (..., 3) in [0, 1], from numbers that run to 1 or, if any is larger, to 255."""
+    if not _has_names(given):
         return _from_numbers(given)
     return numeric(_as_numbers(given), "colors").astype(np.float32)
 
@@ -32,7 +32,7 @@ def _is_name(value: Any) -> bool:
     return isinstance(value, str) and not NUMBER.fullmatch(value.strip())
 
 
-def _has_names(given: Any, depth: int) -> bool:
+def _has_names(given: Any, depth: int = 0) -> bool:
     limits.NESTING.check(depth, "colors")
     if isinstance(given, np.ndarray):
         return given.dtype.kind in "OU" and any(map(_is_name, given.flat))
@@ -49,28 +49,34 @@ def _from_numbers(given: Any) -> Array:
 
 
 def _as_numbers(given: Any) -> Any:
-    if not _has_names(given, 0):
+    """The same nested lists, with RGB in place of each name."""
+    if not _has_names(given):
         return _from_numbers(given)
-    if not isinstance(given, str):
-        return [_as_numbers(item) for item in given]
-    # An empty cell shows no color, so it may have none.
-    if (color := named_color("white" if given.strip().lower() in ("", "none") else given)) is None:
-        from PIL import ImageColor
+    if isinstance(given, str):
+        return _from_name(given)
+    return [_as_numbers(item) for item in given]
 
-        near = suggestion(given, ImageColor.colormap).partition("Choose")[0]
-        raise FractalError(f"{quoted(given)} is not a color. {near or 'Use a name or #rrggbb.'}")
+
+def _from_name(name: str) -> Array:
+    from PIL import ImageColor
+
+    is_blank = name.strip().lower() in ("", "none")  # an empty cell shows no color, so needs none
+    color = named_color("white" if is_blank else name)
+    if color is None:
+        near = suggestion(name, ImageColor.colormap).partition("Choose")[0]
+        raise FractalError(f"{quoted(name)} is not a color. {near or 'Use a name or #rrggbb.'}")
     return color
 
 
 def cell_colors(given: Any, cells: Array) -> Array:
-    """(*cells.shape, 3), from a color for each cell, kept cell or value, or from one for all."""
+    """RGB (*cells.shape, 3), from a color for each cell, kept cell or value, or one for all."""
     colors = read_colors(given)
     if colors.shape[:-1] == cells.shape:
         return colors
     kept = cells != 0
     count = int(kept.sum())
     values = np.unique(cells[kept])
-    listed = colors.reshape(-1, 3) if colors.ndim <= 2 else colors[:0]
+    listed = colors.reshape(-1, 3) if colors.ndim <= 2 else colors[:0]  # a wrong grid is no list
     painted = np.ones((*cells.shape, 3), np.float32)
     if len(listed) == cells.size:
         return listed.reshape(painted.shape)

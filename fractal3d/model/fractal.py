@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Self
 
 import numpy as np
 
+from .. import limits
 from ..errors import FractalError
-from . import affine, bounds
+from . import bounds
 from .graph import Graph
 from .numbers import Array, whole
 from .polytope import content
+from .systems import plain
 
-WEIGHTED_ORDER = 5
+WEIGHTED_ORDER = 5  # the default for a set whose colors multiply
 
 
 class Named:
@@ -32,10 +33,11 @@ class Named:
         return self._with(name=name)
 
     def _noted(self, *notes: str) -> Self:
-        """With these notes before its own."""
+        """A copy with these notes before its own."""
         return self._with(notes=tuple(dict.fromkeys((*notes, *self.notes))))
 
     def _with(self, **attributes: Any) -> Self:
+        """A shallow copy with other attributes, so a graph and what it remembers are shared."""
         twin = copy.copy(self)
         twin.__dict__.update(attributes)
         return twin
@@ -53,6 +55,7 @@ class Fractal(Named):
 
     @property
     def _graph(self) -> Graph:
+        """A property, so that a lattice can build its graph when that is first needed."""
         graph: Graph = self.__dict__["_graph"]
         return graph
 
@@ -73,11 +76,12 @@ class Fractal(Named):
     def volume(self, *, order: int = 1) -> float:
         """The summed length, area or volume of the pieces at `order`, in the set's coordinates."""
         graph = self._graph
+        limits.ORDER.check(whole(order, "the order"), "the order")
         volumes = np.array([content(leaf) for leaf in bounds.leaves(graph)])
-        shrink = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
-        self.pieces(order=order)
+        determinants = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
         for _ in range(order):
-            volumes = np.bincount(graph.sources, shrink * volumes[graph.targets], graph.states)
+            of_children = determinants * volumes[graph.targets]
+            volumes = np.bincount(graph.sources, of_children, graph.states)
         return float(volumes[0])
 
     def to_array(self, *, order: int = 1, no_limits: bool = False) -> Array:
@@ -100,41 +104,22 @@ class Fractal(Named):
 
     def to_ifs(self) -> Fractal:
         """The same set as a plain list of maps, with one period of a composition multiplied out."""
-        from .constructors.ifs import ifs, multiply_out
-
-        graph = self._graph
-        painted = np.ones((len(graph.maps), 3)) if graph.colors is None else graph.colors
-        maps = affine.identity(self.space)[None]
-        weights = np.ones(1)
-        colors = np.ones((1, 3))
-        state = 0
-        for _ in range(graph.states):
-            edges = graph.edges(state)
-            targets = set(graph.targets[edges].tolist())
-            if len(targets) != 1:
-                break
-            maps = multiply_out(maps, graph.maps[edges])
-            weights = np.outer(weights, graph.chances[edges]).ravel()
-            above = np.ones_like(colors) if graph.palette else colors
-            colors = (above[:, None] * painted[edges]).reshape(-1, 3)
-            state = targets.pop()
-            if state == 0:
-                plain = ifs(maps, weights=weights, leaf=graph.leaves[0] if graph.leaves else None)
-                if graph.colors is not None and len(plain.maps) == len(maps):
-                    plain = plain._with(
-                        _graph=replace(plain._graph, colors=colors, palette=graph.palette)
-                    )
-                labels = {key: getattr(self, key) for key in ("description", "credit", "_up")}
-                return plain._with(name=self.name, **labels)._noted(*self.notes)
-        raise FractalError(f"{self.name} is made of several kinds of piece, so it is no plain IFS.")
+        found = plain.from_period(self._graph)
+        if found is None:
+            raise FractalError(
+                f"{self.name} is made of several kinds of piece, so it is no plain IFS."
+            )
+        result = Fractal(found.graph)._with(
+            name=self.name, description=self.description, credit=self.credit, _up=self._up
+        )
+        return result._noted(*self.notes, *found.notes)
 
     def _no_lattice(self, problem: str) -> FractalError:
         return FractalError(f"{self.name} is not a lattice, so it {problem}.")
 
     def _default_order(self) -> int | None:
         """Weights fade to nothing as they multiply, so weighted sets have no limit picture."""
-        graph = self._graph
-        return WEIGHTED_ORDER if graph.colors is not None and not graph.palette else None
+        return WEIGHTED_ORDER if self._graph.has_weights else None
 
     def __repr__(self) -> str:
         return f"<Fractal {self.name!r} in {self.space}D>"

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .. import limits
 from . import affine
+from .exact import Exact, of_cells, recognize
 from .numbers import Array
-
-if TYPE_CHECKING:
-    from .exact import Exact
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
+
+_SINGULAR = 1e-12  # a map whose least stretch is this part of its greatest has no inverse
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Graph:
     colors: Array | None = None  # (edges, 3) in [0, 1]
     palette: bool = False  # the finest piece's color shows; otherwise colors multiply
     grid: Grid | None = None
-    exact: Exact | None = None  # where the input had exact coefficients
+    exact: Exact | None = None  # where the input had exact coefficients; see `exact_form`
     extruded: int = 0  # the last axes, which a slab adds and no map shrinks
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
@@ -53,63 +53,82 @@ class Graph:
     def states(self) -> int:
         return len(self.first) - 1
 
+    @property
+    def has_weights(self) -> bool:
+        """Whether the rule has colors that multiply along a path, and so fade with the order."""
+        return self.colors is not None and not self.palette
+
     @cached_property
     def sources(self) -> Array:
+        """The parent's state, for each edge."""
         return np.repeat(np.arange(self.states), np.diff(self.first))
 
     @cached_property
     def shrinking(self) -> Array:
-        """(d,) bool: the axes along which pieces get smaller, and so have a size."""
-        if self.grid is not None and (cut := (self.grid.shapes > 1).any(axis=0)).any():
-            return np.asarray(cut)
+        """For each axis, whether pieces get smaller along it, and so have a size there."""
+        if self.grid is not None:
+            divided = (self.grid.shapes > 1).any(axis=0)
+            if divided.any():
+                return np.asarray(divided)
         return np.arange(self.space) < self.space - self.extruded
 
     @cached_property
     def ratios(self) -> Array:
-        """(edges,): the most that each map keeps of a length."""
+        """For each edge, the most that its map keeps of a length."""
         if self.grid is not None:
-            return np.asarray(1 / self.grid.shapes[:, self.shrinking].min(axis=1))[self.sources]
-        return affine.stretches(self.maps[:, self.shrinking][:, :, [*self.shrinking, True]])[:, 0]
+            fewest_cells = self.grid.shapes[:, self.shrinking].min(axis=1)
+            return np.asarray(1 / fewest_cells)[self.sources]
+        columns = [*self.shrinking, True]  # with the translation
+        return affine.stretches(self.maps[:, self.shrinking][:, :, columns])[:, 0]
 
     @cached_property
     def endless(self) -> Array:
-        """(states,) bool: the states that have pieces of every order. A slice may hold others."""
-        alive = np.ones(self.states, bool)
-        while True:
-            still = np.bincount(self.sources, alive[self.targets], self.states) > 0
-            if np.array_equal(still, alive):
-                return alive
-            alive = still
+        """For each state, whether it has pieces of every order. A slice may hold others."""
+        return has_endless_path(self.sources, self.targets, self.states)
 
     def edges(self, state: int) -> slice:
         return slice(int(self.first[state]), int(self.first[state + 1]))
 
     def children(self, states: Array) -> tuple[Array, Array]:
-        """The one operation. For each child of `states`: its parent's position there, its edge."""
+        """For each child of `states`: its parent's position in that array, and its edge."""
         counts = self.first[states + 1] - self.first[states]
         parents = np.repeat(np.arange(len(states)), counts)
-        starts = self.first[states] - (np.cumsum(counts) - counts)
-        return parents, np.arange(len(parents)) + starts[parents]
+        children_before = np.cumsum(counts) - counts
+        edge_minus_position = self.first[states] - children_before
+        return parents, np.arange(len(parents)) + edge_minus_position[parents]
 
     def census(self, order: int, states: Sequence[int] = (0,)) -> dict[int, int]:
-        """How many pieces of each state there are at `order`."""
+        """How many pieces of each state there are at `order`, in integers of any size."""
         limits.ORDER.check(order, "the order")
         counts: dict[int, int] = {}
         for state in states:
             counts[int(state)] = counts.get(int(state), 0) + 1
         for _ in range(order):
-            parents, counts = counts, {}
+            parents = counts
+            counts = {}
             for state, copies in parents.items():
-                for target, each in self._fanout(state):
+                for target, each in self._child_counts(state).items():
                     counts[target] = counts.get(target, 0) + copies * each
         return counts
 
-    def _fanout(self, state: int) -> list[tuple[int, int]]:
-        def count() -> list[tuple[int, int]]:
+    def _child_counts(self, state: int) -> dict[int, int]:
+        def count() -> dict[int, int]:
             targets, counts = np.unique(self.targets[self.edges(state)], return_counts=True)
-            return list(zip(targets.tolist(), counts.tolist()))
+            return dict(zip(targets.tolist(), counts.tolist()))
 
-        return self.memo(("fanout", state), count)
+        return self.memo(("child counts", state), count)
+
+    def exact_form(self) -> Exact | None:
+        """The maps in integers, if they are invertible and a basis for that can be found."""
+        return self.memo("exact form", self._find_exact_form)
+
+    def _find_exact_form(self) -> Exact | None:
+        if self.grid is not None:
+            return of_cells(self.grid.cells, self.grid.shapes[self.sources], self.grid.box)
+        stretches = affine.stretches(self.maps)
+        if np.any(stretches[:, -1] <= _SINGULAR * stretches[:, 0]):
+            return None
+        return recognize(self.maps) if self.exact is None else self.exact
 
     def memo(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Keep something derived from this graph for as long as the graph lives."""
@@ -122,39 +141,69 @@ class Graph:
         return {**self.__dict__, "_memo": {}}
 
 
-def lattice_graph(grid: Grid, first: Array, targets: Array, **more: Any) -> Graph:
+def lattice_graph(
+    grid: Grid, first: Array, targets: Array, chances: Array, colors: Array | None, palette: bool
+) -> Graph:
+    """The graph whose maps take the grid's box onto its cells."""
     counts = np.diff(first)
     shapes = np.repeat(grid.shapes, counts, axis=0)
     space = len(grid.box)
     maps = np.zeros((len(targets), space, space + 1))
     maps[:, range(space), range(space)] = 1 / shapes
     maps[:, :, -1] = grid.cells / shapes * grid.box
-    more.setdefault("chances", 1 / np.repeat(counts, counts))
-    box = affine.corners(np.zeros(space), grid.box)
-    return Graph(first, maps, targets, leaves=[box] * len(counts), grid=grid, **more)
+    leaves = [affine.corners(np.zeros(space), grid.box)] * len(counts)
+    return Graph(first, maps, targets, chances, leaves, colors, palette, grid)
 
 
 def offsets(counts: Sequence[int] | Array) -> Array:
+    """Where each of some runs of these lengths starts, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts, dtype=np.int64)])
+
+
+def even_chances(counts: Sequence[int] | Array) -> Array:
+    """Equal shares for the edges of each state, from how many edges each has."""
+    return np.asarray(1 / np.repeat(counts, counts))
+
+
+def stacked_colors(colors: Sequence[Array | None], counts: Sequence[int]) -> Array | None:
+    """The colors of all edges from those of each state: white where only other states have any."""
+    if all(own is None for own in colors):
+        return None
+    filled = [np.ones((count, 3)) if own is None else own for own, count in zip(colors, counts)]
+    return np.concatenate(filled)
+
+
+def has_endless_path(sources: Array, targets: Array, count: int) -> Array:
+    """Which of a directed graph's `count` nodes are left once dead ends are pruned, repeatedly."""
+    alive = np.ones(count, bool)
+    while True:
+        still_alive = np.bincount(sources, alive[targets], count) > 0
+        if np.array_equal(still_alive, alive):
+            return alive
+        alive = still_alive
 
 
 def explore(
     start: Key, successors: Callable[[Key], Sequence[Key]], subject: str
 ) -> tuple[list[Key], list[list[int]]]:
-    """Number the states reachable from `start`. Returns their keys, and each one's targets."""
-    keys, number, targets = [start], {start: 0}, []
-    for key in keys:
+    """Breadth-first search, which returns the keys of the states in turn, and each one's targets.
+
+    `successors` is called once for each state, in the order of their numbers.
+    """
+    keys = [start]
+    numbers = {start: 0}
+    targets = []
+    for key in keys:  # which grows meanwhile
         row = []
         for successor in successors(key):
-            if successor not in number:
-                number[successor] = len(keys)
+            if successor not in numbers:
+                numbers[successor] = len(keys)
                 keys.append(successor)
-            row.append(number[successor])
+            row.append(numbers[successor])
         targets.append(row)
         limits.STATES.check(len(keys), subject, "Use simpler fractions or a shorter period.")
     return keys, targets
 
 
-def without_grid(graph: Graph) -> Graph:
-    """The same pieces, for the general algorithms alone."""
+def without_grid(graph: Graph) -> Graph:  # ALIAS of replace(graph, grid=None)
     return replace(graph, grid=None)

@@ -1,10 +1,11 @@
-"""Turning what users type into arrays of numbers, exact where the input is."""
+"""Turning what users type into arrays of numbers, and sorting the rows of arrays into kinds."""
 
 from __future__ import annotations
 
 import math
 import operator
 import re
+from collections import Counter
 from fractions import Fraction
 from typing import Any
 
@@ -19,6 +20,10 @@ Array = NDArray[Any]
 _DECIMAL = r"(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d{1,3})?"
 NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:\s*/\s*{_DECIMAL})?", re.ASCII)
 
+SNAPPED_DENOMINATOR = 100  # the largest of a fraction that a decimal is taken to abbreviate
+_FEWEST_SNAPPED_DIGITS = 3  # 0.33 is taken at its word
+_ROUNDING = 4e-14  # how far arithmetic in floats may have moved a fraction
+
 
 def fraction(value: Any) -> Fraction:
     """The exact value of a number or of text such as "1/3". A float counts as it prints."""
@@ -29,10 +34,10 @@ def fraction(value: Any) -> Fraction:
     text = str(value).strip().replace("−", "-")
     if not NUMBER.fullmatch(text):
         raise FractalError(f"{quoted(value)} is not a finite number, such as 0.5 or 1/3.")
-    top, _, bottom = text.partition("/")
-    if bottom and not Fraction(bottom):
+    numerator, _, denominator = text.partition("/")
+    if denominator and not Fraction(denominator):
         raise FractalError(f"{quoted(value)} divides by zero.")
-    return Fraction(top) / Fraction(bottom or 1)
+    return Fraction(numerator) / Fraction(denominator or 1)
 
 
 def whole(value: Any, name: str, least: int = 0) -> int:
@@ -48,14 +53,10 @@ def whole(value: Any, name: str, least: int = 0) -> int:
 def numeric(values: Any, name: str) -> Array:
     """A rectangular array of finite real numbers: integers if it was given so, else floats."""
     if not isinstance(values, np.ndarray):
-        _shape(values, name, ())
+        _checked_shape(values, name, ())
     array = np.asarray(values)
     if array.dtype.kind in "OUS":
-        exact = [fraction(value) for value in array.flat]
-        if any(abs(value) > 1e100 for value in exact):
-            raise FractalError(f"{name} holds a number beyond 1e100.")
-        integral = all(value.denominator == 1 and abs(value) < 2**62 for value in exact)
-        array = np.array(exact, np.int64 if integral else float).reshape(array.shape)
+        array = _parsed(array, name)
     if array.dtype.kind not in "biuf":
         raise FractalError(f"{name} must hold real numbers, not {array.dtype.name}.")
     if array.size == 0:
@@ -66,8 +67,17 @@ def numeric(values: Any, name: str) -> Array:
     return array
 
 
-def _shape(values: Any, name: str, path: tuple[int, ...]) -> tuple[int, ...]:
-    """The shape of nested lists, naming the row that breaks it."""
+def _parsed(array: Array, name: str) -> Array:
+    """Texts, Fractions and Python's large integers, as int64 if all fit and else as floats."""
+    exact = [fraction(value) for value in array.flat]
+    if any(abs(value) > 1e100 for value in exact):
+        raise FractalError(f"{name} holds a number beyond 1e100.")
+    integral = all(value.denominator == 1 and abs(value) < 2**62 for value in exact)
+    return np.array(exact, np.int64 if integral else float).reshape(array.shape)
+
+
+def _checked_shape(values: Any, name: str, path: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape of nested lists. If they are ragged, the error names the row that differs."""
     if isinstance(values, np.ndarray):
         return tuple(values.shape)
     if not isinstance(values, list | tuple | range):
@@ -75,8 +85,8 @@ def _shape(values: Any, name: str, path: tuple[int, ...]) -> tuple[int, ...]:
     limits.NESTING.check(len(path) + 1, name)
     if all(type(item) in (int, float) for item in values):
         return (len(values),)
-    shapes = [_shape(item, name, (*path, row)) for row, item in enumerate(values, 1)]
-    usual = max(dict.fromkeys(shapes), key=shapes.count) if len(set(shapes)) > 1 else shapes[0]
+    shapes = [_checked_shape(item, name, (*path, row)) for row, item in enumerate(values, 1)]
+    usual = Counter(shapes).most_common(1)[0][0]
     for row, shape in enumerate(shapes, 1):
         if shape != usual:
             block = f" of block {'.'.join(map(str, path))}" if path else ""
@@ -96,7 +106,7 @@ def _entries(shape: tuple[int, ...]) -> str:
 def simple_fraction(value: float, denominator: int = 1000) -> Fraction | None:
     """The fraction with a small denominator that a float equals up to rounding, if any."""
     near = Fraction(value).limit_denominator(denominator)
-    return near if abs(near - value) <= 4e-14 * max(1.0, abs(value)) else None
+    return near if abs(near - value) <= _ROUNDING * max(1.0, abs(value)) else None
 
 
 def snapped(values: Array) -> Array | None:
@@ -105,18 +115,31 @@ def snapped(values: Array) -> Array | None:
     None unless that changes something and leaves only simple fractions: one coefficient that looks
     like a fraction, among others that do not, is a coincidence.
     """
-    distinct, back = np.unique(values, return_inverse=True)
-    result, changed = [], False
+    distinct, kind = np.unique(values, return_inverse=True)
+    meant = []
+    changed = False
     for value in distinct.tolist():
-        near = simple_fraction(value, 100)
+        near = simple_fraction(value, SNAPPED_DENOMINATOR)
         if near is None:
-            digits = len(f"{value:.15f}".rstrip("0").partition(".")[2])
-            near = Fraction(value).limit_denominator(min(100, math.isqrt(10 ** max(digits - 1, 0))))
-            if digits < 3 or abs(near - value) >= 10.0**-digits or near.denominator == 1:
-                return None
+            near = _abbreviated_fraction(value)
             changed = True
-        result.append(float(near))
-    return np.array(result)[back].reshape(values.shape) if changed else None
+        if near is None:
+            return None
+        meant.append(float(near))
+    return np.array(meant)[kind].reshape(values.shape) if changed else None
+
+
+def _abbreviated_fraction(value: float) -> Fraction | None:
+    """The simple fraction that agrees with a decimal in all of its printed digits, if any."""
+    digits = len(f"{value:.15f}".rstrip("0").partition(".")[2])
+    if digits < _FEWEST_SNAPPED_DIGITS:
+        return None
+    # Fractions with denominators up to q lie about 1 / q^2 apart, so a larger q fits by chance.
+    largest_denominator = min(SNAPPED_DENOMINATOR, math.isqrt(10 ** (digits - 1)))
+    near = Fraction(value).limit_denominator(largest_denominator)
+    if abs(near - value) >= 10.0**-digits or near.denominator == 1:
+        return None
+    return near
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Array]:
@@ -128,20 +151,31 @@ def distinct_rows(rows: Array) -> tuple[Array, Array]:
         return np.unique(kind, return_index=True)[1], kind
     if rows.dtype.kind == "f":
         rows = rows + 0.0  # -0.0 and 0.0 differ as bytes
-    packed = rows.view(np.dtype((np.void, rows.shape[1] * rows.itemsize))).ravel()
-    _, first, kind = np.unique(packed, return_index=True, return_inverse=True)
+    as_bytes = rows.view(np.dtype((np.void, rows.shape[1] * rows.itemsize))).ravel()
+    _, first, kind = np.unique(as_bytes, return_index=True, return_inverse=True)
     return first, kind
 
 
 def components(count: int, pairs: Array) -> Array:
-    """Number the connected components of a graph from 0. `pairs` is (edges, 2)."""
-    label = np.arange(count)
+    """Label connected components by hooking and pointer jumping, after Shiloach and Vishkin.
+
+    `pairs` (edges, 2) joins nodes below `count`. Components are numbered from 0 in the order of
+    their lowest nodes. scipy.sparse.csgraph gives the same labels; this is written out because
+    meshing a lattice counts its parts, and must load nothing but numpy.
+    """
+    roots = np.arange(count)
     one, other = pairs.T
     while len(one):
-        np.minimum.at(label, np.maximum(one, other), np.minimum(one, other))
-        while not np.array_equal(jumped := label[label], label):
-            label = jumped
-        one, other = label[one], label[other]
-        one, other = one[one != other], other[one != other]
-    numbers: Array = (np.cumsum(label == np.arange(count)) - 1)[label]
-    return numbers
+        np.minimum.at(roots, np.maximum(one, other), np.minimum(one, other))
+        jumped = roots[roots]
+        while not np.array_equal(jumped, roots):
+            roots = jumped
+            jumped = roots[roots]
+        one = roots[one]
+        other = roots[other]
+        still_apart = one != other
+        one = one[still_apart]
+        other = other[still_apart]
+    is_root = roots == np.arange(count)
+    labels: Array = (np.cumsum(is_root) - 1)[roots]
+    return labels

@@ -6,16 +6,22 @@ import numpy as np
 
 from .numbers import Array, distinct_rows
 
+_FLAT = 1e-7  # of a shape's length: anything thinner has no thickness
+_POINT = 1e-150  # a shape shorter than this is a point
+
 
 def spanned(points: Array) -> tuple[Array, Array]:
     """Orthonormal rows along the points' affine span, and rows across it."""
-    _, values, axes = np.linalg.svd(points - points.mean(axis=0), len(points) <= points.shape[1])
-    rank = int(np.sum(values > 1e-7 * values[0])) if values[0] > 1e-150 else 0
+    count, space = points.shape
+    centered = points - points.mean(axis=0)
+    _, extents, axes = np.linalg.svd(centered, full_matrices=count <= space)
+    rank = int(np.sum(extents > _FLAT * extents[0])) if extents[0] > _POINT else 0
     return axes[:rank], axes[rank:]
 
 
 def is_solid(points: Array) -> bool:
-    return not len(spanned(points)[1])
+    _, across = spanned(points)
+    return len(across) == 0
 
 
 def content(points: Array) -> float:
@@ -41,12 +47,14 @@ def planes(points: Array) -> Array:
         from scipy.spatial import ConvexHull
 
         normals.append(ConvexHull(points @ along.T).equations[:, :-1] @ along)
-    unit = np.concatenate(normals)
-    unit = unit[distinct_rows(np.round(unit, 6))[0]]
-    return np.column_stack([unit, -(unit @ points.T).max(axis=1)])
+    all_normals = np.concatenate(normals)
+    first, _ = distinct_rows(np.round(all_normals, 6))  # a face comes once for each triangle
+    distinct = all_normals[first]
+    return np.column_stack([distinct, -(distinct @ points.T).max(axis=1)])
 
 
 def outline(points: Array) -> Array:
     """The vertices of a convex shape in the plane, counterclockwise."""
     offsets = points - points.mean(axis=0)
-    return points[np.argsort(np.arctan2(offsets[:, 1], offsets[:, 0]), kind="stable")]
+    angles = np.arctan2(offsets[:, 1], offsets[:, 0])
+    return points[np.argsort(angles, kind="stable")]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,25 +12,39 @@ from . import affine, bounds
 from .graph import Graph
 from .numbers import Array
 
-_CLOUD = 400
+_CLOUD_POINTS = 400  # the fewest in a state's standard cloud
+_CLOUD_STEP = 0.7  # from one spacing that is tried for that cloud to the next
+_FINEST_CLOUD = 1e-3  # of the state's size
+_SIZE_STEP = 1.3  # pieces are refined by this much between looks at the budget of points
+_BATCH_POINTS = 100_000
+_SQUARINGS = 12  # an inner point lies in a piece of the order 2^12
+
+
+class Pieces(NamedTuple):
+    states: Array
+    maps: Array
+    levels: int  # how many times the smallest were split
 
 
 def sizes(graph: Graph, states: Array, maps: Array) -> Array:
-    """The longest edge of each mapped state's own box. This is what a piece's size means."""
+    """A piece's size is the longest edge of its state's own box, once that is mapped."""
     sides = np.diff(bounds.state_boxes(graph), axis=1)[states, 0]
     lengths = np.linalg.norm(maps[:, :, :-1], axis=1)
     return np.asarray((sides * lengths)[:, graph.shrinking].max(axis=1))
 
 
 def boxes(graph: Graph, states: Array, maps: Array) -> Array:
-    """(n, 2, d): a box around each mapped state, though not the least one."""
+    """A box (n, 2, d) around each mapped state: quicker than `bounds.boxes`, and looser."""
     own = bounds.state_boxes(graph)[states]
-    center = affine.apply(maps, (own[:, :1] + own[:, 1:]) / 2)
-    reach = (own[:, 1:] - own[:, :1]) / 2 @ np.abs(maps[:, :, :-1]).mT
+    low = own[:, :1]
+    high = own[:, 1:]
+    center = affine.apply(maps, (low + high) / 2)
+    reach = (high - low) / 2 @ np.abs(maps[:, :, :-1]).mT
     return np.concatenate([center - reach, center + reach], axis=1)
 
 
 def meets(boxes: Array, window: Array) -> Array:
+    """Which `boxes` (n, 2, d) touch the `window`: (2, d) for all, or (2, n, d) for each its own."""
     return np.asarray(np.all((boxes[:, 1] >= window[0]) & (boxes[:, 0] <= window[1]), axis=1))
 
 
@@ -41,37 +56,40 @@ def refined(
     *,
     order: int | None = None,
     window: Array | None = None,
-) -> tuple[Array, Array, int]:
-    """Split pieces until none is larger than `size`, or they reach `order`.
-
-    Returns their states, their maps, and how many levels that took.
-    """
-    done: list[tuple[Array, Array]] = []
+) -> Pieces:
+    """Split pieces until none is larger than `size`, or they reach `order`."""
+    done_states = []
+    done_maps = []
     for level in range(limits.ORDER.most + 1):
         if window is not None:
             seen = meets(boxes(graph, states, maps), window)
-            states, maps = states[seen], maps[seen]
-        large = (sizes(graph, states, maps) > size) & (level not in (order, limits.ORDER.most))
-        done.append((states[~large], maps[~large]))
+            states = states[seen]
+            maps = maps[seen]
+        may_split = level not in (order, limits.ORDER.most)
+        large = (sizes(graph, states, maps) > size) & may_split
+        done_states.append(states[~large])
+        done_maps.append(maps[~large])
         if not large.any():
             break
-        count = np.diff(graph.first)[states[large]].sum() + sum(len(part) for part, _ in done)
+        count = np.diff(graph.first)[states[large]].sum() + sum(map(len, done_states))
         limits.PIECES.check(count, "the set at this detail", "Ask for less detail.")
         parents, edges = graph.children(states[large])
-        states, maps = graph.targets[edges], affine.chain(maps[large][parents], graph.maps[edges])
-    all_states, all_maps = (np.concatenate(parts) for parts in zip(*done))
-    return all_states, all_maps, level
+        states = graph.targets[edges]
+        maps = affine.chain(maps[large][parents], graph.maps[edges])
+    return Pieces(np.concatenate(done_states), np.concatenate(done_maps), level)
 
 
 def inner_points(graph: Graph) -> Array:
-    """(states, d): a point of each state's limit set, found by always taking the first piece."""
+    """A point (states, d) of each state's limit set, found by always taking the first piece."""
 
     def compute() -> Array:
-        choices = np.flatnonzero(graph.endless[graph.targets])
-        edges = choices[np.searchsorted(choices, graph.first[:-1]).clip(max=len(choices) - 1)]
-        maps, targets = graph.maps[edges], graph.targets[edges]
-        for _ in range(12):
-            maps, targets = affine.chain(maps, maps[targets]), targets[targets]
+        endless_edges = np.flatnonzero(graph.endless[graph.targets])
+        first = np.searchsorted(endless_edges, graph.first[:-1]).clip(max=len(endless_edges) - 1)
+        maps = graph.maps[endless_edges[first]]
+        targets = graph.targets[endless_edges[first]]
+        for _ in range(_SQUARINGS):
+            maps = affine.chain(maps, maps[targets])
+            targets = targets[targets]
         return np.asarray(maps[:, :, -1])
 
     return graph.memo("inner points", compute)
@@ -90,17 +108,21 @@ def spread(
     Only coarse pieces are listed; each then gets a copy of its state's standard cloud. Pieces that
     overlap or are long and thin would need more than `most` points, and then the spacing is wider.
     """
-    grain = graph.memo("cloud grain", lambda: _grain(graph))
+    cloud_spacing = graph.memo("cloud spacing", lambda: _cloud_spacing(graph))
+    points_per_piece = len(_cloud(graph, 0, cloud_spacing))
+    wanted_size = spacing / cloud_spacing
     size = float(sizes(graph, states, maps).max(initial=0))
-    while size > spacing / grain and len(states) * len(_cloud(graph, 0, grain)) < most / 2:
-        size = max(size / 1.3, spacing / grain)
+    while size > wanted_size and len(states) * points_per_piece < most / 2:
+        size = max(size / _SIZE_STEP, wanted_size)
         states, maps, _ = refined(graph, states, maps, size, window=window)
+
     present = [state for state in np.unique(states).tolist() if graph.endless[state]]
-    clouds = {state: _cloud(graph, state, grain) for state in present}
+    clouds = {state: _cloud(graph, state, cloud_spacing) for state in present}
     advance = progress.task("sampling", len(states))
     for state, cloud in clouds.items():
-        own = maps[states == state]
-        for batch in np.array_split(own, 1 + len(own) * len(cloud) // 100_000):
+        own_maps = maps[states == state]
+        batches = 1 + len(own_maps) * len(cloud) // _BATCH_POINTS
+        for batch in np.array_split(own_maps, batches):
             points = affine.apply(batch, cloud).reshape(-1, graph.space)
             if window is not None:
                 points = points[np.all((points >= window[0]) & (points <= window[1]), axis=1)]
@@ -108,19 +130,23 @@ def spread(
             advance(len(batch))
 
 
-def _cloud(graph: Graph, state: int, grain: float) -> Array:
+def _cloud(graph: Graph, state: int, spacing: float) -> Array:
+    """A point in each piece of a state, at a `spacing` relative to the state's size."""
+
     def compute() -> Array:
-        start, same = np.array([state]), affine.identity(graph.space)[None]
-        states, maps, _ = refined(graph, start, same, grain * sizes(graph, start, same)[0])
-        alive = graph.endless[states]
-        return affine.apply(maps[alive], inner_points(graph)[states[alive], None])[:, 0]
+        whole = np.array([state])
+        identity = affine.identity(graph.space)[None]
+        size = spacing * sizes(graph, whole, identity)[0]
+        states, maps, _ = refined(graph, whole, identity, size)
+        endless = graph.endless[states]
+        return affine.apply(maps[endless], inner_points(graph)[states[endless], None])[:, 0]
 
-    return graph.memo(("cloud", state, grain), compute)
+    return graph.memo(("cloud", state, spacing), compute)
 
 
-def _grain(graph: Graph) -> float:
+def _cloud_spacing(graph: Graph) -> float:
     """The relative spacing of a standard cloud: the first to give it some hundreds of points."""
-    grain = 0.7
-    while grain > 1e-3 and len(_cloud(graph, 0, grain)) < _CLOUD:
-        grain *= 0.7
-    return grain
+    spacing = _CLOUD_STEP
+    while spacing > _FINEST_CLOUD and len(_cloud(graph, 0, spacing)) < _CLOUD_POINTS:
+        spacing *= _CLOUD_STEP
+    return spacing

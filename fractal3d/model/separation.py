@@ -8,8 +8,13 @@ from . import affine, bounds, polytope
 from .graph import Graph
 from .numbers import Array
 
+# Beyond these the test is not tried, and the answer is no.
 _MOST_PAIRS = 60_000
 _MOST_VERTICES = 40
+_MOST_VERTEX_PAIRS = 200  # for the directions across two edges
+
+_SLIGHT_OVERLAP = 2e-3  # of the parent's size: pieces that overlap by less still count as faces
+_NEGLIGIBLE = 1e-9
 
 
 def is_polyhedral(graph: Graph) -> bool:
@@ -18,51 +23,68 @@ def is_polyhedral(graph: Graph) -> bool:
     def decide() -> bool:
         if graph.leaves is not None and all(map(polytope.is_solid, graph.leaves)):
             return True
-        return hulls_are_apart(graph, 2e-3)
+        return hulls_are_apart(graph, _SLIGHT_OVERLAP)
 
     return graph.grid is not None or graph.memo("polyhedral", decide)
 
 
-def hulls_are_apart(graph: Graph, tolerance: float = 1e-9) -> bool:
+def hulls_are_apart(graph: Graph, tolerance: float = _NEGLIGIBLE) -> bool:
     """Whether the pieces' convex hulls share no interior, which proves the open set condition."""
     if np.sum(np.diff(graph.first) ** 2) > 2 * _MOST_PAIRS:
         return False
-    if np.any(affine.stretches(graph.maps)[:, -1] < 1e-9):
+    if np.any(affine.stretches(graph.maps)[:, -1] < _NEGLIGIBLE):
         return False
-    shapes = bounds.hulls(graph)
-    if not all(len(s) <= _MOST_VERTICES and polytope.is_solid(s) for s in shapes):
+    hulls = bounds.hulls(graph)
+    if not all(len(hull) <= _MOST_VERTICES and polytope.is_solid(hull) for hull in hulls):
         return False
-    normals = [polytope.planes(shape)[:, :-1] for shape in shapes]
-    for state in range(graph.states):
-        maps, targets = graph.maps[graph.edges(state)], graph.targets[graph.edges(state)]
-        pieces = [affine.apply(one, shapes[target]) for one, target in zip(maps, targets)]
-        faces = [normals[t] @ np.linalg.inv(one[:, :-1]) for one, t in zip(maps, targets)]
-        slack = tolerance * np.ptp(shapes[state], axis=0).max()
-        low, high = (np.array([f(piece, axis=0) for piece in pieces]) for f in (np.min, np.max))
-        near = np.all((low[:, None] < high - slack) & (low < high[:, None] - slack), axis=2)
-        for a, b in np.argwhere(np.triu(near, 1)):
-            if not _apart(pieces[a], pieces[b], np.concatenate([faces[a], faces[b]]), slack):
-                return False
+    normals = [polytope.planes(hull)[:, :-1] for hull in hulls]
+    return all(
+        _children_are_apart(graph, state, normals, tolerance) for state in range(graph.states)
+    )
+
+
+def _children_are_apart(graph: Graph, state: int, normals: list[Array], tolerance: float) -> bool:
+    """`normals` are those of the faces of each state's hull."""
+    hulls = bounds.hulls(graph)
+    edges = graph.edges(state)
+    vertices = []
+    face_normals = []
+    for parent_from_child, child in zip(graph.maps[edges], graph.targets[edges]):
+        vertices.append(affine.apply(parent_from_child, hulls[child]))
+        face_normals.append(normals[child] @ np.linalg.inv(parent_from_child[:, :-1]))
+
+    slack = tolerance * np.ptp(hulls[state], axis=0).max()
+    low = np.array([piece.min(axis=0) for piece in vertices])
+    high = np.array([piece.max(axis=0) for piece in vertices])
+    boxes_overlap = np.all((low[:, None] < high - slack) & (low < high[:, None] - slack), axis=2)
+    for one, other in np.argwhere(np.triu(boxes_overlap, 1)):
+        axes = np.concatenate([face_normals[one], face_normals[other]])
+        if not _are_apart(vertices[one], vertices[other], axes, slack):
+            return False
     return True
 
 
-def _apart(one: Array, other: Array, axes: Array, slack: float) -> bool:
+def _are_apart(one: Array, other: Array, face_normals: Array, slack: float) -> bool:
     """The separating axis test: the faces' normals and, in space, the directions across edges."""
-
-    def separates(directions: Array) -> bool:
-        lengths = np.linalg.norm(directions, axis=1)
-        unit = (
-            directions[lengths > 1e-9 * lengths.max()]
-            / lengths[lengths > 1e-9 * lengths.max(), None]
-        )
-        a, b = one @ unit.T, other @ unit.T
-        return bool(np.any((a.max(0) <= b.min(0) + slack) | (b.max(0) <= a.min(0) + slack)))
-
-    if separates(axes):
+    if _any_separates(face_normals, one, other, slack):
         return True
-    if one.shape[1] < 3 or len(one) * len(other) > 200:
+    if one.shape[1] < 3 or len(one) * len(other) > _MOST_VERTEX_PAIRS:
         return False
-    chords = [
-        (points[:, None] - points)[np.triu_indices(len(points), 1)] for points in (one, other)
-    ]
-    return separates(np.cross(chords[0][:, None], chords[1]).reshape(-1, 3))
+    across_edges = np.cross(_chords(one)[:, None], _chords(other)).reshape(-1, 3)
+    return _any_separates(across_edges, one, other, slack)
+
+
+def _chords(points: Array) -> Array:
+    """The vectors between all pairs of vertices, among which are the edges."""
+    return np.asarray((points[:, None] - points)[np.triu_indices(len(points), 1)])
+
+
+def _any_separates(directions: Array, one: Array, other: Array, slack: float) -> bool:
+    lengths = np.linalg.norm(directions, axis=1)
+    usable = lengths > _NEGLIGIBLE * lengths.max()
+    axes = directions[usable] / lengths[usable, None]
+    heights = one @ axes.T
+    other_heights = other @ axes.T
+    below = heights.max(axis=0) <= other_heights.min(axis=0) + slack
+    above = other_heights.max(axis=0) <= heights.min(axis=0) + slack
+    return bool(np.any(below | above))

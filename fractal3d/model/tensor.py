@@ -16,7 +16,8 @@ from .. import limits
 from ..errors import FractalError
 from .numbers import Array, distinct_rows, numeric, whole
 
-_ROUNDING = 1e-10
+_ROUNDING = 1e-10  # what floating-point cores may leave on a zero or a whole number
+_NEGLIGIBLE = 1e-12  # of the largest singular value: a smaller one adds no rank
 
 
 class Tensor:
@@ -43,29 +44,34 @@ class Tensor:
         if rank != 1 or not arrays:
             raise FractalError("a tensor train ends with a core of the shape (rank, n, 1).")
         tensor = cls.__new__(cls)
-        tensor._dense, tensor.shape = None, tuple(core.shape[1] for core in arrays)
-        tensor.__dict__["cores"] = [c.astype(np.result_type(c, np.int64)) for c in arrays]
+        tensor._dense = None
+        tensor.shape = tuple(core.shape[1] for core in arrays)
+        tensor.cores = [_widened(core) for core in arrays]
         return tensor
 
     @classmethod
     def from_canonical(cls, factors: Sequence[Any]) -> Tensor:
         """A sum of r tensor products of vectors. Factor k has the shape (r, cells along axis k)."""
         arrays = [numeric(factor, f"factor {k}") for k, factor in enumerate(factors, 1)]
-        if not arrays or any(a.ndim != 2 or len(a) != len(arrays[0]) for a in arrays):
+        if not arrays or any(array.ndim != 2 or len(array) != len(arrays[0]) for array in arrays):
             raise FractalError("canonical factors are matrices, all with the same number of rows.")
-        limits.GENERATOR_CELLS.check(sum(a.size * len(a) for a in arrays), "the canonical form")
-        cores = [a[:, :, None] * np.eye(len(a), dtype=int)[:, None] for a in arrays]
+        rank = len(arrays[0])
+        limits.GENERATOR_CELLS.check(rank * sum(one.size for one in arrays), "the canonical form")
+        diagonal = np.eye(rank, dtype=int)[:, None]
+        cores = [array[:, :, None] * diagonal for array in arrays]
         cores[0] = cores[0].sum(axis=0, keepdims=True)
         cores[-1] = cores[-1].sum(axis=2, keepdims=True)
         return cls.from_cores(cores)
 
     @cached_property
     def cores(self) -> list[Array]:
-        """The tensor train. An array is decomposed with the least ranks, by repeated SVD."""
-        rest, cores = self.to_array().astype(float).reshape(1, -1), []
+        """The tensor train. An array is decomposed with the least ranks, by TT-SVD."""
+        rest = self.to_array().astype(float).reshape(1, -1)
+        cores = []
         for side in self.shape[:-1]:
-            left, values, right = np.linalg.svd(rest.reshape(len(rest) * side, -1), False)
-            rank = max(1, int(np.sum(values > 1e-12 * values[0])))
+            unfolded = rest.reshape(len(rest) * side, -1)
+            left, values, right = np.linalg.svd(unfolded, full_matrices=False)
+            rank = max(1, int(np.sum(values > _NEGLIGIBLE * values[0])))
             cores.append(left[:, :rank].reshape(-1, side, rank))
             rest = values[:rank, None] * right[:rank]
         return [*cores, rest[:, :, None]]
@@ -98,7 +104,8 @@ class Tensor:
         if self._dense is not None:
             return int(np.count_nonzero(self._dense))
         cancels = any((core < 0).any() for core in self.cores)
-        rows, counts = np.ones((1, 1)), np.ones(1, object)
+        rows = np.ones((1, 1))  # the distinct products of the cores so far
+        counts = np.ones(1, object)  # how many indices lead to each, in integers of any size
         for core in self.cores:
             limits.GENERATOR_CELLS.check(rows.size * core[0].size, "counting the cells")
             scale = np.abs(core).max() or 1
@@ -107,18 +114,20 @@ class Tensor:
             alive = sizes > (_ROUNDING if cancels else 0)
             if not alive.any():
                 return 0
-            rows = rows[alive] / sizes[alive, None] if cancels else (rows[alive] > 0) * 1.0
+            # Where nothing cancels only the pattern of zeros matters, and else the direction.
+            rows = rows[alive] / sizes[alive, None] if cancels else (rows[alive] > 0).astype(float)
             first, kind = distinct_rows(np.round(rows, 10))
             merged = np.zeros(len(first), object)
             np.add.at(merged, kind, np.repeat(counts, core.shape[1])[alive])
-            rows, counts = rows[first], merged
+            rows = rows[first]
+            counts = merged
         return int(counts.sum())
 
     def outer(self, other: Tensor) -> Tensor:
         """The tensor product: the axes of this tensor, then those of the other."""
         if self._dense is not None and other._dense is not None:
             limits.GENERATOR_CELLS.check(self._dense.size * other._dense.size, "the product")
-            return Tensor(np.multiply.outer(_wide(self._dense), other._dense))
+            return Tensor(np.multiply.outer(_widened(self._dense), other._dense))
         return Tensor.from_cores(self.cores + other.cores)
 
     def kron(self, other: Tensor) -> Tensor:
@@ -127,16 +136,19 @@ class Tensor:
             raise FractalError("a Kronecker product needs two tensors with equally many axes.")
         if self._dense is not None and other._dense is not None:
             limits.GENERATOR_CELLS.check(self._dense.size * other._dense.size, "the product")
-            return Tensor(np.kron(_wide(self._dense), other._dense))
+            return Tensor(np.kron(_widened(self._dense), other._dense))
         pairs = list(zip(self.cores, other.cores))
-        limits.GENERATOR_CELLS.check(sum(a.size * b.size for a, b in pairs), "the product's cores")
+        entries = sum(coarse.size * fine.size for coarse, fine in pairs)
+        limits.GENERATOR_CELLS.check(entries, "the product's cores")
         return Tensor.from_cores([np.kron(coarse, fine) for coarse, fine in pairs])
 
     def _fixed(self, positions: dict[int, int]) -> Tensor:
         """The tensor that is left when the given axes are held at the given indices."""
         if self._dense is not None:
-            return Tensor(self._dense[tuple(positions.get(a, slice(None)) for a in self._axes)])
-        cores, carried = [], np.ones((1, 1), int)
+            index = tuple(positions.get(axis, slice(None)) for axis in range(len(self.shape)))
+            return Tensor(self._dense[index])
+        cores = []
+        carried = np.ones((1, 1), int)  # the product of the fixed cores since the last free one
         for axis, core in enumerate(self.cores):
             if axis in positions:
                 carried = carried @ core[:, positions[axis]]
@@ -146,15 +158,12 @@ class Tensor:
         cores[-1] = cores[-1] @ carried
         return Tensor.from_cores(cores)
 
-    @property
-    def _axes(self) -> range:
-        return range(len(self.shape))
-
     def __repr__(self) -> str:
         return f"<Tensor {'x'.join(map(str, self.shape))}>"
 
 
-def _wide(array: Array) -> Array:
+def _widened(array: Array) -> Array:
+    """The same entries in 64 bits, so that products of small integers do not wrap."""
     return array.astype(np.result_type(array, np.int64))
 
 
@@ -172,8 +181,9 @@ def _cleaned(values: Array) -> Array:
 def at_most_one(space: int, usual: Sequence[int], rare: Sequence[int]) -> Tensor:
     """The cells with at most one index in `rare` and all others in `usual`: a train of rank 2."""
     limits.SPACE.check(whole(space, "the dimension", 1), "the family")
-    middle = np.array([[usual, [0, 0, 0]], [rare, usual]]).transpose(0, 2, 1)
-    cores = [middle] * space
+    # The rank index says whether a rare index may still come.
+    core = np.array([[usual, [0, 0, 0]], [rare, usual]]).transpose(0, 2, 1)
+    cores = [core] * space
     cores[0] = cores[0].sum(axis=0, keepdims=True)
     cores[-1] = cores[-1][:, :, :1]
     return Tensor.from_cores(cores)

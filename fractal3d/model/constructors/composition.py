@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +14,30 @@ from ... import limits
 from ...errors import FractalError
 from .. import affine, bounds
 from ..fractal import Fractal
-from ..graph import Graph, explore, offsets
-from ..numbers import whole
+from ..graph import Graph, explore, offsets, stacked_colors
+from ..lattices.generators import GeneratorSequence
+from ..numbers import Array, whole
 from .lattice import Lattice
 
-RANDOM_PERIOD = 240
+_RANDOM_PERIOD = 240  # the fewest turns before a random sequence starts again
 
-State = tuple[int, tuple[int, ...]]  # the place in the period, and each component's own state
+
+class _State(NamedTuple):
+    """A state of a composition. `turns` lists, for one period, the component of each level."""
+
+    place: int  # in the period
+    own_states: tuple[int, ...]  # where each component has got to in its own graph
+
+    def current(self, turns: list[int]) -> tuple[int, int]:
+        """The component whose turn it is, and its own state."""
+        component = turns[self.place]
+        return component, self.own_states[component]
+
+    def advanced(self, turns: list[int], target: int) -> _State:
+        """The next state, once the component whose turn it is has gone to `target`."""
+        own_states = list(self.own_states)
+        own_states[turns[self.place]] = target
+        return _State((self.place + 1) % len(turns), tuple(own_states))
 
 
 def compose(
@@ -31,79 +50,95 @@ def compose(
     """
     if not fractals or not all(isinstance(fractal, Fractal) for fractal in fractals):
         raise FractalError("compose takes one or more lattices, curves or IFS.")
-    counts = [
-        whole(n, "a repeat", 1) for n in ([1] * len(fractals) if repeats is None else repeats)
-    ]
+    period = _period(fractals, repeats, seed)
+    components = list(dict.fromkeys(period))
+    spaces = {component.space for component in components}
+    if len(spaces - {1}) > 1:
+        listed = ", ".join(f"{one.name} is {one.space}D" for one in components)
+        raise FractalError(f"cannot compose sets of different spaces: {listed}. Slice the higher.")
+
+    turns = [components.index(component) for component in period]
+    sequences = [one._sequence for one in components if isinstance(one, Lattice)]
+    result: Fractal
+    if len(spaces) == 1 and len(sequences) == len(components):
+        result = Lattice(_of_lattices(sequences, turns))
+    else:
+        graphs = [_lifted(component._graph, max(spaces)) for component in components]
+        result = Fractal(_of_graphs(graphs, turns))
+    name = "+".join(fractal.name for fractal in fractals)
+    notes = [note for component in components for note in component.notes]
+    return result._with(name=name, _period=period)._noted(*notes)
+
+
+def _period(
+    fractals: Sequence[Fractal], repeats: Sequence[int] | None, seed: int | None
+) -> tuple[Fractal, ...]:
+    """The component of each level. A fractal that is a composition takes its whole period."""
+    if repeats is None:
+        repeats = [1] * len(fractals)
+    counts = [whole(count, "a repeat", 1) for count in repeats]
     if len(counts) != len(fractals):
         raise FractalError(f"there are {len(fractals)} fractals, so give as many repeats.")
-    turns = [fractal._period or (fractal,) for fractal in fractals]
-    limits.STATES.check(sum(n * len(t) for n, t in zip(counts, turns)), "the composition")
-    blocks = [turn for turn, count in zip(turns, counts) for _ in range(count)]
+    own_periods = [fractal._period or (fractal,) for fractal in fractals]
+    levels = sum(count * len(own) for count, own in zip(counts, own_periods))
+    limits.STATES.check(levels, "the composition")
+    blocks = [own for own, count in zip(own_periods, counts) for _ in range(count)]
     if seed is not None:
-        blocks *= -(-RANDOM_PERIOD // len(blocks))
+        blocks *= math.ceil(_RANDOM_PERIOD / len(blocks))
         shuffled = np.random.default_rng(whole(seed, "the seed")).permutation(len(blocks))
         blocks = [blocks[index] for index in shuffled]
-    period = tuple(itertools.chain(*blocks))
-    parts = list(dict.fromkeys(period))
-    spaces = sorted({part.space for part in parts})
-    if len(spaces) > 2 or (len(spaces) == 2 and spaces[0] != 1):
-        listed = ", ".join(f"{part.name} is {part.space}D" for part in parts)
-        raise FractalError(f"cannot compose sets of different spaces: {listed}. Slice the higher.")
-    sequence = [parts.index(part) for part in period]
-    lattices = [part for part in parts if isinstance(part, Lattice)]
-    if len(spaces) == 1 and len(lattices) == len(parts):
-        result: Fractal = _of_lattices(lattices, sequence)
-    else:
-        result = Fractal(_of_graphs([_lifted(p._graph, spaces[-1]) for p in parts], sequence))
-    notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
-    return result._with(name="+".join(f.name for f in fractals), notes=notes, _period=period)
+    return tuple(itertools.chain(*blocks))
 
 
-def _advanced(state: State, sequence: list[int], target: int) -> State:
-    place, own = state
-    part = sequence[place]
-    return (place + 1) % len(sequence), (*own[:part], target, *own[part + 1 :])
+def _of_lattices(components: list[GeneratorSequence], turns: list[int]) -> GeneratorSequence:
+    generators = []
+
+    def descend(state: _State) -> list[_State]:
+        component, own_state = state.current(turns)
+        generators.append(components[component].generators[own_state])
+        return [state.advanced(turns, components[component].after(own_state))]
+
+    _, targets = explore(_State(0, (0,) * len(components)), descend, "the composition")
+    return GeneratorSequence(generators, restart=targets[-1][0])
 
 
-def _of_lattices(parts: list[Lattice], sequence: list[int]) -> Lattice:
-    def descend(state: State) -> list[State]:
-        part = sequence[state[0]]
-        return [_advanced(state, sequence, parts[part]._next(state[1][part]))]
+def _of_graphs(components: list[Graph], turns: list[int]) -> Graph:
+    """The product of the graphs, in which each state borrows the edges of one component."""
+    borrowed: list[tuple[Graph, slice]] = []
 
-    keys, targets = explore((0, (0,) * len(parts)), descend, "the composition")
-    generators = [parts[sequence[at]]._generators[own[sequence[at]]] for at, own in keys]
-    return Lattice(generators, targets[-1][0])
+    def descend(state: _State) -> list[_State]:
+        component, own_state = state.current(turns)
+        graph = components[component]
+        edges = graph.edges(own_state)
+        borrowed.append((graph, edges))
+        return [state.advanced(turns, target) for target in graph.targets[edges].tolist()]
 
-
-def _of_graphs(parts: list[Graph], sequence: list[int]) -> Graph:
-    chosen: list[tuple[Graph, slice]] = []
-
-    def descend(state: State) -> list[State]:
-        part = sequence[state[0]]
-        graph, edges = parts[part], parts[part].edges(state[1][part])
-        chosen.append((graph, edges))
-        return [_advanced(state, sequence, target) for target in graph.targets[edges].tolist()]
-
-    keys, targets = explore((0, (0,) * len(parts)), descend, "the composition")
-    limits.PIECES.check(sum(map(len, targets)), "the composition")
-    stated = [leaf for part in parts for leaf in part.leaves or [np.empty(0)]]
-    shared = stated[0].size > 0 and all(np.array_equal(leaf, stated[0]) for leaf in stated)
-    colors = None
-    if any(part.colors is not None for part in parts):
-        colors = np.concatenate(
-            [np.ones((len(g.maps[e]), 3)) if g.colors is None else g.colors[e] for g, e in chosen]
-        )
-    graph = Graph(
-        offsets([len(row) for row in targets]),
-        np.concatenate([graph.maps[edges] for graph, edges in chosen]),
-        np.array(list(itertools.chain(*targets))),
-        np.concatenate([graph.chances[edges] for graph, edges in chosen]),
-        leaves=[stated[0]] * len(keys) if shared else None,
-        colors=colors,
-        palette=any(part.palette for part in parts),
+    states, targets = explore(_State(0, (0,) * len(components)), descend, "the composition")
+    counts = [len(row) for row in targets]
+    limits.PIECES.check(sum(counts), "the composition")
+    leaf = _shared_leaf(components)
+    colors = [None if graph.colors is None else graph.colors[edges] for graph, edges in borrowed]
+    result = Graph(
+        first=offsets(counts),
+        maps=np.concatenate([graph.maps[edges] for graph, edges in borrowed]),
+        targets=np.array(list(itertools.chain(*targets))),
+        chances=np.concatenate([graph.chances[edges] for graph, edges in borrowed]),
+        leaves=None if leaf is None else [leaf] * len(states),
+        colors=stacked_colors(colors, counts),
+        palette=any(component.palette for component in components),
     )
-    bounds.ball(graph)
-    return graph
+    bounds.check_contracts(result)
+    return result
+
+
+def _shared_leaf(components: list[Graph]) -> Array | None:
+    """The leaf that every state of every component states, if there is one."""
+    leaves: list[Array] = []
+    for component in components:
+        if not component.leaves:
+            return None
+        leaves.extend(component.leaves)
+    return leaves[0] if all(np.array_equal(leaf, leaves[0]) for leaf in leaves) else None
 
 
 def _lifted(graph: Graph, space: int) -> Graph:
@@ -111,5 +146,6 @@ def _lifted(graph: Graph, space: int) -> Graph:
     if graph.space == space:
         return graph
     maps = affine.widened(graph.maps, space, np.abs(graph.maps[:, 0, 0]))
-    leaves = [np.pad(np.sort(leaf, 0), ((0, 0), (0, space - 1))) for leaf in bounds.leaves(graph)]
+    new_axes = ((0, 0), (0, space - 1))
+    leaves = [np.pad(np.sort(leaf, axis=0), new_axes) for leaf in bounds.leaves(graph)]
     return replace(graph, maps=maps, leaves=leaves, grid=None, exact=None)

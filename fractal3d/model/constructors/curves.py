@@ -11,6 +11,8 @@ from ..fractal import Fractal
 from ..numbers import numeric
 from .ifs import complex_maps, ifs
 
+_ROUNDING = 1e-15  # what is left of 0 in the cosine of a right angle
+
 
 def curve(angles: Any, *, lengths: Any = None, drawn: Any = None) -> Fractal:
     """Replace the segment from (0, 0) to (1, 0) by a chain of segments, again and again.
@@ -20,21 +22,22 @@ def curve(angles: Any, *, lengths: Any = None, drawn: Any = None) -> Fractal:
     false is a gap: Cantor's set is three angles of 0, drawn [1, 0, 1].
     """
     headings = np.radians(numeric(angles, "angles").astype(float))
-    sizes, shown = (
-        np.ones(headings.shape) if given is None else numeric(given, name)
-        for given, name in ((lengths, "lengths"), (drawn, "drawn"))
-    )
-    if headings.ndim != 1 or not sizes.shape == shown.shape == headings.shape:
+    lengths = np.ones(headings.shape) if lengths is None else numeric(lengths, "lengths")
+    drawn = np.ones(headings.shape, bool) if drawn is None else numeric(drawn, "drawn") != 0
+    if headings.ndim != 1 or not lengths.shape == drawn.shape == headings.shape:
         raise FractalError("angles, lengths and drawn are lists with one entry for each segment.")
-    if sizes.min() <= 0 or not shown.any():
+    if lengths.min() <= 0 or not drawn.any():
         raise FractalError("a curve's lengths are positive, and at least one segment is drawn.")
-    steps = sizes * np.exp(1j * headings)
-    if abs(steps.sum()) <= sizes[shown != 0].max() * (1 + 1e-9):
+
+    steps = lengths * np.exp(1j * headings)
+    longest = np.argmax(lengths * drawn)
+    if abs(steps.sum()) <= lengths[longest] * (1 + 1e-9):
         raise FractalError(
-            f"segment {np.argmax(sizes * (shown != 0)) + 1} is no shorter than the distance "
-            "between "
-            "the curve's ends, so it does not contract. Use flatter angles."
+            f"segment {longest + 1} is no shorter than the distance between the curve's ends, so "
+            "it does not contract. Use flatter angles."
         )
     steps /= steps.sum()
-    maps = complex_maps(list(zip(steps, np.cumsum(steps) - steps)))[shown != 0]
-    return ifs(np.where(np.abs(maps) < 1e-15, 0, maps), leaf=[[0, 0], [1, 0]]).named("curve")
+    starts = np.cumsum(steps) - steps
+    maps = complex_maps(list(zip(steps, starts)))[drawn]
+    maps = np.where(np.abs(maps) < _ROUNDING, 0, maps)
+    return ifs(maps, leaf=[[0, 0], [1, 0]]).named("curve")

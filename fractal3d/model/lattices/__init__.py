@@ -1,0 +1,1 @@
+"""The generators of a lattice, their Kronecker powers, and their slices."""
