@@ -38,6 +38,11 @@ def test_the_real_window_takes_a_slider_move_a_click_and_keys(screen, tmp_path):
         warmth = pixels[..., 0] - pixels[..., 2]
         return np.mean(warmth > 25), np.mean(warmth < -25)
 
+    def has_status():
+        """The line above the keys, which the window renews last."""
+        pixels = np.asarray(ImageGrab.grab(xdisplay=screen["DISPLAY"]), int)[695:725, :200]
+        return (pixels[..., 0] > pixels[..., 2] + 25).any()
+
     def do(actions):
         subprocess.run([program("xdotool"), *actions.split()], env=screen, check=True)
 
@@ -63,8 +68,9 @@ def test_the_real_window_takes_a_slider_move_a_click_and_keys(screen, tmp_path):
                     "word" in "".join(path.read_text() for path in tmp_path.glob("vicsek-1.toml"))
                 )
             )
+            until(has_status)
             do("key BackSpace")
-            until(lambda: shares()[1] < 0.001)
+            until(lambda: not has_status() and shares()[1] < 0.001)
             whole = shares()[0]
             do("key x")
             until(lambda: abs(shares()[0] - whole) > 0.1 * whole)
