@@ -12,67 +12,77 @@ import fractal3d as f3
 from .harness import COMMAND, Row, at_most, faster, process, seconds, under
 from .pictures import mandelbulber
 
+ZOOM_SECONDS = 10
+ZOOM_FRAMES = 300
+DRAG_FRAMES = 40
+EDITS = 8
+JPEG_START = b"\xff\xd8"
 
-def zoom(resolution: str, length: float, *more: object) -> tuple[float, float]:
-    options = ["--resolution", resolution, "--seconds", length, "--quality", "draft", *more]
+
+def zoom(resolution: str, *more: object) -> tuple[float, float]:
+    """The time of the whole process, and its peak memory in MB."""
+    options = ["--resolution", resolution, "--seconds", ZOOM_SECONDS, "--quality", "draft", *more]
     return process(*COMMAND, "film", "menger", *options, "-o", "f.mp4")
 
 
 def bench_zoom() -> Iterator[Row]:
-    yield faster(
-        "a frame of a 10 s zoom at 1920×1080, encoded",
-        zoom("1920x1080", 10)[0] / 300,
-        "Mandelbulber's still",
-        mandelbulber(),
-        30,
-    )
-    yield at_most("that zoom at 640×360, whole process", zoom("640x360", 10)[0], "real time", 10, 1)
-    short, long = (zoom("640x360", 10, "--fps", fps)[1] for fps in (10, 100))
-    yield at_most("memory at 1,000 frames", long, "at 100", short, 1.1, "MB")
+    large, _ = zoom("1920x1080")
+    work = "a frame of a 10 s zoom at 1920×1080, encoded"
+    yield faster(work, large / ZOOM_FRAMES, "Mandelbulber's still", mandelbulber(), 30)
+    small, _ = zoom("640x360")
+    yield at_most("that zoom at 640×360, whole process", small, "real time", ZOOM_SECONDS, 1)
+    _, short_memory = zoom("640x360", "--fps", 10)
+    _, long_memory = zoom("640x360", "--fps", 100)
+    yield at_most("memory at 1,000 frames", long_memory, "at 100", short_memory, 1.1, "MB")
+
+
+def orbit_on_cluster(workers: int) -> float:
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        silence_logs=50,
+    ) as cluster:
+        job = {"motion": "orbit", "scheduler": cluster.scheduler_address}
+        f3.film("menger", "f.mp4", seconds=4, resolution=(16, 16), **job)  # loads the kernels
+        return seconds(
+            lambda: f3.film("menger", "f.mp4", seconds=8, resolution=(320, 240), **job), repeats=1
+        )
 
 
 def bench_cluster() -> Iterator[Row]:
-    from distributed import LocalCluster
-
-    times = []
-    for workers in (1, 2):
-        with LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            silence_logs=50,
-        ) as cluster:
-            job = {
-                "motion": "orbit",
-                "seconds": 8,
-                "resolution": (320, 240),
-                "scheduler": cluster.scheduler_address,
-            }
-            f3.film("menger", "f.mp4", **job | {"seconds": 4, "resolution": (16, 16)})
-            times.append(seconds(lambda job=job: f3.film("menger", "f.mp4", **job), 1))
-    yield faster("a film on two one-thread workers", times[1], "one worker", times[0], 1.7)
+    one = orbit_on_cluster(1)
+    two = orbit_on_cluster(2)
+    yield faster("a film on two one-thread workers", two, "one worker", one, 1.7)
 
 
 def bench_studio() -> Iterator[Row]:
-    with subprocess.Popen(
-        [*COMMAND, "studio", "--no-browser"], stdout=subprocess.PIPE, text=True
-    ) as server:
+    command = [*COMMAND, "studio", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         port, token = re.search(r":(\d+)/\?token=(.*)", server.stdout.readline()).groups()
-        connection, turns = http.client.HTTPConnection("127.0.0.1", int(port)), itertools.count()
+        connection = http.client.HTTPConnection("127.0.0.1", int(port))
+        turns = itertools.count()
 
         def show(fractal: dict[str, object]) -> None:
             request = {"fractal": fractal, "width": 640, "height": 446, "azimuth": next(turns)}
             connection.request("POST", "/api/frame", json.dumps(request), {"X-Token": token})
-            assert connection.getresponse().read()[:2] == b"\xff\xd8"
+            assert connection.getresponse().read().startswith(JPEG_START)
+
+        def drag() -> None:
+            for _ in range(DRAG_FRAMES):
+                show({"source": "menger"})
 
         def edit() -> None:
-            cells = f3.load("menger").to_array()
-            cells.flat[next(turns) % 27] ^= 1
-            show({"generator": cells.tolist()})
+            for _ in range(EDITS):
+                cells = f3.load("menger").to_array()
+                cells.flat[next(turns) % cells.size] ^= 1
+                show({"generator": cells.tolist()})
 
-        drag = seconds(lambda: [show({"source": "menger"}) for _ in range(40)], 3) / 40
-        edited = seconds(lambda: [edit() for _ in range(8)], 1) / 8
+        each_frame = seconds(drag, repeats=3) / DRAG_FRAMES
+        each_edit = seconds(edit, repeats=1) / EDITS
         server.kill()
-    yield under("a frame of a drag in the studio, 640×446, over HTTP", 1000 * drag, 50, "ms")
-    yield under("an edit, until its frame arrives", 1000 * edited, 200, "ms")
+    yield under("a frame of a drag in the studio, 640×446, over HTTP", 1000 * each_frame, 50, "ms")
+    yield under("an edit, until its frame arrives", 1000 * each_edit, 200, "ms")

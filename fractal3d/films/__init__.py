@@ -1,1 +1,1 @@
-"""Films: camera paths, frames, encoding, and rendering on a cluster."""
+"""Films: the camera's motions, frames, encoding, and rendering on a cluster."""

@@ -5,20 +5,26 @@ from __future__ import annotations
 import pickle
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from .. import __version__, files, progress
 from ..errors import FractalError, missing_extra
-from .reel import Reel
+from .renderer import Advance, FilmRenderer
 
-_CONNECT_SECONDS, _WORKER_SECONDS, _POLL_SECONDS = 4, 60, 0.05
+_CONNECT_SECONDS = 4
+_WORKER_SECONDS = 60  # how long it waits for a first worker
+_POLL_SECONDS = 0.05
+_QUEUED_PER_THREAD = 2  # segments
+_RETRIES = 2
 
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
+    """Yield a Dask client."""
     try:
         from distributed import Client
     except ImportError:
@@ -37,74 +43,89 @@ def connected(address: str) -> Iterator[Any]:
 
 
 def render_segments(
-    client: Any, reel: Reel, segments: list[range], folder: Path, advance: Callable[[float], None]
+    client: Any, renderer: FilmRenderer, segments: list[range], folder: Path, advance: Advance
 ) -> None:
     address = client.scheduler.address
     try:
-        _render_segments(client, reel, segments, folder, advance)
+        _distribute(client, renderer, segments, folder, advance)
     except Exception as error:
         # Dask reports a lost scheduler in many ways, one of them a task that was cancelled.
-        if not _answers(client):
+        if not _scheduler_answers(client):
             raise FractalError(f"the scheduler at {address} is gone. Start it again.") from None
         if isinstance(error, OSError):
             raise FractalError(f"the link to the cluster broke: {error}.") from None
         raise
 
 
-def _answers(client: Any) -> bool:
+def _scheduler_answers(client: Any) -> bool:
     try:
-        _slots(client, _CONNECT_SECONDS)
+        _worker_threads(client, _CONNECT_SECONDS)
     except Exception:
         return False
     return True
 
 
-def _slots(client: Any, patience: float) -> int:
-    """The threads of all workers."""
-    return sum(client.nthreads(callback_timeout=patience).values())
+def _worker_threads(client: Any, timeout: float) -> int:
+    return sum(client.nthreads(callback_timeout=timeout).values())
 
 
-def _render_segments(
-    client: Any, reel: Reel, segments: list[range], folder: Path, advance: Callable[[float], None]
+def _distribute(
+    client: Any, renderer: FilmRenderer, segments: list[range], folder: Path, advance: Advance
 ) -> None:
     # A task and not scattered data, so that the scheduler can make it again if a worker dies.
-    shared = client.submit(_unpacked, pickle.dumps(reel), __version__)
-    waiting, running, idle = segments[::-1], dict[Any, range](), 0.0
+    remote_renderer = client.submit(_unpickle_on_worker, pickle.dumps(renderer), __version__)
+    waiting = deque(segments)
+    running: dict[Any, range] = {}  # by their futures
+    seconds_without_workers = 0.0
     while waiting or running:
-        slots = _slots(client, _WORKER_SECONDS)
-        if slots == 0:
+        threads = _worker_threads(client, _WORKER_SECONDS)
+        if threads:
+            seconds_without_workers = 0.0
+        else:
             progress.remark("Waiting for a worker to join the cluster.")
-        if (idle := 0 if slots else idle + _POLL_SECONDS) > _WORKER_SECONDS:
+            seconds_without_workers += _POLL_SECONDS
+        if seconds_without_workers > _WORKER_SECONDS:
             raise FractalError("the cluster has no workers. Start some with `dask worker ADDRESS`.")
-        while waiting and len(running) <= 2 * slots:
-            frames = waiting.pop()
-            running[client.submit(_segment_files, shared, frames, retries=2, pure=False)] = frames
+        while waiting and len(running) <= _QUEUED_PER_THREAD * threads:
+            frames = waiting.popleft()
+            future = client.submit(
+                _render_on_worker, remote_renderer, frames, retries=_RETRIES, pure=False
+            )
+            running[future] = frames
         time.sleep(_POLL_SECONDS)
         for future in [future for future in running if future.done()]:
             frames = running.pop(future)
-            try:
-                made = future.result()
-            except FractalError:
-                raise
-            except Exception as error:
-                raise FractalError(
-                    f"the cluster failed at frame {frames.start + 1}: {error!r}"
-                ) from None
-            for name in sorted(made, key=lambda name: name == reel.segment_name(frames)):
-                with files.replacing(folder / Path(name).name) as partial:
-                    partial.write_bytes(made[name])
+            _save(_files_from(future, frames), folder, last=renderer.segment_name(frames))
             advance(len(frames))
 
 
-def _unpacked(reel: bytes, version: str) -> Any:
+def _files_from(future: Any, frames: range) -> dict[str, bytes]:
+    try:
+        contents: dict[str, bytes] = future.result()
+    except FractalError:
+        raise
+    except Exception as error:
+        raise FractalError(f"the cluster failed at frame {frames.start + 1}: {error!r}") from None
+    return contents
+
+
+def _save(contents: dict[str, bytes], folder: Path, last: str) -> None:
+    """The file named `last` says that its segment is whole, so it is written after the others."""
+    for name in sorted(contents, key=lambda name: name == last):
+        with files.replacing(folder / Path(name).name) as partial:
+            partial.write_bytes(contents[name])
+
+
+def _unpickle_on_worker(pickled: bytes, version: str) -> Any:
     if version != __version__:
         raise FractalError(
             f"a worker has fractal3d {__version__}, and this is {version}. Make them equal."
         )
-    return pickle.loads(reel)
+    return pickle.loads(pickled)
 
 
-def _segment_files(reel: Reel, frames: range) -> dict[str, bytes]:
+def _render_on_worker(renderer: FilmRenderer, frames: range) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory(prefix="fractal3d-") as name:
-        reel.render_segment(frames, Path(name), 1, lambda _: None)
-        return {file.name: file.read_bytes() for file in Path(name).iterdir()}
+        folder = Path(name)
+        renderer.render_segment(frames, folder, threads=1)
+        return {file.name: file.read_bytes() for file in folder.iterdir()}

@@ -1,80 +1,37 @@
-"""ffmpeg: frames into segments, segments into a film, and float images."""
+"""Encoding frames as segments, and joining segments into a video."""
 
 from __future__ import annotations
 
-import subprocess
-import tempfile
 from collections.abc import Iterable
-from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
-from .. import companions
-from ..errors import FractalError
 from ..model.numbers import Array
+from . import ffmpeg
 
 SEGMENT_SUFFIXES = {".mp4": ".mp4", ".webm": ".webm", ".gif": ".mkv"}
 SEGMENT_FORMAT = 2  # raise it when segments can no longer be joined with older ones
 MOST_GIF_FPS = 50  # delays are in hundredths of a second, and browsers stretch one under two to ten
-_LEVELS = ("small", "medium", "high", "master")
-# Converted to BT.709 and tagged so: left alone, ffmpeg converts to BT.601 and players guess 709.
-_BT709 = (
-    "scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_int,format={},"
-    "setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709:range=tv"
-)
+
+_ENCODER_THREADS = 2  # fixed, because the number changes the encoder's output
+_LARGEST_RATE_DENOMINATOR = 1001  # as in NTSC's 30000/1001
+_SEGMENT_LIST = "list.txt"
+_PALETTE = "palette.png"
 
 
-def ffmpeg(arguments: list[str], data: Iterable[Array] = (), folder: Path | None = None) -> None:
-    from imageio_ffmpeg import get_ffmpeg_exe
-
-    with tempfile.TemporaryFile() as log:
-        try:
-            command = [
-                get_ffmpeg_exe(),
-                "-hide_banner",
-                "-loglevel",
-                "error",
-                "-xerror",
-                "-y",
-                *arguments,
-            ]
-            process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=folder
-            )
-        except (OSError, RuntimeError) as error:
-            raise FractalError(f"the encoder, ffmpeg, cannot be started: {error}") from None
-        assert process.stdin is not None
-        try:
-            for array in data:
-                try:
-                    process.stdin.write(np.ascontiguousarray(array).data)
-                except OSError:  # the encoder has gone; its log says why
-                    break
-        except BaseException:
-            process.kill()
-            raise
-        finally:
-            with suppress(OSError):
-                process.stdin.close()
-            process.wait()
-        if process.returncode:
-            log.seek(0)
-            reason = (
-                log.read()[-1500:].decode(errors="replace").strip()
-                or f"status {process.returncode}"
-            )
-            raise FractalError(f"the encoder failed: {reason}")
+class _Compression(NamedTuple):
+    h264_crf: int
+    vp9_crf: int
+    gif_colors: int
 
 
-def _file(path: Path) -> str:
-    """A name that ffmpeg cannot take for an option or a protocol."""
-    return f"file:{path.absolute()}"
-
-
-def _rate(fps: float) -> str:
-    return str(Fraction(fps).limit_denominator(1001))
+_COMPRESSIONS = {
+    "small": _Compression(h264_crf=29, vp9_crf=44, gif_colors=48),
+    "medium": _Compression(h264_crf=24, vp9_crf=36, gif_colors=96),
+    "high": _Compression(h264_crf=19, vp9_crf=28, gif_colors=192),
+    "master": _Compression(h264_crf=10, vp9_crf=14, gif_colors=256),
+}
 
 
 def encode_segment(
@@ -85,103 +42,72 @@ def encode_segment(
     fps: float,
     compression: str,
 ) -> None:
-    level = _LEVELS.index(compression)
-    source = [
-        "-f",
-        "rawvideo",
-        "-pix_fmt",
-        "rgba" if alpha else "rgb24",
-        "-s",
-        f"{size[0]}x{size[1]}",
+    rate = Fraction(fps).limit_denominator(_LARGEST_RATE_DENOMINATOR)
+    source = ffmpeg.raw_frames(_rgb_format(alpha), *size) | {"framerate": rate}
+    codec = _codec(path.suffix, alpha, _COMPRESSIONS[compression])
+    ffmpeg.run({ffmpeg.PIPE: source}, path, {**codec, "threads": _ENCODER_THREADS}, piped=frames)
+
+
+def _rgb_format(alpha: bool) -> str:
+    return "rgba" if alpha else "rgb24"
+
+
+def _codec(suffix: str, alpha: bool, compression: _Compression) -> ffmpeg.Flags:
+    if suffix == ".mp4":
+        return {
+            "vf": _to_bt709("yuv420p"),
+            "c:v": "libx264",
+            "preset": "veryfast",
+            "crf": compression.h264_crf,
+            "x264-params": "stitchable=1",
+        }
+    if suffix == ".webm":
+        return {
+            "vf": _to_bt709("yuva420p" if alpha else "yuv420p"),
+            "c:v": "libvpx-vp9",
+            "b:v": 0,
+            "crf": compression.vp9_crf,
+            "cpu-used": 5,
+            "row-mt": 1,
+        }
+    # Each PNG describes itself, so segments from different versions of ffmpeg can be joined.
+    return {"c:v": "png", "pix_fmt": _rgb_format(alpha), "compression_level": 1}
+
+
+def _to_bt709(pixel_format: str) -> str:
+    """Filters that convert and tag. Left alone, ffmpeg converts to BT.601 and players guess 709."""
+    filters = [
+        "scale=out_color_matrix=bt709:out_range=tv:flags=accurate_rnd+full_chroma_int",
+        f"format={pixel_format}",
+        "setparams=colorspace=bt709:color_primaries=bt709:color_trc=bt709:range=tv",
     ]
-    options = {
-        ".mp4": f"-vf {_BT709.format('yuv420p')} -c:v libx264 -preset veryfast "
-        f"-crf {(29, 24, 19, 10)[level]} -x264-params stitchable=1",
-        ".webm": f"-vf {_BT709.format('yuva420p' if alpha else 'yuv420p')} -c:v libvpx-vp9 "
-        f"-b:v 0 -crf {(44, 36, 28, 14)[level]} -cpu-used 5 -row-mt 1",
-        # Each PNG describes itself, so segments from different versions of ffmpeg can be joined.
-        ".mkv": f"-c:v png -pix_fmt {'rgba' if alpha else 'rgb24'} -compression_level 1",
-    }
-    codec = options[path.suffix].split()
-    # The thread count is fixed because it changes the encoder's output.
-    ffmpeg(
-        [*source, "-framerate", _rate(fps), "-i", "-", *codec, "-threads", "2", _file(path)], frames
-    )
+    return ",".join(filters)
 
 
 def join_segments(
-    segments: list[tuple[Path, int]], target: Path, fps: float, compression: str
+    folder: Path, frame_counts: dict[str, int], target: Path, fps: float, compression: str
 ) -> None:
-    """`segments` are files in one folder, each with its number of frames."""
-    folder = segments[0][0].parent
-    lines = (f"file {path.name}\nduration {count / fps:.6f}\n" for path, count in segments)
-    (folder / "list.txt").write_text("".join(lines), encoding="ascii")
-    source = ["-f", "concat", "-i", "list.txt"]
-    if target.suffix.lower() != ".gif":
-        fast_start = ["-movflags", "+faststart"] * (target.suffix.lower() == ".mp4")
-        ffmpeg([*source, "-c", "copy", *fast_start, _file(target)], folder=folder)
+    """`frame_counts` has the segments in their order, by the names of their files in `folder`."""
+    lines = [f"file {name}\nduration {count / fps:.6f}\n" for name, count in frame_counts.items()]
+    (folder / _SEGMENT_LIST).write_text("".join(lines), encoding="ascii")
+    segments = {_SEGMENT_LIST: {"f": "concat"}}
+    suffix = target.suffix.lower()
+    if suffix == ".gif":
+        _make_gif(folder, segments, target, _COMPRESSIONS[compression].gif_colors)
         return
-    # Two passes, so that the frames need not wait in memory for the palette.
-    colors = (48, 96, 192, 256)[_LEVELS.index(compression)]
-    ffmpeg(
-        [*source, "-vf", f"palettegen=max_colors={colors}", "-update", "1", "palette.png"],
-        folder=folder,
-    )
-    paint = [
-        "-lavfi",
-        "paletteuse=dither=bayer:bayer_scale=5",
-        "-fps_mode",
-        "passthrough",
-        "-loop",
-        "0",
-    ]
-    ffmpeg([*source, "-i", "palette.png", *paint, _file(target)], folder=folder)
+    flags = {"c": "copy"}
+    if suffix == ".mp4":
+        flags["movflags"] = "+faststart"
+    ffmpeg.run(segments, target, flags, folder=folder)
 
 
-def write_exr(image: Array, path: Path) -> None:
-    """A float image, (height, width) or (height, width, 3), as OpenEXR."""
-    channels = np.broadcast_to(np.atleast_3d(image), (*image.shape[:2], 3))
-    planes = np.moveaxis(channels, 2, 0)[[1, 2, 0]].astype("<f4")
-    source = [
-        "-f",
-        "rawvideo",
-        "-pix_fmt",
-        "gbrpf32le",
-        "-s",
-        f"{image.shape[1]}x{image.shape[0]}",
-        "-i",
-        "-",
-    ]
-    ffmpeg(
-        [
-            *source,
-            "-c:v",
-            "exr",
-            "-compression",
-            "zip16",
-            "-format",
-            "float",
-            "-f",
-            "image2",
-            "-update",
-            "1",
-            _file(path),
-        ],
-        [planes],
-    )
-    path.write_bytes(_marked_exr(path.read_bytes()))
-
-
-def _marked_exr(data: bytes) -> bytes:
-    """With the attribute "software", which ffmpeg cannot write. The table of offsets moves too."""
-    mark = companions.MARK.encode()
-    attribute = b"software\0string\0" + len(mark).to_bytes(4, "little") + mark
-    end = start = 8  # after the magic number and the version
-    while data[end]:  # an attribute is a name, a type, a size and a value
-        size_at = data.index(0, data.index(0, end) + 1) + 1
-        end = size_at + 4 + int.from_bytes(data[size_at : size_at + 4], "little")
-    table = end + 1
-    first_block = int.from_bytes(data[table : table + 8], "little")
-    offsets = np.frombuffer(data[table:first_block], "<i8") + len(attribute)
-    header = data[:start] + attribute + data[start:table]
-    return b"".join([header, offsets.astype("<i8").tobytes(), data[first_block:]])
+def _make_gif(folder: Path, segments: dict[str, dict[str, str]], target: Path, colors: int) -> None:
+    """In two passes, so that the frames need not wait in memory for the palette."""
+    choosing = {"vf": f"palettegen=max_colors={colors}", "update": 1}
+    ffmpeg.run(segments, folder / _PALETTE, choosing, folder=folder)
+    painting = {
+        "lavfi": "paletteuse=dither=bayer:bayer_scale=5",
+        "fps_mode": "passthrough",
+        "loop": 0,
+    }
+    ffmpeg.run({**segments, _PALETTE: {}}, target, painting, folder=folder)

@@ -7,7 +7,7 @@ import tempfile
 import time
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from pathlib import Path as File
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,17 @@ from .. import files, progress
 from ..errors import FractalError
 from ..model.numbers import Array
 from ..pictures.picture import save_pixels
-from . import cluster, encoding, extras
+from . import cluster, encoding
+from .camera_gltf import camera_gltf
+from .contact_sheet import contact_sheet
 from .names import FilmFiles
-from .reel import SEGMENT, Reel
-from .segments import claimed_folder
+from .renderer import FilmRenderer
+from .segments import claimed_folder, in_segments
+
+# A dry run renders a few short runs of frames, spread over the film.
+_SAMPLE_RUNS = 3
+_SHORTEST_SAMPLE_RUN = 4
+_WARM_UP_SIZE = (16, 16)
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,7 @@ class Film:
 class FilmPlan:
     """A film that has passed every check, and waits to be made."""
 
-    reel: Reel
+    renderer: FilmRenderer
     names: FilmFiles
     fingerprint: str  # equal for two films only if every frame is
     stated_frames: tuple[int, int] | None  # as the user gave them
@@ -53,78 +60,86 @@ class FilmPlan:
 
 
 def make_film(plan: FilmPlan) -> Film:
-    reel = plan.reel
+    renderer = plan.renderer
     names = plan.names
-    film = Film(len(names.frames), reel.size, word=reel.path.word, levels=reel.path.levels)
+    motion = renderer.motion
+    film = Film(len(names.frames), renderer.size, word=motion.word, levels=motion.levels)
     if plan.dry_run:
-        return _estimated(film, reel, names.frames, plan.threads)
+        seconds, size = _estimate(renderer, names.frames, plan.threads)
+        return replace(film, estimated_seconds=round(seconds, 1), estimated_bytes=round(size))
+    written = _write_frames(plan)
+    names.warn_of_leftovers()
+    if names.with_sheet:
+        save_pixels(contact_sheet(renderer, names.frames, plan.threads), names.sheet)
+        written.append(names.sheet)
+    if plan.model_extent is not None:
+        files.write_text(names.camera, camera_gltf(renderer, names.frames, plan.model_extent))
+        written.append(names.camera)
+    return replace(film, files=[str(file) for file in written])
+
+
+def _write_frames(plan: FilmPlan) -> list[Path]:
+    """The video and the numbered images."""
+    names = plan.names
+    segments = in_segments(names.frames)
+    written = []
     with (
         cluster.connected(plan.scheduler) if plan.scheduler else nullcontext() as client,
         claimed_folder(names.target, plan.fingerprint, plan.stated_frames) as folder,
     ):
-        written = _shoot(names, folder, client, plan.threads)
-    names.warn_of_leftovers()
-    if names.with_sheet:
-        written.append(names.sheet)
-        save_pixels(extras.contact_sheet(reel, names.frames, plan.threads), names.sheet)
-    if plan.model_extent is not None:
-        written.append(names.camera)
-        files.write_text(names.camera, extras.camera_gltf(reel, names.frames, plan.model_extent))
-    return replace(film, files=[str(file) for file in written])
+        try:
+            _render_missing(plan, segments, folder, client)
+            if plan.renderer.is_video:
+                _join(plan.renderer, segments, folder, names.target)
+                written.append(names.target)
+        except FractalError as error:
+            raise type(error)(
+                f"{error}\nThe finished segments are kept in {folder}; the same command resumes."
+            ) from None
+        return written + _move_images_out(names, folder)
 
 
-def _shoot(names: FilmFiles, folder: File, client: Any, threads: int) -> list[File]:
-    target = names.target
-    reel = names.reel
-    frames = names.frames
-    segments = [frames[start : start + SEGMENT] for start in range(0, len(frames), SEGMENT)]
-    missing = [
-        segment for segment in segments if not (folder / reel.segment_name(segment)).exists()
-    ]
-    if len(missing) < len(segments):
-        progress.remark(
-            f"Resuming: {len(segments) - len(missing)} of {len(segments)} segments are finished."
-        )
+def _render_missing(plan: FilmPlan, segments: list[range], folder: Path, client: Any) -> None:
+    """On the cluster of a Dask client, or with None here."""
+    renderer = plan.renderer
+    missing = [one for one in segments if not (folder / renderer.segment_name(one)).exists()]
+    finished = len(segments) - len(missing)
+    if finished:
+        progress.remark(f"Resuming: {finished} of {len(segments)} segments are finished.")
     advance = progress.task("filming", sum(map(len, missing)))
-    written = []
-    try:
-        if client is not None:
-            cluster.render_segments(client, reel, missing, folder, advance)
-        for segment in missing if client is None else ():
-            reel.render_segment(segment, folder, threads, advance)
-        if reel.suffix != ".png":
-            with files.replacing(target) as partial:
-                parts = [
-                    (folder / reel.segment_name(segment), len(segment)) for segment in segments
-                ]
-                encoding.join_segments(parts, partial, reel.fps, reel.compression)
-            written.append(target)
-    except FractalError as error:
-        raise type(error)(
-            f"{error}\nThe finished segments are kept in {folder}; the same command resumes."
-        ) from None
-    with files.os_errors(target):
-        for ending in names.image_endings():
-            written.append(names.beside(ending))
+    if client is None:
+        for segment in missing:
+            renderer.render_segment(segment, folder, plan.threads, advance)
+    else:
+        cluster.render_segments(client, renderer, missing, folder, advance)
+
+
+def _join(renderer: FilmRenderer, segments: list[range], folder: Path, target: Path) -> None:
+    frame_counts = {renderer.segment_name(segment): len(segment) for segment in segments}
+    with files.replacing(target) as partial:
+        encoding.join_segments(folder, frame_counts, partial, renderer.fps, renderer.compression)
+
+
+def _move_images_out(names: FilmFiles, folder: Path) -> list[Path]:
+    endings = names.image_endings()
+    with files.os_errors(names.target):
+        for ending in endings:
             if (folder / ending).exists():  # an interrupted run may have moved it already
-                os.replace(folder / ending, written[-1])
-    return written
+                os.replace(folder / ending, names.beside(ending))
+    return [names.beside(ending) for ending in endings]
 
 
-def _estimated(film: Film, reel: Reel, frames: range, threads: int) -> Film:
-    """Render and encode a few short runs of frames, spread over the film."""
-    replace(reel, size=(16, 16)).frame(frames[0])  # so that compiling is not timed
-    length = min(len(frames), max(4, threads))
-    starts = np.unique(np.linspace(0, len(frames) - length, 3).astype(int))
+def _estimate(renderer: FilmRenderer, frames: range, threads: int) -> tuple[float, float]:
+    """The seconds and the bytes that the film will take."""
+    replace(renderer, size=_WARM_UP_SIZE).frame(frames[0])  # so that compiling is not timed
+    length = min(len(frames), max(_SHORTEST_SAMPLE_RUN, threads))
+    starts = np.unique(np.linspace(0, len(frames) - length, _SAMPLE_RUNS).astype(int))
     with tempfile.TemporaryDirectory(prefix="fractal3d-") as name:
+        folder = Path(name)
         began = time.perf_counter()
         for start in starts:
-            reel.render_segment(frames[start : start + length], File(name), threads, lambda _: None)
-        seconds, size = (
-            time.perf_counter() - began,
-            sum(file.stat().st_size for file in File(name).iterdir()),
-        )
-    share = len(frames) / (len(starts) * length)
-    return replace(
-        film, estimated_seconds=round(seconds * share, 1), estimated_bytes=round(size * share)
-    )
+            renderer.render_segment(frames[start : start + length], folder, threads)
+        seconds = time.perf_counter() - began
+        size = sum(file.stat().st_size for file in folder.iterdir())
+    factor = len(frames) / (len(starts) * length)
+    return seconds * factor, size * factor

@@ -1,4 +1,4 @@
-"""The files that a film writes besides its video, and those that an earlier film has left."""
+"""The files that a film writes, and those that an earlier film has left."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from pathlib import Path
 
 from .. import companions, files
 from ..errors import warn
-from .reel import Reel
+from .renderer import FilmRenderer, FrameImage
 
 
 @dataclass(frozen=True)
 class FilmFiles:
     target: Path
-    reel: Reel
+    renderer: FilmRenderer
     frames: range
     with_sheet: bool
 
@@ -31,39 +31,53 @@ class FilmFiles:
         return self.beside("-camera.gltf")
 
     @property
-    def kinds(self) -> list[str]:
-        """Of the numbered images."""
-        return [""] * (self.reel.suffix == ".png") + ["-depth", "-normal"] * self.reel.passes
+    def _frame_images(self) -> list[FrameImage]:
+        pictures = [] if self.renderer.is_video else [FrameImage.PICTURE]
+        passes = [FrameImage.DEPTH, FrameImage.NORMALS] if self.renderer.passes else []
+        return pictures + passes
 
     def image_endings(self) -> list[str]:
-        return [self.reel.frame_name(kind, index) for kind in self.kinds for index in self.frames]
+        return [
+            self.renderer.image_ending(image, index)
+            for image in self._frame_images
+            for index in self.frames
+        ]
 
     def companions(self) -> list[Path]:
-        others = [self.sheet] * self.with_sheet + [self.camera] * self.reel.passes
-        return [*map(self.beside, self.image_endings()), *others]
+        """All files but the video, which alone has the name that the user gave."""
+        paths = [self.beside(ending) for ending in self.image_endings()]
+        if self.with_sheet:
+            paths.append(self.sheet)
+        if self.renderer.passes:
+            paths.append(self.camera)
+        return paths
 
     def check(self) -> None:
         companions.check(self.companions())
 
     def warn_of_leftovers(self) -> None:
         """A program that reads the numbered images in turn would take them for part of the film."""
+        if not self._frame_images:
+            return
         with files.os_errors(self.target):
-            names = sorted(os.listdir(self.target.parent)) if self.kinds else []
-        for kind in self.kinds:
-            suffix = Path(self.reel.frame_name(kind, 0)).suffix
-            numbered = re.compile(re.escape(self.target.stem + kind) + r"-(\d{4,9})" + suffix)
-            left = [
-                name
-                for name in names
-                if (found := numbered.fullmatch(name)) and not self._has(name, kind, int(found[1]))
-            ]
+            names = sorted(os.listdir(self.target.parent))
+        for image in self._frame_images:
+            left = self._leftovers(image, names)
             if left:
                 span = left[0] if len(left) == 1 else f"{left[0]} to {left[-1]}"
                 warn(
-                    f"this film has {self.reel.count:,} frames, and {len(left):,} more are left "
-                    f"from an earlier one: {span}. Delete them before you join the frames."
+                    f"this film has {self.renderer.count:,} frames, and {len(left):,} more are "
+                    f"left from an earlier one: {span}. Delete them before you join the frames."
                 )
 
-    def _has(self, name: str, kind: str, number: int) -> bool:
-        own = self.target.stem + self.reel.frame_name(kind, number - 1)
-        return 1 <= number <= self.reel.count and name == own
+    def _leftovers(self, image: FrameImage, names: list[str]) -> list[str]:
+        """The names that are numbered as such images are, but belong to no frame of the film."""
+        stem = self.target.stem
+        numbered = re.compile(re.escape(stem + image.label) + r"-(\d{4,9})" + image.suffix)
+        left = []
+        for found in filter(None, map(numbered.fullmatch, names)):
+            index = int(found[1]) - 1
+            own_name = stem + self.renderer.image_ending(image, index)
+            if index not in range(self.renderer.count) or found[0] != own_name:
+                left.append(found[0])
+        return left

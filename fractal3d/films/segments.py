@@ -8,12 +8,47 @@ import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from .. import files
 from ..errors import FractalError
 
+_SEGMENT_FRAMES = 30
 _LOCK = "lock"
-_AFTER_THE_PREFIX = re.compile(r"([0-9a-f]{16})(?:-(\d+)-(\d+))?")
+_RUN_NAME = re.compile(r"(?P<fingerprint>[0-9a-f]{16})(?:-(?P<first>\d+)-(?P<last>\d+))?")
+
+
+class _Run(NamedTuple):
+    """What a run makes, as the end of its folder's name says it."""
+
+    fingerprint: str
+    frames: tuple[int, int] | None  # the first and the last, if the user stated them
+
+    @classmethod
+    def named(cls, name: str) -> _Run | None:
+        found = _RUN_NAME.fullmatch(name)
+        if found is None:
+            return None
+        frames = (int(found["first"]), int(found["last"])) if found["first"] else None
+        return cls(found["fingerprint"], frames)
+
+    @property
+    def name(self) -> str:
+        if self.frames is None:
+            return self.fingerprint
+        first, last = self.frames
+        return f"{self.fingerprint}-{first}-{last}"
+
+    def shares_no_frame_with(self, other: _Run) -> bool:
+        if self.frames is None or other.frames is None:
+            return False
+        first, last = self.frames
+        other_first, other_last = other.frames
+        return last < other_first or other_last < first
+
+
+def in_segments(frames: range) -> list[range]:
+    return [frames[at : at + _SEGMENT_FRAMES] for at in range(0, len(frames), _SEGMENT_FRAMES)]
 
 
 @contextmanager
@@ -25,30 +60,38 @@ def claimed_folder(
     Segments of any other scene that was to have this name are cleared. Only runs that write
     different PNG frames of one scene may go on at the same time.
     """
-    prefix = f".{files.short_name(target)}.segments-"
-    folder = target.with_name(prefix + fingerprint + ("-{}-{}".format(*frames) if frames else ""))
+    run = _Run(fingerprint, frames)
+    folder = target.with_name(_prefix(target) + run.name)
     with ExitStack() as held:
         with files.os_errors(target):
             folder.mkdir(exist_ok=True)
             held.enter_context(_locked(folder, target))
             held.callback(_remove_if_unused, folder)
-            for other in target.parent.glob(glob.escape(prefix) + "*"):
-                name = _AFTER_THE_PREFIX.fullmatch(other.name.removeprefix(prefix))
-                if name is None or other == folder:
-                    continue
-                same_scene = name[1] == fingerprint
-                if same_scene and target.suffix.lower() == ".png" and _are_apart(frames, name):
-                    continue
-                with _locked(other, target):
-                    if not same_scene:
-                        shutil.rmtree(other, ignore_errors=True)
+            _displace_other_runs(target, run)
         yield folder
         shutil.rmtree(folder, ignore_errors=True)
     _remove_if_unused(folder)  # Windows removes no lock file while it is held
 
 
-def _are_apart(frames: tuple[int, int] | None, name: re.Match[str]) -> bool:
-    return bool(frames and name[2] and (frames[1] < int(name[2]) or int(name[3]) < frames[0]))
+def _prefix(target: Path) -> str:
+    return f".{files.short_name(target)}.segments-"
+
+
+def _displace_other_runs(target: Path, run: _Run) -> None:
+    """Raises if one that is in the way is still going on."""
+    prefix = _prefix(target)
+    writes_pictures = target.suffix.lower() == ".png"
+    for folder in target.parent.glob(glob.escape(prefix) + "*"):
+        name = folder.name.removeprefix(prefix)
+        other = _Run.named(name)
+        if other is None or name == run.name:
+            continue
+        is_same_scene = other.fingerprint == run.fingerprint
+        if is_same_scene and writes_pictures and run.shares_no_frame_with(other):
+            continue
+        with _locked(folder, target):
+            if not is_same_scene:
+                shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager

@@ -11,11 +11,13 @@ from ..errors import FractalError, warn
 from ..films import encoding
 from ..films.film import FilmPlan, make_film
 from ..films.names import FilmFiles
-from ..films.reel import Reel
+from ..films.renderer import FilmRenderer
 from ..geometry.interface import Geometry
 from ..geometry.kinds import geometry_of
+from ..model.numbers import Array
 from ..options import FilmOptions
 from ..pictures.plan import check_resolution
+from ..pictures.shot import Shot
 from ..sources.loading import Loader
 from .common import Job
 from .motions import Format, plan_motion
@@ -37,7 +39,7 @@ _OPTIONS_THAT_CHANGE_NO_FRAME = ("threads", "scheduler", "sheet", "no_limits", "
 
 def checked_job(source: Any, output: files.PathLike, options: FilmOptions) -> Job:
     plan = plan_film(Loader().load(source, options), output, options)
-    video = [] if plan.reel.suffix == ".png" else [plan.names.target]
+    video = [plan.names.target] if plan.renderer.is_video else []
     written = [] if plan.dry_run else [*video, *plan.names.companions()]
     return Job(written, lambda: make_film(plan))
 
@@ -59,8 +61,8 @@ def plan_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
     opening = motion.at(0)[0].shot
     if options.passes and not opening.has_depth:
         raise FractalError("a flat film has no depth or normals. Drop --passes.")
-    reel = Reel(
-        path=motion,
+    renderer = FilmRenderer(
+        motion=motion,
         count=count,
         size=_preview_size(width, height) if options.preview else (width, height),
         quality="draft" if options.preview else options.quality,
@@ -71,21 +73,16 @@ def plan_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
         alpha=options.transparent,
         passes=options.passes,
     )
-    names = FilmFiles(target, reel, frames, options.sheet)
+    names = FilmFiles(target, renderer, frames, options.sheet)
     if not options.dry_run:
-        _check_disk(reel, len(frames), target)
+        _check_disk(renderer, len(frames), target)
         names.check()
-
-    model_extent = None
-    if options.passes:
-        is_solid = geometry.space == 3
-        model_extent = geometry.scenery(options.order).extent if is_solid else opening.extent
     return FilmPlan(
-        reel=reel,
+        renderer=renderer,
         names=names,
         fingerprint=_fingerprint(geometry, options),
         stated_frames=options.frames,
-        model_extent=model_extent,
+        model_extent=_model_extent(geometry, options.order, opening) if options.passes else None,
         threads=options.workers,
         scheduler=options.scheduler,
         dry_run=options.dry_run,
@@ -145,10 +142,17 @@ def _preview_size(width: int, height: int) -> tuple[int, int]:
     return _PREVIEW_WIDTH, 2 * max(1, round(_PREVIEW_WIDTH * height / width / 2))
 
 
-def _check_disk(reel: Reel, frames: int, target: Path) -> None:
-    per_pixel = _DISK_PER_PIXEL[reel.suffix] + (_DISK_PER_PIXEL_OF_PASSES if reel.passes else 0)
-    width, height = reel.size
+def _check_disk(renderer: FilmRenderer, frames: int, target: Path) -> None:
+    per_pixel = _DISK_PER_PIXEL[renderer.suffix]
+    if renderer.passes:
+        per_pixel += _DISK_PER_PIXEL_OF_PASSES
+    width, height = renderer.size
     limits.check_disk(width * height * per_pixel * frames, target)
+
+
+def _model_extent(geometry: Geometry, order: int | None, opening: Shot) -> Array:
+    """A flat set has a thickness only in its shots."""
+    return geometry.scenery(order).extent if geometry.space == 3 else opening.extent
 
 
 def _fingerprint(geometry: Geometry, options: FilmOptions) -> str:

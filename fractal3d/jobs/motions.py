@@ -9,18 +9,23 @@ from typing import NamedTuple
 from ..camera import Camera, camera_table, is_stated
 from ..errors import FractalError, located, warn
 from ..films.motions import grow, sweep
-from ..films.motions.flight import Flight, FlightPlan
+from ..films.motions.flight.motion import Flight
+from ..films.motions.flight.path import FlightPlan
+from ..films.motions.flight.planning import plan_flight
 from ..films.motions.keyframes import Key, Keyframes
 from ..films.motions.motion import Motion
 from ..films.motions.orbit import Orbit
 from ..films.motions.slides import Slides
-from ..films.motions.zoom import Zoom, ZoomPlan
+from ..films.motions.zoom.motion import FlatZoom, SolidZoom
+from ..films.motions.zoom.path import ZoomPlan
+from ..films.motions.zoom.planning import FlatZoomPlanner, SolidZoomPlanner
 from ..geometry.graphs import GraphGeometry, ViewScenery
 from ..geometry.interface import Geometry
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
 from ..options import FilmOptions
 from ..pictures.compose import compose_shot
+from ..pictures.flat.shot import compose_flat_shot
 from ..pictures.plan import ShotPlan
 from ..pictures.trace.shot import compose_solid_shot
 from ..zoom.view import View
@@ -66,9 +71,12 @@ def _zoom(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
         loop=options.loop,
         seed=options.seed,
         seconds=form.seconds,
-        aspect=form.aspect,
     )
-    return Zoom(fractal._graph, compose_shot(whole, shots, form.aspect), plan)
+    if shots.flat:
+        flat = compose_flat_shot(whole.flat_view(), shots, form.aspect)
+        return FlatZoom(flat, FlatZoomPlanner(fractal._graph, flat, form.aspect).path(plan))
+    solid = compose_solid_shot(whole, shots, form.aspect)
+    return SolidZoom(solid, SolidZoomPlanner(fractal._graph, solid).path(plan))
 
 
 def _flight(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
@@ -94,9 +102,8 @@ def _flight(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
         levels=0 if options.levels is None and options.order is not None else options.levels,
         seed=options.seed,
         seconds=form.seconds,
-        fov=fov,
     )
-    return Flight(fractal.name, whole.view, opening, plan)
+    return Flight(opening, plan_flight(fractal.name, whole.view, opening.up, plan), fov)
 
 
 def _descent(fractal: Fractal, options: FilmOptions, motion: str) -> tuple[ViewScenery, ShotPlan]:

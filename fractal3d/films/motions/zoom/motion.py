@@ -1,0 +1,73 @@
+"""From a zoom's path to its shots."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from ....pictures.closeup import close_up
+from ....pictures.flat.shot import FlatShot
+from ....pictures.lens import Lens
+from ....pictures.shot import Shot
+from ....pictures.trace.shot import SolidShot
+from ..curves import smoothstep
+from ..motion import Motion, WeightedShot
+from .path import HORIZON, ZoomPath
+
+_DISSOLVE = 0.2  # of the film
+_BAR_HEIGHT = 0.3  # of the picture's, for a set on the line
+
+
+class Zoom(Motion):
+    def __init__(self, path: ZoomPath) -> None:
+        self.path = path
+        self.closed = path.closed
+        self.word = path.word
+        self.levels = path.levels
+
+    def at(self, moment: float) -> list[WeightedShot]:
+        faded = smoothstep((moment - 1) / _DISSOLVE + 1) if self.path.dissolves else 0.0
+        blend = ((1 - faded, moment), (faded, moment - 1))
+        return [WeightedShot(weight, self._shot(when)) for weight, when in blend if weight > 0]
+
+    @abstractmethod
+    def _shot(self, moment: float) -> Shot:
+        """Moments before 0 go on outward, for the end to dissolve into."""
+
+
+class FlatZoom(Zoom):
+    def __init__(self, base: FlatShot, path: ZoomPath) -> None:
+        super().__init__(path)
+        self.base = base
+
+    def _shot(self, moment: float) -> FlatShot:
+        ball, center, height = self.path.framing(moment)
+        view = ball.pieces(ball.radius)
+        if view.space == 1:
+            view = view.slab(_BAR_HEIGHT * height, bottom=-_BAR_HEIGHT / 2 * height)
+            center = np.append(center, 0)
+        return replace(
+            self.base,
+            view=view,
+            center=center,
+            height=height,
+            scale=self.base.scale * height / self.path.whole_span,
+            turn=moment * self.path.twist[2],
+        )
+
+
+class SolidZoom(Zoom):
+    def __init__(self, base: SolidShot, path: ZoomPath) -> None:
+        super().__init__(path)
+        self.base = base
+
+    def _shot(self, moment: float) -> SolidShot:
+        base = self.base
+        ball, target, distance = self.path.framing(moment)
+        up = self.path.turn(moment) @ base.up
+        aimed = Lens.aimed(target + distance * self.path.side(moment), target, up)
+        lens = replace(base.lens, position=aimed.position, axes=aimed.axes, distance=distance)
+        scale = base.scale * distance / self.path.whole_span
+        return close_up(base, ball.location, lens, HORIZON * distance, scale, up)

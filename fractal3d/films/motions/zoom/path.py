@@ -1,0 +1,76 @@
+"""What a zoom is asked for, and the path that answers it: where the camera is at any moment."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ....model.numbers import Array
+from ....pictures.lens import rotation_matrix, unit
+from ....zoom.neighborhood import Word
+from ..curves import smoothstep, spline_weights
+from .nested_views import Ball, NestedViews
+
+# In distances of the camera from its target
+HORIZON = 9.5  # how far it sees
+SOLID_REACH = 12.0  # everything that shows or casts a shadow is this near to the goal
+
+SIDE_SPACING = math.log(2) / 2  # the depth between two choices of the camera's side
+_CENTERING_DEPTH = 2.2  # over which the goal glides to the middle of the picture
+
+
+class ZoomPlan(NamedTuple):
+    word: Word  # the first pieces; in a loop, the period
+    levels: float | None  # None for as many as the word has, or else as fill the time
+    loop: bool
+    seed: int
+    seconds: float
+
+
+class Framing(NamedTuple):
+    """What the camera looks at, in the coordinates of the ball's view."""
+
+    ball: Ball  # holds all that shows
+    target: Array
+    span: float  # the camera's distance from the target, or a flat picture's height
+
+
+@dataclass(frozen=True, eq=False)
+class ZoomPath:
+    views: NestedViews
+    word: list[int]  # given back with `levels`, it makes the same zoom
+    levels: float
+    start: float  # the depths of the first span and the last
+    end: float
+    whole_span: float  # that frames the whole set
+    reach: float  # in spans: all that shows is this near to the goal
+    off_center: Array  # (d,): from the goal to the target of the whole set's picture
+    twist: Array  # (3,): the camera's turn over the whole film, as its axis times its angle
+    sides: Array  # (k, 3): unit vectors from target to camera, SIDE_SPACING apart; none if flat
+    closed: bool
+    dissolves: bool  # it is closed only because its end fades into its start
+
+    def depth(self, moment: float) -> float:
+        return self.start + moment * (self.end - self.start)
+
+    def framing(self, moment: float) -> Framing:
+        depth = self.depth(moment)
+        ball = self.views.ball(depth + math.log(self.reach))
+        span = ball.radius / self.reach
+        centered = smoothstep((self.start - depth) / _CENTERING_DEPTH)
+        target = ball.goal + self.off_center * span / self.whole_span * (1 - centered)
+        return Framing(ball, target, span)
+
+    def turn(self, moment: float) -> Array:
+        """(3, 3): the part of the twist that is done."""
+        return rotation_matrix(moment * self.twist)
+
+    def side(self, moment: float) -> Array:
+        """The unit vector from the target to the camera, on a cubic B-spline over `sides`."""
+        position = (self.start - self.depth(moment)) / SIDE_SPACING
+        nearest_four = np.clip(math.floor(position) + np.arange(-1, 3), 0, len(self.sides) - 1)
+        untwisted = unit(spline_weights(position % 1) @ self.sides[nearest_four])
+        return np.asarray(self.turn(moment) @ untwisted)

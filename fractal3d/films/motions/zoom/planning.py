@@ -1,0 +1,224 @@
+"""Finding a zoom's path: its word, its depths and, for a solid, the camera's sides."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from .... import limits
+from ....errors import FractalError, advising, warn
+from ....model.graph import Graph
+from ....model.numbers import Array
+from ....pictures.flat.shot import FlatShot
+from ....pictures.trace.shot import SolidShot
+from ....tracers.probing import clearance
+from ....zoom.flow import check_word
+from ....zoom.strategies import random_piece
+from .aiming import extend_toward_what_shows
+from .loops import Loop, loop_along, random_cycles
+from .nested_views import NestedViews
+from .path import HORIZON, SIDE_SPACING, SOLID_REACH, ZoomPath, ZoomPlan
+from .sides import RatedLoop, choose_sides, rate_loop
+
+_USUAL_RATE = 0.62  # depth in a second: the picture grows by a factor of e in 1.6 seconds
+_SPARE_DEPTH = math.log(60)  # the word goes this much deeper than the film, to fix the goal
+_DRIFT_DEPTH = 25  # from here on, rounding errors show
+_CROWDING_POWER = 3  # a flat zoom's choice of pieces favors crowds this much
+
+# A view must also reach so far that its pieces are larger than those that decide the color.
+_COLOR_REACH = 3  # in sizes of those, times the spread of the maps' ratios
+_LONGEST_COLOR_REACH = 30  # in spans
+_LEAST_RATIO = 1e-9
+
+_ROOM_CHECKS = 3  # between two sides
+_LEAST_ROOM = 1e-3  # of the camera's distance
+
+_NO_SIDES = np.zeros((0, 3))
+
+
+class ZoomPlanner(ABC):
+    """It starts from the picture of the whole set, with that picture's target, span and reach."""
+
+    def __init__(
+        self, graph: Graph, *, target: Array, span: float, reach: float, color_scale: float
+    ) -> None:
+        self.graph = graph
+        self.target = target
+        self.span = span
+        least_ratio = max(graph.ratios.min(), _LEAST_RATIO)
+        color_reach = _COLOR_REACH * color_scale / span * graph.ratios.max() / least_ratio
+        self.reach = max(reach, min(_LONGEST_COLOR_REACH, color_reach))
+
+    @abstractmethod
+    def _lengthen(
+        self, views: NestedViews, is_done: Callable[[], bool], random: np.random.Generator
+    ) -> None:
+        """Choose further pieces until `is_done`."""
+
+    @abstractmethod
+    def _sides(self, views: NestedViews, start: float, end: float) -> Array:
+        """As in a ZoomPath."""
+
+    @abstractmethod
+    def _rated(self, loop: Loop) -> RatedLoop: ...
+
+    def path(self, plan: ZoomPlan) -> ZoomPath:
+        check_word(self.graph, plan.word)
+        with advising("Give fewer --levels or, without that flag, fewer --seconds."):
+            path = self._repeating_path(plan) if plan.loop else None
+            if plan.loop and path is None:
+                warn(
+                    "no view along the way repeats an earlier one, so the end dissolves into the "
+                    "start."
+                )
+            path = path or self._one_way_path(plan)
+        if path.views.innermost.integers is None and path.start - path.end > _DRIFT_DEPTH:
+            warn(
+                "these maps have no exact form, so this deep the pieces drift from their true "
+                "places."
+            )
+        return path
+
+    def _one_way_path(self, plan: ZoomPlan) -> ZoomPath:
+        views = NestedViews(self.graph, plan.word)
+        levels = plan.levels
+        if levels is None and plan.word:
+            levels = len(plan.word)
+        usual_depth = _USUAL_RATE * plan.seconds
+        limits.DIVE.check(levels or usual_depth, "the zoom")
+        random = np.random.default_rng(plan.seed)
+        self._lengthen(views, lambda: _is_deep_enough(views, levels, usual_depth), random)
+
+        log_units = np.array([location.log_unit for location in views.locations])
+        whole_levels = np.arange(len(log_units))
+        if levels is None:
+            levels = float(np.interp(usual_depth, -log_units, whole_levels))
+        start = math.log(self.span)
+        end = start + float(np.interp(levels, whole_levels, log_units))
+        return ZoomPath(
+            views=views,
+            word=list(views.word),
+            levels=levels,
+            start=start,
+            end=end,
+            whole_span=self.span,
+            reach=self.reach,
+            off_center=self.target[: self.graph.space] - views.goal,
+            twist=np.zeros(3),
+            sides=self._sides(views, start, end),
+            closed=plan.loop,
+            dissolves=plan.loop,
+        )
+
+    def _repeating_path(self, plan: ZoomPlan) -> ZoomPath | None:
+        """Along the best loop, for a whole number of periods. The camera turns with the views."""
+        random = np.random.default_rng(plan.seed)
+        cycles = [plan.word] if plan.word else random_cycles(self.graph, random)
+        loops = (loop_along(self.graph, cycle, self.span, self.reach) for cycle in cycles)
+        rated = [self._rated(loop) for loop in loops if loop is not None]
+        if not rated:
+            return None
+        _, loop, sides = max(rated, key=lambda one: one.merit)
+        if plan.levels is None:
+            wanted_periods = _USUAL_RATE * plan.seconds / -loop.period
+        else:
+            wanted_periods = plan.levels / len(loop.cycle)
+        periods = max(1, round(wanted_periods))
+        loop.views.extend(loop.cycle * periods)
+        return ZoomPath(
+            views=loop.views,
+            word=list(loop.cycle),
+            levels=periods * len(loop.cycle),
+            start=loop.start,
+            end=loop.start + periods * loop.period,
+            whole_span=self.span,
+            reach=self.reach,
+            off_center=np.zeros(self.graph.space),
+            twist=periods * loop.twist,
+            sides=sides,
+            closed=True,
+            dissolves=False,
+        )
+
+
+def _is_deep_enough(views: NestedViews, levels: float | None, usual_depth: float) -> bool:
+    if levels is None:
+        return views.log_unit <= -usual_depth - _SPARE_DEPTH
+    if len(views.word) <= levels:
+        return False
+    above = views.locations[int(levels)].log_unit
+    below = views.locations[int(levels) + 1].log_unit
+    last_log_unit = above + levels % 1 * (below - above)
+    # With room for rounding, so that a word that is given back gets no further piece.
+    return views.log_unit <= last_log_unit - _SPARE_DEPTH + 1e-9
+
+
+class FlatZoomPlanner(ZoomPlanner):
+    """Everything is in sight, so it goes where the pieces crowd."""
+
+    def __init__(self, graph: Graph, whole: FlatShot, aspect: float) -> None:
+        reach = 1 + math.hypot(1, aspect)
+        super().__init__(
+            graph, target=whole.center, span=whole.height, reach=reach, color_scale=whole.scale
+        )
+
+    def _lengthen(
+        self, views: NestedViews, is_done: Callable[[], bool], random: np.random.Generator
+    ) -> None:
+        while not is_done():
+            views.append(random_piece(views.innermost, _CROWDING_POWER, random.random()))
+
+    def _sides(self, views: NestedViews, start: float, end: float) -> Array:
+        return _NO_SIDES
+
+    def _rated(self, loop: Loop) -> RatedLoop:
+        return RatedLoop(len(loop.views.innermost.states) / (1 + loop.spin), loop, _NO_SIDES)
+
+
+class SolidZoomPlanner(ZoomPlanner):
+    """It goes where the camera can see, and refuses a path on which that would enter the solid."""
+
+    def __init__(self, graph: Graph, whole: SolidShot) -> None:
+        lens = whole.lens
+        super().__init__(
+            graph,
+            target=lens.target,
+            span=lens.distance,
+            reach=SOLID_REACH,
+            color_scale=whole.scale,
+        )
+        self.lens = lens
+        self.opening_side = -lens.axes[2]
+        self.up = whole.up
+
+    def path(self, plan: ZoomPlan) -> ZoomPath:
+        path = super().path(plan)
+        checks = 2 + math.ceil(_ROOM_CHECKS * (path.start - path.end) / SIDE_SPACING)
+        if not all(_has_room(path, moment) for moment in np.linspace(0, 1, checks)):
+            raise FractalError(
+                "on this way the camera would enter the solid. Try another --seed or --word."
+            )
+        return path
+
+    def _lengthen(
+        self, views: NestedViews, is_done: Callable[[], bool], random: np.random.Generator
+    ) -> None:
+        extend_toward_what_shows(views, self.lens, is_done, random)
+
+    def _sides(self, views: NestedViews, start: float, end: float) -> Array:
+        count = math.ceil((start - end) / SIDE_SPACING) + 2  # the spline looks ahead
+        depths = start - SIDE_SPACING * np.arange(count)
+        return choose_sides(views, depths, self.opening_side, self.up)
+
+    def _rated(self, loop: Loop) -> RatedLoop:
+        return rate_loop(loop, self.opening_side, self.up)
+
+
+def _has_room(path: ZoomPath, moment: float) -> bool:
+    ball, target, distance = path.framing(moment)
+    position = target + distance * path.side(moment)
+    view = ball.location.around(position, HORIZON * distance + distance)
+    return bool(clearance(view, position[None], _LEAST_ROOM * distance, distance)[0] != 0)
