@@ -1,41 +1,35 @@
-"""Films beside other films, and films whose tools fail or differ."""
+"""Films that are interrupted, films beside other films, and films whose tools fail or differ."""
 
-import pickle
-import subprocess
 import sys
-from contextlib import ExitStack
 
-import numpy as np
 import pytest
-from PIL import Image, ImageSequence
-from support import COMMAND, program
+from support import COMMAND, program, run
 
 import fractal3d as f3
 from fractal3d import progress
-from fractal3d.jobs.film import plan_film
-from fractal3d.options import FilmOptions
 
-from .test_files import LONG, free_port, has_segment, probe, started, wait_until
+from .helpers import (
+    LONG,
+    as_flags,
+    at_frame,
+    decoded,
+    has_segment,
+    names_in,
+    probe,
+    started,
+    wait_for_a_segment,
+)
 
-TINY = {"resolution": (32, 24), "motion": "orbit", "order": 2}
+TINY = {"resolution": "32x24", "motion": "orbit", "order": 2}
 
 
 class Stop(Exception):
     pass
 
 
-def at_frame(number, action):
-    """Do something in the middle of a film."""
-
-    def watcher(label, done, total):
-        if label == "filming" and done == number:
-            with progress.watched(None):
-                action()
-
-    return progress.watched(watcher)
-
-
 def interrupted(path, **options):
+    """Leave the first of two segments finished."""
+
     def stop():
         raise Stop
 
@@ -43,11 +37,51 @@ def interrupted(path, **options):
         f3.film("carpet", path, seconds=2, **TINY, **options)
 
 
+def resumes(path, **options):
+    """Make the film, and tell whether it said that it went on from earlier segments."""
+    labels = []
+    with progress.watched(lambda label, done, total: labels.append(label)):
+        f3.film("carpet", path, **TINY, **options)
+    return any(label.startswith("Resuming") for label in labels)
+
+
+def test_a_killed_film_resumes(tmp_path):
+    path = tmp_path / "f.mp4"
+    assert not resumes(path, seconds=20)
+    expected = decoded(path)
+    path.unlink()
+    with started(*COMMAND, "film", "carpet", "--seconds", 20, *as_flags(TINY), "-o", path) as film:
+        wait_for_a_segment(tmp_path, film)
+    assert resumes(path, seconds=20)
+    assert decoded(path) == expected
+    assert names_in(tmp_path) == ["f.mp4"]
+
+
+def test_the_segments_of_a_changed_scene_are_cleared_and_not_used(tmp_path):
+    path = tmp_path / "f.mp4"
+    assert not resumes(path, seconds=2)
+    expected = decoded(path)
+    interrupted(path, look="night")
+    assert not resumes(path, seconds=2)
+    assert decoded(path) == expected
+    assert names_in(tmp_path) == ["f.mp4"]
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("change", [[], ["--look", "night"]])
+def test_a_killed_zoom_resumes_unless_the_scene_changed(tmp_path, long_films_frames, change):
+    arguments = ["film", "menger", *as_flags(LONG), "-o", tmp_path / "f.mp4"]
+    with started(*COMMAND, *arguments, *change) as film:
+        wait_for_a_segment(tmp_path, film)
+    assert ("Resuming" in run(*arguments).stderr) == (not change)
+    assert decoded(tmp_path / "f.mp4") == long_films_frames
+    assert names_in(tmp_path) == ["f.mp4"]
+
+
 def test_long_names_keep_their_own_segments(tmp_path):
-    one, other = (tmp_path / f"{'a' * 70}{end}.mp4" for end in "12")
-    interrupted(one)
-    f3.film("levy", other, seconds=0.2, **TINY)
-    assert has_segment(tmp_path)()
+    interrupted(tmp_path / f"{'a' * 70}1.mp4")
+    f3.film("levy", tmp_path / f"{'a' * 70}2.mp4", seconds=0.2, **TINY)
+    assert has_segment(tmp_path)
 
 
 @pytest.mark.parametrize("source", ["carpet", "levy"])
@@ -59,7 +93,7 @@ def test_a_second_run_on_one_target_is_refused_and_harms_nothing(tmp_path, sourc
     with at_frame(40, second):
         f3.film("carpet", tmp_path / "f.mp4", seconds=2, **TINY)
     assert probe(tmp_path / "f.mp4")["nb_read_frames"] == "60"
-    assert [path.name for path in tmp_path.iterdir()] == ["f.mp4"]
+    assert names_in(tmp_path) == ["f.mp4"]
 
 
 def test_runs_may_share_out_the_frames_of_one_film(tmp_path):
@@ -73,24 +107,15 @@ def test_runs_may_share_out_the_frames_of_one_film(tmp_path):
 
     with at_frame(5, others):
         part("1-10")
-    assert len(list(tmp_path.iterdir())) == 30
+    assert len(names_in(tmp_path)) == 30
 
 
 def test_frames_left_by_a_longer_film_are_named(tmp_path, recwarn):
     f3.film("carpet", tmp_path / "f.png", seconds=0.3, **TINY)
     f3.film("carpet", tmp_path / "f.png", seconds=0.3, frames="2-3", **TINY)
-    assert not [w for w in recwarn if w.category is f3.FractalWarning]
+    assert not [warning for warning in recwarn if warning.category is f3.FractalWarning]
     with pytest.warns(f3.FractalWarning, match=r"3 more .* f-0007\.png to f-0009\.png"):
         f3.film("carpet", tmp_path / "f.png", seconds=0.2, **TINY)
-
-
-@pytest.mark.parametrize("fps", [7, 24, 30, 48, 49.9, 50, 60, 120])
-def test_a_gif_plays_at_its_true_speed(tmp_path, fps, recwarn):
-    f3.film("levy", tmp_path / "f.gif", seconds=2, fps=fps, resolution=(32, 24))
-    with Image.open(tmp_path / "f.gif") as gif:
-        delays = [frame.info["duration"] for frame in ImageSequence.Iterator(gif)]
-    assert min(delays) >= 20 and sum(delays) == pytest.approx(2000, abs=20)
-    assert any("GIF" in str(w.message) for w in recwarn) == (fps > 50)
 
 
 @pytest.mark.parametrize("suffix", [".gif", ".mp4", ".webm"])
@@ -99,59 +124,21 @@ def test_segments_from_another_ffmpeg_are_joined(tmp_path, monkeypatch, suffix):
     with monkeypatch.context() as patch:
         patch.setenv("IMAGEIO_FFMPEG_EXE", program("ffmpeg"))
         interrupted(path)
-    assert any(tmp_path.glob(".*/0*"))
-    f3.film("carpet", path, seconds=2, **TINY)
+    assert resumes(path, seconds=2)
     assert probe(path)["nb_read_frames"] == "60"
 
 
-def test_losing_the_scheduler_is_a_message(tmp_path):
-    from distributed import Client
-
-    dask = [sys.executable, "-m", "dask"]
-    port = free_port()
-    address = f"tcp://127.0.0.1:{port}"
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    command = [*COMMAND, "film", *map(str, LONG), "--scheduler", address, "-o", tmp_path / "f.mp4"]
-    with ExitStack() as stack:
-        scheduler = stack.enter_context(started(*dask, "scheduler", "--port", port, *local))
-        stack.enter_context(
-            started(*dask, "worker", address, "--nthreads", 1, "--no-nanny", *local)
-        )
-        with Client(address, timeout=90) as client:
-            client.wait_for_workers(1, 90)
-        process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.PIPE, text=True))
-        stack.callback(process.kill)
-        wait_until(has_segment(tmp_path), process)
-        scheduler.kill()
-        said = process.communicate(timeout=120)[1]
-    assert process.returncode == 2 and "Traceback" not in said, said
-    assert "is gone" in said and "resumes" in said and has_segment(tmp_path)()
-
-
-def planned_fov(folder, **options):
-    chosen = FilmOptions(seconds=1, **options)
-    stored = FilmOptions(**pickle.loads(pickle.dumps(chosen)).table())
-    (fov,) = {
-        plan_film(f3.load("menger"), folder / "f.mp4", each).reel.path.at(0)[0][1].lens.fov
-        for each in (chosen, stored)
-    }
-    return fov
-
-
-def test_a_stated_field_of_view_is_used_even_if_it_is_the_default(tmp_path):
-    assert planned_fov(tmp_path, motion="fly", camera="fov=30") == 30
-    with pytest.warns(f3.FractalWarning, match="azimuth is not used"):
-        assert planned_fov(tmp_path, motion="fly", camera="azimuth=30") == 72
-    keys = [{"time": time, "position": (3, 2, time), "target": (0, 0, 0)} for time in (0, 1)]
-    assert planned_fov(tmp_path, keyframes=keys, camera="fov=50") == 50
-    assert planned_fov(tmp_path, keyframes=[k | {"fov": 30} for k in keys], camera="fov=50") == 30
-
-
-@pytest.mark.parametrize("order", [1, 3, 5])
-def test_a_turning_lattice_keeps_its_area(tmp_path, order):
-    flat = {"resolution": (300, 300), "background": "transparent"}
-    film = f3.film("carpet", tmp_path / "f.png", order=order, seconds=1, fps=11, **flat)
-    side = 300 / (2.1 * 0.5**0.5)
-    for file in film.files:
-        area = np.asarray(Image.open(file))[..., 3].sum() / 255
-        assert area == pytest.approx(side**2 * (8 / 9) ** order, rel=0.005)
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell script")
+def test_a_failed_encoder_shows_its_reason_and_keeps_the_segments(tmp_path, monkeypatch):
+    fake = tmp_path / "ffmpeg"
+    fake.write_text(
+        "#!/bin/sh\n"
+        'case "$*" in *0000030-0000060*) echo out of tape >&2; exit 1;; esac\n'
+        f'exec "{program("ffmpeg")}" "$@"\n'
+    )
+    fake.chmod(0o755)
+    monkeypatch.setenv("IMAGEIO_FFMPEG_EXE", str(fake))
+    with pytest.raises(f3.FractalError, match="out of tape"):
+        f3.film("levy", tmp_path / "f.mp4", seconds=2, resolution=(64, 48))
+    assert has_segment(tmp_path)
+    assert not (tmp_path / "f.mp4").exists()

@@ -1,0 +1,127 @@
+"""Films on a Dask cluster: in this process for the quick tests, and in others for the sweeps."""
+
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+
+import pytest
+from support import COMMAND
+
+import fractal3d as f3
+from fractal3d.films import cluster
+
+from .helpers import (
+    LONG,
+    as_flags,
+    at_frame,
+    decoded,
+    has_segment,
+    names_in,
+    started,
+    wait_for_a_segment,
+)
+
+# More segments than two workers are given at once, so that some wait when the first comes back.
+SMALL = {"seconds": 7, "levels": 2, "resolution": (32, 24), "quality": "draft"}
+
+DASK = [sys.executable, "-m", "dask"]
+ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def threaded():
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=50,
+    ) as local:
+        yield local
+
+
+def test_a_cluster_gives_the_same_frames_even_if_a_worker_leaves(tmp_path, threaded):
+    worker = threaded.workers[0]
+    f3.film("menger", tmp_path / "local.mp4", **SMALL)
+    with at_frame(30, lambda: threaded.sync(worker.close, executor_wait=False)):
+        f3.film("menger", tmp_path / "far.mp4", scheduler=threaded.scheduler_address, **SMALL)
+    assert worker.status.name == "closed"
+    assert decoded(tmp_path / "far.mp4") == decoded(tmp_path / "local.mp4")
+
+
+def test_losing_the_scheduler_is_a_message(tmp_path, threaded, monkeypatch):
+    def lose():
+        monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+        monkeypatch.setattr(cluster, "_WORKER_SECONDS", 0.2)
+        threaded.close()
+
+    address = threaded.scheduler_address
+    with at_frame(30, lose), pytest.raises(f3.FractalError, match=r"(?s)is gone.*resumes"):
+        f3.film("carpet", tmp_path / "f.mp4", scheduler=address, **SMALL)
+    assert has_segment(tmp_path)
+
+
+def test_a_scheduler_that_is_not_there_is_a_message(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(f3.FractalError, match="cannot reach"):
+            f3.film("carpet", tmp_path / "f.mp4", scheduler=address, **SMALL)
+    assert not names_in(tmp_path)
+
+
+@contextmanager
+def cluster_of_processes(count):
+    """Yield the address, the scheduler's process and the workers' processes."""
+    from distributed import Client
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        port = listener.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    worker = [*DASK, "worker", address, "--nthreads", 1, "--no-nanny", *ON_LOOPBACK]
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(started(*DASK, "scheduler", "--port", port, *ON_LOOPBACK))
+        workers = [stack.enter_context(started(*worker)) for _ in range(count)]
+        with Client(address, timeout=90) as client:
+            client.wait_for_workers(count, 90)
+        yield address, scheduler, workers
+
+
+def long_film(address, path):
+    return [*COMMAND, "film", "menger", *as_flags(LONG), "--scheduler", address, "-o", path]
+
+
+@pytest.mark.sweep
+def test_processes_give_the_same_frames_even_if_a_worker_is_killed(tmp_path, long_films_frames):
+    with cluster_of_processes(2) as (address, _, workers):
+        with started(*long_film(address, tmp_path / "whole.mp4")) as film:
+            assert film.wait(200) == 0
+        with started(*long_film(address, tmp_path / "wounded.mp4")) as film:
+            wait_for_a_segment(tmp_path, film)
+            workers[0].kill()
+            assert film.wait(200) == 0
+    assert decoded(tmp_path / "whole.mp4") == long_films_frames
+    assert decoded(tmp_path / "wounded.mp4") == long_films_frames
+
+
+@pytest.mark.sweep
+def test_a_killed_scheduler_is_a_message(tmp_path):
+    with (
+        cluster_of_processes(1) as (address, scheduler, _),
+        started(*long_film(address, tmp_path / "f.mp4"), stderr=subprocess.PIPE) as film,
+    ):
+        wait_for_a_segment(tmp_path, film)
+        scheduler.kill()
+        _, said = film.communicate(timeout=120)
+    assert film.returncode == 2, said
+    assert "Traceback" not in said
+    assert "is gone" in said
+    assert "resumes" in said
+    assert has_segment(tmp_path)
