@@ -1,6 +1,7 @@
 """Fractals as tables of plain data: the form that scene files and the catalog share.
 
 One key names the kind, and its builder's other parameters are the keys that may stand beside it.
+A builder's parameters are typed `Any` because they hold whatever the user wrote.
 """
 
 from __future__ import annotations
@@ -14,14 +15,21 @@ import numpy as np
 
 from .. import values
 from ..errors import FractalError, located, quoted, suggestion, warn
+from ..functions import schemes
+from ..functions.function import FractalFunction
+from ..functions.local import local_ifs
+from ..functions.sampled import Function, Sampled
+from ..functions.surface import FractalSurface
 from ..model.constructors import composition, curves, ifs, lattice
 from ..model.fractal import Fractal
-from ..model.numbers import numeric
+from ..model.numbers import Array, numeric
 from ..model.tensor import Tensor
 from ..options import SourceOptions
 from .matrices import from_text
 
-Resolve = Callable[[Any, str | None], Any]
+Form = dict[str, Any]
+Builder = Callable[..., Fractal | Sampled]
+Resolve = Callable[[Any, str | None], Fractal | Sampled]
 """Loads a nested source, given as text or as a table, with a `read_as`."""
 
 _FAMILIES = {
@@ -29,7 +37,111 @@ _FAMILIES = {
     "vicsek": lattice.vicsek,
     "cantor-dust": lattice.cantor_dust,
 }
-_LABELS = ("name", "description", "credit", "up")
+# These keys may stand beside any kind.
+_OPTION_KEYS = tuple(option.name for option in fields(SourceOptions))
+_LABEL_KEYS = ("name", "description", "credit", "up")
+
+
+def build(table: Form, resolve: Resolve) -> Fractal | Sampled:
+    """Build the fractal that a table describes, with its edits and labels."""
+    options = SourceOptions(**{key: table[key] for key in _OPTION_KEYS if key in table})
+    builders = _builders(resolve, options.read_as)
+    kind = _kind_of(table, list(builders))
+    arguments = _arguments(table, kind, builders[kind])
+    with located(kind):
+        fractal = builders[kind](**arguments)
+    labels = _labels(table)
+    return edited(fractal, options)._with(**labels)
+
+
+def edited(fractal: Fractal | Sampled, options: SourceOptions) -> Fractal | Sampled:
+    """Trim, swap, turn and then slice a fractal. It keeps the notes on how it was read."""
+    result = fractal
+    if options.trim or options.swap or options.turns:
+        if not isinstance(result, lattice.Lattice):
+            raise FractalError(f"{result.name} has no generator to trim, swap or turn.")
+        result = result._edited(trim=options.trim, swap=options.swap, turns=options.turns)
+    if options.slice is not None:
+        if not isinstance(result, Fractal):
+            raise FractalError(f"{result.name} is not a lattice, so it cannot be sliced.")
+        result = result.slice(options.slice)
+    if result is fractal:
+        return fractal
+    return result._noted(*fractal.notes)
+
+
+def _kind_of(table: Form, kinds: list[str]) -> str:
+    given = [kind for kind in kinds if kind in table]
+    if len(given) > 1:
+        raise FractalError(f"'{given[0]}' and '{given[1]}' each define a fractal. Keep one.")
+    if not given:
+        _refuse_unknown_keys(table, kinds)  # one of them may be a misspelled kind
+        raise FractalError(f"say what the fractal is, with one of: {', '.join(kinds)}.")
+    return given[0]
+
+
+def _arguments(table: Form, kind: str, builder: Builder) -> dict[str, Any]:
+    parameters = inspect.signature(builder).parameters
+    _refuse_unknown_keys(table, list(parameters))
+    for name, parameter in parameters.items():
+        if parameter.default is parameter.empty and name not in table:
+            raise FractalError(f"'{kind}' needs the key '{name}' beside it.")
+    return {name: table[name] for name in parameters if name in table}
+
+
+def _refuse_unknown_keys(table: Form, own_keys: list[str]) -> None:
+    known = [*own_keys, *_OPTION_KEYS, *_LABEL_KEYS]
+    for key in table:
+        if key not in known:
+            raise FractalError(f"there is no key {quoted(key)} here. {suggestion(key, known)}")
+
+
+def _labels(table: Form) -> dict[str, str]:
+    """The labels are returned under the names of the fractal's attributes."""
+    labels = {key: values.text(table[key]) for key in _LABEL_KEYS if key in table}
+    if "up" in labels:
+        labels["_up"] = values.choice("y", "z")(labels.pop("up"))
+    return labels
+
+
+def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
+    """Each kind has a builder, whose parameters' names are the keys of released scene files."""
+
+    def nested(source: Any) -> Fractal | Sampled:
+        return resolve(values.text(source), read_as)
+
+    def composed(compose: Any, repeats: Any = None, seed: Any = None) -> Fractal:
+        parts: list[Any] = [resolve(part, read_as) for part in _listed(compose)]
+        if repeats is not None:
+            repeats = _listed(repeats)
+        return composition.compose(*parts, repeats=repeats, seed=seed)
+
+    return {
+        "source": nested,
+        "generator": _generator,
+        "cores": _tensor_train,
+        "canonical": _canonical_tensor,
+        "family": _family,
+        "red": lattice.rgb,
+        "maps": ifs.ifs,
+        "g": ifs.numeration,
+        "complex": _complex_ifs,
+        "states": _graph_ifs,
+        "angles": curves.curve,
+        "compose": composed,
+        "local": _local_ifs,
+        "lambdas": _fractal_function,
+        "interpolate": _interpolant,
+        "polynomial": _polynomial,
+        "mask": schemes.subdivision,
+        "heights": _fractal_surface,
+    }
+
+
+def _listed(value: Any) -> list[Any]:
+    if not isinstance(value, list | tuple):
+        raise FractalError(f"{quoted(value)} is not a list.")
+    return list(value)
 
 
 def _generator(generator: Any, colors: Any = None) -> Fractal:
@@ -41,37 +153,34 @@ def _generator(generator: Any, colors: Any = None) -> Fractal:
     return lattice.kronecker(typed.to_array(), colors=colors)._noted(*typed.notes)
 
 
+def _tensor_train(cores: Any) -> Fractal:
+    return lattice.kronecker(Tensor.from_cores(_listed(cores)))
+
+
+def _canonical_tensor(canonical: Any) -> Fractal:
+    return lattice.kronecker(Tensor.from_canonical(_listed(canonical)))
+
+
 def _family(family: Any, space: Any) -> Fractal:
-    return _FAMILIES[values.choice(*_FAMILIES)(family)](space)
+    name = values.choice(*_FAMILIES)(family)
+    return _FAMILIES[name](space)
 
 
-def _states(states: Any) -> Fractal:
+def _complex_ifs(complex: Any, weights: Any = None) -> Fractal:
+    return ifs.complex_ifs(_listed(complex), weights=weights)
+
+
+def _graph_ifs(states: Any) -> Fractal:
     if not isinstance(states, dict):
         raise FractalError("give a table with a list of [state, map] pairs for each state.")
     return ifs.graph_ifs(states)
 
 
-def _local(local: Any, domains: Any, resolution: Any = None) -> Any:
-    from ..functions.local import local_ifs
-
+def _local_ifs(local: Any, domains: Any, resolution: Any = None) -> Fractal | Sampled:
     return local_ifs(local, domains, resolution=resolution)
 
 
-def _compared(function: Any, samples: Any) -> Any:
-    """`samples` are two lists, x and y, or the heights alone at equal steps."""
-    if samples is None:
-        return function
-    rows = numeric(samples, "samples")
-    if rows.ndim == 1:
-        return function.compared_with(
-            np.linspace(function.span[0], function.span[1], len(rows)), rows
-        )
-    if rows.ndim != 2 or len(rows) != 2:
-        raise FractalError("samples are a list of heights, or a list of x and a list of y.")
-    return function.compared_with(*rows)
-
-
-def _function(
+def _fractal_function(
     lambdas: Any,
     scales: Any,
     domains: Any = None,
@@ -79,138 +188,80 @@ def _function(
     p: Any = np.inf,
     span: Any = (0, 1),
     samples: Any = None,
-) -> Any:
-    from ..functions.function import FractalFunction
-
+) -> Function:
     function = FractalFunction(lambdas, scales, domains=domains, images=images, p=p, span=span)
-    return _compared(function, samples)
+    return _with_samples(function, samples)
 
 
 def _interpolant(
     interpolate: Any, scales: Any = None, slopes: Any = None, samples: Any = None
-) -> Any:
-    from ..functions import schemes
+) -> Function:
+    function = schemes.interpolate(interpolate, scales=scales, slopes=slopes)
+    return _with_samples(function, samples)
 
-    return _compared(schemes.interpolate(interpolate, scales=scales, slopes=slopes), samples)
+
+def _with_samples(function: Function, samples: Any) -> Function:
+    """`samples` are two lists, x and y, or the heights alone at equal steps."""
+    if samples is None:
+        return function
+    rows = numeric(samples, "samples")
+    if rows.ndim == 1:
+        start, stop = function.span
+        return function.compared_with(np.linspace(start, stop, len(rows)), rows)
+    if rows.ndim != 2 or len(rows) != 2:
+        raise FractalError("samples are a list of heights, or a list of x and a list of y.")
+    x, y = rows
+    return function.compared_with(x, y)
 
 
-def _polynomial(polynomial: Any, theta: Any = 0.5) -> Any:
-    from ..functions import schemes
-
+def _polynomial(polynomial: Any, theta: Any = 0.5) -> Function:
     return schemes.polynomial(polynomial, theta=theta)
 
 
-def _subdivision(mask: Any, points: Any) -> Any:
-    from ..functions.schemes import subdivision
-
-    return subdivision(mask, points)
-
-
-def _surface(heights: Any, scales: Any = 0.3) -> Any:
-    from ..functions.surface import FractalSurface
-
+def _fractal_surface(heights: Any, scales: Any = 0.3) -> FractalSurface:
     return FractalSurface(heights, scales)
 
 
-def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Callable[..., Any]]:
-    def composed(compose: Any, repeats: Any = None, seed: Any = None) -> Fractal:
-        parts = [resolve(part, read_as) for part in _listed(compose)]
-        return composition.compose(
-            *parts, repeats=None if repeats is None else _listed(repeats), seed=seed
-        )
-
-    return {
-        "source": lambda source: resolve(values.text(source), read_as),
-        "generator": _generator,
-        "cores": lambda cores: lattice.kronecker(Tensor.from_cores(_listed(cores))),
-        "canonical": lambda canonical: lattice.kronecker(Tensor.from_canonical(_listed(canonical))),
-        "family": _family,
-        "red": lattice.rgb,
-        "maps": ifs.ifs,
-        "g": ifs.numeration,
-        "complex": lambda complex, weights=None: ifs.complex_ifs(_listed(complex), weights=weights),
-        "states": _states,
-        "angles": curves.curve,
-        "compose": composed,
-        "local": _local,
-        "lambdas": _function,
-        "interpolate": _interpolant,
-        "polynomial": _polynomial,
-        "mask": _subdivision,
-        "heights": _surface,
-    }
-
-
-def _listed(value: Any) -> list[Any]:
-    if not isinstance(value, list | tuple):
-        raise FractalError(f"{quoted(value)} is not a list.")
-    return list(value)
-
-
-def build(table: dict[str, Any], resolve: Resolve) -> Any:
-    edits = [entry.name for entry in fields(SourceOptions)]
-    options = SourceOptions(**{key: table[key] for key in edits if key in table})
-    builders = _builders(resolve, options.read_as)
-    kinds = [key for key in builders if key in table]
-    if len(kinds) > 1:
-        raise FractalError(f"'{kinds[0]}' and '{kinds[1]}' each define a fractal. Keep one.")
-    parameters = inspect.signature(builders[kinds[0]]).parameters if kinds else None
-    known = [*(parameters or builders), *edits, *_LABELS]
-    for key in table:
-        if key not in known:
-            raise FractalError(f"there is no key {quoted(key)} here. {suggestion(key, known)}")
-    if parameters is None:
-        raise FractalError(f"say what the fractal is, with one of: {', '.join(builders)}.")
-    for name, parameter in parameters.items():
-        if parameter.default is parameter.empty and name not in table:
-            raise FractalError(f"'{kinds[0]}' needs the key '{name}' beside it.")
-    with located(kinds[0]):
-        result = builders[kinds[0]](**{key: table[key] for key in parameters if key in table})
-    labels = {key: values.text(table[key]) for key in _LABELS if key in table}
-    if "up" in labels:
-        labels["_up"] = values.choice("y", "z")(labels.pop("up"))
-    return edited(result, options)._with(**labels)
-
-
-def table_of(fractal: Any) -> dict[str, Any]:
-    """A form that builds the fractal again: its generator, or its maps."""
-    if not isinstance(fractal, Fractal):
-        fractal = fractal.to_fractal()
-    table: dict[str, Any] = {"name": fractal.name}
+def table_of(source: Fractal | Sampled) -> Form:
+    """Make a table from which `build` gives the fractal again: its generator, parts or maps."""
+    fractal = source if isinstance(source, Fractal) else source.to_fractal()
     if isinstance(fractal, lattice.Lattice) and len(fractal._generators) == 1:
-        generator = fractal._generators[0]
-        if generator.colors is not None and not generator.palette:
-            return table | dict(
-                zip(("red", "green", "blue"), np.moveaxis(generator.colors, -1, 0).tolist())
-            )
-        table["generator"] = generator.tensor.to_array().tolist()
-        if generator.colors is not None:
-            table["colors"] = np.round(255 * generator.colors).astype(int).tolist()
-        return table
-    if fractal._period:
-        return table | {"compose": [table_of(part) for part in fractal._period]}
+        form = _generator_form(fractal._generators[0])
+    elif fractal._period:
+        form = {"compose": [table_of(part) for part in fractal._period]}
+    else:
+        graph = fractal._graph
+        if graph.colors is not None and (graph.states > 1 or not graph.palette):
+            warn(f"a scene cannot hold the colors of {fractal.name} with its maps, so it has none.")
+        form = _states_form(fractal) if graph.states > 1 else _maps_form(fractal)
+    return {"name": fractal.name, **form}
+
+
+def _generator_form(generator: lattice.Generator) -> Form:
+    if generator.colors is not None and not generator.palette:
+        red, green, blue = np.moveaxis(generator.colors, -1, 0).tolist()
+        return {"red": red, "green": green, "blue": blue}
+    form = {"generator": generator.tensor.to_array().tolist()}
+    if generator.colors is not None:
+        form["colors"] = _as_bytes(generator.colors).tolist()
+    return form
+
+
+def _states_form(fractal: Fractal) -> Form:
     graph = fractal._graph
-    if graph.colors is not None and (graph.states > 1 or not graph.palette):
-        warn(f"a scene cannot hold the colors of {fractal.name} with its maps, so it has none.")
-    if graph.states > 1:
-        edges = [[str(target), one] for target, one in zip(graph.targets, graph.maps.tolist())]
-        return table | {
-            "states": {str(state): edges[graph.edges(state)] for state in range(graph.states)}
-        }
-    table |= {"maps": graph.maps.tolist(), "weights": graph.chances.tolist(), "up": fractal._up}
+    edges = [[str(target), matrix] for target, matrix in zip(graph.targets, graph.maps.tolist())]
+    return {"states": {str(state): edges[graph.edges(state)] for state in range(graph.states)}}
+
+
+def _maps_form(fractal: Fractal) -> Form:
+    graph = fractal._graph
+    form = {"maps": graph.maps.tolist(), "weights": graph.chances.tolist(), "up": fractal._up}
     if graph.colors is not None and graph.palette:
-        table["colors"] = np.round(255 * graph.colors).astype(int).tolist()
-    return table | ({"leaf": graph.leaves[0].tolist()} if graph.leaves else {})
+        form["colors"] = _as_bytes(graph.colors).tolist()
+    if graph.leaves:
+        form["leaf"] = graph.leaves[0].tolist()
+    return form
 
 
-def edited(fractal: Any, options: SourceOptions) -> Any:
-    original = fractal
-    if options.trim or options.swap or options.turns:
-        if not isinstance(fractal, lattice.Lattice):
-            raise FractalError(f"{fractal.name} has no generator to trim, swap or turn.")
-        fractal = fractal._edited(trim=options.trim, swap=options.swap, turns=options.turns)
-    if options.slice is not None:
-        if not isinstance(fractal, Fractal):
-            raise FractalError(f"{fractal.name} is not a lattice, so it cannot be sliced.")
-        fractal = fractal.slice(options.slice)
-    return fractal if fractal is original else fractal._noted(*original.notes)
+def _as_bytes(colors: Array) -> Array:
+    return np.round(255 * colors).astype(int)

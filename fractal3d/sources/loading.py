@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,20 +23,36 @@ from .matrices import from_array
 from .readers import foreign, formats, images
 from .text import decode, parse_toml, read_bytes, readable
 
-_LONGEST_PATH = 4096
+_LONGEST_PATH = 4096  # characters; a longer text is not looked for on disk
+_LONGEST_SHOWN_PATH = 300  # characters, in a message
+_MOST_TYPED_PARTS = 200  # every run of a composition's parts is tried as a path
+
+_ROW_OF_BITS = re.compile("[01]+")
+_LIKE_A_MATRIX = re.compile(r"^[\[{(]|=\s*[\[{]|array\(|^[\d#.][\d#.\s,;/]*$")
+_LIKE_A_PATH = re.compile(r"[/\\]|\.\w{1,5}(:|$)")
+
+
+class FileAndEntry(NamedTuple):
+    """What FILE:NAME refers to."""
+
+    path: Path
+    entry: str | None
 
 
 class Loader:
-    """Finds files relative to `folder`. With no folder it reads none, as a server must."""
+    """A loader finds files relative to `folder`. With no folder it reads none, as a server must."""
 
     def __init__(self, folder: Path | None = Path(), depth: int = 0) -> None:
         limits.NESTING.check(depth, "scene files that refer to scene files")
-        self.folder, self.depth = folder, depth
+        self.folder = folder
+        self.depth = depth
 
-    def load(self, source: Any, options: SourceOptions) -> Any:
+    def load(self, source: object, options: SourceOptions) -> Any:
+        """Resolve a source, and apply the edits that the options ask for."""
         return forms.edited(self.resolve(source, options.read_as), options)
 
-    def resolve(self, source: Any, read_as: str | None = None) -> Any:
+    def resolve(self, source: object, read_as: str | None = None) -> Fractal | Sampled:
+        """A source is a name, a path, typed text, a form, an array, a tensor or a fractal."""
         if isinstance(source, str | os.PathLike):
             return self._from_text(str(source), read_as)
         if isinstance(source, dict):
@@ -49,98 +65,10 @@ class Loader:
             return source
         raise FractalError(f"{quoted(source)} is not a fractal, a name, a file or a matrix.")
 
-    def cells(self, source: Any) -> Array | None:
-        """What an image, a stack or a file of one array holds, as it is; else None."""
-        if not isinstance(source, str | os.PathLike):
-            return None
-        if (found := self.file_and_entry(str(source))) is not None:
-            path, entry = found
-            if path.suffix.lower() not in formats.ARRAYS:
-                return None
-            with located(path):
-                return formats.read_cells(read_bytes(path), path.suffix.lower(), entry)
-        if (folder := self.folder_named(str(source))) is not None:
-            with located(folder):
-                return images.read_folder(folder).kept
-        return None
-
-    def folder_named(self, text: str) -> Path | None:
-        """Unlike a file, a folder gives way to a name in the catalog and to a typed matrix."""
-        if self.folder is None or not text.strip() or len(text) > _LONGEST_PATH:
-            return None
-        path = self.folder / os.path.expanduser(text)
-        is_folder = os.path.isdir(path) and not re.fullmatch("[01]+", text)
-        return path if is_folder and catalog.find(text) is None else None
-
-    def file_and_entry(self, text: str) -> tuple[Path, str | None] | None:
-        """An existing file wins over any other reading, whatever its path holds."""
-        if self.folder is None or len(text) > _LONGEST_PATH:
-            return None
-        cuts = [len(text), *(found.start() for found in re.finditer(":", text))]
-        for cut in sorted(cuts, reverse=True):
-            path = self.folder / os.path.expanduser(text[:cut])
-            if os.path.exists(path) and not os.path.isdir(path):
-                return path, text[cut + 1 :] or None
-        return None
-
-    def parts(self, text: str) -> list[str]:
-        """The components of a composition. A plus in a matrix or in a file's path splits
-        nothing.
-        """
-        limits.TEXT_BYTES.check(len(text), "the source")
-        cuts, depth = [], 0
-        for found in re.finditer(r"[\[\]+]", text):
-            depth += {"[": 1, "]": -1, "+": 0}[found[0]]
-            if found[0] == "+" and depth == 0:
-                cuts.append(found.start())
-        if len(cuts) > 200:
-            raise LimitError("a typed composition has at most 200 parts; use a scene file.")
-        parts, start = [], 0
-        while start <= len(text):
-            ends = [end for end in [*cuts, len(text)] if end >= start]
-            end = next((e for e in ends[::-1] if self._is_one_path(text[start:e].strip())), ends[0])
-            parts.append(text[start:end].strip())
-            start = end + 1
-        return parts
-
-    def _is_one_path(self, text: str) -> bool:
-        found = self.file_and_entry(text)
-        return "+" not in (found[1] or "") if found else self.folder_named(text) is not None
-
-    def _from_text(self, text: str, read_as: str | None) -> Any:
-        if "\n" in text and not self.file_and_entry(text):
-            return formats.read_text(text, "typed", None, read_as)
-        if (folder := self.folder_named(text)) and not self.file_and_entry(text):
-            with located(folder):
-                return (
-                    images.read_folder(folder).to_fractal().named(readable(folder.resolve().name))
-                )
-        if len(parts := self.parts(text)) > 1:
-            return compose(*(self._from_text(part, read_as) for part in parts))
-        if found := self.file_and_entry(text) or self.file_and_entry(text := text.strip()):
-            with located(found[0]):
-                return self._from_file(*found, read_as)
-        if re.search(r"^[\[{(]|=\s*[\[{]|array\(|^[\d#.][\d#.\s,;/]*$", text):
-            return formats.read_text(text, "typed", None, read_as)
-        if (entry := catalog.find(text)) is not None:
-            return Loader(None).resolve(entry)
-        if re.search(r"[/\\]|\.\w{1,5}(:|$)", text):
-            raise FractalError(f"there is no file {text[:300]}.")
-        near = suggestion(text, [name for name, _ in catalog.entries()])
-        advice = "" if near.startswith("Choose") else f"{near} "
-        raise FractalError(
-            f"{quoted(text)} is neither a file nor in the catalog. "
-            f"{advice}`fractal3d list` shows all names."
-        )
-
-    def _from_file(self, path: Path, entry: str | None, read_as: str | None) -> Any:
-        binary = path.suffix.lower() in formats.BINARY
-        if not binary:
-            foreign.refuse_file(path)
-        data = read_bytes(path, limits.FILE_BYTES if binary else limits.TEXT_BYTES)
-        return Loader(path.parent, self.depth + 1).from_bytes(data, path.name, entry, read_as)
-
-    def from_bytes(self, data: bytes, name: str, entry: str | None, read_as: str | None) -> Any:
+    def from_bytes(
+        self, data: bytes, name: str, entry: str | None, read_as: str | None
+    ) -> Fractal | Sampled:
+        """Read the content of a file. Its `name` tells the format, and names the fractal."""
         name = readable(name)
         stem, suffix = os.path.splitext(name)
         if suffix.lower() != ".toml":
@@ -149,5 +77,145 @@ class Loader:
         table = parse_toml(decode(data)).get("fractal")
         if not isinstance(table, dict):
             raise FractalError("a scene file needs a [fractal] table.")
+        if "source" not in table:  # which brings a name of its own
+            table = {"name": stem, **table}
         with located("fractal"):
-            return self.resolve(table if "source" in table else {"name": stem, **table})
+            return self.resolve(table)
+
+    def cells(self, source: object) -> Array | None:
+        """Read an image, a stack or a file of one array as it is. Other sources give None."""
+        if not isinstance(source, str | os.PathLike):
+            return None
+        file = self.file_and_entry(str(source))
+        if file is not None:
+            suffix = file.path.suffix.lower()
+            if suffix not in formats.ARRAY_SUFFIXES:
+                return None
+            with located(file.path):
+                return formats.read_cells(read_bytes(file.path), suffix, file.entry)
+        folder = self.folder_named(str(source))
+        if folder is not None:
+            with located(folder):
+                return images.read_folder(folder).kept
+        return None
+
+    def file_and_entry(self, text: str) -> FileAndEntry | None:
+        """Find the existing file that a text names. A path may hold colons, so the longest wins."""
+        if self.folder is None or len(text) > _LONGEST_PATH:
+            return None
+        colons = [found.start() for found in re.finditer(":", text)]
+        for end in [len(text), *reversed(colons)]:
+            path = self.folder / os.path.expanduser(text[:end])
+            if os.path.exists(path) and not os.path.isdir(path):
+                return FileAndEntry(path, text[end + 1 :] or None)
+        return None
+
+    def folder_named(self, text: str) -> Path | None:
+        """Unlike a file, a folder gives way to a name in the catalog and to a typed matrix."""
+        if self.folder is None or not text.strip() or len(text) > _LONGEST_PATH:
+            return None
+        path = self.folder / os.path.expanduser(text)
+        if not os.path.isdir(path):
+            return None
+        if _ROW_OF_BITS.fullmatch(text) or catalog.find(text) is not None:
+            return None
+        return path
+
+    def parts(self, text: str) -> list[str]:
+        """Split a composition at its plus signs, except those in a matrix or in a file's path."""
+        limits.TEXT_BYTES.check(len(text), "the source")
+        pluses = _pluses_outside_brackets(text)
+        if len(pluses) > _MOST_TYPED_PARTS:
+            raise LimitError(
+                f"a typed composition has at most {_MOST_TYPED_PARTS} parts; use a scene file."
+            )
+        parts = []
+        start = 0
+        while start <= len(text):
+            end = self._end_of_part(text, start, pluses)
+            parts.append(text[start:end].strip())
+            start = end + 1
+        return parts
+
+    def _end_of_part(self, text: str, start: int, pluses: list[int]) -> int:
+        """A part is the longest path that starts here or, failing that, ends at the next plus."""
+        ends = [end for end in [*pluses, len(text)] if end >= start]
+        for end in reversed(ends):
+            if self._is_one_path(text[start:end].strip()):
+                return end
+        return ends[0]
+
+    def _is_one_path(self, text: str) -> bool:
+        file = self.file_and_entry(text)
+        if file is None:
+            return self.folder_named(text) is not None
+        return file.entry is None or "+" not in file.entry
+
+    def _from_text(self, text: str, read_as: str | None) -> Fractal | Sampled:
+        """An existing file wins over any other reading, whatever its path holds."""
+        file = self.file_and_entry(text)
+        if file is None:
+            if "\n" in text:
+                return _from_typed(text, read_as)
+            folder = self.folder_named(text)
+            if folder is not None:
+                return _from_folder(folder)
+
+        parts = self.parts(text)
+        if len(parts) > 1:
+            components: list[Any] = [self._from_text(part, read_as) for part in parts]
+            return compose(*components)
+
+        text = text.strip()
+        file = file or self.file_and_entry(text)
+        if file is not None:
+            with located(file.path):
+                return self._from_file(file, read_as)
+        if _LIKE_A_MATRIX.search(text):
+            return _from_typed(text, read_as)
+        form = catalog.find(text)
+        if form is None:
+            raise _not_found(text)
+        return Loader(None).resolve(form)  # so that no file can stand in for a name in the form
+
+    def _from_file(self, file: FileAndEntry, read_as: str | None) -> Fractal | Sampled:
+        path, entry = file
+        if path.suffix.lower() in formats.BINARY_SUFFIXES:
+            data = read_bytes(path, limits.FILE_BYTES)
+        else:
+            foreign.refuse_file(path)
+            data = read_bytes(path, limits.TEXT_BYTES)
+        return Loader(path.parent, self.depth + 1).from_bytes(data, path.name, entry, read_as)
+
+
+def _pluses_outside_brackets(text: str) -> list[int]:
+    places = []
+    depth = 0
+    for found in re.finditer(r"[\[\]+]", text):
+        if found[0] == "[":
+            depth += 1
+        elif found[0] == "]":
+            depth -= 1
+        elif depth == 0:
+            places.append(found.start())
+    return places
+
+
+def _from_typed(text: str, read_as: str | None) -> Fractal:
+    return formats.read_text(text, "typed", None, read_as)
+
+
+def _from_folder(folder: Path) -> Fractal:
+    with located(folder):
+        fractal = images.read_folder(folder).to_fractal()
+    return fractal.named(readable(folder.resolve().name))
+
+
+def _not_found(text: str) -> FractalError:
+    if _LIKE_A_PATH.search(text):
+        return FractalError(f"there is no file {text[:_LONGEST_SHOWN_PATH]}.")
+    problem = f"{quoted(text)} is neither a file nor in the catalog."
+    advice = suggestion(text, [name for name, _ in catalog.entries()])
+    if advice.startswith("Choose"):  # no name is near, and there are too many to list
+        return FractalError(f"{problem} `fractal3d list` shows all names.")
+    return FractalError(f"{problem} {advice} `fractal3d list` shows all names.")

@@ -1,4 +1,7 @@
-"""What an array of numbers means: a generator or the coefficients of an IFS."""
+"""What an array of numbers means: a generator or the coefficients of an IFS.
+
+`read_as` is "generator" or "ifs" if the user has said which, and None if the numbers must tell.
+"""
 
 from __future__ import annotations
 
@@ -23,93 +26,36 @@ from .tables.numeric import Table, parse_table
 from .text import plain
 
 _BLOCK_WIDTHS = (3, 4)  # of a map [linear | translation] that is typed as a matrix
+_COEFFICIENTS_IN_SPACE = 12  # of a 3D map
 _LARGEST_USUAL_CELL = 9
+_EXACT_INTEGERS = 2**53  # below this, a float holds every whole number
+_RUN_OF_BITS = re.compile("[01]{3,}")
+_IF_A_GENERATOR = "If it is a generator as it stands, add --read-as generator."
+
+
+class _WrongWidthError(FractalError):
+    """The numbers can only be an IFS, but their rows are not as long as those of one."""
 
 
 def from_text(text: str, read_as: str | None) -> Fractal:
-    """A matrix in brackets, a drawing, or a table. Its notes say what was set aside."""
+    """Read a matrix in brackets, a drawing, or a table. Its notes say what was set aside."""
     text = plain(text)
-    if (literal := find_literal(text)) is not None:
-        return from_array(_numbers(literal.entries), read_as)._noted(*literal.notes)
-    if (drawing := parse_drawing(text)) is not None:
+    literal = find_literal(text)
+    if literal is not None:
+        return from_array(_as_array(literal.entries), read_as)._noted(*literal.notes)
+    drawing = parse_drawing(text)
+    if drawing is not None:
         return _from_layers(drawing.cells, drawing.layers, read_as)._noted(*drawing.notes)
     table = parse_table(text)
     try:
-        return _from_table(table, read_as)._noted(*table.notes)
-    except _WrongWidth as error:
+        fractal = _from_table(table, read_as)
+    except _WrongWidthError as error:
         raise FractalError(f"line {table.lines[0]}: {error}") from None
-
-
-def stacked(layers: Array) -> Array:
-    """Layers that are drawn as typed, the bottom one first, as an array indexed [x, y, z, ...]."""
-    return np.rot90(np.moveaxis(layers, 0, 2), -1)
-
-
-def _from_layers(rows: Array, layers: int, read_as: str | None) -> Fractal:
-    if _is_ifs(rows, read_as):
-        return from_array(rows, read_as)
-    if layers > 1:
-        return kronecker(stacked(rows.reshape(layers, -1, rows.shape[1])))
-    return kronecker(rows.ravel() if 1 in rows.shape else rows)
-
-
-def _from_table(table: Table, read_as: str | None) -> Fractal:
-    columns, notes = plain_numbers(list(zip(*table.rows)), table.lines, table.separator)
-    table.notes += notes
-    array = np.ascontiguousarray(_numbers(columns).T)
-    could_be_maps = read_as == "ifs" or (read_as is None and not _is_counts(array))
-    if could_be_maps and (rows := named_maps(table, array)) is not None:
-        table.layout.check_unbroken()
-        return from_coefficients(rows)
-    if (
-        could_be_maps
-        and array.shape[1] in _BLOCK_WIDTHS
-        and table.layout.has_blocks(array.shape[1] - 1)
-    ):
-        table.layout.count_layers(array.shape[1])  # refuses stray lines between the blocks
-        return from_array(array.reshape(-1, array.shape[1] - 1, array.shape[1]), read_as)
-    if _is_ifs(array, read_as):
-        table.layout.check_unbroken()
-        if counts_up(table.rows[0]) and len(array) > 1:
-            table.notes.append(f"set aside line {table.lines[0]}, which numbers the columns")
-            array = array[1:]
-        return from_array(array, read_as)
-    layers = table.layout.count_layers(array.shape[1])
-    if read_as is None:
-        _check_is_a_generator(table, array)
-    return _from_layers(array, layers, read_as)
-
-
-def _check_is_a_generator(table: Table, array: Array) -> None:
-    """Refuse the tables that are more likely something else."""
-    remedy = "If it is a generator as it stands, add --read-as generator."
-    rows, width = array.shape
-    header = table.header()
-    names = header and table.names_in(header)
-    binary = _is_counts(array) and array.max() <= 1
-    named = names and not are_generic(names) and (rows % width or are_no_cells(names))
-    if header and named and not binary:
-        raise FractalError(
-            f"line {header.number}: the header {header.shown} names no columns of maps or of a "
-            f"generator. {remedy} Samples of a function are for `fractal3d fit`."
-        )
-    if all(table.labels) and array.min() > 0 and array.max() > _LARGEST_USUAL_CELL:
-        raise FractalError(
-            f"line {table.lines[0]}: with their labels and no empty cell, these rows look like "
-            f"records, not a rule. {remedy}"
-        )
-    if rows == width + 1 > 3 and counts_up(table.rows[0]) and array[1:].max() <= 1:
-        raise FractalError(
-            f"line {table.lines[0]}: this row seems to number the columns; delete it. {remedy}"
-        )
-    if all(re.fullmatch("[01]{3,}", cell) for row in table.rows for cell in row):
-        raise FractalError(
-            f"line {table.lines[0]}: {quoted(table.rows[0][0])} could be one number or a row of "
-            f"cells. Put each row on its own line, and a blank line between layers. {remedy}"
-        )
+    return fractal._noted(*table.notes)
 
 
 def from_array(values: Any, read_as: str | None) -> Fractal:
+    """Read a generator, rows of coefficients, or a list of maps [linear | translation]."""
     array = numeric(values, "the generator")
     if array.ndim == 0 or not _is_ifs(array, read_as):
         return kronecker(array)
@@ -117,54 +63,163 @@ def from_array(values: Any, read_as: str | None) -> Fractal:
         return ifs(array) if array.ndim == 3 else from_coefficients(array)
     except FractalError as error:
         if read_as is None and array.min() >= 0:
-            other = "It was read as an IFS; for a weighted generator add --read-as generator."
-            raise FractalError(f"{error} {other}") from None
+            advice = "It was read as an IFS; for a weighted generator add --read-as generator."
+            raise FractalError(f"{error} {advice}") from None
         raise
 
 
 def from_coefficients(rows: Array) -> Fractal:
-    """Rows as Fractint has them: the matrix row by row, the translation, and perhaps a weight."""
-    space = 2 if rows.shape[1] < 12 else 3
-    size = space * space
-    maps = affine.assemble(rows[:, :size].reshape(-1, space, space), rows[:, size : size + space])
-    weights = rows[:, -1] if rows.shape[1] > size + space else None
-    return ifs(maps, weights=weights)._with(_up="y" if space == 3 else "z")
+    """Each row is as in Fractint: the matrix row by row, the translation, and perhaps a weight."""
+    width = rows.shape[1]
+    space = 3 if width >= _COEFFICIENTS_IN_SPACE else 2
+    matrix_end = space * space
+    translation_end = matrix_end + space
+    linear = rows[:, :matrix_end].reshape(-1, space, space)
+    translations = rows[:, matrix_end:translation_end]
+    weights = rows[:, -1] if width > translation_end else None
+    fractal = ifs(affine.assemble(linear, translations), weights=weights)
+    return fractal._with(_up="y" if space == 3 else "z")  # Fractint's 3D sets stand along y
 
 
-class _WrongWidth(FractalError):
-    pass
+def stacked(layers: Array) -> Array:
+    """Turn layers as they are typed, the bottom one first, into an array indexed [x, y, z, ...]."""
+    return np.rot90(np.moveaxis(layers, 0, 2), -1)
 
 
-def _is_counts(array: Array) -> bool:
-    return bool(array.min() >= 0 and (array.dtype.kind != "f" or np.all(array == np.round(array))))
+def _from_layers(rows: Array, layers: int, read_as: str | None) -> Fractal:
+    """`rows` holds the rows of all layers, one layer after another."""
+    if _is_ifs(rows, read_as):
+        return from_array(rows, read_as)
+    if layers > 1:
+        return kronecker(stacked(rows.reshape(layers, -1, rows.shape[1])))
+    if 1 in rows.shape:  # a single row or column is a generator on a line
+        return kronecker(rows.ravel())
+    return kronecker(rows)
+
+
+def _from_table(table: Table, read_as: str | None) -> Fractal:
+    """Whatever is set aside on the way is added to the table's notes."""
+    columns, notes = plain_numbers(list(zip(*table.rows)), table.lines, table.separator)
+    table.notes += notes
+    array = np.ascontiguousarray(_as_array(columns).T)
+    if _could_be_maps(array, read_as):
+        fractal = _from_table_of_maps(table, array, read_as)
+        if fractal is not None:
+            return fractal
+    layers = table.layout.count_layers(array.shape[1])
+    if read_as is None:
+        _check_header_is_of_cells(table, array)
+        _check_rows_are_of_cells(table, array)
+    return _from_layers(array, layers, read_as)
+
+
+def _from_table_of_maps(table: Table, array: Array, read_as: str | None) -> Fractal | None:
+    """Maps stand under named columns, in blocks, or one to a row. Other tables give None."""
+    coefficients = named_maps(table, array)
+    if coefficients is not None:
+        table.layout.check_unbroken()
+        return from_coefficients(coefficients)
+
+    width = array.shape[1]
+    if width in _BLOCK_WIDTHS and table.layout.has_blocks(width - 1):
+        table.layout.count_layers(width)  # refuses stray lines between the blocks
+        return from_array(array.reshape(-1, width - 1, width), read_as)
+
+    if not _is_ifs(array, read_as):
+        return None
+    table.layout.check_unbroken()
+    if counts_up(table.rows[0]) and len(array) > 1:
+        table.notes.append(f"set aside line {table.lines[0]}, which numbers the columns")
+        array = array[1:]
+    return from_array(array, read_as)
+
+
+def _check_header_is_of_cells(table: Table, array: Array) -> None:
+    """Refuse a table whose columns are named as those of data are, unless it holds only bits."""
+    header = table.header()
+    if header is None or (_holds_counts(array) and array.max() <= 1):
+        return
+    names = table.names_in(header)
+    if not names or are_generic(names):
+        return
+    height, width = array.shape
+    has_square_layers = height % width == 0
+    if not has_square_layers or are_no_cells(names):
+        raise FractalError(
+            f"line {header.number}: the header {header.shown} names no columns of maps or of a "
+            f"generator. {_IF_A_GENERATOR} Samples of a function are for `fractal3d fit`."
+        )
+
+
+def _check_rows_are_of_cells(table: Table, array: Array) -> None:
+    """Refuse the tables that are more likely something other than a generator."""
+    height, width = array.shape
+    first_line = table.lines[0]
+    if all(table.labels) and array.min() > 0 and array.max() > _LARGEST_USUAL_CELL:
+        raise FractalError(
+            f"line {first_line}: with their labels and no empty cell, these rows look like "
+            f"records, not a rule. {_IF_A_GENERATOR}"
+        )
+    square_but_for_one_row = width > 2 and height == width + 1
+    if square_but_for_one_row and counts_up(table.rows[0]) and array[1:].max() <= 1:
+        raise FractalError(
+            f"line {first_line}: this row seems to number the columns; delete it. {_IF_A_GENERATOR}"
+        )
+    if all(_RUN_OF_BITS.fullmatch(cell) for row in table.rows for cell in row):
+        raise FractalError(
+            f"line {first_line}: {quoted(table.rows[0][0])} could be one number or a row of cells. "
+            f"Put each row on its own line, and a blank line between layers. {_IF_A_GENERATOR}"
+        )
+
+
+def _holds_counts(array: Array) -> bool:
+    """Counts are whole numbers, none of them negative."""
+    if array.min() < 0:
+        return False
+    return array.dtype.kind != "f" or bool(np.all(array == np.round(array)))
+
+
+def _could_be_maps(array: Array, read_as: str | None) -> bool:
+    if read_as is None:
+        return not _holds_counts(array)
+    return read_as == "ifs"
 
 
 def _is_ifs(array: Array, read_as: str | None) -> bool:
-    signed = array.min() < 0
-    if read_as == "generator" or (read_as is None and _is_counts(array)):
+    """Tell an IFS from a generator, and refuse an array that is neither or could be both."""
+    if not _could_be_maps(array, read_as):
         return False
     if array.ndim == 2 and array.shape[1] in IFS_WIDTHS:
         return True
-    if array.ndim == 3 and array.shape[2] == array.shape[1] + 1 <= 4:
-        if read_as is None and not signed:
+    could_be_weights = read_as is None and array.min() >= 0
+    if _is_list_of_maps(array):
+        if could_be_weights:
             raise FractalError(
                 "these numbers could be a weighted generator or a list of maps "
                 "[linear | translation]. Say which with --read-as generator or --read-as ifs."
             )
         return True
-    if read_as is None and not signed:
+    if could_be_weights:
         return False
-    raise _WrongWidth(
-        f"an IFS has 6, 7, 12 or 13 columns, and this table has {array.shape[-1]}."
-        + ("" if read_as else " Negative entries make a generator only with --read-as generator.")
-    )
+    problem = f"an IFS has 6, 7, 12 or 13 columns, and this table has {array.shape[-1]}."
+    if read_as is None:
+        problem += " Negative entries make a generator only with --read-as generator."
+    raise _WrongWidthError(problem)
 
 
-def _numbers(nested: list[Any]) -> Array:
+def _is_list_of_maps(array: Array) -> bool:
+    if array.ndim != 3:
+        return False
+    _, space, width = array.shape
+    return bool(space <= 3 and width == space + 1)
+
+
+def _as_array(texts: list[Any]) -> Array:
+    """Convert nested lists of numbers' texts, to integers if all are whole."""
     try:
-        array = np.array(nested, float)  # quick, where there are no fractions
+        array = np.array(texts, float)  # quick, where there are no fractions
     except ValueError:
-        return numeric(nested, "the generator")
+        return numeric(texts, "the generator")
     array = numeric(array, "the generator")
-    whole = np.all(array == np.round(array)) and np.abs(array).max() < 2**53
+    whole = np.all(array == np.round(array)) and np.abs(array).max() < _EXACT_INTEGERS
     return array.astype(np.int64) if whole else array

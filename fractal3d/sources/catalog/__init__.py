@@ -1,6 +1,4 @@
-"""The named fractals. Each is a table in one of the files here, in the form of a scene's
-fractal.
-"""
+"""The named fractals. Each is a table in one of the files here, as `forms` reads it."""
 
 from __future__ import annotations
 
@@ -13,21 +11,26 @@ from typing import Any
 _FILES = ("lattices", "plane", "space", "scenery")  # read in turn, and no further than needed
 
 
-@cache
-def _read(file: str) -> dict[str, dict[str, Any]]:
-    return tomllib.loads(Path(__file__).with_name(f"{file}.toml").read_text(encoding="utf-8"))
-
-
 def entries() -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield each name with its table."""
     for file in _FILES:
         yield from _read(file).items()
 
 
 def find(name: str) -> dict[str, Any] | None:
-    """The entry of that name. Letter case and the kind of dash do not matter."""
+    """Look up the table of that name. Letter case and the kind of dash do not matter."""
+    wanted = _normalized(name)
+    for entry_name, table in entries():
+        if _normalized(entry_name) == wanted:
+            return {"name": entry_name, **table}
+    return None
 
-    def key(text: str) -> str:
-        return text.strip().lower().replace("_", "-").replace(" ", "-")
 
-    wanted = key(name)
-    return next(({"name": n, **table} for n, table in entries() if key(n) == wanted), None)
+def _normalized(name: str) -> str:
+    return name.strip().lower().replace("_", "-").replace(" ", "-")
+
+
+@cache
+def _read(file: str) -> dict[str, dict[str, Any]]:
+    path = Path(__file__).with_name(f"{file}.toml")
+    return tomllib.loads(path.read_text(encoding="utf-8"))

@@ -6,22 +6,41 @@ from collections.abc import Sequence
 
 from ...errors import FractalError, quoted, suggestion
 
+UNNAMED = "ifs"
+"""The name of an IFS that was given none. The file's name then takes its place."""
+
+_MOST_DIGITS = 8  # of an entry's number
+
 
 def choose(names: Sequence[str], wanted: str | None) -> tuple[int, list[str]]:
-    """The entry with that name or, failing that, that number from 1; and notes."""
+    """Find the entry with that name or, failing that, that number. Returns its place and notes."""
     if wanted is None:
-        if len(names) == 1:
-            return 0, []
-        second = names[1] if names[1] and names[1].lower() != names[0].lower() else "2"
-        return 0, [f"this is the first of {len(names)} entries; pick another as FILE:{second}"]
+        return 0, _notes_on_the_first(names)
     key = wanted.lower().strip()
     matches = [place for place, name in enumerate(names) if name.lower() == key]
     if len(matches) > 1:
-        again = f"the next is FILE:{matches[1] + 1}"
-        return matches[0], [f"this is the first of {len(matches)} entries of that name; {again}"]
+        hint = f"the next is FILE:{matches[1] + 1}"
+        return matches[0], [f"this is the first of {len(matches)} entries of that name; {hint}"]
     if matches:
         return matches[0], []
-    if key.isdecimal() and len(key) < 9 and 1 <= int(key) <= len(names):
-        return int(key) - 1, []
-    choices = [name or str(number) for number, name in enumerate(names, 1)]
-    raise FractalError(f"there is no entry {quoted(wanted)}. {suggestion(wanted, choices)}")
+    place = place_of_number(key, len(names))
+    if place is None:
+        choices = [name or str(number) for number, name in enumerate(names, 1)]
+        raise FractalError(f"there is no entry {quoted(wanted)}. {suggestion(wanted, choices)}")
+    return place, []
+
+
+def place_of_number(text: str, count: int) -> int | None:
+    """Turn a number from 1 to `count` into a place from 0. Any other text gives None."""
+    if text.isdecimal() and len(text) <= _MOST_DIGITS and 1 <= int(text) <= count:
+        return int(text) - 1
+    return None
+
+
+def _notes_on_the_first(names: Sequence[str]) -> list[str]:
+    if len(names) == 1:
+        return []
+    first, second = names[:2]
+    if not second or second.lower() == first.lower():
+        second = "2"
+    return [f"this is the first of {len(names)} entries; pick another as FILE:{second}"]

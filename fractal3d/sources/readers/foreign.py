@@ -9,107 +9,117 @@ from typing import NamedTuple
 
 from ...errors import FractalError
 
-_HEAD = 4096  # so much of a file tells its format
-_AS_TABLE = "Copy the table into a .txt or .csv file."
-_MODEL = "A rule is needed: a table, an IFS, or voxels as .vox or .binvox."
-_NO_IFS = "fractal3d reads affine maps: a table of them, a Fractint .ifs, or a linear .flame."
+_HEAD_BYTES = 4096  # so much of a file tells its format
+_COPY_THE_TABLE = "Copy the table into a .txt or .csv file."
+_NEEDS_A_RULE = "A rule is needed: a table, an IFS, or voxels as .vox or .binvox."
+_NEEDS_MAPS = "fractal3d reads affine maps: a table of them, a Fractint .ifs, or a linear .flame."
 
 
-class Format(NamedTuple):
+class _Format(NamedTuple):
     name: str
     advice: str
-    suffixes: str
+    suffixes: str  # separated by spaces
     start: bytes = b""  # the first bytes of a binary file
     pattern: str = ""  # found in the head of a text
 
+    def refusal(self) -> FractalError:
+        return FractalError(f"this is {self.name}, which fractal3d does not read. {self.advice}")
 
-FORMATS = (
-    Format("a PDF document", _AS_TABLE, ".pdf", b"%PDF-"),
-    Format("an RTF document", "Save it as plain text.", ".rtf", b"{\\rtf"),
-    Format(
-        "an HTML page", _AS_TABLE, ".html .htm", pattern=r"(?i)<(!doctype html|html|body|table)\b"
+
+_FORMATS = (
+    _Format("a PDF document", _COPY_THE_TABLE, ".pdf", start=b"%PDF-"),
+    _Format("an RTF document", "Save it as plain text.", ".rtf", start=b"{\\rtf"),
+    _Format(
+        "an HTML page",
+        _COPY_THE_TABLE,
+        ".html .htm",
+        pattern=r"(?i)<(!doctype html|html|body|table)\b",
     ),
-    Format("an SVG drawing", "Save it as a small PNG.", ".svg", pattern=r"<svg\b"),
-    Format("a PostScript file", "Save it as a small PNG.", ".ps .eps", b"%!PS"),
-    Format("a spreadsheet", "Save the table as CSV.", ".xlsx .xls .xlsm .ods .numbers"),
-    Format("a word processor's document", _AS_TABLE, ".docx .doc .odt .pages"),
-    Format("an STL mesh", _MODEL, ".stl", pattern=r"(?i)\A\s*solid\b.*\s+facet\s+normal"),
-    Format("an OBJ mesh", _MODEL, ".obj", pattern=r"(?m)(^v([ \t]+[-+.\de]{1,40}){3}.*\n){3}"),
-    Format("a PLY mesh", _MODEL, ".ply", pattern=r"\Aply\nformat "),
-    Format("an OFF mesh", _MODEL, ".off", pattern=r"\AC?OFF\s+\d"),
-    Format("a glTF model", _MODEL, ".glb .gltf", b"glTF"),
-    Format("a 3MF model", _MODEL, ".3mf"),
-    Format("a CAD model", _MODEL, ".step .stp .dxf .scad .blend .fbx"),
-    Format("G-code for a printer", _MODEL, ".gcode"),
-    Format(
+    _Format("an SVG drawing", "Save it as a small PNG.", ".svg", pattern=r"<svg\b"),
+    _Format("a PostScript file", "Save it as a small PNG.", ".ps .eps", start=b"%!PS"),
+    _Format("a spreadsheet", "Save the table as CSV.", ".xlsx .xls .xlsm .ods .numbers"),
+    _Format("a word processor's document", _COPY_THE_TABLE, ".docx .doc .odt .pages"),
+    _Format("an STL mesh", _NEEDS_A_RULE, ".stl", pattern=r"(?i)\A\s*solid\b.*\s+facet\s+normal"),
+    _Format(
+        "an OBJ mesh", _NEEDS_A_RULE, ".obj", pattern=r"(?m)(^v([ \t]+[-+.\de]{1,40}){3}.*\n){3}"
+    ),
+    _Format("a PLY mesh", _NEEDS_A_RULE, ".ply", pattern=r"\Aply\nformat "),
+    _Format("an OFF mesh", _NEEDS_A_RULE, ".off", pattern=r"\AC?OFF\s+\d"),
+    _Format("a glTF model", _NEEDS_A_RULE, ".glb .gltf", start=b"glTF"),
+    _Format("a 3MF model", _NEEDS_A_RULE, ".3mf"),
+    _Format("a CAD model", _NEEDS_A_RULE, ".step .stp .dxf .scad .blend .fbx"),
+    _Format("G-code for a printer", _NEEDS_A_RULE, ".gcode"),
+    _Format(
         "a Structure Synth script (EisenScript)",
-        _NO_IFS,
+        _NEEDS_MAPS,
         ".es",
         pattern=r"(?mi)^\s{0,20}(set\s+max(depth|objects)\b|rule\s+[a-z]\w*[^\n{=]{0,80}\s?\{\s*[^-.\d\s{])",
     ),
-    Format(
+    _Format(
         "an L-system",
-        f"{_NO_IFS} For a curve, give its headings as `angles` in a scene file.",
+        f"{_NEEDS_MAPS} For a curve, give its headings as `angles` in a scene file.",
         ".l .lsys",
         pattern=r"(?mi)^\s{0,20}axiom\b",
     ),
-    Format("an IFStile file", _NO_IFS, ".aifs", pattern=r"(?m)^\$dim=\d"),
-    Format("a Mandelbulber scene", _NO_IFS, ".fract", pattern=r"\A# Mandelbulber"),
-    Format("a formula or parameter file", _NO_IFS, ".frm .par .ufm .upr .m3p .xpf .cfdg"),
-    Format(
+    _Format("an IFStile file", _NEEDS_MAPS, ".aifs", pattern=r"(?m)^\$dim=\d"),
+    _Format("a Mandelbulber scene", _NEEDS_MAPS, ".fract", pattern=r"\A# Mandelbulber"),
+    _Format("a formula or parameter file", _NEEDS_MAPS, ".frm .par .ufm .upr .m3p .xpf .cfdg"),
+    _Format(
         "a Netpbm image",
         "Save it as PNG.",
         ".pbm .pgm .ppm",
         pattern=r"\AP[1-6]\n(#|\d+ \d+\n\d+\n)",
     ),
-    Format("a Matrix Market file", "Save it as .npz or .mat.", ".mtx", pattern=r"\A%%MatrixMarket"),
-    Format("a film", "Save one frame as a small PNG.", ".mp4 .webm .mov .mkv .avi"),
-    Format(
+    _Format(
+        "a Matrix Market file", "Save it as .npz or .mat.", ".mtx", pattern=r"\A%%MatrixMarket"
+    ),
+    _Format("a film", "Save one frame as a small PNG.", ".mp4 .webm .mov .mkv .avi"),
+    _Format(
         "a WebP, HEIC, AVIF, EXR or Photoshop image",
         "Save it as PNG.",
         ".webp .heic .avif .exr .psd",
     ),
-    Format(
-        "a spreadsheet or a zip archive", "Unpack it, or save the table as CSV.", ".zip", b"PK\3\4"
+    _Format(
+        "a spreadsheet or a zip archive",
+        "Unpack it, or save the table as CSV.",
+        ".zip",
+        start=b"PK\3\4",
     ),
-    Format("an Office document", "Save the table as CSV.", "", b"\xd0\xcf\x11\xe0"),
-    Format("a compressed archive", "Unpack it first.", ".gz .bz2 .xz .7z .rar", b"\x1f\x8b"),
-    Format("an XML file", _AS_TABLE, "", pattern=r"\A\s*<\?xml"),
+    _Format("an Office document", "Save the table as CSV.", "", start=b"\xd0\xcf\x11\xe0"),
+    _Format("a compressed archive", "Unpack it first.", ".gz .bz2 .xz .7z .rar", start=b"\x1f\x8b"),
+    _Format("an XML file", _COPY_THE_TABLE, "", pattern=r"\A\s*<\?xml"),
 )
 _DOCUMENT_NAMES = re.compile(
     r"(readme|licen[cs]e|copying|changelog|makefile)(\.\w+)?", re.IGNORECASE
 )
 
 
-def _refusal(form: Format) -> FractalError:
-    return FractalError(f"this is {form.name}, which fractal3d does not read. {form.advice}")
-
-
 def refuse_file(path: Path) -> None:
-    """Before a file that is to be text is read, so that its size is not blamed."""
+    """Refuse a file by its name and first bytes, so that no message blames its size instead."""
     if os.path.isdir(path):
         raise FractalError("this is a folder. Name a file in it.")
     try:
         if path.is_file():  # a pipe can be read only once
             with path.open("rb") as file:
-                refuse_bytes(file.read(_HEAD), path.name)
+                refuse_bytes(file.read(_HEAD_BYTES), path.name)
     except OSError:
         return  # reading it will say why
 
 
 def refuse_bytes(data: bytes, name: str) -> None:
     suffix = os.path.splitext(name)[1].lower()
-    for form in FORMATS:
-        if suffix in form.suffixes.split():
-            raise _refusal(form)
-    for form in FORMATS:
-        if form.start and data.startswith(form.start):
-            raise _refusal(form)
+    for known in _FORMATS:
+        if suffix in known.suffixes.split():
+            raise known.refusal()
+    for known in _FORMATS:
+        if known.start and data.startswith(known.start):
+            raise known.refusal()
     if _DOCUMENT_NAMES.fullmatch(name):
-        raise FractalError(f"this is a project's own text, not a table. {_AS_TABLE}")
+        raise FractalError(f"this is a project's own text, not a table. {_COPY_THE_TABLE}")
 
 
 def refuse_text(text: str) -> None:
-    for form in FORMATS:
-        if form.pattern and re.search(form.pattern, text[:_HEAD]):
-            raise _refusal(form)
+    head = text[:_HEAD_BYTES]
+    for known in _FORMATS:
+        if known.pattern and re.search(known.pattern, head):
+            raise known.refusal()

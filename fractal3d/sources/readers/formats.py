@@ -10,67 +10,77 @@ from ...model.fractal import Fractal
 from ...model.numbers import Array
 from ..matrices import from_array, from_text
 from ..text import decode
-from . import foreign, images
+from . import entries, foreign, fractint, images
+from .binvox import read_binvox
+from .flame import read_flame
+from .matlab import read_mat
+from .numpy_files import read_npy, read_npz
+from .vox import read_vox
 
-ARRAYS = (".npy", ".npz", ".binvox", *images.SUFFIXES)
-BINARY = (".vox", ".mat", *ARRAYS)
-_FLAMES = (".flame", ".flam3")
+ARRAY_SUFFIXES = (".npy", ".npz", ".binvox", *images.SUFFIXES)
+BINARY_SUFFIXES = (".vox", ".mat", *ARRAY_SUFFIXES)
+_FLAME_SUFFIXES = (".flame", ".flam3")
 
 
 def read(data: bytes, name: str, entry: str | None, read_as: str | None) -> Fractal:
+    """Read the content of a file with that name. `entry` is the NAME of FILE:NAME."""
     stem, suffix = os.path.splitext(name)
     suffix = suffix.lower()
-    if suffix not in BINARY:
-        foreign.refuse_bytes(data, name)
-        return read_text(decode(data), stem, entry, read_as, suffix)
+    if suffix in BINARY_SUFFIXES:
+        return _read_binary(data, suffix, entry, read_as).named(stem)
+    foreign.refuse_bytes(data, name)
+    return read_text(decode(data), stem, entry, read_as, suffix)
+
+
+def _read_binary(data: bytes, suffix: str, entry: str | None, read_as: str | None) -> Fractal:
     if suffix == ".vox":
-        from .vox import read_vox
-
-        fractal = read_vox(data, entry)
-    elif suffix == ".mat":
-        from .matlab import read_mat
-
-        fractal = read_mat(data, entry, read_as)
-    elif suffix in images.SUFFIXES:
+        return read_vox(data, entry)
+    if suffix == ".mat":
+        return read_mat(data, entry, read_as)
+    if suffix in images.SUFFIXES:
         refuse_entry(entry)
-        fractal = images.read_image(data).to_fractal()
-    else:
-        cells = read_cells(data, suffix, entry)
-        fractal = kronecker(cells) if suffix == ".binvox" else from_array(cells, read_as)
-    return fractal.named(stem)
+        return images.read_image(data).to_fractal()
+    cells = read_cells(data, suffix, entry)
+    if suffix == ".binvox":  # voxels are never an IFS
+        return kronecker(cells)
+    return from_array(cells, read_as)
 
 
 def read_cells(data: bytes, suffix: str, entry: str | None) -> Array:
-    """For the suffixes in ARRAYS."""
-    from .binvox import read_binvox
-    from .numpy_files import read_npy, read_npz
-
+    """Read the array in a file that has one of the ARRAY_SUFFIXES."""
     if suffix == ".npz":
         return read_npz(data, entry)
     refuse_entry(entry)
     if suffix in images.SUFFIXES:
         return images.read_image(data).kept
-    return read_npy(data) if suffix == ".npy" else read_binvox(data)
+    if suffix == ".npy":
+        return read_npy(data)
+    return read_binvox(data)
 
 
 def read_text(
     text: str, name: str, entry: str | None, read_as: str | None, suffix: str = ""
 ) -> Fractal:
-    from . import fractint
+    """Read a flame, Fractint's entries or a table. `name` serves where the text has none."""
+    if suffix in _FLAME_SUFFIXES or "<flame" in text:
+        return _with_a_name(read_flame(text, entry), name)
+    foreign.refuse_text(text)
+    if _is_fractint(text, suffix, entry, read_as):
+        return _with_a_name(fractint.read_ifs(text, entry, read_as), name)
+    refuse_entry(entry)
+    return from_text(text, read_as).named(name)
 
-    if suffix in _FLAMES or "<flame" in text:
-        from .flame import read_flame
 
-        fractal = read_flame(text, entry)
-    else:
-        foreign.refuse_text(text)
-        has_entries = read_as != "generator" and fractint.START.search(text)
-        if suffix == ".ifs" or has_entries or (suffix == ".txt" and "{" in text and entry):
-            fractal = fractint.read_ifs(text, entry, read_as)
-        else:
-            refuse_entry(entry)
-            return from_text(text, read_as).named(name)
-    return fractal.named(name) if fractal.name == "ifs" else fractal
+def _is_fractint(text: str, suffix: str, entry: str | None, read_as: str | None) -> bool:
+    if suffix == ".ifs":
+        return True
+    if suffix == ".txt" and entry and "{" in text:
+        return True
+    return read_as != "generator" and fractint.START.search(text) is not None
+
+
+def _with_a_name(fractal: Fractal, name: str) -> Fractal:
+    return fractal.named(name) if fractal.name == entries.UNNAMED else fractal
 
 
 def refuse_entry(entry: str | None) -> None:

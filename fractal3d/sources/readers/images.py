@@ -26,13 +26,21 @@ SUFFIXES = (".png", ".bmp", ".gif", ".jpg", ".jpeg", ".tif", ".tiff")
 
 _FORMATS = ("PNG", "BMP", "GIF", "JPEG", "TIFF")  # no others: Pillow runs a program for some
 _EXIF_ORIENTATION = 0x0112
+# The values of that tag under which each step is needed to stand an image upright.
+_TRANSPOSED = (5, 6, 7, 8)
+_MIRRORED = (2, 3, 6, 7)
+_UPSIDE_DOWN = (3, 4, 7, 8)
+
+# Levels of an 8-bit channel.
 _HALF = 128
 _NEARLY_WHITE = 224
 _NEARLY_BLACK = 32
 _GRAY_SPREAD = 16  # channels closer than this are gray
+
+_HALF_OF_16_BITS = 1 << 15
 _MOST_LABELS = 16  # so few gray levels are the labels of a segmentation, and no scan
-_LEAST_SIDE_WITH_MARGIN = 5
-_MOST_SLICES = 10_000
+_LEAST_SIDE_WITH_MARGIN = 5  # pixels
+_SLICES = limits.Limit(10_000, "slices")
 _NUMBER = re.compile(r"\d+")
 
 
@@ -45,66 +53,87 @@ class Cells(NamedTuple):
         return kronecker(self.kept, colors=self.colors)._noted(*self.notes)
 
 
+class _Selection(NamedTuple):
+    kept: Array
+    description: str  # of the kept pixels, for a note
+
+
 def read_image(data: bytes) -> Cells:
-    pages, notes = _pages(data, 0)
-    found = _flat_cells(pages[0]) if len(pages) == 1 else _stack_cells(pages, "page")
-    return found._replace(notes=notes + found.notes)
+    """One page gives a flat generator, and several give a stack."""
+    pages, notes = _decode_pages(data)
+    cells = _flat_cells(pages[0]) if len(pages) == 1 else _stack_cells(pages, "page")
+    return cells._replace(notes=notes + cells.notes)
 
 
 def read_folder(folder: Path) -> Cells:
-    """Slices in the order of their numbers, the lowest at the bottom."""
+    """Stack a folder's images in the order of their numbers, the lowest at the bottom."""
     paths, notes = _slice_files(folder)
-    pages: list[Array] = []
-    cells = 0
+    slices = []
+    cells_so_far = 0
     for path in paths:
         with located(path.name):
-            found, _ = _pages(read_bytes(path), cells)
-            if len(found) > 1:
+            pages, _ = _decode_pages(read_bytes(path), cells_so_far)
+            if len(pages) > 1:
                 raise FractalError("this is a stack itself. Name the file in place of the folder.")
-        pages += found
-        cells += found[0].shape[0] * found[0].shape[1]
-    stack = _stack_cells(pages, "slice")
-    return stack._replace(notes=notes + stack.notes)
+        slices.append(pages[0])
+        height, width = pages[0].shape[:2]
+        cells_so_far += height * width
+    cells = _stack_cells(slices, "slice")
+    return cells._replace(notes=notes + cells.notes)
 
 
 def _slice_files(folder: Path) -> tuple[list[Path], list[str]]:
+    """Return the folder's images in order, and notes."""
     try:
         visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
     except OSError as error:
         raise FractalError(f"cannot read this folder: {error.strerror or error}.") from None
     paths = sorted(path for path in visible if path.suffix.lower() in SUFFIXES)
-    numbered = _by_number(paths)
-    limits.Limit(_MOST_SLICES, "slices").check(len(paths), "the stack")
-    numbers = sorted(numbered)
-    step = min(after - before for before, after in pairwise(numbers))
-    for before, after in pairwise(numbers):
-        if after - before != step:
-            raise FractalError(
-                f"a slice is missing between {quoted(numbered[before].name)} and "
-                f"{quoted(numbered[after].name)}. Add it, or number the slices anew."
-            )
-    others = sorted(path.name for path in set(visible) - set(paths))
-    notes = [f"set aside what is no image, such as {quoted(others[0])}"] if others else []
-    return [numbered[number] for number in numbers], notes
+    by_number = _by_number(paths)
+    _SLICES.check(len(paths), "the stack")
+    _check_none_is_missing(by_number)
+    others = [path.name for path in visible if path.suffix.lower() not in SUFFIXES]
+    notes = [f"set aside what is no image, such as {quoted(min(others))}"] if others else []
+    return [by_number[number] for number in sorted(by_number)], notes
 
 
 def _by_number(paths: list[Path]) -> dict[int, Path]:
-    """Their names must be alike but for one number."""
+    """The names must be alike but for their numbers. The first that tells all apart counts."""
     patterns = [_NUMBER.sub("#", path.stem) for path in paths]
-    usual = max(set(patterns), key=Counter(patterns).__getitem__, default="")
-    odd = [path.name for path, pattern in zip(paths, patterns) if pattern != usual]
-    for numbers in zip(*(_NUMBER.findall(path.stem) for path in paths)):
-        if not odd and len(set(map(int, numbers))) == len(paths) > 1:
-            return dict(zip(map(int, numbers), paths))
-    stray = f" {quoted(odd[0])} is not." if 0 < 2 * len(odd) < len(paths) else ""
-    raise FractalError(
+    counts = Counter(patterns)
+    if len(paths) > 1 and len(counts) == 1:
+        numbers_in_names = [_NUMBER.findall(path.stem) for path in paths]
+        for numbers in zip(*numbers_in_names):
+            by_number = {int(number): path for number, path in zip(numbers, paths)}
+            if len(by_number) == len(paths):
+                return by_number
+    problem = (
         "this is a folder, and no stack of slices. Name a file in it, or keep in it only images "
-        f"that are numbered alike, as slice1.png and slice2.png are.{stray}"
+        "that are numbered alike, as slice1.png and slice2.png are."
     )
+    most_are_alike = 2 * max(counts.values(), default=0) > len(paths)
+    if most_are_alike and len(counts) > 1:
+        usual, _ = counts.most_common(1)[0]
+        odd = next(path for path, pattern in zip(paths, patterns) if pattern != usual)
+        problem += f" {quoted(odd.name)} is not."
+    raise FractalError(problem)
+
+
+def _check_none_is_missing(by_number: dict[int, Path]) -> None:
+    """The numbers may rise in steps of any one size."""
+    pairs = list(pairwise(sorted(by_number)))
+    step = min(after - before for before, after in pairs)
+    for before, after in pairs:
+        if after - before != step:
+            raise FractalError(
+                f"a slice is missing between {quoted(by_number[before].name)} and "
+                f"{quoted(by_number[after].name)}. Add it, or number the slices anew."
+            )
 
 
 @contextmanager
 def _decoding() -> Iterator[None]:
+    """Silence the decoders' warnings, and turn their many kinds of errors into ours."""
     from PIL import Image
 
     try:
@@ -119,25 +148,32 @@ def _decoding() -> Iterator[None]:
         raise FractalError("this is not an image, or it is damaged.") from None
 
 
-def _pages(data: bytes, cells_so_far: int) -> tuple[list[Array], list[str]]:
-    """Each page upright: as RGBA, or as its own numbers if it has more than 8 bits of gray."""
+def _decode_pages(data: bytes, cells_so_far: int = 0) -> tuple[list[Array], list[str]]:
+    """Return the pages, upright, and notes.
+
+    A page is RGBA, of shape (height, width, 4), unless it is deep: one with more than 8 bits of
+    gray keeps its own numbers, and has the shape (height, width).
+    """
     import imageio.v3 as imageio
     from PIL import Image, ImageSequence
 
     with _decoding():
         # imageio decodes a page to tell its size, so Pillow measures first.
         image = Image.open(io.BytesIO(data), formats=_FORMATS)
-        is_stack = image.format == "TIFF"
+        is_tiff = image.format == "TIFF"
+        pages_to_measure = _SLICES.most + 1 if is_tiff else 1
         modes = []
-        for page in islice(ImageSequence.Iterator(image), _MOST_SLICES + 1 if is_stack else 1):
+        for page in islice(ImageSequence.Iterator(image), pages_to_measure):
             cells_so_far += page.width * page.height
             limits.GENERATOR_CELLS.check(cells_so_far, "the image")
-            modes.append(None if page.mode.startswith(("I", "F")) else "RGBA")
-        limits.Limit(_MOST_SLICES, "slices").check(len(modes), "the stack")
+            is_deep = page.mode.startswith(("I", "F"))
+            modes.append(None if is_deep else "RGBA")
+        _SLICES.check(len(modes), "the stack")
+
         file: Any
         with imageio.imopen(data, "r", plugin="pillow") as file:
-            pages = [file.read(index=k, mode=mode) for k, mode in enumerate(modes)]
-        if not is_stack:  # Pillow has turned a TIFF's pages already
+            pages = [file.read(index=index, mode=mode) for index, mode in enumerate(modes)]
+        if not is_tiff:  # Pillow has turned a TIFF's pages already
             pages = [_upright(pages[0], image.getexif().get(_EXIF_ORIENTATION))]
         animated = image.format in ("GIF", "PNG") and getattr(image, "is_animated", False)
     notes = ["this is the first frame of an animation"] if animated else []
@@ -146,31 +182,25 @@ def _pages(data: bytes, cells_so_far: int) -> tuple[list[Array], list[str]]:
 
 def _upright(pixels: Array, orientation: object) -> Array:
     """imageio's own `rotate` mirrors the wrong axis of an image that it has converted from gray."""
-    if orientation in (5, 6, 7, 8):
+    if orientation in _TRANSPOSED:
         pixels = pixels.swapaxes(0, 1)
-    if orientation in (2, 3, 6, 7):
+    if orientation in _MIRRORED:
         pixels = pixels[:, ::-1]
-    return pixels[::-1] if orientation in (3, 4, 7, 8) else pixels
+    if orientation in _UPSIDE_DOWN:
+        pixels = pixels[::-1]
+    return pixels
 
 
-def _has_color(pixels: Array) -> bool:
-    return bool(np.ptp(pixels[..., :3], axis=-1).max() >= _GRAY_SPREAD)
+def _split_alpha(rgba: Array) -> tuple[Array, Array]:
+    """Return the red, green and blue channels, and which pixels are opaque."""
+    return rgba[..., :3], rgba[..., 3] >= _HALF
 
 
-def _flat_cells(pixels: Array) -> Cells:
-    """Opaque pixels count or, if all are, the ink."""
-    gray = pixels if pixels.ndim == 2 else pixels[..., :3].min(axis=-1)
-    opaque = np.ones(gray.shape, bool) if pixels.ndim == 2 else pixels[..., 3] >= _HALF
-    if pixels.ndim == 3 and _has_color(pixels):
-        kept = gray < _NEARLY_WHITE if opaque.all() else opaque
-        return Cells(kept, pixels[..., :3] / np.float32(255), [])
-    if not opaque.all():
-        return Cells(opaque, None, [])
-    if np.isin(gray, (0, 1)).all() and gray.any():
-        return Cells(gray == 1, None, ["the image is a mask of 0 and 1, and 1 is kept"])
-    deep = pixels.ndim == 2 and gray.min() < gray.max()
-    middle = _middle(gray) if deep else _HALF * (256 if pixels.ndim == 2 else 1)
-    return Cells(gray < middle, None, [])
+def _colors(rgb: Array) -> Array | None:
+    """Scale the channels to [0, 1]. An image that is gray throughout has no colors."""
+    if np.ptp(rgb, axis=-1).max() < _GRAY_SPREAD:
+        return None
+    return rgb / np.float32(255)
 
 
 def _middle(values: Array) -> float:
@@ -179,48 +209,95 @@ def _middle(values: Array) -> float:
     return (float(values.min()) + float(values.max())) / 2
 
 
-def _stack_cells(pages: list[Array], unit: str) -> Cells:
-    """Opaque pixels count or, if all are, the bright ones, as in scans and a printer's slices."""
-    for number, page in enumerate(pages, 1):
-        if page.shape != pages[0].shape:
-            sizes = [f"{p.shape[1]}x{p.shape[0]}" for p in (page, pages[0])]
-            differs = (
-                "in depth of color" if sizes[0] == sizes[1] else f"in size ({' and '.join(sizes)})"
-            )
-            raise FractalError(
-                f"{unit} {number} differs from the first {differs}. Make them equal."
-            )
-    pixels = stacked(np.stack(pages))
-    colored = pixels.ndim == 4 and _has_color(pixels)
-    if pixels.ndim == 4 and (pixels[..., 3] < _HALF).any():
-        kept, which = pixels[..., 3] >= _HALF, "opaque pixels"
-    elif colored:
-        white = pixels[..., :3].min(axis=-1) >= _NEARLY_WHITE
-        black = pixels[..., :3].max(axis=-1) < _NEARLY_BLACK
-        on_white = _fills_the_rim(white) or not black.any()
-        kept, which = (
-            (~white, "all but white pixels") if on_white else (~black, "all but black pixels")
-        )
+def _flat_cells(page: Array) -> Cells:
+    """Opaque pixels are kept or, if all are opaque, the ink."""
+    is_deep = page.ndim == 2
+    if is_deep:
+        threshold = _middle(page) if page.min() < page.max() else _HALF_OF_16_BITS
+        return _gray_ink(page, threshold)
+    rgb, opaque = _split_alpha(page)
+    colors = _colors(rgb)
+    if not opaque.all():
+        return Cells(opaque, colors, [])
+    darkest_channel = rgb.min(axis=-1)
+    if colors is None:
+        return _gray_ink(darkest_channel, _HALF)
+    return Cells(darkest_channel < _NEARLY_WHITE, colors, [])
+
+
+def _gray_ink(gray: Array, threshold: float) -> Cells:
+    if np.isin(gray, (0, 1)).all() and gray.any():
+        return Cells(gray == 1, None, ["the image is a mask of 0 and 1, and 1 is kept"])
+    return Cells(gray < threshold, None, [])
+
+
+def _stack_cells(pages: list[Array], noun: str) -> Cells:
+    """Opaque pixels are kept or, if all are opaque, the bright ones, as in scans and in slicers.
+
+    `noun` is what messages call a page.
+    """
+    _check_are_alike(pages, noun)
+    voxels = stacked(np.stack(pages))
+    is_deep = voxels.ndim == 3
+    if is_deep:
+        colors = None
+        selection = _select_by_gray(voxels)
     else:
-        kept, which = _solid_grays(pixels if pixels.ndim == 3 else pixels[..., 0])
-    note = f"{len(pages)} {unit}s are the layers, the first at the bottom; {which} are kept"
-    colors = pixels[..., :3] / np.float32(255) if colored else None
-    return Cells(kept, colors, [f"{note}, and --swap keeps the others"])
+        rgb, opaque = _split_alpha(voxels)
+        colors = _colors(rgb)
+        if not opaque.all():
+            selection = _Selection(opaque, "opaque pixels")
+        elif colors is None:
+            selection = _select_by_gray(rgb[..., 0])
+        else:
+            selection = _select_by_color(rgb)
+    note = (
+        f"{len(pages)} {noun}s are the layers, the first at the bottom; "
+        f"{selection.description} are kept, and --swap keeps the others"
+    )
+    return Cells(selection.kept, colors, [note])
 
 
-def _solid_grays(gray: Array) -> tuple[Array, str]:
+def _check_are_alike(pages: list[Array], noun: str) -> None:
+    def size_of(page: Array) -> str:
+        height, width = page.shape[:2]
+        return f"{width}x{height}"
+
+    first = pages[0]
+    for number, page in enumerate(pages, 1):
+        if page.shape == first.shape:
+            continue
+        if size_of(page) == size_of(first):
+            difference = "depth of color"
+        else:
+            difference = f"size ({size_of(page)} and {size_of(first)})"
+        raise FractalError(
+            f"{noun} {number} differs from the first in {difference}. Make them equal."
+        )
+
+
+def _select_by_color(rgb: Array) -> _Selection:
+    white = rgb.min(axis=-1) >= _NEARLY_WHITE
+    black = rgb.max(axis=-1) < _NEARLY_BLACK
+    if _fills_the_margin(white) or not black.any():
+        return _Selection(~white, "all but white pixels")
+    return _Selection(~black, "all but black pixels")
+
+
+def _select_by_gray(gray: Array) -> _Selection:
     middle = _middle(gray)
     levels = np.unique(gray)
     if len(levels) == 1:
-        return gray != 0, "pixels above 0"
-    if _fills_the_rim(gray > middle):
-        return gray < middle, "the margin is bright, so dark pixels"
+        return _Selection(gray != 0, "pixels above 0")
+    if _fills_the_margin(gray > middle):
+        return _Selection(gray < middle, "the margin is bright, so dark pixels")
     if len(levels) <= _MOST_LABELS and levels[0] == 0:
-        return gray > 0, "pixels above 0"
-    return gray > middle, f"pixels above {middle:g}"
+        return _Selection(gray > 0, "pixels above 0")
+    return _Selection(gray > middle, f"pixels above {middle:g}")
 
 
-def _fills_the_rim(cells: Array) -> bool:
-    """Whether the cells make a margin around every slice, as the paper of a drawing does."""
-    wide = min(cells.shape[:2]) >= _LEAST_SIDE_WITH_MARGIN
-    return bool(wide and cells[[0, -1]].all() and cells[:, [0, -1]].all())
+def _fills_the_margin(cells: Array) -> bool:
+    """Tell whether the cells run all around every slice, as the paper of a drawing does."""
+    if min(cells.shape[:2]) < _LEAST_SIDE_WITH_MARGIN:
+        return False
+    return bool(cells[[0, -1]].all() and cells[:, [0, -1]].all())

@@ -6,7 +6,6 @@ import io
 import struct
 import warnings
 import zlib
-from typing import Any
 
 import numpy as np
 
@@ -14,33 +13,42 @@ from ... import limits
 from ...errors import FractalError
 from ...model.constructors.ifs import numeration
 from ...model.fractal import Fractal
-from ...model.numbers import numeric
+from ...model.numbers import Array, numeric
 from ..matrices import from_array
 from .numpy_files import dense, only_or_named
 
 _SCENERY_NAMES = ("g", "G", "H", "h")
+_HEADER_BYTES = 128
+_BYTE_ORDERS = {b"IM": "<", b"MI": ">"}  # by the header's last two bytes
+_COMPRESSED = 15  # the type miCOMPRESSED of a data element
 
 
 def read_mat(data: bytes, wanted: str | None, read_as: str | None) -> Fractal:
-    """The scenery format, g (d x d) and H (d x (d + 1) x m), or one variable, full or sparse."""
-    found = _variables(data, wanted)
-    if wanted is not None or not found.keys() & set(_SCENERY_NAMES):
-        return from_array(found.popitem()[1], read_as)
-    base = found.get("g", found.get("G"))
-    digits = found.get("H", found.get("h"))
+    """Read the scenery format, g and H, or else one variable, full or sparse."""
+    variables = _read_variables(data, wanted)
+    if wanted is None and any(name in variables for name in _SCENERY_NAMES):
+        return _from_scenery(variables)
+    (array,) = variables.values()
+    return from_array(array, read_as)
+
+
+def _from_scenery(variables: dict[str, Array]) -> Fractal:
+    """For m maps in d dimensions, g is (d, d) and H is (d, d + 1, m)."""
+    base = variables.get("g", variables.get("G"))
+    digits = variables.get("H", variables.get("h"))
     if base is None or digits is None:
+        missing = "g" if base is None else "H"
         raise FractalError(
-            f"there is no {'g' if base is None else 'H'}. A scenery file holds g, the expanding "
-            "matrix, and H, the maps; FILE:NAME reads another variable as a generator."
+            f"there is no {missing}. A scenery file holds g, the expanding matrix, and H, the "
+            "maps; FILE:NAME reads another variable as a generator."
         )
-    stacked = np.moveaxis(np.atleast_3d(numeric(digits, "H")), -1, 0)
-    return numeration(
-        base.reshape(()) if base.size == 1 and base.dtype.kind != "c" else base, stacked
-    )
+    digit_maps = np.moveaxis(np.atleast_3d(numeric(digits, "H")), -1, 0)
+    if base.size == 1 and base.dtype.kind != "c":  # MATLAB saves a number as a 1 x 1 matrix
+        base = base.reshape(())
+    return numeration(base, digit_maps)
 
 
-def _variables(data: bytes, wanted: str | None) -> dict[str, Any]:
-    """g and H if the file has either, and else the one that is wanted or the only one."""
+def _read_variables(data: bytes, wanted: str | None) -> dict[str, Array]:
     from scipy.io import loadmat, whosmat
     from scipy.sparse import issparse
 
@@ -49,26 +57,42 @@ def _variables(data: bytes, wanted: str | None) -> dict[str, Any]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             present = [name for name, _, _ in whosmat(io.BytesIO(data))]
-            names = [name for name in present if name in _SCENERY_NAMES and wanted is None]
-            names = names or [only_or_named(present, wanted)]
-            found = loadmat(io.BytesIO(data), variable_names=names)
-        return {n: dense(found[n]) if issparse(found[n]) else np.asarray(found[n]) for n in names}
+            names = _names_to_read(present, wanted)
+            loaded = loadmat(io.BytesIO(data), variable_names=names)
+        variables = {}
+        for name in names:
+            value = loaded[name]
+            variables[name] = dense(value) if issparse(value) else np.asarray(value)
+        return variables
     except FractalError:
         raise
-    except Exception:
+    except Exception:  # scipy raises errors of many kinds on a damaged file
         raise FractalError(
             "this is not a MATLAB file of version 7 or older, or it is damaged. "
             "Save it with: save -v7 name.mat g H"
         ) from None
 
 
+def _names_to_read(present: list[str], wanted: str | None) -> list[str]:
+    scenery = [name for name in present if name in _SCENERY_NAMES]
+    if wanted is None and scenery:
+        return scenery
+    return [only_or_named(present, wanted)]
+
+
 def _check_inflated_size(data: bytes) -> None:
     """A few compressed bytes can hold gigabytes, so measure them before scipy does."""
-    position, total, order = 128, 0, "<" if data[126:128] == b"IM" else ">"
-    while position + 8 <= len(data) and data[126:128] in (b"IM", b"MI"):
-        kind, size = struct.unpack_from(order + "II", data, position)
-        if kind == 15:
-            packed = data[position + 8 : position + 8 + size]
-            total += len(zlib.decompressobj().decompress(packed, limits.FILE_BYTES.most + 1))
-            limits.FILE_BYTES.check(total, "the file, unpacked")
-        position += 8 + size
+    byte_order = _BYTE_ORDERS.get(data[_HEADER_BYTES - 2 : _HEADER_BYTES])
+    if byte_order is None:  # version 4 has no such header, and no compression
+        return
+    tag = struct.Struct(byte_order + "II")  # of a data element: its type and its size
+    position = _HEADER_BYTES
+    inflated = 0
+    while position + tag.size <= len(data):
+        kind, size = tag.unpack_from(data, position)
+        position += tag.size
+        if kind == _COMPRESSED:
+            packed = data[position : position + size]
+            inflated += len(zlib.decompressobj().decompress(packed, limits.FILE_BYTES.most + 1))
+            limits.FILE_BYTES.check(inflated, "the file, unpacked")
+        position += size

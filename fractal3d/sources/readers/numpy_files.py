@@ -13,15 +13,13 @@ from ... import limits
 from ...errors import FractalError, quoted, suggestion
 from ...model.numbers import Array
 
+_SPARSE_MEMBERS = {"format", "shape", "data"}  # scipy.sparse.save_npz writes these and more
+
 
 def read_npy(data: bytes) -> Array:
+    """Unlike numpy.load, this checks the header's shape before any memory is taken for it."""
     file = io.BytesIO(data)
-    try:
-        version = np.lib.format.read_magic(file)
-        read_header = getattr(np.lib.format, f"read_array_header_{min(version[0], 2)}_0")
-        shape, by_columns, dtype = read_header(file)
-    except Exception:
-        raise FractalError("this is not a .npy file, or its header is damaged.") from None
+    shape, fortran_order, dtype = _read_header(file)
     if dtype.hasobject:
         raise FractalError(
             "the array holds Python objects, and unpickling those could run code. "
@@ -29,29 +27,37 @@ def read_npy(data: bytes) -> Array:
         )
     if dtype.kind not in "biuf" or min(shape, default=0) < 0:
         raise FractalError(f"the array must hold real numbers, not {dtype}.")
-    limits.GENERATOR_CELLS.check(max([math.prod(shape), *shape]), "the array")
+    count = math.prod(shape)
+    limits.GENERATOR_CELLS.check(max([count, *shape]), "the array")
     limits.NESTING.check(len(shape), "the array")
-    if file.tell() + math.prod(shape) * dtype.itemsize > len(data):
+    start = file.tell()
+    if start + count * dtype.itemsize > len(data):
         raise FractalError(
             "the file is truncated: it ends inside the array. Save or copy it again."
         )
-    flat = np.frombuffer(data, dtype, math.prod(shape), file.tell())
-    return flat.reshape(shape, order="F" if by_columns else "C")
+    flat = np.frombuffer(data, dtype, count, start)
+    return flat.reshape(shape, order="F" if fortran_order else "C")
+
+
+def _read_header(file: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    try:
+        major_version, _ = np.lib.format.read_magic(file)
+        if major_version == 1:
+            return np.lib.format.read_array_header_1_0(file)
+        if major_version >= 2:  # version 3 differs only in how the names of fields are encoded
+            return np.lib.format.read_array_header_2_0(file)
+        raise ValueError(major_version)
+    except Exception:  # numpy raises errors of many kinds on a damaged header
+        raise FractalError("this is not a .npy file, or its header is damaged.") from None
 
 
 def read_npz(data: bytes, wanted: str | None) -> Array:
-    """The one array, the named one, or a matrix that scipy.sparse.save_npz wrote."""
+    """Read the one array, the named one, or a matrix that scipy.sparse.save_npz wrote."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = {
-                member.filename.removesuffix(".npy"): member for member in archive.infolist()
-            }
-            unpacked = sum(member.file_size for member in members.values())
-            if wanted is None and {"format", "shape", "data"} <= members.keys():
-                from scipy.sparse import load_npz
-
-                limits.FILE_BYTES.check(unpacked, "the file, unpacked")
-                return dense(load_npz(io.BytesIO(data)))
+            members = {info.filename.removesuffix(".npy"): info for info in archive.infolist()}
+            if wanted is None and _SPARSE_MEMBERS.issubset(members):
+                return _read_sparse(data, sum(info.file_size for info in members.values()))
             member = members[only_or_named(list(members), wanted)]
             limits.FILE_BYTES.check(member.file_size, "the array, unpacked")
             with archive.open(member) as file:
@@ -60,6 +66,13 @@ def read_npz(data: bytes, wanted: str | None) -> Array:
         raise
     except Exception:
         raise FractalError("this is not a .npz file, or it is damaged.") from None
+
+
+def _read_sparse(data: bytes, unpacked_size: int) -> Array:
+    from scipy.sparse import load_npz
+
+    limits.FILE_BYTES.check(unpacked_size, "the file, unpacked")
+    return dense(load_npz(io.BytesIO(data)))
 
 
 def only_or_named(names: list[str], wanted: str | None) -> str:
@@ -77,7 +90,7 @@ def only_or_named(names: list[str], wanted: str | None) -> str:
 
 
 def dense(matrix: Any) -> Array:
-    """The array of a sparse matrix, once it is known to fit."""
+    """Expand a sparse matrix of scipy's, once it is known to fit."""
     limits.GENERATOR_CELLS.check(max(math.prod(matrix.shape), *matrix.shape), "the sparse matrix")
     try:
         if hasattr(matrix, "check_format"):

@@ -11,16 +11,19 @@ from . import dates
 
 SPACES = " "
 _SEPARATORS = (";", "|", "\t", SPACES, ",")  # of two that do equally well, the earlier is taken
+# A spreadsheet's #REF! or #N/A starts no comment, and nor does the % of a percentage.
 _COMMENT = re.compile(r"(?<=\s)(?:#(?![A-Z/0]{2,12}[!?]|N/A)|%(?! ?(?:[;,\t]|$))|//)")
+_LIKE_A_VALUE = re.compile(r"\d|true|false", re.IGNORECASE)
 _LINES_TRIED = 60  # from each end
 
 IsValue = Callable[[str], bool]
 
 
 def split_comment(text: str) -> tuple[str, str]:
-    """A line without the comment at its end, and that comment."""
+    """Return a line without the comment at its end, and that comment."""
     found = _COMMENT.search(text)
-    return (text, "") if found is None else (text[: found.start()], text[found.start() :])
+    start = len(text) if found is None else found.start()
+    return text[:start], text[start:]
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -53,23 +56,27 @@ def _words(text: str) -> list[str]:
 
 
 def choose_separator(lines: list[str], is_value: IsValue) -> str:
-    """The one that gives the most rows of several values, and then spoils the fewest digits."""
-    numeric = [line for line in lines if re.search(r"\d|true|false", line, re.IGNORECASE)]
-    tried = numeric[:_LINES_TRIED] + numeric[_LINES_TRIED:][-_LINES_TRIED:]
+    """The best gives the most rows of values, and then leaves the fewest digits in other cells."""
+    numeric = [line for line in lines if _LIKE_A_VALUE.search(line)]
+    head = numeric[:_LINES_TRIED]
+    tail = numeric[_LINES_TRIED:][-_LINES_TRIED:]
+    tried = head + tail
 
     def merit(separator: str) -> tuple[int, int]:
         rows = 0
-        spoiled = 0
+        spoiled_digits = 0
         for line in tried:
             cells = split(line, separator)
-            others = [cell for cell in cells if cell and not is_value(cell)]
-            digits = sum(character.isdigit() for cell in others for character in cell)
-            values = sum(map(bool, cells)) - len(others)
-            rows += values > 1 or (values == 1 and len(cells) > 1 and not others)
-            spoiled += digits
-        return rows, -spoiled
+            filled = [cell for cell in cells if cell]
+            others = [cell for cell in filled if not is_value(cell)]
+            values = len(filled) - len(others)
+            one_among_blanks = values == 1 and len(cells) > 1 and not others
+            if values > 1 or one_among_blanks:
+                rows += 1
+            spoiled_digits += sum(map(str.isdigit, "".join(others)))
+        return rows, -spoiled_digits
 
-    def separates(separator: str) -> bool:
+    def occurs(separator: str) -> bool:
         return separator == SPACES or any(separator in line.rstrip(" ;,") for line in tried)
 
-    return max(filter(separates, _SEPARATORS), key=merit)
+    return max(filter(occurs, _SEPARATORS), key=merit)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
+from typing import NamedTuple
 
 from ...errors import FractalError, quoted
 
@@ -52,13 +53,20 @@ _DATE_LIKE = re.compile(
 )
 _LAST_SHORT_YEAR = 68  # 68 is 2068 and 69 is 1969, as in POSIX
 _LONGEST_SURE_SPAN = 50  # years, over which no century can have been mistaken
-_LONGEST = 50
-_HOURS = 24
+_LONGEST_DATE = 50  # characters
+_HOURS_IN_A_DAY = 24
 _COULD_START_WITH_THE_YEAR = re.compile(r"\d\d-(?:0\d|1[0-2])-(?:[0-2]\d|3[01])(?!\d)")
 _PAIR = re.compile(r"\d{1,4}/\d{1,4}")
 _NO_FRACTION = re.compile(rf"0\d/\d+|\d+/0\d|{_YEAR}/\d\d")
 
 Fields = dict[str, str | None]
+"""The groups of the pattern that a date matches."""
+
+
+class _Cell(NamedTuple):
+    text: str
+    line: int
+    fields: Fields
 
 
 def is_date(cell: str) -> bool:
@@ -70,8 +78,12 @@ def looks_like_a_date(label: str) -> bool:
 
 
 def _fields(cell: str, forms: list[re.Pattern[str]]) -> Fields | None:
-    found = (form.fullmatch(cell) for form in forms if len(cell) <= _LONGEST)
-    return next((match.groupdict() for match in found if match), None)
+    if len(cell) > _LONGEST_DATE:
+        return None
+    for form in forms:
+        if match := form.fullmatch(cell):
+            return match.groupdict()
+    return None
 
 
 def _forms_under(name: str) -> list[re.Pattern[str]]:
@@ -86,42 +98,51 @@ def holds_dates(cells: Sequence[str], name: str) -> bool:
 def elapsed(
     cells: Sequence[str], name: str, lines: Sequence[int], order: str | None
 ) -> tuple[list[float], str]:
-    """Days since the earliest date, or seconds for times alone, and that unit in words.
+    """Count days since the earliest date, or seconds for times alone. Also returns that unit.
 
     `order` is "day-first" or "month-first", if the user has said which.
     """
+    column = _parse_column(cells, name, lines)
+    if "year" in column[0].fields:
+        return _days(column, order)
+    _check_times(column)
+    seconds = [_time_of_day(cell.fields).total_seconds() for cell in column]
+    _check_in_order(seconds, cells, lines, "Write a date before each time.")
+    return seconds, "seconds after 0:00"
+
+
+def _parse_column(cells: Sequence[str], name: str, lines: Sequence[int]) -> list[_Cell]:
+    """Either every cell has a date, or every cell is a time alone."""
     forms = _forms_under(name)
-    parsed: list[Fields] = []
-    for cell, line in zip(cells, lines):
-        fields = _fields(cell, forms)
-        if fields is None or (parsed and ("year" in fields) != ("year" in parsed[0])):
-            raise FractalError(f"line {line}: {quoted(cell)} is no date like the others here.")
-        parsed.append(fields)
-    if "year" not in parsed[0]:
-        seconds = [_time_of_day(fields).total_seconds() for fields in parsed]
-        _check_times(parsed, cells, lines)
-        check_in_order(seconds, cells, lines, "Write a date before each time.")
-        return seconds, "seconds after 0:00"
-    short_years = any(len(fields["year"] or "") == 2 for fields in parsed)
-    if order is None and _COULD_START_WITH_THE_YEAR.match(cells[0]):
+    column: list[_Cell] = []
+    for text, line in zip(cells, lines):
+        fields = _fields(text, forms)
+        if fields is None or (column and ("year" in fields) != ("year" in column[0].fields)):
+            raise FractalError(f"line {line}: {quoted(text)} is no date like the others here.")
+        column.append(_Cell(text, line, fields))
+    return column
+
+
+def _days(column: list[_Cell], order: str | None) -> tuple[list[float], str]:
+    first = column[0]
+    if order is None and _COULD_START_WITH_THE_YEAR.match(first.text):
         raise FractalError(
-            f"line {lines[0]}: the date {quoted(cells[0])} could start or end with its year. "
+            f"line {first.line}: the date {quoted(first.text)} could start or end with its year. "
             "Write years in full or, if it ends so, add --dates day-first or --dates month-first."
         )
-
-    def read(day_first: bool) -> list[datetime]:
-        return [_moment(*row, day_first) for row in zip(parsed, cells, lines)]
-
-    day_first = order == "day-first" if order else _is_day_first(parsed, cells, lines, read)
-    moments = read(day_first)
+    day_first = order == "day-first" if order else _is_day_first(column)
+    moments = [_moment(cell, day_first) for cell in column]
     start = min(moments)
     days = [(moment - start) / timedelta(days=1) for moment in moments]
-    if short_years and max(moments).year - start.year > _LONGEST_SURE_SPAN:
-        check_in_order(days, cells, lines, "Write years in full.")
+    has_short_years = any(len(cell.fields["year"] or "") == 2 for cell in column)
+    if has_short_years and max(moments).year - start.year > _LONGEST_SURE_SPAN:
+        texts = [cell.text for cell in column]
+        lines = [cell.line for cell in column]
+        _check_in_order(days, texts, lines, "Write years in full.")
     return days, f"days since {start:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
 
 
-def check_in_order(
+def _check_in_order(
     values: Sequence[float], cells: Sequence[str], lines: Sequence[int], remedy: str
 ) -> None:
     """Where cells leave something unsaid, a reading that scrambles the rows is the wrong one."""
@@ -134,11 +155,11 @@ def check_in_order(
             )
 
 
-def _check_times(parsed: list[Fields], cells: Sequence[str], lines: Sequence[int]) -> None:
-    for fields, cell, line in zip(parsed, cells, lines):
-        if fields["second"] is None and int(fields["hour"] or 0) > _HOURS:
+def _check_times(column: list[_Cell]) -> None:
+    for text, line, fields in column:
+        if fields["second"] is None and int(fields["hour"] or 0) > _HOURS_IN_A_DAY:
             raise FractalError(
-                f"line {line}: {quoted(cell)} could be hours and minutes, or minutes and seconds. "
+                f"line {line}: {quoted(text)} could be hours and minutes, or minutes and seconds. "
                 "Write all three, as in 0:58:00."
             )
 
@@ -152,31 +173,33 @@ def check_fractions(
     remedy = "Write dates as 2024-01-31, or fractions as decimals."
     if NAMED.search(name) or any(map(_NO_FRACTION.fullmatch, cells)):
         raise FractalError(f"line {lines[0]}: cannot read {quoted(cells[0])} as a date. {remedy}")
-    check_in_order(values, cells, lines, remedy)
+    _check_in_order(values, cells, lines, remedy)
 
 
-def _is_day_first(
-    parsed: list[Fields],
-    cells: Sequence[str],
-    lines: Sequence[int],
-    read: Callable[[bool], list[datetime]],
-) -> bool:
+def _is_day_first(column: list[_Cell]) -> bool:
     """A number above 12 shows which is the day, and dates with points have it first."""
-    pairs = [(int(f.get("first") or 0), int(f.get("other") or 0)) for f in parsed]
-    if any(first > len(_MONTHS) for first, _ in pairs):
+
+    def exceeds_the_months(group: str) -> bool:
+        return any(int(cell.fields.get(group) or 0) > len(_MONTHS) for cell in column)
+
+    if exceeds_the_months("first"):
         return True
-    if any(other > len(_MONTHS) for _, other in pairs):
+    if exceeds_the_months("other"):
         return False
-    for cell, line, one, other in zip(cells, lines, read(True), read(False)):
-        if one != other and not re.match(r"\d+\.", cell):
+    if_day_first = [_moment(cell, day_first=True) for cell in column]
+    if_month_first = [_moment(cell, day_first=False) for cell in column]
+    for cell, one, other in zip(column, if_day_first, if_month_first):
+        if one != other and not re.match(r"\d+\.", cell.text):
             raise FractalError(
-                f"line {line}: the date {quoted(cell)} is ambiguous: it could be {one:%Y-%m-%d} or "
-                f"{other:%Y-%m-%d}. Say which with --dates day-first or --dates month-first."
+                f"line {cell.line}: the date {quoted(cell.text)} is ambiguous: it could be "
+                f"{one:%Y-%m-%d} or {other:%Y-%m-%d}. "
+                "Say which with --dates day-first or --dates month-first."
             )
     return True
 
 
-def _moment(fields: Fields, cell: str, line: int, day_first: bool) -> datetime:
+def _moment(cell: _Cell, day_first: bool) -> datetime:
+    text, line, fields = cell
     year = int(fields["year"] or 0)
     if len(fields["year"] or "") == 2:
         year += 2000 if year <= _LAST_SHORT_YEAR else 1900
@@ -187,11 +210,12 @@ def _moment(fields: Fields, cell: str, line: int, day_first: bool) -> datetime:
     elif quarter := fields.get("quarter"):
         month = 3 * int(quarter) - 2
     elif (first := fields.get("first")) and (other := fields.get("other")):
-        day, month = (int(first), int(other)) if day_first else (int(other), int(first))
+        day = int(first if day_first else other)
+        month = int(other if day_first else first)
     try:
         return datetime(year, month, day, tzinfo=UTC) + _time_of_day(fields)
     except (ValueError, OverflowError):
-        raise FractalError(f"line {line}: there is no such date as {quoted(cell)}.") from None
+        raise FractalError(f"line {line}: there is no such date as {quoted(text)}.") from None
 
 
 def _time_of_day(fields: Fields) -> timedelta:

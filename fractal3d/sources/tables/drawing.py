@@ -17,8 +17,13 @@ from .slips import ragged
 _PAPER = " .·_-'`~:∙⋅・"
 _HOLLOW = "0oO□○◯░⬜⚪☐"
 _SOLID = "#Xx*█■●@▓▒⬛⚫◼"
+_SEPARATOR = re.compile("[,;|\t]")
 _SEPARATED = re.compile(r'(?:[^,;|\t"]?(?:[,;|\t]|$))+')
 _DIGIT = re.compile(r"[0-9]")
+_EMOJI_STYLE = "\N{VARIATION SELECTOR-16}"  # follows a symbol, and takes no room
+
+Pictures = dict[int, str]
+"""For each line's number, its text with one character for each cell."""
 
 
 @dataclass
@@ -29,81 +34,95 @@ class Drawing:
 
 
 def parse_drawing(text: str) -> Drawing | None:
-    """None unless the text holds rows of two characters, and no row of numbers."""
-    lines = numbered_lines(text.replace("\ufe0f", ""))
+    """A text is a drawing if it holds rows of two characters, and no row of numbers."""
+    lines = numbered_lines(text.replace(_EMOJI_STYLE, ""))
     if _has_rows_of_numbers(lines):
         return None
     pictures = {line.number: _picture(line.text) for line in lines}
     characters = _characters(list(pictures.values()))
     if not characters:
         return None
+    rows = _mark_rows(lines, pictures, characters)
+    if not _is_a_picture([pictures[row.number] for row in rows], characters):
+        return None
+    _check_for_strays(lines, pictures, characters)
+    on_spaces = len(characters) == 1
+    if on_spaces:
+        _mark_rows_of_spaces(lines, pictures)
+
+    layout = Layout(lines)
+    drawn = _aligned([pictures[row.number] for row in layout.rows], on_spaces)
+    layout.check_evidence(sum(map(len, drawn)), telling=not on_spaces, one_row=len(drawn) == 1)
+    if len(set("".join(drawn))) == 1 and layout.notes():
+        return None  # a banner in some other text
+    ink = _ink(characters)
+    width = _common_width(layout.rows, drawn)
+    grid = np.array(drawn).view("U1").reshape(len(drawn), width)  # of single characters
+    return Drawing((grid == ink).astype(np.int64), layout.count_layers(width), layout.notes())
+
+
+def _mark_rows(lines: list[Line], pictures: Pictures, characters: str) -> list[Line]:
+    """Give every line its role, and return the rows."""
     for line in lines:
         used = set(pictures[line.number]) - {" "}
         line.role = Role.ROW if used and used <= set(characters) else role_of(line.text)
     rows = [line for line in lines if line.role is Role.ROW]
     if _starts_with_an_underline(lines, rows, pictures):
-        rows.pop(0).role = Role.RULER
-    if not _is_a_picture([pictures[row.number] for row in rows], characters):
-        return None
-    _check_for_strays(lines, pictures, characters)
-    if len(characters) == 1:
-        _mark_rows_of_spaces(lines, pictures)
+        underline = rows.pop(0)
+        underline.role = Role.RULER
+    return rows
 
-    layout = Layout(lines)
-    drawn = _aligned([pictures[row.number] for row in layout.rows], len(characters) == 1)
-    layout.check_evidence(
-        sum(map(len, drawn)), telling=len(characters) == 2, one_row=len(drawn) == 1
-    )
-    if len(set("".join(drawn))) == 1 and layout.notes():
-        return None  # a banner in some other text
-    ink = _ink(characters)
-    usual = Counter(map(len, drawn)).most_common(1)[0][0]
-    for row, cells in zip(layout.rows, drawn):
+
+def _common_width(rows: list[Line], drawn: list[str]) -> int:
+    usual, _ = Counter(map(len, drawn)).most_common(1)[0]
+    for row, cells in zip(rows, drawn):
         if len(cells) != usual:
             raise ragged(row, len(cells), usual)
-    kept = np.array(drawn).view("U1").reshape(len(drawn), usual) == ink
-    return Drawing(kept.astype(np.int64), layout.count_layers(usual), layout.notes())
+    return usual
 
 
-def _starts_with_an_underline(
-    lines: list[Line], rows: list[Line], pictures: dict[int, str]
-) -> bool:
+def _starts_with_an_underline(lines: list[Line], rows: list[Line], pictures: Pictures) -> bool:
     """Dashes right under a title are no row of paper if the picture is square without them."""
     if len(rows) < 3 or rows[0].number == 1 or rows[0].text.strip(" -"):
         return False
     width = len(pictures[rows[1].number].replace(" ", ""))
-    return lines[rows[0].number - 2].role is Role.TEXT and len(rows) == width + 1
+    line_above = lines[rows[0].number - 2]
+    return line_above.role is Role.TEXT and len(rows) == width + 1
 
 
 def _has_rows_of_numbers(lines: list[Line]) -> bool:
     """Ones on paper, as in 1.1 between rows of 111, are a drawing. Any other digits are not."""
-    numeric = [
-        line.text.rstrip()
-        for line in lines
-        if _DIGIT.search(line.text)
-        and len(line.words) <= len(re.findall(r"\d+", line.text)) // 2
-        and role_of(line.text) is not Role.COMMENT
-    ]
-    used = set("".join(numeric))
-    if not numeric or (used & set(_SOLID) and len(used & set("123456789")) == 0):
+    numeric = [line.text.rstrip() for line in lines if _is_mostly_numbers(line)]
+    if not numeric:
         return False
-    if len(numeric) < 2 or len(used) != 2 or "1" not in used or not used & set(_PAPER):
+    used = set("".join(numeric))
+    if used.intersection(_SOLID) and used.isdisjoint("123456789"):  # 0 is the paper
+        return False
+    are_ones_on_paper = len(used) == 2 and "1" in used and not used.isdisjoint(_PAPER)
+    if len(numeric) < 2 or not are_ones_on_paper:
         return True
-    if " " in used:
-        return len({len(line.split()) for line in numeric}) == 1 or len(set(map(len, numeric))) > 1
-    return len(set(map(len, numeric))) > 1
+    lengths_differ = len(set(map(len, numeric))) > 1
+    could_be_columns = " " in used and len({len(text.split()) for text in numeric}) == 1
+    return lengths_differ or could_be_columns
+
+
+def _is_mostly_numbers(line: Line) -> bool:
+    if not _DIGIT.search(line.text):
+        return False
+    numbers = re.findall(r"\d+", line.text)
+    return 2 * len(line.words) <= len(numbers) and role_of(line.text) is not Role.COMMENT
 
 
 def _picture(text: str) -> str:
-    """A line with one character for each cell; a spreadsheet's blank cell becomes a space."""
+    """Keep one character for each cell of a line. A spreadsheet's blank cell becomes a space."""
     bare = re.sub('[" ]', "", text)
-    if re.search("[,;|\t]", bare) and _SEPARATED.fullmatch(bare):
-        return "".join(cell or " " for cell in re.split("[,;|\t]", bare))
+    if _SEPARATOR.search(bare) and _SEPARATED.fullmatch(bare):
+        return "".join(cell or " " for cell in _SEPARATOR.split(bare))
     return text.replace('"', " ").replace("\t", " ")
 
 
 def _characters(pictures: list[str]) -> str:
-    """The two characters, besides the space, that the simplest lines use most."""
+    """Find the two characters, besides the space, that the simplest lines use most."""
     simple = [
         picture.replace(" ", "")
         for picture in pictures
@@ -123,21 +142,23 @@ def _is_a_picture(rows: list[str], characters: str) -> bool:
         return False
     if set(characters) & set(_SOLID):
         return len(rows) > 1 or set(characters) <= set(_SOLID + _PAPER)
-    return len(rows) > 1 and (len(characters) == 2 or " " in "".join(row.strip() for row in rows))
+    has_paper = len(characters) == 2 or any(" " in row.strip() for row in rows)
+    return len(rows) > 1 and has_paper
 
 
-def _check_for_strays(lines: list[Line], pictures: dict[int, str], characters: str) -> None:
+def _check_for_strays(lines: list[Line], pictures: Pictures, characters: str) -> None:
+    """Refuse a line that is no row, but is more like one than like a title."""
     allowed = characters + ' \t,;|"'
     width = max(len(pictures[line.number].strip()) for line in lines if line.role is Role.ROW)
     for line in lines:
         is_underline = line.role is Role.RULER and line.text.strip() == "-" * width
         if line.role in (Role.ROW, Role.BLANK) or is_underline:
             continue
-        own = sum(map(line.text.count, characters))
+        drawn_count = sum(map(line.text.count, characters))
         strays = [k for k, character in enumerate(line.text) if character not in allowed]
         tail = pictures[line.number].rstrip()[-width:]
         ends_in_a_row = len(tail) == width > 1 and set(tail) <= set(characters + " ")
-        if len(strays) <= 1 or own > len(strays) or (ends_in_a_row and own > 1):
+        if len(strays) <= 1 or drawn_count > len(strays) or (ends_in_a_row and drawn_count > 1):
             column = strays[0] if strays else len(re.split('[,;|"]', line.text)[0])
             stray = quoted(line.text[column : column + 1])
             raise FractalError(
@@ -146,7 +167,7 @@ def _check_for_strays(lines: list[Line], pictures: dict[int, str], characters: s
             )
 
 
-def _mark_rows_of_spaces(lines: list[Line], pictures: dict[int, str]) -> None:
+def _mark_rows_of_spaces(lines: list[Line], pictures: Pictures) -> None:
     """Where spaces are the paper, a blank line is a row if it is as wide as one, or squares all."""
     rows = [line for line in lines if line.role is Role.ROW]
     inside = lines[rows[0].number : rows[-1].number - 1]
@@ -166,7 +187,7 @@ def _without_indent(rows: list[str]) -> list[str]:
 
 
 def _aligned(rows: list[str], on_spaces: bool) -> list[str]:
-    """The rows without the spaces that only stand between cells."""
+    """Drop the spaces that only stand between cells. `on_spaces` says that they are the paper."""
     if not on_spaces:
         return [row.replace(" ", "") for row in rows]
     rows = _without_indent([row.rstrip() for row in rows])
@@ -180,7 +201,9 @@ def _aligned(rows: list[str], on_spaces: bool) -> list[str]:
 
 def _ink(characters: str) -> str:
     def darkness(character: str) -> int:
-        return 0 if character in _PAPER else 1 if character in _HOLLOW else 2
+        if character in _PAPER:
+            return 0
+        return 1 if character in _HOLLOW else 2
 
     if len(characters) == 2 and darkness(characters[0]) == darkness(characters[1]):
         raise FractalError(

@@ -12,48 +12,75 @@ from .indexes import counts_up
 from .layout import Line, Role
 from .numeric import Table
 
-IFS_WIDTHS = (6, 7, 12, 13)
+IFS_WIDTHS = (6, 7, 12, 13)  # in the plane and in space, without and with a weight
 
 _ROW_BY_ROW = re.compile(r"\ba[ *]{0,3}x ?\+ ?b[ *]{0,3}y ?\+ ?c\b(?![ *]{0,3}z)", re.IGNORECASE)
 
 
 def named_maps(table: Table, array: Array) -> Array | None:
-    """Rows as Fractint has them, where names or a column of map numbers show an IFS.
+    """Make rows as Fractint has them, where names or a column of map numbers show an IFS.
 
-    None if nothing names the numbers. A header over maps that cannot be placed is refused.
+    None if nothing names the numbers. A header over maps that cannot be placed is refused. What is
+    set aside is added to the table's notes.
     """
     numbered = len(array) > 1 and counts_up([row[0] for row in table.rows])
     headings = table.headings()
     _check_formulas(headings)
-    for place, heading in enumerate(headings):
-        units = " ".join(line.text for line in headings[:place])
-        if (names := _names(table, heading, numbered)) is not None:
-            with located(f"line {heading.number}"):
-                found = columns.coefficients(names, array, units)
-            if found is not None:
-                table.notes += found[1]
-                return found[0]
-    if all(table.labels) and (found := columns.coefficients(table.labels, array.T)) is not None:
-        table.notes += ["the labels name coefficients, so each column is a map", *found[1]]
-        return found[0]
+    maps = _maps_by_header(table, array, headings, numbered) or _maps_by_labels(table, array)
+    if maps is not None:
+        table.notes += maps.notes
+        return maps.rows
 
-    numbered = numbered and array.shape[1] - 1 in IFS_WIDTHS
-    if numbered or array.shape[1] in IFS_WIDTHS:
+    height, width = array.shape
+    has_map_numbers = numbered and width - 1 in IFS_WIDTHS
+    if has_map_numbers or width in IFS_WIDTHS:
         for heading in headings:
-            _check_is_no_header(table, heading, numbered)
-    elif (header := table.header() or _nearest_text(headings)) and _names_maps(table, header):
+            _check_is_no_header(table, heading, has_map_numbers)
+    else:
+        _check_nothing_names_maps(table, headings, height, width)
+    if not has_map_numbers:
+        return None
+    table.notes.append("set aside the first column, which numbers the maps")
+    return array[:, 1:]
+
+
+def _maps_by_header(
+    table: Table, array: Array, headings: list[Line], numbered: bool
+) -> columns.Coefficients | None:
+    for place, heading in enumerate(headings):
+        names = _names(table, heading, numbered)
+        if names is None:
+            continue
+        units = " ".join(line.text for line in headings[:place])  # the lines below the header
+        with located(f"line {heading.number}"):
+            maps = columns.coefficients(names, array, units)
+        if maps is not None:
+            return maps
+    return None
+
+
+def _maps_by_labels(table: Table, array: Array) -> columns.Coefficients | None:
+    if not all(table.labels):
+        return None
+    maps = columns.coefficients(table.labels, array.T)
+    if maps is not None:
+        maps.notes.insert(0, "the labels name coefficients, so each column is a map")
+    return maps
+
+
+def _check_nothing_names_maps(table: Table, headings: list[Line], height: int, width: int) -> None:
+    """The table's rows are no maps, so refuse a header or labels that were meant for an IFS."""
+    header = table.header() or _nearest_text(headings)
+    if header is not None and _names_maps(table, header):
         raise FractalError(
             f"line {header.number}: the header {header.shown} is one of maps, but these "
-            f"{array.shape[1]} columns of numbers make none. {columns.ADVICE}"
+            f"{width} columns of numbers make none. {columns.ADVICE}"
         )
-    elif len(array) in IFS_WIDTHS and columns.are_of_maps(table.labels):
+    if height in IFS_WIDTHS and columns.are_of_maps(table.labels):
         listed = quoted(" ".join(table.labels))
         raise FractalError(
             f"line {table.lines[0]}: cannot place the labels {listed}. {columns.ADVICE}"
         )
-    if numbered:
-        table.notes.append("set aside the first column, which numbers the maps")
-    return array[:, 1:] if numbered else None
 
 
 def _check_formulas(headings: list[Line]) -> None:
@@ -71,25 +98,29 @@ def _nearest_text(headings: list[Line]) -> Line | None:
 
 def _names_maps(table: Table, heading: Line) -> bool:
     """Letters in a row may only count a generator's columns, if there is a column for each."""
-    words = list(filter(None, table.cells_of(heading)))
+    words = table.words_of(heading)
     counts_columns = columns.are_generic(words) and len(words) == len(table.places)
     return columns.are_of_maps(words) and not counts_columns and not columns.is_a_phrase(words)
 
 
 def _names(table: Table, heading: Line, numbered: bool) -> list[str] | None:
     """A header may leave out the column of map numbers, or that of the weights."""
-    if (names := table.names_in(heading)) is not None:
+    names = table.names_in(heading)
+    if names is not None:
         return names
-    given = list(filter(None, table.cells_of(heading)))
+    given = table.words_of(heading)
     if len(given) + 1 != len(table.places):
         return None
     return ["map", *given] if numbered else [*given, "p"]
 
 
 def _check_is_no_header(table: Table, heading: Line, numbered: bool) -> None:
-    words = list(filter(None, table.cells_of(heading)))
+    """Over rows of maps, a header that could not be placed may give them another order."""
+    words = table.words_of(heading)
     names = table.names_in(heading)
-    if columns.are_generic(words) or (names and columns.are_generic(names[numbered:])):
+    if columns.are_generic(words):
+        return
+    if names and columns.are_generic(names[1:] if numbered else names):
         return
     spaced = table.separator == SPACES or table.separator not in heading.text
     if spaced and columns.is_a_phrase(words):

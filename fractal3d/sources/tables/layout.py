@@ -10,23 +10,25 @@ from itertools import pairwise
 
 from ...errors import FractalError, quoted
 
-MARK_IT = "Start a line of text with #."
-
 _RULER = re.compile(r"[-=+|:_~*\s,;─━═│┌┐└┘├┤┬┴┼]+|(?:```|~~~)\w*")
 _WORD = re.compile(r"[^\W\d_]+")
 _LAYER_WORD = re.compile(
     r"\W*(?:\w+ )?(?:layer|level|slice|plane|floor|page|top|middle|bottom|z\b|z\d)", re.IGNORECASE
 )
 _LINE_OF_A_GRID = re.compile(r"\s*[+|├]")
-_TWO_KEYS_OF_COMMENT = re.compile(r"\s*(?:[#%][#%\s]|//)")
+_DELIBERATE_COMMENT = re.compile(r"\s*(?:[#%][#%\s]|//)")
 _FIRST_NUMBER = re.compile(r"[-+.]*\d")
+_LAYER_NUMBER = re.compile(r"(?:(?<!\w)-)?\d{1,9}")
 
 # More text than this is a document that happens to hold numbers, unless the numbers outweigh it.
 _MOST_TEXT_LINES = 6
 _MOST_WORDS = 40
-_SENTENCE_WORDS = 5
-_LISTED_IN_A_NOTE = 4
-_ROWS_AS_MODEL = 5
+_MOST_TEXT_LINES_AT_ONE_ROW = 2
+_MOST_WORDS_AT_ONE_ROW = 20
+_SENTENCE_WORDS = 5  # a shorter line that ends in a point may be a title
+
+_LISTED_IN_A_NOTE = 4  # lines
+_ROWS_AS_MODEL = 5  # so many rows show in which column the numbers start
 
 
 class Role(Enum):
@@ -49,6 +51,10 @@ class Line:
         return _WORD.findall(self.text)
 
     @property
+    def filled_cells(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
     def shown(self) -> str:
         return quoted(self.text.strip(" \t,;"))
 
@@ -58,7 +64,7 @@ def numbered_lines(text: str) -> list[Line]:
 
 
 def role_of(text: str) -> Role:
-    """The role of a line that is no row."""
+    """Tell the role of a line that is no row."""
     if not text.strip(' \t\f,;"'):
         return Role.BLANK
     if text.lstrip().startswith(("#", "%", "//")):
@@ -74,11 +80,12 @@ def check_commented_row(line: Line, rows: list[Line], *, whole: bool) -> None:
     """
 
     def first_column(text: str) -> int:
-        return found.start() if (found := _FIRST_NUMBER.search(text)) else 0
+        found = _FIRST_NUMBER.search(text)
+        return found.start() if found else 0
 
     usual = max((first_column(row.text) for row in rows[:_ROWS_AS_MODEL]), default=0)
     moved = first_column(line.text) >= usual + 2
-    if not (_TWO_KEYS_OF_COMMENT.match(line.text) and whole and moved):
+    if not (_DELIBERATE_COMMENT.match(line.text) and whole and moved):
         raise FractalError(
             f"line {line.number}: {line.shown} looks like a row that a comment hides. "
             "Mend the row, or delete it."
@@ -86,7 +93,7 @@ def check_commented_row(line: Line, rows: list[Line], *, whole: bool) -> None:
 
 
 class Layout:
-    """The lines of a text, each with its role."""
+    """A layout groups the lines of a text, once each has its role, around the rows."""
 
     def __init__(self, lines: list[Line]) -> None:
         self.lines = lines
@@ -122,7 +129,8 @@ class Layout:
             for line in text
         )
         if one_row:
-            prose = bool(text) and (not telling or len(text) > 2 or words > _MOST_WORDS // 2)
+            lengthy = len(text) > _MOST_TEXT_LINES_AT_ONE_ROW or words > _MOST_WORDS_AT_ONE_ROW
+            prose = bool(text) and (lengthy or not telling)
         else:
             lengthy = len(text) > _MOST_TEXT_LINES or words > _MOST_WORDS or sentences > 1
             prose = words > cells and (lengthy or label_words > 2 * cells)
@@ -134,54 +142,41 @@ class Layout:
             )
 
     def check_unbroken(self) -> None:
-        """For a table that has no layers."""
+        """Refuse text between the rows of a table that has no layers."""
         for gap in self.gaps:
             for line in gap:
                 if line.role is Role.TEXT:
                     raise _between_rows(line)
 
     def has_blocks(self, height: int) -> bool:
-        """Whether there is a gap after every `height` rows, and nowhere else."""
-        parted = [bool(gap) == (row % height == 0) for row, gap in enumerate(self.gaps, 1)]
-        return len(self.rows) > height and len(self.rows) % height == 0 and all(parted)
+        """Tell whether there is a gap after every `height` rows, and nowhere else."""
+        if len(self.rows) <= height or len(self.rows) % height:
+            return False
+        return all(bool(gap) == (row % height == 0) for row, gap in enumerate(self.gaps, 1))
 
     def count_layers(self, width: int) -> int:
-        """Blocks of one height with gaps between them. A gap after every row is only spacing."""
+        """Layers are blocks of one height with gaps between. A gap after every row is spacing."""
         square = len(self.rows) == width
-        sizes = [
-            sum(
-                not square or line.role is not Role.COMMENT or self._is_caption(line)
-                for line in gap
-            )
-            for gap in self.gaps
-        ]
+        sizes = [self._size_of_gap(gap, square) for gap in self.gaps]
         spacing = min(sizes, default=0)
         starts = [0, *(row for row, size in enumerate(sizes, 1) if size > spacing)]
         heights = [stop - start for start, stop in pairwise([*starts, len(self.rows)])]
         layered = len(heights) > 1 and len(set(heights)) == 1
         for gap, size in zip(self.gaps, sizes):
             self._check_gap(gap, parts_layers=layered and size > spacing)
-        if not layered and not square:
-            self._check_heights(starts, heights, width)
         if layered:
-            self._check_bottom_first([self.above, *(self.gaps[start - 1] for start in starts[1:])])
-        return len(heights) if layered else 1
+            above_last_layer = self.gaps[starts[-1] - 1]
+            _check_bottom_first(_layer_caption(self.above), _layer_caption(above_last_layer))
+            return len(heights)
+        if not square:
+            self._check_heights(starts, heights, width)
+        return 1
 
-    def _check_bottom_first(self, headings: list[list[Line]]) -> None:
-        captions = [
-            next((line for line in lines[::-1] if _LAYER_WORD.match(line.text)), None)
-            for lines in (headings[0], headings[-1])
-        ]
-        first, last = captions
-        if first is None or last is None:
-            return
-        numbers = [re.search(r"(?:(?<!\w)-)?\d{1,9}", line.text) for line in (first, last)]
-        counts_down = numbers[0] and numbers[1] and int(numbers[0][0]) > int(numbers[1][0])
-        if counts_down or ("top" in first.text.lower() and "bottom" in last.text.lower()):
-            raise FractalError(
-                f"line {first.number}: the layers run from {first.shown} to {last.shown}, and are "
-                "read from the bottom up. Put the bottom one first."
-            )
+    def _size_of_gap(self, gap: list[Line], square: bool) -> int:
+        """In a square table, a comment parts no layers unless it is the caption of one."""
+        if not square:
+            return len(gap)
+        return sum(line.role is not Role.COMMENT or self._is_caption(line) for line in gap)
 
     def _check_gap(self, gap: list[Line], *, parts_layers: bool) -> None:
         # Where every layer has a heading of its own, the words need not be known.
@@ -193,25 +188,23 @@ class Layout:
                 raise _between_rows(line)
 
     def _is_caption(self, line: Line) -> bool:
-        """Whether a line names a layer, or repeats a heading from above with another number."""
+        """A caption names a layer, or repeats a heading from above with another number."""
         return bool(_LAYER_WORD.match(line.text)) or any(
             line.words and other.words == line.words for other in self.above[-_MOST_TEXT_LINES:]
         )
 
     def _check_heights(self, starts: list[int], heights: list[int], width: int) -> None:
         """Refuse blocks that are nearly layers. Other blank lines mean nothing."""
-        counts = Counter(heights)
-        for usual in sorted(counts, key=lambda height: (height != width, -counts[height], -height)):
-            if usual < 2 or len(counts) < 2:
-                continue
-            near = all(abs(height - usual) <= 1 or height % usual == 0 for height in counts)
-            if counts[usual] > 1 or (near and (usual == width or usual > 2)):
-                odd = next(block for block, height in enumerate(heights) if height != usual)
-                raise FractalError(
-                    f"line {self.rows[starts[odd]].number}: layer {odd + 1} has {heights[odd]} "
-                    f"row{'s' * (heights[odd] > 1)}, and layer {heights.index(usual) + 1} has "
-                    f"{usual}. Make them equal or, for a flat generator, delete the blank lines."
-                )
+        usual = _meant_height(heights, width)
+        if usual is None:
+            return
+        odd = next(block for block, height in enumerate(heights) if height != usual)
+        noun = "rows" if heights[odd] > 1 else "row"
+        raise FractalError(
+            f"line {self.rows[starts[odd]].number}: layer {odd + 1} has {heights[odd]} {noun}, "
+            f"and layer {heights.index(usual) + 1} has {usual}. Make them equal or, for a flat "
+            "generator, delete the blank lines."
+        )
 
     def notes(self) -> list[str]:
         aside = [line for line in self.lines if line.role not in (Role.ROW, Role.BLANK)]
@@ -222,6 +215,41 @@ class Layout:
         )
         more = len(aside) - _LISTED_IN_A_NOTE
         return [f"set aside {listed}" + (f" and {more:,} more" if more > 0 else "")]
+
+
+def _meant_height(heights: list[int], width: int) -> int | None:
+    """Guess the height of the layers that unequal blocks were meant as, if they look like any."""
+    counts = Counter(heights)
+    if len(counts) < 2:
+        return None
+    # Square layers are likeliest, then the commonest height, then the greatest.
+    by_likelihood = sorted(counts, key=lambda height: (height != width, -counts[height], -height))
+    for usual in by_likelihood:
+        if usual < 2:
+            continue
+        # A row may have been lost or added, or the gap between two layers lost.
+        others_are_near = all(abs(height - usual) <= 1 or height % usual == 0 for height in counts)
+        if counts[usual] > 1 or (others_are_near and (usual == width or usual > 2)):
+            return usual
+    return None
+
+
+def _layer_caption(lines_above: list[Line]) -> Line | None:
+    return next((line for line in reversed(lines_above) if _LAYER_WORD.match(line.text)), None)
+
+
+def _check_bottom_first(first: Line | None, last: Line | None) -> None:
+    """Refuse layers if the captions of the first and the last show that they run downward."""
+    if first is None or last is None:
+        return
+    first_number = _LAYER_NUMBER.search(first.text)
+    last_number = _LAYER_NUMBER.search(last.text)
+    counts_down = first_number and last_number and int(first_number[0]) > int(last_number[0])
+    if counts_down or ("top" in first.text.lower() and "bottom" in last.text.lower()):
+        raise FractalError(
+            f"line {first.number}: the layers run from {first.shown} to {last.shown}, and are "
+            "read from the bottom up. Put the bottom one first."
+        )
 
 
 def _between_rows(line: Line) -> FractalError:

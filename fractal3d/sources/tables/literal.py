@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
-from typing import Any, NoReturn
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, NoReturn
 
 from ... import limits
 from ...errors import FractalError, quoted
 from ...model.numbers import NUMBER
-from .layout import Layout, Role, check_commented_row, numbered_lines, role_of
+from .layout import Layout, Line, Role, check_commented_row, numbered_lines, role_of
 from .numerals import TRUTH_VALUES
 
 _COMMENT = re.compile(r"(?:#|%|//).*|\.\.\..*\n")
@@ -22,6 +22,12 @@ _NUMBERS = re.compile(r"(?<![\w.])(?:\d[\d.]*(?:e[-+]?\d+)?|\.\d+|true|false)(?!
 _FOLLOWING = re.compile(r"[\s,;]*(?=[\[{(])")
 _CLOSING = re.compile(r"[\s,;]*[\]}]")
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
+_LIKE_A_NUMBER = re.compile(r"[\d.]*\d|true|false", re.IGNORECASE)
+_LETTER = re.compile(r"[^\W\d]")
+_NUMBERS_IN_BRACKETS = re.compile(r"[\[{][^a-zA-Z]*\d[^a-zA-Z]*[\]}]")
+# So many characters are searched, which keeps a very long line from taking quadratic time.
+_LONGEST_INTRODUCTION = 200
+_LONGEST_STRAY_ROW = 500
 
 
 @dataclass
@@ -30,129 +36,184 @@ class Literal:
     notes: list[str]
 
 
+class _Matrix(NamedTuple):
+    entries: list[Any]
+    start: int  # in the text
+    end: int
+
+    @property
+    def first_row(self) -> list[Any]:
+        row = self.entries
+        while row and isinstance(row[0], list):
+            row = row[0]
+        return row
+
+
+@dataclass
+class _OpenList:
+    closer: str
+    rows: list[list[Any]] = field(default_factory=lambda: [[]])
+
+    def add(self, item: str | list[Any]) -> None:
+        self.rows[-1].append(item)
+
+    def end_row(self) -> None:
+        self.rows.append([])
+
+    def value(self) -> list[Any]:
+        """Rows count only in a list of numbers. Parentheses around one list add no level."""
+        rows = [row for row in self.rows if row]
+        items = [item for row in rows for item in row]
+        if not any(isinstance(item, list) for item in items):
+            return rows if len(rows) > 1 else items
+        if self.closer == ")" and len(items) == 1:
+            return list(items[0])
+        return items
+
+
 def find_literal(text: str) -> Literal | None:
-    """None if the text has no matrix in brackets."""
+    """Find and read the first matrix in brackets. A text without one gives None."""
     # Comments turn into spaces, so that everything else keeps its place.
     code = _COMMENT.sub(lambda found: " " * len(found[0]), text)
     for found in _START.finditer(code):
         start = found.start()
-        before = code[max(0, start - 200) : start].rpartition("\n")[2].strip()
+        before = code[max(0, start - _LONGEST_INTRODUCTION) : start].rpartition("\n")[2].strip()
+        introduced = before.endswith(_INTRODUCTIONS)
         # A bracket in a title, as in "Fern (1988)", starts no matrix.
-        if before.endswith(_INTRODUCTIONS) or not (before or _LABEL.match(code, start)):
-            rows = []
-            end = start
-            while True:  # rows may each have their brackets, and none around them all
-                value, end = _parse(code, end, text)
-                rows.append(value)
-                if (following := _FOLLOWING.match(code, end)) is None:
-                    break
-                end = following.end()
-            if not before.endswith(_INTRODUCTIONS) and (closer := _CLOSING.match(code, end)):
-                _refuse_the_outer_list(code, closer.end(), text)
-            entries = rows if len(rows) > 1 else value
-            return Literal(entries, _set_the_rest_aside(text, code, start, end, entries))
+        if not introduced and (before or _LABEL.match(code, start)):
+            continue
+        matrix = _parse_matrix(code, start, text)
+        closing = _CLOSING.match(code, matrix.end)
+        if closing and not introduced:
+            _refuse_the_outer_list(code, closing.end(), text)
+        return Literal(matrix.entries, _set_the_rest_aside(text, code, matrix))
     return None
+
+
+def _parse_matrix(code: str, start: int, text: str) -> _Matrix:
+    """Rows may each have their brackets, and none around them all."""
+    first, end = _parse_list(code, start, text)
+    lists = [first]
+    while following := _FOLLOWING.match(code, end):
+        row, end = _parse_list(code, following.end(), text)
+        lists.append(row)
+    return _Matrix(lists if len(lists) > 1 else first, start, end)
+
+
+def _parse_list(code: str, start: int, text: str) -> tuple[list[Any], int]:
+    """Return the list that opens at `start`, and where it ends."""
+    stack: list[_OpenList] = []
+    previous = ""
+    for found in _TOKEN.finditer(code, start):
+        token = found[0]
+        if token in _CLOSERS:
+            stack.append(_OpenList(_CLOSERS[token]))
+            limits.NESTING.check(len(stack), "the matrix")
+        elif token in "]})":
+            closed = stack.pop()
+            if token != closed.closer:
+                problem = f"'{token}' stands where '{closed.closer}' is needed."
+                raise _error_at(text, found.start(), problem)
+            if not stack:
+                return closed.value(), found.end()
+            stack[-1].add(closed.value())
+        elif token in ";\n":
+            # MATLAB ends a row with the line; elsewhere a line may end inside a row.
+            if token == ";" or (len(stack) == 1 and previous != ","):
+                stack[-1].end_row()
+        elif token == ",":
+            if previous == ",":
+                raise _error_at(text, found.start(), "an entry is missing between two commas.")
+        elif token.startswith("dtype"):
+            continue
+        else:
+            number = TRUTH_VALUES.get(token.lower(), token.strip("\"'"))
+            if not NUMBER.fullmatch(number):
+                raise _error_at(text, found.start(), f"{quoted(number)} is not a number.")
+            stack[-1].add(number)
+        previous = token
+    problem = f"the matrix is left open; close it with '{stack[-1].closer}'."
+    raise _error_at(text, len(code.rstrip()), problem)
+
+
+def _line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def _error_at(text: str, position: int, problem: str) -> FractalError:
+    column = position - text.rfind("\n", 0, position)
+    return FractalError(f"line {_line_at(text, position)}, column {column}: {problem}")
 
 
 def _refuse_the_outer_list(code: str, end: int, text: str) -> NoReturn:
     """The rows that were found are only the end of a list, so its beginning is damaged."""
-    if opener := re.search(r"[\[{]", code):
-        _parse(code, opener.start(), text)
-    line = text.count("\n", 0, end) + 1
-    raise FractalError(f"line {line}: this closes a list whose beginning is missing.")
+    opener = re.search(r"[\[{]", code)
+    if opener:
+        _parse_list(code, opener.start(), text)  # which may name the damage
+    raise FractalError(
+        f"line {_line_at(text, end)}: this closes a list whose beginning is missing."
+    )
 
 
-def _set_the_rest_aside(
-    text: str, code: str, start: int, end: int, entries: list[Any]
-) -> list[str]:
+def _set_the_rest_aside(text: str, code: str, matrix: _Matrix) -> list[str]:
     """Refuse a matrix that is only a part of a program or a document, or that has lost a row."""
-    innermost = entries
-    while innermost and isinstance(innermost[0], list):
-        innermost = innermost[0]
-    numbers = _NUMBERS.findall(code[start:end])
-    first = text.count("\n", 0, start)
-    last = text.count("\n", 0, end)
-    lines = numbered_lines(text)
-    for line in lines:
-        line.role = role_of(line.text)
-        inside = first < line.number <= last + 1
-        if line.role is Role.TEXT and not inside and not re.search(r"\w", line.text):
-            line.role = Role.BLANK  # brackets around the matrix
-        elif inside and line.role not in (Role.COMMENT, Role.BLANK):
-            line.role = Role.ROW
-    lines[first].role = Role.ROW
-    layout = Layout(lines)
-    many_rows = innermost is not entries
-    telling = len(numbers) > 1 and not "".join(numbers).strip("01")
-    layout.check_evidence(len(numbers), telling=telling, one_row=not many_rows)
-
-    def could_be_a_row(part: str) -> bool:
-        count = len(re.findall(r"[\d.]*\d|true|false", part, re.IGNORECASE))
-        letters = re.findall(r"[^\W\d]", _NUMBERS.sub("", part))
-        bracketed = count >= len(innermost) and re.search(
-            r"[\[{][^a-zA-Z]*\d[^a-zA-Z]*[\]}]", part[:500]
-        )
-        return bool(bracketed) or (len(letters) <= 1 and count >= max(1, len(innermost) - 1))
-
-    outside = code[:start] + re.sub(r"[^\n]", " ", text[start:end]) + code[end:]
-    for line, rest in zip(lines, outside.split("\n")):
-        if could_be_a_row(rest):
-            raise FractalError(
-                f"line {line.number}: {quoted(rest.strip())} stands outside the matrix's brackets. "
-                "Move it in, or delete it: a file holds one matrix."
-            )
+    layout = Layout(_lines_with_roles(text, matrix))
+    numbers = _NUMBERS.findall(code[matrix.start : matrix.end])
+    only_bits = not "".join(numbers).strip("01")
+    layout.check_evidence(
+        len(numbers),
+        telling=len(numbers) > 1 and only_bits,
+        one_row=matrix.first_row is matrix.entries,
+    )
+    _check_no_row_is_outside(text, code, matrix)
+    _check_no_row_is_commented(text, matrix, layout)
     notes = layout.notes()
-    later_rows = layout.rows[1:]
-    for line, part in zip(lines[first:], text[start:end].split("\n")):
-        if (found := _COMMENT.search(part + "\n")) and could_be_a_row(found[0]):
-            whole = len(_NUMBERS.findall(found[0])) == len(innermost)
-            check_commented_row(line, later_rows, whole=whole)
     if any(_COMMENT.search(row.text) for row in layout.rows):
         notes.append("set aside the comments at the ends of the matrix's lines")
     return notes
 
 
-def _parse(code: str, start: int, text: str) -> tuple[list[Any], int]:
-    """The list that opens at `start`, and where it ends."""
-    open_lists: list[tuple[str, list[list[Any]]]] = []  # each with its closer, and its rows so far
-    previous = ""
+def _lines_with_roles(text: str, matrix: _Matrix) -> list[Line]:
+    first = _line_at(text, matrix.start)
+    last = _line_at(text, matrix.end)
+    lines = numbered_lines(text)
+    for line in lines:
+        line.role = role_of(line.text)
+        if first <= line.number <= last:
+            if line.number == first or line.role not in (Role.COMMENT, Role.BLANK):
+                line.role = Role.ROW
+        elif line.role is Role.TEXT and not re.search(r"\w", line.text):
+            line.role = Role.BLANK  # brackets around the matrix
+    return lines
 
-    def problem(at: int, message: str) -> FractalError:
-        line = text.count("\n", 0, at) + 1
-        column = at - text.rfind("\n", 0, at)
-        return FractalError(f"line {line}, column {column}: {message}")
 
-    for found in _TOKEN.finditer(code, start):
-        token = found[0]
-        if token in _CLOSERS:
-            open_lists.append((_CLOSERS[token], [[]]))
-            limits.NESTING.check(len(open_lists), "the matrix")
-        elif token in "]})":
-            closer, rows = open_lists.pop()
-            if token != closer:
-                raise problem(found.start(), f"'{token}' stands where '{closer}' is needed.")
-            rows = [row for row in rows if row]
-            nested = any(isinstance(item, list) for row in rows for item in row)
-            value = rows if len(rows) > 1 and not nested else [i for row in rows for i in row]
-            if closer == ")" and len(value) == 1 and nested:
-                value = value[0]
-            if not open_lists:
-                return value, found.end()
-            open_lists[-1][1][-1].append(value)
-        elif token in ";\n":
-            # MATLAB ends a row with the line; elsewhere a line may end inside a row.
-            if token == ";" or (len(open_lists) == 1 and previous != ","):
-                open_lists[-1][1].append([])
-        elif token == ",":
-            if previous == ",":
-                raise problem(found.start(), "an entry is missing between two commas.")
-        elif token.startswith("dtype"):
-            continue
-        elif NUMBER.fullmatch(token := TRUTH_VALUES.get(token.lower(), token.strip("\"'"))):
-            open_lists[-1][1][-1].append(token)
-        else:
-            raise problem(found.start(), f"{quoted(token)} is not a number.")
-        previous = token
-    raise problem(
-        len(code.rstrip()), f"the matrix is left open; close it with '{open_lists[-1][0]}'."
-    )
+def _could_be_a_row(text: str, width: int) -> bool:
+    """A row in brackets has all its numbers. A bare one may lack one, and have a stray letter."""
+    count = len(_LIKE_A_NUMBER.findall(text))
+    if count >= width and _NUMBERS_IN_BRACKETS.search(text[:_LONGEST_STRAY_ROW]):
+        return True
+    letters = _LETTER.findall(_NUMBERS.sub("", text))
+    return len(letters) <= 1 and count >= max(1, width - 1)
+
+
+def _check_no_row_is_outside(text: str, code: str, matrix: _Matrix) -> None:
+    width = len(matrix.first_row)
+    blanked = re.sub(r"[^\n]", " ", text[matrix.start : matrix.end])
+    outside = code[: matrix.start] + blanked + code[matrix.end :]
+    for number, rest in enumerate(outside.split("\n"), 1):
+        if _could_be_a_row(rest, width):
+            raise FractalError(
+                f"line {number}: {quoted(rest.strip())} stands outside the matrix's brackets. "
+                "Move it in, or delete it: a file holds one matrix."
+            )
+
+
+def _check_no_row_is_commented(text: str, matrix: _Matrix, layout: Layout) -> None:
+    width = len(matrix.first_row)
+    lines = layout.lines[len(layout.above) :]
+    later_rows = layout.rows[1:]  # the first is moved by the bracket, and by what introduces it
+    for line, inside in zip(lines, text[matrix.start : matrix.end].split("\n")):
+        comment = _COMMENT.search(inside + "\n")
+        if comment and _could_be_a_row(comment[0], width):
+            whole = len(_NUMBERS.findall(comment[0])) == width
+            check_commented_row(line, later_rows, whole=whole)

@@ -18,19 +18,25 @@ _GROUPED = {  # by the decimal mark
 }
 _CURRENCY = re.compile(r"^([-+]?)[$€£¥] ?| ?[$€£¥]$")
 _HUNDREDS = re.compile(r"[-+]?[1-9]\d\d")
+_MOST_DIGITS = 40  # as in NUMBER
+
+Readings = dict[str, str]
+"""For each decimal mark under which a cell is a number, that number in plain form."""
 
 
 @lru_cache(4096)
-def readings(cell: str) -> dict[str, str]:
-    """For each decimal mark under which a cell is a number, that number in plain form."""
+def readings(cell: str) -> Readings:
+    """Read a cell with a decimal point and with a decimal comma. A word has no readings."""
     if cell.isascii() and cell.isdigit():
-        return dict.fromkeys(".,", cell) if len(cell) <= 40 else {}
+        return {".": cell, ",": cell} if len(cell) <= _MOST_DIGITS else {}
     cell = _CURRENCY.sub(r"\1", TRUTH_VALUES.get(cell.lower(), cell))
-    if cell.endswith("%") and not re.search("[/%]", percent := cell[:-1].strip()):
-        return {mark: f"{text}/100" for mark, text in readings(percent).items()}
+    if cell.endswith("%"):
+        percent = cell[:-1].strip()
+        if not re.search("[/%]", percent):
+            return {mark: f"{text}/100" for mark, text in readings(percent).items()}
     found = {}
     if NUMBER.fullmatch(cell):
-        found = dict.fromkeys("." if "." in cell else ".,", cell)
+        found = {".": cell} if "." in cell else {".": cell, ",": cell}
     elif _COMMA_NUMBER.fullmatch(cell):
         found = {",": cell.replace(",", ".")}
     for mark, grouped in _GROUPED.items():
@@ -50,51 +56,73 @@ def plain_numbers(
     decimal: str | None = None,
     remedy: str = "",
 ) -> tuple[list[list[str]], list[str]]:
-    """The columns in plain form, and notes. `decimal` is the mark, if the user has named it.
+    """Return the columns in plain form, and notes. `decimal` is the mark, if the user named it.
 
     A cell such as 1,200 has two readings. The other cells of its column decide, or else those of
     the table, or else the separator.
     """
-    known = [{cell: readings(cell) for cell in column} for column in columns]
-    shown = [{next(iter(r)) for r in column.values() if len(r) == 1} for column in known]
-    in_table = set[str]().union(*shown)
-    result = []
+    readings_by_column = [{cell: readings(cell) for cell in column} for column in columns]
+    marks_by_column = [_sure_marks(known) for known in readings_by_column]
+    marks_in_table = set[str]().union(*marks_by_column)
+    plain_columns = []
     notes: list[str] = []
-    for column, cells, marks in zip(columns, known, shown):
-        if not all(cells.values()):
-            row = next(row for row, cell in enumerate(column) if not cells[cell])
-            raise FractalError(f"line {lines[row]}: {quoted(column[row])} is not a finite number.")
-        doubtful = next((cell for cell, r in cells.items() if len(set(r.values())) > 1), None)
+    for column, known, marks_in_column in zip(columns, readings_by_column, marks_by_column):
+        for cell, options in known.items():
+            if not options:
+                line = lines[column.index(cell)]
+                raise FractalError(f"line {line}: {quoted(cell)} is not a finite number.")
         mark = decimal or "."
+        doubtful = _first_doubtful(known)
         if doubtful is not None:
-            evidence = marks or in_table
-            either = cells[doubtful]
-            if decimal is None:
-                mark = (
-                    min(evidence) if len(evidence) == 1 else _usual_mark(cells, doubtful, separator)
-                )
-            if not mark:
-                raise FractalError(
-                    f"line {lines[column.index(doubtful)]}: {quoted(doubtful)} is ambiguous: it "
-                    f"could be {either['.']} or {either[',']}. Write the numbers without a mark "
-                    f"for thousands and with a decimal point{remedy}."
-                )
-            if mark not in doubtful and not notes:
-                notes.append(f"{quoted(doubtful)} and its like were read as {either[mark]}")
-        plain = {cell: r.get(mark) or next(iter(r.values())) for cell, r in cells.items()}
-        result.append([plain[cell] for cell in column])
-    return result, notes
+            evidence = marks_in_column or marks_in_table
+            decided = decimal or _likely_mark(known, doubtful, evidence, separator)
+            if decided is None:
+                raise _ambiguous(doubtful, lines[column.index(doubtful)], remedy)
+            mark = decided
+            if mark not in doubtful and not notes:  # its mark was taken to group thousands
+                reading = known[doubtful][mark]
+                notes.append(f"{quoted(doubtful)} and its like were read as {reading}")
+        plain = {cell: _under_mark(options, mark) for cell, options in known.items()}
+        plain_columns.append([plain[cell] for cell in column])
+    return plain_columns, notes
 
 
-def _usual_mark(cells: dict[str, dict[str, str]], doubtful: str, separator: str) -> str:
-    """The decimal mark that goes with the separator, or "" if the column leaves it in doubt.
+def _sure_marks(known: dict[str, Readings]) -> set[str]:
+    """Collect the decimal marks of the cells that have only one reading."""
+    return {mark for options in known.values() if len(options) == 1 for mark in options}
+
+
+def _first_doubtful(known: dict[str, Readings]) -> str | None:
+    return next((cell for cell, options in known.items() if len(set(options.values())) > 1), None)
+
+
+def _under_mark(options: Readings, mark: str) -> str:
+    """A cell with one reading keeps it, whatever the mark of its column."""
+    return options.get(mark) or next(iter(options.values()))
+
+
+def _likely_mark(
+    known: dict[str, Readings], doubtful: str, evidence: set[str], separator: str
+) -> str | None:
+    """Take the one mark in evidence, or else that which goes with the separator, if any does.
 
     Programs separate by semicolons where the comma is decimal. Whole hundreds in the column
     suggest thousands, whatever the mark.
     """
-    hundreds = any(_HUNDREDS.search(r["."]) for r in cells.values() if r.get(".") == r.get(","))
+    if len(evidence) == 1:
+        return next(iter(evidence))
+    unmarked = [options["."] for options in known.values() if options.get(".") == options.get(",")]
+    has_hundreds = any(map(_HUNDREDS.search, unmarked))
     if "." in doubtful:
-        return "" if hundreds and separator == ";" else "."
-    if separator == "," and hundreds:
-        return "."
-    return "," if separator == ";" and not hundreds else ""
+        return None if has_hundreds and separator == ";" else "."
+    if has_hundreds:
+        return "." if separator == "," else None
+    return "," if separator == ";" else None
+
+
+def _ambiguous(cell: str, line: int, remedy: str) -> FractalError:
+    options = readings(cell)
+    return FractalError(
+        f"line {line}: {quoted(cell)} is ambiguous: it could be {options['.']} or {options[',']}. "
+        f"Write the numbers without a mark for thousands and with a decimal point{remedy}."
+    )

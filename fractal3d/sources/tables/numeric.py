@@ -15,13 +15,16 @@ from .cells import SPACES, IsValue, choose_separator, split, split_comment
 from .indexes import set_indexes_aside
 from .layout import Layout, Line, Role, numbered_lines, role_of
 from .numerals import is_number
-from .slips import Rows, is_missing, not_a_number, ragged, stray_character
+from .slips import SoundRows, is_missing, not_a_number, ragged, stray_character
 
 _MATLAB_ROWS = re.compile(r"\d[ ,]+[-.\d]+ ?;\s*[-.\d]+[ ,]+[-.\d]")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|mean|average)\W*", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"\s*#(?:[A-Z/0]{2,12}[!?]|N/A)")
-_MOST_HEADINGS = 50
-_NARROWEST_IFS = 6
+_LABEL = re.compile(r"[^\W\d].{0,30}[:=]")
+_RUN_OF_BITS = re.compile("[01]{2,}")
+_MOST_HEADINGS = 50  # lines that are tried as a header
+_LISTED_LABELS = 3  # in a note
+_NARROWEST_IFS = 6  # numbers in a row
 _NARROWEST_ROW_OF_ITS_OWN = 4  # so many numbers on a line are seldom prose
 
 
@@ -36,23 +39,27 @@ class Table:
 
     @cached_property
     def lines(self) -> list[int]:
+        """The number of each row's line."""
         return [line.number for line in self.layout.rows]
 
     def headings(self) -> list[Line]:
-        """The lines of words above the rows, the nearest first."""
+        """List the lines of words above the rows, the nearest first."""
         worded = [line for line in self.layout.above if line.role in (Role.TEXT, Role.COMMENT)]
         return worded[::-1][:_MOST_HEADINGS]
 
     def cells_of(self, heading: Line) -> list[str]:
-        """A heading's cells. One in a comment may have a separator of its own."""
+        """Split a heading into cells. One in a comment may have a separator of its own."""
         text = heading.text.lstrip("#%/ ") if heading.role is Role.COMMENT else heading.text
         if self.separator != SPACES and self.separator in text:
             return split(split_comment(text)[0], self.separator)
         apart = re.split(r"\s*[,;\t]\s*|\s{2,}", text.strip())
         return apart if len(apart) == len(self.places) else re.split(r"[\s,;]+", text.strip())
 
+    def words_of(self, heading: Line) -> list[str]:
+        return [cell for cell in self.cells_of(heading) if cell]
+
     def names_in(self, heading: Line) -> list[str] | None:
-        """A name for each column of values, if the heading has the shape of a header."""
+        """Give a name for each column of values, if the heading has the shape of a header."""
         cells = self.cells_of(heading)
         filled = [cell for cell in cells if cell]
         if len(filled) == len(self.places):
@@ -66,6 +73,7 @@ class Table:
         return names if all(names[1:]) and any(names) else None
 
     def header(self) -> Line | None:
+        """Find the nearest heading that names the columns, and is no comment."""
         named = (line for line in self.headings() if self.names_in(line) is not None)
         return next((line for line in named if line.role is Role.TEXT), None)
 
@@ -75,53 +83,70 @@ class _Shape(NamedTuple):
     pattern: tuple[bool, ...]  # from the first value to the last: which cells are values
 
 
+class _Row(NamedTuple):
+    line: Line
+    places: list[int]  # of the values among the line's cells
+    shape: _Shape
+
+    @property
+    def values(self) -> list[str]:
+        return [self.line.cells[place] for place in self.places]
+
+    @property
+    def label(self) -> str:
+        return " ".join(filter(None, self.line.cells[: self.places[0]]))
+
+
 def parse_table(text: str, *, samples: bool = False) -> Table:
     """With `samples`, dates are values too, a blank is no 0, and digits in a run are one number."""
     is_value: IsValue = _is_sample if samples else is_number
     lines = numbered_lines(_with_rows_on_lines(text))
     separator, comments = _split_lines(lines, is_value)
     set_indexes_aside(lines, separator, samples=samples)
-    notes = [] if samples or separator == SPACES else fill_blanks(lines)
-    rows, places = _find_rows(lines, separator, is_value, samples)
-    values = [[row.cells[place] for place in own] for row, own in zip(rows, places)]
-    labels = [" ".join(filter(None, row.cells[: own[0]])) for row, own in zip(rows, places)]
-    unseparated = not samples and _has_runs_of_digits(rows, values)
-    table = Table(Layout(lines), values, labels, separator, places[0], notes)
-    sound = Rows(rows, values, separator, is_value, all(labels), unseparated)
+    notes_on_blanks = [] if samples or separator == SPACES else fill_blanks(lines)
+    rows = _find_rows(lines, separator, is_value, samples)
 
-    beside = [
-        cell
-        for row, own in zip(rows, places)
-        if len(row.cells) > len(own)
-        for cell in row.cells
-        if cell and not is_value(cell)
-    ]
-    if len(rows) == 1 and len(values[0]) >= _NARROWEST_ROW_OF_ITS_OWN:
-        _check_other_lines(table, sound)  # which names a slip in the only other row
-    table.layout.check_evidence(
-        len(rows) * sound.width,
-        telling=sound.width > 1 and (sound.binary or any("." in cell for cell in values[0][1:-1])),
-        one_row=len(rows) == 1,
-        header=table.header() if len(values[0]) > 1 else None,
-        label_words=sum(len(cell.split()) for cell in beside),
-    )
+    layout = Layout(lines)
+    values = [row.values for row in rows]
+    labels = [row.label for row in rows]
+    unseparated = not samples and _has_runs_of_digits(layout.rows, values)
+    table = Table(layout, values, labels, separator, rows[0].places, notes=[])
+    sound = SoundRows(layout.rows, values, separator, is_value, all(labels), unseparated)
+    beside = _words_beside(rows, is_value)
+
+    _check_is_a_table(table, sound, beside)
     _check_other_lines(table, sound)
     if not samples and any(map(is_missing, beside)):
-        _check_nothing_is_missing(rows)
+        _check_nothing_is_missing(layout.rows)
     _check_labels(table, beside)
-    for row in rows:
-        if row.number in comments:
-            sound.check_end(row, comments[row.number])
-    if unseparated:
-        table.rows = [list(row[0]) for row in values]
+    for line in layout.rows:
+        if line.number in comments:
+            sound.check_end(line, comments[line.number])
 
-    notes[:0] = table.layout.notes()
+    if unseparated:
+        table.rows = [list(run) for (run,) in values]
+    table.notes = layout.notes() + notes_on_blanks + _notes_on_rows(beside, comments)
+    return table
+
+
+def _words_beside(rows: list[_Row], is_value: IsValue) -> list[str]:
+    """List the cells of rows that are neither values nor blank: labels and remarks."""
+    words = []
+    for row in rows:
+        if len(row.line.cells) > len(row.places):
+            words += [cell for cell in row.line.cells if cell and not is_value(cell)]
+    return words
+
+
+def _notes_on_rows(beside: list[str], comments: dict[int, str]) -> list[str]:
+    notes = []
     if beside:
-        listed = ", ".join(map(quoted, list(dict.fromkeys(beside))[:3]))
+        distinct = list(dict.fromkeys(beside))
+        listed = ", ".join(map(quoted, distinct[:_LISTED_LABELS]))
         notes.append(f"set aside the labels beside the numbers, such as {listed}")
     if comments:
         notes.append(f"set aside comments at the ends of lines, the first on line {min(comments)}")
-    return table
+    return notes
 
 
 def _is_sample(cell: str) -> bool:
@@ -154,37 +179,42 @@ def _split_lines(lines: list[Line], is_value: IsValue) -> tuple[str, dict[int, s
     return separator, comments
 
 
-def _find_rows(
-    lines: list[Line], separator: str, is_value: IsValue, samples: bool
-) -> tuple[list[Line], list[list[int]]]:
-    """Mark the lines of the shape that holds the most values. Returns them and their places."""
-    found: list[tuple[Line, list[int], _Shape]] = []
+def _find_rows(lines: list[Line], separator: str, is_value: IsValue, samples: bool) -> list[_Row]:
+    """Mark as rows the lines of the shape that holds the most values."""
+    candidates = _candidates(lines, separator, is_value, samples)
+    values_by_shape = Counter[_Shape]()
+    for candidate in candidates:
+        values_by_shape[candidate.shape] += len(candidate.places)
+    if not values_by_shape:
+        raise _no_table(lines, is_value)
+    usual = max(values_by_shape, key=lambda shape: (values_by_shape[shape], len(shape.pattern)))
+    rows = [candidate for candidate in candidates if candidate.shape == usual]
+    for row in rows:
+        row.line.role = Role.ROW
+    return rows
+
+
+def _candidates(lines: list[Line], separator: str, is_value: IsValue, samples: bool) -> list[_Row]:
+    """Find the lines whose values stand side by side, but for a last one that sums them up."""
+    may_hold_words = samples and separator != SPACES  # in a column between those of values
+    found = []
     for line in lines:
-        kinds = list(map(is_value, line.cells))
-        places = [place for place, kind in enumerate(kinds) if kind]
+        are_values = list(map(is_value, line.cells))
+        places = [place for place, is_one in enumerate(are_values) if is_one]
         if not places:
             continue
-        between = [line.cells[k] for k in range(places[0], places[-1]) if not kinds[k]]
-        # Samples may have a column of words in their midst.
-        if not between or (samples and separator != SPACES and all(map(_is_word, between))):
-            start = 0 if separator == SPACES else places[0]
-            found.append((line, places, _Shape(start, tuple(kinds[places[0] : places[-1] + 1]))))
-    if found and _SUMMARY.fullmatch(next(filter(None, found[-1][0].cells))):
+        first = places[0]
+        last = places[-1]
+        between = [line.cells[k] for k in range(first, last) if not are_values[k]]
+        if not between or (may_hold_words and all(map(_is_word, between))):
+            start = 0 if separator == SPACES else first
+            found.append(_Row(line, places, _Shape(start, tuple(are_values[first : last + 1]))))
+    if found and _SUMMARY.fullmatch(found[-1].line.filled_cells[0]):
         found.pop()
 
     # Any sentence may hold one number, so a single column takes no labels but for runs of digits.
-    bare = [item for item in found if len(item[1]) > 1 or sum(map(bool, item[0].cells)) == 1]
-    found = bare or [item for item in found if re.fullmatch("[01]{2,}", item[0].cells[item[1][0]])]
-    weights = Counter[_Shape]()
-    for _, places, shape in found:
-        weights[shape] += len(places)
-    if not weights:
-        raise _no_table(lines, is_value)
-    usual = max(weights, key=lambda shape: (weights[shape], len(shape.pattern)))
-    found = [item for item in found if item[2] == usual]
-    for line, _, _ in found:
-        line.role = Role.ROW
-    return [line for line, _, _ in found], [places for _, places, _ in found]
+    likely = [row for row in found if len(row.places) > 1 or len(row.line.filled_cells) == 1]
+    return likely or [row for row in found if _RUN_OF_BITS.fullmatch(row.values[0])]
 
 
 def _is_word(cell: str) -> bool:
@@ -197,7 +227,7 @@ def _no_table(lines: list[Line], is_value: IsValue) -> FractalError:
         return FractalError("there is no table here; the text is empty.")
     first = next((line for line in filled if any(map(is_value, line.cells))), filled[0])
     words = [cell for cell in first.cells if not is_value(cell)]
-    if len(words) == 1 < len(first.cells) and not words[0].isalpha():
+    if len(words) == 1 and len(first.cells) > 1 and not words[0].isalpha():
         problem = f"{quoted(words[0])} is not a number" if words[0] else "a value is missing"
         return FractalError(f"line {first.number}: {problem}.")
     return FractalError(
@@ -207,11 +237,12 @@ def _no_table(lines: list[Line], is_value: IsValue) -> FractalError:
 
 
 def _has_runs_of_digits(rows: list[Line], values: list[list[str]]) -> bool:
-    """Whether each digit is a cell. Then a row such as 1.1 or 1e1 is a slip, and no number."""
+    """Tell whether each digit is a cell. Then a row such as 1.1 or 1e1 is a slip."""
     if len(values[0]) > 1:
         return False
     lengths = Counter(len(cell) for (cell,) in values if cell.isdigit())
-    if len(rows) > 1 and 2 * sum(count for n, count in lengths.items() if n > 1) < len(rows):
+    runs = sum(count for length, count in lengths.items() if length > 1)
+    if len(rows) > 1 and 2 * runs < len(rows):
         return False
     usual = max(lengths, key=lambda length: (lengths[length], length), default=0)
     for row, (cell,) in zip(rows, values):
@@ -222,23 +253,44 @@ def _has_runs_of_digits(rows: list[Line], values: list[list[str]]) -> bool:
     return True
 
 
-def _check_other_lines(table: Table, sound: Rows) -> None:
+def _check_is_a_table(table: Table, sound: SoundRows, beside: list[str]) -> None:
+    first_row = table.rows[0]
+    one_row = len(table.rows) == 1
+    if one_row and len(first_row) >= _NARROWEST_ROW_OF_ITS_OWN:
+        _check_other_lines(table, sound)  # which names a slip in the only other row
+    has_decimals = any("." in cell for cell in first_row[1:-1])
+    table.layout.check_evidence(
+        len(table.rows) * sound.width,
+        telling=sound.width > 1 and (sound.binary or has_decimals),
+        one_row=one_row,
+        header=table.header() if len(first_row) > 1 else None,
+        label_words=sum(len(cell.split()) for cell in beside),
+    )
+
+
+def _check_other_lines(table: Table, sound: SoundRows) -> None:
+    """Refuse the lines around and between the rows that could be meant as rows."""
     header = table.header()
-    begun = min(table.lines[0], header.number if header else table.lines[0])
+    start = table.lines[0] if header is None else header.number
     for line in table.layout.lines:
         if line.role in (Role.ROW, Role.BLANK):
             continue
-        filled = list(filter(None, line.cells))
-        counts_the_maps = (
-            line.number < table.lines[0]
-            and len(table.rows) > 1
-            and filled[:1] == [str(len(table.rows))]
-            and len(filled) < _NARROWEST_IFS <= len(table.places)
-            and not (sound.binary or sound.labeled)
-        )
-        sums_up = line.number > table.lines[-1] and filled and _SUMMARY.fullmatch(filled[0])
-        if not counts_the_maps and not sums_up:
-            sound.check(line, after_header=line.number > begun)
+        if not _counts_the_maps(line, table, sound) and not _sums_up(line, table):
+            sound.check(line, after_header=line.number > start)
+
+
+def _counts_the_maps(line: Line, table: Table, sound: SoundRows) -> bool:
+    """Some programs write the number of maps above them."""
+    if line.number >= table.lines[0] or sound.binary or sound.labeled:
+        return False
+    are_maps = len(table.rows) > 1 and len(table.places) >= _NARROWEST_IFS
+    filled = line.filled_cells
+    return are_maps and len(filled) < _NARROWEST_IFS and filled[:1] == [str(len(table.rows))]
+
+
+def _sums_up(line: Line, table: Table) -> bool:
+    filled = line.filled_cells
+    return line.number > table.lines[-1] and bool(filled and _SUMMARY.fullmatch(filled[0]))
 
 
 def _check_nothing_is_missing(rows: list[Line]) -> None:
@@ -250,18 +302,21 @@ def _check_nothing_is_missing(rows: list[Line]) -> None:
 
 def _check_labels(table: Table, beside: list[str]) -> None:
     """A word beside one row alone could be a damaged number, unless it ends as labels do."""
-    if len(table.rows) > 1 and (table.separator != SPACES or all(table.labels)):
-        suspects = list(zip(table.layout.rows, table.labels))
-        suspects = [(row, label) for row, label in suspects if is_missing(label)]
-    elif len(table.rows) > 1:
-        suspects = [(row, label) for row, label in zip(table.layout.rows, table.labels) if label]
-    else:
-        row = table.layout.rows[0]
-        remarks = list(filter(None, row.cells[table.places[-1] + 1 :]))
-        suspects = [(row, word) for word in (table.labels[0], *remarks) if word]
-    for row, label in suspects:
-        if not re.fullmatch(r"[^\W\d].{0,30}[:=]", label):
-            problem = not_a_number(row, label, row.text.find(label.split()[0]))
+    for row, word in _suspect_words(table):
+        if not _LABEL.fullmatch(word):
+            problem = not_a_number(row, word, row.text.find(word.split()[0]))
             if len(table.rows) == 1 and len(beside) > 1:
                 raise FractalError(f"this is text, not a table: {problem}")
             raise FractalError(problem)
+
+
+def _suspect_words(table: Table) -> list[tuple[Line, str]]:
+    if len(table.rows) == 1:
+        row = table.layout.rows[0]
+        remarks = row.cells[table.places[-1] + 1 :]
+        return [(row, word) for word in [table.labels[0], *remarks] if word]
+    labeled = [(row, label) for row, label in zip(table.layout.rows, table.labels) if label]
+    labels_have_a_column = table.separator != SPACES or all(table.labels)
+    if labels_have_a_column:
+        return [(row, label) for row, label in labeled if is_missing(label)]
+    return labeled
