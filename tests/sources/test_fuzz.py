@@ -1,6 +1,5 @@
 """Only FractalError may come out of a parser. `--hypothesis-profile long` runs for minutes."""
 
-import io
 from contextlib import suppress
 
 import numpy as np
@@ -13,9 +12,7 @@ from fractal3d.options import FilmOptions, MeshOptions
 from fractal3d.sources.loading import Loader
 from fractal3d.sources.samples import from_text
 
-from .test_flames import GASKET
-from .test_readers import FERN, vox_bytes
-from .test_voxels import CELLS, SCENE, binvox_bytes, npz_bytes, slices, tiff_bytes
+from . import files
 
 TOKENS = [
     *"0125.,;:-+/ \t\n\r[]{}()=#\"'eax%|",
@@ -38,32 +35,29 @@ TOKENS = [
 texts = st.lists(st.sampled_from(TOKENS), max_size=50).map("".join)
 
 
-def npy_bytes():
-    np.save(file := io.BytesIO(), np.eye(3))
-    return file.getvalue()
-
-
 @st.composite
 def damaged(draw, data):
+    """Replace a few short runs of bytes near the start, where the headers are."""
     for _ in range(draw(st.integers(1, 4))):
         start = draw(st.integers(0, min(len(data), 400)))
         patch = draw(st.binary(max_size=4) | st.sampled_from(TOKENS).map(str.encode))
-        data = data[:start] + patch + data[start + draw(st.integers(0, 4)) :]
+        stop = start + draw(st.integers(0, 4))
+        data = data[:start] + patch + data[stop:]
     return data
 
 
 SAMPLES = {
-    "x.txt": FERN.encode(),
+    "x.txt": files.FERN.encode(),
     "x.csv": b"t\r\n0;1;0\r\n1;1;1\r\n\r\n0;1;0\r\n1;1;1\r\n",
     "m.txt": b"M = [[0,1,0],\n[1,1,1]];",
-    "x.ifs": f"fern {{ ; c\n{FERN}\n}}".encode(),
-    "x.vox": vox_bytes(),
-    "x.vox:scene": SCENE,
-    "x.npy": npy_bytes(),
-    "x.npz": npz_bytes(cells=CELLS),
-    "x.binvox": binvox_bytes()[1],
-    "x.tif": tiff_bytes(slices(CELLS)),
-    "x.flame": GASKET.encode(),
+    "x.ifs": f"fern {{ ; c\n{files.FERN}\n}}".encode(),
+    "x.vox": files.red_and_blue_vox(),
+    "x.vox:scene": files.vox_scene(),
+    "x.npy": files.npy_bytes(np.eye(3)),
+    "x.npz": files.npz_bytes(cells=files.CELLS),
+    "x.binvox": files.binvox_bytes(files.CUBE_OF_CELLS),
+    "x.tif": files.tiff_bytes(files.slices(files.CELLS)),
+    "x.flame": files.gasket_flame().encode(),
     "named.csv": b"r,s,theta,phi,e,f\n.5,.5,0,0,0,0\n.5,.5,90,90,1,0\n",
     "drawn.txt": b"title\n###\n#.#\n\n#.#\n###\n",
     "blanks.csv": b"1,1,1\n1,,1\n,1,\n",
@@ -82,61 +76,52 @@ def test_files(name, data):
 
 @given(texts)
 def test_typed_text(text):
-    readers = [
-        lambda: Loader(None).resolve(text).pieces(),
-        lambda: f3.load("menger").slice("x=" + text).pieces(),
-        lambda: f3.load("menger").slice(text).pieces(),
-        lambda: len(from_text(text, None)[0]),
-        *(
-            lambda key=key: MeshOptions(**{key: text}).workers
-            for key in ("size", "bed", "split", "word")
-        ),
-        *(
-            lambda key=key: FilmOptions(**{key: text}).workers
-            for key in ("camera", "frames", "fps")
-        ),
-    ]
-    for read in readers:
+    with suppress(f3.FractalError):
+        assert Loader(None).resolve(text).pieces() > 0
+    for plane in (text, f"x={text}"):
         with suppress(f3.FractalError):
-            assert read() > 0
+            assert f3.load("menger").slice(plane).pieces() > 0
+    with suppress(f3.FractalError):
+        assert len(from_text(text, None).x) > 0
+    for key in ("size", "bed", "split", "word"):
+        with suppress(f3.FractalError):
+            assert MeshOptions(**{key: text}).workers > 0
+    for key in ("camera", "frames", "fps"):
+        with suppress(f3.FractalError):
+            assert FilmOptions(**{key: text}).workers > 0
 
 
-values = st.recursive(
-    st.sampled_from(
-        [
-            0,
-            1,
-            2,
-            -1,
-            0.5,
-            1e300,
-            10**30,
-            True,
-            "1/3",
-            "menger",
-            "koch",
-            "1+i",
-            "pairs",
-            "vicsek",
-            float("nan"),
-        ]
-    ),
-    lambda inner: (
-        st.lists(inner, max_size=3)
-        | st.dictionaries(st.sampled_from(["a", "source"]), inner, max_size=2)
-    ),
-    max_leaves=10,
-)
-FORMS = (
-    "source slice turns|generator colors|cores|canonical|family space|red green blue|maps "
-    "weights leaf|g h projection|"
-    "complex weights|states|angles lengths drawn|compose repeats seed|local domains resolution|"
-    "lambdas scales domains images p span samples|interpolate scales slopes|polynomial "
-    "theta|mask points|heights scales"
-)
+def nested(inner):
+    keys = st.sampled_from(["a", "source"])
+    return st.lists(inner, max_size=3) | st.dictionaries(keys, inner, max_size=2)
 
 
-@given(st.sampled_from(FORMS.split("|")), st.lists(values, min_size=1, max_size=7))
+NUMBERS = [0, 1, 2, -1, 0.5, 1e300, 10**30, True, float("nan")]
+WORDS = ["1/3", "menger", "koch", "1+i", "pairs", "vicsek"]
+values = st.recursive(st.sampled_from(NUMBERS + WORDS), nested, max_leaves=10)
+KEYS_OF_FORMS = [
+    "source slice turns",
+    "generator colors",
+    "cores",
+    "canonical",
+    "family space",
+    "red green blue",
+    "maps weights leaf",
+    "g h projection",
+    "complex weights",
+    "states",
+    "angles lengths drawn",
+    "compose repeats seed",
+    "local domains resolution",
+    "lambdas scales domains images p span samples",
+    "interpolate scales slopes",
+    "polynomial theta",
+    "mask points",
+    "heights scales",
+]
+
+
+@given(st.sampled_from(KEYS_OF_FORMS), st.lists(values, min_size=1, max_size=7))
 def test_forms(keys, entries):
     with suppress(f3.FractalError):
         assert Loader(None).resolve(dict(zip(keys.split(), entries))).space > 0

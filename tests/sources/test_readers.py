@@ -1,4 +1,4 @@
-import struct
+"""Generators and maps as people type them, and the files of other programs."""
 
 import numpy as np
 import pytest
@@ -8,20 +8,9 @@ from support import by_middles, shared
 
 import fractal3d as f3
 
+from .files import FERN, FERN_ROWS, red_and_blue_vox, saved
+
 PLUS = [[0, 1, 0], [1, 1, 1], [0, 1, 0]]
-FERN_ROWS = [
-    "0 0 0 .16 0 0 .01",
-    ".85 .04 -.04 .85 0 1.6 .85",
-    ".2 -.26 .23 .22 0 1.6 .07",
-    "-.15 .28 .26 .24 0 .44 .07",
-]
-FERN = "\n".join(FERN_ROWS)
-
-
-def saved(tmp_path, content, name="x.txt", encoding="utf-8"):
-    path = tmp_path / name
-    path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
-    return path
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
@@ -67,19 +56,15 @@ def test_a_table_of_maps_as_people_type_it(tmp_path, text):
 def test_typed_files():
     for path in shared("data/typed").glob("plus-*"):
         assert f3.load(path).to_array().tolist() == PLUS
-    assert np.array_equal(
-        f3.load(shared("data/typed/menger-layers.txt")).to_array(), by_middles([0, 1])
-    )
-    assert f3.dimension(shared("data/typed/gasket-decimal-comma.csv")).value == pytest.approx(
-        np.log2(3)
-    )
+    menger = f3.load(shared("data/typed/menger-layers.txt"))
+    assert np.array_equal(menger.to_array(), by_middles([0, 1]))
+    gasket = shared("data/typed/gasket-decimal-comma.csv")
+    assert f3.dimension(gasket).value == pytest.approx(np.log2(3))
 
 
 def test_layers_go_up_and_rows_go_down():
-    assert np.argwhere(f3.load("100\n000\n\n000\n001").to_array()).tolist() == [
-        [0, 1, 0],
-        [2, 0, 1],
-    ]
+    cells = f3.load("100\n000\n\n000\n001").to_array()
+    assert np.argwhere(cells).tolist() == [[0, 1, 0], [2, 0, 1]]
 
 
 def test_tables_and_fractint_files():
@@ -104,51 +89,18 @@ def test_scenery_files_are_the_catalog():
         assert np.allclose(f3.load(path).maps, f3.load(path.stem).maps, atol=1e-13)
 
 
-def test_vox_files():
-    for name, shape, count in [
-        ("chr_knight.vox", (20, 21, 20), 398),
-        ("ff1.vox", (27,) * 3, 1728),
-        ("deer.vox", (26, 9, 27), 355),
-    ]:
-        array = f3.load(shared(f"data/vox/{name}")).to_array()
-        assert (array.shape, array.sum()) == (shape, count)
-    assert (
-        len(
-            {
-                f3.load(f"{shared('data/vox/deer.vox')}:{n}").to_array().tobytes()
-                for n in range(1, 5)
-            }
-        )
-        == 4
-    )
-    assert f3.load(f"{shared('data/vox/axes.vox')}:4").pieces() > 0
-
-
-def vox_bytes():
-    def chunk(kind, content):
-        return kind + struct.pack("<II", len(content), 0) + content
-
-    body = chunk(b"SIZE", struct.pack("<3I", 2, 1, 1)) + chunk(
-        b"XYZI", struct.pack("<I8B", 2, 0, 0, 0, 1, 1, 0, 0, 2)
-    )
-    body += chunk(b"RGBA", bytes([255, 0, 0, 255, 0, 0, 255, 255]).ljust(1024, b"\0"))
-    return b"VOX " + struct.pack("<I4sII", 150, b"MAIN", 0, len(body)) + body
-
-
-def test_vox_colors_are_kept_and_do_not_multiply(tmp_path):
-    mesh = f3.mesh(saved(tmp_path, vox_bytes(), "x.vox"), order=2, size=4).to_trimesh()
-    cells = np.floor(mesh.triangles_center[:, 0] - mesh.face_normals[:, 0] / 2).astype(int)
-    assert np.array_equal(
-        mesh.visual.face_colors[:, :3], np.array([[255, 0, 0], [0, 0, 255]])[cells % 2]
-    )
-
-
-def test_npy_png_and_saved_ifs(tmp_path):
+def test_npy_in_fortran_order(tmp_path):
     array = np.asfortranarray(np.arange(24).reshape(2, 3, 4) % 5)
     np.save(tmp_path / "a.npy", array)
     assert np.array_equal(f3.load(tmp_path / "a.npy").to_array(), array)
+
+
+def test_the_ink_of_an_image_is_kept(tmp_path):
     Image.fromarray(np.uint8(255 - 255 * np.array(PLUS))).save(tmp_path / "plus.png")
     assert f3.load(tmp_path / "plus.png").to_array().tolist() == PLUS
+
+
+def test_a_saved_ifs_is_read_back_whatever_its_name(tmp_path):
     for name in ("fern", "jerusalem-cube", "menger"):
         (path,) = f3.save(f3.load(name).named("a {b};\nc"), tmp_path / "out.ifs")
         assert np.allclose(f3.load(path).maps, f3.load(name).maps)
@@ -190,7 +142,7 @@ def test_read_as_decides():
         ("x.ifs", f"fern {{\n{FERN}\n", "line 1.*left open"),
         ("x.ifs", f"fern {{\n{FERN.replace(' .23', '')}\n}}", "line 4.*columns"),
         ("x.ifs", f"fern {{\n{FERN.replace('.23', 'nan')}\n}}", "line 4.*nan"),
-        ("x.vox", vox_bytes()[:-30], "truncated"),
+        pytest.param("x.vox", red_and_blue_vox()[:-30], "truncated", id="x.vox"),
         ("x.mat", "not MATLAB", "MATLAB"),
         ("x.png", "not a picture", "image"),
     ],

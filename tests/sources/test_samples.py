@@ -1,10 +1,12 @@
+"""Tables of samples for `fit`: marks in numbers, and dates."""
+
 import pytest
 
 import fractal3d as f3
 from fractal3d.sources.samples import from_text
 
 
-def values(text, columns=None, **settings):
+def x_and_y(text, columns=None, **settings):
     samples = from_text(text, columns, **settings)
     return samples.x.tolist(), samples.y.tolist()
 
@@ -19,15 +21,15 @@ def values(text, columns=None, **settings):
     ],
 )
 def test_thousands(text):
-    assert values(text) == ([1, 2, 3], [950, 1200, 1100])
+    assert x_and_y(text) == ([1, 2, 3], [950, 1200, 1100])
 
 
 def test_a_mark_that_could_be_either_is_asked_for():
     text = "1;950\n2;1,200\n3;1,100"
     with pytest.raises(f3.FractalError, match=r"line 2.*ambiguous.*1200 or 1.200.*--decimal"):
-        values(text)
-    assert values(text, decimal="point")[1] == [950, 1200, 1100]
-    assert values(text, decimal="comma")[1] == [950, 1.2, 1.1]
+        x_and_y(text)
+    assert x_and_y(text, decimal="point")[1] == [950, 1200, 1100]
+    assert x_and_y(text, decimal="comma")[1] == [950, 1.2, 1.1]
 
 
 @pytest.mark.parametrize(
@@ -44,7 +46,7 @@ def test_a_mark_that_could_be_either_is_asked_for():
 )
 def test_dates_are_days_since_the_first(dates, days):
     text = "when,value\n" + "\n".join(f"{date},{y}" for date, y in zip(dates, (5, 7, 6)))
-    assert values(text) == (days, [5, 7, 6])
+    assert x_and_y(text) == (days, [5, 7, 6])
 
 
 @pytest.mark.parametrize(
@@ -62,23 +64,23 @@ def test_dates_are_days_since_the_first(dates, days):
 )
 def test_a_reading_that_may_scramble_the_rows_is_refused(cells, cause):
     with pytest.raises(f3.FractalError, match=cause):
-        values("\n".join(f"{cell},{y}" for y, cell in enumerate(cells.split())))
+        x_and_y("\n".join(f"{cell},{y}" for y, cell in enumerate(cells.split())))
 
 
 def test_fractions_are_no_dates():
-    assert values("1/4,5\n1/2,7\n3/4,6")[0] == [0.25, 0.5, 0.75]
+    assert x_and_y("1/4,5\n1/2,7\n3/4,6")[0] == [0.25, 0.5, 0.75]
 
 
 def test_dates_that_could_be_either_are_asked_for():
     text = "1/2/2024,5\n1/3/2024,7\n1/4/2024,6"
     with pytest.raises(f3.FractalError, match="--dates"):
-        values(text)
-    assert values(text, date_order="month-first")[0] == [0, 1, 2]
-    assert values(text, date_order="day-first")[0] == [0, 29, 60]
+        x_and_y(text)
+    assert x_and_y(text, date_order="month-first")[0] == [0, 1, 2]
+    assert x_and_y(text, date_order="day-first")[0] == [0, 29, 60]
 
 
 def test_a_column_of_dates_is_a_column():
     text = "date,open,close\n2024-01-01,10,11\n2024-01-02,12,13\n2024-01-04,14,12"
     with pytest.raises(f3.FractalError, match=r"date.*open.*close.*--columns|--columns.*date"):
-        values(text)
-    assert values(text, (1, 3)) == ([0, 1, 3], [11, 13, 12])
+        x_and_y(text)
+    assert x_and_y(text, (1, 3)) == ([0, 1, 3], [11, 13, 12])

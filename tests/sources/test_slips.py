@@ -1,8 +1,10 @@
 """One changed character in a valid table gives the meant value or an error, never a lost row.
 
-The tables are written from arrays, with a record of the cell that each character belongs to, so
-the meant value is known without the reader.
+Each table is written from a random array, and what it reads as is compared with what it reads as
+after each of many slips.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -11,7 +13,13 @@ import fractal3d as f3
 from fractal3d.sources.loading import Loader
 
 KEYS = "0179.,;:-+/ \t\n[]{}()=#%\"'|_*xXoOle"
-CHANGES = 400
+SLIP_COUNTS = [100, pytest.param(400, marks=pytest.mark.sweep)]  # for each table
+
+
+class Slip(NamedTuple):
+    text: str  # with the slip in it
+    old: str  # the character that was removed, if any
+    new: str  # the character that was added, if any
 
 
 def rows_of(array, cell, between):
@@ -70,13 +78,13 @@ def random_maps(random):
     return np.round(random.uniform(-0.4, 0.4, (random.integers(3, 6), 6)), 2)
 
 
-def changes(text, random):
-    """Texts with one character replaced, added or removed, and the new character."""
-    for _ in range(CHANGES):
-        place = random.integers(len(text))
-        key = random.choice([*KEYS, ""])
-        removed = 1 if not key else random.integers(2)
-        yield text[:place] + key + text[place + removed :], text[place : place + removed], key
+def slips(text, count, random):
+    """Replace, add or remove one character at a time."""
+    for _ in range(count):
+        start = random.integers(len(text))
+        new = random.choice([*KEYS, ""])
+        stop = start + (random.integers(2) if new else 1)
+        yield Slip(text[:start] + new + text[stop:], text[start:stop], new)
 
 
 def read(text):
@@ -86,41 +94,56 @@ def read(text):
         return None
 
 
-def fault_in_generator(found, meant, old, new, blanks):
-    if found.shape != meant.shape and blanks and old == "1" and new in " \t\n,;|\"'":
+def is_misread(found, meant, slip, has_blanks):
+    if found.shape == meant.shape:
+        may_change = 1 if could_change_a_cell(slip) else 0
+        return np.count_nonzero(found != meant) > may_change
+    if has_blanks and slip.old == "1" and slip.new in " \t\n,;|\"'":
         # The last 1 at the edge of a sheet is gone, and with it the edge.
-        rest = [np.delete(np.argwhere(meant), k, axis=0) for k in range(meant.sum())]
-        spans = {tuple(np.ptp(cells, axis=0) + 1) for cells in rest}
-        return found.sum() != meant.sum() - 1 or (found.shape not in spans and new != "\n")
-    if found.shape != meant.shape:
-        # A blank line that is added or filled changes the layers, and loses no cell.
-        return not (found.size == meant.size and "\n" in (old, new))
-    changed = np.count_nonzero(found != meant)
-    is_a_value = set(old + new) & set("0179.#X_-,/%e") and new not in "xoOl*=()[]{}:|"
-    return changed > (1 if is_a_value or not new else 0)
+        if found.sum() != meant.sum() - 1:
+            return True
+        return slip.new != "\n" and found.shape not in shapes_without_one_cell(meant)
+    # A blank line that is added or filled changes the layers, and loses no cell.
+    return not (found.size == meant.size and "\n" in (slip.old, slip.new))
 
 
+def could_change_a_cell(slip):
+    if not slip.new:
+        return True
+    touches_a_value = set(slip.old + slip.new) & set("0179.#X_-,/%e")
+    return bool(touches_a_value) and slip.new not in "xoOl*=()[]{}:|"
+
+
+def shapes_without_one_cell(array):
+    cells = np.argwhere(array)
+    rests = [np.delete(cells, k, axis=0) for k in range(len(cells))]
+    return {tuple(np.ptp(rest, axis=0) + 1) for rest in rests}
+
+
+@pytest.mark.parametrize("count", SLIP_COUNTS)
 @pytest.mark.parametrize("form", GENERATORS)
-def test_a_generator(form):
+def test_a_generator(form, count):
     random = np.random.default_rng(list(form.encode()))
     text = GENERATORS[form](random_cells(random))
     meant = read(text).to_array()
     refused = 0
-    for changed, old, new in changes(text, random):
-        if (fractal := read(changed)) is None:
+    for slip in slips(text, count, random):
+        fractal = read(slip.text)
+        if fractal is None:
             refused += 1
         else:
-            found = fractal.to_array()
-            assert not fault_in_generator(found, meant, old, new, form == "blanks"), changed
-    assert 0.1 * CHANGES < refused < CHANGES
+            assert not is_misread(fractal.to_array(), meant, slip, form == "blanks"), slip.text
+    assert 0.1 * count < refused < count
 
 
+@pytest.mark.parametrize("count", SLIP_COUNTS)
 @pytest.mark.parametrize("form", MAPS)
-def test_a_table_of_maps(form):
+def test_a_table_of_maps(form, count):
     random = np.random.default_rng(list(form.encode()))
     text = MAPS[form](random_maps(random))
     meant = read(text).maps
-    for changed, _, _ in changes(text, random):
-        if (fractal := read(changed)) is not None:
-            assert fractal.maps.shape == meant.shape, changed
-            assert np.count_nonzero(np.abs(fractal.maps - meant) > 1e-12) <= 1, changed
+    for slip in slips(text, count, random):
+        fractal = read(slip.text)
+        if fractal is not None:
+            assert fractal.maps.shape == meant.shape, slip.text
+            assert np.count_nonzero(np.abs(fractal.maps - meant) > 1e-12) <= 1, slip.text

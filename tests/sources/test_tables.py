@@ -8,10 +8,10 @@ from support import ROOT, by_middles, program, run, shared
 
 import fractal3d as f3
 
-from .test_readers import FERN_ROWS, saved
+from .files import FERN_ROWS, saved
 
 CARPET = by_middles([0, 1], space=2).tolist()
-GASKET = np.log2(3)
+GASKET_DIMENSION = np.log2(3)
 
 
 @pytest.mark.parametrize(
@@ -187,4 +187,4 @@ def test_scales_and_angles():
     maps = f3.load("r,s,theta,phi,e,f\n0.5,0.25,90,90,1,2\n0.5,0.5,0,0,0,0").maps
     assert np.allclose(maps[0], [[0, -0.25, 1], [0.5, 0, 2]])
     path = shared("data/faults/header-scale-angle.csv")
-    assert f3.dimension(path).value == pytest.approx(GASKET)
+    assert f3.dimension(path).value == pytest.approx(GASKET_DIMENSION)

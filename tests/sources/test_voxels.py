@@ -1,45 +1,27 @@
 """Arrays of voxels and pixels, in the files that hold them."""
 
-import io
-import struct
-
 import numpy as np
 import pytest
 import scipy.sparse
-import trimesh
 from PIL import Image, ImageOps
 from scipy.io import savemat
 from support import shared
 
 import fractal3d as f3
 
-from .test_readers import saved
+from .files import (
+    CELLS,
+    CUBE_OF_CELLS,
+    binvox_bytes,
+    npz_bytes,
+    red_and_blue_vox,
+    saved,
+    slices,
+    tiff_bytes,
+    vox_scene,
+)
 
-# Without any symmetry, and with sides that all differ.
-CELLS = np.random.default_rng(1).random((4, 3, 5)) < 0.5
-ORIENTATION = 0x0112
-
-
-def slices(cells, level=255, dtype=np.uint8):
-    """As seen from above, the lowest first."""
-    return [
-        Image.fromarray(np.rot90(layer).astype(dtype) * level) for layer in np.moveaxis(cells, 2, 0)
-    ]
-
-
-def tiff_bytes(pages):
-    pages[0].save(file := io.BytesIO(), "TIFF", save_all=True, append_images=pages[1:])
-    return file.getvalue()
-
-
-def npz_bytes(**arrays):
-    np.savez_compressed(file := io.BytesIO(), **arrays)
-    return file.getvalue()
-
-
-def binvox_bytes():
-    cube = np.random.default_rng(2).random((4, 4, 4)) < 0.5
-    return cube, trimesh.exchange.binvox.export_binvox(trimesh.voxel.VoxelGrid(cube))
+EXIF_ORIENTATION = 0x0112
 
 
 def test_npz(tmp_path):
@@ -65,8 +47,8 @@ def test_sparse_matrices(tmp_path):
 
 
 def test_binvox_as_trimesh_writes_it(tmp_path):
-    cube, data = binvox_bytes()
-    assert np.array_equal(f3.load(saved(tmp_path, data, "x.binvox")).to_array(), cube)
+    data = binvox_bytes(CUBE_OF_CELLS)
+    assert np.array_equal(f3.load(saved(tmp_path, data, "x.binvox")).to_array(), CUBE_OF_CELLS)
     with pytest.raises(f3.FractalError, match="truncated"):
         f3.load(saved(tmp_path, data[:-4], "x.binvox"))
 
@@ -103,45 +85,45 @@ def test_slices_drawn_on_white_paper(tmp_path):
 @pytest.mark.parametrize("suffix", [".jpg", ".png", ".tif"])
 @pytest.mark.parametrize("orientation", range(1, 9))
 def test_a_photo_stands_as_viewers_show_it(tmp_path, orientation, suffix, mode):
-    image = Image.fromarray(np.uint8(255 * ~np.kron(CELLS[0], np.ones((8, 8), bool)))).convert(mode)
-    image.getexif()[ORIENTATION] = orientation
+    ink = np.kron(CELLS[0], np.ones((8, 8), bool))  # in whole blocks, which JPEG does not blur
+    image = Image.fromarray(np.uint8(255 * ~ink)).convert(mode)
+    image.getexif()[EXIF_ORIENTATION] = orientation
     upright = np.asarray(ImageOps.exif_transpose(image).convert("L")) < 128
     image.save(tmp_path / f"x{suffix}", exif=image.getexif())
     assert np.array_equal(f3.load(tmp_path / f"x{suffix}").to_array(), upright)
 
 
-def chunk(kind, *fields):
-    def packed(field):
-        if isinstance(field, dict):
-            texts = [text.encode() for pair in field.items() for text in pair]
-            return packed(len(field)) + b"".join(packed(len(text)) + text for text in texts)
-        return field if isinstance(field, bytes) else struct.pack("<i", field)
-
-    content = b"".join(map(packed, fields))
-    return kind + struct.pack("<II", len(content), 0) + content
-
-
-def scene_bytes(*placements):
-    """A bar of three voxels along x, of which the last has another color, placed several times."""
-    body = chunk(b"SIZE", 3, 1, 1) + chunk(b"XYZI", 3, bytes([0, 0, 0, 1, 1, 0, 0, 1, 2, 0, 0, 2]))
-    nodes = range(2, 2 + 2 * len(placements), 2)
-    body += chunk(b"nTRN", 0, {}, 1, -1, -1, 1, {}) + chunk(b"nGRP", 1, {}, len(nodes), *nodes)
-    for node, (attributes, frame) in zip(nodes, placements):
-        body += chunk(b"nTRN", node, attributes, node + 1, -1, 0, 1, frame)
-        body += chunk(b"nSHP", node + 1, {}, 1, 0, {})
-    return b"VOX " + struct.pack("<I4sII", 200, b"MAIN", 0, len(body)) + body
-
-
-QUARTER_TURN = str(1 | 0 << 2 | 1 << 4)  # x' = -y, y' = x
-SCENE = scene_bytes(
-    ({}, {"_t": "0 0 0"}),
-    ({}, {"_t": "3 1 2", "_r": QUARTER_TURN}),
-    ({"_hidden": "1"}, {"_t": "50 0 0"}),
+@pytest.mark.parametrize(
+    ("name", "shape", "count"),
+    [
+        ("chr_knight.vox", (20, 21, 20), 398),
+        ("ff1.vox", (27, 27, 27), 1728),
+        ("deer.vox", (26, 9, 27), 355),
+    ],
 )
+def test_vox_files(name, shape, count):
+    array = f3.load(shared(f"data/vox/{name}")).to_array()
+    assert array.shape == shape
+    assert array.sum() == count
+
+
+def test_vox_frames_and_models_are_chosen_by_number():
+    deer = shared("data/vox/deer.vox")
+    frames = {f3.load(f"{deer}:{number}").to_array().tobytes() for number in range(1, 5)}
+    assert len(frames) == 4
+    assert f3.load(f"{shared('data/vox/axes.vox')}:4").pieces() > 0
+
+
+def test_vox_colors_are_kept_and_do_not_multiply(tmp_path):
+    mesh = f3.mesh(saved(tmp_path, red_and_blue_vox(), "x.vox"), order=2, size=4).to_trimesh()
+    inside_x = mesh.triangles_center[:, 0] - mesh.face_normals[:, 0] / 2
+    cells = np.floor(inside_x).astype(int)
+    red_and_blue = np.array([[255, 0, 0], [0, 0, 255]])
+    assert np.array_equal(mesh.visual.face_colors[:, :3], red_and_blue[cells % 2])
 
 
 def test_a_vox_scene_is_arranged(tmp_path):
-    path = saved(tmp_path, SCENE, "x.vox")
+    path = saved(tmp_path, vox_scene(), "x.vox")
     cells = np.argwhere(f3.load(f"{path}:scene").to_array()).tolist()
     assert cells == [[0, 0, 0], [1, 0, 0], [2, 0, 0], [3, 0, 2], [3, 1, 2], [3, 2, 2]]
     assert f3.load(path).to_array().shape == (3, 1, 1)
