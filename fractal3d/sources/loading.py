@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import limits
-from ..errors import FractalError, LimitError, located, quoted, suggestion
+from ..errors import FractalError, LimitError, did_you_mean, located, quoted
 from ..functions.sampled import Sampled
 from ..model.constructors.composition import compose
 from ..model.constructors.lattice import kronecker
@@ -214,8 +214,9 @@ def _from_folder(folder: Path) -> Fractal:
 def _not_found(text: str) -> FractalError:
     if _LIKE_A_PATH.search(text):
         return FractalError(f"there is no file {text[:_LONGEST_SHOWN_PATH]}.")
-    problem = f"{quoted(text)} is neither a file nor in the catalog."
-    advice = suggestion(text, [name for name, _ in catalog.entries()])
-    if advice.startswith("Choose"):  # no name is near, and there are too many to list
-        return FractalError(f"{problem} `fractal3d list` shows all names.")
-    return FractalError(f"{problem} {advice} `fractal3d list` shows all names.")
+    sentences = [
+        f"{quoted(text)} is neither a file nor in the catalog.",
+        did_you_mean(text, [name for name, _ in catalog.entries()]),
+        "`fractal3d list` shows all names.",
+    ]
+    return FractalError(" ".join(filter(None, sentences)))
