@@ -4,9 +4,10 @@ import subprocess
 
 import numpy as np
 import pytest
-from support import ROOT, by_middles, program, run, shared
+from support import ROOT, by_middles, program, shared
 
 import fractal3d as f3
+from fractal3d import cli
 
 from .files import FERN_ROWS, saved
 
@@ -158,14 +159,15 @@ def test_maps_as_blocks_and_under_numbered_columns():
     assert solid[3].tolist() == [[0.25, 0, 0, 0], [0, 0.25, 0, 0], [0, 0, 0.25, 1]]
 
 
-def test_what_is_set_aside_is_noted_and_shown(tmp_path):
+def test_what_is_set_aside_is_noted_and_shown(tmp_path, capsys):
     path = saved(tmp_path, "Carpet, first try\n1 1 1\n# 0 0 0\n1 0 1\n1 1 1")
     fractal = f3.load(path)
     assert fractal.to_array().tolist() == CARPET
     assert fractal.notes == ("set aside line 1 ('Carpet, first try'), line 3 ('# 0 0 0')",)
     assert f3.load(path, swap=True).notes == fractal.notes
     assert f3.load("111\n101\n111").notes == ()
-    assert "Carpet, first try" in run("info", path).stderr
+    assert cli.run(["info", str(path)]) == 0
+    assert "Carpet, first try" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
