@@ -22,6 +22,7 @@ from ..functions.sampled import Function, Sampled
 from ..functions.surface import FractalSurface
 from ..model.constructors import composition, curves, ifs, lattice
 from ..model.fractal import Fractal
+from ..model.lattices.generators import Generator
 from ..model.numbers import Array, numeric
 from ..model.tensor import Tensor
 from ..options import SourceOptions
@@ -237,7 +238,7 @@ def table_of(source: Fractal | Sampled) -> Form:
     return {"name": fractal.name, **form}
 
 
-def _generator_form(generator: lattice.Generator) -> Form:
+def _generator_form(generator: Generator) -> Form:
     if generator.colors is not None and not generator.palette:
         red, green, blue = np.moveaxis(generator.colors, -1, 0).tolist()
         return {"red": red, "green": green, "blue": blue}

@@ -47,7 +47,7 @@ class Loader:
         self.folder = folder
         self.depth = depth
 
-    def load(self, source: object, options: SourceOptions) -> Any:
+    def load(self, source: object, options: SourceOptions) -> Fractal | Sampled:
         """Resolve a source, and apply the edits that the options ask for."""
         return forms.edited(self.resolve(source, options.read_as), options)
 
