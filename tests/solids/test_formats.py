@@ -42,8 +42,8 @@ def test_every_format_reads_back_closed_and_to_size(tmp_path, suffix, name, size
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_every_format_joins_copies_of_blocks(tmp_path, suffix):
     # A box of cubes leaves several copies of some blocks, and Vicsek's set keeps them light.
-    source = f3.compose(f3.kronecker(np.ones((5, 2, 1))), f3.load("vicsek"), repeats=[1, 3])
-    mesh = f3.mesh(source, order=4, size=30)
+    source = f3.compose(f3.kronecker(np.ones((4, 4, 4))), f3.load("vicsek"), repeats=[1, 2])
+    mesh = f3.mesh(source, order=3, size=30)
     kinds = mesh._solids[0].surface.kinds
     assert np.bincount(kinds).max() > 2
     assert_closed_and_to_size(mesh, tmp_path / f"m{suffix}", 30)
