@@ -1,3 +1,5 @@
+"""Iterated function systems: their forms, their bounds, and what is refused."""
+
 from fractions import Fraction
 
 import numpy as np
@@ -8,23 +10,39 @@ import fractal3d as f3
 from fractal3d.model import bounds
 
 
-def chaos_game(maps, count=20_000):
-    random, points = np.random.default_rng(0), np.zeros((count, maps.shape[1]))
-    for _ in range(250):
-        chosen = maps[random.integers(len(maps), size=count)]
+def chaos_game(maps, walkers=1000, settling=250, kept=20):
+    """Points of the attractor: where some random walks are, once they have settled onto it."""
+    random = np.random.default_rng(0)
+    points = np.zeros((walkers, maps.shape[1]))
+    visited = []
+    for _ in range(settling + kept):
+        chosen = maps[random.integers(len(maps), size=walkers)]
         points = np.einsum("nij,nj->ni", chosen[:, :, :-1], points) + chosen[:, :, -1]
-    return points
+        visited.append(points)
+    return np.concatenate(visited[settling:])
 
 
-@pytest.mark.parametrize("name", ["levy", "fern", "fern-3d", "twindragon-3d-b", "C2_Koch21"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "levy",
+        "C2_Koch21",
+        "twindragon-3d-b",
+        "fern",
+        pytest.param("fern-3d", marks=pytest.mark.sweep),
+    ],
+)
 def test_bounds_contain_the_set_and_are_tight(name):
     fractal = f3.load(name)
-    (low, high), points = bounds.state_boxes(fractal._graph)[0], chaos_game(fractal.maps)
-    assert np.all(points >= low) and np.all(points <= high)
+    low, high = bounds.state_boxes(fractal._graph)[0]
+    points = chaos_game(fractal.maps)
+    assert np.all(points >= low)
+    assert np.all(points <= high)
+
     hull = bounds.hulls(fractal._graph)[0]
-    assert np.allclose(
-        [hull.min(axis=0), hull.max(axis=0)], [low, high], atol=3e-3 * (high - low).max()
-    )
+    tolerance = 3e-3 * (high - low).max()
+    assert np.allclose(hull.min(axis=0), low, atol=tolerance)
+    assert np.allclose(hull.max(axis=0), high, atol=tolerance)
 
 
 def test_the_forms_of_an_ifs_agree():
@@ -32,24 +50,33 @@ def test_the_forms_of_an_ifs_agree():
     assert np.allclose(f3.numeration([[1, -1], [1, 1]], [[0, 0], [1, 0]]).maps, dragon)
     assert np.allclose(f3.complex_ifs([(0.5 - 0.5j, 0), (0.5 - 0.5j, 0.5 - 0.5j)]).maps, dragon)
     assert np.allclose(f3.graph_ifs({"a": [("a", one) for one in dragon]}).maps, dragon)
-    assert np.allclose(
-        f3.ifs([[[Fraction(1, 3), 0]], [["1/3", "2/3"]]]).maps, f3.load("cantor").maps
-    )
+
+
+def test_coefficients_may_be_fractions_and_texts():
+    typed = f3.ifs([[[Fraction(1, 3), 0]], [["1/3", "2/3"]]])
+    assert np.allclose(typed.maps, f3.load("cantor").maps)
 
 
 def test_a_curve_runs_from_end_to_end():
     maps = f3.curve([0, 70, -70, 0], lengths=[1, 2, 2, 3]).maps
-    starts, ends = maps[:, :, 2], maps[:, :, 0] + maps[:, :, 2]
+    starts = maps[:, :, 2]
+    ends = starts + maps[:, :, 0]
     assert np.allclose([starts[0], ends[-1]], [[0, 0], [1, 0]])
     assert np.allclose(starts[1:], ends[:-1])
-    assert f3.dimension(f3.curve([0, 0, 0], drawn=[1, 0, 1])).value == pytest.approx(
-        0.63093, abs=1e-5
-    )
+
+
+def test_a_segment_that_is_not_drawn_is_a_gap():
+    cantor = f3.curve([0, 0, 0], drawn=[1, 0, 1])
+    assert f3.dimension(cantor).value == pytest.approx(0.63093, abs=1e-5)
 
 
 def test_a_matrix_is_drawn_as_typed_and_numbered_in_c_order():
-    assert f3.kronecker([[1, 1], [0, 1]]).maps[:, :, 2].tolist() == [[0, 0.5], [0.5, 0.5], [0.5, 0]]
-    assert len(f3.load("menger+vicsek").to_ifs().maps) == 140
+    translations = f3.kronecker([[1, 1], [0, 1]]).maps[:, :, 2]
+    assert translations.tolist() == [[0, 0.5], [0.5, 0.5], [0.5, 0]]
+
+
+def test_a_plain_ifs_multiplies_out_one_period():
+    assert len(f3.load("menger+vicsek").to_ifs().maps) == 20 * 7
 
 
 def test_printed_fractions_are_snapped_and_the_result_says_so():

@@ -1,3 +1,5 @@
+"""Lattices, tensors, slices and compositions, against numpy and the reference's numbers."""
+
 import math
 from fractions import Fraction
 
@@ -9,13 +11,15 @@ from support import by_middles, exposed_faces, power, random_generator, referenc
 
 import fractal3d as f3
 
-seeds, spaces = st.integers(0, 10_000), st.integers(1, 4)
+seeds = st.integers(0, 10_000)
+spaces = st.integers(1, 4)
 
 
 @given(seeds, spaces, st.integers(0, 2))
 def test_array_is_the_repeated_kron(seed, space, order):
     generator = random_generator(seed, space, 3) * (1 + seed % 200)
-    fractal, expected = f3.kronecker(generator), power(generator, order)
+    fractal = f3.kronecker(generator)
+    expected = power(generator, order)
     assert np.array_equal(fractal.to_array(order=order), expected)
     assert fractal.pieces(order=order) == np.count_nonzero(expected)
     index = np.unravel_index(seed % expected.size, expected.shape)
@@ -67,9 +71,8 @@ def test_axis_slices_of_the_reference():
 @given(seeds, st.integers(0, 3), st.fractions(0, 1, max_denominator=12))
 def test_an_axis_slice_is_a_layer_of_the_array(seed, axis, position):
     generator = random_generator(seed, 4, 3)
-    generator[0, 0, 0, :] = generator[:, 0, 0, 0] = generator[0, :, 0, 0] = generator[
-        0, 0, :, 0
-    ] = 1
+    on_an_axis = np.count_nonzero(np.indices(generator.shape), axis=0) <= 1
+    generator[on_an_axis] = 1  # so that no layer is empty
     array = power(generator, 2)
     layer = min(int(position * array.shape[axis]), array.shape[axis] - 1)
     cut = f3.kronecker(generator).slice(f"{axis}={position}")
@@ -86,7 +89,8 @@ def test_a_slice_of_typed_layers_is_the_layer_as_typed():
 
 @pytest.mark.parametrize(("name", "measure"), [("menger", "area"), ("multisponge-4", "volume")])
 def test_diagonal_slices(name, measure):
-    known, cut = reference()["slice"]["diagonal"][name], f3.load(name, slice="diagonal")
+    known = reference()["slice"]["diagonal"][name]
+    cut = f3.load(name, slice="diagonal")
     assert [cut.pieces(order=k) for k in range(5)] == known["pieces"]
     assert [cut.volume(order=k) for k in range(5)] == pytest.approx(known[measure], abs=1e-7)
     assert f3.dimension(cut).value == pytest.approx(known["dimension"], abs=1e-6)
@@ -94,8 +98,8 @@ def test_diagonal_slices(name, measure):
 
 def test_any_plane_cuts_the_cells_that_it_crosses():
     heights = np.argwhere(power(by_middles([0, 1]), 3)) @ [1, -2, 3]
-    level = 27 * Fraction(4, 5)
-    crossed = np.count_nonzero((heights - 2 < level) & (level < heights + 4))
+    offset = 27 * Fraction(4, 5)
+    crossed = np.count_nonzero((heights - 2 < offset) & (offset < heights + 4))
     assert f3.load("menger").slice("x-2y+3z=4/5").pieces(order=3) == crossed
     assert f3.load("menger").slice(normal=[1, -2, 3], offset="4/5").pieces(order=3) == crossed
 
@@ -114,11 +118,15 @@ def test_compositions_of_the_reference():
 
 
 def test_a_random_composition_is_seeded_and_keeps_its_proportions():
-    parts = f3.load("menger"), f3.load("vicsek")
-    one, again, other = (f3.compose(*parts, repeats=[2, 1], seed=seed) for seed in (1, 1, 2))
-    counts = [[fractal.pieces(order=k) for k in range(12)] for fractal in (one, again, other)]
-    assert counts[0] == counts[1] != counts[2]
-    assert f3.dimension(one).value == pytest.approx(math.log(20 * 20 * 7, 27))
+    def composed(seed):
+        return f3.compose(f3.load("menger"), f3.load("vicsek"), repeats=[2, 1], seed=seed)
+
+    def counts(fractal):
+        return [fractal.pieces(order=order) for order in range(12)]
+
+    assert counts(composed(1)) == counts(composed(1))
+    assert counts(composed(1)) != counts(composed(2))
+    assert f3.dimension(composed(1)).value == pytest.approx(math.log(20 * 20 * 7, 27))
 
 
 @pytest.mark.parametrize(
