@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..model.fractal import WEIGHTED_ORDER
 from ..model.graph import Graph
 from ..model.numbers import Array
 from ..zoom.view import View
@@ -13,16 +15,20 @@ from .pieces import edge_shades, photo_colors
 from .scheme import RAMP_LENGTH, Coloring
 from .srgb import to_linear
 
-# The columns of an edge's row and of a root's. Both start with red, green and blue.
-EDGE_SHADE = 3
-EDGE_RATIO = 4
-ROOT_SIZE = 3
+Color = tuple[float, float, float]
+
+_DARKEST_MEAN = 0.05  # of a channel, which may be divided by
+
+_EDGE = np.dtype([("color", float, 3), ("shade", float), ("ratio", float)], align=True)
+_ROOT = np.dtype([("color", float, 3), ("size", float)], align=True)
 
 
 class ColorTables(NamedTuple):
-    edges: Array  # (edges, 5)
-    roots: Array  # (roots, 4)
+    edges: Array  # of _EDGE
+    roots: Array  # of _ROOT
     ramp: Array  # (RAMP_LENGTH, 3)
+    mode: int  # a Mode's value: numba is slow to tell the type of an enum at every call
+    fading: float  # as in Coloring
     palette: bool  # the last edge's color shows; otherwise the edges' colors multiply
     painted: bool  # the roots' colors show, and no edge's
 
@@ -31,38 +37,69 @@ class ColorTables(NamedTuple):
         return self._replace(
             edges=_with_linear_colors(self.edges),
             roots=_with_linear_colors(self.roots),
-            ramp=_with_linear_colors(self.ramp),
+            ramp=np.ascontiguousarray(to_linear(self.ramp)),
         )
+
+
+class Exposure(NamedTuple):
+    """What keeps fading weights equally bright in a flat picture, however far down it draws."""
+
+    finest_level: float  # the last that shows
+    mean_color: Color  # of one level
 
 
 def view_tables(view: View, coloring: Coloring) -> ColorTables:
     graph = view.graph
     root_colors = photo_colors(view)
-    painted = root_colors is not None
-    if root_colors is None:
-        root_colors = np.ones((len(view.states), 3))
-    return ColorTables(
-        edges=graph.memo("edge colors", lambda: _edge_rows(graph)),
-        roots=np.ascontiguousarray(np.column_stack([root_colors, view.sizes])),
-        ramp=np.ascontiguousarray(coloring.ramp),
-        palette=graph.palette,
-        painted=painted,
-    )
+    roots = np.empty(len(view.states), _ROOT)
+    roots["color"] = 1 if root_colors is None else root_colors
+    roots["size"] = view.sizes
+    edges = graph.memo("edge colors", lambda: _edges(graph))
+    return _tables(edges, roots, coloring, palette=graph.palette, painted=root_colors is not None)
 
 
 def height_tables(heights: Array, coloring: Coloring) -> ColorTables:
     """For roots with no pieces, each in the color of its height (roots,) between the extremes."""
     shades = (heights - heights.min()) / (np.ptp(heights) or 1)
-    roots = np.ones((len(heights), ROOT_SIZE + 1))
-    roots[:, :3] = coloring.ramp[(shades * (RAMP_LENGTH - 1)).astype(int)]
-    no_edges = np.zeros((0, EDGE_RATIO + 1))
-    return ColorTables(no_edges, roots, coloring.ramp, palette=False, painted=True)
+    by_shade = np.ones(RAMP_LENGTH, _ROOT)
+    by_shade["color"] = coloring.ramp
+    roots = by_shade.take((shades * (RAMP_LENGTH - 1)).astype(int))
+    return _tables(np.zeros(0, _EDGE), roots, coloring, palette=False, painted=True)
 
 
-def _edge_rows(graph: Graph) -> Array:
-    colors = np.ones((len(graph.maps), 3)) if graph.colors is None else graph.colors
-    return np.ascontiguousarray(np.column_stack([colors, edge_shades(graph), graph.ratios]), float)
+def flat_exposure(graph: Graph, coloring: Coloring, pixel: float) -> Exposure:
+    """The side of a pixel is given in units of the shot's scale."""
+    if not coloring.fading or graph.colors is None:
+        return Exposure(0.0, (1.0, 1.0, 1.0))
+    level = min(coloring.fading * math.log(pixel), WEIGHTED_ORDER - 1.0)
+    red, green, blue = map(float, np.maximum(graph.colors.mean(axis=0), _DARKEST_MEAN))
+    return Exposure(level, (red, green, blue))
 
 
-def _with_linear_colors(rows: Array) -> Array:
-    return np.ascontiguousarray(np.column_stack([to_linear(rows[:, :3]), rows[:, 3:]]))
+def _tables(
+    edges: Array, roots: Array, coloring: Coloring, *, palette: bool, painted: bool
+) -> ColorTables:
+    """Every field always has the same type, or the kernels would be compiled for each."""
+    return ColorTables(
+        edges=edges,
+        roots=roots,
+        ramp=np.ascontiguousarray(coloring.ramp, float),
+        mode=int(coloring.mode),
+        fading=float(coloring.fading),
+        palette=bool(palette),
+        painted=painted,
+    )
+
+
+def _edges(graph: Graph) -> Array:
+    edges = np.empty(len(graph.maps), _EDGE)
+    edges["color"] = 1 if graph.colors is None else graph.colors
+    edges["shade"] = edge_shades(graph)
+    edges["ratio"] = graph.ratios
+    return edges
+
+
+def _with_linear_colors(records: Array) -> Array:
+    linear = records.copy()
+    linear["color"] = to_linear(records["color"])
+    return linear

@@ -1,12 +1,13 @@
-"""The tables that the general tracer descends: boxes of children, eight to a node.
+"""The bounding volume hierarchy that the general tracer descends, with eight boxes to a node.
 
+Unlike the usual one it has cycles: a box holds a piece, which leads back to the node of its state.
 Every state is moved and scaled to fit the unit ball, and so is the view, so that single precision
 is enough wherever the set lies and however large it is.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,118 +15,151 @@ from ..model import affine, bounds, polytope
 from ..model.graph import Graph, offsets
 from ..model.numbers import Array
 from ..zoom.view import View
+from .simd import LANES
 
-LANES = 8
 _FLAT_LEAF = 0.012  # the half thickness that a flat leaf is given, so that it shows
+_BOX_MARGIN = 1e-6  # for rounding in single precision
+_LEAST_RADIUS = 1e-150  # a smaller state is a point
+
+_NODE = np.dtype(
+    [
+        ("centers", np.float32, (3, LANES)),  # NaN in unused lanes, which fails every test
+        ("half_sides", np.float32, (3, LANES)),
+        ("links", np.int32, LANES),  # an edge, or the complement ~n of a group's node n
+    ],
+    align=True,
+)
+EDGE = np.dtype(
+    [
+        ("parent_from_child", np.float32, (3, 4)),
+        ("squared_sides", np.float32, 4),  # of the child's box, and a 0 to fill the vector
+    ],
+    align=True,
+)
 
 
-@dataclass(frozen=True, eq=False)
-class Tree:
-    """Node s is state s. Further nodes only group children; the last is the top of the view."""
+class Tree(NamedTuple):
+    """Node s is state s. Further nodes only group boxes; the last is the top of the view.
 
-    boxes: Array  # (nodes, 6, LANES): the center and half sides of each child
-    links: Array  # (nodes, LANES): an edge, or the complement of a grouping node's number
-    maps: Array  # (edges, 16): parent_from_child, then the child's squared sides
-    targets: Array  # (edges,)
+    The view's roots are edges too, which follow those of the graph.
+    """
 
-
-def state_frames(graph: Graph) -> Array:
-    """(states, 3, 4): state_from_unit."""
-    boxes = bounds.state_boxes(graph)
-    radii = np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1) / 2
-    radii = np.where(radii > 1e-150, radii, 1.0)
-    return affine.assemble(np.eye(3) * radii[:, None, None], boxes.mean(axis=1))
+    nodes: Array  # of _NODE
+    edges: Array  # of EDGE
+    targets: Array  # (edges,): the child's state
 
 
-def leaf_planes(graph: Graph) -> tuple[Array, Array]:
-    """Where each state's planes start, and the planes of its leaf in the unit frame."""
-    rows = []
-    for leaf, unit_from_state in zip(bounds.leaves(graph), affine.invert(state_frames(graph))):
-        points = affine.apply(unit_from_state, leaf)
-        rows.append(
-            polytope.planes(points) - [0, 0, 0, _FLAT_LEAF * (not polytope.is_solid(points))]
-        )
-    return offsets([len(row) for row in rows]), np.concatenate(rows).astype(np.float32)
+class Leaves(NamedTuple):
+    first_plane: Array  # (states + 1,)
+    planes: Array  # (planes, 4): as `polytope.planes` gives them, in the state's unit ball
 
 
 def view_tree(view: View, unit_from_world: Array) -> Tree:
     graph = view.graph
     below = graph.memo("tree", lambda: _graph_tree(graph))
     boxes = affine.apply(unit_from_world, view.boxes)
-    nodes = _grouped(boxes, len(graph.maps) + np.arange(len(boxes)), len(below.links))
-    roots = _edge_rows(graph, affine.chain(unit_from_world, view.world_from_piece), view.states)
+    root_links = len(graph.maps) + np.arange(len(boxes))
+    nodes = _nodes_over(boxes, root_links, len(below.nodes))
+    roots = _edges(graph, affine.chain(unit_from_world, view.world_from_piece), view.states)
     return Tree(
-        np.concatenate([below.boxes, nodes[0]]),
-        np.concatenate([below.links, nodes[1]]),
-        np.concatenate([below.maps, roots]),
+        np.concatenate([below.nodes, nodes], dtype=_NODE),
+        np.concatenate([below.edges, roots], dtype=EDGE),
         np.concatenate([below.targets, view.states]).astype(np.int32),
     )
 
 
+def leaf_planes(graph: Graph) -> Leaves:
+    unit_from_states = affine.invert(_state_from_unit(graph))
+    planes_by_state = []
+    for leaf, unit_from_state in zip(bounds.leaves(graph), unit_from_states):
+        points = affine.apply(unit_from_state, leaf)
+        planes = polytope.planes(points)
+        if not polytope.is_solid(points):
+            planes[:, 3] -= _FLAT_LEAF
+        planes_by_state.append(planes)
+    return Leaves(
+        offsets([len(planes) for planes in planes_by_state]),
+        np.concatenate(planes_by_state).astype(np.float32),
+    )
+
+
+def _state_from_unit(graph: Graph) -> Array:
+    """(states, 3, 4): from the unit ball to the ball around each state's box."""
+    boxes = bounds.state_boxes(graph)
+    radii = np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1) / 2
+    radii = np.where(radii > _LEAST_RADIUS, radii, 1.0)
+    return affine.assemble(np.eye(3) * radii[:, None, None], boxes.mean(axis=1))
+
+
 def _graph_tree(graph: Graph) -> Tree:
-    unit_from_parent = affine.invert(state_frames(graph))[graph.sources]
+    unit_from_parent = affine.invert(_state_from_unit(graph))[graph.sources]
     boxes = affine.apply(unit_from_parent, bounds.boxes(graph, graph.targets, graph.maps))
     if graph.leaves is not None and not all(map(polytope.is_solid, graph.leaves)):
         boxes += _FLAT_LEAF * np.array([[-1], [1]])
-    tops, groups, count = [], [], graph.states
+    state_nodes = []
+    group_nodes = []
+    next_group = graph.states
     for state in range(graph.states):
         edges = graph.edges(state)
-        nodes = _grouped(boxes[edges], np.arange(edges.start, edges.stop), count)
-        tops.append([part[-1:] for part in nodes])
-        groups.append([part[:-1] for part in nodes])
-        count += len(nodes[0]) - 1
-    all_boxes, links = (np.concatenate(parts) for parts in zip(*tops, *groups))
-    maps = _edge_rows(graph, affine.chain(unit_from_parent, graph.maps), graph.targets)
-    return Tree(all_boxes, links, maps, graph.targets)
+        nodes = _nodes_over(boxes[edges], np.arange(edges.start, edges.stop), next_group)
+        state_nodes.append(nodes[-1:])
+        group_nodes.append(nodes[:-1])
+        next_group += len(nodes) - 1
+    return Tree(
+        np.concatenate(state_nodes + group_nodes, dtype=_NODE),
+        _edges(graph, affine.chain(unit_from_parent, graph.maps), graph.targets),
+        graph.targets,
+    )
 
 
-def _edge_rows(graph: Graph, maps: Array, targets: Array) -> Array:
-    frames = state_frames(graph)
-    sides = np.diff(bounds.state_boxes(graph), axis=1)[:, 0] / frames[:, :1, 0] * graph.shrinking
-    rows = np.zeros((len(maps), 16), np.float32)
-    rows[:, :12] = affine.chain(maps, frames[targets]).reshape(-1, 12)
-    rows[:, 12:15] = sides[targets] ** 2
-    return rows
+def _edges(graph: Graph, unit_from_child: Array, targets: Array) -> Array:
+    state_from_unit = _state_from_unit(graph)
+    radii = state_from_unit[:, :1, 0]
+    sides = np.diff(bounds.state_boxes(graph), axis=1)[:, 0] / radii * graph.shrinking
+    edges = np.zeros(len(targets), EDGE)
+    edges["parent_from_child"] = affine.chain(unit_from_child, state_from_unit[targets])
+    edges["squared_sides"][:, :3] = sides[targets] ** 2
+    return edges
 
 
-def _grouped(boxes: Array, links: Array, first_node: int) -> tuple[Array, Array]:
-    """Nodes over the boxes (n, 2, 3), numbered from `first_node`, the top one last."""
-    order = _coherent_order(boxes.mean(axis=1))
-    boxes, links = boxes[order], links[order]
-    layers = []
-    while True:
-        count = max(1, -(-len(links) // LANES))
-        lanes = np.full((count * LANES, 6), np.nan, np.float32)  # NaN fails every test
-        lanes[: len(links)] = np.hstack(
-            [boxes.mean(axis=1), (boxes[:, 1] - boxes[:, 0]) / 2 + 1e-6]
-        )
-        padded = np.pad(links, (0, count * LANES - len(links))).astype(np.int32)
-        layers.append((lanes.reshape(count, LANES, 6).mT, padded.reshape(count, LANES)))
-        if count == 1:
-            all_lanes, all_links = (np.concatenate(parts) for parts in zip(*layers))
-            return np.ascontiguousarray(all_lanes), all_links
-        starts = np.arange(0, len(links), LANES)
-        low, high = (
-            np.minimum.reduceat(boxes[:, 0], starts),
-            np.maximum.reduceat(boxes[:, 1], starts),
-        )
-        boxes, links = np.stack([low, high], axis=1), ~(first_node + np.arange(count))
-        first_node += count
+def _nodes_over(boxes: Array, links: Array, first_node: int) -> Array:
+    """A tree over the boxes (n, 2, 3), built bottom up and numbered from `first_node`."""
+    order = _median_split_order(boxes.mean(axis=1))
+    boxes = boxes[order]
+    layers = [_packed(boxes, links[order])]
+    while len(layers[-1]) > 1:
+        starts = np.arange(0, len(boxes), LANES)
+        low = np.minimum.reduceat(boxes[:, 0], starts)
+        high = np.maximum.reduceat(boxes[:, 1], starts)
+        boxes = np.stack([low, high], axis=1)
+        layers.append(_packed(boxes, ~(first_node + np.arange(len(boxes)))))
+        first_node += len(boxes)
+    return np.concatenate(layers, dtype=_NODE)
 
 
-def _coherent_order(centers: Array) -> Array:
-    """An order in which every aligned run of 8, 16, 32, ... points is close together."""
-    order = np.arange(len(centers))
-    run = 1 << max(len(centers) - 1, 1).bit_length()
-    while run > LANES:
-        points, starts, owner = (
-            centers[order],
-            np.arange(0, len(order), run),
-            np.arange(len(order)) // run,
-        )
+def _packed(boxes: Array, links: Array) -> Array:
+    """As many nodes as it takes to hold the boxes, and at least one."""
+    nodes = np.zeros(max(1, -(-len(boxes) // LANES)), _NODE)
+    nodes["centers"] = np.nan
+    nodes["half_sides"] = np.nan
+    node, lane = np.divmod(np.arange(len(boxes)), LANES)
+    nodes["centers"][node, :, lane] = boxes.mean(axis=1)
+    nodes["half_sides"][node, :, lane] = (boxes[:, 1] - boxes[:, 0]) / 2 + _BOX_MARGIN
+    nodes["links"][node, lane] = links
+    return nodes
+
+
+def _median_split_order(centers: Array) -> Array:
+    """The order of a k-d tree's leaves: every aligned run of 8, 16, 32, ... points is compact."""
+    positions = np.arange(len(centers))
+    order = positions
+    run_length = 1 << max(len(centers) - 1, 1).bit_length()
+    while run_length > LANES:
+        points = centers[order]
+        starts = positions[::run_length]
+        runs = positions // run_length
         spans = np.maximum.reduceat(points, starts) - np.minimum.reduceat(points, starts)
-        order = order[
-            np.lexsort((points[np.arange(len(order)), spans.argmax(axis=1)[owner]], owner))
-        ]
-        run //= 2
+        along_longest_axis = points[positions, spans.argmax(axis=1)[runs]]
+        order = order[np.lexsort((along_longest_axis, runs))]
+        run_length //= 2
     return order

@@ -1,291 +1,319 @@
-"""The lattice tracer: steps across the largest empty block, and descends into kept cells.
+"""The lattice tracer is a hierarchical 3D DDA, which crosses each hole in one step.
 
-Several levels are baked into one table, whose empty cells say at which level they were removed.
+Everything is measured in the ray's own time, its distance from the origin, so that no position is
+ever computed. Cells are counted from the side at which the ray leaves a node, so that a step is the
+same whichever way the ray points.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..kernels.jit import helper, kernel
-from ..model.graph import Graph
+from ..kernels.vectors import Vector
 from ..model.numbers import Array
 from ..zoom.view import View
 from . import rays as R
+from .grid import DEEPEST_LEVEL, DIVISION_SHIFT, Grids, root_grid, view_grids
+from .ray_rows import Ray, append_edge, read_ray, write_surface
 
-_DEPTH = 64
 _MOST_STEPS = 50_000
-_MOST_ROOT_CELLS = 1 << 18
-_BAKED_CELLS, _ALL_BAKED_CELLS, _BAKED_LEVELS = 20_000, 2_000_000, 5
-_SHIFT = 38  # (a * (2^38 // b + 1)) >> 38 is a // b for every side that a table can have
+_LEAST_SLOPE = 1e-12  # a ray along an axis still crosses the other slabs, in a very long time
 
-# A node has a row for each number of levels, from 0, that one may go down inside it.
-_SIDES, _DIVIDERS = 0, 3  # a block's sides in the table's cells, and what divides by them
-_START, _LEVELS = 6, 7  # in row 0: the node's first cell, and how many levels it holds
-_U: Any = np.uint64  # an unsigned index is not tested for counting from the end
+_unsigned: Any = np.uint64  # such an index is not tested for counting from the end
+
+# What is kept of a node while the ray is in one of its cells: a _Visit and three of _Axis.
+_STACK_ENTRY = np.dtype(
+    [
+        ("node", np.uint64),
+        ("level", np.int64),
+        ("size", float),
+        ("cell", np.uint64),
+        ("exit_time", float, 3),
+        ("cell_time", float, 3),
+        ("cells_ahead", np.int64, 3),
+    ],
+    align=True,
+)
 
 
 class GridTracer:
-    """Traces a view whose roots are cells of one grid. That grid becomes one more node."""
+    """Traces a lattice whose roots are cells of one grid."""
 
     smooth = False
     exact_detail = 0.0
 
-    def __init__(self, view: View, low: Array, side: Array, places: Array) -> None:
-        nodes, sizes, cells, edges = view.graph.memo("walker", lambda: _tables(view.graph))
-        shape = places.max(axis=0) + 1
-        top, roots = np.full(shape, -1, np.int32), np.zeros((*shape, edges.shape[1]), np.int32)
-        top[*places.T], roots[*places.T, 0] = view.states, np.arange(len(places))
-        box, depth, first = np.array([*low, *(side * shape), view.sizes[0]]), -1, len(nodes)
-        if len(places) == 1:
-            depth, first = 0, int(view.states[0])
-        self._tables: tuple[Any, ...] = (
-            np.concatenate([nodes, _node([shape], len(cells))[None]]),
-            np.concatenate([sizes, np.ones_like(sizes[:1])]),
-            np.concatenate([cells, top.ravel()]),
-            np.concatenate([edges, roots.reshape(top.size, -1)]),
-            box,
-            first,
-            depth,
-            _DEPTH - 2 if view.order is None else min(view.order, _DEPTH - 2),
-        )
+    def __init__(self, grids: Grids) -> None:
+        self._grids = grids
 
     @classmethod
     def of(cls, view: View) -> GridTracer | None:
-        """None unless the view is a lattice with its roots aligned."""
-        if view.graph.grid is None or not len(view.states):
-            return None
-        linear, corners = view.world_from_piece[:, :, :3], view.world_from_piece[:, :, 3]
-        side = np.diag(linear[0]) * view.graph.grid.box
-        if (
-            side.min() <= 0
-            or np.abs(linear - np.diag(np.diag(linear[0]))).max() > 1e-9 * side.min()
-        ):
-            return None
-        places = (corners - corners.min(axis=0)) / side
-        if (
-            np.abs(places - places.round()).max() > 1e-6
-            or np.prod(places.max(0) + 1) > _MOST_ROOT_CELLS
-        ):
-            return None
-        return cls(view, corners.min(axis=0), side, places.round().astype(int))
+        """None for a view of any other kind."""
+        roots = root_grid(view)
+        return None if roots is None else cls(view_grids(view, roots))
 
-    def trace(self, rays: Array, hits: Array, trails: Array, detail: float, wanted: int) -> int:
-        stacks = np.empty((_DEPTH, 8), np.int64), np.empty((_DEPTH, 8))
-        return _walk(rays, hits, trails, detail, wanted, *stacks, *self._tables)
+    def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
+        stack = np.empty(DEEPEST_LEVEL + 2, _STACK_ENTRY)
+        return _trace(self._grids, stack, rays, hits, piece_paths, detail, query)
 
 
-def _node(shapes: list[Array], start: int) -> Array:
-    rows = np.ones((_BAKED_LEVELS + 1, 8), np.int64)
-    rows[: len(shapes), :3] = np.cumprod(shapes[::-1], axis=0)[::-1]
-    rows[:, 3:6] = (1 << _SHIFT) // rows[:, :3] + 1
-    rows[0, _START:] = start, len(shapes)
-    return rows
+class _Axis(NamedTuple):
+    """The ray's progress through a node, along one axis."""
+
+    exit_time: float
+    cell_time: float  # how long it takes to cross a cell
+    cell_rate: float  # one over that
+    cells_ahead: int  # -1 once the ray has left the node
 
 
-def _tables(graph: Graph) -> tuple[Array, Array, Array, Array]:
-    """The nodes, their blocks' relative sizes, and for each cell its state and its edges.
-
-    A cell that is removed k levels down holds -k in place of a state.
-    """
-    assert graph.grid is not None
-    room = min(_BAKED_CELLS, _ALL_BAKED_CELLS // graph.states)
-    nodes, sizes, all_cells, all_edges, start = [], [], [], [], 0
-    for state in range(graph.states):
-        cells, edges = (
-            np.full((1, 1, 1), state, np.int32),
-            np.zeros((1, 1, 1, _BAKED_LEVELS), np.int32),
-        )
-        shapes: list[Array] = []
-        shrink = np.ones(_BAKED_LEVELS + 1)
-        while len(shapes) < _BAKED_LEVELS:
-            kept = np.argwhere(cells >= 0)
-            states = cells[*kept.T]
-            shape = graph.grid.shapes[states[0]]
-            if shapes and cells.size * shape.prod() > room:
-                break
-            parents, taken = graph.children(states)
-            at = kept[parents] * shape + graph.grid.cells[taken]
-            cells = np.where(cells >= 0, -1 - len(shapes), cells)
-            for axis in range(3):
-                cells, edges = cells.repeat(shape[axis], axis), edges.repeat(shape[axis], axis)
-            cells[*at.T], edges[*at.T, len(shapes)] = graph.targets[taken], taken
-            shapes.append(shape)
-            shrink[len(shapes) :] *= graph.ratios[taken[0]]
-        nodes.append(_node(shapes, start))
-        sizes.append(shrink)
-        all_cells.append(cells.ravel())
-        all_edges.append(edges.reshape(cells.size, -1))
-        start += cells.size
-    most = max(int(node[0, _LEVELS]) for node in nodes)
-    used = np.concatenate([edges[:, :most] for edges in all_edges])
-    return np.array(nodes), np.array(sizes), np.concatenate(all_cells), used
+_Axes = tuple[_Axis, _Axis, _Axis]
 
 
-@helper
-def _slab(origin: float, direction: float, low: float, side: float) -> tuple[float, float, float]:
-    """When the ray leaves a slab, how long it takes to cross it, and one over that."""
-    rate = max(abs(direction), 1e-12) / side
-    span, share = 1 / rate, (origin - low) / side
-    return (share if direction < 0 else 1 - share) * span, span, rate
+class _Visit(NamedTuple):
+    """The piece that the ray is in."""
+
+    node: int
+    level: int
+    size: float
 
 
-@helper
-def _ahead(t: float, leave: float, rate: float, least: int, most: int) -> int:
-    """How many cells lie ahead along an axis at time `t`."""
-    return min(max(int((leave - t) * rate), least), most)
+class _Crossing(NamedTuple):
+    """The last wall that the ray went through. At an edge it is across more than one axis."""
+
+    time: float
+    is_across_x: bool
+    is_across_y: bool
+    is_across_z: bool
+    block_size: float
+
+
+class _Hit(NamedTuple):
+    crossing: _Crossing  # its time is infinite for a miss
+    depth: int  # of the last entry on the stack
+    level: int  # of the leaf
+    is_capped: bool
 
 
 @kernel
-def _walk(
+def _trace(
+    grids: Grids,
+    stack: Array,
     rays: Array,
     hits: Array,
-    trails: Array,
+    piece_paths: Array,
     detail: float,
-    wanted: int,
-    places: Array,
-    times: Array,
-    nodes: Array,
-    sizes: Array,
-    cells: Array,
-    edges: Array,
-    box: Array,
-    first_node: int,
-    first_level: int,
-    order: int,
+    query: int,
 ) -> int:
-    """All is measured in the ray's own time, so that no position is ever computed."""
     capped = 0
-    x0, y0, z0, wide, deep, tall, root_size = box[0], box[1], box[2], box[3], box[4], box[5], box[6]
-    for ray in range(len(rays)):
-        hits[ray, R.DISTANCE] = np.inf
-        near, far = rays[ray, R.NEAR], rays[ray, R.FAR]
-        if not near < far:
+    for row in range(len(rays)):
+        hits[row, R.DISTANCE] = np.inf
+        ray = read_ray(rays, row)
+        if not ray.near < ray.far:
             continue
-        dx, dy, dz = rays[ray, R.DIRECTION], rays[ray, R.DIRECTION + 1], rays[ray, R.DIRECTION + 2]
-        tx, sx, rx = _slab(rays[ray, R.ORIGIN], dx, x0, wide)
-        ty, sy, ry = _slab(rays[ray, R.ORIGIN + 1], dy, y0, deep)
-        tz, sz, rz = _slab(rays[ray, R.ORIGIN + 2], dz, z0, tall)
-        ex, ey, ez = tx - sx, ty - sy, tz - sz
-        crossed = max(ex, ey, ez)
-        t, far = max(crossed, near), min(far, tx, ty, tz)
-        if t >= far:
+        hit = _walk(grids, stack, ray, detail)
+        if hit.crossing.time == np.inf:
             continue
-        width, spread = rays[ray, R.WIDTH] * detail, rays[ray, R.SPREAD] * detail
-        node, depth, level, size, entered = _U(first_node), _U(0), first_level, root_size, root_size
-        steps, found, removed, cell = 0, False, 0, _U(0)
-        while True:
-            # Enter the node: t* is when the ray leaves it, s* the time per cell, r* its inverse.
-            nx, ny, nz = (
-                nodes[node, 0, _SIDES],
-                nodes[node, 0, _SIDES + 1],
-                nodes[node, 0, _SIDES + 2],
-            )
-            rx, ry, rz, sx, sy, sz = rx * nx, ry * ny, rz * nz, sx / nx, sy / ny, sz / nz
-            ax, ay = _ahead(t, tx, rx, 0, nx - 1), _ahead(t, ty, ry, 0, ny - 1)
-            az = _ahead(t, tz, rz, 0, nz - 1)
-            while True:
-                column = (ax if dx < 0 else nx - 1 - ax) * ny + (ay if dy < 0 else ny - 1 - ay)
-                cell = _U(nodes[node, 0, _START] + column * nz + (az if dz < 0 else nz - 1 - az))
-                state = cells[cell]
-                removed = -state if state < 0 else nodes[node, 0, _LEVELS] + 1
-                kept_size = size * sizes[node, _U(removed - 1)]
-                is_leaf = (kept_size <= width + spread * t) | (level + removed > order)
-                found = (is_leaf & (level + removed > 0)) | (steps >= _MOST_STEPS)
-                if found or state >= 0:
-                    break
-
-                # Skip the empty block, and climb out of every node that this leaves.
-                steps, block = steps + 1, _U(removed)
-                bx = (ax * nodes[node, block, _DIVIDERS] >> _SHIFT) * nodes[node, block, _SIDES]
-                by = (ay * nodes[node, block, _DIVIDERS + 1] >> _SHIFT) * nodes[
-                    node, block, _SIDES + 1
-                ]
-                bz = (az * nodes[node, block, _DIVIDERS + 2] >> _SHIFT) * nodes[
-                    node, block, _SIDES + 2
-                ]
-                entered = size * sizes[node, block]
-                ex, ey, ez = tx - bx * sx, ty - by * sy, tz - bz * sz
-                t = crossed = min(ex, ey, ez)
-                if t >= far:
-                    break
-                while True:
-                    ax = bx - 1 if ex == t else _ahead(t, tx, rx, bx, ax)
-                    ay = by - 1 if ey == t else _ahead(t, ty, ry, by, ay)
-                    az = bz - 1 if ez == t else _ahead(t, tz, rz, bz, az)
-                    if (ax | ay | az) >= 0 or depth == 0:
-                        break
-                    ex, ey, ez = (
-                        t if ax < 0 else np.inf,
-                        t if ay < 0 else np.inf,
-                        t if az < 0 else np.inf,
-                    )
-                    depth, entered = depth - _U(1), size
-                    node, level = _U(places[depth, 0]), places[depth, 1]
-                    bx, by, bz = ax, ay, az = places[depth, 2], places[depth, 3], places[depth, 4]
-                    nx, ny, nz = nodes[node, 0, 0], nodes[node, 0, 1], nodes[node, 0, 2]
-                    tx, ty, tz, size = (
-                        times[depth, 0],
-                        times[depth, 1],
-                        times[depth, 2],
-                        times[depth, 3],
-                    )
-                    sx, sy, sz = times[depth, 4], times[depth, 5], times[depth, 6]
-                    rx, ry, rz = 1 / sx, 1 / sy, 1 / sz
-                if (ax | ay | az) < 0:
-                    break
-            places[depth, 0], places[depth, 1], places[depth, 5] = node, level, cell
-            times[depth, 3] = size
-            if found or state < 0:
-                break
-            places[depth, 2], places[depth, 3], places[depth, 4] = ax, ay, az
-            times[depth, 0], times[depth, 1], times[depth, 2] = tx, ty, tz
-            times[depth, 4], times[depth, 5], times[depth, 6] = sx, sy, sz
-            tx, ty, tz = tx - ax * sx, ty - ay * sy, tz - az * sz
-            node, depth, level, size = _U(state), depth + _U(1), level + removed - 1, kept_size
-
-        if found:
-            hits[ray, R.DISTANCE] = t
-            capped += steps >= _MOST_STEPS
-            if wanted >= R.SURFACE:
-                on_x, on_y = ex == crossed, (ey == crossed) & (ex != crossed)
-                hits[ray, R.NORMAL] = (1.0 if dx < 0 else -1.0) if on_x else 0.0
-                hits[ray, R.NORMAL + 1] = (1.0 if dy < 0 else -1.0) if on_y else 0.0
-                hits[ray, R.NORMAL + 2] = 0.0 if on_x | on_y else 1.0 if dz < 0 else -1.0
-                hits[ray, R.ENTERED], hits[ray, R.LIFT], hits[ray, R.OPEN] = entered, 0.0, 1.0
-            if wanted == R.EVERYTHING:
-                stop = min(order, level + removed - 1)
-                _record_trail(
-                    trails, ray, places, times, depth, nodes, sizes, edges, stop, width + spread * t
-                )
+        capped += hit.is_capped
+        hits[row, R.DISTANCE] = hit.crossing.time
+        if query >= R.SURFACE:
+            write_surface(hits[row], _normal(hit.crossing, ray.direction), 0.0, 1.0)
+            hits[row, R.ENTERED_SIZE] = hit.crossing.block_size
+        if query == R.SURFACE_AND_PATH:
+            leaf_size = _leaf_size(ray, detail, hit.crossing.time)
+            _write_piece_path(piece_paths[row], grids, stack, hit, leaf_size)
     return capped
 
 
 @helper
-def _record_trail(
-    trails: Array,
-    ray: int,
-    places: Array,
-    times: Array,
-    depth: int,
-    nodes: Array,
-    sizes: Array,
-    edges: Array,
-    stop: int,
-    leaf_size: float,
-) -> None:
-    trails[ray, R.ROOT], length = 0, 0
-    for k in range(np.int64(depth) + 1):
-        node, level, cell = _U(places[k, 0]), places[k, 1], _U(places[k, 5])
-        if level < 0:
-            trails[ray, R.ROOT] = edges[cell, 0]
+def _walk(grids: Grids, stack: Array, ray: Ray, detail: float) -> _Hit:
+    """Go down into kept cells and across holes, until the ray is in a leaf."""
+    miss = _Hit(_Crossing(np.inf, False, False, False, 0.0), 0, 0, False)
+    axes, crossing, far = _enter_box(grids, ray)
+    if crossing.time >= far:
+        return miss
+    visit = _Visit(_unsigned(grids.top_node), grids.top_level, grids.root_size)
+    axes = _enter_node(grids.nodes[visit.node], axes, crossing.time)
+    depth = 0
+    steps = 0
+    while True:
+        node = grids.nodes[visit.node]
+        cell = _cell_at(node, axes, ray.direction)
+        state = grids.cells[cell]
+        # The smallest piece of the node that holds the cell may be a leaf, and then has no holes.
+        kept_levels = node.levels if state >= 0 else -state - 1
+        level = visit.level + kept_levels
+        size = visit.size * node.block_sizes[_unsigned(kept_levels)]
+        is_leaf = (size <= _leaf_size(ray, detail, crossing.time)) | (level >= grids.order)
+        if (is_leaf & (level >= 0)) | (steps >= _MOST_STEPS):
+            _push(stack[_unsigned(depth)], visit, axes, cell)
+            return _Hit(crossing, depth, min(level, grids.order), steps >= _MOST_STEPS)
+        if state >= 0:
+            _push(stack[_unsigned(depth)], visit, axes, cell)
+            depth += 1
+            visit = _Visit(_unsigned(state), level, size)
+            axes = _enter_node(grids.nodes[visit.node], axes, crossing.time)
             continue
-        for j in range(min(nodes[node, 0, _LEVELS], stop - level)):
-            if times[k, 3] * sizes[node, j] > leaf_size:
-                trails[ray, R.LAST] = edges[cell, j]
-                if R.EDGES + length < R.PIECE_PATH_FIELDS:
-                    trails[ray, _U(R.EDGES + length)] = edges[cell, j]
-                    length += 1
-    trails[ray, R.LENGTH] = length
+        steps += 1
+        axes, crossing = _cross_hole(node, _unsigned(-state), visit.size, axes)
+        if crossing.time >= far:
+            return miss
+        while (axes[0].cells_ahead | axes[1].cells_ahead | axes[2].cells_ahead) < 0:
+            if depth == 0:
+                return miss
+            depth -= 1
+            visit, axes, crossing = _leave_node(stack[_unsigned(depth)], visit, axes, crossing.time)
+
+
+@helper
+def _leaf_size(ray: Ray, detail: float, time: float) -> float:
+    return ray.footprint * detail + ray.footprint_spread * detail * time
+
+
+@helper
+def _enter_box(grids: Grids, ray: Ray) -> tuple[_Axes, _Crossing, float]:
+    """The slab test, with the top node as a single cell. Also returns when the ray ends."""
+    x = _slab(ray.origin[0], ray.direction[0], grids.low[0], grids.sides[0])
+    y = _slab(ray.origin[1], ray.direction[1], grids.low[1], grids.sides[1])
+    z = _slab(ray.origin[2], ray.direction[2], grids.low[2], grids.sides[2])
+    entry_x = x.exit_time - x.cell_time
+    entry_y = y.exit_time - y.cell_time
+    entry_z = z.exit_time - z.cell_time
+    entry = max(entry_x, entry_y, entry_z)
+    crossing = _Crossing(
+        max(entry, ray.near), entry_x == entry, entry_y == entry, entry_z == entry, grids.root_size
+    )
+    return (x, y, z), crossing, min(ray.far, x.exit_time, y.exit_time, z.exit_time)
+
+
+@helper
+def _slab(origin: float, direction: float, low: float, side: float) -> _Axis:
+    rate = max(abs(direction), _LEAST_SLOPE) / side
+    duration = 1 / rate
+    position = (origin - low) / side
+    share_ahead = position if direction < 0 else 1 - position
+    return _Axis(share_ahead * duration, duration, rate, 0)
+
+
+@helper
+def _enter_node(node: Any, axes: _Axes, time: float) -> _Axes:
+    """The axes in a node that fills the ray's present cell."""
+    return (
+        _subdivided(axes[0], node.block_sides[0, 0], time),
+        _subdivided(axes[1], node.block_sides[0, 1], time),
+        _subdivided(axes[2], node.block_sides[0, 2], time),
+    )
+
+
+@helper
+def _subdivided(axis: _Axis, cells: int, time: float) -> _Axis:
+    exit_time = axis.exit_time - axis.cells_ahead * axis.cell_time
+    cell_rate = axis.cell_rate * cells
+    cells_ahead = min(max(int((exit_time - time) * cell_rate), 0), cells - 1)
+    return _Axis(exit_time, axis.cell_time / cells, cell_rate, cells_ahead)
+
+
+@helper
+def _cell_at(node: Any, axes: _Axes, direction: Vector) -> Any:
+    """The number of the ray's cell in `Grids.cells`."""
+    x, y, z = axes
+    sides = node.block_sides
+    i = x.cells_ahead if direction[0] < 0 else sides[0, 0] - 1 - x.cells_ahead
+    j = y.cells_ahead if direction[1] < 0 else sides[0, 1] - 1 - y.cells_ahead
+    k = z.cells_ahead if direction[2] < 0 else sides[0, 2] - 1 - z.cells_ahead
+    return _unsigned(node.first_cell + (i * sides[0, 1] + j) * sides[0, 2] + k)
+
+
+@helper
+def _cross_hole(node: Any, level: int, node_size: float, axes: _Axes) -> tuple[_Axes, _Crossing]:
+    """Step to the first cell beyond the block, `level` levels down, that the ray is in."""
+    x, y, z = axes
+    sides = node.block_sides
+    dividers = node.block_dividers
+    beyond_x = (x.cells_ahead * dividers[level, 0] >> DIVISION_SHIFT) * sides[level, 0]
+    beyond_y = (y.cells_ahead * dividers[level, 1] >> DIVISION_SHIFT) * sides[level, 1]
+    beyond_z = (z.cells_ahead * dividers[level, 2] >> DIVISION_SHIFT) * sides[level, 2]
+    exit_x = x.exit_time - beyond_x * x.cell_time
+    exit_y = y.exit_time - beyond_y * y.cell_time
+    exit_z = z.exit_time - beyond_z * z.cell_time
+    time = min(exit_x, exit_y, exit_z)
+    size = node_size * node.block_sizes[level]
+    crossing = _Crossing(time, exit_x == time, exit_y == time, exit_z == time, size)
+    x = _advanced(x, time, beyond_x, crossing.is_across_x)
+    y = _advanced(y, time, beyond_y, crossing.is_across_y)
+    z = _advanced(z, time, beyond_z, crossing.is_across_z)
+    return (x, y, z), crossing
+
+
+@helper
+def _advanced(axis: _Axis, time: float, cells_beyond: int, leaves_block: bool) -> _Axis:
+    """Rounding can neither take the ray back, nor out of the block along another axis."""
+    if leaves_block:
+        cells_ahead = cells_beyond - 1
+    else:
+        estimate = int((axis.exit_time - time) * axis.cell_rate)
+        cells_ahead = min(max(estimate, cells_beyond), axis.cells_ahead)
+    return _Axis(axis.exit_time, axis.cell_time, axis.cell_rate, cells_ahead)
+
+
+@helper
+def _push(entry: Any, visit: _Visit, axes: _Axes, cell: int) -> None:
+    entry.node = visit.node
+    entry.level = visit.level
+    entry.size = visit.size
+    entry.cell = cell
+    for k in range(3):
+        entry.exit_time[k] = axes[k].exit_time
+        entry.cell_time[k] = axes[k].cell_time
+        entry.cells_ahead[k] = axes[k].cells_ahead
+
+
+@helper
+def _leave_node(
+    parent: Any, visit: _Visit, axes: _Axes, time: float
+) -> tuple[_Visit, _Axes, _Crossing]:
+    """Go up to the parent's stack entry, and there into the cell beyond the node."""
+    x, y, z = axes
+    crossing = _Crossing(time, x.cells_ahead < 0, y.cells_ahead < 0, z.cells_ahead < 0, visit.size)
+    axes = (
+        _resumed(parent, 0, crossing.is_across_x),
+        _resumed(parent, 1, crossing.is_across_y),
+        _resumed(parent, 2, crossing.is_across_z),
+    )
+    return _Visit(parent.node, parent.level, parent.size), axes, crossing
+
+
+@helper
+def _resumed(entry: Any, k: int, leaves_cell: bool) -> _Axis:
+    cell_time = entry.cell_time[k]
+    cells_ahead = entry.cells_ahead[k] - 1 if leaves_cell else entry.cells_ahead[k]
+    return _Axis(entry.exit_time[k], cell_time, 1 / cell_time, cells_ahead)
+
+
+@helper
+def _normal(crossing: _Crossing, direction: Vector) -> Vector:
+    if crossing.is_across_x:
+        return 1.0 if direction[0] < 0 else -1.0, 0.0, 0.0
+    if crossing.is_across_y:
+        return 0.0, 1.0 if direction[1] < 0 else -1.0, 0.0
+    return 0.0, 0.0, 1.0 if direction[2] < 0 else -1.0
+
+
+@helper
+def _write_piece_path(
+    piece_path: Array, grids: Grids, stack: Array, hit: _Hit, leaf_size: float
+) -> None:
+    """A cell's edges go down to the node's last level, which may lie below the leaf."""
+    piece_path[R.ROOT] = 0
+    length = 0
+    for depth in range(hit.depth + 1):
+        entry = stack[depth]
+        if entry.level < 0:
+            piece_path[R.ROOT] = grids.cell_edges[entry.cell, 0]
+            continue
+        node = grids.nodes[entry.node]
+        for level in range(min(node.levels, hit.level - entry.level)):
+            if entry.size * node.block_sizes[level] > leaf_size:
+                length = append_edge(piece_path, length, grids.cell_edges[entry.cell, level])
+    piece_path[R.LENGTH] = length

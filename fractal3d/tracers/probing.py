@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,21 +15,46 @@ from . import rays as R
 
 _MOST_VISITS = 20_000
 
+# These two weigh how tight a clearance is against the work. A piece is not split if...
+_SMALL_SIZE = 0.7  # it is smaller than this share of its distance,
+_SLIGHT_GAIN = 0.9  # or its distance is more than this share of the least one so far.
+
+_BOX = np.dtype([("center", float, 3), ("half_sides", float, 3)], align=True)
+_STACK_ENTRY = np.dtype(
+    [
+        ("point_from_piece", float, (3, 4)),  # to the space whose origin is the point
+        ("next_edge", np.int64),
+        ("end_edge", np.int64),
+    ],
+    align=True,
+)
+
+
+class _Pieces(NamedTuple):
+    """A view's graph with one more state, the last, whose edges lead to the roots."""
+
+    first: Array
+    targets: Array
+    maps: Array
+    boxes: Array  # (states,) of _BOX
+    order: int
+
 
 def cast(
-    tracer: R.Tracer, origins: Array, ways: Array, reach: float, grain: float
+    tracer: R.Tracer, origins: Array, directions: Array, reach: float, footprint: float
 ) -> tuple[Array, Array]:
-    """The distances and trails of rays (..., 3) that see pieces of the size `grain` as solid."""
-    origins, ways = np.broadcast_arrays(origins, ways)
-    rays = np.zeros((origins.size // 3, R.RAY_FIELDS))
-    rays[:, :3], rays[:, 3:6] = origins.reshape(-1, 3), ways.reshape(-1, 3)
-    rays[:, R.FAR], rays[:, R.WIDTH] = reach, grain
-    hits, trails = (
-        np.zeros((len(rays), R.HIT_FIELDS)),
-        np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32),
-    )
-    tracer.trace(rays, hits, trails, 1.0, R.EVERYTHING)
-    return hits[:, R.DISTANCE].reshape(origins.shape[:-1]), trails.reshape(*origins.shape[:-1], -1)
+    """The distances and piece paths of rays (..., 3), to which a piece of `footprint` is solid."""
+    origins, directions = np.broadcast_arrays(origins, directions)
+    shape = origins.shape[:-1]
+    rays = np.zeros((math.prod(shape), R.RAY_FIELDS))
+    rays[:, R.ORIGIN : R.ORIGIN + 3] = origins.reshape(-1, 3)
+    rays[:, R.DIRECTION : R.DIRECTION + 3] = directions.reshape(-1, 3)
+    rays[:, R.FAR] = reach
+    rays[:, R.FOOTPRINT] = footprint
+    hits = np.zeros((len(rays), R.HIT_FIELDS))
+    piece_paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
+    tracer.trace(rays, hits, piece_paths, 1.0, R.SURFACE_AND_PATH)
+    return hits[:, R.DISTANCE].reshape(shape), piece_paths.reshape(*shape, -1)
 
 
 def clearance(view: View, points: Array, least: float, most: float) -> Array:
@@ -37,89 +63,88 @@ def clearance(view: View, points: Array, least: float, most: float) -> Array:
     It is `most` at most, and 0 where it would be under about `least`.
     """
     graph = view.graph
-    own = bounds.state_boxes(graph)
-    boxes = np.ascontiguousarray(np.hstack([own.mean(axis=1), np.ptp(own, axis=1) / 2]))
-    maps = np.ascontiguousarray(np.concatenate([graph.maps, view.world_from_piece]))
+    corners = bounds.state_boxes(graph)
+    boxes = np.empty(graph.states, _BOX)
+    boxes["center"] = corners.mean(axis=1)
+    boxes["half_sides"] = np.ptp(corners, axis=1) / 2
     targets = np.concatenate([graph.targets, view.states]).astype(np.int64)
-    first = np.append(graph.first, len(targets)).astype(np.int64)  # the roots are one more state
-    result = np.empty(len(points))
-    stacks = np.zeros((DEEPEST + 3, 3, 4)), np.zeros((DEEPEST + 3, 2), np.int64)
-    order = DEEPEST if view.order is None else view.order
-    _clearance(
-        np.ascontiguousarray(points, float),
-        result,
-        least,
-        most,
-        order,
-        first,
-        targets,
-        maps,
-        boxes,
-        *stacks,
+    pieces = _Pieces(
+        first=np.append(graph.first, len(targets)).astype(np.int64),
+        targets=targets,
+        maps=np.ascontiguousarray(np.concatenate([graph.maps, view.world_from_piece])),
+        boxes=boxes,
+        order=DEEPEST if view.order is None else int(view.order),
     )
+    stack = np.zeros(DEEPEST + 3, _STACK_ENTRY)
+    result = np.empty(len(points))
+    _clearances(pieces, stack, np.ascontiguousarray(points, float), least, most, result)
     return result
 
 
-@helper
-def _gap(frame: Array, box: Array) -> tuple[float, float]:
-    """From the origin to the box around a mapped box, and that box's longest side."""
-    gap, size = 0.0, 0.0
-    for i in range(3):
-        middle = frame[i, 0] * box[0] + frame[i, 1] * box[1] + frame[i, 2] * box[2] + frame[i, 3]
-        half = abs(frame[i, 0]) * box[3] + abs(frame[i, 1]) * box[4] + abs(frame[i, 2]) * box[5]
-        gap, size = gap + max(abs(middle) - half, 0.0) ** 2, max(size, 2 * half)
-    return math.sqrt(gap), size
-
-
 @kernel
-def _clearance(
-    points: Array,
-    result: Array,
-    least: float,
-    most: float,
-    order: int,
-    first: Array,
-    targets: Array,
-    maps: Array,
-    boxes: Array,
-    frames: Array,
-    cursors: Array,
+def _clearances(
+    pieces: _Pieces, stack: Array, points: Array, least: float, most: float, result: Array
 ) -> None:
-    """Branch and bound. A piece is not split once its box is small beside its distance."""
-    for p in range(len(points)):
+    top = stack[0]
+    for row in range(len(points)):
         for i in range(3):
-            frames[0, i, i], frames[0, i, 3] = 1.0, -points[p, i]
-        cursors[0, 0], cursors[0, 1] = first[-2], first[-1]
-        best, depth, visits = most, 0, 0
-        while depth >= 0 and best > 0:
-            edge = cursors[depth, 0]
-            if edge == cursors[depth, 1]:
-                depth -= 1
-                continue
-            cursors[depth, 0] += 1
-            above, below, step = frames[depth], frames[depth + 1], maps[edge]
-            for i in range(3):
-                for k in range(4):
-                    below[i, k] = (
-                        above[i, 0] * step[0, k]
-                        + above[i, 1] * step[1, k]
-                        + above[i, 2] * step[2, k]
-                    )
-                below[i, 3] += above[i, 3]
-            gap, size = _gap(below, boxes[targets[edge]])
-            visits += 1
-            if gap < best:
-                if (
-                    size < max(0.7 * gap, least)
-                    or gap > 0.9 * best
-                    or depth >= order
-                    or visits > _MOST_VISITS
-                ):
-                    best = gap
-                else:
-                    depth += 1
-                    cursors[depth, 0], cursors[depth, 1] = (
-                        first[targets[edge]],
-                        first[targets[edge] + 1],
-                    )
-        result[p] = best
+            top.point_from_piece[i, i] = 1.0
+            top.point_from_piece[i, 3] = -points[row, i]
+        top.next_edge = pieces.first[-2]
+        top.end_edge = pieces.first[-1]
+        result[row] = _least_distance(pieces, stack, least, most)
+
+
+@helper
+def _least_distance(pieces: _Pieces, stack: Array, least: float, most: float) -> float:
+    """This is branch and bound over the pieces' boxes, from the stack's first entry."""
+    best = most
+    depth = 0
+    visits = 0
+    while depth >= 0 and best > 0:
+        parent = stack[depth]
+        edge = parent.next_edge
+        if edge == parent.end_edge:
+            depth -= 1
+            continue
+        parent.next_edge += 1
+        visits += 1
+        child = stack[depth + 1]
+        state = pieces.targets[edge]
+        _chain(parent.point_from_piece, pieces.maps[edge], child.point_from_piece)
+        distance, size = _distance_and_size(child.point_from_piece, pieces.boxes[state])
+        if not distance < best:
+            continue
+        is_tight = size < max(_SMALL_SIZE * distance, least) or distance > _SLIGHT_GAIN * best
+        if is_tight or depth >= pieces.order or visits > _MOST_VISITS:
+            best = distance
+        else:
+            child.next_edge = pieces.first[state]
+            child.end_edge = pieces.first[state + 1]
+            depth += 1
+    return best
+
+
+@helper
+def _chain(outer: Array, inner: Array, product: Array) -> None:
+    for i in range(3):
+        for k in range(4):
+            product[i, k] = (
+                outer[i, 0] * inner[0, k] + outer[i, 1] * inner[1, k] + outer[i, 2] * inner[2, k]
+            )
+        product[i, 3] += outer[i, 3]
+
+
+@helper
+def _distance_and_size(matrix: Array, box: Any) -> tuple[float, float]:
+    """From the origin to the upright box around a mapped box, and that box's longest side."""
+    x, y, z = box.center
+    half_x, half_y, half_z = box.half_sides
+    squared_distance = 0.0
+    size = 0.0
+    for i in range(3):
+        center = matrix[i, 0] * x + matrix[i, 1] * y + matrix[i, 2] * z + matrix[i, 3]
+        half = abs(matrix[i, 0]) * half_x + abs(matrix[i, 1]) * half_y + abs(matrix[i, 2]) * half_z
+        squared_distance += max(abs(center) - half, 0.0) ** 2
+        size = max(size, 2 * half)
+    return math.sqrt(squared_distance), size

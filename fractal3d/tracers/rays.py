@@ -1,4 +1,4 @@
-"""The records that pass between the tracers and the shading."""
+"""The rows that pass between the tracers and the shading, and the names of their columns."""
 
 from __future__ import annotations
 
@@ -6,19 +6,35 @@ from typing import Protocol
 
 from ..model.numbers import Array
 
-# A ray is a row of floats. Its footprint, the width of its pixel, is WIDTH + SPREAD * distance.
-ORIGIN, DIRECTION, NEAR, FAR, WIDTH, SPREAD, RAY_FIELDS = 0, 3, 6, 7, 8, 9, 10
+# A ray is a row of floats.
+ORIGIN = 0  # x, y and z
+DIRECTION = 3  # x, y and z of a unit vector
+NEAR = 6  # only hits between these two distances count
+FAR = 7
+FOOTPRINT = 8  # the width of the ray's pixel at the origin
+FOOTPRINT_SPREAD = 9  # how much that grows with each unit of distance
+RAY_FIELDS = 10
 
-# A hit is a row of floats. DISTANCE is infinite for a miss. ENTERED is the size of the largest
-# piece that the ray enters just there, which tells the level of the wall. LIFT is how far from
-# the hit a new ray must start. OPEN, from 0 to 1, is a guess at how much sky the place sees.
-DISTANCE, NORMAL, ENTERED, LIFT, OPEN, HIT_FIELDS = 0, 1, 4, 5, 6, 7
+# A hit is a row of floats.
+DISTANCE = 0  # infinite for a miss
+NORMAL = 1  # x, y and z
+ENTERED_SIZE = 4  # of the largest piece that the ray enters just there: the level of the wall
+RAY_OFFSET = 5  # how far from the hit a new ray must start, so as not to meet the same piece
+SKY_VISIBILITY = 6  # a guess, from 0 to 1, at how much of the sky the hit sees
+HIT_FIELDS = 7
 
-# A trail is a row of integers: the root, the last edge, and the first edges of the hit piece.
-ROOT, LAST, LENGTH, EDGES, PIECE_PATH_FIELDS = 0, 1, 2, 3, 48
+# A piece path is a row of 32-bit integers, which tells what piece was hit.
+ROOT = 0
+LAST_EDGE = 1  # also of a path that is too long for the row
+LENGTH = 2  # how many edges follow
+EDGES = 3  # from the root down, as many as fit
+PIECE_PATH_FIELDS = 48
 
-# What a caller wants to know.
-ANY_HIT, NEAREST, SURFACE, EVERYTHING = 0, 1, 2, 3
+# A query says what the caller wants to know. Each costs more than the one before.
+ANY_HIT = 0  # the distance to some hit
+CLOSEST_HIT = 1  # the distance to the first
+SURFACE = 2  # the whole row of the first hit
+SURFACE_AND_PATH = 3  # also its piece path, but perhaps no ENTERED_SIZE
 
 
 class Tracer(Protocol):
@@ -27,8 +43,8 @@ class Tracer(Protocol):
     exact_detail: float
     """The `detail` with which the leaves of a stated order show as they are."""
 
-    def trace(self, rays: Array, hits: Array, trails: Array, detail: float, wanted: int) -> int:
-        """Fill `hits` and, for EVERYTHING, `trails`. A piece of `detail` footprints is a leaf.
+    def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
+        """Answer the query for each ray. A piece no larger than `detail` footprints is a leaf.
 
         Returns how many rays were stopped by the cap on work.
         """

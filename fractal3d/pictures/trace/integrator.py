@@ -11,7 +11,6 @@ import numpy as np
 from ... import progress
 from ...coloring.scheme import Mode
 from ...coloring.srgb import to_linear, to_srgb
-from ...coloring.tables import ColorTables
 from ...errors import warn
 from ...kernels.threads import Tile, in_threads, tiles
 from ...model.numbers import Array
@@ -102,13 +101,13 @@ class _Integrator:
         self.tracer = world.scenery.tracer()
         self.detail = self._detail(world, canvas)
         self.colors = world.scenery.color_tables(world.coloring).linear()
-        self.settings = _settings(world, canvas, self.quality, self.colors)
+        self.settings = _settings(world, canvas, self.quality)
         self.clips = np.ascontiguousarray(world.clips, float)
         self.border = shading.APRON if self.quality.bounces else 0  # what the filter reads
         # Shadows that fade with distance need the nearest blocker, not just any.
-        self.shadow_query = R.ANY_HIT if world.horizon is None else R.NEAREST
+        self.shadow_query = R.ANY_HIT if world.horizon is None else R.CLOSEST_HIT
         needs_paths = world.coloring.mode in (Mode.OWN, Mode.PIECE)
-        self.surface_query = R.EVERYTHING if needs_paths else R.SURFACE
+        self.surface_query = R.SURFACE_AND_PATH if needs_paths else R.SURFACE
         shape = (canvas.height, canvas.width)
         self.layers = Layers(
             image=np.empty((*shape, 3 if world.background[3] else 4), np.uint8),
@@ -158,7 +157,6 @@ class _Integrator:
         """Follow one path from each pixel. Every stage leaves the next rays in `buffers.rays`."""
         rays, hits, piece_paths, light_paths, pixels = buffers
         shared = (light_paths, pixels, self.settings, self.clips)
-        colors = (self.colors.edges, self.colors.roots, self.colors.ramp)
         where = (tile.left, tile.top, tile.width, sample)
 
         def trace(query: int) -> int:
@@ -169,11 +167,11 @@ class _Integrator:
         shading.aim(rays, self.settings, self.clips, *where)
         for bounce in range(max(self.quality.bounces, 1)):
             capped += trace(self.surface_query)
-            buried += shading.land(rays, hits, piece_paths, *shared, *colors, *where, bounce)
+            buried += shading.land(rays, hits, piece_paths, *shared, self.colors, *where, bounce)
             trace(self.shadow_query)
             shading.light(rays, hits, *shared, *where, bounce)
         if self.quality.bounces == 1:
-            trace(R.NEAREST)
+            trace(R.CLOSEST_HIT)
             shading.occlude(rays, hits, light_paths, pixels, self.settings)
         return _Tally(capped, buried)
 
@@ -195,7 +193,7 @@ def _encoding() -> Array:
     return np.round(255 * to_srgb(np.linspace(0, 1, _ENCODING_STEPS))).astype(np.uint8)
 
 
-def _settings(world: World, canvas: Canvas, quality: Quality, colors: ColorTables) -> Array:
+def _settings(world: World, canvas: Canvas, quality: Quality) -> Array:
     """The record that the kernels of `shading` read."""
     lens = world.lens
     look = world.look
@@ -234,9 +232,5 @@ def _settings(world: World, canvas: Canvas, quality: Quality, colors: ColorTable
         "fog_start": _FAR / 2 if horizon is None else _FOG_START * horizon,
         "fog_end": _FAR if horizon is None else horizon,
         "scale": world.scale,
-        "fading": world.coloring.fading,
-        "mode": world.coloring.mode,
-        "palette": colors.palette,
-        "painted": colors.painted,
     }
     return np.array([tuple(given[name] for name in shading.SETTINGS.names or ())], shading.SETTINGS)

@@ -11,22 +11,22 @@ from typing import Any
 
 import numpy as np
 
+from ...coloring.kernels import SolidHit, solid_color
+from ...coloring.tables import ColorTables
 from ...kernels.jit import helper, kernel
-from ...model.fractal import WEIGHTED_ORDER
 from ...model.numbers import Array
 from ...tracers import rays as R
 
 _VECTORS = "position right up forward sun lamp zenith sunlight sky soil backdrop center"
 _SCALARS = (
     "slope distance orthographic aperture width height dither "
-    "softness fill shadow floor radius reach haze fog_start fog_end scale fading opaque"
+    "softness fill shadow floor radius reach haze fog_start fog_end scale opaque"
 )
 SETTINGS = np.dtype(
     [(name, float, 3) for name in _VECTORS.split()]
     + [(name, float) for name in _SCALARS.split()]
-    + [(name, np.int64) for name in ("mode", "palette", "painted", "samples", "bounces")]
+    + [(name, np.int64) for name in ("samples", "bounces")]
 )
-OWN, PIECE, LEVEL, POSITION, PLAIN = range(5)
 
 # A path is a row: where it last landed, and what it carries to its pixel.
 _AT, _NORMAL, _CARRIED, _GRAIN, _LIFT, _KIND, _SUNLIT, PATH_FIELDS = 0, 3, 6, 9, 10, 11, 12, 13
@@ -137,9 +137,9 @@ def aim(
             side, rise, ahead = 0.0, 0.0, 0.0
             if s.orthographic:
                 side, rise, ahead, u, v = u * s.distance, v * s.distance, -1e3 * s.radius, 0.0, 0.0
-                rays[i, R.WIDTH], rays[i, R.SPREAD] = grain * s.distance, 0.0
+                rays[i, R.FOOTPRINT], rays[i, R.FOOTPRINT_SPREAD] = grain * s.distance, 0.0
             else:
-                rays[i, R.WIDTH], rays[i, R.SPREAD] = 0.0, grain
+                rays[i, R.FOOTPRINT], rays[i, R.FOOTPRINT_SPREAD] = 0.0, grain
                 if s.aperture > 0:
                     ring = s.aperture * math.sqrt(_fract(noise + sample * 0.3183098861837907))
                     turn = 2 * math.pi * _fract(sample * 0.41421356237 + x * 0.618034 + y * 0.3819)
@@ -160,54 +160,14 @@ def aim(
 
 
 @helper
-def _shade_of_pieces(trails: Array, i: int, edges: Array, size: float) -> float:
-    """Blend the pieces' shades, most of all those near the size 1: no root is special."""
-    total, shade = 1e-12, 0.5e-12
-    for k in range(trails[i, R.LENGTH]):
-        edge = trails[i, R.EDGES + k]
-        size *= edges[edge, 4]
-        weight = size * size if size < 1 else _ramp(2 - size)
-        total, shade = total + weight, shade + weight * edges[edge, 3]
-        if size < 0.02:
-            break
-    return shade / total
-
-
-@helper
-def _albedo(
-    s: Any,
-    hits: Array,
-    trails: Array,
-    i: int,
-    at: Vector,
-    edges: Array,
-    roots: Array,
-    ramp: Array,
-) -> Vector:
-    if s.mode == OWN:
-        root, length = trails[i, R.ROOT], trails[i, R.LENGTH]
-        r, g, b = _get(roots, root, 0)
-        if s.palette and length > 0 and not s.painted:
-            return _get(edges, trails[i, R.LAST], 0)
-        size = roots[root, 3] / s.scale
-        for k in range(0 if s.painted else length):
-            edge = trails[i, R.EDGES + k]
-            size *= edges[edge, 4]
-            level = s.fading * math.log(size) if s.fading else 0.0
-            share = min(max(min(level + 1, WEIGHTED_ORDER - level), 0.0), 1.0)
-            r *= 1 - share + share * edges[edge, 0]
-            g *= 1 - share + share * edges[edge, 1]
-            b *= 1 - share + share * edges[edge, 2]
-        return r, g, b
-    shade = 0.0
-    if s.mode == PIECE:
-        shade = _shade_of_pieces(trails, i, edges, roots[trails[i, R.ROOT], 3] / s.scale)
-    elif s.mode == LEVEL:
-        shade = 1 - math.sqrt(math.sqrt(np.float32(min(hits[i, R.ENTERED] / (3 * s.scale), 1.0))))
-        shade *= 1.25
-    elif s.mode == POSITION:
-        shade = 0.5 + (_dot(at, s.zenith) - _dot(s.center, s.zenith)) / (1.5 * s.radius)
-    return _get(ramp, int(min(max(shade, 0.0), 1.0) * (len(ramp) - 1)), 0)
+def _solid_hit(s: Any, hits: Array, piece_paths: Array, i: int, at: Vector) -> SolidHit:
+    return SolidHit(
+        root=piece_paths[i, R.ROOT],
+        edges=piece_paths[i, R.EDGES : R.EDGES + piece_paths[i, R.LENGTH]],
+        last_edge=piece_paths[i, R.LAST_EDGE],
+        wall_size=hits[i, R.ENTERED_SIZE],
+        height=_dot(at, s.zenith) - _dot(s.center, s.zenith),
+    )
 
 
 @helper
@@ -225,21 +185,19 @@ def _leave(rays: Array, paths: Array, i: int, way: Vector, reach: float, clips: 
         paths[i, _AT + 2] + 0.5 * lift * paths[i, _NORMAL + 2],
     )
     _launch(rays, i, origin, way, lift, reach, clips)
-    rays[i, R.WIDTH], rays[i, R.SPREAD] = paths[i, _GRAIN], 0.0
+    rays[i, R.FOOTPRINT], rays[i, R.FOOTPRINT_SPREAD] = paths[i, _GRAIN], 0.0
 
 
 @kernel
 def land(
     rays: Array,
     hits: Array,
-    trails: Array,
+    piece_paths: Array,
     paths: Array,
     pixels: Array,
     settings: Array,
     clips: Array,
-    edges: Array,
-    roots: Array,
-    ramp: Array,
+    colors: ColorTables,
     left: int,
     top: int,
     across: int,
@@ -277,18 +235,18 @@ def land(
             rays[i, R.FAR] = -1.0
             continue
 
-        grain = rays[i, R.WIDTH] + rays[i, R.SPREAD] * t
+        grain = rays[i, R.FOOTPRINT] + rays[i, R.FOOTPRINT_SPREAD] * t
         normal, lift = (s.zenith[0], s.zenith[1], s.zenith[2]), 0.0
         color = 1.0, 1.0, 1.0
         if kind == _SOLID:
-            normal, lift = _get(hits, i, R.NORMAL), hits[i, R.LIFT] + 0.02 * grain
+            normal, lift = _get(hits, i, R.NORMAL), hits[i, R.RAY_OFFSET] + 0.02 * grain
             if t <= rays[i, R.NEAR]:  # the face of a cut, or the inside of the solid
                 buried += t <= 0 and bounce == 0
                 normal = -way[0], -way[1], -way[2]
                 for k in range(len(clips)):
                     if abs(clips[k, 3] - _dot(_get(clips, k, 0), at)) < 1e-3 * grain:
                         normal = _get(clips, k, 0)
-            color = _albedo(s, hits, trails, i, at, edges, roots, ramp)
+            color = solid_color(colors, _solid_hit(s, hits, piece_paths, i, at), s.scale, s.radius)
         for k in range(3):
             paths[i, _AT + k], paths[i, _NORMAL + k] = at[k], normal[k]
         paths[i, _GRAIN], paths[i, _LIFT] = grain * (1 if kind == _SOLID else 2), lift
@@ -311,7 +269,7 @@ def land(
                     pixels[i, _DIRECT + k] += weight * color[k] * lit
                     pixels[i, _FILL + k] += weight * color[k] * lamp
                 if s.bounces == 0:
-                    exposed = 0.85 * hits[i, R.OPEN] if kind == _SOLID else 1.0
+                    exposed = 0.85 * hits[i, R.SKY_VISIBILITY] if kind == _SOLID else 1.0
                     pixels[i, _SKY + k] += exposed * _skylight(s, _dot(normal, s.zenith) / 1.5, k)
 
         sun = s.sun[0], s.sun[1], s.sun[2]
@@ -361,7 +319,7 @@ def light(
             u, v = _sample(x, y, sample, s.samples, bounce + 1)
             way = _tilted(_get(paths, i, _NORMAL), math.sqrt(u), v)
             _leave(rays, paths, i, way, s.haze if s.bounces == 1 else s.reach, clips)
-            rays[i, R.SPREAD] = 0.02  # distant things need no detail to block the sky
+            rays[i, R.FOOTPRINT_SPREAD] = 0.02  # distant things need no detail to block the sky
 
 
 @kernel

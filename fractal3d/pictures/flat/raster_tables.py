@@ -1,0 +1,125 @@
+"""A layout as the plain arrays and numbers that the raster's kernel reads."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...coloring.tables import ColorTables, Exposure, flat_exposure, view_tables
+from ...model import affine, bounds, polytope
+from ...model.graph import Graph, offsets
+from ...model.numbers import Array
+from ...zoom.view import DEEPEST
+from .layout import Layout
+
+_VISIBLE_LEAF = 0.2  # in pixels: larger leaves of a stated order are drawn as they are
+_LEAST_STROKE = 0.65  # in pixels: half the width of a line
+_STROKES_PER_HEIGHT = 1500
+
+# The finest cells of a sparse lattice would leave too little ink to see, and so get more. These
+# weigh that against clogging, by eye.
+_DENSE_SHARE = 0.8  # a generator that keeps this share of its cells gets no more
+_MOST_SPARSENESS = 4
+_BOLDNESS_EXPONENT = 1.5
+
+_STATE = np.dtype(
+    [
+        ("center", float, 2),  # of its box
+        ("half_sides", float, 2),
+        ("squared_half_sides", float, 2),  # 0 along an axis on which pieces do not shrink
+        ("boldness", float),
+        ("first_edge", np.int64),
+        ("end_edge", np.int64),
+        ("first_corner", np.int64),
+        ("end_corner", np.int64),
+    ],
+    align=True,
+)
+_EDGE = np.dtype(
+    [("parent_from_child", float, (2, 3)), ("chance", float), ("target", np.int64)], align=True
+)
+_ROOT = np.dtype(
+    [("pixel_from_piece", float, (2, 3)), ("mass", float), ("state", np.int64)], align=True
+)
+
+
+class Shapes(NamedTuple):
+    """A piece graph in the plane."""
+
+    states: Array  # of _STATE
+    edges: Array  # of _EDGE
+    corners: Array  # (corners, 2): of each state's leaf, in order around it
+
+
+class Style(NamedTuple):
+    order: int
+    is_lattice: bool
+    shows_order: bool  # the leaves of a stated order are large enough to be seen
+    shows_measure: bool  # ink is mass, and not only where the set is
+    stroke: float  # in pixels: half the width of a line
+
+
+class Paint(NamedTuple):
+    colors: ColorTables
+    exposure: Exposure
+    scale: float  # pieces of this size decide the color
+    picture_height: int
+
+
+class Drawing(NamedTuple):
+    roots: Array  # of _ROOT
+    shapes: Shapes
+    style: Style
+    paint: Paint
+
+
+def drawing_of(layout: Layout) -> Drawing:
+    view = layout.view
+    graph = view.graph
+    roots = np.empty(len(view.states), _ROOT)
+    roots["pixel_from_piece"] = affine.chain(layout.pixel_from_world, view.world_from_piece)
+    roots["mass"] = 1 if view.masses is None else view.masses
+    roots["state"] = view.states
+    style = Style(
+        order=DEEPEST if view.order is None else int(view.order),
+        is_lattice=graph.grid is not None,
+        shows_order=bool(view.finest() > _VISIBLE_LEAF * layout.pixel),
+        shows_measure=bool(layout.measure),
+        stroke=max(_LEAST_STROKE, layout.height / _STROKES_PER_HEIGHT),
+    )
+    paint = Paint(
+        colors=view_tables(view, layout.coloring),
+        exposure=flat_exposure(graph, layout.coloring, layout.pixel / layout.scale),
+        scale=float(layout.scale),
+        picture_height=int(layout.height),
+    )
+    return Drawing(roots, graph.memo("raster shapes", lambda: _shapes(graph)), style, paint)
+
+
+def _shapes(graph: Graph) -> Shapes:
+    boxes = bounds.state_boxes(graph)
+    leaves = [polytope.outline(leaf) for leaf in bounds.leaves(graph)]
+    first_corner = offsets([len(leaf) for leaf in leaves])
+    states = np.empty(graph.states, _STATE)
+    states["center"] = boxes.mean(axis=1)
+    states["half_sides"] = (boxes[:, 1] - boxes[:, 0]) / 2
+    states["squared_half_sides"] = (states["half_sides"] * graph.shrinking) ** 2
+    states["boldness"] = _boldness(graph)
+    states["first_edge"] = graph.first[:-1]
+    states["end_edge"] = graph.first[1:]
+    states["first_corner"] = first_corner[:-1]
+    states["end_corner"] = first_corner[1:]
+    edges = np.empty(len(graph.maps), _EDGE)
+    edges["parent_from_child"] = graph.maps
+    edges["chance"] = graph.chances
+    edges["target"] = graph.targets
+    return Shapes(states, edges, np.ascontiguousarray(np.concatenate(leaves), float))
+
+
+def _boldness(graph: Graph) -> Array:
+    if graph.grid is None:
+        return np.ones(graph.states)
+    cells = graph.grid.shapes.prod(axis=1)
+    sparseness = _DENSE_SHARE * cells / np.maximum(np.diff(graph.first), 1)
+    return np.asarray(np.clip(sparseness, 1, _MOST_SPARSENESS) ** _BOLDNESS_EXPONENT)

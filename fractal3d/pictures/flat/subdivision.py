@@ -1,0 +1,280 @@
+"""The raster's kernel subdivides a set depth first, culled to a tile, down to the pixel.
+
+A piece of a little under two pixels is drawn with a part of its ink and leaves the rest to its
+children, so that detail fades in as a zoom goes on.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...coloring.kernels import flat_color, inherit_tint, new_tints, start_tint
+from ...coloring.tables import Color
+from ...kernels.jit import helper, kernel
+from ...kernels.threads import Tile
+from ...model.numbers import Array
+from ...zoom.view import DEEPEST
+from .coverage import Box, add_box, add_polygon, add_turned_box, grown, is_covered, signed_area
+from .raster_tables import Drawing, Style
+
+TILE_SIDE = 256
+
+# Once a tile has used up its visits, leaves double in size after each further allowance.
+_MOST_VISITS = 600 * TILE_SIDE**2
+_FURTHER_VISITS = 20 * TILE_SIDE**2
+
+# Sizes in pixels.
+_LEAF_SIZE = 1.000001  # a cell of exactly one pixel is a leaf, however it is rounded
+_EXACT_LEAF_SIZE = 0.05  # where a stated order shows
+_LARGEST_HIDDEN = 12  # a larger piece is not worth the test for whether its pixels are full
+_THINNEST_FILLED = 0.02  # a leaf that is thinner on average is drawn as a line
+
+# Children start to get ink at this many leaf sizes, and get all of it at 2. A lattice's cells need
+# every pixel; other pieces overlap their boxes.
+_LATTICE_FADE_START = 1.0
+_FADE_START = 1.45
+
+# A last piece that is no cell is drawn as a box. These weigh areas against fine lines, by eye.
+_DOT_SHARE = 0.85  # of the sides of its bounding box
+_LEAST_DOT = 0.46  # half a side in pixels, so that a set without area still shows
+
+_unsigned: Any = np.uint64  # such an index is not tested for counting from the end
+
+_PIECE = np.dtype(
+    [
+        ("tile_from_piece", float, (2, 3)),
+        ("ink", float),  # the share that its ancestors have left to it
+        ("mass", float),
+        ("next_edge", np.int64),  # the children that are yet to be visited
+        ("end_edge", np.int64),
+    ],
+    align=True,
+)
+
+
+class _Scratch(NamedTuple):
+    pieces: Array  # of _PIECE: a stack, from a root down
+    tints: Array  # one for each of those
+    corners: Array  # (k, 2): of one leaf, in pixels
+
+
+class _Outline(NamedTuple):
+    """How a piece lies on the tile."""
+
+    box: Box
+    size: float  # the longest side of its state's box, once mapped
+
+
+def cover_tile(drawing: Drawing, tile: Tile) -> tuple[Array, bool]:
+    """The tile's sums, as `coverage.py` describes them, and whether the cap on work was reached."""
+    sums = np.zeros((tile.height, tile.width, 4), np.float32)
+    scratch = _Scratch(
+        pieces=np.zeros(DEEPEST + 2, _PIECE),
+        tints=new_tints(DEEPEST + 2),
+        corners=np.zeros_like(drawing.shapes.corners),
+    )
+    visits = _subdivide(drawing, scratch, sums, tile.left, tile.top)
+    return sums, visits > _MOST_VISITS
+
+
+@kernel
+def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top: int) -> int:
+    """Returns how many pieces were visited."""
+    roots, shapes, style, paint = drawing
+    pieces, tints, corners = scratch
+    leaf_size = _EXACT_LEAF_SIZE if style.shows_order else _LEAF_SIZE
+    allowed_visits = _MOST_VISITS
+    visits = 0
+    for root in range(len(roots)):
+        _place_root(roots[root], left, top, pieces[0])
+        start_tint(paint.colors, root, paint.scale, tints[0])
+        state = shapes.states[roots[root].state]
+        depth = 0
+        while True:
+            visits += 1
+            if visits > allowed_visits:
+                leaf_size *= 2
+                allowed_visits += _FURTHER_VISITS
+            piece = pieces[_unsigned(depth)]
+            outline = _outline(piece.tile_from_piece, state)
+            is_last = depth >= style.order
+            passed_on = 0.0
+            if _may_show(sums, style, outline, leaf_size):
+                passed_on = 0.0 if is_last else _childrens_share(style, outline.size / leaf_size)
+                if passed_on < 1:
+                    height = 1 - (outline.box.y + top) / paint.picture_height
+                    tint = tints[_unsigned(depth)]
+                    color = flat_color(paint.colors, paint.exposure, tint, height)
+                    ink = piece.ink * (1 - passed_on)
+                    if style.is_lattice:
+                        _draw_cell(sums, style, piece, state, outline.box, is_last, ink, color)
+                    elif is_last and outline.size >= 1:
+                        leaf = _place_leaf(piece.tile_from_piece, state, shapes.corners, corners)
+                        _draw_leaf(sums, style, piece, corners[:leaf], outline, ink, color)
+                    else:
+                        _draw_dot(sums, style, piece, outline.box, ink, color)
+            piece.ink *= passed_on
+            piece.next_edge = state.first_edge
+            piece.end_edge = state.end_edge if passed_on > 0 else state.first_edge
+
+            depth = _deepest_unfinished(pieces, depth)
+            if depth < 0:
+                break
+            parent = _unsigned(depth)
+            child = _unsigned(depth + 1)
+            edge = _unsigned(pieces[parent].next_edge)
+            _place_child(pieces[parent], shapes.edges[edge], pieces[child])
+            inherit_tint(paint.colors, edge, tints[parent], tints[child])
+            state = shapes.states[_unsigned(shapes.edges[edge].target)]
+            depth += 1
+    return visits
+
+
+@helper
+def _deepest_unfinished(pieces: Array, depth: int) -> int:
+    """The depth of the last piece on the stack that has a child left to visit, or -1."""
+    while depth >= 0 and pieces[depth].next_edge == pieces[depth].end_edge:
+        depth -= 1
+    return depth
+
+
+@helper
+def _place_root(root: Any, left: int, top: int, piece: Any) -> None:
+    for i in range(2):
+        for k in range(3):
+            piece.tile_from_piece[i, k] = root.pixel_from_piece[i, k]
+    piece.tile_from_piece[0, 2] -= left
+    piece.tile_from_piece[1, 2] -= top
+    piece.ink = 1.0
+    piece.mass = root.mass
+
+
+@helper
+def _place_child(parent: Any, edge: Any, child: Any) -> None:
+    """Take the parent's next edge."""
+    parent.next_edge += 1
+    outer = parent.tile_from_piece
+    inner = edge.parent_from_child
+    for i in range(2):
+        x = outer[i, 0]
+        y = outer[i, 1]
+        child.tile_from_piece[i, 0] = x * inner[0, 0] + y * inner[1, 0]
+        child.tile_from_piece[i, 1] = x * inner[0, 1] + y * inner[1, 1]
+        child.tile_from_piece[i, 2] = x * inner[0, 2] + y * inner[1, 2] + outer[i, 2]
+    child.ink = parent.ink
+    child.mass = parent.mass * edge.chance
+
+
+@helper
+def _mapped(matrix: Array, x: float, y: float) -> tuple[float, float]:
+    return (
+        matrix[0, 0] * x + matrix[0, 1] * y + matrix[0, 2],
+        matrix[1, 0] * x + matrix[1, 1] * y + matrix[1, 2],
+    )
+
+
+@helper
+def _outline(matrix: Array, state: Any) -> _Outline:
+    x, y = _mapped(matrix, state.center[0], state.center[1])
+    half = state.half_sides
+    half_width = abs(matrix[0, 0]) * half[0] + abs(matrix[0, 1]) * half[1]
+    half_height = abs(matrix[1, 0]) * half[0] + abs(matrix[1, 1]) * half[1]
+    squared_half_size = max(
+        (matrix[0, 0] * matrix[0, 0] + matrix[1, 0] * matrix[1, 0]) * state.squared_half_sides[0],
+        (matrix[0, 1] * matrix[0, 1] + matrix[1, 1] * matrix[1, 1]) * state.squared_half_sides[1],
+    )
+    return _Outline(Box(x, y, half_width, half_height), 2 * math.sqrt(squared_half_size))
+
+
+@helper
+def _may_show(sums: Array, style: Style, outline: _Outline, leaf_size: float) -> bool:
+    """Not if the piece misses the tile, or lies where overlapping pieces have filled it."""
+    x, y, half_width, half_height = outline.box
+    margin = style.stroke + 1
+    if not (-margin < x + half_width and x - half_width < sums.shape[1] + margin):
+        return False
+    if not (-margin < y + half_height and y - half_height < sums.shape[0] + margin):
+        return False
+    if style.is_lattice or style.shows_measure:
+        return True
+    is_worth_testing = 2 * leaf_size < outline.size < _LARGEST_HIDDEN
+    return not (is_worth_testing and is_covered(sums, grown(outline.box, 0.5)))
+
+
+@helper
+def _childrens_share(style: Style, leaf_sizes: float) -> float:
+    """How much of its ink a piece of so many leaf sizes passes on."""
+    start = _LATTICE_FADE_START if style.is_lattice else _FADE_START
+    return min(max((leaf_sizes - start) / (2 - start), 0.0), 1.0)
+
+
+@helper
+def _density(style: Style, piece: Any, box: Box) -> float:
+    """The ink on each unit of the box's area."""
+    if not style.shows_measure:
+        return 1.0
+    density: float = piece.mass / (4 * box.half_width * box.half_height + 1e-300)
+    return density
+
+
+@helper
+def _draw_cell(
+    sums: Array,
+    style: Style,
+    piece: Any,
+    state: Any,
+    box: Box,
+    is_last: bool,
+    ink: float,
+    color: Color,
+) -> None:
+    if not (is_last or style.shows_order or style.shows_measure):
+        ink *= state.boldness
+    matrix = piece.tile_from_piece
+    if matrix[0, 1] == 0:
+        add_box(sums, box, ink * _density(style, piece, box), color)
+        return
+    half_width = math.hypot(matrix[0, 0], matrix[1, 0]) * state.half_sides[0]
+    half_height = math.hypot(matrix[0, 1], matrix[1, 1]) * state.half_sides[1]
+    cell = Box(box.x, box.y, half_width, half_height)
+    direction = matrix[0, 0], matrix[1, 0]
+    add_turned_box(sums, cell, direction, ink * _density(style, piece, cell), color)
+
+
+@helper
+def _draw_dot(sums: Array, style: Style, piece: Any, box: Box, ink: float, color: Color) -> None:
+    half_width = max(_DOT_SHARE * box.half_width, _LEAST_DOT)
+    half_height = max(_DOT_SHARE * box.half_height, _LEAST_DOT)
+    dot = Box(box.x, box.y, half_width, half_height)
+    add_box(sums, dot, ink * _density(style, piece, dot), color)
+
+
+@helper
+def _place_leaf(matrix: Array, state: Any, all_corners: Array, corners: Array) -> int:
+    """Write the corners of the state's leaf, once mapped. Returns how many there are."""
+    count: int = state.end_corner - state.first_corner
+    for k in range(count):
+        own = state.first_corner + k
+        corners[k, 0], corners[k, 1] = _mapped(matrix, all_corners[own, 0], all_corners[own, 1])
+    return count
+
+
+@helper
+def _draw_leaf(
+    sums: Array,
+    style: Style,
+    piece: Any,
+    corners: Array,
+    outline: _Outline,
+    ink: float,
+    color: Color,
+) -> None:
+    area = signed_area(corners)
+    is_line = len(corners) < 3 or abs(area) < _THINNEST_FILLED * outline.size
+    stroke = style.stroke if is_line else 0.0
+    if style.shows_measure:
+        ink *= piece.mass / (abs(area) + 2 * stroke * outline.size)
+    add_polygon(sums, corners, area, stroke, grown(outline.box, style.stroke + 1), ink, color)

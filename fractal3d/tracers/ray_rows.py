@@ -1,0 +1,51 @@
+"""How the tracers' kernels read and write the rows that `rays.py` describes."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..kernels.jit import helper
+from ..kernels.vectors import Vector
+from ..model.numbers import Array
+from . import rays as R
+
+
+class Ray(NamedTuple):
+    origin: Vector
+    direction: Vector
+    near: float
+    far: float
+    footprint: float
+    footprint_spread: float
+
+
+@helper
+def read_ray(rays: Array, row: int) -> Ray:
+    ray = rays[row]
+    return Ray(
+        (ray[R.ORIGIN], ray[R.ORIGIN + 1], ray[R.ORIGIN + 2]),
+        (ray[R.DIRECTION], ray[R.DIRECTION + 1], ray[R.DIRECTION + 2]),
+        ray[R.NEAR],
+        ray[R.FAR],
+        ray[R.FOOTPRINT],
+        ray[R.FOOTPRINT_SPREAD],
+    )
+
+
+@helper
+def write_surface(hit: Array, normal: Vector, ray_offset: float, sky_visibility: float) -> None:
+    hit[R.NORMAL] = normal[0]
+    hit[R.NORMAL + 1] = normal[1]
+    hit[R.NORMAL + 2] = normal[2]
+    hit[R.RAY_OFFSET] = ray_offset
+    hit[R.SKY_VISIBILITY] = sky_visibility
+
+
+@helper
+def append_edge(piece_path: Array, length: int, edge: int) -> int:
+    """Returns the path's new length, which the caller has to write when the path is whole."""
+    piece_path[R.LAST_EDGE] = edge
+    if R.EDGES + length == R.PIECE_PATH_FIELDS:
+        return length
+    piece_path[R.EDGES + length] = edge
+    return length + 1
