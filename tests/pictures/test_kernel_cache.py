@@ -2,11 +2,13 @@
 
 import importlib
 import os
+import shutil
 import subprocess
 import sys
 
+import numba
 import pytest
-from support import ROOT
+from support import ROOT, run
 
 from fractal3d.kernels.fingerprint import fingerprint
 
@@ -61,13 +63,21 @@ from .helpers import outer
 @kernel
 def total(passed):
     return outer() + passed.left
+@kernel
+def without_arguments():
+    return outer()
 """,
 }
 RUN = """
 from toy.constants import Passed
-from toy.main import total
-print(total(Passed(left=0, right=50000)), len(total.stats.cache_misses))
+from toy.main import {name} as kernel
+print(kernel({arguments}), len(kernel.stats.cache_misses))
 """
+
+
+def forget_toy():
+    for name in [name for name in sys.modules if name.partition(".")[0] == "toy"]:
+        del sys.modules[name]
 
 
 class Toy:
@@ -85,20 +95,22 @@ class Toy:
         (self.folder / name).write_text(source.replace(old, new))
 
     def load(self):
-        """The kernel, imported afresh."""
-        try:
-            return importlib.import_module("toy.main").total
-        finally:
-            for name in [name for name in sys.modules if name.partition(".")[0] == "toy"]:
-                del sys.modules[name]
+        """The module with the kernels, imported afresh."""
+        forget_toy()
+        return importlib.import_module("toy.main")
 
-    def run(self, **environment):
-        """The kernel's result in a new process, and how often it was compiled there."""
+    def run_here(self):
+        """A kernel's result, and how often it was compiled."""
+        kernel = self.load().without_arguments
+        return kernel(), len(kernel.stats.cache_misses)
+
+    def run(self, name="without_arguments", arguments=""):
+        """The same for a new process."""
         inherited = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
         printed = subprocess.check_output(
-            [sys.executable, "-B", "-c", RUN],
+            [sys.executable, "-B", "-c", RUN.format(name=name, arguments=arguments)],
             cwd=self.folder.parent,
-            env=inherited | {"PYTHONPATH": str(ROOT)} | environment,
+            env=inherited | {"PYTHONPATH": str(ROOT)},
         )
         return tuple(map(int, printed.split()))
 
@@ -110,25 +122,35 @@ class Toy:
 def toy(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)  # Python misses edits within a second
-    return Toy(tmp_path)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    yield Toy(tmp_path)
+    forget_toy()
 
 
 def test_a_new_process_sees_changes_in_other_files(toy):
-    assert toy.run() == (4321, 1)
-    toy.edit("constants.py", "UNUSED = 5", "UNUSED = 6")
-    assert toy.run() == (4321, 0)
+    assert toy.run_here() == (4321, 1)
     toy.edit("helpers.py", "IMPORTED + constants", "2 * IMPORTED + constants")
     assert toy.run() == (4322, 1)
     toy.edit("constants.py", "ATTRIBUTE = 20", "ATTRIBUTE = 30")
     assert toy.run() == (4332, 1)
-    assert len(toy.cache_files()) == 2  # an index and the code
+
+
+def test_only_the_latest_code_is_kept(toy):
+    assert toy.run_here() == (4321, 1)
+    toy.edit("constants.py", "UNUSED = 5", "UNUSED = 6")
+    assert toy.run_here() == (4321, 0)
+    toy.edit("constants.py", "IMPORTED = 1", "IMPORTED = 2")
+    assert toy.run_here() == (4322, 1)
+    assert [path.suffix for path in toy.cache_files()] == [".nbc", ".nbi"]
 
 
 @pytest.mark.sweep
 def test_a_new_process_sees_the_fields_of_an_argument_change_places(toy):
-    assert toy.run() == (4321, 1)
+    call = ("total", "Passed(left=0, right=50000)")
+    assert toy.run(*call) == (4321, 1)
+    assert toy.run(*call) == (4321, 0)
     toy.edit("constants.py", "left: int\n    right: int", "right: int\n    left: int")
-    assert toy.run() == (4321, 1)
+    assert toy.run(*call) == (4321, 1)
 
 
 @pytest.mark.parametrize(
@@ -145,31 +167,47 @@ def test_a_new_process_sees_the_fields_of_an_argument_change_places(toy):
     ],
 )
 def test_all_that_is_baked_in_counts(toy, file, old, new):
-    before = fingerprint(toy.load())
+    before = fingerprint(toy.load().total)
     toy.edit(file, old, new)
-    assert fingerprint(toy.load()) != before
+    assert fingerprint(toy.load().total) != before
 
 
 def test_nothing_else_counts(toy):
-    before = fingerprint(toy.load())
+    before = fingerprint(toy.load().total)
     toy.edit("constants.py", "UNUSED = 5", "UNUSED = 6")
     toy.edit("helpers.py", '"unrelated"', '"other"')
     toy.edit("main.py", "@kernel", "# A comment.\n@kernel")
-    assert fingerprint(toy.load()) == before
+    assert fingerprint(toy.load().total) == before
 
 
-def test_a_file_that_was_cut_short_is_replaced(toy):
-    toy.run()
-    for path in toy.cache_files():
-        path.write_bytes(path.read_bytes()[:40])
-    assert toy.run() == (4321, 1)
+@pytest.mark.parametrize("suffix", [".nbi", ".nbc"])
+def test_a_file_that_was_cut_short_is_replaced(toy, suffix):
+    toy.run_here()
+    [path] = [path for path in toy.cache_files() if path.suffix == suffix]
+    path.write_bytes(path.read_bytes()[:40])
+    assert toy.run_here() == (4321, 1)
+    assert toy.run_here() == (4321, 0)
 
 
-def test_no_cache_folder_is_needed(toy, tmp_path):
+def test_no_cache_folder_is_needed(toy, tmp_path, monkeypatch):
     (toy.folder / "__pycache__").touch()  # a file in the way stops even root
-    home = tmp_path / "home"
-    home.touch()
-    assert toy.run(HOME=str(home), XDG_CACHE_HOME=str(home)) == (4321, 1)
+    (tmp_path / "home").touch()
+    for name in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    assert toy.run_here() == (4321, 1)
+
+
+@pytest.mark.sweep
+def test_a_picture_needs_no_cache_folder(tmp_path):
+    package = tmp_path / "fractal3d"
+    shutil.copytree(ROOT / "fractal3d", package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "pictures/flat/__pycache__").touch()
+    (tmp_path / "home").touch()
+    blocked = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(tmp_path / "home"))
+    done = run("render", "carpet", "-o", "p.png", cwd=tmp_path, env=os.environ | blocked)
+    assert done.returncode == 0
+    assert "Compiling" in done.stderr
+    assert not list(tmp_path.rglob("*.nbi"))
 
 
 PRINT_FINGERPRINTS = """
