@@ -14,7 +14,7 @@ TYPE_CHECKING: bool = False
 # Each name stands twice: as an import that editors and type checkers follow, and with the same
 # module in _HOMES, for Python. A test keeps the two lists equal.
 if TYPE_CHECKING:
-    from .analysis.boxes import Collage as Collage
+    from .analysis.collage import Collage as Collage
     from .analysis.dimension import Dimension as Dimension
     from .analysis.neighbors import Neighbors as Neighbors
     from .api import Entry as Entry
@@ -65,7 +65,7 @@ if TYPE_CHECKING:
     from .solids.mesh import Mesh as Mesh
 else:
     _HOMES = {
-        "Collage": "analysis.boxes",
+        "Collage": "analysis.collage",
         "Dimension": "analysis.dimension",
         "Neighbors": "analysis.neighbors",
         "Entry": "api",

@@ -12,7 +12,7 @@ import numpy as np
 
 from . import files, limits, values
 from .analysis import dimension as dimensions
-from .analysis.boxes import Collage, collage_bound
+from .analysis.collage import Collage, collage_bound
 from .errors import located
 from .jobs import running
 from .jobs.common import as_fractal

@@ -9,8 +9,6 @@ import numpy as np
 from ..model import affine, bounds, sampling
 from ..model.graph import Graph
 from ..model.numbers import Array
-from .collage import Collage as Collage  # ALIAS
-from .collage import collage_bound as collage_bound  # ALIAS
 
 _LARGEST_SIDE = 1 / 4  # of the whole
 _FEWEST_FITTED = 4  # sides, where there are that many

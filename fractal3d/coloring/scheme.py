@@ -58,15 +58,10 @@ class Coloring:
 
         Only WEIGHTED_ORDER levels count then, from the pieces of the shot's scale down.
         """
-        if self.mode is not Mode.OWN or not has_weights(graph):
+        if self.mode is not Mode.OWN or not graph.has_weights:
             return self
         mean_ratio = np.exp(np.log(graph.ratios + 1e-300).mean())
         return replace(self, fading=1 / math.log(float(np.clip(mean_ratio, *_FADING_RATIOS))))
-
-
-def has_weights(graph: Graph) -> bool:
-    """Whether the rule's own colors multiply along a path."""
-    return graph.colors is not None and not graph.palette
 
 
 def has_hues(graph: Graph) -> bool:

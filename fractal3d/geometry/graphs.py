@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..coloring.scheme import Coloring, Mode, Ramps, choose_coloring, has_weights
+from ..coloring.scheme import Coloring, Mode, Ramps, choose_coloring
 from ..coloring.tables import ColorTables, view_tables
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
@@ -134,7 +134,7 @@ class ViewScenery(Scenery):
 
     @property
     def is_luminous(self) -> bool:
-        return has_weights(self.view.graph)
+        return self.view.graph.has_weights
 
     @property
     def color_scale(self) -> float:

@@ -84,7 +84,7 @@ class Flow:
     @property
     def log_multiplicities(self) -> Array:
         """For each of `maps`, the natural logarithm of how many pieces coincide there."""
-        return np.asarray(self._last.logs[self._last.counted, 0])
+        return np.asarray(self._last.log_multiplicities[self._last.counted])
 
     def to_pyvista(self, *, points: int = _POINTS) -> Any:
         """The last photo as a point cloud, with the point array "colors"."""

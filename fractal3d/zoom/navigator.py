@@ -37,8 +37,6 @@ class Location:
         start = Neighborhood.start(rule, with_words=with_words)
         return cls(start, start.origin, 0.0)
 
-    place = property(lambda self: self.neighborhood)  # ALIAS
-
     @property
     def word(self) -> Word:
         """Only a location that was started `with_words` knows it."""

@@ -54,7 +54,7 @@ class FlowRule:
         self, graph: Graph, half_side: float | None = None, counting: bool = False
     ) -> None:
         self.graph = graph
-        self.form = exact.exact_form(graph)
+        self.form = graph.exact_form()
         self.screen = Screen.of(graph) if counting else None
         self.half_side = Screen.of(graph).half_side if half_side is None else half_side
 
@@ -140,8 +140,6 @@ class Neighborhood:
     @property
     def log_multiplicities(self) -> Array:
         return self.pieces.log_multiplicities
-
-    logs = property(lambda self: self.log_multiplicities[:, None])  # ALIAS
 
     @property
     def neighbor_count(self) -> int:

@@ -10,7 +10,6 @@ import numpy as np
 
 from ... import limits
 from ...coloring.pieces import own_colors
-from ...coloring.scheme import has_weights
 from ...errors import FractalError
 from ...model import affine, bounds, polytope, sampling
 from ...model.fractal import WEIGHTED_ORDER
@@ -216,5 +215,5 @@ def _painted_order(view: View, cell: float) -> int:
 
     most = view.order
     if most is None:
-        most = WEIGHTED_ORDER if has_weights(view.graph) else DEEPEST
+        most = WEIGHTED_ORDER if view.graph.has_weights else DEEPEST
     return max(limits.highest_order(shows, most), min(most, 1))

@@ -8,7 +8,6 @@ import numpy as np
 
 from ... import limits
 from ...coloring.pieces import own_colors
-from ...coloring.scheme import has_weights
 from ...model import bounds
 from ...model.constructors.lattice import Lattice, kronecker
 from ...model.numbers import Array
@@ -39,7 +38,7 @@ def lattice_plate(
 def _highest_layered_order(lattice: Lattice, most: int) -> int:
     """Unlike a plate, a relief or a stack is made from the whole array of cells."""
     most_cells = _MOST_OPEN_CELLS
-    if has_weights(lattice._graph):
+    if lattice._graph.has_weights:
         most_cells //= _WEIGHT_LAYERS
     return limits.highest_order(
         lambda order: np.prod(lattice._shape(order), dtype=float) <= most_cells, most
@@ -70,7 +69,7 @@ def _column_heights(lattice: Lattice, order: int, plate: PlatePlan) -> tuple[Arr
         stages = [_cell_weights(lattice, stage, shape) > 0 for stage in range(order + 1)]
         return np.sum(stages, axis=0), plate.thickness
     weights = _cell_weights(lattice, order, shape)
-    if has_weights(lattice._graph):
+    if lattice._graph.has_weights:
         heights = np.ceil(_WEIGHT_LAYERS * weights / weights.max()) + _BASE_LAYERS
         return heights, plate.thickness / _BASE_LAYERS
     return np.where(weights > 0, 2, 1), plate.thickness

@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....coloring.pieces import inherited
-from ....coloring.scheme import has_weights
 from ....model.graph import Graph
 from ....model.numbers import Array, distinct_rows
 from ...triangles import InstancedMesh, TriangleMesh
@@ -100,7 +99,7 @@ def _subdivided(placement: _Placement, level: Level, graph: Graph, relevant: Arr
     children = np.arange(len(parents)) + shifts[parents]
 
     tints = placement.tints[parents]
-    if has_weights(graph):  # of a palette only the finest color shows, which the block has
+    if graph.has_weights:  # of a palette only the finest color shows, which the block has
         assert level.colors is not None
         tints = inherited(graph, tints, level.colors[own_kinds[rows], *coordinates][children])
     positions = placement.positions[parents] * level.shape + cells[children]

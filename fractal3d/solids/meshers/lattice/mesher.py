@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from .... import limits
-from ....coloring.scheme import has_weights
 from ....errors import warn
 from ....model.fractal import WEIGHTED_ORDER
 from ....model.graph import Graph
@@ -52,7 +51,7 @@ class LatticeMesher:
     def choose_order(self, stated: int | None, budget: Budget) -> int:
         """The stated order if it fits, or else the highest that does."""
         order = self._chooser(budget).choose(stated)
-        if stated is None and has_weights(self._levels.graph):
+        if stated is None and self._levels.graph.has_weights:
             order = min(order, WEIGHTED_ORDER)
         self._warn_of_thin_necks(order)
         return order
