@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 import pickle
 import tempfile
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ _WORKER_SECONDS = 60  # how long it waits for a first worker
 _POLL_SECONDS = 0.05
 _QUEUED_PER_THREAD = 2  # segments
 _RETRIES = 2
+_CLIENT_LOGGERS = ("distributed.client", "distributed.batched")
 
 
 @contextmanager
@@ -35,11 +37,26 @@ def connected(address: str) -> Iterator[Any]:
         raise FractalError(
             f"cannot reach the scheduler at {address}: {error}. Start one with `dask scheduler`."
         ) from None
-    try:
-        yield client
-    finally:
-        with suppress(Exception):  # with the scheduler gone there is nobody to take leave of
-            client.close(timeout=_CONNECT_SECONDS)
+    with _without_client_tracebacks():
+        try:
+            yield client
+        finally:
+            with suppress(Exception):  # with the scheduler gone there is nobody to take leave of
+                client.close(timeout=_CONNECT_SECONDS)
+
+
+@contextmanager
+def _without_client_tracebacks() -> Iterator[None]:
+    """Dask's client logs a lost scheduler with a traceback. `render_segments` says it in words."""
+
+    def has_no_traceback(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    with ExitStack() as filtered:
+        for logger in map(logging.getLogger, _CLIENT_LOGGERS):
+            logger.addFilter(has_no_traceback)
+            filtered.callback(logger.removeFilter, has_no_traceback)
+        yield
 
 
 def render_segments(

@@ -121,7 +121,7 @@ def test_a_killed_scheduler_is_a_message(tmp_path):
         scheduler.kill()
         _, said = film.communicate(timeout=120)
     assert film.returncode == 2, said
-    assert "Traceback" not in said
+    assert "Traceback" not in said, said
     assert "is gone" in said
     assert "resumes" in said
     assert has_segment(tmp_path)
