@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event, types
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
@@ -21,6 +22,10 @@ from .. import progress
 from .fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts inside kernels, where mypy is to take their results for a plain int and float.
+unsigned: Any = np.uint64  # such an index is not tested for counting from the end
+single: Any = np.float32
 
 _OPTIONS = {
     "_nrt": False,  # a kernel cannot allocate, and so spends no time counting references

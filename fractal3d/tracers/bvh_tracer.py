@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ..kernels.jit import helper, kernel
+from ..kernels.jit import helper, kernel, single, unsigned
 from ..kernels.vectors import Vector
 from ..model import affine
 from ..model.numbers import Array
@@ -30,7 +30,6 @@ from .ray_space import (
     enter_ray_space,
     is_flattened,
     meet_leaf,
-    single,
     world_distance,
     world_normal,
 )
@@ -50,8 +49,6 @@ _CENTER_SKY_VISIBILITY = 0.62  # for a hit abreast of the centers of the pieces 
 _SKY_VISIBILITY_SLOPE = 2  # for each of their sizes that the hit lies in front of those
 _LEAST_SKY_VISIBILITY = 0.25
 _OUTER_PART = 0.3  # of a piece's size: a hit farther from its center is on its own wall
-
-_unsigned: Any = np.uint64  # such an index is not tested for counting from the end
 
 # A piece or a group of pieces on the way down. A group repeats the map and size of its parent.
 _STACK_ENTRY = np.dtype(
@@ -151,22 +148,22 @@ def _descend(scene: _Scene, stack: Array, space: RaySpace, request: _Request) ->
     depth = 0
     visits = 0
     while depth >= 0:
-        parent = stack[_unsigned(depth)]
-        child = stack[_unsigned(depth + 1)]
+        parent = stack[unsigned(depth)]
+        child = stack[unsigned(depth + 1)]
         lane = _take_lane(parent, far, request.query)
         if lane < 0:
             depth -= 1
             continue
         visits += 1
-        link = parent.link = nodes[parent.node].links[_unsigned(lane)]
+        link = parent.link = nodes[parent.node].links[unsigned(lane)]
         if link < 0:
             _copy_piece(parent, child)
-            margin = scene.margin * _footprint_at(space, parent.entry_times[_unsigned(lane)])
+            margin = scene.margin * _footprint_at(space, parent.entry_times[unsigned(lane)])
             _open(child, nodes, ~link, parent.level, margin, space.near, far)
             depth += 1
             continue
-        footprint = _place_piece(parent, edges[_unsigned(link)], child, space)
-        state = targets[_unsigned(link)]
+        footprint = _place_piece(parent, edges[unsigned(link)], child, space)
+        state = targets[unsigned(link)]
         is_small = child.squared_size <= (footprint * request.detail) ** 2
         is_leaf = is_small or parent.level + 1 >= scene.order or depth + 1 >= _MOST_DEPTH
         if not is_leaf and visits < _MOST_VISITS:
@@ -193,7 +190,7 @@ def _open(
     """Find which of a node's boxes the ray meets, under the map that the entry holds."""
     entry.node = number
     entry.level = level
-    node = nodes[_unsigned(number)]
+    node = nodes[unsigned(number)]
     entry.pending = meet_boxes(
         entry.ray_from_piece, node.centers, node.half_sides, entry.entry_times, margin, near, far
     )
@@ -301,8 +298,8 @@ def _cloud_surface(ancestry: Array, time: float, footprint: float) -> tuple[Vect
     z = 0.0
     total = 1e-20
     for depth in range(1, len(ancestry)):
-        piece = ancestry[_unsigned(depth)]
-        is_group = piece.squared_size == ancestry[_unsigned(depth - 1)].squared_size
+        piece = ancestry[unsigned(depth)]
+        is_group = piece.squared_size == ancestry[unsigned(depth - 1)].squared_size
         weight = single(0 if is_group else 1) / (favored_squared_size + piece.squared_size)
         center = _center(piece)
         x -= weight * center[0]
@@ -318,7 +315,7 @@ def _cloud_surface(ancestry: Array, time: float, footprint: float) -> tuple[Vect
 def _entered_size(ancestry: Array, time: float, tolerance: float) -> float:
     """The size of the largest piece in whose outer, near part the hit lies."""
     for depth in range(1, len(ancestry) - 1):
-        piece = ancestry[_unsigned(depth)]
+        piece = ancestry[unsigned(depth)]
         size = math.sqrt(piece.squared_size)
         x, y, z = _center(piece)
         is_outer = x**2 + y**2 + (time - z) ** 2 > (_OUTER_PART * size) ** 2

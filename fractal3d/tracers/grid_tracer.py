@@ -11,18 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.jit import helper, kernel
+from ..kernels.jit import helper, kernel, unsigned
 from ..kernels.vectors import Vector
 from ..model.numbers import Array
 from ..zoom.view import View
 from . import rays as R
 from .grid import DEEPEST_LEVEL, DIVISION_SHIFT, Grids, root_grid, view_grids
-from .ray_rows import Ray, append_edge, read_ray, write_surface
+from .ray_rows import LEAST_SLOPE, Ray, append_edge, read_ray, write_surface
 
 _MOST_STEPS = 50_000
-_LEAST_SLOPE = 1e-12  # a ray along an axis still crosses the other slabs, in a very long time
-
-_unsigned: Any = np.uint64  # such an index is not tested for counting from the end
 
 # What is kept of a node while the ray is in one of its cells: a _Visit and three of _Axis.
 _STACK_ENTRY = np.dtype(
@@ -133,7 +130,7 @@ def _walk(grids: Grids, stack: Array, ray: Ray, detail: float) -> _Hit:
     axes, crossing, far = _enter_box(grids, ray)
     if crossing.time >= far:
         return miss
-    visit = _Visit(_unsigned(grids.top_node), grids.top_level, grids.root_size)
+    visit = _Visit(unsigned(grids.top_node), grids.top_level, grids.root_size)
     axes = _enter_node(grids.nodes[visit.node], axes, crossing.time)
     depth = 0
     steps = 0
@@ -144,26 +141,26 @@ def _walk(grids: Grids, stack: Array, ray: Ray, detail: float) -> _Hit:
         # The smallest piece of the node that holds the cell may be a leaf, and then has no holes.
         kept_levels = node.levels if state >= 0 else -state - 1
         level = visit.level + kept_levels
-        size = visit.size * node.block_sizes[_unsigned(kept_levels)]
+        size = visit.size * node.block_sizes[unsigned(kept_levels)]
         is_leaf = (size <= _leaf_size(ray, detail, crossing.time)) | (level >= grids.order)
         if (is_leaf & (level >= 0)) | (steps >= _MOST_STEPS):
-            _push(stack[_unsigned(depth)], visit, axes, cell)
+            _push(stack[unsigned(depth)], visit, axes, cell)
             return _Hit(crossing, depth, min(level, grids.order), steps >= _MOST_STEPS)
         if state >= 0:
-            _push(stack[_unsigned(depth)], visit, axes, cell)
+            _push(stack[unsigned(depth)], visit, axes, cell)
             depth += 1
-            visit = _Visit(_unsigned(state), level, size)
+            visit = _Visit(unsigned(state), level, size)
             axes = _enter_node(grids.nodes[visit.node], axes, crossing.time)
             continue
         steps += 1
-        axes, crossing = _cross_hole(node, _unsigned(-state), visit.size, axes)
+        axes, crossing = _cross_hole(node, unsigned(-state), visit.size, axes)
         if crossing.time >= far:
             return miss
         while (axes[0].cells_ahead | axes[1].cells_ahead | axes[2].cells_ahead) < 0:
             if depth == 0:
                 return miss
             depth -= 1
-            visit, axes, crossing = _leave_node(stack[_unsigned(depth)], visit, axes, crossing.time)
+            visit, axes, crossing = _leave_node(stack[unsigned(depth)], visit, axes, crossing.time)
 
 
 @helper
@@ -189,7 +186,7 @@ def _enter_box(grids: Grids, ray: Ray) -> tuple[_Axes, _Crossing, float]:
 
 @helper
 def _slab(origin: float, direction: float, low: float, side: float) -> _Axis:
-    rate = max(abs(direction), _LEAST_SLOPE) / side
+    rate = max(abs(direction), LEAST_SLOPE) / side
     duration = 1 / rate
     position = (origin - low) / side
     share_ahead = position if direction < 0 else 1 - position
@@ -222,7 +219,7 @@ def _cell_at(node: Any, axes: _Axes, direction: Vector) -> Any:
     i = x.cells_ahead if direction[0] < 0 else sides[0, 0] - 1 - x.cells_ahead
     j = y.cells_ahead if direction[1] < 0 else sides[0, 1] - 1 - y.cells_ahead
     k = z.cells_ahead if direction[2] < 0 else sides[0, 2] - 1 - z.cells_ahead
-    return _unsigned(node.first_cell + (i * sides[0, 1] + j) * sides[0, 2] + k)
+    return unsigned(node.first_cell + (i * sides[0, 1] + j) * sides[0, 2] + k)
 
 
 @helper

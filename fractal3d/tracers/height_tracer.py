@@ -13,27 +13,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.jit import helper, kernel
+from ..kernels.jit import helper, kernel, single
 from ..kernels.vectors import Vector
 from ..model.graph import offsets
 from ..model.numbers import Array
 from . import rays as R
 from .prisms import OVERLAP, SCRATCH, Prisms, Triangle, bounding_box, box_front, meet_prism
-from .ray_rows import Ray, read_ray, write_surface
+from .ray_rows import LEAST_SLOPE, Ray, read_ray, write_surface
 from .ray_space import (
     LEAF_RAY_OFFSET,
     Ball,
     LeafHit,
     RaySpace,
     enter_ray_space,
-    single,
     world_distance,
     world_normal,
 )
 
 _BORDER = 1  # in cells
 _ROUNDING = 1e-6  # in radii: by how much single precision may move a prism
-_LEAST_SLOPE = 1e-12  # a ray along an axis still crosses the other slabs, in a very long time
 
 
 class _Field(NamedTuple):
@@ -156,8 +154,8 @@ def _trace(
 
 @helper
 def _axis(origin: float, speed: float) -> _Axis:
-    if abs(speed) < _LEAST_SLOPE:
-        speed = _LEAST_SLOPE
+    if abs(speed) < LEAST_SLOPE:
+        speed = LEAST_SLOPE
     return _Axis(origin, speed, 1 / speed)
 
 

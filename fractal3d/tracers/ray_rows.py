@@ -9,6 +9,8 @@ from ..kernels.vectors import Vector
 from ..model.numbers import Array
 from . import rays as R
 
+LEAST_SLOPE = 1e-12  # a ray along an axis still crosses the other slabs, in a very long time
+
 
 class Ray(NamedTuple):
     origin: Vector

@@ -9,11 +9,11 @@ precision is enough, wherever the set lies and however large it is.
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.jit import helper
+from ..kernels.jit import helper, single
 from ..kernels.vectors import Vector, cross, dot
 from ..model.numbers import Array
 from .ray_rows import Ray
@@ -22,8 +22,6 @@ LEAF_RAY_OFFSET = 2e-6  # in radii: well above the rounding error of single prec
 
 _LATEST = 4.0  # in radii: far outside the ball, and yet finite
 _FLATTENED = 1e-13  # a squared volume, for a size of 1, that is lost in rounding
-
-single: Any = np.float32
 
 
 class Ball(NamedTuple):

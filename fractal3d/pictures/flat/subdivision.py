@@ -13,7 +13,7 @@ import numpy as np
 
 from ...coloring.kernels import flat_color, inherit_tint, new_tints, start_tint
 from ...coloring.tables import Color
-from ...kernels.jit import helper, kernel
+from ...kernels.jit import helper, kernel, unsigned
 from ...kernels.threads import Tile
 from ...model.numbers import Array
 from ...zoom.view import DEEPEST
@@ -41,8 +41,6 @@ _FADE_START = 1.45
 _DOT_SHARE = 0.85  # of the sides of its bounding box
 _LEAST_DOT = 0.46  # half a side in pixels, so that a set without area still shows
 
-_unsigned: Any = np.uint64  # such an index is not tested for counting from the end
-
 _PIECE = np.dtype(
     [
         ("tile_from_piece", float, (2, 3)),
@@ -66,6 +64,7 @@ class _Outline(NamedTuple):
 
     box: Box
     size: float  # the longest side of its state's box, once mapped
+    is_last: bool  # it is of the stated order
 
 
 def cover_tile(drawing: Drawing, tile: Tile) -> tuple[Array, bool]:
@@ -98,24 +97,16 @@ def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top:
             if visits > allowed_visits:
                 leaf_size *= 2
                 allowed_visits += _FURTHER_VISITS
-            piece = pieces[_unsigned(depth)]
-            outline = _outline(piece.tile_from_piece, state)
-            is_last = depth >= style.order
+            piece = pieces[unsigned(depth)]
+            outline = _outline(piece.tile_from_piece, state, depth >= style.order)
             passed_on = 0.0
             if _may_show(sums, style, outline, leaf_size):
-                passed_on = 0.0 if is_last else _childrens_share(style, outline.size / leaf_size)
+                passed_on = _childrens_share(style, outline, leaf_size)
                 if passed_on < 1:
                     height = 1 - (outline.box.y + top) / paint.picture_height
-                    tint = tints[_unsigned(depth)]
-                    color = flat_color(paint.colors, paint.exposure, tint, height)
+                    color = flat_color(paint.colors, paint.exposure, tints[unsigned(depth)], height)
                     ink = piece.ink * (1 - passed_on)
-                    if style.is_lattice:
-                        _draw_cell(sums, style, piece, state, outline.box, is_last, ink, color)
-                    elif is_last and outline.size >= 1:
-                        leaf = _place_leaf(piece.tile_from_piece, state, shapes.corners, corners)
-                        _draw_leaf(sums, style, piece, corners[:leaf], outline, ink, color)
-                    else:
-                        _draw_dot(sums, style, piece, outline.box, ink, color)
+                    _draw(sums, style, shapes.corners, corners, piece, state, outline, ink, color)
             piece.ink *= passed_on
             piece.next_edge = state.first_edge
             piece.end_edge = state.end_edge if passed_on > 0 else state.first_edge
@@ -123,12 +114,12 @@ def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top:
             depth = _deepest_unfinished(pieces, depth)
             if depth < 0:
                 break
-            parent = _unsigned(depth)
-            child = _unsigned(depth + 1)
-            edge = _unsigned(pieces[parent].next_edge)
+            parent = unsigned(depth)
+            child = unsigned(depth + 1)
+            edge = unsigned(pieces[parent].next_edge)
             _place_child(pieces[parent], shapes.edges[edge], pieces[child])
             inherit_tint(paint.colors, edge, tints[parent], tints[child])
-            state = shapes.states[_unsigned(shapes.edges[edge].target)]
+            state = shapes.states[unsigned(shapes.edges[edge].target)]
             depth += 1
     return visits
 
@@ -177,7 +168,7 @@ def _mapped(matrix: Array, x: float, y: float) -> tuple[float, float]:
 
 
 @helper
-def _outline(matrix: Array, state: Any) -> _Outline:
+def _outline(matrix: Array, state: Any, is_last: bool) -> _Outline:
     x, y = _mapped(matrix, state.center[0], state.center[1])
     half = state.half_sides
     half_width = abs(matrix[0, 0]) * half[0] + abs(matrix[0, 1]) * half[1]
@@ -186,7 +177,7 @@ def _outline(matrix: Array, state: Any) -> _Outline:
         (matrix[0, 0] * matrix[0, 0] + matrix[1, 0] * matrix[1, 0]) * state.squared_half_sides[0],
         (matrix[0, 1] * matrix[0, 1] + matrix[1, 1] * matrix[1, 1]) * state.squared_half_sides[1],
     )
-    return _Outline(Box(x, y, half_width, half_height), 2 * math.sqrt(squared_half_size))
+    return _Outline(Box(x, y, half_width, half_height), 2 * math.sqrt(squared_half_size), is_last)
 
 
 @helper
@@ -205,10 +196,12 @@ def _may_show(sums: Array, style: Style, outline: _Outline, leaf_size: float) ->
 
 
 @helper
-def _childrens_share(style: Style, leaf_sizes: float) -> float:
-    """How much of its ink a piece of so many leaf sizes passes on."""
+def _childrens_share(style: Style, outline: _Outline, leaf_size: float) -> float:
+    """How much of its ink a piece passes on."""
+    if outline.is_last:
+        return 0.0
     start = _LATTICE_FADE_START if style.is_lattice else _FADE_START
-    return min(max((leaf_sizes - start) / (2 - start), 0.0), 1.0)
+    return min(max((outline.size / leaf_size - start) / (2 - start), 0.0), 1.0)
 
 
 @helper
@@ -221,18 +214,32 @@ def _density(style: Style, piece: Any, box: Box) -> float:
 
 
 @helper
-def _draw_cell(
+def _draw(
     sums: Array,
     style: Style,
+    all_corners: Array,
+    corners: Array,
     piece: Any,
     state: Any,
-    box: Box,
-    is_last: bool,
+    outline: _Outline,
     ink: float,
     color: Color,
 ) -> None:
-    if not (is_last or style.shows_order or style.shows_measure):
-        ink *= state.boldness
+    if style.is_lattice:
+        if not (outline.is_last or style.shows_order or style.shows_measure):
+            ink *= state.boldness
+        _draw_cell(sums, style, piece, state, outline.box, ink, color)
+    elif outline.is_last and outline.size >= 1:
+        count = _place_leaf(piece.tile_from_piece, state, all_corners, corners)
+        _draw_leaf(sums, style, piece, corners[:count], outline, ink, color)
+    else:
+        _draw_dot(sums, style, piece, outline.box, ink, color)
+
+
+@helper
+def _draw_cell(
+    sums: Array, style: Style, piece: Any, state: Any, box: Box, ink: float, color: Color
+) -> None:
     matrix = piece.tile_from_piece
     if matrix[0, 1] == 0:
         add_box(sums, box, ink * _density(style, piece, box), color)
