@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.jit import helper
+from ..kernels.jit import helper, unsigned
 from ..model.fractal import WEIGHTED_ORDER
 from ..model.numbers import Array
 from .scheme import Mode
@@ -48,6 +48,7 @@ class SolidHit(NamedTuple):
 
     root: int
     edges: Array  # of the piece's path: the first ones, if it is long
+    length: int  # how many of those count
     last_edge: int
     wall_size: float  # of the piece or hole whose wall it is
     height: float  # above the center of the shot
@@ -60,7 +61,7 @@ def solid_color(colors: ColorTables, hit: SolidHit, scale: float, radius: float)
         return _own_color(colors, hit, scale)
     shade = 0.0
     if colors.mode == Mode.PIECE:
-        shade = _path_shade(colors, hit.edges, colors.roots[hit.root].size / scale)
+        shade = _path_shade(colors, hit, colors.roots[unsigned(hit.root)].size / scale)
     elif colors.mode == Mode.LEVEL:
         size = np.float32(min(hit.wall_size / (_OUTER_WALL_SIZE * scale), 1.0))
         shade = _LEVEL_CONTRAST * (1 - math.sqrt(math.sqrt(size)))
@@ -71,15 +72,15 @@ def solid_color(colors: ColorTables, hit: SolidHit, scale: float, radius: float)
 
 @helper
 def _own_color(colors: ColorTables, hit: SolidHit, scale: float) -> Color:
-    root = colors.roots[hit.root]
+    root = colors.roots[unsigned(hit.root)]
     color = _read(root.color)
-    if colors.painted or len(hit.edges) == 0:
+    if colors.painted or hit.length == 0:
         return color
     if colors.palette:
         return _read(colors.edges[hit.last_edge].color)
     size = root.size / scale
-    for k in range(len(hit.edges)):
-        edge = colors.edges[hit.edges[k]]
+    for k in range(hit.length):
+        edge = colors.edges[unsigned(hit.edges[k])]
         if colors.fading:
             size *= edge.ratio
             color = _weighted(color, _read(edge.color), _weight_strength(colors.fading, size))
@@ -89,15 +90,15 @@ def _own_color(colors: ColorTables, hit: SolidHit, scale: float) -> Color:
 
 
 @helper
-def _path_shade(colors: ColorTables, path: Array, size: float) -> float:
+def _path_shade(colors: ColorTables, hit: SolidHit, size: float) -> float:
     """A mean of the edges' shades, in which pieces near the size 1 count most.
 
     It does not depend on which piece is the root, so colors stay as a zoom changes its roots.
     """
     shade_sum = _PRIOR_SHADE_SUM
     total_weight = _PRIOR_WEIGHT
-    for k in range(len(path)):
-        edge = colors.edges[path[k]]
+    for k in range(hit.length):
+        edge = colors.edges[unsigned(hit.edges[k])]
         size *= edge.ratio
         # Above the size 1 this falls as a smoothstep, and the flat raster's as a parabola.
         room = max(2 - size, 0.0)
@@ -204,7 +205,7 @@ def _product(a: Color, b: Color) -> Color:
 
 @helper
 def _ramp_color(ramp: Array, shade: float) -> Color:
-    entry = int(min(max(shade, 0.0), 1.0) * (len(ramp) - 1))
+    entry = unsigned(int(min(max(shade, 0.0), 1.0) * (len(ramp) - 1)))
     return ramp[entry, 0], ramp[entry, 1], ramp[entry, 2]
 
 

@@ -106,9 +106,9 @@ def _trace(
     capped = 0
     for row in range(len(rays)):
         hits[row, R.DISTANCE] = np.inf
-        ray = read_ray(rays, row)
-        if not ray.near < ray.far:
+        if not rays[row, R.NEAR] < rays[row, R.FAR]:
             continue
+        ray = read_ray(rays, row)
         hit = _walk(grids, stack, ray, detail)
         if hit.crossing.time == np.inf:
             continue

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..kernels.jit import helper
+from ..kernels.jit import helper, unsigned
 from ..kernels.vectors import Vector
 from ..model.numbers import Array
 from . import rays as R
@@ -49,5 +49,5 @@ def append_edge(piece_path: Array, length: int, edge: int) -> int:
     piece_path[R.LAST_EDGE] = edge
     if R.EDGES + length == R.PIECE_PATH_FIELDS:
         return length
-    piece_path[R.EDGES + length] = edge
+    piece_path[unsigned(R.EDGES + length)] = edge
     return length + 1

@@ -163,7 +163,8 @@ def aim(
 def _solid_hit(s: Any, hits: Array, piece_paths: Array, i: int, at: Vector) -> SolidHit:
     return SolidHit(
         root=piece_paths[i, R.ROOT],
-        edges=piece_paths[i, R.EDGES : R.EDGES + piece_paths[i, R.LENGTH]],
+        edges=piece_paths[i, R.EDGES :],
+        length=piece_paths[i, R.LENGTH],
         last_edge=piece_paths[i, R.LAST_EDGE],
         wall_size=hits[i, R.ENTERED_SIZE],
         height=_dot(at, s.zenith) - _dot(s.center, s.zenith),
