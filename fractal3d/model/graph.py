@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -203,7 +203,3 @@ def explore(
         targets.append(row)
         limits.STATES.check(len(keys), subject, "Use simpler fractions or a shorter period.")
     return keys, targets
-
-
-def without_grid(graph: Graph) -> Graph:  # ALIAS of replace(graph, grid=None)
-    return replace(graph, grid=None)
