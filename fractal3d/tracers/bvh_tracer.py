@@ -89,7 +89,7 @@ class BvhTracer:
 
     def __init__(self, view: View) -> None:
         graph = view.graph
-        self.smooth = view.order is None and not is_polyhedral(graph) and not graph.extruded
+        self.smooth = view.order is None and not graph.extruded and not is_polyhedral(graph)
         is_singular = np.any(np.abs(np.linalg.det(graph.maps[:, :, :3])) < _SINGULAR)
         ball = _ball_around(view)
         unit_from_world = affine.assemble(

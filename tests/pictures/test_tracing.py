@@ -96,8 +96,9 @@ def test_a_cut_has_a_face():
         assert f3.render(source, **options, **SMALL).depth[60, 80] == pytest.approx(2.25)
 
 
-def test_a_flat_set_shows_as_a_slab():
-    assert cover("fern", slab=0.1, **SMALL).mean() > 0.05
+@pytest.mark.parametrize("name", ["fern", "levy"])
+def test_a_flat_set_shows_as_a_slab(name):
+    assert cover(name, slab=0.1, **SMALL).mean() > 0.05
 
 
 def test_every_choice_of_color_gives_another_picture():
