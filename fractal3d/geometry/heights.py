@@ -20,6 +20,7 @@ from ..solids.meshers.heights import profile_solid, surface_solid
 from ..solids.plan import SolidPlan
 from ..solids.solid import Solid
 from ..tracers.rays import Tracer
+from .graphs import GraphGeometry
 from .interface import Geometry, Scenery
 
 _PICTURE_CELLS = 270_000  # at most, when the order is left open
@@ -72,7 +73,7 @@ class Profile(Geometry):
         return profile_solid(self._function, plan.order, plan.base, plan.sizing, plan.budget)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
-        return [self._function._cells()]
+        return GraphGeometry(self.fractal()).defining_arrays(order)  # only its pieces are filmed
 
 
 @dataclass(frozen=True, eq=False)

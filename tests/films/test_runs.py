@@ -2,11 +2,14 @@
 
 import sys
 
+import numpy as np
 import pytest
 from support import COMMAND, program, run
 
 import fractal3d as f3
 from fractal3d import progress
+from fractal3d.jobs.film import plan_film
+from fractal3d.options import FilmOptions
 
 from .helpers import (
     LONG,
@@ -142,3 +145,18 @@ def test_a_failed_encoder_shows_its_reason_and_keeps_the_segments(tmp_path, monk
         f3.film("levy", tmp_path / "f.mp4", seconds=2, resolution=(64, 48))
     assert has_segment(tmp_path)
     assert not (tmp_path / "f.mp4").exists()
+
+
+def test_sources_that_look_different_share_no_segments(tmp_path):
+    halves = [[[0.5, 0, x], [0, 0.5, y]] for x in (0, 0.5) for y in (0, 0.5)]
+    sources = {}
+    for size in (0.6, 0.8):
+        domains = [[[0, 0], [1, 1]]] * 3 + [[[0, 0], [0.7, size]]]
+        sources[f3.FractalFunction(np.multiply(size, [[0, 1], [1, -1]]), 0.5)] = "grow"
+        sources[f3.FractalSurface(size * np.eye(3))] = "orbit"
+        sources[f3.local_ifs(halves, domains, resolution=16)] = "orbit"
+    plans = [
+        plan_film(source, tmp_path / "f.mp4", FilmOptions(motion=motion, order=2))
+        for source, motion in sources.items()
+    ]
+    assert len({plan.fingerprint for plan in plans}) == len(sources)
