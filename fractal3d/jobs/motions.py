@@ -48,22 +48,26 @@ class Format(NamedTuple):
 
 def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
     name = options.motion or ("keyframes" if options.keyframes else None)
-    if not geometry.has_pieces:
-        if name == "orbit" or (name is None and geometry.space == 3):
-            return _orbit_around(geometry, options, form)
-        with located(f"{name or 'a zoom'} needs a set made of affine pieces"):
-            geometry = GraphGeometry(geometry.fractal())
-    return _PLANNERS[name or _usual_motion(geometry, options)](geometry.fractal(), options, form)
+    if name is None and not geometry.has_pieces and geometry.space < 3:
+        geometry = GraphGeometry(_pieces(geometry, "a zoom"))
+    return _PLANNERS[name or _usual_motion(geometry, options)](geometry, options, form)
 
 
 def _usual_motion(geometry: Geometry, options: FilmOptions) -> str:
     if geometry.space == 4:
         return "sweep"
     has_an_end = options.order is not None or options.cut or options.slab
-    return "orbit" if has_an_end else "zoom"
+    return "orbit" if has_an_end or not geometry.has_pieces else "zoom"
 
 
-def _zoom(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
+def _pieces(geometry: Geometry, motion: str) -> Fractal:
+    """For the motions that do more than move the camera around a scenery."""
+    with located(f"{motion} needs a set made of affine pieces"):
+        return geometry.fractal()
+
+
+def _zoom(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
+    fractal = _pieces(geometry, "zoom")
     whole, shots = _descent(fractal, options, "a zoom")
     plan = ZoomPlan(
         word=options.word or (),
@@ -79,7 +83,8 @@ def _zoom(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
     return SolidZoom(solid, SolidZoomPlanner(fractal._graph, solid).path(plan))
 
 
-def _flight(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
+def _flight(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
+    fractal = _pieces(geometry, "fly")
     if fractal._graph.space != 3:
         raise FractalError(
             f"{fractal.name} is flat, so there is no room to fly in. Try --motion zoom."
@@ -122,18 +127,17 @@ def _descent(fractal: Fractal, options: FilmOptions, motion: str) -> tuple[ViewS
     return whole, replace(plan, coloring=plan.coloring.faded(fractal._graph))
 
 
-def _orbit(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
-    return _orbit_around(GraphGeometry(fractal, options.word or ()), options, form)
-
-
-def _orbit_around(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
+def _orbit(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
+    if options.word and geometry.has_pieces:
+        geometry = GraphGeometry(geometry.fractal(), options.word)
     scenery = geometry.scenery(geometry.shown_order(options.order))
     plan = plan_shots(options, scenery, camera=options.camera, up_hint=geometry.up_hint)
     still = compose_shot(scenery, plan, form.aspect)
     return Orbit(still.framed_for_turning(options.camera or Camera(), form.aspect))
 
 
-def _growth(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
+def _growth(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
+    fractal = _pieces(geometry, "grow")
     last = options.order if options.levels is None else round(options.levels)
     if last is None:
         last = grow.last_visible_order(fractal._graph, form.height)
@@ -145,7 +149,8 @@ def _growth(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
     return _slides(views, options, form, up_hint=fractal._up)
 
 
-def _sweep(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
+def _sweep(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
+    fractal = _pieces(geometry, "sweep")
     if not isinstance(fractal, Lattice) or not 2 <= fractal.space <= 4:
         raise FractalError(
             "a sweep moves a slice through a lattice of 2 to 4 dimensions, such as multisponge-4, "
@@ -173,7 +178,8 @@ def _slides(
     return Slides(views, plan, form.aspect, closed=options.loop)
 
 
-def _keyframes(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
+def _keyframes(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
+    fractal = _pieces(geometry, "keyframes")
     if not options.keyframes:
         raise FractalError("this motion needs keyframes: [[film.keyframes]] in a scene file.")
     camera = options.camera or Camera()
@@ -186,7 +192,7 @@ def _keyframes(fractal: Fractal, options: FilmOptions, form: Format) -> Motion:
     return Keyframes(keys, closeups, options.word or (), camera, form.aspect, closed=options.loop)
 
 
-_PLANNERS: dict[str, Callable[[Fractal, FilmOptions, Format], Motion]] = {
+_PLANNERS: dict[str, Callable[[Geometry, FilmOptions, Format], Motion]] = {
     "zoom": _zoom,
     "fly": _flight,
     "orbit": _orbit,

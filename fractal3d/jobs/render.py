@@ -65,8 +65,7 @@ def _picture(source: Fractal | Sampled, options: RenderOptions) -> Picture:
     geometry = geometry_of(source)
     if options.closeup:
         return _closeup(geometry.fractal(), options)
-    in_scene = options.slab is not None or options.camera is not None
-    as_bars = geometry.space == 1 and not in_scene
+    as_bars = geometry.space == 1 and not _is_in_scene(options)
     if options.stages is not None or (as_bars and geometry.has_pieces and not options.word):
         return _strip(GraphGeometry(geometry.fractal(), options.word or ()), options, as_bars)
     if options.word:
@@ -79,6 +78,7 @@ def _picture(source: Fractal | Sampled, options: RenderOptions) -> Picture:
 def _single(geometry: Geometry, options: RenderOptions) -> Picture:
     order = geometry.shown_order(options.order)
     scenery = geometry.scenery(order)
+    matrix = _matrix(geometry, order, options)
     # Cells on the line have no stages to stack, so they stand in a scene.
     is_one_bar = geometry.space == 1 and not geometry.has_pieces
     plan = plan_shots(
@@ -88,10 +88,6 @@ def _single(geometry: Geometry, options: RenderOptions) -> Picture:
         up_hint=geometry.up_hint,
         usual_slab=USUAL_SLAB if is_one_bar else None,
     )
-    shape = geometry.matrix_shape(order) if plan.flat else None
-    is_sampled_solid = geometry.space == 3 and not geometry.has_pieces  # which ignores the two
-    if (options.cell_pixels or options.caption) and shape is None and not is_sampled_solid:
-        raise FractalError("--cell-pixels and --caption are for a 2D lattice with an --order.")
     if not plan.flat:
         canvas = _canvas(options, _SOLID_SIZE)
         shot = compose_solid_shot(scenery, plan, canvas.aspect)
@@ -100,9 +96,25 @@ def _single(geometry: Geometry, options: RenderOptions) -> Picture:
         raise FractalError(
             "a flat picture has no depth. Add --slab 0.1 to stand the set in a scene."
         )
-    matrix = None if shape is None else Matrix(shape, options.cell_pixels, options.caption)
     canvas = _canvas(options, _flat_size(scenery, matrix))
     return flat_picture(scenery, plan, canvas, matrix, geometry.name)
+
+
+def _is_in_scene(options: RenderOptions) -> bool:
+    """Whether a flat set is traced as a slab."""
+    return options.slab is not None or options.camera is not None
+
+
+def _matrix(geometry: Geometry, order: int | None, options: RenderOptions) -> Matrix | None:
+    """None unless the picture shows a matrix, cell by cell."""
+    shape = None if _is_in_scene(options) else geometry.matrix_shape(order)
+    if shape is not None:
+        return Matrix(shape, options.cell_pixels, options.caption)
+    # Terrains and 3D grids were released as ignoring these options, so they may not refuse them.
+    may_refuse = geometry.has_pieces or geometry.space < 3
+    if (options.cell_pixels or options.caption) and may_refuse:
+        raise FractalError("--cell-pixels and --caption are for a 2D lattice with an --order.")
+    return None
 
 
 def _flat_size(scenery: Scenery, matrix: Matrix | None) -> tuple[int, int]:
