@@ -6,9 +6,10 @@ from cli.in_process import run
 from PIL import Image
 
 import fractal3d as f3
+from fractal3d.solids.formats.suffixes import FORMATS
 
 SAMPLES = np.column_stack([np.arange(20), np.arange(20) ** 2 % 7])
-MESH_SUFFIXES = ("stl", "3mf", "obj", "ply", "glb", "html")
+MESH_SUFFIXES = [suffix.removeprefix(".") for suffix in FORMATS]
 FILM = {"motion": "orbit", "order": 1, "seconds": 0.1, "resolution": (32, 24), "quality": "draft"}
 
 
