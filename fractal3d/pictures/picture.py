@@ -53,7 +53,7 @@ class Picture:
         return {"files": self.files} | ({"caption": self.caption} if self.caption else {})
 
     def save(self, path: files.PathLike) -> list[str]:
-        """Write .png, .jpg, .webp or .tiff; a flat set at a stated order also as .svg."""
+        """Write .png, .jpg, .webp or .tiff; a plot, or a flat set with an order, also as .svg."""
         target = files.output_path(path, SUFFIXES, "a picture")
         if self.depth is not None:
             companions.check([depth_file(target)])

@@ -137,7 +137,7 @@ def _walk(grids: Grids, stack: Array, ray: Ray, detail: float) -> _Hit:
     while True:
         node = grids.nodes[visit.node]
         cell = _cell_at(node, axes, ray.direction)
-        state = grids.cells[cell]
+        state = grids.cells[cell]  # or -k, for a cell that is removed k levels down
         # The smallest piece of the node that holds the cell may be a leaf, and then has no holes.
         kept_levels = node.levels if state >= 0 else -state - 1
         level = visit.level + kept_levels

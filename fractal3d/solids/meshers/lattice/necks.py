@@ -142,6 +142,7 @@ def _corner_bits(axis: int, outward: int, corner: int) -> Array:
     u, v = _SQUARE[corner]
     octant_on_face = np.roll([int(outward > 0), 1 - u, 1 - v], axis)
     states = np.select([_FILLED[:, *octant_on_face], PINCHED], [_COVERED, _SPLIT], _PLAIN)
+    # The edge to the next corner runs along +u, +v, -u and -v in turn.
     edge_axis = _cross_axes(axis)[corner % 2]
     edge_side = int(corner < 2)
     return np.asarray(states | np.where(BARS[edge_axis, edge_side], _BAR_AHEAD, 0))
