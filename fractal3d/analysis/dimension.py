@@ -120,7 +120,7 @@ def _of_lattice(sequence: GeneratorSequence) -> Dimension:
     space = sequence.space
     summed = sum(times * np.log(generator.sides) for generator, times in period.items())
     log_sides = np.round(summed, 12)  # so that axes that are cut equally often compare as equal
-    is_self_similar = len(np.unique(log_sides[log_sides > 0])) <= 1
+    is_self_similar = len(set(log_sides[log_sides > 0])) <= 1
     if is_self_similar:
         axis = log_sides.argmax()
         log_cells = sum(times * math.log(one.count) for one, times in period.items())
