@@ -18,8 +18,9 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Whole processes are timed with their bytecode cached, as it is for users.
 bench: .venv/.installed-bench
-	$(BIN)/python -m benchmarks $(ONLY)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m benchmarks $(ONLY)
 
 gallery: .venv/.installed
 	$(BIN)/python docs/make_gallery.py
