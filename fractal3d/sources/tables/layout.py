@@ -11,7 +11,7 @@ from itertools import pairwise
 from ...errors import FractalError, quoted
 
 _RULER = re.compile(r"[-=+|:_~*\s,;─━═│┌┐└┘├┤┬┴┼]+|(?:```|~~~)\w*")
-_WORD = re.compile(r"[^\W\d_]+")
+WORD = re.compile(r"[^\W\d_]+")
 _LAYER_WORD = re.compile(
     r"\W*(?:\w+ )?(?:layer|level|slice|plane|floor|page|top|middle|bottom|z\b|z\d)", re.IGNORECASE
 )
@@ -48,7 +48,7 @@ class Line:
 
     @property
     def words(self) -> list[str]:
-        return _WORD.findall(self.text)
+        return WORD.findall(self.text)
 
     @property
     def filled_cells(self) -> list[str]:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ...errors import FractalError, quoted
 from .cells import SPACES, IsValue
-from .layout import Line, Role, check_commented_row
+from .layout import WORD, Line, Role, check_commented_row
 
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity|n/?a|null|none|#n/a|#[a-z/0]+[!?])", re.IGNORECASE)
 _TRUTH = re.compile("true|false", re.IGNORECASE)
@@ -16,7 +16,6 @@ _NUMBER = re.compile(r"\d+(?:\.\d*)?(?:[eE][-+]?\d+)?|\.\d+(?:[eE][-+]?\d+)?")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 _NOT_OF_A_ROW = re.compile(r"[^-+.,;|/:\"\s0]")  # once the numbers are replaced by 0
 _LETTER = re.compile(r"[^\W\d_]")
-_WORD = re.compile(r"[^\W\d_]+")
 _EXPONENT_MARK = re.compile(r"(?<=\d)[eE](?=[-+\d])[-+]?")
 _NO_DIGIT = re.compile(r"[^0-9]")
 _MISTYPED_BITS = re.compile(r"[01OolI\s,;|]+")
@@ -90,7 +89,7 @@ class SoundRows:
 
     def _is_a_whole_row(self, comment: str) -> bool:
         """A whole row has all its numbers, and no word besides its label."""
-        words = _WORD.findall(_without_values(comment))
+        words = WORD.findall(_without_values(comment))
         most_words = 1 if self.labeled else 0
         return len(self._numbers(comment)) == self.width and len(words) <= most_words
 
