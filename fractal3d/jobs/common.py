@@ -7,7 +7,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from ..errors import FractalError
+from ..errors import located
+from ..geometry.interface import Geometry
 from ..geometry.kinds import geometry_of
 from ..model.fractal import Fractal
 from ..options import SourceOptions
@@ -29,11 +30,13 @@ class Result(Protocol):
 
 def as_fractal(source: Any, options: SourceOptions, verb: str) -> Fractal:
     """Load a source for a verb that needs pieces. Some fractal functions have them too."""
-    geometry = geometry_of(Loader().load(source, options))
-    try:
+    return pieces_for(geometry_of(Loader().load(source, options)), verb)
+
+
+def pieces_for(geometry: Geometry, verb: str) -> Fractal:
+    """The piece graph, or a refusal that names what needs it."""
+    with located(f"{verb} needs a set made of affine pieces"):
         return geometry.fractal()
-    except FractalError as error:
-        raise FractalError(f"{verb} needs a set made of affine pieces: {error}") from None
 
 
 def unedited(options: Kind) -> Kind:

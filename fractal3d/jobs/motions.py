@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..camera import Camera, camera_table, is_stated
-from ..errors import FractalError, located, warn
+from ..errors import FractalError, warn
 from ..films.motions import grow, sweep
 from ..films.motions.flight.motion import Flight
 from ..films.motions.flight.path import FlightPlan
@@ -29,6 +29,7 @@ from ..pictures.flat.shot import compose_flat_shot
 from ..pictures.plan import ShotPlan
 from ..pictures.trace.shot import compose_solid_shot
 from ..zoom.view import View
+from .common import pieces_for
 from .shots import plan_closeups, plan_shots
 
 _DESCENT_FOV = 44  # wider than a still's, to show more depth
@@ -49,7 +50,7 @@ class Format(NamedTuple):
 def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
     name = options.motion or ("keyframes" if options.keyframes else None)
     if name is None and not geometry.has_pieces and geometry.space < 3:
-        geometry = GraphGeometry(_pieces(geometry, "a zoom"))
+        geometry = GraphGeometry(pieces_for(geometry, "a zoom"))
     return _PLANNERS[name or _usual_motion(geometry, options)](geometry, options, form)
 
 
@@ -60,14 +61,8 @@ def _usual_motion(geometry: Geometry, options: FilmOptions) -> str:
     return "orbit" if has_an_end or not geometry.has_pieces else "zoom"
 
 
-def _pieces(geometry: Geometry, motion: str) -> Fractal:
-    """For the motions that do more than move the camera around a scenery."""
-    with located(f"{motion} needs a set made of affine pieces"):
-        return geometry.fractal()
-
-
 def _zoom(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
-    fractal = _pieces(geometry, "zoom")
+    fractal = pieces_for(geometry, "zoom")
     whole, shots = _descent(fractal, options, "a zoom")
     plan = ZoomPlan(
         word=options.word or (),
@@ -84,7 +79,7 @@ def _zoom(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
 
 
 def _flight(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
-    fractal = _pieces(geometry, "fly")
+    fractal = pieces_for(geometry, "fly")
     if fractal._graph.space != 3:
         raise FractalError(
             f"{fractal.name} is flat, so there is no room to fly in. Try --motion zoom."
@@ -137,7 +132,7 @@ def _orbit(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
 
 
 def _growth(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
-    fractal = _pieces(geometry, "grow")
+    fractal = pieces_for(geometry, "grow")
     last = options.order if options.levels is None else round(options.levels)
     if last is None:
         last = grow.last_visible_order(fractal._graph, form.height)
@@ -150,7 +145,7 @@ def _growth(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
 
 
 def _sweep(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
-    fractal = _pieces(geometry, "sweep")
+    fractal = pieces_for(geometry, "sweep")
     if not isinstance(fractal, Lattice) or not 2 <= fractal.space <= 4:
         raise FractalError(
             "a sweep moves a slice through a lattice of 2 to 4 dimensions, such as multisponge-4, "
@@ -179,7 +174,7 @@ def _slides(
 
 
 def _keyframes(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
-    fractal = _pieces(geometry, "keyframes")
+    fractal = pieces_for(geometry, "keyframes")
     if not options.keyframes:
         raise FractalError("this motion needs keyframes: [[film.keyframes]] in a scene file.")
     camera = options.camera or Camera()
