@@ -10,7 +10,6 @@ import numpy as np
 
 from .. import files, limits, values
 from ..coloring.pieces import cloud_colors
-from ..coloring.srgb import to_bytes
 from ..errors import advising, located
 from ..geometry.graphs import ViewScenery
 from ..model.fractal import Fractal
@@ -19,6 +18,7 @@ from ..options import FlowOptions, LookOptions
 from ..pictures.plots.figures import save_figure
 from ..pictures.plots.flow_sheet import PANEL_PIXELS, flow_sheet
 from ..solids.formats.ply import write_points
+from ..solids.mesh import points_to_polydata
 from ..sources.loading import Loader
 from ..zoom.flow import FlowPlan, walk
 from ..zoom.neighborhood import FlowRule, Neighborhood
@@ -88,12 +88,7 @@ class Flow:
 
     def to_pyvista(self, *, points: int = _POINTS) -> Any:
         """The last photo as a point cloud, with the point array "colors"."""
-        import pyvista
-
-        positions, colors = self._cloud(points)
-        data = pyvista.PolyData(np.pad(positions, ((0, 0), (0, 3 - positions.shape[1]))))
-        data.point_data["colors"] = to_bytes(colors)
-        return data
+        return points_to_polydata(*self._cloud(points))
 
     def _cloud(self, count: int) -> tuple[Array, Array]:
         with located("points"):

@@ -12,6 +12,7 @@ import numpy as np
 from .. import companions, files, limits
 from ..coloring.srgb import to_bytes
 from ..errors import LimitError, warn
+from ..model.numbers import Array
 from .formats.page import page_text
 from .formats.suffixes import FORMATS, half_paths
 from .plan import FinishPlan, Printer, Sizing
@@ -146,6 +147,15 @@ def to_polydata(mesh: TriangleMesh) -> Any:
     data = pyvista.PolyData.from_regular_faces(mesh.vertices, mesh.faces)
     if mesh.colors is not None:
         data.cell_data["colors"] = to_bytes(mesh.colors)
+    return data
+
+
+def points_to_polydata(points: Array, colors: Array) -> Any:
+    """Points on the line or in the plane get zeros for the axes that they lack."""
+    import pyvista
+
+    data = pyvista.PolyData(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))))
+    data.point_data["colors"] = to_bytes(colors)
     return data
 
 

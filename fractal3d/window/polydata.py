@@ -9,11 +9,10 @@ import numpy as np
 from .. import limits
 from ..coloring.pieces import cloud_colors, first_piece_colors, shown_colors
 from ..coloring.scheme import color_ramp
-from ..coloring.srgb import to_bytes
 from ..model.numbers import Array
 from ..model.separation import is_polyhedral
 from ..pictures.looks import LOOKS
-from ..solids.mesh import to_polydata
+from ..solids.mesh import points_to_polydata, to_polydata
 from ..solids.meshers.lattice.blocks import instanced_surface
 from ..solids.meshers.lattice.counts import count_triangles
 from ..solids.meshers.lattice.levels import LatticeLevels
@@ -55,7 +54,7 @@ def polydata(view: View, budget: int) -> Any:
     if view.order is None and not is_polyhedral(view.graph):
         if root_colors is None:
             root_colors = cloud_colors(view)
-        return _points(view, root_colors, budget // _TRIANGLES_PER_POINT)
+        return points_to_polydata(*cloud(view, root_colors, budget // _TRIANGLES_PER_POINT))
     order = highest_order(view, budget)
     if view.order is not None:
         order = min(order, view.order)
@@ -67,15 +66,6 @@ def polydata(view: View, budget: int) -> Any:
 
 def _is_whole_lattice(view: View) -> bool:
     return view.graph.grid is not None and view.window is None
-
-
-def _points(view: View, root_colors: Array, count: int) -> Any:
-    import pyvista
-
-    points, colors = cloud(view, root_colors, count)
-    data = pyvista.PolyData(np.pad(points, ((0, 0), (0, 3 - view.space))))
-    data.point_data["colors"] = to_bytes(colors)
-    return data
 
 
 def _lattice_mesh(view: View, order: int) -> TriangleMesh:
