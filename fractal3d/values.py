@@ -9,7 +9,7 @@ import re
 import string
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, SupportsIndex, TypeAlias
 
 from .errors import FractalError, quoted, suggestion
 
@@ -171,13 +171,19 @@ bed = several(length, 3, "220x220x250", _BETWEEN_SIDES)
 field_of_view = number(0.01, 170)
 
 
+class Plane(NamedTuple):
+    normal: Vector  # of any length
+    offset: float | None  # None for the plane through the center
+    text: str  # as the user gave it
+
+
 def plane(value: Any) -> str:
     """The text of a plane, once it is known to be one."""
     plane_equation(value)
     return str(value)
 
 
-def plane_equation(value: Any) -> tuple[Vector, float | None]:
+def plane_equation(value: Any) -> Plane:
     """The normal and offset of "z=1/2" or "x+y-2z=1". Without an offset it meets the center."""
     equation = re.sub(r"\s", "", text(value).lower())
     left, equals, right = equation.partition("=")
@@ -189,4 +195,4 @@ def plane_equation(value: Any) -> tuple[Vector, float | None]:
     if unread or not any(normal.values()):
         raise FractalError(f"{quoted(value)} is not a plane such as diagonal, z, z=0.5 or x+2y=1.")
     offset = real(right) if equals else None
-    return (normal["x"], normal["y"], normal["z"]), offset
+    return Plane((normal["x"], normal["y"], normal["z"]), offset, str(value))

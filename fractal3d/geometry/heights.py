@@ -17,14 +17,13 @@ from ..model import affine
 from ..model.fractal import Fractal
 from ..model.numbers import Array
 from ..solids.meshers.heights import profile_solid, surface_solid
-from ..solids.plan import SolidPlan
+from ..solids.plan import USUAL_BASE, SolidPlan
 from ..solids.solid import Solid
 from ..tracers.rays import Tracer
 from .graphs import GraphGeometry
 from .interface import Geometry, Scenery
 
 _PICTURE_CELLS = 270_000  # at most, when the order is left open
-_BASE_DEPTH = 0.04  # of the ground under the lowest point, for a width of 1
 _OUTLINE_STRIDE = 8  # in cells
 
 
@@ -85,7 +84,7 @@ class Terrain(Scenery):
 
     @property
     def _floor(self) -> float:
-        return float(self.heights.min()) - _BASE_DEPTH
+        return float(self.heights.min()) - USUAL_BASE
 
     @cached_property
     def outline(self) -> Array:

@@ -15,13 +15,13 @@ from ..options import MeshOptions
 from ..solids.formats.suffixes import FORMATS, half_paths
 from ..solids.mesh import Mesh, make_mesh
 from ..solids.plan import (
+    USUAL_BASE,
     Budget,
     FinishPlan,
     Form,
     Hold,
     Holding,
     MeshPlan,
-    Plane,
     PlatePlan,
     Printer,
     Sizing,
@@ -35,7 +35,6 @@ from .common import Job, saving, unedited
 # Usual thicknesses, as shares of the size
 _PLATE_THICKNESS = 0.03
 _LINE_WIDTH = 0.005
-_BASE_DEPTH = 0.04
 
 _SIZE_PER_HOLDING_PLATE = 40  # the size, in thicknesses of the plate under loose parts
 _LEAST_LIKELY_SIZE = 1  # in mm; a smaller one was probably meant in meters
@@ -84,7 +83,7 @@ def plan_mesh(options: MeshOptions) -> MeshPlan:
         budget=_budget(options.max_triangles),
         voxels=VoxelPlan(across=options.voxels, smoothing=options.smooth),
         plate=plate,
-        base=_BASE_DEPTH if options.thickness is None else options.thickness / size,
+        base=USUAL_BASE if options.thickness is None else options.thickness / size,
     )
     return MeshPlan(solid, _finish(options, sizing))
 
@@ -124,10 +123,7 @@ def _finish(options: MeshOptions, sizing: Sizing) -> FinishPlan:
             strut=sizing.neck or None,
             plate=options.thickness or options.size / _SIZE_PER_HOLDING_PLATE,
         )
-    split = None
-    if options.split:
-        normal, offset = values.plane_equation(options.split)
-        split = Plane(normal, offset, options.split)
+    split = values.plane_equation(options.split) if options.split else None
     return FinishPlan(
         merge_faces=options.merge_faces,
         holding=holding,

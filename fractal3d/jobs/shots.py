@@ -17,7 +17,7 @@ from ..model.numbers import Array
 from ..options import LookOptions
 from ..pictures.closeup import Closeups
 from ..pictures.looks import LANDSCAPE, LOOKS, Look
-from ..pictures.plan import Canvas, Cut, ShotPlan
+from ..pictures.plan import Canvas, ShotPlan
 
 USUAL_SLAB = 0.05
 
@@ -58,7 +58,7 @@ def plan_shots(
         camera=_with_usual_angles(camera or Camera(), scenery),
         up_hint=up_hint,
         slab=slab or USUAL_SLAB,
-        cut=None if options.cut is None else _cut(options.cut),
+        cut=None if options.cut is None else values.plane_equation(options.cut),
         ground=not options.transparent if options.ground is None else options.ground,
         measure=options.measure,
     )
@@ -110,8 +110,3 @@ def _with_usual_angles(camera: Camera, scenery: Scenery) -> Camera:
         return replace(camera, elevation=scenery.usual_elevation)
     azimuth = _SLAB_AZIMUTH if camera.azimuth is None else camera.azimuth
     return replace(camera, azimuth=azimuth, elevation=_SLAB_ELEVATION)
-
-
-def _cut(text: str) -> Cut:
-    normal, offset = values.plane_equation(text)
-    return Cut(np.array(normal), offset, text)

@@ -9,17 +9,10 @@ from .. import limits
 from ..camera import Camera
 from ..coloring.scheme import Coloring
 from ..model.numbers import Array
+from ..values import Plane
 from .looks import Look
 
 BYTES_PER_PIXEL = 8  # the image, and a copy while it is saved
-
-
-class Cut(NamedTuple):
-    """A plane, whose side toward the camera is removed."""
-
-    normal: Array
-    offset: float | None  # None for the plane through the center
-    text: str  # as the user gave it
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +26,7 @@ class ShotPlan:
     camera: Camera  # what it leaves open is chosen to frame each scenery
     up_hint: str  # the axis that is up in the source's format
     slab: float  # the thickness of a flat set that is traced, for its size
-    cut: Cut | None
+    cut: Plane | None  # its side toward the camera is removed
     ground: bool
     measure: bool
 

@@ -7,7 +7,10 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from ..limits import Limit
-from ..values import Vector
+from ..values import Plane, Vector
+
+USUAL_BASE = 0.04
+"""The depth under the lowest point of a height field, as a share of the size. Pictures show it."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class SolidPlan(NamedTuple):
     budget: Budget
     voxels: VoxelPlan
     plate: PlatePlan
-    base: float  # the depth under the lowest point of a height field, as a share of the size
+    base: float  # measured as USUAL_BASE is
 
 
 class Hold(StrEnum):
@@ -87,12 +90,6 @@ class Holding(NamedTuple):
     way: Hold
     strut: float | None  # its thickness; None suits it to the solid's walls
     plate: float  # its thickness
-
-
-class Plane(NamedTuple):
-    normal: Vector  # of any length
-    offset: float | None  # None for the plane through the center
-    text: str  # as the user gave it
 
 
 class FinishPlan(NamedTuple):

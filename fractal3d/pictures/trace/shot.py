@@ -11,8 +11,9 @@ from ...camera import Camera
 from ...errors import FractalError
 from ...geometry.interface import Scenery
 from ...model.numbers import Array
+from ...values import Plane
 from ..lens import frame_points, rotation_matrix, upright, viewing_side
-from ..plan import Canvas, Cut, ShotPlan
+from ..plan import Canvas, ShotPlan
 from ..shot import Layers
 from .world import World
 
@@ -60,9 +61,8 @@ def compose_solid_shot(scenery: Scenery, plan: ShotPlan, aspect: float) -> Solid
     points = scenery.outline
     center = scenery.extent.mean(axis=0)
     cuts = [] if plan.cut is None else [_plane(plan.cut, points, center)]
-    lens = frame_points(
-        plan.camera, points, aspect, up, facing=plan.cut.normal if plan.cut else None
-    )
+    facing = None if plan.cut is None else np.array(plan.cut.normal)
+    lens = frame_points(plan.camera, points, aspect, up, facing)
     cuts = [_facing(plane, lens.position) for plane in cuts]
     radius = max(float(np.linalg.norm(points - center, axis=1).max()), scenery.size / 2)
     return SolidShot(
@@ -80,13 +80,14 @@ def compose_solid_shot(scenery: Scenery, plan: ShotPlan, aspect: float) -> Solid
     )
 
 
-def _plane(cut: Cut, points: Array, center: Array) -> Array:
+def _plane(cut: Plane, points: Array, center: Array) -> Array:
     """[n, c] with a unit normal. Refuses a plane that misses the points."""
-    offset = cut.normal @ center if cut.offset is None else cut.offset
-    plane: Array = np.append(cut.normal, offset) / np.linalg.norm(cut.normal)
+    normal = np.array(cut.normal)
+    offset = normal @ center if cut.offset is None else cut.offset
+    plane: Array = np.append(normal, offset) / np.linalg.norm(normal)
     heights = points @ plane[:3]
     if not heights.min() <= plane[3] <= heights.max():
-        along = points @ cut.normal
+        along = points @ normal
         raise FractalError(
             f"the plane {cut.text} misses the set, which runs from "
             f"{along.min():.4g} to {along.max():.4g} along it."

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import FractalError
+from ...values import Plane
 from .. import boolean
-from ..plan import Plane
 from ..triangles import TriangleMesh
 from .pose import turned_down
 
