@@ -8,8 +8,8 @@ from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
 from . import values
+from .declarations import Field, Option, changed_values, declare, reader_of, showing_held_types
 from .errors import FractalError, located, quoted, suggestion
-from .fields import Field, Option, changed_values, declare, reader_of, showing_held_types
 from .values import Flag, Number, Numbers, Vector
 
 

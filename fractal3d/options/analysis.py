@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .. import values as v
-from ..fields import Option, declare, options_class
+from ..declarations import Option, declare, options_class
 from ..values import Flag, Integer, Integers, Number
 from .common import JobOptions, Options, WalkOptions
 

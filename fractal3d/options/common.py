@@ -9,8 +9,8 @@ from typing import Any, Self
 
 from .. import values as v
 from ..camera import Camera, camera_table
+from ..declarations import Option, changed_values, declare, options_class, reader_of
 from ..errors import FractalError, located, quoted, suggestion
-from ..fields import Option, changed_values, declare, options_class, reader_of
 from ..values import Flag, Integer, Word
 
 

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 from .. import values as v
 from ..camera import USUAL_FOV, is_stated
+from ..declarations import Option, declare, options_class
 from ..errors import FractalError
-from ..fields import Option, declare, options_class
 from ..values import Flag, Integer, Integers, Number, Numbers
 from .common import Options, WalkOptions
 from .pictures import LookOptions

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .. import values as v
 from ..camera import Camera, CameraLike, read_camera
-from ..fields import Option, declare, options_class
+from ..declarations import Option, declare, options_class
 from ..values import Colors, Flag, Integer, Integers, Number
 from .common import PlaceOptions
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .. import values as v
-from ..fields import Option, declare, options_class
+from ..declarations import Option, declare, options_class
 from ..limits import USUAL_SIZE
 from ..values import Flag, Integer, Number, Numbers
 from .common import PlaceOptions

@@ -10,8 +10,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, cr
 from pydantic_core import ErrorDetails
 
 from .. import values
+from ..declarations import reader_of
 from ..errors import FractalError, quoted, suggestion
-from ..fields import reader_of
 from ..jobs.recording import OPERATOR_KEYS, VERSION
 from ..options import FilmOptions, FlowOptions, JobOptions, MeshOptions, RenderOptions
 
