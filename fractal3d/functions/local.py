@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import FractalError, quoted
-from ..model import affine, bounds
+from ..model import affine, contraction
 from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
 from ..model.graph import Graph, even_chances, explore, offsets
@@ -132,7 +132,7 @@ def from_pieces(maps: Array, domains: list[frozenset[int]]) -> Fractal:
     limits.PIECES.check(sum(counts), "the local IFS")
     pieces = [piece for state in states for piece in sorted(state)]
     graph = Graph(offsets(counts), maps[pieces], np.concatenate(targets), even_chances(counts))
-    bounds.check_contracts(graph)
+    contraction.check_contracts(graph)
     return Fractal(graph).named("local attractor")
 
 

@@ -2,108 +2,33 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import FractalError
 from . import affine
+from .contraction import Ball, ball, inner_points, middles
 from .graph import Graph, Grid, lattice_graph
 from .numbers import Array, distinct_rows
 
-_CONTRACTING = 1 - 1e-5  # a map counts as a contraction if it keeps less than this of a length
-_MOST_PRODUCTS = 200_000
-_LONGEST_PRODUCT = 200
+# The search for an extreme point gets less exact when it has more pieces at a level than these.
+_EASY_CANDIDATES = 4000
+_EASY_PER_QUERY = 20
+_MOST_CANDIDATES = 20_000
+_FEW_STATES = 64
 
 _SUPPORT_SLACK = 1e-7  # of the ball's radius
 _DEEPEST_SUPPORT = 5000  # levels
 _STRETCHING_LEVELS = 8  # for how many levels in a row a product is taken to go on stretching
 
 _MOST_HULL_ROUNDS = 3000
+_QUIET_HULL_ROUNDS = 3
 _HULL_SETTLED = 1e-15  # of the set's size and its distance from the origin
 _SAME_VERTEX = 1e-7  # of the ball's radius
 _MANY_MAPS = 500
-
-
-class Ball(NamedTuple):
-    center: Array
-    radius: float
-
-
-def ball(graph: Graph) -> Ball:
-    """A ball that holds every state's set. Raises unless all products of some length contract.
-
-    Every point of the set lies in the image of the set under one of the first products f that
-    contract, so its distance r from any center c obeys r <= |f(c) - c| + |f| r.
-    """
-    return graph.memo("ball", lambda: _ball(graph))
-
-
-def check_contracts(graph: Graph) -> None:
-    """Refuse a graph that has no attractor. Finding its ball is the proof that it has one."""
-    ball(graph)
-
-
-class _Products(NamedTuple):
-    """Products of maps, along paths through the graph."""
-
-    maps: Array
-    starts: Array  # the state where each path begins
-    ends: Array
-    words: Array  # (n, length): the edges of each path
-
-    def where(self, kept: Array) -> _Products:
-        return _Products(*(column[kept] for column in self))
-
-    def extended(self, graph: Graph, parents: Array, edges: Array) -> _Products:
-        return _Products(
-            maps=affine.chain(self.maps[parents], graph.maps[edges]),
-            starts=self.starts[parents],
-            ends=graph.targets[edges],
-            words=np.column_stack([self.words[parents], edges]),
-        )
-
-    def growth(self) -> Array:
-        """The spectral radius of each closed path, which can be repeated, and 0 for the others."""
-        radii = np.abs(np.linalg.eigvals(self.maps[:, :, :-1])).max(axis=1)
-        return np.asarray(radii * (self.starts == self.ends))
-
-
-def _ball(graph: Graph) -> Ball:
-    if graph.grid is not None:
-        return Ball(graph.grid.box / 2, float(np.linalg.norm(graph.grid.box)) / 2)
-    center = graph.maps[:, :, -1].mean(axis=0)
-    radius = 0.0
-    single_edges = np.arange(len(graph.maps))[:, None]
-    products = _Products(graph.maps, graph.sources, graph.targets, single_edges)
-    while True:
-        norms = affine.stretches(products.maps)[:, 0]
-        contracts = norms < _CONTRACTING
-        moves = np.linalg.norm(affine.apply(products.maps, center[None])[:, 0] - center, axis=1)
-        radii = moves[contracts] / (1 - norms[contracts])
-        radius = max(radius, float(np.max(radii, initial=0)))
-        if contracts.all():
-            return Ball(center, radius)
-
-        products = products.where(~contracts)
-        growth = products.growth()
-        parents, edges = graph.children(products.ends)
-        hopeless = len(edges) > _MOST_PRODUCTS or products.words.shape[1] > _LONGEST_PRODUCT
-        if growth.max() >= _CONTRACTING or hopeless:
-            worst_word = products.words[growth.argmax()] + 1
-            raise _does_not_contract(worst_word, float(norms[~contracts].max()))
-        products = products.extended(graph, parents, edges)
-
-
-def _does_not_contract(word: Array, norm: float) -> FractalError:
-    which = f"map {word[0]}"
-    if len(set(word.tolist())) > 1:
-        which = f"the product of maps {', '.join(map(str, word[:12]))}"
-    return FractalError(
-        f"{which} does not contract, however often it is applied (lengths change by up to "
-        f"{norm:.4g}), so there is no attractor. Scale it down or remove it."
-    )
+_DIRECTIONS_AT_ONCE = 8
 
 
 class _Candidates(NamedTuple):
@@ -154,6 +79,9 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
     upper = np.full(count, -np.inf)
     slack = _SUPPORT_SLACK * around.radius * np.linalg.norm(directions, axis=1)
     pieces = _Candidates(np.arange(count), states, directions, np.zeros(count))
+    most_candidates = _MOST_CANDIDATES + 2 * np.diff(graph.first)[states].sum()
+    if order is None:
+        lower = _hull_heights(graph, pieces)
     level = 0
     while len(pieces.queries):
         queries = pieces.queries
@@ -161,14 +89,17 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
             np.maximum.at(lower, queries, _leaf_heights(graph, pieces))
             if order == level:
                 break
-        lowest, highest = _height_ranges(graph, around, pieces)
-        np.maximum.at(lower, queries, np.where(graph.endless[pieces.states], lowest, -np.inf))
-        settled = highest <= lower[queries] + slack[queries]
+        np.maximum.at(lower, queries, _inner_heights(graph, pieces))
+        highest = _greatest_heights(graph, around, pieces)
+        excess = highest - lower[queries]
+        settled = excess <= slack[queries]
         # Where pieces overlap heavily, tightness is given up, and never the bound.
-        if len(queries) > 2000 + 10 * count:
+        children = np.diff(graph.first)[pieces.states] * ~settled
+        if children.sum() > _EASY_CANDIDATES + _EASY_PER_QUERY * count:
             slack *= 4
-        if len(queries) > _MOST_PRODUCTS + 20 * count or level > _DEEPEST_SUPPORT:
-            settled[:] = True
+        worst_first = np.argsort(-excess)
+        settled[worst_first[np.cumsum(children[worst_first]) > most_candidates]] = True
+        settled |= level > _DEEPEST_SUPPORT
         np.maximum.at(upper, queries[settled], highest[settled])
         pieces = pieces.where(~settled).split(graph).without_translates()
         level += 1
@@ -202,14 +133,31 @@ def _leaf_heights(graph: Graph, pieces: _Candidates) -> Array:
     return np.asarray(pieces.shifts + heights.max(axis=1))
 
 
-def _height_ranges(graph: Graph, around: Ball, pieces: _Candidates) -> tuple[Array, Array]:
-    """The least and the greatest height in each piece's ball or, in a lattice, in its box."""
+def _hull_heights(graph: Graph, pieces: _Candidates) -> Array:
+    """Heights that the sets nearly reach at best, if they are few enough to have their hulls."""
+    heights = np.full(len(pieces.states), -np.inf)
+    if graph.grid is None and graph.states <= _FEW_STATES:
+        for state in np.flatnonzero(graph.endless):
+            own = pieces.states == state
+            heights[own] = (pieces.directions[own] @ hulls(graph)[state].T).max(axis=1)
+    return heights + pieces.shifts
+
+
+def _inner_heights(graph: Graph, pieces: _Candidates) -> Array:
+    """The height of one point of each piece's limit set."""
+    points = inner_points(graph)[pieces.states]
+    heights = pieces.shifts + np.einsum("nd,nd->n", points, pieces.directions)
+    return np.where(graph.endless[pieces.states], heights, -np.inf)
+
+
+def _greatest_heights(graph: Graph, around: Ball, pieces: _Candidates) -> Array:
+    """In each piece's ball or, in a lattice, in its box."""
     middle = pieces.shifts + pieces.directions @ around.center
     if graph.grid is None:
         reach = around.radius * np.linalg.norm(pieces.directions, axis=1)
     else:
         reach = np.abs(pieces.directions) @ (graph.grid.box / 2)
-    return middle - reach, middle + reach
+    return np.asarray(middle + reach)
 
 
 def boxes(graph: Graph, states: Array, maps: Array, order: int | None = None) -> Array:
@@ -250,23 +198,37 @@ def hulls(graph: Graph) -> list[Array]:
 
 
 def _hulls(graph: Graph) -> list[Array]:
-    """The Hutchinson iteration, keeping only the farthest point in each of some directions."""
+    """The Hutchinson iteration, keeping only the farthest point in each of some directions.
+
+    It may cycle among points that are nearly as far, so it ends when no record is broken.
+    """
     center, radius = ball(graph)
     directions = affine.sphere_directions(graph.space, _direction_count(graph))
-    points = [center[None]] * graph.states
-    reach = np.zeros((graph.states, len(directions)))
+    points = list(middles(graph)[:, None])
+    records = np.full((graph.states, len(directions)), -np.inf)
+    settled = _HULL_SETTLED * (radius + np.abs(center).max())
+    quiet_rounds = 0
     for _ in range(_MOST_HULL_ROUNDS):
-        before = reach.copy()
-        for state in reversed(range(graph.states)):
-            if graph.endless[state]:
-                images = _images(graph, state, points)
-                heights = directions @ images.T
-                points[state] = images[np.unique(heights.argmax(axis=1))]
-                reach[state] = heights.max(axis=1)
-        if np.abs(reach - before).max() <= _HULL_SETTLED * (radius + np.abs(center).max()):
+        quiet_rounds += 1
+        for state in np.flatnonzero(graph.endless)[::-1]:
+            images = _images(graph, state, points)
+            farthest = _farthest(images, directions)
+            points[state] = images[np.unique(farthest)]
+            reach = np.einsum("kd,kd->k", directions, images[farthest])
+            if np.any(reach > records[state] + settled):
+                quiet_rounds = 0
+            records[state] = np.maximum(records[state], reach)
+        if quiet_rounds == _QUIET_HULL_ROUNDS:
             break
     tolerance = _SAME_VERTEX * radius or 1.0
     return [_without_repeats(vertices, tolerance) for vertices in points]
+
+
+def _farthest(points: Array, directions: Array) -> Array:
+    """The number of the farthest point in each direction."""
+    # BLAS would share one large product among threads, and stall for them on a busy machine.
+    groups = directions.reshape(-1, math.gcd(len(directions), _DIRECTIONS_AT_ONCE), points.shape[1])
+    return np.asarray((groups @ np.ascontiguousarray(points.T)).argmax(axis=2).ravel())
 
 
 def _direction_count(graph: Graph) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import limits, progress
 from . import affine, bounds
+from .contraction import inner_points
 from .graph import Graph
 from .numbers import Array
 
@@ -17,7 +18,6 @@ _CLOUD_STEP = 0.7  # from one spacing that is tried for that cloud to the next
 _FINEST_CLOUD = 1e-3  # of the state's size
 _SIZE_STEP = 1.3  # pieces are refined by this much between looks at the budget of points
 _BATCH_POINTS = 100_000
-_SQUARINGS = 12  # an inner point lies in a piece of the order 2^12
 
 
 class Pieces(NamedTuple):
@@ -77,22 +77,6 @@ def refined(
         states = graph.targets[edges]
         maps = affine.chain(maps[large][parents], graph.maps[edges])
     return Pieces(np.concatenate(done_states), np.concatenate(done_maps), level)
-
-
-def inner_points(graph: Graph) -> Array:
-    """A point (states, d) of each state's limit set, found by always taking the first piece."""
-
-    def compute() -> Array:
-        endless_edges = np.flatnonzero(graph.endless[graph.targets])
-        first = np.searchsorted(endless_edges, graph.first[:-1]).clip(max=len(endless_edges) - 1)
-        maps = graph.maps[endless_edges[first]]
-        targets = graph.targets[endless_edges[first]]
-        for _ in range(_SQUARINGS):
-            maps = affine.chain(maps, maps[targets])
-            targets = targets[targets]
-        return np.asarray(maps[:, :, -1])
-
-    return graph.memo("inner points", compute)
 
 
 def spread(

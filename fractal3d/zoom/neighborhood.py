@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
-from ..model import affine, bounds, exact, sampling
+from ..model import affine, bounds, contraction, exact, sampling
 from ..model.graph import Graph
 from ..model.numbers import Array
 from . import orientation
@@ -81,7 +81,7 @@ class FlowRule:
         graph = self.graph
         if graph.grid is not None:
             return 0.0
-        distance = np.linalg.norm(sampling.inner_points(graph), axis=1).max()
+        distance = np.linalg.norm(contraction.inner_points(graph), axis=1).max()
         stretch = max(1.0, graph.ratios.max() ** _STRETCHING_STEPS)
         return float(distance * (self.largest_ratio * stretch))
 

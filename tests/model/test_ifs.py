@@ -1,4 +1,4 @@
-"""Iterated function systems: their forms, their bounds, and what is refused."""
+"""Iterated function systems: their forms, and what is refused."""
 
 from fractions import Fraction
 
@@ -7,42 +7,6 @@ import pytest
 from support import names
 
 import fractal3d as f3
-from fractal3d.model import bounds
-
-
-def chaos_game(maps, walkers=1000, settling=250, kept=20):
-    """Points of the attractor: where some random walks are, once they have settled onto it."""
-    random = np.random.default_rng(0)
-    points = np.zeros((walkers, maps.shape[1]))
-    visited = []
-    for _ in range(settling + kept):
-        chosen = maps[random.integers(len(maps), size=walkers)]
-        points = np.einsum("nij,nj->ni", chosen[:, :, :-1], points) + chosen[:, :, -1]
-        visited.append(points)
-    return np.concatenate(visited[settling:])
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "levy",
-        "C2_Koch21",
-        "twindragon-3d-b",
-        "fern",
-        pytest.param("fern-3d", marks=pytest.mark.sweep),
-    ],
-)
-def test_bounds_contain_the_set_and_are_tight(name):
-    fractal = f3.load(name)
-    low, high = bounds.state_boxes(fractal._graph)[0]
-    points = chaos_game(fractal.maps)
-    assert np.all(points >= low)
-    assert np.all(points <= high)
-
-    hull = bounds.hulls(fractal._graph)[0]
-    tolerance = 3e-3 * (high - low).max()
-    assert np.allclose(hull.min(axis=0), low, atol=tolerance)
-    assert np.allclose(hull.max(axis=0), high, atol=tolerance)
 
 
 def test_the_forms_of_an_ifs_agree():

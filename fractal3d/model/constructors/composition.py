@@ -12,7 +12,7 @@ import numpy as np
 
 from ... import limits
 from ...errors import FractalError
-from .. import affine, bounds
+from .. import affine, bounds, contraction
 from ..fractal import Fractal
 from ..graph import Graph, explore, offsets, stacked_colors
 from ..lattices.generators import GeneratorSequence
@@ -127,7 +127,7 @@ def _of_graphs(components: list[Graph], turns: list[int]) -> Graph:
         colors=stacked_colors(colors, counts),
         palette=any(component.palette for component in components),
     )
-    bounds.check_contracts(result)
+    contraction.check_contracts(result)
     return result
 
 

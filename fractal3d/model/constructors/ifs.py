@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import FractalError, quoted, suggestion
-from .. import affine, bounds
+from .. import affine, contraction
 from ..exact import Exact, from_fractions, product, reduced
 from ..fractal import Fractal
 from ..graph import Graph, offsets
@@ -56,7 +56,7 @@ def graph_ifs(states: Mapping[str, Sequence[tuple[str, Any]]]) -> Fractal:
         chances=np.concatenate([chances_by_size(own) for own in maps_by_state]),
         exact=exact,
     )
-    bounds.check_contracts(graph)
+    contraction.check_contracts(graph)
     return _attractor(graph, notes)
 
 

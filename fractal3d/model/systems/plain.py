@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import FractalError
-from .. import affine, bounds
+from .. import affine, contraction
 from ..colors import read_colors
 from ..exact import Exact
 from ..graph import Graph, offsets
@@ -60,7 +60,7 @@ def one_state(
         palette=palette is not None,
         exact=exact,
     )
-    bounds.check_contracts(graph)
+    contraction.check_contracts(graph)
     return graph
 
 

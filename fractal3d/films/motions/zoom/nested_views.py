@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .... import limits
-from ....model import affine, sampling
+from ....model import affine, contraction
 from ....model.graph import Graph
 from ....model.numbers import Array
 from ....zoom.navigator import Location, half_side_around, piece_size
@@ -80,7 +80,7 @@ class NestedViews:
 
     def _goal_in_every_view(self) -> list[Array]:
         """It is a point of the innermost piece, carried outward, where no digits are lost."""
-        own_point = sampling.inner_points(self.graph)[self.innermost.states[:1]]
+        own_point = contraction.inner_points(self.graph)[self.innermost.states[:1]]
         goals = [affine.apply(self.innermost.maps[0], own_point)[0]]
         for location in reversed(self.locations[1:]):
             goals.append(location.in_view_above(goals[-1]))
