@@ -68,7 +68,7 @@ class FilmRenderer:
     def frame(self, index: int, threads: int = 1) -> Layers:
         """A pure function of the index. Of blended shots, the middle one gives the passes."""
         shots = self._exposure(index)
-        canvas = Canvas(*self.size, self.quality, threads)
+        canvas = Canvas(*self.size, self.quality, threads, self.count * self.blur)
         with progress.remarks_only():
             if len(shots) == 1:
                 return shots[0].shot.draw(canvas, passes=self.passes)

@@ -127,10 +127,10 @@ class ViewScenery(Scenery):
             is_tiling=self._is_lattice,
         )
 
-    def tracer(self) -> Tracer:
+    def tracer(self, rays: int = 0) -> Tracer:
         from ..tracers.choice import tracer_for  # loads numba
 
-        return tracer_for(self.view)
+        return tracer_for(self.view, rays)
 
     @property
     def is_luminous(self) -> bool:

@@ -99,8 +99,8 @@ class Terrain(Scenery):
     def clips(self) -> Array:
         return np.array([[0, 0, -1, -self._floor]])
 
-    def tracer(self) -> Tracer:
-        from ..tracers.height_tracer import HeightTracer  # loads numba
+    def tracer(self, rays: int = 0) -> Tracer:
+        from ..tracers.heights.height_tracer import HeightTracer  # loads numba
 
         return HeightTracer(self.heights, self._floor)
 

@@ -117,7 +117,8 @@ class Scenery(ABC):
         raise FractalError("a solid has no flat picture.")
 
     @abstractmethod
-    def tracer(self) -> Tracer: ...
+    def tracer(self, rays: int = 0) -> Tracer:
+        """One that suits a job of so many camera rays."""
 
     # Color
 

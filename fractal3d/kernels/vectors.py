@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
+from ..model.numbers import Array
 from .jit import helper
 
 Vector = tuple[float, float, float]
@@ -15,3 +20,22 @@ def dot(a: Vector, b: Vector) -> float:
 @helper
 def cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@helper
+def normalized(vector: Vector) -> Vector:
+    """In double precision."""
+    x, y, z = np.float64(vector[0]), np.float64(vector[1]), np.float64(vector[2])
+    scale = 1 / math.sqrt(x * x + y * y + z * z)
+    return x * scale, y * scale, z * scale
+
+
+@helper
+def mapped(matrix: Array, point: Vector) -> Vector:
+    """The image of a point under an affine map (3, 4)."""
+    x, y, z = point
+    return (
+        matrix[0, 0] * x + matrix[0, 1] * y + matrix[0, 2] * z + matrix[0, 3],
+        matrix[1, 0] * x + matrix[1, 1] * y + matrix[1, 2] * z + matrix[1, 3],
+        matrix[2, 0] * x + matrix[2, 1] * y + matrix[2, 2] * z + matrix[2, 3],
+    )

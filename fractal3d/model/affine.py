@@ -8,6 +8,7 @@ import numpy as np
 
 from .numbers import Array
 
+_SINGULAR = 1e-12  # a map whose least stretch is this part of its greatest has no inverse
 _OFF_AXIS = 0.37  # of a step between directions: keeps them off the axes and diagonals
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
@@ -44,6 +45,12 @@ def stretches(maps: Array) -> Array:
     """The singular values (..., d) of the linear parts, greatest first."""
     values: Array = np.linalg.svd(maps[..., : maps.shape[-2]], compute_uv=False)
     return values
+
+
+def any_singular(maps: Array) -> bool:
+    """Whether some map has no inverse to speak of."""
+    values = stretches(maps)
+    return bool(np.any(values[..., -1] <= _SINGULAR * values[..., 0]))
 
 
 def are_similarities(maps: Array, tolerance: float = 1e-9) -> bool:

@@ -17,8 +17,6 @@ from .numbers import Array
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
-_SINGULAR = 1e-12  # a map whose least stretch is this part of its greatest has no inverse
-
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -125,8 +123,7 @@ class Graph:
     def _find_exact_form(self) -> Exact | None:
         if self.grid is not None:
             return of_cells(self.grid.cells, self.grid.shapes[self.sources], self.grid.box)
-        stretches = affine.stretches(self.maps)
-        if np.any(stretches[:, -1] <= _SINGULAR * stretches[:, 0]):
+        if affine.any_singular(self.maps):
             return None
         return recognize(self.maps) if self.exact is None else self.exact
 

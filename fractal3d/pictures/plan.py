@@ -38,6 +38,7 @@ class Canvas(NamedTuple):
     height: int
     quality: str
     threads: int
+    frames: int = 1  # how many such pictures the job draws of one set
 
     @property
     def aspect(self) -> float:

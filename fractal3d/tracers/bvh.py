@@ -60,12 +60,18 @@ def view_tree(view: View, unit_from_world: Array) -> Tree:
     boxes = affine.apply(unit_from_world, view.boxes)
     root_links = len(graph.maps) + np.arange(len(boxes))
     nodes = _nodes_over(boxes, root_links, len(below.nodes))
-    roots = _edges(graph, affine.chain(unit_from_world, view.world_from_piece), view.states)
     return Tree(
         np.concatenate([below.nodes, nodes], dtype=_NODE),
-        np.concatenate([below.edges, roots], dtype=EDGE),
+        view_edges(view, unit_from_world),
         np.concatenate([below.targets, view.states]).astype(np.int32),
     )
+
+
+def view_edges(view: View, unit_from_world: Array) -> Array:
+    """Of EDGE: those of the graph, and then the roots."""
+    graph = view.graph
+    roots = _edges(graph, affine.chain(unit_from_world, view.world_from_piece), view.states)
+    return np.concatenate([_graph_edges(graph), roots], dtype=EDGE)
 
 
 def leaf_planes(graph: Graph) -> Leaves:
@@ -107,9 +113,17 @@ def _graph_tree(graph: Graph) -> Tree:
         next_group += len(nodes) - 1
     return Tree(
         np.concatenate(state_nodes + group_nodes, dtype=_NODE),
-        _edges(graph, affine.chain(unit_from_parent, graph.maps), graph.targets),
+        _graph_edges(graph),
         graph.targets,
     )
+
+
+def _graph_edges(graph: Graph) -> Array:
+    def compute() -> Array:
+        unit_from_parent = affine.invert(_state_from_unit(graph))[graph.sources]
+        return _edges(graph, affine.chain(unit_from_parent, graph.maps), graph.targets)
+
+    return graph.memo("unit edges", compute)
 
 
 def _edges(graph: Graph, unit_from_child: Array, targets: Array) -> Array:

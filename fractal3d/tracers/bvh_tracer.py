@@ -6,23 +6,22 @@ ray's footprint. Boxes are tested in ray space, which `ray_space.py` describes.
 
 from __future__ import annotations
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ..kernels.jit import helper, kernel, single, unsigned
-from ..kernels.vectors import Vector
-from ..model import affine
 from ..model.numbers import Array
 from ..model.separation import is_polyhedral
 from ..zoom.view import DEEPEST, View
 from . import rays as R
+from .ancestry import VIEW_SQUARED_SIZE, center_of, cloud_surface, entered_size
 from .bvh import Leaves, Tree, leaf_planes, view_tree
 from .ray_rows import append_edge, read_ray, write_surface
 from .ray_space import (
     LEAF_RAY_OFFSET,
+    LEAST_FOOTPRINT,
     Ball,
     LeafHit,
     RaySpace,
@@ -37,18 +36,8 @@ from .simd import LANES, compose, meet_boxes
 
 _MOST_DEPTH = 2 * DEEPEST  # groups take up entries of the stack too
 _MOST_VISITS = 20_000
-_LEAST_FOOTPRINT = 1e-7  # in radii: the resolution of single precision
 _THIN_SET_MARGIN = 0.25  # in footprints: how near a ray must pass to a set that has no volume
 _SINGULAR = 1e-12  # a determinant
-_VIEW_SQUARED_SIZE = 1e30  # the view is no piece, and larger than any
-
-# The look of a cloud, which is a set without faces. These were tuned by eye.
-_FAVORED_FOOTPRINTS = 24  # pieces of about this size count most for the normal
-_TILT_TO_VIEWER = 0.03
-_CENTER_SKY_VISIBILITY = 0.62  # for a hit abreast of the centers of the pieces around it
-_SKY_VISIBILITY_SLOPE = 2  # for each of their sizes that the hit lies in front of those
-_LEAST_SKY_VISIBILITY = 0.25
-_OUTER_PART = 0.3  # of a piece's size: a hit farther from its center is on its own wall
 
 # A piece or a group of pieces on the way down. A group repeats the map and size of its parent.
 _STACK_ENTRY = np.dtype(
@@ -91,12 +80,9 @@ class BvhTracer:
         graph = view.graph
         self.smooth = view.order is None and not graph.extruded and not is_polyhedral(graph)
         is_singular = np.any(np.abs(np.linalg.det(graph.maps[:, :, :3])) < _SINGULAR)
-        ball = _ball_around(view)
-        unit_from_world = affine.assemble(
-            np.eye(3) / ball.radius, -np.array(ball.center) / ball.radius
-        )
+        ball = Ball.around_boxes(view.boxes)
         self._scene = _Scene(
-            tree=view_tree(view, unit_from_world),
+            tree=view_tree(view, ball.unit_from_world()),
             leaves=graph.memo("leaf planes", lambda: leaf_planes(graph)),
             ball=ball,
             first_root=len(graph.maps),
@@ -106,14 +92,19 @@ class BvhTracer:
         )
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
-        stack = np.zeros(_MOST_DEPTH + 1, _STACK_ENTRY)
-        return _trace(self._scene, stack, rays, hits, piece_paths, detail, query)
+        capped, _ = _trace(self._scene, _new_stack(), rays, hits, piece_paths, detail, query)
+        return capped
+
+    def count_visits(self, rays: Array) -> int:
+        """How many pieces it takes to find the rays' first hits."""
+        hits = np.zeros((len(rays), R.HIT_FIELDS))
+        piece_paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
+        _, visits = _trace(self._scene, _new_stack(), rays, hits, piece_paths, 1.0, R.CLOSEST_HIT)
+        return visits
 
 
-def _ball_around(view: View) -> Ball:
-    if not len(view.states):
-        return Ball((0.0, 0.0, 0.0), 1.0)
-    return Ball.around(view.boxes[:, 0].min(axis=0), view.boxes[:, 1].max(axis=0))
+def _new_stack() -> Array:
+    return np.zeros(_MOST_DEPTH + 1, _STACK_ENTRY)
 
 
 @kernel
@@ -125,22 +116,26 @@ def _trace(
     piece_paths: Array,
     detail: float,
     query: int,
-) -> int:
+) -> tuple[int, int]:
+    """Returns how many rays the cap on work stopped, and how many pieces were visited."""
     capped = 0
-    stack[0].squared_size = _VIEW_SQUARED_SIZE
+    total = 0
+    stack[0].squared_size = VIEW_SQUARED_SIZE
     for row in range(len(rays)):
         hits[row, R.DISTANCE] = np.inf
         ray = read_ray(rays, row)
         if ray.near < ray.far:
             space = enter_ray_space(ray, scene.ball, stack[0].ray_from_piece)
             request = _Request(query, single(detail), hits[row], piece_paths[row])
-            capped += _descend(scene, stack, space, request)
-    return capped
+            visits = _descend(scene, stack, space, request)
+            capped += visits >= _MOST_VISITS
+            total += visits
+    return capped, total
 
 
 @helper
-def _descend(scene: _Scene, stack: Array, space: RaySpace, request: _Request) -> bool:
-    """Search depth first, nearest box first. Returns whether the cap on work ended the search."""
+def _descend(scene: _Scene, stack: Array, space: RaySpace, request: _Request) -> int:
+    """Search depth first, nearest box first. Returns how many pieces were visited."""
     nodes, edges, targets = scene.tree
     far = space.far
     margin = scene.margin * abs(space.footprint + space.footprint_spread)
@@ -175,12 +170,12 @@ def _descend(scene: _Scene, stack: Array, space: RaySpace, request: _Request) ->
             far = single(hit.time)
             request.hit[R.DISTANCE] = world_distance(space, hit.time)
             if request.query == R.ANY_HIT:
-                return False
-            if request.query >= R.SURFACE:
+                break
+            if request.query >= R.FACING:
                 _describe_hit(scene, stack[: depth + 2], space, request, hit, is_point, footprint)
         if visits >= _MOST_VISITS:
-            return True
-    return False
+            break
+    return visits
 
 
 @helper
@@ -237,13 +232,8 @@ def _place_piece(parent: Any, edge: Any, child: Any, space: RaySpace) -> float:
     child.squared_size = compose(
         parent.ray_from_piece, edge.parent_from_child, edge.squared_sides, child.ray_from_piece
     )
-    footprint: float = max(_footprint_at(space, _center(child)[2]), single(_LEAST_FOOTPRINT))
+    footprint: float = max(_footprint_at(space, center_of(child)[2]), single(LEAST_FOOTPRINT))
     return footprint
-
-
-@helper
-def _center(piece: Any) -> Vector:
-    return piece.ray_from_piece[0, 3], piece.ray_from_piece[1, 3], piece.ray_from_piece[2, 3]
 
 
 @helper
@@ -257,7 +247,7 @@ def _meet_piece(
             first_plane, planes = scene.leaves
             own_planes = planes[first_plane[state] : first_plane[state + 1]]
             return meet_leaf(piece.ray_from_piece, cofactors, own_planes, near, far), False
-    return LeafHit(np.float64(max(_center(piece)[2], near)), (0.0, 0.0, -1.0)), True
+    return LeafHit(np.float64(max(center_of(piece)[2], near)), (0.0, 0.0, -1.0)), True
 
 
 @helper
@@ -274,54 +264,16 @@ def _describe_hit(
     normal = hit.normal
     sky_visibility = 1.0
     if scene.is_cloud:
-        normal, sky_visibility = _cloud_surface(ancestry, hit.time, footprint)
+        normal, sky_visibility = cloud_surface(ancestry, hit.time, footprint)
     size = ancestry[-1].squared_size ** 0.5
     ray_offset = 2 * max(footprint, size) if is_point else LEAF_RAY_OFFSET
     write_surface(
         request.hit, world_normal(space, normal), space.radius * ray_offset, sky_visibility
     )
     if request.query == R.SURFACE:
-        request.hit[R.ENTERED_SIZE] = space.radius * _entered_size(ancestry, hit.time, 2 * size)
-    else:
+        request.hit[R.ENTERED_SIZE] = space.radius * entered_size(ancestry, hit.time, 2 * size)
+    elif request.query == R.SURFACE_AND_PATH:
         _write_piece_path(request.piece_path, ancestry, scene.first_root)
-
-
-@helper
-def _cloud_surface(ancestry: Array, time: float, footprint: float) -> tuple[Vector, float]:
-    """A cloud faces away from the centers of the pieces around the hit.
-
-    Returns that normal, and a sky visibility that is the higher the farther out the hit lies.
-    """
-    favored_squared_size = single(_FAVORED_FOOTPRINTS * footprint) ** 2
-    x = 0.0
-    y = 0.0
-    z = 0.0
-    total = 1e-20
-    for depth in range(1, len(ancestry)):
-        piece = ancestry[unsigned(depth)]
-        is_group = piece.squared_size == ancestry[unsigned(depth - 1)].squared_size
-        weight = single(0 if is_group else 1) / (favored_squared_size + piece.squared_size)
-        center = _center(piece)
-        x -= weight * center[0]
-        y -= weight * center[1]
-        z += weight * (time - center[2])
-        total += weight * math.sqrt(piece.squared_size)
-    normal = x / total, y / total, min(z / total, 0.0) - _TILT_TO_VIEWER
-    sky_visibility = _CENTER_SKY_VISIBILITY + _SKY_VISIBILITY_SLOPE * (-z / total)
-    return normal, min(max(sky_visibility, _LEAST_SKY_VISIBILITY), 1.0)
-
-
-@helper
-def _entered_size(ancestry: Array, time: float, tolerance: float) -> float:
-    """The size of the largest piece in whose outer, near part the hit lies."""
-    for depth in range(1, len(ancestry) - 1):
-        piece = ancestry[unsigned(depth)]
-        size = math.sqrt(piece.squared_size)
-        x, y, z = _center(piece)
-        is_outer = x**2 + y**2 + (time - z) ** 2 > (_OUTER_PART * size) ** 2
-        if time < z + tolerance and is_outer and piece.squared_size < single(_VIEW_SQUARED_SIZE):
-            return size
-    return math.sqrt(ancestry[-1].squared_size)
 
 
 @helper

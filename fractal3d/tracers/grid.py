@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.vectors import Vector
-from ..model.graph import Graph
+from ..model.graph import Graph, offsets
+from ..model.lattices.recognition import as_lattice
 from ..model.numbers import Array
 from ..zoom.view import View
 
@@ -21,6 +22,7 @@ DIVISION_SHIFT = 38  # (a * (2^38 // b + 1)) >> 38 is a // b for every side that
 _MOST_BAKED_LEVELS = 5
 _MOST_NODE_CELLS = 20_000
 _MOST_CELLS = 2_000_000  # of all nodes together
+_MANY_STATES = 3000
 _MOST_ROOT_CELLS = 1 << 18
 
 # Row k of the arrays is about the blocks k levels down, so that row 0 is about the node itself.
@@ -64,6 +66,15 @@ class _Baked(NamedTuple):
     cell_edges: Array
 
 
+def lattice_view(view: View) -> View | None:
+    """The same view as one of a lattice, if it is that or its IFS is one."""
+    if view.graph.grid is not None:
+        return view
+    lattice = as_lattice(view.graph)
+    roots = None if lattice is None else lattice.pieces(view.world_from_piece)
+    return None if lattice is None or roots is None else View(lattice.graph, *roots, view.order)
+
+
 def root_grid(view: View) -> RootGrid | None:
     """None unless the view is a lattice whose roots are upright, equal and aligned."""
     if view.graph.grid is None or not len(view.states):
@@ -82,8 +93,9 @@ def root_grid(view: View) -> RootGrid | None:
     return RootGrid(low, cell_sides, indices.round().astype(int))
 
 
-def view_grids(view: View, roots: RootGrid) -> Grids:
-    baked = view.graph.memo("baked grids", lambda: _bake_graph(view.graph))
+def view_grids(view: View, roots: RootGrid, original: Graph) -> Grids:
+    """Paths are told in the edges of the `original` graph, of which the view's is the lattice."""
+    baked = original.memo("baked grids", lambda: _renamed(_bake_graph(view.graph), original))
     shape = roots.indices.max(axis=0) + 1
     cells = np.full(shape, -1, np.int32)
     cells[*roots.indices.T] = view.states
@@ -105,7 +117,38 @@ def view_grids(view: View, roots: RootGrid) -> Grids:
     )
 
 
+def _renamed(baked: _Baked, original: Graph) -> _Baked:
+    lattice = None if original.grid is not None else as_lattice(original)
+    if lattice is None:
+        return baked
+    return baked._replace(cell_edges=lattice.edges.astype(np.int32)[baked.cell_edges])
+
+
+def _bake_first_levels(graph: Graph) -> _Baked:
+    """For all states at once, where they are too many to get more than one level."""
+    assert graph.grid is not None
+    shapes = graph.grid.shapes
+    distinct, kinds = np.unique(shapes, axis=0, return_inverse=True)
+    ratios = 1 / distinct[:, graph.shrinking].min(axis=1)
+    nodes = np.concatenate(
+        [_node([shape], [ratio]) for shape, ratio in zip(distinct, ratios)], dtype=_NODE
+    )
+    nodes = nodes[kinds.ravel()]
+    first_cell = offsets(shapes.prod(axis=1))
+    nodes["first_cell"] = first_cell[:-1]
+    i, j, k = graph.grid.cells.T
+    _, rows, columns = shapes[graph.sources].T
+    kept = first_cell[graph.sources] + (i * rows + j) * columns + k
+    cells = np.full(first_cell[-1], -1, np.int32)
+    cells[kept] = graph.targets
+    cell_edges = np.zeros((len(cells), 1), np.int32)
+    cell_edges[kept, 0] = np.arange(len(kept))
+    return _Baked(nodes, cells, cell_edges)
+
+
 def _bake_graph(graph: Graph) -> _Baked:
+    if graph.states > _MANY_STATES:
+        return _bake_first_levels(graph)
     most_cells = min(_MOST_NODE_CELLS, _MOST_CELLS // graph.states)
     states = [_bake_state(graph, state, most_cells) for state in range(graph.states)]
     nodes = np.concatenate([state.nodes for state in states], dtype=_NODE)

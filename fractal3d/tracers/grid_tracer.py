@@ -16,7 +16,7 @@ from ..kernels.vectors import Vector
 from ..model.numbers import Array
 from ..zoom.view import View
 from . import rays as R
-from .grid import DEEPEST_LEVEL, DIVISION_SHIFT, Grids, root_grid, view_grids
+from .grid import DEEPEST_LEVEL, DIVISION_SHIFT, Grids, lattice_view, root_grid, view_grids
 from .ray_rows import LEAST_SLOPE, Ray, append_edge, read_ray, write_surface
 
 _MOST_STEPS = 50_000
@@ -37,7 +37,7 @@ _STACK_ENTRY = np.dtype(
 
 
 class GridTracer:
-    """Traces a lattice whose roots are cells of one grid."""
+    """Traces a lattice, or an IFS that is one, whose roots are cells of one grid."""
 
     smooth = False
     exact_detail = 0.0
@@ -48,8 +48,11 @@ class GridTracer:
     @classmethod
     def of(cls, view: View) -> GridTracer | None:
         """None for a view of any other kind."""
-        roots = root_grid(view)
-        return None if roots is None else cls(view_grids(view, roots))
+        lattice = lattice_view(view)
+        roots = None if lattice is None else root_grid(lattice)
+        if lattice is None or roots is None:
+            return None
+        return cls(view_grids(lattice, roots, view.graph))
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
         stack = np.empty(DEEPEST_LEVEL + 2, _STACK_ENTRY)
@@ -114,7 +117,7 @@ def _trace(
             continue
         capped += hit.is_capped
         hits[row, R.DISTANCE] = hit.crossing.time
-        if query >= R.SURFACE:
+        if query >= R.FACING:
             write_surface(hits[row], _normal(hit.crossing, ray.direction), 0.0, 1.0)
             hits[row, R.ENTERED_SIZE] = hit.crossing.block_size
         if query == R.SURFACE_AND_PATH:

@@ -15,12 +15,14 @@ import numpy as np
 
 from ..kernels.jit import helper, single
 from ..kernels.vectors import Vector, cross, dot
+from ..model import affine
 from ..model.numbers import Array
 from .ray_rows import Ray
 
 LEAF_RAY_OFFSET = 2e-6  # in radii: well above the rounding error of single precision
+LEAST_FOOTPRINT = 1e-7  # in radii: the resolution of single precision
 
-_LATEST = 4.0  # in radii: far outside the ball, and yet finite
+LATEST = 4.0  # in radii: far outside the ball, and yet finite
 _FLATTENED = 1e-13  # a squared volume, for a size of 1, that is lost in rounding
 
 
@@ -32,6 +34,16 @@ class Ball(NamedTuple):
     def around(cls, low: Array, high: Array) -> Ball:
         radius = float(np.linalg.norm(high - low)) / 2
         return cls(tuple(((low + high) / 2).tolist()), radius or 1.0)
+
+    @classmethod
+    def around_boxes(cls, boxes: Array) -> Ball:
+        if not len(boxes):
+            return cls((0.0, 0.0, 0.0), 1.0)
+        return cls.around(boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0))
+
+    def unit_from_world(self) -> Array:
+        """The map (3, 4) to the space in which this is the unit ball."""
+        return affine.assemble(np.eye(3), -np.array(self.center)) / self.radius
 
 
 class RaySpace(NamedTuple):
@@ -79,8 +91,8 @@ def enter_ray_space(ray: Ray, ball: Ball, ray_from_ball: Array) -> RaySpace:
         radius=ball.radius,
         middle=middle,
         near_distance=ray.near,
-        near=single(max((ray.near - middle) / ball.radius, -_LATEST)),
-        far=single(min((ray.far - middle) / ball.radius, _LATEST)),
+        near=single(max((ray.near - middle) / ball.radius, -LATEST)),
+        far=single(min((ray.far - middle) / ball.radius, LATEST)),
         footprint=single((ray.footprint + ray.footprint_spread * middle) / ball.radius),
         footprint_spread=single(ray.footprint_spread),
     )

@@ -33,8 +33,9 @@ PIECE_PATH_FIELDS = 48
 # A query says what the caller wants to know. Each costs more than the one before.
 ANY_HIT = 0  # the distance to some hit
 CLOSEST_HIT = 1  # the distance to the first
-SURFACE = 2  # the whole row of the first hit
-SURFACE_AND_PATH = 3  # also its piece path, but perhaps no ENTERED_SIZE
+FACING = 2  # its row, but perhaps no ENTERED_SIZE
+SURFACE = 3  # its whole row; the piece path may be written too
+SURFACE_AND_PATH = 4  # its row and its piece path, but perhaps no ENTERED_SIZE
 
 
 class Tracer(Protocol):

@@ -1,4 +1,4 @@
-"""The two steps of the general tracer that are written as vector instructions.
+"""The steps of the tracers that are written as vector instructions.
 
 numba would unroll loops this short and not vectorize them, so these intrinsics emit LLVM code
 themselves. All arrays are contiguous and hold single-precision floats.
@@ -12,6 +12,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 LANES = 8
@@ -46,6 +47,9 @@ class _Lanes:
     def __mul__(self, other: _Lanes) -> _Lanes:
         return self._emit(self.builder.fmul, other)
 
+    def __truediv__(self, other: _Lanes) -> _Lanes:
+        return self._emit(self.builder.fdiv, other)
+
     def __abs__(self) -> _Lanes:
         integers = ir.VectorType(_INT32, self.value.type.count)
         mask = ir.Constant(integers, [_ALL_BUT_THE_SIGN] * integers.count)
@@ -55,6 +59,24 @@ class _Lanes:
     def at_most(self, other: _Lanes) -> Any:
         """A vector of bits, which are 0 wherever either side is NaN."""
         return self.builder.fcmp_ordered("<=", self.value, other.value)
+
+    def where(self, kept: Any, otherwise: _Lanes) -> _Lanes:
+        return _Lanes(self.builder, self.builder.select(kept, self.value, otherwise.value))
+
+    def extreme(self, comparison: str, other: _Lanes) -> _Lanes:
+        """The greater for ">" and the lesser for "<", lane by lane. A NaN gives way to `other`."""
+        return self.where(self.builder.fcmp_ordered(comparison, self.value, other.value), other)
+
+    def reduced(self, comparison: str) -> Any:
+        """The extreme of all lanes, found by folding the vector in half again and again."""
+        lanes = self
+        while (half := lanes.value.type.count // 2) > 0:
+            lanes = lanes._part(0, half).extreme(comparison, lanes._part(half, half))
+        return self.builder.extract_element(lanes.value, _INT32(0))
+
+    def _part(self, first: int, count: int) -> _Lanes:
+        picks = ir.Constant(ir.VectorType(_INT32, count), list(range(first, first + count)))
+        return _Lanes(self.builder, self.builder.shuffle_vector(self.value, self.value, picks))
 
     def largest_of_first(self, count: int) -> Any:
         builder = self.builder
@@ -68,10 +90,16 @@ class _Lanes:
 class _Matrix:
     """An array whose rows are vectors. One with a single axis has only the row 0."""
 
-    def __init__(self, context: Any, builder: Any, array_type: Any, array: Any) -> None:
+    def __init__(self, builder: Any, data: Any, columns: int) -> None:
         self._builder = builder
-        self._columns = array_type.shape[-1]  # known, as the array is a field of a record
-        self._data = context.make_array(array_type)(context, builder, array).data
+        self._data = data
+        self._columns = columns
+
+    @classmethod
+    def of(cls, context: Any, builder: Any, array_type: Any, array: Any) -> _Matrix:
+        """The array must be a field of a record, so that its shape is known."""
+        data = context.make_array(array_type)(context, builder, array).data
+        return cls(builder, data, array_type.shape[-1])
 
     def _address(self, row: int, column: int) -> Any:
         return self._builder.gep(self._data, [_INT32(row * self._columns + column)])
@@ -96,7 +124,7 @@ class _Matrix:
 def _matrices(context: Any, builder: Any, signature: Any, arguments: Any) -> list[_Matrix]:
     """Those of an intrinsic's arguments that are arrays."""
     return [
-        _Matrix(context, builder, argument_type, argument)
+        _Matrix.of(context, builder, argument_type, argument)
         for argument_type, argument in zip(signature.args, arguments)
         if isinstance(argument_type, types.Array)
     ]
@@ -186,3 +214,86 @@ def compose(
 
     signature = types.float32(ray_from_parent, parent_from_child, squared_sides, ray_from_child)
     return signature, generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def clip(typing_context: Any, shapes: Any, number: Any, line: Any, near: Any, far: Any) -> Any:
+    """This is Cyrus-Beck clipping of a line (2, 4), by LANES planes at once. Returns its two ends.
+
+    `shapes[number]` is (groups, 4, LANES), and its inside is where all n . x + c <= 0. A plane of
+    zeros cuts off nothing.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        shapes = context.make_array(signature.args[0])(context, builder, arguments[0])
+        groups = builder.extract_value(shapes.shape, 1)
+        first_group = builder.mul(arguments[1], groups)
+        line = _Matrix.of(context, builder, signature.args[2], arguments[2])
+        start = line.broadcast_row(0, LANES)
+        way = line.broadcast_row(1, LANES)
+        zero = _Lanes.broadcast(builder, ir.FloatType()(0.0), LANES)
+        ends = [
+            cgutils.alloca_once_value(builder, _Lanes.broadcast(builder, end, LANES).value)
+            for end in arguments[3:]
+        ]
+        with cgutils.for_range(builder, groups) as loop:
+            first_entry = builder.mul(builder.add(first_group, loop.index), groups.type(4 * LANES))
+            planes = _Matrix(builder, builder.gep(shapes.data, [first_entry]), LANES)
+            normal = [planes.load(k) for k in range(3)]
+            rate = _dot_plus(
+                normal, way, zero
+            )  # never -0, so a parallel plane gives the right sign
+            time = (zero - _dot_plus(normal, start, planes.load(3))) / rate
+            is_exit = zero.at_most(rate)
+            near, far = (_Lanes(builder, builder.load(end)) for end in ends)
+            builder.store(near.where(is_exit, time).extreme(">", near).value, ends[0])
+            builder.store(time.where(is_exit, far).extreme("<", far).value, ends[1])
+        near, far = (_Lanes(builder, builder.load(end)) for end in ends)
+        return context.make_tuple(
+            builder, signature.return_type, [near.reduced(">"), far.reduced("<")]
+        )
+
+    single = types.float32
+    return types.UniTuple(single, 2)(shapes, types.uint64, line, single, single), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def carry(typing_context: Any, columns: Any, line: Any, image: Any) -> Any:
+    """This maps a line (2, 4), which is an origin and a direction, into `image`.
+
+    `columns` (4, 4) has a column of an affine map in each row.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        matrix, line, image = _matrices(context, builder, signature, arguments)
+        x, y, z, translation = (matrix.load(k) for k in range(4))
+        origin = line.broadcast_row(0, 4)
+        u, v, w, _ = line.broadcast_row(1, 4)
+        image.store(0, _dot_plus([x, y, z], origin, translation))
+        image.store(1, x * u + y * v + z * w)
+        return context.get_dummy_value()
+
+    return types.none(columns, line, image), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def count_bits(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(typing_context: Any, record: Any) -> Any:
+    """This asks for a record to be brought into the cache, and does not wait for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = builder.bitcast(arguments[0], cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        to_read, into_every_cache, as_data = _INT32(0), _INT32(3), _INT32(1)
+        builder.call(function, [address, to_read, into_every_cache, as_data])
+        return context.get_dummy_value()
+
+    return types.none(record), generate

@@ -9,14 +9,14 @@ import fractal3d as f3
 from fractal3d.model import affine, bounds
 
 
-def reach_by_beam(maps, direction, point, width=500, levels=300):
-    """How far some point of the set lies in a direction. `point` is any point of the set."""
+def reach_by_beam(maps, direction, points, width=200, levels=150):
+    """How far some point of the set lies in a direction. `points` are some of its points."""
     rows = np.append(direction, 0)[None]
     for _ in range(levels):
         children = np.einsum("nd,mde->nme", rows[:, :-1], maps)
         children[:, :, -1] += rows[:, None, -1]
         rows = children.reshape(-1, rows.shape[1])
-        heights = rows[:, :-1] @ point + rows[:, -1]
+        heights = (rows[:, :-1] @ points.T).max(axis=1) + rows[:, -1]
         rows = rows[np.argsort(-heights)[:width]]
     return heights.max()
 
@@ -42,11 +42,11 @@ def test_bounds_contain_the_set_and_are_tight(name):
     fractal = SETS[name]()
     box = bounds.state_boxes(fractal._graph)[0]
     size = np.ptp(box, axis=0).max()
-    point = chaos_game(fractal.maps, settling=1000, walkers=1)[0]
+    points = chaos_game(fractal.maps, fractal._graph.chances, walkers=20, settling=1000)
     axes = np.eye(fractal.space)
     reached = np.array(
         [
-            [sign * reach_by_beam(fractal.maps, sign * axis, point) for axis in axes]
+            [sign * reach_by_beam(fractal.maps, sign * axis, points) for axis in axes]
             for sign in (-1, 1)
         ]
     )

@@ -20,8 +20,8 @@ from fractal3d.model.graph import Graph
 from fractal3d.tracers import rays as R
 from fractal3d.tracers.bvh_tracer import BvhTracer
 from fractal3d.tracers.grid_tracer import GridTracer
-from fractal3d.tracers.height_tracer import HeightTracer
-from fractal3d.tracers.prisms import OVERLAP
+from fractal3d.tracers.heights.height_tracer import HeightTracer
+from fractal3d.tracers.heights.prisms import OVERLAP
 from fractal3d.zoom.flow import neighborhood_at
 from fractal3d.zoom.view import View
 

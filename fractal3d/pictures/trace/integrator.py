@@ -35,6 +35,12 @@ QUALITIES = {
     "best": Quality(samples=36, bounces=4, softness=0.08, detail=1.1, tile=(60, 60)),
 }
 
+_SURFACE_QUERIES = {
+    Mode.OWN: R.SURFACE_AND_PATH,
+    Mode.PIECE: R.SURFACE_AND_PATH,
+    Mode.LEVEL: R.SURFACE,
+}
+
 _CLOUD_DETAIL = 0.9  # of a quality's detail: a cloud has no holes to alias
 _VISIBLE_LEAF = 0.4  # in pixels: larger leaves of a stated order are traced exactly
 _FAR = 1e300
@@ -98,7 +104,8 @@ class _Integrator:
 
     def __init__(self, world: World, canvas: Canvas, passes: bool) -> None:
         self.quality = QUALITIES[canvas.quality]
-        self.tracer = world.scenery.tracer()
+        pixels = canvas.width * canvas.height * canvas.frames
+        self.tracer = world.scenery.tracer(pixels * self.quality.samples)
         self.detail = self._detail(world, canvas)
         self.colors = world.scenery.color_tables(world.coloring).linear()
         self.settings = _settings(world, canvas, self.quality)
@@ -106,8 +113,7 @@ class _Integrator:
         self.border = shading.APRON if self.quality.bounces else 0  # what the filter reads
         # Shadows that fade with distance need the nearest blocker, not just any.
         self.shadow_query = R.ANY_HIT if world.horizon is None else R.CLOSEST_HIT
-        needs_paths = world.coloring.mode in (Mode.OWN, Mode.PIECE)
-        self.surface_query = R.SURFACE_AND_PATH if needs_paths else R.SURFACE
+        self.surface_query = _SURFACE_QUERIES.get(world.coloring.mode, R.FACING)
         shape = (canvas.height, canvas.width)
         self.layers = Layers(
             image=np.empty((*shape, 3 if world.background[3] else 4), np.uint8),

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.jit import helper, kernel
-from ..kernels.vectors import Vector, dot
-from ..model import affine, bounds
-from ..model.graph import Graph
-from ..model.numbers import Array
-from .bvh import leaf_planes
-from .ray_space import Ball, LeafHit, cofactors_of, meet_leaf
-from .simd import compose
+from ...kernels.jit import helper, kernel
+from ...kernels.vectors import Vector, dot
+from ...model import affine, bounds
+from ...model.graph import Graph
+from ...model.numbers import Array
+from ..bvh import leaf_planes
+from ..ray_space import Ball, LeafHit, cofactors_of, meet_leaf
+from ..simd import compose
 
 OVERLAP = 0.01  # by how much of a cell each side of a triangle is moved out
 

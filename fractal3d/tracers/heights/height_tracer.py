@@ -13,14 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.jit import helper, kernel, single
-from ..kernels.vectors import Vector
-from ..model.graph import offsets
-from ..model.numbers import Array
-from . import rays as R
-from .prisms import OVERLAP, SCRATCH, Prisms, Triangle, bounding_box, box_front, meet_prism
-from .ray_rows import LEAST_SLOPE, Ray, read_ray, write_surface
-from .ray_space import (
+from ...kernels.jit import helper, kernel, single
+from ...kernels.vectors import Vector
+from ...model.graph import offsets
+from ...model.numbers import Array
+from .. import rays as R
+from ..ray_rows import LEAST_SLOPE, Ray, read_ray, write_surface
+from ..ray_space import (
     LEAF_RAY_OFFSET,
     Ball,
     LeafHit,
@@ -29,6 +28,7 @@ from .ray_space import (
     world_distance,
     world_normal,
 )
+from .prisms import OVERLAP, SCRATCH, Prisms, Triangle, bounding_box, box_front, meet_prism
 
 _BORDER = 1  # in cells
 _ROUNDING = 1e-6  # in radii: by how much single precision may move a prism
@@ -143,7 +143,7 @@ def _trace(
         if hit.root < 0:
             continue
         hits[row, R.DISTANCE] = world_distance(space, hit.leaf.time)
-        if query >= R.SURFACE:
+        if query >= R.FACING:
             normal = world_normal(space, hit.leaf.normal)
             write_surface(hits[row], normal, space.radius * LEAF_RAY_OFFSET, 1.0)
             hits[row, R.ENTERED_SIZE] = 2 * space.radius  # a terrain is all one piece

@@ -1,0 +1,1 @@
+"""The field tracer, which crosses several levels of any piece graph in one step."""
