@@ -40,6 +40,7 @@ class Solid:
     wall: float | None = None  # the thinnest, where it is known
     hole: float | None = None  # the smallest, where it is known
     rectilinear: bool = False  # every face lies across an axis
+    tiled: bool = False  # its flat sides are slanted, and come cell by cell
     triangles_at: Callable[[int], float] | None = None  # the count at any order, where it is known
     needs_colors: bool = False  # its set has hues of its own, which the surface should show
 

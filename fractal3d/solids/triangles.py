@@ -65,6 +65,7 @@ class InstancedMesh:
     triangles: int
     tints: Array | None = None  # (copies, 3): multiplied into the block's colors
     finer: Callable[[], InstancedMesh] | None = None  # the same surface from smaller blocks
+    layers: Array | None = None  # (copies,): see `welded`; None if their heights serve
 
     @classmethod
     def of(cls, mesh: TriangleMesh) -> InstancedMesh:
@@ -93,18 +94,20 @@ class InstancedMesh:
     def welded(self, label: str = "welding") -> Iterator[TriangleMesh]:
         """The copies in turn, each with only its new vertices and with faces that index all so far.
 
-        They come layer by layer, so only the seams of two layers need remembering.
+        They come layer by layer, so only the seams of two layers need remembering. A copy must
+        touch only those of its own layer and of the layers next to it.
         """
         advance = progress.task(label, self.triangles)
         layer_seams: dict[bytes, int] = {}  # a vertex's number, by the bytes of its position
         seams_below: dict[bytes, int] = {}
         layer_height = None
         vertex_count = 0
-        for copy in np.argsort(self.offsets[:, 2], kind="stable").tolist():
+        heights = self.offsets[:, 2] if self.layers is None else self.layers
+        for copy in np.argsort(heights, kind="stable").tolist():
             block = self.block_of(copy)
             offset = self.offsets[copy]
-            if offset[2] != layer_height:
-                layer_height = offset[2]
+            if heights[copy] != layer_height:
+                layer_height = heights[copy]
                 seams_below = layer_seams
                 layer_seams = {}
             points = block.vertices + offset

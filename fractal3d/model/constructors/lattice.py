@@ -104,7 +104,7 @@ class Lattice(Fractal):
             raise FractalError(
                 "a slanted slice needs generators with equally many cells on each axis."
             )
-        return Fractal(slanted_slice(self._sequence, plane, name))._with(_separated=True)
+        return SlantedSlice(self._sequence, plane, name)
 
     def _edited(self, *, trim: bool = False, swap: bool = False, turns: int = 0) -> Lattice:
         """Swap kept and empty cells, turn by quarters about z, and drop empty margins."""
@@ -115,6 +115,17 @@ class Lattice(Fractal):
         generators = [edited[generator] for generator in self._generators]
         result = Lattice(GeneratorSequence(generators, self._restart))
         return result._with(name=self.name, credit=self.credit)
+
+
+class SlantedSlice(Fractal):
+    """What a slanted plane has of a lattice. It keeps both, since its pieces lie on that grid."""
+
+    _separated = True
+
+    def __init__(self, sequence: GeneratorSequence, plane: Plane, name: str) -> None:
+        super().__init__(slanted_slice(sequence, plane, name))
+        self._sequence = sequence
+        self._plane = plane
 
 
 def _slice_advice(space: int) -> str:

@@ -129,7 +129,7 @@ def _graph_in_plane(
     crossings: list[_Crossing],
     targets: list[list[int]],
 ) -> Graph:
-    axes = _plane_axes(normal)
+    axes = plane_axes(normal)
     lengths = np.sqrt((axes**2).sum(axis=1))
     counts = np.array([len(row) for row in targets])
     exact = _exact_maps(crossings, axes)
@@ -168,7 +168,7 @@ def _crossed_colors(crossings: list[_Crossing]) -> Array | None:
     return np.concatenate(colors)
 
 
-def _plane_axes(normal: list[int]) -> Array:
+def plane_axes(normal: list[int]) -> Array:
     """Integer rows, perpendicular to each other and to the normal."""
     if len(normal) == 4:
         a, b, c, d = normal  # multiplying by the unit quaternions keeps all three equally long

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...coloring.scheme import has_hues
 from ...errors import FractalError
-from ...model.constructors.lattice import Lattice
+from ...model.constructors.lattice import Lattice, SlantedSlice
 from ...model.fractal import Fractal
 from ...zoom.photo import view_of
 from ..plan import SolidPlan
@@ -16,6 +16,7 @@ from .lattice.mesher import lattice_solid
 from .outlines import outlined_plate
 from .plates import lattice_plate
 from .polyhedra import has_convex_leaves, polyhedral_solid
+from .slices.mesher import slice_solid
 
 
 def fractal_solid(fractal: Fractal, word: tuple[int, ...], plan: SolidPlan) -> Solid:
@@ -46,6 +47,8 @@ def _solid(fractal: Fractal, word: tuple[int, ...], order: int | None, plan: Sol
     if not (word or plan.voxels.is_requested):
         if graph.grid is not None:
             return lattice_solid(graph, fractal.name, order, sizing, budget)
+        if isinstance(fractal, SlantedSlice):
+            return slice_solid(fractal, order, sizing, budget)
         if has_convex_leaves(graph, order):
             return polyhedral_solid(graph, fractal.name, order, sizing, budget)
     return cloud_solid(view_of(fractal, word, order), order, plan.voxels, sizing, budget)

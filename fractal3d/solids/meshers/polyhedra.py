@@ -24,8 +24,8 @@ from .leaves import has_solid_leaves, leaf_triangles, leaf_width, thinnest_leaf
 from .orders import COUNTLESS, OrderChooser
 
 # How far a neck reaches into a leaf, as a share of it
-_USUAL_REACH = 0.14
-_LONGEST_REACH = 0.6
+USUAL_REACH = 0.14
+LONGEST_REACH = 0.6
 
 # A map with a smaller determinant flattens its piece.
 _LEAST_DETERMINANT = 1e-12
@@ -114,7 +114,7 @@ class _LeafMesher:
 
     def _reach(self, order: int) -> float:
         neck = self._sizing.neck * self._whole.size / self._sizing.size
-        return min(neck / self._width(order), _LONGEST_REACH) or _USUAL_REACH
+        return min(neck / self._width(order), LONGEST_REACH) or USUAL_REACH
 
     def _mesh(self, order: int) -> TriangleMesh:
         if order not in self._meshes:
@@ -148,7 +148,7 @@ class _LeafMesher:
 
     def _margin(self, printer: Printer, order: int) -> float:
         width = self._width(order) * self._sizing.size / self._whole.size
-        return min(width * _LONGEST_REACH / printer.wall, width / printer.hole)
+        return min(width * LONGEST_REACH / printer.wall, width / printer.hole)
 
 
 def _united_leaves(whole: View, order: int, reach: float) -> TriangleMesh:

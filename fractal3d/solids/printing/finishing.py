@@ -38,6 +38,8 @@ def finished(solid: Solid, plan: FinishPlan, size: float) -> list[Solid]:
     merging_helps = needs_booleans and mesh.colors is None
     if solid.rectilinear and (plan.merge_faces or merging_helps):
         mesh = merge_faces(mesh)
+    elif solid.tiled and plan.merge_faces and mesh.colors is None:
+        mesh = boolean.from_manifold_like(boolean.to_manifold(mesh), mesh)
     if keeps_shape:
         return [replace(solid, surface=InstancedMesh.of(mesh), triangles_at=None)]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from functools import cache
 from typing import NamedTuple
 
@@ -10,21 +11,20 @@ import numpy as np
 from ....model.numbers import Array, components, distinct_rows
 from .levels import AROUND, LatticeLevels
 
-Step = tuple[int, int, int]
+Step = tuple[int, ...]
 
-_SAME_BLOCK = (0, 0, 0)
 _EMPTY = 0
 _ROOT = 1  # the kind of the whole lattice, at depth 0
 
 
 def count_parts(levels: LatticeLevels, order: int, *, joined: bool) -> int:
     """Separate solids. Cells that touch at all are one if `joined`, else they share a face."""
-    return _Components(levels, order, of_kept=True, diagonal=joined).count(0, _ROOT)
+    return _LatticeComponents(levels, order, of_kept=True, diagonal=joined).count(0, _ROOT)
 
 
 def count_cavities(levels: LatticeLevels, order: int) -> int:
     """Hollows that no path through faces links to the outside."""
-    air = _Components(levels, order, of_kept=False, diagonal=False)
+    air = _LatticeComponents(levels, order, of_kept=False, diagonal=False)
     vented = [air.contacts(0, _ROOT, _EMPTY, step)[:, 0] for step in air.steps]
     return air.count(0, _ROOT) - len(np.unique(np.concatenate(vented)))
 
@@ -41,39 +41,48 @@ class _Block(NamedTuple):
     labels: Array  # for each component in the cells' list, the block's component that holds it
 
 
-class _Components:
-    """The components of the kept or of the empty cells at one order.
+class Components(ABC):
+    """The components of some of a grid's cells at one order, in any number of dimensions.
 
     A block's components come from those of its cells and from where those touch. Both are found
     once for each kind, so the work does not grow with the number of cells at that order.
     """
 
-    def __init__(self, levels: LatticeLevels, order: int, *, of_kept: bool, diagonal: bool) -> None:
-        self._levels = levels
+    def __init__(self, order: int, steps: Array) -> None:
+        """`steps` (k, d) lead from a cell to those that may be connected with it."""
         self._order = order
-        self._of_kept = of_kept
-        distances = np.abs(AROUND).sum(axis=1)
-        steps = AROUND[distances > 0] if diagonal else AROUND[distances == 1]
         self.steps: list[Step] = [tuple(step) for step in steps.tolist()]
+        self._same_block = (0,) * steps.shape[1]
         self._block = cache(self._label_block)
         self.contacts = cache(self._find_contacts)
 
+    @abstractmethod
+    def _cell_kinds(self, depth: int, kind: int) -> Array:
+        """The kind in each cell of a block."""
+
+    @abstractmethod
+    def _may_count(self, depth: int, kind: int) -> bool:
+        """Whether a finest cell is one of ours, or whether a larger block may hold any."""
+
+    def _are_connected(self, near_kind: int, step: Step) -> bool:
+        """Whether two finest cells of ours are, of which the far one lies one `step` away."""
+        return True
+
     def count(self, depth: int, kind: int) -> int:
-        is_kept = kind != _EMPTY
-        if depth == self._order:
-            return int(is_kept == self._of_kept)
-        if self._of_kept and not is_kept:
+        if not self._may_count(depth, kind):
             return 0
+        if depth == self._order:
+            return 1
         return int(self._block(depth, kind).labels.max(initial=-1)) + 1
 
     def _label_block(self, depth: int, kind: int) -> _Block:
-        kinds = self._levels.level(depth).table[kind]
+        kinds = self._cell_kinds(depth, kind)
         present = np.unique(kinds)
         count_of_kind = np.zeros(int(present[-1]) + 1, int)
         count_of_kind[present] = [self.count(depth + 1, child) for child in present.tolist()]
         counts = count_of_kind[kinds].ravel()
         cells = _Cells(kinds, (np.cumsum(counts) - counts).reshape(kinds.shape))
-        pairs = self._touching_pairs(depth, cells, cells, _SAME_BLOCK)
+        pairs = self._touching_pairs(depth, cells, cells, self._same_block)
         return _Block(cells, components(int(counts.sum()), pairs))
 
     def _find_contacts(self, depth: int, near_kind: int, far_kind: int, step: Step) -> Array:
@@ -81,7 +90,7 @@ class _Components:
         if not self.count(depth, near_kind) or not self.count(depth, far_kind):
             return np.zeros((0, 2), int)
         if depth == self._order:
-            return np.zeros((1, 2), int)
+            return np.zeros((int(self._are_connected(near_kind, step)), 2), int)
         near = self._block(depth, near_kind)
         far = self._block(depth, far_kind)
         pairs = self._touching_pairs(depth, near.cells, far.cells, step)
@@ -108,13 +117,31 @@ class _Components:
 
     def _steps_between(self, block_step: Step) -> list[Step]:
         """The steps that can lead from a cell of one block to a cell of the other."""
-        if block_step == _SAME_BLOCK:
-            return [step for step in self.steps if step > _SAME_BLOCK]  # each pair only once
+        if block_step == self._same_block:
+            return [step for step in self.steps if step > self._same_block]  # each pair only once
         return [
             step
             for step in self.steps
             if all(across in (0, along) for across, along in zip(block_step, step))
         ]
+
+
+class _LatticeComponents(Components):
+    """Of the kept or of the empty cells of a 3D lattice."""
+
+    def __init__(self, levels: LatticeLevels, order: int, *, of_kept: bool, diagonal: bool) -> None:
+        distances = np.abs(AROUND).sum(axis=1)
+        super().__init__(order, AROUND[distances > 0] if diagonal else AROUND[distances == 1])
+        self._levels = levels
+        self._of_kept = of_kept
+
+    def _cell_kinds(self, depth: int, kind: int) -> Array:
+        return np.asarray(self._levels.level(depth).table[kind])
+
+    def _may_count(self, depth: int, kind: int) -> bool:
+        if self._of_kept:
+            return kind != _EMPTY
+        return kind == _EMPTY or depth < self._order
 
 
 def _overlap(

@@ -13,6 +13,7 @@ to either side of it.
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -165,11 +166,11 @@ def face_triangles(axis: int, outward: int, key: int, reach: float) -> Array:
             outline.append(point + ahead)
     points = np.zeros((len(outline), 3), int)
     points[:, _cross_axes(axis)] = outline
-    triangles = _clip_ears(positions(np.array(outline), reach).tolist())
+    triangles = clip_ears(positions(np.array(outline), reach).tolist())
     return np.asarray(points[triangles][:, ::outward])
 
 
-def _clip_ears(points: list[list[float]]) -> list[list[int]]:
+def clip_ears(points: Sequence[Sequence[float]]) -> list[list[int]]:
     """Triangulate a small counterclockwise polygon by ear clipping, the plumpest ear first."""
     remaining = list(range(len(points)))
 
