@@ -63,4 +63,5 @@ def main() -> None:
     if status == _INTERRUPTED:
         sys.stderr.flush()
         os._exit(status)  # without waiting for a thread that is still compiling
+    gc.freeze()  # or Python would search every module for garbage as it ends
     sys.exit(status)

@@ -32,9 +32,15 @@ class TriangleMesh:
 
     @cached_property
     def area_vectors(self) -> Array:
-        """(m, 3): each face's normal times its area."""
-        a, b, c = self.vertices.astype(float).take(self.corners, axis=0)
-        return np.asarray(np.cross(b - a, c - a) / 2)
+        """(m, 3): each face's normal times its area.
+
+        The cross product is written out, since whole columns are much quicker than rows of three.
+        """
+        columns = np.ascontiguousarray(self.vertices.T, float)
+        a, b, c = (columns.take(corner, axis=1) for corner in self.corners)
+        ux, uy, uz = b - a
+        vx, vy, vz = c - a
+        return np.array([uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx]).T / 2
 
     @cached_property
     def normals(self) -> Array:

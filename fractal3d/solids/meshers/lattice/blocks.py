@@ -21,6 +21,7 @@ from .counts import count_triangles
 from .levels import AROUND, CORNERS, LatticeLevels, Level, box_slices, vertex_patterns
 
 _BLOCK_CELLS = 40_000  # large enough for numpy to be quick, small enough to stay in the cache
+_MOST_TABLED_CODES = 50 * _BLOCK_CELLS  # up to this many, a table is quicker than sorting
 _CACHED_MESHES = 32
 _CACHED_ARRAYS = 64
 _CENTER = 13  # of AROUND
@@ -186,7 +187,7 @@ class _MeshBuilder:
                 self._face_cells.append(np.repeat(cells[chosen], len(triangles), axis=0))
 
     def mesh(self, reach: float) -> TriangleMesh:
-        points, faces = np.unique(np.concatenate(self._triangles), return_inverse=True)
+        points, faces = _numbered(np.concatenate(self._triangles), int(self._code_ranges.prod()))
         codes = np.column_stack(np.unravel_index(points, tuple(self._code_ranges))) - 1
         is_at_wall = np.any((codes <= 1) | (codes >= 3 * self.shape - 1), axis=1)
         colors = None
@@ -194,10 +195,23 @@ class _MeshBuilder:
             colors = self._cell_colors[*np.concatenate(self._face_cells).T]
         return TriangleMesh(
             vertices=necks.positions(codes, reach).astype(float),
-            faces=faces.reshape(-1, 3).astype(np.int32),
+            faces=faces,
             colors=colors,
             seam=np.flatnonzero(is_at_wall),
         )
+
+
+def _numbered(triangles: Array, code_count: int) -> tuple[Array, Array]:
+    """The distinct codes of some triangles, sorted, and the faces that index them."""
+    if code_count > _MOST_TABLED_CODES:
+        points, faces = np.unique(triangles, return_inverse=True)
+        return points, faces.reshape(-1, 3).astype(np.int32)
+    is_used = np.zeros(code_count, bool)
+    is_used[triangles] = True
+    points = np.flatnonzero(is_used)
+    numbers = np.empty(code_count, np.int32)
+    numbers[points] = np.arange(len(points))
+    return points, numbers.take(triangles)
 
 
 def _add_faces(
