@@ -40,7 +40,8 @@ class TriangleMesh:
         a, b, c = (columns.take(corner, axis=1) for corner in self.corners)
         ux, uy, uz = b - a
         vx, vy, vz = c - a
-        return np.array([uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx]).T / 2
+        cross_products = np.array([uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx])
+        return np.asarray(cross_products.T / 2)
 
     @cached_property
     def normals(self) -> Array:

@@ -14,7 +14,7 @@ from ...model.numbers import Array
 from ...zoom.view import View
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..solid import Solid
-from .lattice.mesher import LatticeMesher
+from .lattice.mesher import LatticeMesher, box_to_fill
 
 # A relief shows weights as heights, in layers.
 _WEIGHT_LAYERS = 12
@@ -26,13 +26,14 @@ _MOST_OPEN_CELLS = 400_000  # of a relief or a stack, when the order is left ope
 def lattice_plate(
     lattice: Lattice, stated_order: int | None, plate: PlatePlan, sizing: Sizing, budget: Budget
 ) -> Solid:
-    mesher = LatticeMesher(bounds.slab(lattice._graph), lattice.name, sizing, plate.thickness)
+    box = box_to_fill(lattice._graph, stated_order)
+    mesher = LatticeMesher(bounds.slab(lattice._graph), lattice.name, sizing, plate.thickness, box)
     order = mesher.choose_order(stated_order, budget)
     if plate.form is Form.PLATE:
         return mesher.solid(order)
     if stated_order is None:
         order = _highest_layered_order(lattice, order)
-    return _layered_solid(lattice, order, plate, sizing.without_printer(), budget)
+    return _layered_solid(lattice, order, box, plate, sizing.without_printer(), budget)
 
 
 def _highest_layered_order(lattice: Lattice, most: int) -> int:
@@ -46,7 +47,12 @@ def _highest_layered_order(lattice: Lattice, most: int) -> int:
 
 
 def _layered_solid(
-    lattice: Lattice, order: int, plate: PlatePlan, sizing: Sizing, budget: Budget
+    lattice: Lattice,
+    order: int,
+    box: Array | None,
+    plate: PlatePlan,
+    sizing: Sizing,
+    budget: Budget,
 ) -> Solid:
     """Columns of cells, which are meshed as the one generator of a 3D lattice."""
     rows, columns = lattice._shape(order)
@@ -58,7 +64,8 @@ def _layered_solid(
     colors = None
     if order > 0 and any(generator.colors is not None for generator in lattice._generators):
         colors = np.broadcast_to(_cell_colors(lattice, order)[:, :, None], (*cells.shape, 3))
-    mesher = LatticeMesher(kronecker(cells, colors=colors)._graph, lattice.name, sizing, layer)
+    columns_as_generator = kronecker(cells, colors=colors)._graph
+    mesher = LatticeMesher(columns_as_generator, lattice.name, sizing, layer, box)
     return replace(mesher.generator_solid(budget), order=order, triangles_at=None)
 
 

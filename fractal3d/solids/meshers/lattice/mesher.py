@@ -29,22 +29,43 @@ _ROUNDING = 1e-9
 
 _MOST_CELLS_ACROSS = 1 << 17  # single precision tells no more apart, with necks
 
+# Stretched cells get thinner with each order, so an open one stops while they are still of use.
+_MOST_STRETCHED_CELLS_ACROSS = 1000
+_LEAST_STRETCHED_ORDER = 2  # the first that shows the rule repeat
+
 
 def lattice_solid(
     graph: Graph, name: str, stated_order: int | None, sizing: Sizing, budget: Budget
 ) -> Solid:
-    mesher = LatticeMesher(graph, name, sizing)
+    mesher = LatticeMesher(graph, name, sizing, box=box_to_fill(graph, stated_order))
     return mesher.solid(mesher.choose_order(stated_order, budget))
 
 
-class LatticeMesher:
-    """Cells are cubes, unless a plate gives their height in millimeters as `layer`."""
+def box_to_fill(graph: Graph, stated_order: int | None) -> Array | None:
+    """With the order left open, a solid has the limit set's proportions, as a picture does."""
+    assert graph.grid is not None
+    return graph.grid.shapes[0] if stated_order is None else None
 
-    def __init__(self, graph: Graph, name: str, sizing: Sizing, layer: float | None = None) -> None:
+
+class LatticeMesher:
+    """Cells are cubes, unless they are stretched to fill a `box` of those proportions.
+
+    A plate gives their height in millimeters as `layer`.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        name: str,
+        sizing: Sizing,
+        layer: float | None = None,
+        box: Array | None = None,
+    ) -> None:
         self._levels = LatticeLevels(graph)
         self._name = name
         self._sizing = sizing
         self._layer = layer
+        self._box = box
         self._sized_axes = 3 if layer is None else 2
         self._triangles = partial(_triangles, self._levels, sizing.joined)
 
@@ -53,13 +74,15 @@ class LatticeMesher:
         order = self._chooser(budget).choose(stated)
         if stated is None and self._levels.graph.has_weights:
             order = min(order, WEIGHTED_ORDER)
+        if stated is None:
+            order = limits.highest_order(self._has_useful_cells, order)
         self._warn_of_thin_necks(order)
         return order
 
     def solid(self, order: int) -> Solid:
         levels = self._levels
         cell = self._cell(order)
-        scale = np.array([cell, cell, self._layer or cell])
+        scale = cell if self._layer is None else np.append(cell, self._layer)
         reach = min(self._wanted_reach(order), _LONGEST_REACH) if self._has_necks(order) else 0.0
         low, high = levels.extent(order)
         wall, hole = self._finest_features(order, reach)
@@ -93,10 +116,26 @@ class LatticeMesher:
             size=self._sizing.size,
         )
 
-    def _cell(self, order: int) -> float:
-        """The side of a cell, in millimeters."""
+    def _stretches(self, order: int) -> Array:
+        """The sides of a cell along the sized axes, in units of its shortest."""
+        if self._box is None:
+            return np.ones(self._sized_axes)
+        sides = self._box[: self._sized_axes] / self._levels.shape(order)[: self._sized_axes]
+        return np.asarray(sides / sides.min())
+
+    def _has_useful_cells(self, order: int) -> bool:
+        stretches = self._stretches(order)
+        if order <= _LEAST_STRETCHED_ORDER or stretches.max() == 1:
+            return True
+        sides = self._levels.shape(order)[: self._sized_axes] * stretches
+        return bool(sides.max() <= _MOST_STRETCHED_CELLS_ACROSS)
+
+    def _cell(self, order: int) -> Array:
+        """The sides of a cell along the sized axes, in millimeters."""
         low, high = self._levels.extent(order)
-        return self._sizing.size / float((high - low)[: self._sized_axes].max())
+        stretches = self._stretches(order)
+        sides = (high - low)[: self._sized_axes] * stretches
+        return stretches * (self._sizing.size / float(sides.max()))
 
     def _has_necks(self, order: int) -> bool:
         return self._sizing.joined and is_pinched(self._levels, order)
@@ -105,14 +144,14 @@ class LatticeMesher:
         neck = self._sizing.neck
         if not neck:
             return _USUAL_REACH
-        steps = _STEPS_PER_CELL / 2 * neck / self._cell(order)
+        steps = _STEPS_PER_CELL / 2 * neck / float(self._cell(order).min())
         return math.ceil(steps - _ROUNDING) / _STEPS_PER_CELL
 
     def _warn_of_thin_necks(self, order: int) -> None:
         if not self._sizing.neck_is_stated:
             return
         if self._wanted_reach(order) > _LONGEST_REACH and is_pinched(self._levels, order):
-            thickest = 2 * _LONGEST_REACH * self._cell(order)
+            thickest = 2 * _LONGEST_REACH * self._cell(order).min()
             warn(f"necks are at most {thickest:.3g} mm at this order and size.")
 
     def _margin(self, printer: Printer, order: int) -> float:
@@ -122,13 +161,14 @@ class LatticeMesher:
     def _finest_features(self, order: int, reach: float) -> tuple[float, float | None]:
         """The thinnest wall and the smallest hole, in millimeters, by the finest generators."""
         cell = self._cell(order)
+        thinnest = float(cell.min())
         if order == 0:
-            return cell, None
+            return thinnest, None
         kept = self._levels.level(order - 1).table[1:] != 0
-        wall_cells = _shortest_run(kept, self._sized_axes) or 1
-        hole_cells = _shortest_run(~kept, self._sized_axes)
-        wall = cell * (2 * reach if self._has_necks(order) else wall_cells)
-        return wall, None if hole_cells is None else cell * hole_cells
+        hole = _shortest_run(~kept, cell)
+        if self._has_necks(order):
+            return 2 * reach * thinnest, hole
+        return _shortest_run(kept, cell) or thinnest, hole
 
 
 def _triangles(levels: LatticeLevels, joined: bool, order: int) -> float:
@@ -138,12 +178,12 @@ def _triangles(levels: LatticeLevels, joined: bool, order: int) -> float:
     return math.inf if is_too_fine and count <= limits.TRIANGLES.most else count
 
 
-def _shortest_run(generators: Array, axes: int) -> int | None:
-    """The shortest row of true cells in (generators, nx, ny, nz), along the first `axes` axes."""
+def _shortest_run(generators: Array, cell: Array) -> float | None:
+    """The shortest row of true cells in (generators, nx, ny, nz), along the axes of `cell`."""
     runs = []
-    for axis in range(axes):
+    for axis, side in enumerate(cell):
         rows = np.moveaxis(generators, 1 + axis, -1).astype(np.int8)
         changes = np.diff(rows, prepend=0, append=0)
-        runs.append(np.flatnonzero(changes < 0) - np.flatnonzero(changes > 0))
+        runs.append(side * (np.flatnonzero(changes < 0) - np.flatnonzero(changes > 0)))
     lengths = np.concatenate(runs)
-    return int(lengths.min()) if len(lengths) else None
+    return float(lengths.min()) if len(lengths) else None
