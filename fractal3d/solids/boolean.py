@@ -68,10 +68,14 @@ def simplified(manifold: Manifold, finest: float, *, merged: bool = True) -> Man
     return manifold.simplify(tolerance)
 
 
-def from_manifold(manifold: Manifold, finest: float, *, merged: bool = True) -> TriangleMesh:
+def from_manifold(manifold: Manifold, finest: float) -> TriangleMesh:
     """The surface of the simplified manifold."""
-    mesh = surface_of(simplified(manifold, finest, merged=merged))
-    return _without_specks(mesh, _size(manifold), finest)
+    return from_simplified(simplified(manifold, finest), finest)
+
+
+def from_simplified(manifold: Manifold, finest: float) -> TriangleMesh:
+    """The surface of a manifold that needs no more simplifying."""
+    return _without_specks(surface_of(manifold), _size(manifold), finest)
 
 
 def from_manifold_like(manifold: Manifold, original: TriangleMesh) -> TriangleMesh:
@@ -82,7 +86,7 @@ def from_manifold_like(manifold: Manifold, original: TriangleMesh) -> TriangleMe
     from scipy.spatial import KDTree
 
     # Simplifying would merge faces of different colors.
-    mesh = _without_specks(surface_of(manifold), _size(manifold), finest)
+    mesh = from_simplified(manifold, finest)
     _, nearest = KDTree(original.face_centers()).query(mesh.face_centers())
     return mesh.with_colors(original.colors[nearest])
 

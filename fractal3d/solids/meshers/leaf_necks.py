@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +25,19 @@ class _Contact(NamedTuple):
     in_face: bool = False
     span: Array = np.zeros(3)  # from one end of a line of contact to the other
     neck: boolean.Manifold | None = None  # none where they meet in a face, or not at all
+
+
+class _Polyhedron(NamedTuple):
+    vertices: Array
+    planes: Array  # as `polytope.planes` gives them
+
+    def mapped(self, new_from_old: Array) -> _Polyhedron:
+        """Mapping the planes is much quicker than finding the convex hull again."""
+        vertices = affine.apply(new_from_old, self.vertices)
+        normals = self.planes[:, :3] @ np.linalg.inv(new_from_old[:, :3])
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        offsets = -(normals @ vertices.T).max(axis=1)
+        return _Polyhedron(vertices, np.column_stack([normals, offsets]))
 
 
 def necks_between(leaves: View, groups: Array, reach: float) -> list[boolean.Manifold]:
@@ -74,21 +86,26 @@ def _distinct_contacts(leaves: View, pairs: Array, reach: float) -> tuple[list[_
     states = leaves.states[pairs]
     keys = np.column_stack([states, rounded.reshape(-1, 12)])
     _, examples, kinds = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    polyhedra = {
+        state: _Polyhedron(shapes[state], polytope.planes(shapes[state]))
+        for state in np.unique(states).tolist()
+    }
     contacts = []
     for pair in examples:
         first_state, second_state = states[pair]
-        second = affine.apply(first_from_second[pair], shapes[second_state])
-        contacts.append(_contact(shapes[first_state], second, reach))
+        second = polyhedra[second_state].mapped(first_from_second[pair])
+        contacts.append(_contact(polyhedra[first_state], second, reach))
     return contacts, kinds.ravel()
 
 
-def _contact(first: Array, second: Array, reach: float) -> _Contact:
+def _contact(first: _Polyhedron, second: _Polyhedron, reach: float) -> _Contact:
     """How two convex shapes meet, by the singular values of the points that they share.
 
     A neck is the hull of both, each shrunk toward the contact, so it lies flush with their faces
     and never leaves the set's own hull.
     """
-    size = min(np.ptp(shape, axis=0).max() for shape in (first, second))
+    shapes = (first.vertices, second.vertices)
+    size = min(np.ptp(shape, axis=0).max() for shape in shapes)
     tolerance = _TOUCHING * size
     shared = np.concatenate(
         [_probes_within(first, second, tolerance), _probes_within(second, first, tolerance)]
@@ -106,16 +123,16 @@ def _contact(first: Array, second: Array, reach: float) -> _Contact:
     shrunk_shapes = [
         end + reach * size / np.ptp(shape, axis=0).max() * (shape - end)
         for end in ends
-        for shape in (first, second)
+        for shape in shapes
     ]
     return _Contact(span=stop - start, neck=boolean.hull(np.concatenate(shrunk_shapes)))
 
 
-def _probes_within(shape: Array, other: Array, tolerance: float) -> Array:
+def _probes_within(shape: _Polyhedron, other: _Polyhedron, tolerance: float) -> Array:
     """Those vertices of a shape, and midpoints between two of them, that lie in the other."""
-    vertex_pairs = itertools.combinations_with_replacement(shape, 2)
-    probes = np.array([(a + b) / 2 for a, b in vertex_pairs])
-    return np.asarray(probes[distances_outside(probes, polytope.planes(other)) < tolerance])
+    starts, stops = np.triu_indices(len(shape.vertices))
+    probes = (shape.vertices[starts] + shape.vertices[stops]) / 2
+    return np.asarray(probes[distances_outside(probes, other.planes) < tolerance])
 
 
 def distances_outside(points: Array, planes: Array) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -82,6 +82,7 @@ class _LeafMesher:
         self._sizing = sizing
         self._widths: dict[int, float] = {}
         self._meshes: dict[int, TriangleMesh] = {}
+        self._unions_with_reach = lru_cache(1)(partial(_StateUnions, graph))
 
     def choose_order(self, name: str, stated: int | None, budget: Budget) -> int:
         printer = self._sizing.printer
@@ -119,7 +120,7 @@ class _LeafMesher:
     def _mesh(self, order: int) -> TriangleMesh:
         if order not in self._meshes:
             reach = self._reach(order) if self._sizing.joined else 0.0
-            self._meshes[order] = _united_leaves(self._whole, order, reach)
+            self._meshes[order] = _united_leaves(self._whole, order, self._unions_with_reach(reach))
         return self._meshes[order]
 
     def _trial(self, *, is_open: bool) -> _Trial:
@@ -151,18 +152,19 @@ class _LeafMesher:
         return min(width * LONGEST_REACH / printer.wall, width / printer.hole)
 
 
-def _united_leaves(whole: View, order: int, reach: float) -> TriangleMesh:
-    """The union of the leaves at `order`. Necks reach that share into a leaf; 0 is none."""
+def _united_leaves(whole: View, order: int, unions: _StateUnions) -> TriangleMesh:
+    """The union of the leaves at `order`."""
     graph = whole.graph
-    manifold = _StateUnions(graph, reach).union(0, order)
     finest = thinnest_leaf(_piece_of(graph, 0), order)
-    if graph.colors is None:
-        return boolean.from_manifold(manifold, finest)
-    return _painted(boolean.from_manifold(manifold, finest, merged=False), whole, order)
+    mesh = boolean.from_simplified(unions.union(0, order), finest)
+    return mesh if graph.colors is None else _painted(mesh, whole, order)
 
 
 class _StateUnions:
-    """Each state's union is made once for each order, from copies of those of the order below."""
+    """Each state's union is made once for each order, from copies of those of the order below.
+
+    Necks reach that share into a leaf; 0 is none.
+    """
 
     def __init__(self, graph: Graph, reach: float) -> None:
         self._graph = graph
