@@ -24,6 +24,18 @@ image["cells"] = cells.ravel()
 surface = image.contour_labels(smoothing=False, output_mesh_type="triangles")
 """
 
+PLAIN_WRITING = """
+import sys, numpy as np
+left = int(sys.argv[1])
+chunk = np.ones(1 << 22, np.uint8)
+with open("out.stl", "wb") as file:
+    while left:
+        left -= file.write(chunk[:left])
+"""
+
+STL_HEADER_BYTES = 84
+STL_TRIANGLE_BYTES = 50
+
 
 def bench_start() -> Iterator[Row]:
     numpy_seconds, _ = python("import numpy", 15)
@@ -40,9 +52,20 @@ def bench_stl() -> Iterator[Row]:
     label = "sponge, order 5, to STL, whole process"
     yield faster(label, our_seconds, f"pyvista, in {peer_memory:.0f} MB", peer_seconds, 5)
     yield under("its memory", our_memory, 250, "MB")
+    yield _beside_plain_writing(order=5)
     large_seconds, large_memory = _best_export(_sponge_command(order=6), repeats=1)
     label = f"its memory at order 6 (12.9 GB in {large_seconds:.0f} s)"
     yield under(label, large_memory, 250, "MB")
+
+
+def _beside_plain_writing(order: int) -> Row:
+    """The two take turns, since the time that a disk takes drifts."""
+    size = STL_HEADER_BYTES + STL_TRIANGLE_BYTES * f3.mesh("menger", order=order).triangles
+    commands = (_sponge_command(order), [COMMAND[0], "-c", PLAIN_WRITING, size])
+    rounds = [[_best_export(command, repeats=1)[0] for command in commands] for _ in range(9)]
+    our_seconds, peer_seconds = np.min(rounds, axis=0).tolist()
+    peer_name = f"importing numpy and writing {size / 1e6:.0f} MB"
+    return at_most("the same, beside plain writing", our_seconds, peer_name, peer_seconds, 1.5)
 
 
 def _sponge_command(order: int) -> list[object]:
@@ -56,6 +79,21 @@ def _best_export(command: list[object], repeats: int) -> tuple[float, float]:
         runs.append(process(*command))
         os.remove("out.stl")
     return min(runs)
+
+
+def bench_catalog() -> Iterator[Row]:
+    """Every entry's default mesh. One above three dimensions has none until it is sliced."""
+    names = [entry.name for entry in f3.catalog() if f3.load(entry.name).space <= 3]
+    times = {}
+    memories = {}
+    for name in names:
+        command = [*COMMAND, "mesh", name, "-o", "out.stl"]
+        times[name], memories[name] = _best_export(command, repeats=1)
+    slowest = max(names, key=times.get)
+    largest = max(names, key=memories.get)
+    label = f"the slowest default mesh of {len(names)} in the catalog, `{slowest}`, whole process"
+    yield under(label, times[slowest], 10, "s")
+    yield under(f"the most memory among them, `{largest}`", memories[largest], 1000, "MB")
 
 
 def bench_merge() -> Iterator[Row]:
