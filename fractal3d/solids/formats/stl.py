@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-import copy
 import struct
+import threading
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -16,39 +18,63 @@ from ..triangles import InstancedMesh, TriangleMesh
 from .headers import header_text
 
 _HEADER_BYTES = 80
-_BATCH_FACES = 4096  # whose normals are found at once, in arrays that stay in the cache
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+
+_THREADS = 2  # one makes records while the other writes; a file takes one write at a time
+_MOST_WAITING_RUNS = 4
+_RUN_FACES = 1_000_000  # many beside a block's normals, and few for one who presses Ctrl-C
+_BATCH_FACES = 4096  # whose normals are found at once, in arrays that stay in the cache
+
+
+class _Run(NamedTuple):
+    """Some copies of one block, which follow each other in the file."""
+
+    block: TriangleMesh
+    offsets: Array  # (copies, 3)
+    position: int  # of the first record, in bytes
 
 
 def write_stl(surface: InstancedMesh, path: Path, name: str) -> None:
-    """A second thread writes each copy while the next is made."""
+    """All records are equally long, so threads can write each run at its own place."""
     advance = progress.task("writing", surface.triangles)
     path.unlink(missing_ok=True)  # ext4 waits for the disk as it closes a file that was truncated
-    with path.open("wb") as file, ThreadPoolExecutor(1) as disk:
+    with path.open("wb") as file, ThreadPoolExecutor(_THREADS) as threads:
         # A binary STL must not start with "solid".
         file.write(f"fractal3d, mm: {header_text(name)}".ljust(_HEADER_BYTES).encode())
         file.write(struct.pack("<I", surface.triangles))
-        writing: Future[int] | None = None
-        for facets in _facets_by_copy(surface):
-            if writing is not None:
-                writing.result()
-            writing = disk.submit(file.write, facets.data)
-            advance(len(facets))
-        if writing is not None:
-            writing.result()
+        file_lock = threading.Lock()
+        waiting: deque[Future[int]] = deque()
+        for run in _runs(surface, file.tell()):
+            waiting.append(threads.submit(_write_run, run, surface.scale, file, file_lock))
+            if len(waiting) == _MOST_WAITING_RUNS:
+                advance(waiting.popleft().result())
+        for writing in waiting:
+            advance(writing.result())
 
 
-def _facets_by_copy(surface: InstancedMesh) -> Iterator[Array]:
-    """Each copy's records. Two buffers take turns, so an array lasts until the next but one."""
+def _runs(surface: InstancedMesh, position: int) -> Iterator[_Run]:
     for kind in np.unique(surface.kinds).tolist():
+        block = surface.block(kind)
+        if not len(block.faces):  # it is enclosed by others
+            continue
         offsets = surface.offsets[surface.kinds == kind]
         offsets = offsets[np.lexsort(offsets.T)]  # in rows, so that most moves are along one axis
-        buffers = [_FacetBuffer(surface.block(kind), surface.scale)]
-        yield buffers[0].moved_to(offsets[0])
-        if len(offsets) > 1:
-            buffers.append(buffers[0].twin())
-        for turn, offset in enumerate(offsets[1:], 1):
-            yield buffers[turn % 2].moved_to(offset)
+        run_copies = max(1, _RUN_FACES // len(block.faces))
+        for start in range(0, len(offsets), run_copies):
+            run = _Run(block, offsets[start : start + run_copies], position)
+            position += len(run.offsets) * len(block.faces) * _FACET.itemsize
+            yield run
+
+
+def _write_run(run: _Run, scale: Array, file: BinaryIO, file_lock: threading.Lock) -> int:
+    """Returns the number of triangles."""
+    buffer = _FacetBuffer(run.block, scale)
+    for copy, offset in enumerate(run.offsets):
+        records = buffer.moved_to(offset)
+        with file_lock:
+            file.seek(run.position + copy * records.nbytes)
+            file.write(records.data)
+    return len(run.offsets) * len(run.block.faces)
 
 
 class _FacetBuffer:
@@ -64,11 +90,6 @@ class _FacetBuffer:
             batch = slice(start, start + _BATCH_FACES)
             faces = self._corners[:, batch].T
             self._records["normal"][batch] = TriangleMesh(self._vertices, faces).normals
-
-    def twin(self) -> _FacetBuffer:
-        twin = copy.copy(self)
-        twin._records = self._records.view(np.uint8).copy().view(_FACET)  # quicker than by field
-        return twin
 
     def moved_to(self, offset: Array) -> Array:
         for axis in np.flatnonzero(offset != self._offset):
