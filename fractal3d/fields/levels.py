@@ -29,7 +29,7 @@ def suits_fields(graph: Graph) -> bool:
 def is_crowded(graph: Graph) -> bool:
     """Whether pieces overlap so heavily that few of their levels can be told apart."""
     volume = np.abs(np.linalg.det(graph.maps[:, :, :3])).sum()
-    shrinkage = np.mean(np.log(affine.stretches(graph.maps)[:, 0]))
+    shrinkage = float(np.log(affine.stretches(graph.maps)[:, 0]).mean())
     halving_levels = math.log(0.5) / min(shrinkage, _SLOWEST_SHRINKAGE)
     return graph.states == 1 and halving_levels * math.log(volume) > math.log(_CROWDED)
 

@@ -25,6 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Casts inside kernels, where mypy is to take their results for a plain int and float.
 unsigned: Any = np.uint64  # such an index is not tested for counting from the end
+signed: Any = np.int64
 single: Any = np.float32
 
 _OPTIONS = {

@@ -140,7 +140,7 @@ def _hull_heights(graph: Graph, pieces: _Candidates) -> Array:
         for state in np.flatnonzero(graph.endless):
             own = pieces.states == state
             heights[own] = (pieces.directions[own] @ hulls(graph)[state].T).max(axis=1)
-    return heights + pieces.shifts
+    return np.asarray(heights + pieces.shifts)
 
 
 def _inner_heights(graph: Graph, pieces: _Candidates) -> Array:

@@ -174,4 +174,4 @@ def middles(graph: Graph) -> Array:
         images = affine.apply(graph.maps[edges], points[graph.targets[edges], None])[:, 0]
         sums = [np.bincount(sources, axis, graph.states) for axis in images.T]
         points = np.column_stack(sums) / counts
-    return points
+    return np.asarray(points)

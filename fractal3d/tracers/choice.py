@@ -68,7 +68,8 @@ def _is_hairy(graph: Graph) -> bool:
 def _visits_per_ray(graph: Graph) -> float:
     view = View.whole(graph)
     directions = affine.sphere_directions(3, _TRIAL_RAYS)
-    aims = np.random.default_rng(0).uniform(*view.extent, (_TRIAL_RAYS, 3))
+    low, high = view.extent
+    aims = np.random.default_rng(0).uniform(low, high, (_TRIAL_RAYS, 3))
     rays = np.zeros((_TRIAL_RAYS, R.RAY_FIELDS))
     rays[:, R.ORIGIN : R.ORIGIN + 3] = aims - 2 * view.size * directions
     rays[:, R.DIRECTION : R.DIRECTION + 3] = directions

@@ -24,7 +24,7 @@ MANY_RAYS = 10**9
 
 
 def camera_rays(view, zoom=1.0, side=SIDE):
-    """Through the pixels of a square picture around the view's center; and a pixel's width there."""
+    """Through the pixels of a square picture of the view's center; and a pixel's width there."""
     center = view.extent.mean(axis=0)
     distance = 3 * view.size
     lens = Lens.aimed(center + distance * np.array([0.48, 0.6, 0.64]), center)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.jit import helper, single, unsigned
+from ...kernels.jit import helper, signed, single, unsigned
 from ...model.numbers import Array
 from .. import rays as R
 from ..ray_space import LEAST_FOOTPRINT
@@ -134,7 +134,7 @@ def search(scene: Scene, stack: Array, trail: Any, beam: Beam, query: int) -> Fo
 def _meet_outline(tables: Tables, piece: int, line: Array, near: float, far: float) -> _Met:
     """The line is in the box of the piece's parent. It misses unless `near` is less than `far`."""
     near, far = clip(tables.outlines, unsigned(piece), line, near, far)
-    return _Met(np.int64(piece), near, far)
+    return _Met(signed(piece), near, far)
 
 
 @helper

@@ -122,7 +122,7 @@ def _cut_tables(cut: GriddedCut, outlines: Outlines) -> Tables:
 def joined(parts: list[Tables]) -> Tables:
     """One after another. The states of pieces are already numbered as they are in the result."""
     whole = Tables(*(np.concatenate(arrays, dtype=arrays[0].dtype) for arrays in zip(*parts)))
-    start = Tables(*[0] * len(whole))
+    start = Tables._make([0] * len(whole))  # the first rows of a part
     for part in parts:
         end = Tables(*(first + len(rows) for first, rows in zip(start, part)))
         own = Tables(*(rows[first:last] for rows, first, last in zip(whole, start, end)))
