@@ -86,7 +86,11 @@ def catalog() -> list[Entry]:
 
 @takes(MeshCall)
 def mesh(source: Any, **options: Any) -> Mesh:
-    """A solid, in millimeters. A 3D numpy array with no order is meshed as it is."""
+    """A solid, in millimeters.
+
+    The source may also be a flow, a 3D numpy array of cells, or points: an array (n, 3) of floats,
+    a pyvista data set or a .ply file.
+    """
     from .jobs.mesh import mesh  # only this verb needs the meshers
 
     return mesh(source, MeshOptions(**options))

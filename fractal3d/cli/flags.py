@@ -82,7 +82,10 @@ COMMANDS = {
         "Magnify piece by piece, and count the neighbors.",
         _SOURCE,
         "FlowOptions",
-        _making_flags("The sheet (.png, .svg, .pdf), the points (.ply) or .json.", default=None),
+        _making_flags(
+            "The sheet (.png, .svg, .pdf), points (.ply), a solid (.stl, ...) or .json.",
+            default=None,
+        ),
     ),
     "neighbors": Command(
         "Find the neighbor graph.",

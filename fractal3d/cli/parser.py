@@ -18,10 +18,21 @@ _MAY_START_WITH_MINUS = ("camera", "cut", "split", "slice")
 def dispatch(arguments: list[str]) -> None:
     called = arguments[0] if arguments else ""
     try:
-        _build_app(called)(arguments, exit_on_error=False, print_error=False)
+        _build_app(called)(_completed(arguments), exit_on_error=False, print_error=False)
     except CycloptsError as error:
         command = f"fractal3d {called}" if called in COMMANDS else "fractal3d"
         raise FractalError(f"{error} See `{command} --help`.") from None
+
+
+def _completed(arguments: list[str]) -> list[str]:
+    """A mesh's --color may stand alone, for the usual colors. cyclopts has no optional values."""
+    if arguments[:1] != ["mesh"]:
+        return arguments
+    following = [*arguments[1:], "-"]
+    return [
+        "--color=auto" if argument == "--color" and after.startswith("-") else argument
+        for argument, after in zip(arguments, following)
+    ]
 
 
 def _build_app(called: str) -> App:

@@ -16,9 +16,10 @@ from ..solids.meshers.choice import fractal_solid
 from ..solids.plan import SolidPlan
 from ..solids.solid import Solid
 from ..tracers.rays import Tracer
-from ..zoom.photo import opened, view_of
+from ..zoom.photo import framed, opened, view_of
 from ..zoom.view import DEEPEST, View
 from .interface import FlatView, Geometry, Scenery
+from .origins import SolidOrigin
 
 _BAR_HEIGHT = 1 / 12  # of its length, for a set on the line
 _LEAST_SIDE = 1e-3  # of the size: a straight set still has a box
@@ -34,6 +35,7 @@ class GraphGeometry(Geometry):
         self._word = word
         self.name = fractal.name
         self.space = fractal.space
+        self.takes_paint = fractal.space >= 3
         self.up_hint = fractal._up
 
     def fractal(self) -> Fractal:
@@ -43,7 +45,19 @@ class GraphGeometry(Geometry):
         return ViewScenery(view_of(self._fractal, self._word, order))
 
     def solid(self, plan: SolidPlan) -> Solid:
-        return fractal_solid(self._fractal, self._word, plan)
+        if self.space != 3:
+            return fractal_solid(self._fractal, self._word, plan)
+        if plan.paint.is_stated:  # a wrong name is refused before the work
+            choose_coloring(plan.paint.request, plan.paint.ramps, Mode.PIECE)
+        solid = fractal_solid(self._fractal, self._word, plan)
+        scenery = self.scenery(solid.order if solid.voxelized is None else plan.order)
+        origin = SolidOrigin(scenery.view, solid.sides, solid.voxelized)
+        solid = replace(solid, face_pieces=origin.face_pieces)
+        if not (plan.paint.is_stated or self._word):
+            return solid
+        coloring = scenery.coloring(plan.paint.request, plan.paint.ramps, flat=False)
+        tables = scenery.color_tables(coloring)
+        return origin.painted(solid, tables, scenery.color_scale, self.up_hint)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         fractal = self._fractal
@@ -107,10 +121,11 @@ class ViewScenery(Scenery):
         view = self.view
         return view.slab(view.size * _BAR_HEIGHT) if view.space == 1 else view
 
-    def seen_from(self, direction: Array) -> ViewScenery:
+    def seen_from(self, direction: Array | None) -> ViewScenery:
         if self.view.roles is None or self.view.graph.extruded:
             return self
-        return replace(self, view=opened(self.view, direction))
+        view = self.view if direction is None else opened(self.view, direction)
+        return replace(self, view=framed(view))
 
     def flat_view(self) -> FlatView:
         view = self._in_plane()

@@ -26,6 +26,8 @@ class Geometry(ABC):
     space: int
     has_pieces = False
     """Whether it is a piece graph itself, which has every order and can be magnified."""
+    takes_paint = False
+    """Whether its solid can be painted as its picture is."""
     up_hint = "z"
     """The axis that is up in the format that it came from."""
 
@@ -108,8 +110,8 @@ class Scenery(ABC):
         """A flat set as a slab, this thick for its size. A solid stays as it is."""
         return self
 
-    def seen_from(self, direction: Array) -> Scenery:
-        """Without whatever hides its subject from that side."""
+    def seen_from(self, direction: Array | None) -> Scenery:
+        """Without whatever hides its subject from that side, if one is given; and framed anew."""
         return self
 
     def flat_view(self) -> FlatView:

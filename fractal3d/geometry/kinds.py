@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..functions.local import LocalAttractor
+from ..functions.points import PointCloud
 from ..functions.sampled import Function, Sampled
 from ..functions.surface import FractalSurface
 from ..model.fractal import Fractal
@@ -12,6 +13,7 @@ from ..model.numbers import Array
 from .graphs import GraphGeometry
 from .heights import HeightField, Profile
 from .interface import Geometry
+from .points import Points
 from .voxels import CellArray, VoxelGrid
 
 
@@ -25,6 +27,8 @@ def geometry_of(source: Fractal | Sampled | Array) -> Geometry:
             return Profile(source)
         case LocalAttractor():
             return VoxelGrid(source)
+        case PointCloud():
+            return Points(source)
         case np.ndarray():
             return CellArray(source)
     raise TypeError(f"{type(source).__name__} has no geometry")

@@ -7,14 +7,16 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from ..errors import located
+from ..errors import FractalError, located
 from ..geometry.interface import Geometry
 from ..geometry.kinds import geometry_of
 from ..model.fractal import Fractal
 from ..options import SourceOptions
+from ..options.common import PlaceOptions
 from ..sources.loading import Loader
 
 Kind = TypeVar("Kind", bound=SourceOptions)
+Place = TypeVar("Place", bound=PlaceOptions)
 
 
 class Job(NamedTuple):
@@ -26,6 +28,24 @@ class Job(NamedTuple):
 
 class Result(Protocol):
     def save(self, path: Path) -> list[str]: ...
+
+
+class Visit:
+    """A result that has come to a place in a fractal. As a source it is the photo there."""
+
+    _fractal: Fractal
+    word: list[int]
+
+
+def at_its_place(source: Any, options: Place) -> tuple[Any, Place]:
+    """A visit as its fractal and its word, which the options' own word continues."""
+    if not isinstance(source, Visit):
+        return source, options
+    if options != unedited(options):
+        raise FractalError(
+            "a flow's fractal cannot be sliced, trimmed, swapped or turned any more."
+        )
+    return source._fractal, replace(options, word=(*source.word, *(options.word or ())) or None)
 
 
 def as_fractal(source: Any, options: SourceOptions, verb: str) -> Fractal:

@@ -14,7 +14,7 @@ from ..errors import advising, located
 from ..geometry.graphs import ViewScenery
 from ..model.fractal import Fractal
 from ..model.numbers import Array
-from ..options import FlowOptions, LookOptions
+from ..options import FlowOptions, LookOptions, MeshOptions
 from ..pictures.plots.figures import save_figure
 from ..pictures.plots.flow_sheet import PANEL_PIXELS, flow_sheet
 from ..solids.formats.ply import write_points
@@ -23,10 +23,12 @@ from ..sources.loading import Loader
 from ..zoom.flow import FlowPlan, walk
 from ..zoom.neighborhood import FlowRule, Neighborhood
 from ..zoom.photo import cloud, photo
-from .common import Job, as_fractal, saving
+from .common import Job, Visit, as_fractal, saving
+from .mesh import mesh
 from .shots import canvas_for, plan_shots
 
-SUFFIXES = (".png", ".svg", ".pdf", ".ply", ".json")
+SUFFIXES = (".png", ".svg", ".pdf", ".ply", ".json", ".stl", ".3mf", ".obj", ".glb", ".html")
+_SHEET_SUFFIXES = SUFFIXES[:3]
 _USUAL_STEPS = 20
 _POINTS = 300_000
 
@@ -54,8 +56,11 @@ def plan_flow(options: FlowOptions) -> FlowPlan:
     )
 
 
-class Flow:
-    """Repeat it with `flow(source, word=run.word)`; more `steps` then extend it."""
+class Flow(Visit):
+    """Repeat it with `flow(source, word=run.word)`; more `steps` then extend it.
+
+    `render` and `mesh` take it as a source, and give its last photo.
+    """
 
     def __init__(self, fractal: Fractal, options: FlowOptions) -> None:
         self._fractal = fractal
@@ -101,15 +106,20 @@ class Flow:
         return {name: getattr(self, name) for name in ("word", "neighbor_counts", "exact", "files")}
 
     def save(self, path: files.PathLike) -> list[str]:
-        """The sheet of steps as .png, .svg or .pdf; the last photo's points as .ply; or .json."""
+        """The sheet of steps as .png, .svg or .pdf, or the run as .json.
+
+        The last photo's points go to .ply, and its solid to .stl, .3mf, .obj, .glb or .html.
+        """
         target = files.output_path(path, SUFFIXES, "a flow")
         if target.suffix.lower() == ".json":
             files.write_text(target, json.dumps(self.to_dict() | {"files": [str(target)]}) + "\n")
         elif target.suffix.lower() == ".ply":
             with files.replacing(target) as partial:
                 write_points(*self._cloud(_POINTS), partial, self._fractal.name)
-        else:
+        elif target.suffix.lower() in _SHEET_SUFFIXES:
             self._save_sheet(target)
+        else:
+            mesh(self, MeshOptions(threads=self._threads)).save(target)
         self.files = [str(target)]
         return self.files
 

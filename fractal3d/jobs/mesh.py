@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from .. import companions, files, limits, values
-from ..errors import warn
+from ..errors import FractalError, warn
+from ..functions.points import PointCloud
 from ..geometry.graphs import GraphGeometry
 from ..geometry.kinds import geometry_of
 from ..options import MeshOptions
+from ..options.solids import USUAL_COLORS
+from ..pictures.looks import LOOKS
 from ..solids.formats.suffixes import FORMATS, half_paths
 from ..solids.mesh import Mesh, make_mesh
 from ..solids.plan import (
@@ -22,6 +25,7 @@ from ..solids.plan import (
     Hold,
     Holding,
     MeshPlan,
+    PaintPlan,
     PlatePlan,
     Printer,
     Sizing,
@@ -30,18 +34,22 @@ from ..solids.plan import (
 )
 from ..solids.printing.printers import PRINTERS, USUAL_PRINTER
 from ..sources.loading import Loader
-from .common import Job, saving, unedited
+from .common import Job, at_its_place, saving, unedited
 
 # Usual thicknesses, as shares of the size
 _PLATE_THICKNESS = 0.03
 _LINE_WIDTH = 0.005
 
 _SIZE_PER_HOLDING_PLATE = 40  # the size, in thicknesses of the plate under loose parts
+_FEWEST_POINTS = 50  # rows of an array that is taken for points
 _LEAST_LIKELY_SIZE = 1  # in mm; a smaller one was probably meant in meters
 
 
 def mesh(source: Any, options: MeshOptions) -> Mesh:
-    if not _is_bare_array(source, options):
+    source, options = at_its_place(source, options)
+    if _is_table_of_points(source, options):
+        source = PointCloud(source)
+    elif not _is_bare_array(source, options):
         source = Loader().load(source, options)
     plan = plan_mesh(options)
     with limits.lifted(options.no_limits):
@@ -49,6 +57,8 @@ def mesh(source: Any, options: MeshOptions) -> Mesh:
         name = geometry.name
         if options.word:
             geometry = GraphGeometry(geometry.fractal(), options.word)
+        if options.color is not None and not geometry.takes_paint:
+            raise FractalError(f"--color paints sets made of pieces in space, and {name} is none.")
         return make_mesh(geometry.solid(plan.solid), name, plan.finish, plan.solid.sizing)
 
 
@@ -61,8 +71,20 @@ def checked_job(source: Any, output: files.PathLike, options: MeshOptions) -> Jo
 
 def _is_bare_array(source: Any, options: MeshOptions) -> bool:
     """Whether the source is cells to mesh as they are: no option treats it as a generator."""
-    if not (isinstance(source, np.ndarray) and source.ndim == 3):
+    return isinstance(source, np.ndarray) and source.ndim == 3 and _is_taken_as_it_is(options)
+
+
+def _is_table_of_points(source: Any, options: MeshOptions) -> bool:
+    """A table of three columns is a generator, unless it is long and has floats besides 0 and 1."""
+    if not (
+        isinstance(source, np.ndarray) and source.shape[1:] == (3,) and source.dtype.kind == "f"
+    ):
         return False
+    is_long = len(source) >= _FEWEST_POINTS
+    return is_long and _is_taken_as_it_is(options) and not np.isin(source, (0, 1)).all()
+
+
+def _is_taken_as_it_is(options: MeshOptions) -> bool:
     return options.order is None and options.word is None and options == unedited(options)
 
 
@@ -81,9 +103,14 @@ def plan_mesh(options: MeshOptions) -> MeshPlan:
         order=options.order,
         sizing=sizing,
         budget=_budget(options.max_triangles),
-        voxels=VoxelPlan(across=options.voxels, smoothing=options.smooth),
+        voxels=VoxelPlan(across=options.voxels, smoothing=options.smooth, blocks=options.blocks),
         plate=plate,
         base=USUAL_BASE if options.thickness is None else options.thickness / size,
+        paint=PaintPlan(
+            request=None if options.color == USUAL_COLORS else options.color,
+            ramps=LOOKS["studio"].ramps,
+            is_stated=options.color is not None,
+        ),
     )
     return MeshPlan(solid, _finish(options, sizing))
 

@@ -57,7 +57,7 @@ def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
 def _usual_motion(geometry: Geometry, options: FilmOptions) -> str:
     if geometry.space == 4:
         return "sweep"
-    has_an_end = options.order is not None or options.cut or options.slab
+    has_an_end = options.order is not None or options.cut_plane or options.slab
     return "orbit" if has_an_end or not geometry.has_pieces else "zoom"
 
 

@@ -25,7 +25,7 @@ from ..pictures.still import Matrix, drawn_picture, flat_picture
 from ..pictures.strip import StripShape, strip_picture
 from ..pictures.trace.shot import compose_solid_shot
 from ..sources.loading import Loader
-from .common import Job, saving
+from .common import Job, at_its_place, saving
 from .shots import USUAL_SLAB, canvas_for, plan_closeups, plan_shots
 
 # Usual sizes, in pixels
@@ -43,6 +43,7 @@ _BYTES_WITH_DEPTH = BYTES_PER_PIXEL + 20  # depth and normals in single precisio
 
 
 def render(source: Any, options: RenderOptions) -> Picture:
+    source, options = at_its_place(source, options)
     with limits.lifted(options.no_limits):
         return _picture(Loader().load(source, options), options)
 

@@ -46,7 +46,7 @@ def plan_shots(
     color = usual_color if options.color is None else options.color
     coloring = scenery.coloring(color, look.ramps, flat=flat)
     background = _background(options, look)
-    if flat and options.cut is not None:
+    if flat and options.cut_plane is not None:
         raise FractalError("a cutting plane needs a 3D scene. Add --slab 0.1 to make one.")
     if options.measure and not flat:
         raise FractalError("--measure draws flat sets only. A solid shows its weights as color.")
@@ -58,7 +58,8 @@ def plan_shots(
         camera=_with_usual_angles(camera or Camera(), scenery),
         up_hint=up_hint,
         slab=slab or USUAL_SLAB,
-        cut=None if options.cut is None else values.plane_equation(options.cut),
+        cut=None if options.cut_plane is None else values.plane_equation(options.cut_plane),
+        opens=not options.cuts_nothing,
         ground=not options.transparent if options.ground is None else options.ground,
         measure=options.measure,
     )
@@ -71,7 +72,7 @@ def plan_closeups(fractal: Fractal, options: LookOptions, aspect: float) -> Clos
     whole = geometry.scenery(order)
     camera = options.camera if geometry.space == 3 or options.slab else None
     plan = plan_shots(options, whole, camera=camera, up_hint=geometry.up_hint)
-    endless = order is None and options.cut is None and options.slab is None
+    endless = order is None and options.cut_plane is None and options.slab is None
     if options.word and not endless:
         raise FractalError(
             "a close-up at a word shows the limit set: drop --order, --cut and --slab."

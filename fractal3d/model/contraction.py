@@ -161,7 +161,9 @@ def _radius_bounds(maps: Array, center: Array) -> Array:
     """Infinite for a map that does not contract."""
     norms = affine.stretches(maps)[:, 0]
     moves = np.linalg.norm(affine.apply(maps, center[None])[:, 0] - center, axis=1)
-    return np.divide(moves, 1 - norms, out=np.full(len(maps), np.inf), where=norms < _CONTRACTING)
+    radii = np.full(len(maps), np.inf)
+    np.divide(moves, 1 - norms, out=radii, where=norms < _CONTRACTING)
+    return radii
 
 
 def middles(graph: Graph) -> Array:

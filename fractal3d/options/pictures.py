@@ -10,6 +10,12 @@ from .common import PlaceOptions
 
 LOOKS = ("studio", "clay", "night", "ice", "ember", "paper")
 
+_NO_CUT = "none"
+
+
+def _cut(value: object) -> str:
+    return _NO_CUT if str(value).strip().lower() == _NO_CUT else v.plane(value)
+
 
 @options_class
 class LookOptions(PlaceOptions):
@@ -25,7 +31,7 @@ class LookOptions(PlaceOptions):
     background: Option[str | None, str] = declare(None, v.text, "A color, or transparent.")
     ground: Option[bool | None, Flag] = declare(None, v.flag, "A floor that takes the shadow.")
     cut: Option[str | None, str] = declare(
-        None, v.plane, "Remove the near side of a plane: diagonal, z=0.5."
+        None, _cut, "Remove the near side of a plane: diagonal, z=0.5. none: a whole photo."
     )
     slab: Option[float | None, Number] = declare(
         None, v.number(1e-4, 10), "Stand a flat set in a 3D scene, this thick for its size."
@@ -37,6 +43,14 @@ class LookOptions(PlaceOptions):
     resolution: Option[tuple[int, int] | None, Integers] = declare(
         None, v.resolution, "Pixels: 1920x1080."
     )
+
+    @property
+    def cut_plane(self) -> str | None:
+        return None if self.cut == _NO_CUT else self.cut
+
+    @property
+    def cuts_nothing(self) -> bool:
+        return self.cut == _NO_CUT
 
     @property
     def transparent(self) -> bool:

@@ -5,8 +5,17 @@ from __future__ import annotations
 from .. import values as v
 from ..declarations import Option, declare, options_class
 from ..limits import USUAL_SIZE
-from ..values import Flag, Integer, Number, Numbers
+from ..values import Colors, Flag, Integer, Number, Numbers
 from .common import PlaceOptions
+
+USUAL_COLORS = "auto"
+"""The `color` that a picture would take."""
+
+
+def _color(value: object) -> str | None:
+    if isinstance(value, bool):
+        return USUAL_COLORS if value else None
+    return v.colors(value)
 
 
 @options_class
@@ -53,6 +62,12 @@ class MeshOptions(PlaceOptions):
     )
     smooth: Option[int, Integer] = declare(
         0, v.integer(0, 500), "Rounds of smoothing for a voxel surface."
+    )
+    blocks: Option[bool, Flag] = declare(
+        False, v.flag, "Keep the cubes of a voxel grid, in place of a cloud's smooth surface."
+    )
+    color: Option[str | None, Colors | bool] = declare(
+        None, _color, "Paint it as a picture: alone, or with piece, level, position, :COLORMAP."
     )
     form: Option[str, str] = declare(
         "plate", v.choice("plate", "relief", "stack"), "A flat set as a plate, relief or stack."

@@ -27,6 +27,7 @@ class ShotPlan:
     up_hint: str  # the axis that is up in the source's format
     slab: float  # the thickness of a flat set that is traced, for its size
     cut: Plane | None  # its side toward the camera is removed
+    opens: bool  # what hides the reference piece of a photo is removed
     ground: bool
     measure: bool
 

@@ -90,9 +90,19 @@ class Mesh:
     def to_pyvista(self) -> Any:
         """A PolyData, with any colors as the cell array "colors".
 
+        For a set in space, the cell array "piece" tells in which piece of order 1 each face lies,
+        from 1. In a photo those are the reference piece's, and 0 elsewhere; "neighbor" numbers the
+        neighbors, and is 0 on the reference piece. A split, turned or held solid has neither.
+
         Save it with `recompute_normals=False`, or pyvista turns faces over where cells only touch.
         """
-        return to_polydata(self._whole())
+        mesh = self._whole()
+        data = to_polydata(mesh)
+        face_pieces = self._solids[0].face_pieces
+        if face_pieces is not None:
+            for name, numbers in face_pieces(mesh).items():
+                data.cell_data.set_array(numbers, name)
+        return data
 
     def _whole(self) -> TriangleMesh:
         self._check_memory(_BYTES_IN_MEMORY)

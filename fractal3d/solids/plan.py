@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
+from ..coloring.scheme import Ramps
 from ..limits import Limit
 from ..values import Plane, Vector
 
@@ -46,11 +47,12 @@ class Budget(NamedTuple):
 class VoxelPlan(NamedTuple):
     across: int | None  # cells along the longest side; None takes what the budget allows
     smoothing: int  # rounds
+    blocks: bool  # even a cloud keeps the faces of its cells
 
     @property
     def is_requested(self) -> bool:
         """Whether even a set that has exact faces goes through a voxel grid."""
-        return self.across is not None or self.smoothing > 0
+        return self.across is not None or self.smoothing > 0 or self.blocks
 
 
 class Form(StrEnum):
@@ -67,6 +69,12 @@ class PlatePlan(NamedTuple):
     line_width: float  # of a curve or a speck
 
 
+class PaintPlan(NamedTuple):
+    request: str | None  # as a picture's `color`; None for what a picture would take
+    ramps: Ramps
+    is_stated: bool  # or else only a photo is painted
+
+
 class SolidPlan(NamedTuple):
     """All that a mesher may need. The geometry decides which mesher it is."""
 
@@ -76,6 +84,7 @@ class SolidPlan(NamedTuple):
     voxels: VoxelPlan
     plate: PlatePlan
     base: float  # measured as USUAL_BASE is
+    paint: PaintPlan
 
 
 class Hold(StrEnum):

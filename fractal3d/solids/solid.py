@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,14 @@ class LazyCount:
         return self._found
 
 
+class Voxelized(NamedTuple):
+    """How a solid that went through voxels lies in its set's units."""
+
+    box: Array  # (2, 3): its bounding box
+    cell: float
+    wall: float
+
+
 @dataclass(frozen=True, eq=False)
 class Solid:
     """A closed surface and what is known of it, in millimeters."""
@@ -43,6 +52,9 @@ class Solid:
     tiled: bool = False  # its flat sides are slanted, and come cell by cell
     triangles_at: Callable[[int], float] | None = None  # the count at any order, where it is known
     needs_colors: bool = False  # its set has hues of its own, which the surface should show
+    voxelized: Voxelized | None = None
+    face_pieces: Callable[[TriangleMesh], dict[str, Array]] | None = None
+    """Finds the arrays of piece numbers for its surface, for as long as that has not moved."""
 
 
 def measured_solid(

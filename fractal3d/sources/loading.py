@@ -20,7 +20,7 @@ from ..model.tensor import Tensor
 from ..options import SourceOptions
 from . import catalog, forms
 from .matrices import from_array
-from .readers import foreign, formats, images
+from .readers import foreign, formats, images, points
 from .text import decode, parse_toml, read_bytes, readable
 
 _LONGEST_PATH = 4096  # characters; a longer text is not looked for on disk
@@ -63,6 +63,8 @@ class Loader:
             return from_array(source, read_as)
         if isinstance(source, Fractal | Sampled):
             return source
+        if points.is_data_set(source):
+            return points.from_data_set(source)
         raise FractalError(f"{quoted(source)} is not a fractal, a name, a file or a matrix.")
 
     def from_bytes(
@@ -180,6 +182,9 @@ class Loader:
 
     def _from_file(self, file: FileAndEntry, read_as: str | None) -> Fractal | Sampled:
         path, entry = file
+        if points.holds_points(path):
+            formats.refuse_entry(entry)
+            return points.read_ply(read_bytes(path, limits.FILE_BYTES)).named(readable(path.stem))
         if path.suffix.lower() in formats.BINARY_SUFFIXES:
             data = read_bytes(path, limits.FILE_BYTES)
         else:

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model import bounds, sampling
+from ..model import affine, bounds, sampling
 from ..model.fractal import Fractal
+from ..model.graph import Graph
 from ..model.numbers import Array
 from .flow import neighborhood_at
 from .neighborhood import Neighborhood
@@ -17,7 +18,12 @@ from .view import Roles, View
 
 _MOST_ROOTS = 100_000
 _LABEL_DECIMALS = 5  # of a neighbor's map, in half sides of the screen
-_OPENING_INSET = 1e-5  # of the reference piece: cuts away the neighbors that only touch it
+
+# The cone that is cut away. It widens so that a camera nearby, and some light, reach the bottom.
+_CONE_SLOPE = 0.25
+_CONE_SIDES = 12
+_BODY_POINTS = 12
+_BODY_SHARE = 0.6
 
 # A cloud starts coarse, and is made finer until it has enough points.
 _FIRST_SPACING = 1 / 8  # of the view's size
@@ -58,14 +64,39 @@ def _roles(maps: Array) -> Roles:
 
 
 def opened(view: View, toward: Array) -> View:
-    """A 3D photo without what lies between the reference piece and a viewer in that direction."""
-    assert view.window is not None and view.roles is not None
-    reference = view.where(view.roles.in_reference)
-    boxes = bounds.boxes(reference.graph, reference.states, reference.world_from_piece)
-    box = np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
-    inset = box + _OPENING_INSET * np.ptp(box, axis=0) * [[1], [-1]]
-    window = np.where([toward < 0, toward >= 0], inset, view.window)
-    return replace(view, window=window).within(window)
+    """A 3D photo without the pieces that hide the reference piece from a viewer in that direction.
+
+    Those are the ones in a narrow cone that starts from its silhouette.
+    """
+    assert view.roles is not None
+    reference = view.where(view.roles.in_reference).vertices(bounds.leaves(view.graph))
+    toward = toward / np.linalg.norm(toward)
+    sideways = affine.sphere_directions(2, _CONE_SIDES) @ np.linalg.svd(toward[None])[2][1:]
+    silhouette = (reference @ sideways.T).max(axis=0)
+    middle = (reference @ toward).mean()
+    hides = np.zeros(len(view.states), bool)
+    for state in np.unique(view.states):
+        own = view.states == state
+        points = affine.apply(view.world_from_piece[own], _body(view.graph, state))
+        ahead = points @ toward - middle
+        outside = (points @ sideways.T - silhouette).max(axis=2)
+        hides[own] = np.any((ahead > 0) & (outside < _CONE_SLOPE * ahead), axis=1)
+    return view.where(view.roles.in_reference | ~hides)
+
+
+def _body(graph: Graph, state: int) -> Array:
+    """A few points that stand for a state, well inside it, since touching is not hiding."""
+    leaf = bounds.leaves(graph)[state]
+    extremes = leaf[np.unique((leaf @ affine.sphere_directions(3, _BODY_POINTS).T).argmax(axis=0))]
+    center = extremes.mean(axis=0)
+    return np.vstack([center, center + _BODY_SHARE * (extremes - center)])
+
+
+def framed(view: View) -> View:
+    """A photo whose outline is that of its pieces on the screen, and not the whole screen."""
+    assert view.window is not None
+    on_screen = view.within(view.window)
+    return view.framed_by(np.clip(on_screen.vertices(bounds.leaves(view.graph)), *view.window))
 
 
 def cloud(view: View, root_values: Array, count: int) -> tuple[Array, Array]:

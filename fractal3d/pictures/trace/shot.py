@@ -57,7 +57,7 @@ class SolidShot(World):
 def compose_solid_shot(scenery: Scenery, plan: ShotPlan, aspect: float) -> SolidShot:
     scenery = scenery.in_space(plan.slab)
     up = upright(scenery.extent, plan.camera, plan.up_hint)
-    scenery = scenery.seen_from(viewing_side(plan.camera, up))
+    scenery = scenery.seen_from(viewing_side(plan.camera, up) if plan.opens else None)
     points = scenery.outline
     center = scenery.extent.mean(axis=0)
     cuts = [] if plan.cut is None else [_plane(plan.cut, points, center)]

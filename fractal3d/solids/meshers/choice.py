@@ -11,7 +11,7 @@ from ...model.fractal import Fractal
 from ...zoom.photo import view_of
 from ..plan import SolidPlan
 from ..solid import Solid
-from .clouds import cloud_solid
+from .clouds.views import cloud_solid
 from .lattice.mesher import lattice_solid
 from .outlines import outlined_plate
 from .plates import lattice_plate

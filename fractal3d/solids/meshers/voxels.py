@@ -17,6 +17,15 @@ from .lattice.necks import PINCHED
 
 _WORKING_BYTES = 200  # for each triangle
 _PASS_BAND = 0.05  # of Taubin's filter: a lower one smooths more
+_ALL_KEPT = 255  # the pattern of the cells around an inner vertex
+
+# A rounded surface
+_BLUR = 0.9  # in cells
+_SURFACE_DENSITY = 0.4  # under a half, since blurring wears down what is thin or sticks out
+_LEAST_KEPT = 0.6
+_MOST_EMPTY = 0.36
+_USUAL_SMOOTHING = 10
+_GENTLE_BAND = 0.3
 
 
 def array_solid(cells: Array, smoothing: int, sizing: Sizing, budget: Budget) -> Solid:
@@ -50,11 +59,40 @@ def voxel_surface(kept: Array, smoothing: int) -> TriangleMesh:
     contour = image.contour_labels(smoothing=False, pad_background=False, output_mesh_type="quads")
     points = np.asarray(contour.points, float)
     quads = _facing_outward(np.asarray(contour.regular_faces), points, padded)
-    mesh = without_unused_vertices(points, quads[:, QUAD_TRIANGLES])
-    if not smoothing:
+    return _smoothed(without_unused_vertices(points, quads[:, QUAD_TRIANGLES]), smoothing)
+
+
+def rounded_surface(kept: Array, smoothing: int) -> TriangleMesh:
+    """A smooth surface around the kept cells, which have no pinches, with the same parts and holes.
+
+    It is a contour of the blurred cells. Each cell is held on its own side of that, or thin parts
+    would be lost.
+    """
+    count = count_triangles(kept)
+    limits.check_memory(_WORKING_BYTES * count, f"a mesh of {count:,} triangles")
+    import pyvista
+    from scipy import ndimage
+
+    padded = np.pad(kept, 1)
+    density = ndimage.gaussian_filter(padded.astype(np.float32), _BLUR, mode="constant")
+    np.maximum(density, _LEAST_KEPT, out=density, where=padded)
+    np.minimum(density, _MOST_EMPTY, out=density, where=~padded)
+    image = pyvista.ImageData(dimensions=padded.shape, origin=(-0.5, -0.5, -0.5))
+    image.point_data["density"] = density.ravel(order="F")
+    contour = image.contour([_SURFACE_DENSITY], method="flying_edges")
+    mesh = TriangleMesh(np.asarray(contour.points, float), np.array(contour.regular_faces))
+    if np.sum(mesh.vertices[mesh.faces[:, 0]] * mesh.area_vectors) < 0:  # VTK promises no side
+        mesh = TriangleMesh(mesh.vertices, np.ascontiguousarray(mesh.faces[:, ::-1]))
+    return _smoothed(mesh, smoothing or _USUAL_SMOOTHING, _PASS_BAND if smoothing else _GENTLE_BAND)
+
+
+def _smoothed(mesh: TriangleMesh, rounds: int, pass_band: float = _PASS_BAND) -> TriangleMesh:
+    if not rounds:
         return mesh
+    import pyvista
+
     rough = pyvista.PolyData.from_regular_faces(mesh.vertices, mesh.faces)
-    smooth = rough.smooth_taubin(n_iter=smoothing, pass_band=_PASS_BAND, normalize_coordinates=True)
+    smooth = rough.smooth_taubin(n_iter=rounds, pass_band=pass_band, normalize_coordinates=True)
     return mesh.with_vertices(np.asarray(smooth.points))
 
 
@@ -69,9 +107,15 @@ def _facing_outward(quads: Array, points: Array, padded: Array) -> Array:
     return np.where(faces_inward[:, None], quads[:, ::-1], quads)
 
 
-def count_triangles(kept: Array) -> int:
+def count_triangles(kept: Array, *, rounded: bool = False) -> int:
+    """Of the cells' faces, or of the rounded surface."""
     padded = np.pad(kept, 1)
-    return 2 * sum(int(np.count_nonzero(np.diff(padded, axis=axis))) for axis in range(3))
+    faces = sum(int(np.count_nonzero(np.diff(padded, axis=axis))) for axis in range(3))
+    if not rounded:
+        return 2 * faces
+    # That has a vertex for each face, and a polygon for each vertex; so Euler's formula gives this.
+    patterns = vertex_patterns(padded)
+    return 4 * faces - 2 * int(np.count_nonzero((patterns != 0) & (patterns != _ALL_KEPT)))
 
 
 def unpinched(kept: Array) -> Array:

@@ -1,0 +1,35 @@
+"""A set that is known only by some of its points."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import limits
+from ..errors import FractalError
+from ..model.numbers import Array
+from .sampled import Sampled
+
+_COUNTED_CELLS = 64  # along the longest side, for box counting
+
+
+class PointCloud(Sampled):
+    name = "points"
+    space = 3
+
+    def __init__(self, points: Array, colors: Array | None = None) -> None:
+        """Both are (n, 3), and colors run from 0 to 1."""
+        limits.PIECES.check(len(points), "the points", "Keep a random part of them.")
+        self.points = np.asarray(points, float)
+        self.colors = colors
+        is_finite = np.isfinite(self.points).all(axis=1)
+        if not is_finite.all():
+            raise FractalError(
+                f"point {is_finite.argmin() + 1} has a coordinate that is no number."
+            )
+        if not len(points) or not np.ptp(self.points, axis=0).any():
+            raise FractalError("a solid needs points in at least two places.")
+
+    def _cells(self) -> Array:
+        offsets = self.points - self.points.min(axis=0)
+        cells = np.minimum(offsets / offsets.max() * _COUNTED_CELLS, _COUNTED_CELLS - 1)
+        return np.asarray(cells, int)

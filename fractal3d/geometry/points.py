@@ -1,0 +1,38 @@
+"""Clouds of points behind the geometry interface."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..errors import FractalError
+from ..functions.points import PointCloud
+from ..model.fractal import Fractal
+from ..model.numbers import Array
+from ..solids.meshers.clouds.points import points_solid
+from ..solids.plan import SolidPlan
+from ..solids.solid import Solid
+from .interface import Geometry, Scenery
+
+
+class Points(Geometry):
+    """They have a solid, and nothing else."""
+
+    space = 3
+
+    def __init__(self, cloud: PointCloud) -> None:
+        self._cloud = cloud
+        self.name = cloud.name
+
+    def fractal(self) -> Fractal:
+        raise FractalError("points have no pieces.")
+
+    def scenery(self, order: int | None) -> Scenery:
+        raise FractalError(
+            "points can only be meshed. For a picture of a flow, give its source and --word."
+        )
+
+    def solid(self, plan: SolidPlan) -> Solid:
+        return points_solid(self._cloud.points, self._cloud.colors, plan)
+
+    def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
+        return [self._cloud.points, self._cloud.colors]

@@ -1,0 +1,1 @@
+"""Solids that go through a grid of voxels: clouds, photos and points."""
