@@ -72,15 +72,6 @@ def bench_frames() -> Iterator[Row]:
     yield at_most("the same at order 12", frame(order=12), "order 5", five, 1.5)
 
 
-def bench_general_tracer() -> Iterator[Row]:
-    """The worst case beside the best: one set in one view, as a lattice and as a plain IFS."""
-    as_maps = f3.load("menger").to_ifs()
-    for quality, repeats in (("draft", 5), ("good", 2)):
-        ours = frame(as_maps, quality, repeats)
-        lattice = frame("menger", quality, repeats)
-        yield compared(f"the sponge as 20 maps, `{quality}`", ours, "as a lattice", lattice)
-
-
 def bench_terrain() -> Iterator[Row]:
     surface = f3.FractalSurface(np.diag([1, 1, 0.4]) / 4)
     axis = np.linspace(0, 1, 513)
@@ -92,7 +83,7 @@ def bench_terrain() -> Iterator[Row]:
 
 
 def bench_mandelbulber() -> Iterator[Row]:
-    yield faster("sponge, `draft`", frame(), "Mandelbulber", mandelbulber(), 80)
+    yield faster("sponge, `draft`", frame(), "Mandelbulber", mandelbulber(), 100)
     yield faster(
         "sponge, `good`", frame(quality="good", repeats=3), "Mandelbulber", mandelbulber(), 8
     )

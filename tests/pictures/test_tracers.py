@@ -12,11 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+import trimesh
 from support import random_generator
 
 import fractal3d as f3
 from fractal3d.geometry.kinds import geometry_of
 from fractal3d.model.graph import Graph
+from fractal3d.model.separation import is_polyhedral
+from fractal3d.solids.meshers.leaves import separate_leaves
 from fractal3d.tracers import rays as R
 from fractal3d.tracers.bvh_tracer import BvhTracer
 from fractal3d.tracers.grid_tracer import GridTracer
@@ -135,8 +138,12 @@ class MeshCase(NamedTuple):
 def mesh_case(source, order, count):
     view = View.whole(f3.load(source)._graph, order)
     low, high = view.extent
-    solid = f3.mesh(source, order=order, size=view.size, contacts="keep").to_trimesh()
-    solid.apply_translation(low)
+    if is_polyhedral(view.graph):
+        solid = f3.mesh(source, order=order, size=view.size, contacts="keep").to_trimesh()
+        solid.apply_translation(low)
+    else:  # a union would merge the faces of a cloud's hull that lie nearly in one plane
+        leaves = separate_leaves(view.expanded(order))
+        solid = trimesh.Trimesh(leaves.vertices, leaves.faces, process=False)
     tolerance = TOLERANCE * view.size
     near_edges = points_near_edges(solid, count // 2, 3 * tolerance, 300 * tolerance)
     rays = Rays.through(
