@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import affine, bounds, sampling
+from ..model.crowding import is_crowded
 from ..model.graph import Graph
 from ..model.numbers import Array
 
@@ -17,6 +18,7 @@ _COARSEST_UNFITTED = 2  # sides, whose counts are ruled by the set's outline
 _MOST_POINTS = 1_500_000
 _FIRST_DIVISIONS = 16  # of the set's longest side, for the first spacing that is tried
 _MOST_HALVINGS = 14
+_FIELD_CELLS = {1: 16_000, 2: 500, 3: 62}  # by space: along the longest side of a crowded set
 
 
 class BoxCounts(NamedTuple):
@@ -66,9 +68,20 @@ def _distinct(cells: Array) -> Array:
 
 def occupied_cells(graph: Graph) -> Array:
     """The cells (n, d) that the limit set meets, in as fine a grid as the points allow."""
+    if is_crowded(graph):
+        return _cells_from_field(graph)
     points, spacing = _sample(graph)
     cell_side = 2 * spacing
     return np.asarray(np.floor((points - points.min(axis=0)) / cell_side), np.int64)
+
+
+def _cells_from_field(graph: Graph) -> Array:
+    from ..fields.bitmaps import bitmap_of  # loads numba
+
+    root = np.zeros(1, int)
+    identity = affine.identity(graph.space)[None]
+    box = bounds.state_boxes(graph)[0]
+    return np.argwhere(bitmap_of(graph, root, identity, box, _FIELD_CELLS[graph.space]).is_filled)
 
 
 def _sample(graph: Graph) -> tuple[Array, float]:

@@ -18,7 +18,7 @@ _ROUNDING = 1e-6  # a piece of just the size that is asked for is small enough
 
 class Cut(NamedTuple):
     states: Array  # (pieces,)
-    maps: Array  # (pieces, 3, 4): from each piece's box
+    maps: Array  # (pieces, d, d + 1): from each piece's box
     words: Array  # (pieces, length): the edges down to each piece, and then NO_EDGE
 
     @classmethod
@@ -26,19 +26,32 @@ class Cut(NamedTuple):
         return cls(states, maps, np.zeros((len(states), 0), np.int32))
 
     @classmethod
-    def whole(cls, state: int) -> Cut:
-        return cls.of_roots(np.array([state]), affine.identity(3)[None])
+    def whole(cls, state: int, space: int = 3) -> Cut:
+        return cls.of_roots(np.array([state]), affine.identity(space)[None])
 
     @classmethod
     def children_of(cls, boxed: Boxed, state: int) -> Cut:
-        return cls.whole(state).split(boxed, np.ones(1, bool))
+        return cls.whole(state, boxed.graph.space).split(boxed, np.ones(1, bool))
+
+    @classmethod
+    def joined(cls, cuts: list[Cut]) -> Cut:
+        length = max(cut.words.shape[1] for cut in cuts)
+        words = [
+            np.pad(cut.words, ((0, 0), (0, length - cut.words.shape[1])), constant_values=NO_EDGE)
+            for cut in cuts
+        ]
+        return cls(
+            np.concatenate([cut.states for cut in cuts]),
+            np.concatenate([cut.maps for cut in cuts]),
+            np.concatenate(words),
+        )
 
     def where(self, kept: Array) -> Cut:
         return Cut(*(column[kept] for column in self))
 
     def sizes(self, axis_lengths: Array | float = 1.0) -> Array:
         """The longest side of each piece's box, as a share of 2, if the axes have these lengths."""
-        linear = self.maps[:, :, :3] * np.reshape(axis_lengths, (-1, 1))
+        linear = self.maps[:, :, :-1] * np.reshape(axis_lengths, (-1, 1))
         return np.asarray(np.linalg.norm(linear, axis=1).max(axis=1))
 
     def split(self, boxed: Boxed, which: Array) -> Cut:

@@ -1,4 +1,4 @@
-"""A graph in boxes: every state gets a box that fits it, and is the cube [-1, 1]^3 from then on.
+"""A graph in boxes: every state gets a box that fits it, and is the cube [-1, 1]^d from then on.
 
 So grids over a state need no frame of their own, and single precision is enough wherever the set
 lies and however large it is.
@@ -20,9 +20,9 @@ _LEAST_HALF_SIDE = 1e-150  # a smaller state is a point
 
 class Boxed(NamedTuple):
     graph: Graph
-    state_from_box: Array  # (states, 3, 4)
-    maps: Array  # (edges, 3, 4): the graph's, from the child's box to the parent's
-    sides: Array  # (states, 3): of each box, as shares of its longest
+    state_from_box: Array  # (states, d, d + 1)
+    maps: Array  # (edges, d, d + 1): the graph's, from the child's box to the parent's
+    sides: Array  # (states, d): of each box, as shares of its longest
 
     def world_from_box(self, states: Array, world_from_piece: Array) -> Array:
         return affine.chain(world_from_piece, self.state_from_box[states])
@@ -37,20 +37,22 @@ def boxed(graph: Graph, least_side: float, margin: float) -> Boxed:
     state_from_box = np.array(frames)
     box_from_parent = affine.invert(state_from_box)[graph.sources]
     maps = affine.chain(affine.chain(box_from_parent, graph.maps), state_from_box[graph.targets])
-    sides = np.linalg.norm(state_from_box[:, :, :3], axis=1)
+    sides = np.linalg.norm(state_from_box[:, :, :-1], axis=1)
     return Boxed(graph, state_from_box, maps, sides / sides.max(axis=1, keepdims=True))
 
 
 def _frame(graph: Graph, state: int, least_side: float, margin: float) -> Array:
     """Upright, unless the set is long and lies askew."""
-    axes = np.eye(3)
+    space = graph.space
+    axes = np.eye(space)
     box = bounds.state_boxes(graph)[state]
     leaf = bounds.leaves(graph)[state]
-    _, _, principal = np.linalg.svd(np.vstack([leaf - leaf.mean(axis=0), np.zeros((3, 3))]))
+    offsets = np.vstack([leaf - leaf.mean(axis=0), np.zeros((space, space))])
+    _, _, principal = np.linalg.svd(offsets)
     turned_sides = _sides(leaf @ principal.T, least_side)
     if _volume_ratio(turned_sides, _sides(box, least_side)) < _WORTH_TURNING:
         axes = principal
-        turn = affine.assemble(axes, np.zeros(3))
+        turn = affine.assemble(axes, np.zeros(space))
         box = bounds.boxes(graph, np.array([state]), turn[None])[0]
     half_sides = _sides(box, least_side) / 2 / (1 - margin)
     return affine.assemble(axes.T * half_sides, box.mean(axis=0) @ axes)
@@ -59,7 +61,9 @@ def _frame(graph: Graph, state: int, least_side: float, margin: float) -> Array:
 def _sides(points: Array, least_side: float) -> Array:
     sides = np.ptp(points, axis=0)
     longest = sides.max()
-    return np.maximum(sides, least_side * longest) if longest > _LEAST_HALF_SIDE else np.ones(3)
+    if longest <= _LEAST_HALF_SIDE:
+        return np.ones(len(sides))
+    return np.asarray(np.maximum(sides, least_side * longest))
 
 
 def _volume_ratio(sides: Array, other_sides: Array) -> float:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from ..model import affine
+from ..model.crowding import is_crowded as is_crowded
 from ..model.graph import Graph
+from ..model.numbers import Array
 from .baking import Fields, bake
 from .frames import Boxed, boxed
 
@@ -15,8 +14,7 @@ USUAL_LEVEL = 6
 """A field of 64 voxels a side stays in the processor's cache, and is baked in a moment."""
 
 _MOST_STATES = 12  # each takes up to 20 MB
-_CROWDED = 2.5  # how many times over the pieces of half the size fill space
-_SLOWEST_SHRINKAGE = math.log(0.97)
+_FINEST_LEVELS = {1: 16, 2: 11, 3: 7}  # by space: a few million voxels, or single precision
 _LEAST_SIDE = 1 / 8  # of a box, as a share of its longest, so that a flat set keeps some body
 _MARGIN = 1.2 * 2.0**-USUAL_LEVEL  # a little over half a voxel
 
@@ -26,12 +24,10 @@ def suits_fields(graph: Graph) -> bool:
     return graph.states <= _MOST_STATES
 
 
-def is_crowded(graph: Graph) -> bool:
-    """Whether pieces overlap so heavily that few of their levels can be told apart."""
-    volume = np.abs(np.linalg.det(graph.maps[:, :, :3])).sum()
-    shrinkage = float(np.log(affine.stretches(graph.maps)[:, 0]).mean())
-    halving_levels = math.log(0.5) / min(shrinkage, _SLOWEST_SHRINKAGE)
-    return graph.states == 1 and halving_levels * math.log(volume) > math.log(_CROWDED)
+def level_across(voxels: Array, space: int) -> Array:
+    """The first level with so many voxels a side, or else the finest that is ever baked."""
+    levels = np.ceil(np.log2(np.maximum(voxels, 1)))
+    return np.asarray(np.minimum(levels, _FINEST_LEVELS[space]).astype(int))
 
 
 def cloud_boxes(graph: Graph) -> Boxed:

@@ -35,8 +35,8 @@ def grown(box: Box, margin: float) -> Box:
 @helper
 def is_covered(sums: Array, box: Box) -> bool:
     """Whether every pixel that the box touches is full."""
-    for row in _touched(box.y, box.half_height, sums.shape[0]):
-        for column in _touched(box.x, box.half_width, sums.shape[1]):
+    for row in touched(box.y, box.half_height, sums.shape[0]):
+        for column in touched(box.x, box.half_width, sums.shape[1]):
             if sums[row, column, COVERAGE] < 1:
                 return False
     return True
@@ -45,11 +45,11 @@ def is_covered(sums: Array, box: Box) -> bool:
 @helper
 def add_box(sums: Array, box: Box, ink: float, color: Color) -> None:
     x, y, half_width, half_height = box
-    for row in _touched(y, half_height, sums.shape[0]):
+    for row in touched(y, half_height, sums.shape[0]):
         row_ink = ink * _overlap(y - half_height, y + half_height, float(row), row + 1.0)
-        for column in _touched(x, half_width, sums.shape[1]):
+        for column in touched(x, half_width, sums.shape[1]):
             width = _overlap(x - half_width, x + half_width, float(column), column + 1.0)
-            _add(sums, row, column, width * row_ink, color)
+            add_to_pixel(sums, row, column, width * row_ink, color)
 
 
 @helper
@@ -66,15 +66,15 @@ def add_turned_box(
     sine = direction[1] / length
     reach_x = abs(cosine) * (half_width + 0.5) + abs(sine) * (half_height + 0.5) - 0.5
     reach_y = abs(sine) * (half_width + 0.5) + abs(cosine) * (half_height + 0.5) - 0.5
-    for row in _touched(y, reach_y, sums.shape[0]):
-        for column in _touched(x, reach_x, sums.shape[1]):
+    for row in touched(y, reach_y, sums.shape[0]):
+        for column in touched(x, reach_x, sums.shape[1]):
             dx = column + 0.5 - x
             dy = row + 0.5 - y
             along = cosine * dx + sine * dy
             across = cosine * dy - sine * dx
             width = _overlap(along - 0.5, along + 0.5, -half_width, half_width)
             height = _overlap(across - 0.5, across + 0.5, -half_height, half_height)
-            _add(sums, row, column, ink * width * height, color)
+            add_to_pixel(sums, row, column, ink * width * height, color)
 
 
 @helper
@@ -95,14 +95,14 @@ def add_polygon(
 
     The stroke is half the width of the line. Only the pixels that `bound` touches are changed.
     """
-    for row in _touched(bound.y, bound.half_height, sums.shape[0]):
-        for column in _touched(bound.x, bound.half_width, sums.shape[1]):
+    for row in touched(bound.y, bound.half_height, sums.shape[0]):
+        for column in touched(bound.x, bound.half_width, sums.shape[1]):
             if stroke > 0:
                 distance = _distance_to_edges(corners, column + 0.5, row + 0.5)
                 coverage = min(max(0.5 + stroke - distance, 0.0), 1.0)
             else:
                 coverage = _polygon_coverage(corners, area, column + 0.5, row + 0.5)
-            _add(sums, row, column, ink * coverage, color)
+            add_to_pixel(sums, row, column, ink * coverage, color)
 
 
 @helper
@@ -150,7 +150,7 @@ def _following(corners: Array, k: int) -> int:
 
 
 @helper
-def _touched(center: float, half: float, count: int) -> range:
+def touched(center: float, half: float, count: int) -> range:
     """Which of so many rows or columns an interval reaches."""
     return range(int(max(center - half, 0.0)), int(min(center + half, count - 1.0)) + 1)
 
@@ -161,7 +161,7 @@ def _overlap(low: float, high: float, other_low: float, other_high: float) -> fl
 
 
 @helper
-def _add(sums: Array, row: int, column: int, amount: float, color: Color) -> None:
+def add_to_pixel(sums: Array, row: int, column: int, amount: float, color: Color) -> None:
     sums[row, column, 0] += amount * color[0]
     sums[row, column, 1] += amount * color[1]
     sums[row, column, 2] += amount * color[2]

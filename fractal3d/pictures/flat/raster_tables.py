@@ -8,9 +8,11 @@ import numpy as np
 
 from ...coloring.tables import ColorTables, Exposure, flat_exposure, view_tables
 from ...model import affine, bounds, polytope
+from ...model.crowding import volume_shares
 from ...model.graph import Graph, offsets
 from ...model.numbers import Array
 from ...zoom.view import DEEPEST
+from .field_pieces import NO_FIELD_PIECES, FieldPieces, field_pieces
 from .layout import Layout
 
 _VISIBLE_LEAF = 0.2  # in pixels: larger leaves of a stated order are drawn as they are
@@ -22,6 +24,11 @@ _STROKES_PER_HEIGHT = 1500
 _DENSE_SHARE = 0.8  # a generator that keeps this share of its cells gets no more
 _MOST_SPARSENESS = 4
 _BOLDNESS_EXPONENT = 1.5
+
+# A last piece that is no cell is drawn as a dot, with this share of the sides of its bounding box.
+# It weighs areas against fine lines, by eye.
+_DOT_SHARE = 0.85
+_ROUNDING = 1e-4  # of an area: the maps of a tile may be given to few digits
 
 _STATE = np.dtype(
     [
@@ -58,6 +65,7 @@ class Style(NamedTuple):
     shows_order: bool  # the leaves of a stated order are large enough to be seen
     shows_measure: bool  # ink is mass, and not only where the set is
     stroke: float  # in pixels: half the width of a line
+    dot_share: float  # of the sides of a last piece's bounding box
 
 
 class Paint(NamedTuple):
@@ -72,6 +80,7 @@ class Drawing(NamedTuple):
     shapes: Shapes
     style: Style
     paint: Paint
+    fields: FieldPieces
 
 
 def drawing_of(layout: Layout) -> Drawing:
@@ -87,6 +96,7 @@ def drawing_of(layout: Layout) -> Drawing:
         shows_order=bool(view.finest() > _VISIBLE_LEAF * layout.pixel),
         shows_measure=bool(layout.measure),
         stroke=max(_LEAST_STROKE, layout.height / _STROKES_PER_HEIGHT),
+        dot_share=graph.memo("dot share", lambda: 1.0 if _may_fill_area(graph) else _DOT_SHARE),
     )
     paint = Paint(
         colors=view_tables(view, layout.coloring),
@@ -94,7 +104,10 @@ def drawing_of(layout: Layout) -> Drawing:
         scale=float(layout.scale),
         picture_height=int(layout.height),
     )
-    return Drawing(roots, graph.memo("raster shapes", lambda: _shapes(graph)), style, paint)
+    shapes = graph.memo("raster shapes", lambda: _shapes(graph))
+    if style.shows_order or style.shows_measure:
+        return Drawing(roots, shapes, style, paint, NO_FIELD_PIECES)
+    return Drawing(roots, shapes, style, paint, field_pieces(layout, roots["pixel_from_piece"]))
 
 
 def _shapes(graph: Graph) -> Shapes:
@@ -115,6 +128,12 @@ def _shapes(graph: Graph) -> Shapes:
     edges["chance"] = graph.chances
     edges["target"] = graph.targets
     return Shapes(states, edges, np.ascontiguousarray(np.concatenate(leaves), float))
+
+
+def _may_fill_area(graph: Graph) -> bool:
+    """Whether the pieces' areas add up to their parent's. Smaller dots would then leave specks."""
+    areas = np.bincount(graph.sources, volume_shares(graph), graph.states)
+    return bool(areas.min() >= 1 - _ROUNDING)
 
 
 def _boldness(graph: Graph) -> Array:

@@ -1,7 +1,8 @@
 """The raster's kernel subdivides a set depth first, culled to a tile, down to the pixel.
 
 A piece of a little under two pixels is drawn with a part of its ink and leaves the rest to its
-children, so that detail fades in as a zoom goes on.
+children, so that detail fades in as a zoom goes on. Crowded pieces stop sooner: see
+`field_pieces.py`.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from ...kernels.threads import Tile
 from ...model.numbers import Array
 from ...zoom.view import DEEPEST
 from .coverage import Box, add_box, add_polygon, add_turned_box, grown, is_covered, signed_area
+from .field_pieces import add_field_piece
 from .raster_tables import Drawing, Style
 
 TILE_SIDE = 256
@@ -37,8 +39,6 @@ _THINNEST_FILLED = 0.02  # a leaf that is thinner on average is drawn as a line
 _LATTICE_FADE_START = 1.0
 _FADE_START = 1.45
 
-# A last piece that is no cell is drawn as a box. These weigh areas against fine lines, by eye.
-_DOT_SHARE = 0.85  # of the sides of its bounding box
 _LEAST_DOT = 0.46  # half a side in pixels, so that a set without area still shows
 
 _PIECE = np.dtype(
@@ -82,7 +82,7 @@ def cover_tile(drawing: Drawing, tile: Tile) -> tuple[Array, bool]:
 @kernel
 def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top: int) -> int:
     """Returns how many pieces were visited."""
-    roots, shapes, style, paint = drawing
+    roots, shapes, style, paint, fields = drawing
     pieces, tints, corners = scratch
     leaf_size = _EXACT_LEAF_SIZE if style.shows_order else _LEAF_SIZE
     allowed_visits = _MOST_VISITS
@@ -90,7 +90,7 @@ def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top:
     for root in range(len(roots)):
         _place_root(roots[root], left, top, pieces[0])
         start_tint(paint.colors, root, paint.scale, tints[0])
-        state = shapes.states[roots[root].state]
+        state_number = roots[root].state
         depth = 0
         while True:
             visits += 1
@@ -98,15 +98,22 @@ def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top:
                 leaf_size *= 2
                 allowed_visits += _FURTHER_VISITS
             piece = pieces[unsigned(depth)]
+            state = shapes.states[unsigned(state_number)]
             outline = _outline(piece.tile_from_piece, state, depth >= style.order)
             passed_on = 0.0
             if _may_show(sums, style, outline, leaf_size):
-                passed_on = _childrens_share(style, outline, leaf_size)
+                is_looked_up = outline.size < fields.size
+                passed_on = 0.0 if is_looked_up else _childrens_share(style, outline, leaf_size)
                 if passed_on < 1:
                     height = 1 - (outline.box.y + top) / paint.picture_height
                     color = flat_color(paint.colors, paint.exposure, tints[unsigned(depth)], height)
                     ink = piece.ink * (1 - passed_on)
-                    _draw(sums, style, shapes.corners, corners, piece, state, outline, ink, color)
+                    if is_looked_up:
+                        add_field_piece(sums, fields, state_number, piece.tile_from_piece, color)
+                    else:
+                        _draw(
+                            sums, style, shapes.corners, corners, piece, state, outline, ink, color
+                        )
             piece.ink *= passed_on
             piece.next_edge = state.first_edge
             piece.end_edge = state.end_edge if passed_on > 0 else state.first_edge
@@ -119,7 +126,7 @@ def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top:
             edge = unsigned(pieces[parent].next_edge)
             _place_child(pieces[parent], shapes.edges[edge], pieces[child])
             inherit_tint(paint.colors, edge, tints[parent], tints[child])
-            state = shapes.states[unsigned(shapes.edges[edge].target)]
+            state_number = shapes.edges[edge].target
             depth += 1
     return visits
 
@@ -253,8 +260,8 @@ def _draw_cell(
 
 @helper
 def _draw_dot(sums: Array, style: Style, piece: Any, box: Box, ink: float, color: Color) -> None:
-    half_width = max(_DOT_SHARE * box.half_width, _LEAST_DOT)
-    half_height = max(_DOT_SHARE * box.half_height, _LEAST_DOT)
+    half_width = max(style.dot_share * box.half_width, _LEAST_DOT)
+    half_height = max(style.dot_share * box.half_height, _LEAST_DOT)
     dot = Box(box.x, box.y, half_width, half_height)
     add_box(sums, dot, ink * _density(style, piece, dot), color)
 
