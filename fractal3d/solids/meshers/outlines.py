@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ... import limits
 from ...errors import LimitError
 from ...model import affine, bounds, polytope, sampling
+from ...model.crowding import is_crowded
 from ...model.numbers import Array
 from ...model.separation import is_polyhedral
 from ...zoom.view import View
@@ -19,10 +19,9 @@ from .. import boolean
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..precision import LEAST_FEATURE
 from ..solid import Solid, scaled_solid
+from .crowded_outlines import Section, bitmap_section
 from .leaves import has_solid_leaves, thinnest_leaf
 from .orders import COUNTLESS, OrderChooser
-
-Section = Any  # a manifold3d.CrossSection
 
 # Outlines are united on a grid of fixed spacing, which suits sets between these sizes.
 _SMALLEST_WORKABLE = 1e-2
@@ -32,6 +31,10 @@ _LARGEST_WORKABLE = 1e6
 _SPECK = 2.5  # a piece no larger than this is drawn as a speck
 _BASE_MARGIN = 4  # of a relief's base, around the set
 _JOINING_GROWTH = 1 / 8  # of pieces that have an area, so that those which touch overlap
+_BITMAP_CELL = 1 / 4  # for a crowded set
+_COARSE_TOLERANCE = 1 / 5  # of an outline that is over the budget: too little to cut a line
+
+_COARSENING = 1.4  # of specks, from one attempt at the budget to the next
 
 # Shares of the size
 _BAR_WIDTH = 1 / 8  # of a set on the line
@@ -55,11 +58,45 @@ def outlined_plate(
 ) -> Solid:
     outliner = _Outliner(_at_a_workable_size(limit_set), plate.line_width, sizing)
     if plate.form is not Form.STACK and outliner.needs_specks(stated_order, budget):
-        order = outliner.order_of_specks() if stated_order is None else stated_order
-        top = outliner.speck_section(stated_order)
+        attempts = _speck_attempts(outliner, stated_order)
     else:
-        order = outliner.choose_order(name, stated_order, budget)
-        top = outliner.section(order)
+        attempts = _order_attempts(outliner, outliner.choose_order(name, stated_order, budget))
+    is_stated = stated_order is not None
+    for order, top in attempts:
+        solid = _layered_solid(outliner, name, order, top, plate)
+        count = solid.surface.triangles
+        if count <= budget.triangles or (is_stated and budget.limit is None):
+            return solid
+        if is_stated:
+            break
+    if budget.limit is None:
+        return solid
+    subject = f"{name} at order {order}" if is_stated else f"{name} at its coarsest"
+    raise LimitError(
+        f"{subject} has {count:,} triangles; the limit is {budget.limit.most:,}. "
+        "--max-triangles sets the limit."
+    )
+
+
+def _speck_attempts(outliner: _Outliner, stated_order: int | None) -> Iterator[tuple[int, Section]]:
+    """Orders and their sections, with ever larger specks, until one is as large as the set."""
+    coarseness = 1.0
+    while True:
+        order = outliner.order_of_specks(coarseness) if stated_order is None else stated_order
+        yield order, outliner.speck_section(stated_order, coarseness)
+        if coarseness >= outliner.greatest_coarseness:
+            return
+        coarseness *= _COARSENING
+
+
+def _order_attempts(outliner: _Outliner, highest: int) -> Iterator[tuple[int, Section]]:
+    """Orders and their sections, downward: a count of triangles is only estimated beforehand."""
+    return ((order, outliner.section(order)) for order in range(highest, -1, -1))
+
+
+def _layered_solid(
+    outliner: _Outliner, name: str, order: int, top: Section, plate: PlatePlan
+) -> Solid:
     if top.is_empty():
         raise LimitError(
             f"{name} at order {order} has pieces too small for the coordinates of a mesh file. "
@@ -91,6 +128,7 @@ class _Outliner:
         self._view = view
         self._sizing = sizing
         self.line = view.size / sizing.size * line_width
+        self.greatest_coarseness = view.size / (_SPECK * self.line)
         # Exact leaves show the set's own outline. Others are stroked, as curves are.
         self._is_exact = view.space == 1 or is_polyhedral(view.graph)
         self._keeps_true_size = (
@@ -106,12 +144,16 @@ class _Outliner:
         if budget.limit is not None:
             return False
         limits.ORDER.check(stated_order, "the order")
+        if is_crowded(self._view.graph) and self._margin(stated_order) > _SPECK:
+            return False  # only its limit set has a bitmap
         # Most of so many pieces are far thinner than a line, and need not be told apart.
         return not limits.BOOLEAN_TRIANGLES.allows(self._triangles(stated_order))
 
-    def order_of_specks(self) -> int:
-        """The last order with a piece as large as a line is wide."""
-        return limits.highest_order(lambda order: self._margin(order) >= 1, _HIGHEST_SPECK_ORDER)
+    def order_of_specks(self, coarseness: float) -> int:
+        """The last order with a piece as large as so many lines are wide."""
+        return limits.highest_order(
+            lambda order: self._margin(order) >= coarseness, _HIGHEST_SPECK_ORDER
+        )
 
     def choose_order(self, name: str, stated: int | None, budget: Budget) -> int:
         """An open order stops at the width of a line even without a printer."""
@@ -153,10 +195,17 @@ class _Outliner:
             return _filled(pieces, leaves, growth=self.line * _JOINING_GROWTH)
         return _filled(pieces, leaves, growth=self.line / 2)
 
-    def speck_section(self, order: int | None) -> Section:
+    def speck_section(self, order: int | None, coarseness: float) -> Section:
+        """With specks that are `coarseness` times their usual size."""
+        if is_crowded(self._view.graph):
+            section = bitmap_section(self._view, _BITMAP_CELL * self.line * coarseness, self.line)
+            return _within_window(section, self._view)
+        section = self._stroked_specks(order, _SPECK * self.line * coarseness)
+        return section.simplify(_COARSE_TOLERANCE * self.line) if coarseness > 1 else section
+
+    def _stroked_specks(self, order: int | None, speck: float) -> Section:
         """The pieces down to the size of a speck, or down to `order` where that comes first."""
         view = self._view
-        speck = _SPECK * self.line
         states, maps, _ = sampling.refined(
             view.graph, view.states, view.world_from_piece, speck, order=order, window=view.window
         )

@@ -1,0 +1,43 @@
+"""The outline of a flat set whose pieces are too many to unite, from a bitmap of its field."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...model.numbers import Array
+from ...zoom.view import View
+
+Section = Any  # a manifold3d.CrossSection
+
+_MOST_CELLS = 1000  # along the longest side
+_PEN_CORNERS = 8
+
+# In cells
+_TOLERANCE = 0.8  # of the outline: a little more than the depth of a step
+_LEAST_GROWTH = 0.5  # so that simplifying cannot cut a line of single cells
+
+
+def bitmap_section(view: View, cell_side: float, line: float) -> Section:
+    """The cells that the limit set meets, drawn with a pen of that width, and without steps."""
+    from manifold3d import CrossSection, JoinType
+
+    from ...fields.bitmaps import bitmap_of  # loads numba
+
+    across = int(np.clip(view.size / cell_side, 1, _MOST_CELLS))
+    bitmap = bitmap_of(view.graph, view.states, view.world_from_piece, view.extent, across)
+    growth = max(line / 2 / bitmap.cell_side, _LEAST_GROWTH)
+    cells = CrossSection(list(_runs(bitmap.is_filled)))
+    stroked = cells.offset(growth, JoinType.Round, quality=_PEN_CORNERS)
+    in_cells = stroked.simplify(_TOLERANCE)
+    return in_cells.scale([bitmap.cell_side] * 2).translate(bitmap.low.tolist())
+
+
+def _runs(is_filled: Array) -> Array:
+    """(runs, 4, 2): a rectangle, counterclockwise, for each run of filled cells in a column."""
+    changes = np.diff(np.pad(is_filled, ((0, 0), (1, 1))).astype(np.int8), axis=1)
+    left, bottom = np.nonzero(changes > 0)
+    _, top = np.nonzero(changes < 0)
+    corners = [[left, bottom], [left + 1, bottom], [left + 1, top], [left, top]]
+    return np.ascontiguousarray(np.moveaxis(np.array(corners, float), -1, 0))
