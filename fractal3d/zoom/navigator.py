@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import limits
 from ..model import bounds
+from ..model.crowding import is_crowded
 from ..model.graph import Graph
 from ..model.numbers import Array
 from .flow import check_word
@@ -19,6 +20,7 @@ from .view import View
 
 _MOST_KEPT = 4000  # locations
 _MARGIN = 1.3  # in sizes of the set: how far a view reaches beyond its reference piece
+_NEAR_ORIGIN = 0.25  # in sizes of the set: so near, the origin serves as the center of its views
 
 # A ball enters a smaller view only if it fits this share of it, so that it does not leave at once.
 _ENTERING_SHARE = 0.95
@@ -52,6 +54,10 @@ class Location:
         """A point of this view, in the view that it was magnified from."""
         return self.neighborhood.origin + self.neighborhood.ratio * point
 
+    def reach(self, point: Array, radius: float) -> float:
+        """How far a ball reaches from the center of this view's cube, along any axis."""
+        return float(np.abs(point - self.neighborhood.center).max()) + radius
+
     def around(self, point: Array, radius: float) -> View:
         """The pieces that reach into a ball."""
         return self.neighborhood.view().within(np.array([point - radius, point + radius]))
@@ -70,17 +76,27 @@ def piece_size(graph: Graph) -> float:
     return float(np.ptp(bounds.state_boxes(graph), axis=1).max()) or 1.0
 
 
-def half_side_around(graph: Graph, margin: float) -> float:
-    """Of a view that reaches `margin` sizes beyond its reference piece."""
-    return float(np.abs(bounds.state_boxes(graph)).max()) + margin * piece_size(graph)
+def camera_rule(graph: Graph, margin: float) -> FlowRule:
+    """For views that reach `margin` sizes beyond their reference piece, wherever the set lies."""
+    boxes = bounds.state_boxes(graph)
+    size = piece_size(graph)
+    low = boxes[:, 0].min(axis=0)
+    high = boxes[:, 1].max(axis=0)
+    is_at_origin = np.abs(np.clip(0, low, high)).max() <= _NEAR_ORIGIN * size
+    anchor = np.zeros(graph.space) if is_at_origin else (low + high) / 2
+    half_side = float(np.abs(boxes - anchor).max()) + margin * size
+    return FlowRule(graph, half_side, anchor=anchor, thinning=is_crowded(graph))
 
 
 class Navigator:
+    """With a `half_side`, views are the flow's: they have all pieces that near to their origin."""
+
     def __init__(self, graph: Graph, half_side: float | None = None) -> None:
         self.graph = graph
         self.size = piece_size(graph)
-        self.half_side = half_side or half_side_around(graph, _MARGIN)
-        whole = Location.of_whole_set(FlowRule(graph, self.half_side), with_words=True)
+        rule = FlowRule(graph, half_side) if half_side else camera_rule(graph, _MARGIN)
+        self.half_side = rule.half_side
+        whole = Location.of_whole_set(rule, with_words=True)
         self._known: dict[Word, Location] = {(): whole}
 
     def at(self, word: Word) -> Location:
@@ -101,7 +117,7 @@ class Navigator:
         """Carry a ball from the view of `word` to the deepest view that holds all of it."""
         location = self.at(word)
         magnification = 1.0
-        while location.word and np.abs(point).max() + radius * magnification > self.half_side:
+        while location.word and location.reach(point, radius * magnification) > self.half_side:
             point = location.in_view_above(point)
             magnification *= location.neighborhood.ratio
             location = self.at(location.word[:-1])
@@ -122,9 +138,9 @@ class Navigator:
             return None
         below = self.at(word)
         ratio = math.exp(below.log_unit - ball.location.log_unit)
-        offset = ball.point - view_from_child[:, -1]
+        point = (ball.point - view_from_child[:, -1]) / ratio
         is_small_enough = radius <= self.size * ratio
-        is_inside = np.abs(offset).max() + radius <= _ENTERING_SHARE * self.half_side * ratio
+        is_inside = below.reach(point, radius / ratio) <= _ENTERING_SHARE * self.half_side
         if ratio < 1 and is_small_enough and is_inside:
-            return Settled(below, offset / ratio, ball.magnification / ratio)
+            return Settled(below, point, ball.magnification / ratio)
         return None

@@ -21,6 +21,7 @@ from ..model.numbers import Array
 from . import orientation
 from .pieces import Pieces
 from .screen import Screen
+from .thinning import thinned
 from .view import View
 
 Word = tuple[int, ...]
@@ -47,16 +48,26 @@ class FlowRule:
     """What every step of one flow needs to know.
 
     Pieces are kept if they reach into the cube with `half_side`, which is the screen's unless it is
-    given. With `counting`, each step also finds the neighbors that the published method counts.
+    given. The cube's center is the reference piece's `anchor`, a point in its own coordinates, or
+    else its control point. With `counting`, each step also finds the neighbors that the published
+    method counts. With `thinning`, crowded places lose pieces.
     """
 
     def __init__(
-        self, graph: Graph, half_side: float | None = None, counting: bool = False
+        self,
+        graph: Graph,
+        half_side: float | None = None,
+        counting: bool = False,
+        *,
+        anchor: Array | None = None,
+        thinning: bool = False,
     ) -> None:
         self.graph = graph
         self.form = graph.exact_form()
         self.screen = Screen.of(graph) if counting else None
         self.half_side = Screen.of(graph).half_side if half_side is None else half_side
+        self.anchor = np.zeros(graph.space) if anchor is None else anchor
+        self.thinning = thinning
 
         # Each step undoes the change of volume, as in the paper. If some map leaves no volume, or
         # does not lessen it, each step undoes the change of length.
@@ -69,19 +80,19 @@ class FlowRule:
             _LARGEST_SINGULAR_RATIO if self.by_length else math.exp(self.log_ratios.max())
         )
 
-        # A box, in any piece's own coordinates, that holds the origins of all later views.
+        # A box, in any piece's own coordinates, that holds the centers of all later cubes.
         boxes = bounds.state_boxes(graph)
         low = boxes[:, 0].min(axis=0)
         high = boxes[:, 1].max(axis=0)
         self.box_center = (low + high) / 2
-        self.box_half_sides = (high - low) / 2 + self._control_point_margin()
+        self.box_half_sides = (high - low) / 2 + self._anchor_margin()
 
-    def _control_point_margin(self) -> float:
-        """How far the control point of a piece can be from that piece."""
+    def _anchor_margin(self) -> float:
+        """How far the anchor of a piece can be from that piece."""
         graph = self.graph
         if graph.grid is not None:
             return 0.0
-        distance = np.linalg.norm(contraction.inner_points(graph), axis=1).max()
+        distance = np.linalg.norm(contraction.inner_points(graph) - self.anchor, axis=1).max()
         stretch = max(1.0, graph.ratios.max() ** _STRETCHING_STEPS)
         return float(distance * (self.largest_ratio * stretch))
 
@@ -140,6 +151,11 @@ class Neighborhood:
     @property
     def log_multiplicities(self) -> Array:
         return self.pieces.log_multiplicities
+
+    @property
+    def center(self) -> Array:
+        """Of the cube within which no piece is left out."""
+        return np.asarray(self.maps[0, :, :-1] @ self.rule.anchor)
 
     @property
     def neighbor_count(self) -> int:
@@ -219,8 +235,9 @@ class Neighborhood:
         center = linear @ rule.box_center / ratio
         later_half_side = rule.largest_ratio * rule.half_side
         half_sides = np.abs(linear) @ rule.box_half_sides / ratio + later_half_side
-        low = np.minimum(center - half_sides, -rule.half_side)
-        high = np.maximum(center + half_sides, rule.half_side)
+        anchor = linear @ rule.anchor / ratio
+        low = np.minimum(center - half_sides, anchor - rule.half_side)
+        high = np.maximum(center + half_sides, anchor + rule.half_side)
         return np.array([low, high])
 
     def _refined(self, piece: int, ratio: float, window: Array) -> Pieces:
@@ -291,6 +308,8 @@ class Neighborhood:
         else:
             turned = orientation.of_child(self.orientation, rule.form, edge)
             pieces = _magnified_exactly(pieces, rule.form, edge, turned)
+        if rule.thinning:
+            pieces = thinned(pieces, rule.graph)
         limits.NEIGHBORS.check(len(pieces.states), "the view", _CROWDED)
         # Merging has copied every column, so these change no other neighborhood.
         pieces.log_masses[:] -= pieces.log_masses[0]

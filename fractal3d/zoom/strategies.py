@@ -1,4 +1,4 @@
-"""The ways to choose the next piece of a flow: by weighted chance, or by a search for crowds."""
+"""Choosing the next piece of a flow: by chance, by direction, or by a search for crowds."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import progress
-from ..model import bounds
+from ..model import affine, bounds
 from ..model.numbers import Array
 from .neighborhood import Neighborhood
 from .screen import Screen
@@ -35,6 +35,17 @@ def random_piece(neighborhood: Neighborhood, power: float, draw: float) -> int:
         if counts.max():
             weights = (counts / counts.max()) ** power
     return int(choices[np.searchsorted(np.cumsum(weights), draw * weights.sum(), "right")])
+
+
+def outermost_piece(neighborhood: Neighborhood, direction: Array) -> int:
+    """The piece that reaches farthest in a direction. Always taking it leads to the set's edge."""
+    graph = neighborhood.rule.graph
+    choices = neighborhood.choices
+    edges = neighborhood.first_edge + choices - 1
+    maps = affine.chain(neighborhood.maps[0], graph.maps[edges])
+    hulls = (bounds.hulls(graph)[state] for state in graph.targets[edges])
+    heights = [(affine.apply(own, hull) @ direction).max() for own, hull in zip(maps, hulls)]
+    return int(choices[np.argmax(heights)])
 
 
 def crowding(neighborhood: Neighborhood) -> Array:

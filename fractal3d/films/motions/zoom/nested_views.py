@@ -12,8 +12,8 @@ from .... import limits
 from ....model import affine, contraction
 from ....model.graph import Graph
 from ....model.numbers import Array
-from ....zoom.navigator import Location, half_side_around, piece_size
-from ....zoom.neighborhood import FlowRule, Neighborhood
+from ....zoom.navigator import Location, camera_rule, piece_size
+from ....zoom.neighborhood import Neighborhood
 from ....zoom.view import View
 
 _MARGIN = 1.0  # in sizes of the set: how far a view reaches beyond its reference piece
@@ -37,7 +37,7 @@ class NestedViews:
         self.graph = graph
         self.size = piece_size(graph)
         self.word: list[int] = []
-        self.locations = [Location.of_whole_set(FlowRule(graph, half_side_around(graph, _MARGIN)))]
+        self.locations = [Location.of_whole_set(camera_rule(graph, _MARGIN))]
         # For each location, found when first asked for, since every new piece moves the goal.
         self._goals: list[Array] = []
         self._log_magnifications = np.zeros(0)

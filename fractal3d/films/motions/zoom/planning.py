@@ -10,13 +10,14 @@ import numpy as np
 
 from .... import limits
 from ....errors import FractalError, advising, warn
+from ....model.crowding import is_crowded
 from ....model.graph import Graph
 from ....model.numbers import Array
 from ....pictures.flat.shot import FlatShot
 from ....pictures.trace.shot import SolidShot
 from ....tracers.probing import clearance
 from ....zoom.flow import check_word
-from ....zoom.strategies import random_piece
+from ....zoom.strategies import crowding, outermost_piece, random_piece
 from .aiming import extend_toward_what_shows
 from .loops import Loop, loop_along, random_cycles
 from .nested_views import NestedViews
@@ -157,7 +158,10 @@ def _is_deep_enough(views: NestedViews, levels: float | None, usual_depth: float
 
 
 class FlatZoomPlanner(ZoomPlanner):
-    """Everything is in sight, so it goes where the pieces crowd."""
+    """Everything is in sight, so it goes where the pieces crowd.
+
+    If they crowd everywhere, the inside is blank, and it goes to the edge, where they are fewest.
+    """
 
     def __init__(self, graph: Graph, whole: FlatShot, aspect: float) -> None:
         reach = 1 + math.hypot(1, aspect)
@@ -168,6 +172,10 @@ class FlatZoomPlanner(ZoomPlanner):
     def _lengthen(
         self, views: NestedViews, is_done: Callable[[], bool], random: np.random.Generator
     ) -> None:
+        if is_crowded(self.graph):
+            direction = random.normal(size=self.graph.space)
+            while not is_done():
+                views.append(outermost_piece(views.innermost, direction))
         while not is_done():
             views.append(random_piece(views.innermost, _CROWDING_POWER, random.random()))
 
@@ -175,7 +183,11 @@ class FlatZoomPlanner(ZoomPlanner):
         return _NO_SIDES
 
     def _rated(self, loop: Loop) -> RatedLoop:
-        return RatedLoop(len(loop.views.innermost.states) / (1 + loop.spin), loop, _NO_SIDES)
+        innermost = loop.views.innermost
+        merit: float = len(innermost.states)
+        if is_crowded(self.graph):
+            merit = 1 / (1 + crowding(innermost)[loop.cycle[0] - 1])
+        return RatedLoop(merit / (1 + loop.spin), loop, _NO_SIDES)
 
 
 class SolidZoomPlanner(ZoomPlanner):
