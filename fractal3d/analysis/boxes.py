@@ -18,7 +18,11 @@ _COARSEST_UNFITTED = 2  # sides, whose counts are ruled by the set's outline
 _MOST_POINTS = 1_500_000
 _FIRST_DIVISIONS = 16  # of the set's longest side, for the first spacing that is tried
 _MOST_HALVINGS = 14
-_FIELD_CELLS = {1: 16_000, 2: 500, 3: 62}  # by space: along the longest side of a crowded set
+
+# Cells along the longest side, by space, where they come from a field. Each is a multiple of the
+# largest box that is fitted, and a little under a power of 2, to leave room for the field's margin.
+_FIELD_CELLS = {1: 30 * 512, 2: 31 * 16, 3: 7 * 8}
+_COARSE_CELLS = 200  # in the plane: if the points allow only so many, a field does better
 
 
 class BoxCounts(NamedTuple):
@@ -72,7 +76,13 @@ def occupied_cells(graph: Graph) -> Array:
         return _cells_from_field(graph)
     points, spacing = _sample(graph)
     cell_side = 2 * spacing
-    return np.asarray(np.floor((points - points.min(axis=0)) / cell_side), np.int64)
+    cells = np.asarray(np.floor((points - points.min(axis=0)) / cell_side), np.int64)
+    if graph.space == 2 and graph.grid is None and 0 < cells.max() < _COARSE_CELLS:
+        from ..fields.levels import suits_fields  # loads numba
+
+        if suits_fields(graph):
+            return _cells_from_field(graph)
+    return cells
 
 
 def _cells_from_field(graph: Graph) -> Array:

@@ -15,6 +15,7 @@ from .baking import in_three_axes
 from .levels import cloud_boxes, cloud_fields, level_across
 
 _VOXELS_PER_CELL = 2  # along an axis. With fewer, a cell inside the set could stay without a point
+_ROUNDING = 1e-6  # of a cell
 
 
 class Bitmap(NamedTuple):
@@ -36,7 +37,7 @@ def bitmap_of(graph: Graph, states: Array, maps: Array, box: Array, across: int)
     levels = level_across(_VOXELS_PER_CELL * sizes / cell_side, space)
     finest = int(levels.max())
     cell_side = max(cell_side, _VOXELS_PER_CELL * float(sizes.max()) / 2**finest)
-    shape = (sides / cell_side).astype(int) + 1
+    shape = np.maximum(np.ceil(sides / cell_side - _ROUNDING), 1).astype(int)
     is_filled = np.zeros((*shape, *[1] * (3 - space)), bool)
 
     cell_from_world = affine.assemble(np.eye(space), -box[0]) / cell_side

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...coloring.tables import Color
-from ...fields.baking import first_voxel_of
+from ...fields.baking import first_voxel, first_voxel_of
 from ...fields.levels import cloud_boxes, cloud_fields, level_across
 from ...kernels.jit import helper, unsigned
 from ...model import affine, sampling
@@ -54,9 +54,20 @@ def field_pieces(layout: Layout, pixel_from_piece: Array) -> FieldPieces:
     if size < _LEAST_SIZE:
         return NO_FIELD_PIECES
     finest = int(level_across(np.array(size), graph.space))
-    is_filled = cloud_fields(graph, finest).is_filled
+    is_filled = graph.memo(("raster field", finest), lambda: _without_pinholes(graph, finest))
     state_from_box = np.ascontiguousarray(cloud_boxes(graph).state_from_box)
     return FieldPieces(size * (1 + _ROUNDING), finest, is_filled, state_from_box)
+
+
+def _without_pinholes(graph: Graph, finest: int) -> Array:
+    """Where only large pieces lie, the bake misses single voxels of the finest level."""
+    is_filled = cloud_fields(graph, finest).is_filled.copy()
+    side = 1 << finest
+    for voxels in is_filled:
+        grid = voxels[first_voxel(finest, graph.space) :].reshape(side, side)
+        is_enclosed = (grid[:-2, 1:-1] & grid[2:, 1:-1]) | (grid[1:-1, :-2] & grid[1:-1, 2:])
+        grid[1:-1, 1:-1] |= is_enclosed
+    return is_filled
 
 
 def _last_size(graph: Graph, states: Array, maps: Array, picture: Array) -> float:
