@@ -23,6 +23,12 @@ def test_the_plate_of_a_crowded_triangle_is_that_triangle(ratio, order):
     assert area(plate) == pytest.approx(5000, rel=0.025)
 
 
+def test_the_leaves_of_a_crowded_set_on_the_line_are_united():
+    bar = f3.mesh(toward([[0], [1]], 0.95))
+    assert bar.parts == 1
+    assert area(bar) == pytest.approx(bar.size[0] * bar.size[1])
+
+
 def test_too_many_large_crowded_pieces_are_refused():
     with pytest.raises(LimitError, match="highest order that fits"):
         f3.mesh(toward(TRIANGLE, 0.95), order=30)

@@ -22,8 +22,10 @@ from .layout import Layout
 _USUAL_OVERLAP = 20
 _MOST_OVERLAP = 60  # while they are too large for a field
 
+_QUICK_VOXELS = 1024  # a field of so many voxels a side is baked in a moment
+
 # Sizes in pixels.
-_SHARP_SIZE = 1024  # a field of so many voxels a side is baked in a moment
+_SHARP_SIZE = 1.5 * _QUICK_VOXELS  # the largest piece for which that field will do
 _LEAST_SIZE = 4  # smaller pieces are as quickly split down to the pixel
 _LEAST_HALF_WIDTH = 0.6  # a thinner piece is widened, so that it shows and its map has an inverse
 
@@ -53,7 +55,8 @@ def field_pieces(layout: Layout, pixel_from_piece: Array) -> FieldPieces:
     size = _last_size(graph, layout.view.states, pixel_from_piece, picture)
     if size < _LEAST_SIZE:
         return NO_FIELD_PIECES
-    finest = int(level_across(np.array(size), graph.space))
+    voxels = size if size > _SHARP_SIZE else min(size, _QUICK_VOXELS)
+    finest = int(level_across(np.array(voxels), graph.space))
     is_filled = graph.memo(("raster field", finest), lambda: _without_pinholes(graph, finest))
     state_from_box = np.ascontiguousarray(cloud_boxes(graph).state_from_box)
     return FieldPieces(size * (1 + _ROUNDING), finest, is_filled, state_from_box)

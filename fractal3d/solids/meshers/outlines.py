@@ -26,6 +26,7 @@ from .orders import COUNTLESS, OrderChooser
 # Outlines are united on a grid of fixed spacing, which suits sets between these sizes.
 _SMALLEST_WORKABLE = 1e-2
 _LARGEST_WORKABLE = 1e6
+_COLLINEAR = 1e-9  # a vertex this near to a straight edge is dropped
 
 # In widths of a line
 _SPECK = 2.5  # a piece no larger than this is drawn as a speck
@@ -43,6 +44,7 @@ _STROKE_TOLERANCE = 1e-4
 _SPECK_CORNERS = 6  # at that size, six points are shape enough
 _PEN_CORNERS = 8
 _MITER_LIMIT = 4
+_UNITED_AT_ONCE = 200  # polygons
 _HIGHEST_SPECK_ORDER = 60
 _TRIANGLES_PER_CORNER = 4  # of an extruded polygon: two in its wall, one above and one below
 _SPARE_TRIANGLES = 16  # for each piece, for the corners that growing it adds
@@ -259,7 +261,13 @@ def _union_of_hulls(point_sets: Iterator[Array]) -> Section:
     polygons = []
     for points in point_sets:
         polygons += CrossSection.hull_points(points).to_polygons()
-    return CrossSection(polygons)
+    # Overlapping outlines cross in every pair, so many are first united in small batches.
+    if len(polygons) <= _UNITED_AT_ONCE:
+        return CrossSection(polygons)
+    starts = range(0, len(polygons), _UNITED_AT_ONCE)
+    batches = (CrossSection(polygons[start : start + _UNITED_AT_ONCE]) for start in starts)
+    united = (batch.simplify(_COLLINEAR).to_polygons() for batch in batches)
+    return CrossSection([outline for outlines in united for outline in outlines])
 
 
 def _within_window(section: Section, view: View) -> Section:
