@@ -208,7 +208,8 @@ class SolidZoomPlanner(ZoomPlanner):
 
     def path(self, plan: ZoomPlan) -> ZoomPath:
         path = super().path(plan)
-        checks = 2 + math.ceil(_ROOM_CHECKS * (path.start - path.end) / SIDE_SPACING)
+        # A loop is often a whole number of spacings long, where rounding must not decide.
+        checks = 3 + math.floor(_ROOM_CHECKS * (path.start - path.end) / SIDE_SPACING + 1e-9)
         if not all(_has_room(path, moment) for moment in np.linspace(0, 1, checks)):
             raise FractalError(
                 "on this way the camera would enter the solid. Try another --seed or --word."
