@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model import affine, sampling
 from ..model.fractal import WEIGHTED_ORDER
 from ..model.graph import Graph
 from ..model.numbers import Array
@@ -53,9 +54,35 @@ def view_tables(view: View, coloring: Coloring) -> ColorTables:
     root_colors = photo_colors(view)
     roots = np.empty(len(view.states), _ROOT)
     roots["color"] = 1 if root_colors is None else root_colors
-    roots["size"] = view.sizes
+    roots["size"] = color_sizes(view)
     edges = graph.memo("edge colors", lambda: _edges(graph))
     return _tables(edges, roots, coloring, palette=graph.palette, painted=root_colors is not None)
+
+
+def color_ratios(graph: Graph) -> Array:
+    """For each edge, how much smaller its piece counts when colors are weighed."""
+    return _by_volume(graph, graph.maps) if _stretches(graph) else graph.ratios
+
+
+def color_sizes(view: View) -> Array:
+    """How large the roots count."""
+    graph = view.graph
+    if not _stretches(graph):
+        return view.sizes
+    own_sizes = sampling.sizes(graph, view.states, affine.identity(graph.space)[None])
+    return np.asarray(own_sizes * _by_volume(graph, view.world_from_piece))
+
+
+def _stretches(graph: Graph) -> bool:
+    """Whether some map keeps or stretches a length. Products of the ratios then tell no sizes."""
+    return bool(
+        graph.grid is None and graph.ratios.max() >= 1 and not affine.any_singular(graph.maps)
+    )
+
+
+def _by_volume(graph: Graph, maps: Array) -> Array:
+    space = graph.space - graph.extruded
+    return np.asarray(np.abs(np.linalg.det(maps[:, :space, :space])) ** (1 / space))
 
 
 def height_tables(heights: Array, coloring: Coloring) -> ColorTables:
@@ -95,7 +122,7 @@ def _edges(graph: Graph) -> Array:
     edges = np.empty(len(graph.maps), _EDGE)
     edges["color"] = 1 if graph.colors is None else graph.colors
     edges["shade"] = edge_shades(graph)
-    edges["ratio"] = graph.ratios
+    edges["ratio"] = color_ratios(graph)
     return edges
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..coloring.scheme import Coloring, Mode, Ramps, choose_coloring
-from ..coloring.tables import ColorTables, view_tables
+from ..coloring.tables import ColorTables, color_ratios, color_sizes, view_tables
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
 from ..model.numbers import Array
@@ -184,4 +184,6 @@ class ViewScenery(Scenery):
 def first_piece_size(view: View) -> float:
     """Of the largest piece one level below the roots; 1 if there is none."""
     graph = view.graph
-    return float(view.sizes.max(initial=0) * graph.ratios[graph.edges(0)].max()) or 1.0
+    return (
+        float(color_sizes(view).max(initial=0) * color_ratios(graph)[graph.edges(0)].max()) or 1.0
+    )

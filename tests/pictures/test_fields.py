@@ -6,10 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import ndimage
+from support import still_shot
 from systems import moved, random_ifs, spiral, toward
 
 import fractal3d as f3
+from fractal3d.geometry.graphs import ViewScenery
 from fractal3d.pictures.lens import Lens
+from fractal3d.pictures.plan import Canvas
 from fractal3d.tracers import rays as R
 from fractal3d.tracers.bvh_tracer import BvhTracer
 from fractal3d.tracers.choice import tracer_for
@@ -247,3 +250,13 @@ def test_memory_for_many_states_is_bounded(denominator):
     few_states = View.whole(f3.load("multisponge-4").slice("w=0")._graph, 3)  # alike to that order
     assert isinstance(tracer, GridTracer)
     assert hits == pytest.approx(traced(tracer_for(few_states), rays, detail=0)[0])
+
+
+def test_a_stretched_tile_keeps_its_colors_when_its_pieces_become_the_roots():
+    shot = still_shot("twindragon-3d-b")
+    small_pieces = replace(shot, scale=shot.scale / 4)  # as in a zoom
+    parted = replace(small_pieces, scenery=ViewScenery(shot.scenery.view.expanded(2)))
+    whole, again = (one.draw(Canvas(60, 60, "draft", 1)).image for one in (small_pieces, parted))
+    assert len(np.unique(whole.reshape(-1, 3) // 64, axis=0)) > 10
+    hues = [image / image.sum(axis=2, keepdims=True) for image in (whole, again)]
+    assert np.abs(hues[0] - hues[1]).mean() < 0.005
