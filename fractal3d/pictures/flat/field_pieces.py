@@ -21,6 +21,7 @@ from .layout import Layout
 # How many times over the pieces' boxes cover the set's, when they are split no further.
 _USUAL_OVERLAP = 20
 _MOST_OVERLAP = 60  # while they are too large for a field
+_MOST_GROWTH = 9  # that one split is expected to bring: very many children are small
 
 _QUICK_VOXELS = 1024  # a field of so many voxels a side is baked in a moment
 
@@ -87,7 +88,9 @@ def _last_size(graph: Graph, states: Array, maps: Array, picture: Array) -> floa
         is_large = sizes >= _SPLIT_TOGETHER * size
         count = len(states) + np.diff(graph.first)[states[is_large]].sum()
         enough = _MOST_OVERLAP if size > _SHARP_SIZE else _USUAL_OVERLAP
-        is_dense = _overlap(boxes[is_seen].clip(*picture)) >= enough
+        # Stop at the overlap that is nearer to enough, of this one and the next.
+        growth = min(count / len(states), _MOST_GROWTH)
+        is_dense = _overlap(boxes[is_seen].clip(*picture)) * math.sqrt(growth) >= enough
         if is_dense or size < _LEAST_SIZE or count > _MOST_PIECES:
             return size
         parents, edges = graph.children(states[is_large])
