@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import affine, bounds, sampling
-from ..model.crowding import is_crowded
+from ..model.crowding import is_crowded, suits_fields
 from ..model.graph import Graph
 from ..model.numbers import Array
 
@@ -77,11 +77,9 @@ def occupied_cells(graph: Graph) -> Array:
     points, spacing = _sample(graph)
     cell_side = 2 * spacing
     cells = np.asarray(np.floor((points - points.min(axis=0)) / cell_side), np.int64)
-    if graph.space == 2 and graph.grid is None and 0 < cells.max() < _COARSE_CELLS:
-        from ..fields.levels import suits_fields  # loads numba
-
-        if suits_fields(graph):
-            return _cells_from_field(graph)
+    is_coarse = graph.space == 2 and graph.grid is None and 0 < cells.max() < _COARSE_CELLS
+    if is_coarse and suits_fields(graph):
+        return _cells_from_field(graph)
     return cells
 
 

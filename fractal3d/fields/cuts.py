@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import affine
+from ..model.graph import offsets
 from ..model.numbers import Array
 from .frames import Boxed
 
@@ -88,4 +89,4 @@ def joined_words(cuts: list[Cut]) -> tuple[Array, Array]:
     """Where the word of each piece of the cuts starts and the last one ends; and all the edges."""
     lengths = np.concatenate([(cut.words != NO_EDGE).sum(axis=1) for cut in cuts])
     edges = np.concatenate([cut.words[cut.words != NO_EDGE] for cut in cuts])
-    return np.append(0, np.cumsum(lengths)).astype(np.int32), edges.astype(np.int32)
+    return offsets(lengths).astype(np.int32), edges.astype(np.int32)

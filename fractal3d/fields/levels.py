@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..model.crowding import is_crowded as is_crowded
+from ..model.crowding import is_crowded
 from ..model.graph import Graph
 from ..model.numbers import Array
 from .baking import Fields, bake
@@ -13,15 +13,9 @@ from .frames import Boxed, boxed
 USUAL_LEVEL = 6
 """A field of 64 voxels a side stays in the processor's cache, and is baked in a moment."""
 
-_MOST_STATES = 12  # each takes up to 20 MB
 _FINEST_LEVELS = {1: 16, 2: 11, 3: 7}  # by space: a few million voxels, or single precision
 _LEAST_SIDE = 1 / 8  # of a box, as a share of its longest, so that a flat set keeps some body
 _MARGIN = 1.2 * 2.0**-USUAL_LEVEL  # a little over half a voxel
-
-
-def suits_fields(graph: Graph) -> bool:
-    """Whether its states are few enough to have a field each."""
-    return graph.states <= _MOST_STATES
 
 
 def level_across(voxels: Array, space: int) -> Array:
@@ -36,3 +30,8 @@ def cloud_boxes(graph: Graph) -> Boxed:
 
 def cloud_fields(graph: Graph, finest: int) -> Fields:
     return graph.memo(("fields", finest), lambda: bake(cloud_boxes(graph), finest))
+
+
+def solid_fields(graph: Graph) -> Fields:
+    """Those that pictures and meshes of a set in space share. A crowded set gets the finest."""
+    return cloud_fields(graph, _FINEST_LEVELS[3] if is_crowded(graph) else USUAL_LEVEL)

@@ -49,7 +49,7 @@ def face_colors(target: Target, mesh: TriangleMesh, palette: Palette) -> Array:
     heights = (centers - target.view.extent.mean(axis=0)) @ palette.up
     colors = np.zeros((len(centers), 3), np.float32)
     is_met = np.zeros(len(centers), bool)
-    for faces, hits, piece_paths in _hits_under(target, mesh, query):
+    for faces, hits, piece_paths in _hits_under(target, mesh, centers, query):
         is_met[faces] = np.isfinite(hits[:, R.DISTANCE])
         _color_hits(palette, hits, piece_paths, heights[faces], colors[faces])
     return np.asarray(to_srgb(_with_gaps_filled(colors, is_met, centers)))
@@ -60,12 +60,14 @@ def face_pieces(target: Target, mesh: TriangleMesh) -> dict[str, Array]:
     view = target.view
     found = np.zeros((len(mesh.faces), 2), np.int32)  # the root, and its piece from 1
     is_met = np.zeros(len(found), bool)
-    for faces, hits, piece_paths in _hits_under(target, mesh, R.SURFACE_AND_PATH):
+    own_centers = mesh.face_centers()
+    centers = affine.apply(target.view_from_solid, own_centers)
+    for faces, hits, piece_paths in _hits_under(target, mesh, centers, R.SURFACE_AND_PATH):
         is_met[faces] = np.isfinite(hits[:, R.DISTANCE])
         roots = found[faces, 0] = piece_paths[:, R.ROOT]
         numbers = piece_paths[:, R.EDGES] - view.graph.first[view.states[roots]] + 1
         found[faces, 1] = np.where(piece_paths[:, R.LENGTH] > 0, numbers, 0)
-    roots, pieces = _with_gaps_filled(found, is_met, mesh.face_centers()).T
+    roots, pieces = _with_gaps_filled(found, is_met, own_centers).T
     if view.roles is None:
         return {"piece": pieces}
     in_reference, labels = view.roles
@@ -76,11 +78,13 @@ def face_pieces(target: Target, mesh: TriangleMesh) -> dict[str, Array]:
 
 
 def _hits_under(
-    target: Target, mesh: TriangleMesh, query: int
+    target: Target, mesh: TriangleMesh, centers: Array, query: int
 ) -> Iterator[tuple[slice, Array, Array]]:
-    """For one run of faces after another: the hits and piece paths of rays into them."""
+    """For one run of faces after another: the hits and piece paths of rays into them.
+
+    `centers` are the faces', in the view.
+    """
     tracer = tracer_for(target.view, len(mesh.faces))
-    centers = affine.apply(target.view_from_solid, mesh.face_centers())
     lift = max(_RAY_START * target.grain, _LEAST_LIFT * target.reach)
     for first in range(0, len(centers), _BATCH):
         faces = slice(first, first + _BATCH)

@@ -24,7 +24,6 @@ from ..zoom.flow import FlowPlan, walk
 from ..zoom.neighborhood import FlowRule, Neighborhood
 from ..zoom.photo import cloud, photo
 from .common import Job, Visit, as_fractal, saving
-from .mesh import mesh
 from .shots import canvas_for, plan_shots
 
 SUFFIXES = (".png", ".svg", ".pdf", ".ply", ".json", ".stl", ".3mf", ".obj", ".glb", ".html")
@@ -119,6 +118,8 @@ class Flow(Visit):
         elif target.suffix.lower() in _SHEET_SUFFIXES:
             self._save_sheet(target)
         else:
+            from .mesh import mesh  # only a solid needs the mesh job
+
             mesh(self, MeshOptions(threads=self._threads)).save(target)
         self.files = [str(target)]
         return self.files

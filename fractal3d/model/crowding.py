@@ -15,7 +15,12 @@ _CROWDED_IN_SPACE = 2.5
 _CROWDED_WHEN_FLAT = 1.5
 
 _SLOWEST_SHRINKAGE = math.log(0.97)
-_MOST_FLAT_STATES = 12  # each needs a field
+_MOST_FIELD_STATES = 12  # each takes up to 20 MB
+
+
+def suits_fields(graph: Graph) -> bool:
+    """Whether its states are few enough to have a field each."""
+    return graph.states <= _MOST_FIELD_STATES
 
 
 def is_crowded(graph: Graph) -> bool:
@@ -41,7 +46,7 @@ def _crowds_space(graph: Graph) -> bool:
 
 def _crowds_when_flat(graph: Graph) -> bool:
     """Whether the root of Moran's equation lies above the dimension of that much overlap."""
-    if graph.states > _MOST_FLAT_STATES:
+    if not suits_fields(graph):
         return False
     dimension = graph.space + math.log2(_CROWDED_WHEN_FLAT)
     terms = volume_shares(graph) ** (dimension / graph.space)

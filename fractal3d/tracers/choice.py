@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..fields.levels import is_crowded, suits_fields
 from ..model import affine
+from ..model.crowding import is_crowded, suits_fields
 from ..model.graph import Graph
 from ..model.separation import is_polyhedral
 from ..zoom.view import View

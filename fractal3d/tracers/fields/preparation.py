@@ -9,7 +9,7 @@ import numpy as np
 from ...fields.ancestors import VOXEL, described_voxels, edge_bits
 from ...fields.cuts import Cut
 from ...fields.frames import Boxed, boxed
-from ...fields.levels import USUAL_LEVEL, cloud_boxes, cloud_fields, is_crowded
+from ...fields.levels import USUAL_LEVEL, cloud_boxes, solid_fields
 from ...model import affine
 from ...model.graph import Graph
 from ...model.numbers import Array
@@ -18,7 +18,7 @@ from ...zoom.view import View
 from ..bvh import view_edges
 from ..ray_space import Ball
 from .gridded_cuts import root_cut, state_cuts
-from .marching import FINEST_LEVEL, layouts
+from .marching import layouts
 from .outlines import MARGIN, Outlines, cloud_outlines, leaf_outlines
 from .tables import Tables, joined, piece_tables, state_tables, view_tables
 
@@ -125,7 +125,7 @@ def _prepared_cloud(graph: Graph) -> _Prepared:
     outlines = cloud_outlines(in_boxes, room=2.0**-USUAL_LEVEL)
     cuts = [state_cuts(in_boxes, outlines, state, USUAL_LEVEL) for state in range(graph.states)]
     tables = joined([state_tables(own, outlines) for own in cuts])
-    fields = cloud_fields(graph, FINEST_LEVEL if is_crowded(graph) else USUAL_LEVEL)
+    fields = solid_fields(graph)
     voxels = Voxels(
         finest=fields.finest,
         layouts=layouts(list(range(fields.finest + 1))),

@@ -9,8 +9,7 @@ import numpy as np
 from ....fields.baking import level_for
 from ....fields.cuts import Cut
 from ....fields.frames import Boxed
-from ....fields.levels import USUAL_LEVEL, cloud_boxes, cloud_fields, is_crowded
-from ....fields.levels import suits_fields as suits_fields
+from ....fields.levels import cloud_boxes, solid_fields
 from ....kernels.jit import kernel
 from ....kernels.vectors import mapped
 from ....model import affine
@@ -25,7 +24,7 @@ _MOST_POINTS = 4e8  # that are mapped; with heavy overlap, the pieces stay large
 def mark_fields(view: View, kept: Array, low: Array, cell: float) -> None:
     """The work follows the cells, however many pieces there are."""
     boxed = cloud_boxes(view.graph)
-    fields = cloud_fields(view.graph, USUAL_LEVEL + is_crowded(view.graph))
+    fields = solid_fields(view.graph)
     grid_from_world = affine.assemble(np.eye(3), -low) / cell
     maps = boxed.world_from_box(view.states, affine.chain(grid_from_world, view.world_from_piece))
     largest = _POINT_SPACING * 2.0 ** (fields.finest - 1)

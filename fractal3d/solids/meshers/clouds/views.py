@@ -11,6 +11,7 @@ import numpy as np
 from .... import limits
 from ....coloring.pieces import own_colors
 from ....model import affine, bounds, polytope, sampling
+from ....model.crowding import suits_fields
 from ....model.fractal import WEIGHTED_ORDER
 from ....model.numbers import Array
 from ....model.separation import is_polyhedral
@@ -66,13 +67,12 @@ def _mark_view(view: View, is_cloud: bool, kept: Array, low: Array, cell: float)
     if has_large_leaves:
         large_leaves = _leaves_larger_than(view, _LARGEST_SAMPLED_LEAF * cell, window)
         _mark_leaves(kept, large_leaves, low, cell)
-    if is_cloud:
-        from .splatting import mark_fields, suits_fields  # loads numba
+    if is_cloud and suits_fields(view.graph):
+        from .splatting import mark_fields  # loads numba
 
-        if suits_fields(view.graph):
-            mark_fields(view, kept, low, cell)
-            return
-    _mark_limit_set(kept, view, window, low, cell)
+        mark_fields(view, kept, low, cell)
+    else:
+        _mark_limit_set(kept, view, window, low, cell)
 
 
 def _is_countless(view: View) -> bool:
