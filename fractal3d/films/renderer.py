@@ -11,13 +11,13 @@ import numpy as np
 
 from .. import files, progress
 from ..coloring.srgb import to_linear, to_srgb
+from ..hdr.exr import write_exr
 from ..kernels.threads import in_threads
 from ..model.numbers import Array
 from ..pictures.picture import save_pixels
 from ..pictures.plan import Canvas
 from ..pictures.shot import Layers
 from . import encoding
-from .exr import write_exr
 from .motions.motion import Motion, WeightedShot
 
 Advance = Callable[[float], None]

@@ -1,0 +1,1 @@
+"""Images of high dynamic range: reading panoramas, and writing OpenEXR files."""
