@@ -21,6 +21,11 @@ PAST_THE_EDGE = {
     "STEPS": "f3.flow('menger', steps=1_000_001)",
     "DIVE": "f3.film('carpet', 'f.mp4', levels=10_001)",
     "VIDEO_SIDE": "f3.film('menger', 'f.mp4', resolution=(8194, 2))",
+    "PANORAMA_PIXELS": (
+        "from pathlib import Path; from fractal3d.hdr.panorama import read_panorama; "
+        "path = Path('a.hdr'); path.write_bytes(b'#?RGBE\\n\\n-Y 8192 +X 16385\\n'); "
+        "read_panorama(path)"
+    ),
     "NEIGHBORS": "f3.render([[1] * 4, [1] * 4], word=[2, 7] * 20)",
     "SAMPLES": "f3.interpolate([0, 1]).values(2**27 + 2)",
     "ORDER": "f3.load('menger').pieces(order=1001)",
