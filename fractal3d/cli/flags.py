@@ -70,7 +70,7 @@ COMMANDS = {
         "Make a picture.",
         _SOURCE,
         "RenderOptions",
-        _making_flags("A .png, .jpg, .webp, .tiff or .svg file."),
+        _making_flags("A .png, .jpg, .webp, .tiff, .exr, .pdf or .svg file."),
     ),
     "film": Command(
         "Make a zoom, a flight or another film.",

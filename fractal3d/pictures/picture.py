@@ -11,12 +11,15 @@ from typing import Any
 import numpy as np
 
 from .. import companions, files
+from ..coloring.srgb import to_linear
 from ..errors import FractalError
+from ..hdr.exr import write_exr
 from ..model.numbers import Array
+from . import pdf
 
-SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".svg")
+SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".tif", ".tiff", ".exr", ".pdf", ".svg")
 NO_SVG = "only a flat set can be saved as SVG. Use .png for this picture."
-_LONGEST_SIDES = {".webp": 16383, ".jpg": 65500, ".jpeg": 65500}
+_LONGEST_SIDES = {".webp": 16383, ".jpg": 65500, ".jpeg": 65500, ".pdf": pdf.LONGEST_SIDE}
 
 
 class Picture:
@@ -29,9 +32,11 @@ class Picture:
         depth: Array | None = None,
         caption: str | None = None,
         svg: Callable[[], str] | None = None,
+        linear: Array | Callable[[], Array] | None = None,
     ) -> None:
         self._draw = pixels
         self._svg = svg
+        self._linear = linear
         self.depth = depth
         """If it was asked for: each pixel's distance along the camera's axis, inf for none."""
         self.caption = caption
@@ -41,6 +46,17 @@ class Picture:
     @cached_property
     def _pixels(self) -> Array:
         return self._draw() if callable(self._draw) else self._draw
+
+    @cached_property
+    def linear(self) -> Array:
+        """Radiance before exposure, bloom and tone mapping: float32, height x width x 3.
+
+        A flat picture or a plot has only its pixels, which are decoded from sRGB and multiplied by
+        any alpha.
+        """
+        if self._linear is None:
+            return _decoded(self._pixels)
+        return np.asarray(self._linear() if callable(self._linear) else self._linear, np.float32)
 
     @property
     def resolution(self) -> tuple[int, int]:
@@ -53,11 +69,17 @@ class Picture:
         return {"files": self.files} | ({"caption": self.caption} if self.caption else {})
 
     def save(self, path: files.PathLike) -> list[str]:
-        """Write .png, .jpg, .webp or .tiff; a plot, or a flat set with an order, also as .svg."""
+        """Write .png, .jpg, .webp, .tiff, .pdf, or .exr, which holds `linear` and any alpha.
+
+        A plot, or a flat set with an order, can also be saved as .svg.
+        """
         target = files.output_path(path, SUFFIXES, "a picture")
         if self.depth is not None:
             companions.check([depth_file(target)])
-        if target.suffix.lower() != ".svg":
+        suffix = target.suffix.lower()
+        if suffix == ".exr":
+            self._save_exr(target)
+        elif suffix != ".svg":
             save_pixels(self._pixels, target)
         elif self._svg is None:
             raise FractalError(NO_SVG)
@@ -69,6 +91,13 @@ class Picture:
             self.files.append(str(depth_file(target)))
         return self.files
 
+    def _save_exr(self, target: Path) -> None:
+        image = self.linear
+        if _has_alpha(self._pixels):
+            image = np.concatenate([image, _alpha(self._pixels)], axis=2)
+        with files.replacing(target) as partial:
+            write_exr(image, partial)
+
     def __getstate__(self) -> dict[str, Any]:
         """With the pixels drawn, which is the work that a process is asked for."""
         return {**self.__dict__, "_draw": self._pixels, "_pixels": self._pixels}
@@ -78,6 +107,23 @@ class Picture:
 
     def __repr__(self) -> str:
         return "<Picture {}x{}>".format(*self.resolution)
+
+
+def _has_alpha(pixels: Array) -> bool:
+    return pixels.shape[2:] == (4,)
+
+
+def _alpha(pixels: Array) -> Array:
+    """(height, width, 1), from 0 to 1."""
+    return pixels[..., 3:] / np.float32(255)
+
+
+def _decoded(pixels: Array) -> Array:
+    linear_from_byte = to_linear(np.arange(256) / 255).astype(np.float32)
+    light: Array = linear_from_byte[pixels[..., :3]]
+    if _has_alpha(pixels):
+        light *= _alpha(pixels)
+    return light
 
 
 def encoded(pixels: Array, form: str) -> bytes:
@@ -106,8 +152,12 @@ def save_pixels(pixels: Array, target: Path) -> None:
     from PIL import Image
     from PIL.PngImagePlugin import PngInfo
 
-    check_format(target, max(pixels.shape[:2]), transparent=pixels.shape[2:] == (4,))
+    check_format(target, max(pixels.shape[:2]), transparent=_has_alpha(pixels))
     suffix = target.suffix.lower()
+    if suffix == ".pdf":
+        with files.replacing(target) as partial:
+            partial.write_bytes(pdf.pdf_bytes(pixels))
+        return
     settings: dict[str, Any] = {"quality": 90}
     if suffix == ".png":
         settings = {"compress_level": 3, "pnginfo": PngInfo()}
