@@ -270,9 +270,9 @@ def _describe_hit(
     write_surface(
         request.hit, world_normal(space, normal), space.radius * ray_offset, sky_visibility
     )
-    if request.query == R.SURFACE:
+    if request.query in (R.SURFACE, R.EVERYTHING):
         request.hit[R.ENTERED_SIZE] = space.radius * entered_size(ancestry, hit.time, 2 * size)
-    elif request.query == R.SURFACE_AND_PATH:
+    if request.query >= R.SURFACE_AND_PATH:
         _write_piece_path(request.piece_path, ancestry, scene.first_root)
 
 

@@ -120,7 +120,7 @@ def _trace(
         if query >= R.FACING:
             write_surface(hits[row], _normal(hit.crossing, ray.direction), 0.0, 1.0)
             hits[row, R.ENTERED_SIZE] = hit.crossing.block_size
-        if query == R.SURFACE_AND_PATH:
+        if query >= R.SURFACE_AND_PATH:
             leaf_size = _leaf_size(ray, detail, hit.crossing.time)
             _write_piece_path(piece_paths[row], grids, stack, hit, leaf_size)
     return capped

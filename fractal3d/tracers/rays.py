@@ -36,6 +36,7 @@ CLOSEST_HIT = 1  # the distance to the first
 FACING = 2  # its row, but perhaps no ENTERED_SIZE
 SURFACE = 3  # its whole row; the piece path may be written too
 SURFACE_AND_PATH = 4  # its row and its piece path, but perhaps no ENTERED_SIZE
+EVERYTHING = 5  # its whole row and its piece path
 
 
 class Tracer(Protocol):

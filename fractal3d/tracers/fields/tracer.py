@@ -103,7 +103,7 @@ def _trace(
             )
         if query >= R.SURFACE:
             write_piece_path(scene, trail, piece_paths[row])
-        if query == R.SURFACE:
+        if query in (R.SURFACE, R.EVERYTHING):
             hit[R.ENTERED_SIZE] = _wall_size(scene, scratch.ancestry, ray, piece_paths[row], time)
     return capped
 

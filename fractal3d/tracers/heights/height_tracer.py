@@ -147,7 +147,7 @@ def _trace(
             normal = world_normal(space, hit.leaf.normal)
             write_surface(hits[row], normal, space.radius * LEAF_RAY_OFFSET, 1.0)
             hits[row, R.ENTERED_SIZE] = 2 * space.radius  # a terrain is all one piece
-        if query == R.SURFACE_AND_PATH:
+        if query >= R.SURFACE_AND_PATH:
             piece_paths[row, R.ROOT] = hit.root
             piece_paths[row, R.LENGTH] = 0
 

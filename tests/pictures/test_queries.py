@@ -1,0 +1,56 @@
+"""What each query makes the tracers write."""
+
+import numpy as np
+import pytest
+
+import fractal3d as f3
+from fractal3d.geometry.heights import Terrain
+from fractal3d.tracers import rays as R
+from fractal3d.tracers.bvh_tracer import BvhTracer
+from fractal3d.tracers.fields.tracer import FieldTracer
+from fractal3d.tracers.grid_tracer import GridTracer
+from fractal3d.zoom.view import View
+
+RAYS = 2000
+
+
+def rays_through(low, high):
+    """From all sides, through random points of a box."""
+    random = np.random.default_rng(0)
+    size = np.max(np.subtract(high, low))
+    directions = random.normal(size=(RAYS, 3))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    rays = np.zeros((RAYS, R.RAY_FIELDS))
+    rays[:, R.ORIGIN : R.ORIGIN + 3] = random.uniform(low, high, (RAYS, 3)) - 3 * size * directions
+    rays[:, R.DIRECTION : R.DIRECTION + 3] = directions
+    rays[:, R.FAR] = np.inf
+    rays[:, R.FOOTPRINT] = size / 100
+    return rays
+
+
+def traced(tracer, rays, query):
+    hits = np.zeros((len(rays), R.HIT_FIELDS))
+    piece_paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
+    tracer.trace(rays, hits, piece_paths, 1.0, query)
+    return hits, piece_paths
+
+
+def assert_everything_is_both_answers(tracer, extent):
+    rays = rays_through(*extent)
+    hits, piece_paths = traced(tracer, rays, R.EVERYTHING)
+    is_met = np.isfinite(hits[:, R.DISTANCE])
+    assert is_met.mean() > 0.2
+    assert np.all(hits[is_met, R.ENTERED_SIZE] > 0)
+    assert np.array_equal(hits, traced(tracer, rays, R.SURFACE)[0])
+    assert np.array_equal(piece_paths, traced(tracer, rays, R.SURFACE_AND_PATH)[1])
+
+
+@pytest.mark.parametrize("make", [GridTracer.of, BvhTracer, FieldTracer.of])
+def test_everything_is_the_whole_row_and_the_path(make):
+    view = View.whole(f3.load("menger")._graph)
+    assert_everything_is_both_answers(make(view), view.extent)
+
+
+def test_everything_on_a_terrain():
+    terrain = Terrain(np.random.default_rng(0).random((9, 7)))
+    assert_everything_is_both_answers(terrain.tracer(), terrain.extent)
