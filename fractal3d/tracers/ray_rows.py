@@ -35,6 +35,15 @@ def read_ray(rays: Array, row: int) -> Ray:
 
 
 @helper
+def point_at(ray: Ray, distance: float) -> Vector:
+    return (
+        ray.origin[0] + distance * ray.direction[0],
+        ray.origin[1] + distance * ray.direction[1],
+        ray.origin[2] + distance * ray.direction[2],
+    )
+
+
+@helper
 def write_surface(hit: Array, normal: Vector, ray_offset: float, sky_visibility: float) -> None:
     hit[R.NORMAL] = normal[0]
     hit[R.NORMAL + 1] = normal[1]

@@ -28,6 +28,7 @@ from ..ray_space import (
     world_distance,
     world_normal,
 )
+from .levels import Levels, entered_size
 from .prisms import OVERLAP, SCRATCH, Prisms, Triangle, bounding_box, box_front, meet_prism
 
 _BORDER = 1  # in cells
@@ -48,6 +49,7 @@ class _Field(NamedTuple):
     row_lengths: Array  # (levels,)
     overlap: float  # in cells, with room for rounding
     slack: float  # in z, for rounding
+    levels: Levels
 
 
 class HeightTracer:
@@ -62,7 +64,7 @@ class HeightTracer:
         ball = Ball.around(low, high)
         slack = _ROUNDING * ball.radius
         overlap = OVERLAP + slack * max(heights.shape)
-        levels = _maximum_mipmap(_cell_ceilings(prisms.heights, overlap) + slack)
+        mipmap = _maximum_mipmap(_cell_ceilings(prisms.heights, overlap) + slack)
         self._field = _Field(
             prisms=prisms,
             cells_x=heights.shape[0] - 1,
@@ -70,11 +72,12 @@ class HeightTracer:
             ball=ball,
             low=tuple((low - slack).tolist()),
             high=tuple((high + slack).tolist()),
-            ceilings=np.concatenate([level.ravel() for level in levels]),
-            first_ceiling=offsets([level.size for level in levels]),
-            row_lengths=np.array([level.shape[1] for level in levels], np.int64),
+            ceilings=np.concatenate([level.ravel() for level in mipmap]),
+            first_ceiling=offsets([level.size for level in mipmap]),
+            row_lengths=np.array([level.shape[1] for level in mipmap], np.int64),
             overlap=overlap,
             slack=slack,
+            levels=Levels.of(heights, bottom),
         )
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
@@ -142,11 +145,12 @@ def _trace(
         hit = _walk(field, scratch[0], ray, space, start, end)
         if hit.root < 0:
             continue
-        hits[row, R.DISTANCE] = world_distance(space, hit.leaf.time)
+        distance = world_distance(space, hit.leaf.time)
+        hits[row, R.DISTANCE] = distance
         if query >= R.FACING:
             normal = world_normal(space, hit.leaf.normal)
             write_surface(hits[row], normal, space.radius * LEAF_RAY_OFFSET, 1.0)
-            hits[row, R.ENTERED_SIZE] = 2 * space.radius  # a terrain is all one piece
+            hits[row, R.ENTERED_SIZE] = entered_size(field.levels, ray, distance, normal)
         if query >= R.SURFACE_AND_PATH:
             piece_paths[row, R.ROOT] = hit.root
             piece_paths[row, R.LENGTH] = 0
