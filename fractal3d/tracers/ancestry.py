@@ -12,6 +12,8 @@ from typing import Any
 from ..kernels.jit import helper, single, unsigned
 from ..kernels.vectors import Vector, dot
 from ..model.numbers import Array
+from .ray_space import LEAST_FOOTPRINT, RaySpace, footprint_at
+from .simd import compose
 
 VIEW_SQUARED_SIZE = 1e30  # the view is no piece, and larger than any
 
@@ -27,6 +29,24 @@ _OUTER_PART = 0.3  # of a piece's size: a hit farther from its center is on its 
 @helper
 def center_of(piece: Any) -> Vector:
     return piece.ray_from_piece[0, 3], piece.ray_from_piece[1, 3], piece.ray_from_piece[2, 3]
+
+
+@helper
+def copy_piece(parent: Any, group: Any) -> None:
+    group.squared_size = parent.squared_size
+    for i in range(3):
+        for k in range(4):
+            group.ray_from_piece[i, k] = parent.ray_from_piece[i, k]
+
+
+@helper
+def place_piece(parent: Any, edge: Any, child: Any, space: RaySpace) -> float:
+    """Write the child's map and size. Returns the ray's footprint abreast of its center."""
+    child.squared_size = compose(
+        parent.ray_from_piece, edge.parent_from_child, edge.squared_sides, child.ray_from_piece
+    )
+    footprint: float = max(footprint_at(space, center_of(child)[2]), single(LEAST_FOOTPRINT))
+    return footprint
 
 
 @helper

@@ -14,8 +14,11 @@ import numpy as np
 from ..model import affine, bounds, polytope
 from ..model.graph import Graph, offsets
 from ..model.numbers import Array
-from ..zoom.view import View
+from ..zoom.view import DEEPEST, View
+from .ray_space import Ball
 from .simd import LANES
+
+MOST_DEPTH = 2 * DEEPEST  # of a stack, in which groups take up entries too
 
 _FLAT_LEAF = 0.012  # the half thickness that a flat leaf is given, so that it shows
 _BOX_MARGIN = 1e-6  # for rounding in single precision
@@ -52,6 +55,16 @@ class Tree(NamedTuple):
 class Leaves(NamedTuple):
     first_plane: Array  # (states + 1,)
     planes: Array  # (planes, 4): as `polytope.planes` gives them, in the state's unit ball
+
+
+class Scene(NamedTuple):
+    tree: Tree
+    leaves: Leaves
+    ball: Ball
+    first_root: int  # the number of the first edge that is a root
+    order: int
+    margin: float  # in footprints
+    is_cloud: bool
 
 
 def view_tree(view: View, unit_from_world: Array) -> Tree:

@@ -16,25 +16,31 @@ from ..model.numbers import Array
 from ..model.separation import is_polyhedral
 from ..zoom.view import DEEPEST, View
 from . import rays as R
-from .ancestry import VIEW_SQUARED_SIZE, center_of, cloud_surface, entered_size
-from .bvh import Leaves, Tree, leaf_planes, view_tree
+from .ancestry import (
+    VIEW_SQUARED_SIZE,
+    center_of,
+    cloud_surface,
+    copy_piece,
+    entered_size,
+    place_piece,
+)
+from .bvh import MOST_DEPTH, Scene, leaf_planes, view_tree
 from .ray_rows import append_edge, read_ray, write_surface
 from .ray_space import (
     LEAF_RAY_OFFSET,
-    LEAST_FOOTPRINT,
     Ball,
     LeafHit,
     RaySpace,
     cofactors_of,
     enter_ray_space,
+    footprint_at,
     is_flattened,
     meet_leaf,
     world_distance,
     world_normal,
 )
-from .simd import LANES, compose, meet_boxes
+from .simd import LANES, meet_boxes
 
-_MOST_DEPTH = 2 * DEEPEST  # groups take up entries of the stack too
 _MOST_VISITS = 20_000
 _THIN_SET_MARGIN = 0.25  # in footprints: how near a ray must pass to a set that has no volume
 _SINGULAR = 1e-12  # a determinant
@@ -54,16 +60,6 @@ _STACK_ENTRY = np.dtype(
 )
 
 
-class _Scene(NamedTuple):
-    tree: Tree
-    leaves: Leaves
-    ball: Ball
-    first_root: int  # the number of the first edge that is a root
-    order: int
-    margin: float  # in footprints
-    is_cloud: bool
-
-
 class _Request(NamedTuple):
     """What is asked about one ray, and the rows for the answer."""
 
@@ -81,7 +77,7 @@ class BvhTracer:
         self.smooth = view.order is None and not graph.extruded and not is_polyhedral(graph)
         is_singular = np.any(np.abs(np.linalg.det(graph.maps[:, :, :3])) < _SINGULAR)
         ball = Ball.around_boxes(view.boxes)
-        self._scene = _Scene(
+        self._scene = Scene(
             tree=view_tree(view, ball.unit_from_world()),
             leaves=graph.memo("leaf planes", lambda: leaf_planes(graph)),
             ball=ball,
@@ -104,12 +100,12 @@ class BvhTracer:
 
 
 def _new_stack() -> Array:
-    return np.zeros(_MOST_DEPTH + 1, _STACK_ENTRY)
+    return np.zeros(MOST_DEPTH + 1, _STACK_ENTRY)
 
 
 @kernel
 def _trace(
-    scene: _Scene,
+    scene: Scene,
     stack: Array,
     rays: Array,
     hits: Array,
@@ -134,7 +130,7 @@ def _trace(
 
 
 @helper
-def _descend(scene: _Scene, stack: Array, space: RaySpace, request: _Request) -> int:
+def _descend(scene: Scene, stack: Array, space: RaySpace, request: _Request) -> int:
     """Search depth first, nearest box first. Returns how many pieces were visited."""
     nodes, edges, targets = scene.tree
     far = space.far
@@ -152,15 +148,15 @@ def _descend(scene: _Scene, stack: Array, space: RaySpace, request: _Request) ->
         visits += 1
         link = parent.link = nodes[parent.node].links[unsigned(lane)]
         if link < 0:
-            _copy_piece(parent, child)
-            margin = scene.margin * _footprint_at(space, parent.entry_times[unsigned(lane)])
+            copy_piece(parent, child)
+            margin = scene.margin * footprint_at(space, parent.entry_times[unsigned(lane)])
             _open(child, nodes, ~link, parent.level, margin, space.near, far)
             depth += 1
             continue
-        footprint = _place_piece(parent, edges[unsigned(link)], child, space)
+        footprint = place_piece(parent, edges[unsigned(link)], child, space)
         state = targets[unsigned(link)]
         is_small = child.squared_size <= (footprint * request.detail) ** 2
-        is_leaf = is_small or parent.level + 1 >= scene.order or depth + 1 >= _MOST_DEPTH
+        is_leaf = is_small or parent.level + 1 >= scene.order or depth + 1 >= MOST_DEPTH
         if not is_leaf and visits < _MOST_VISITS:
             _open(child, nodes, state, parent.level + 1, scene.margin * footprint, space.near, far)
             depth += 1
@@ -214,31 +210,8 @@ def _take_lane(entry: Any, far: float, query: int) -> int:
 
 
 @helper
-def _footprint_at(space: RaySpace, time: float) -> float:
-    return space.footprint + space.footprint_spread * max(time, space.near)
-
-
-@helper
-def _copy_piece(parent: Any, group: Any) -> None:
-    group.squared_size = parent.squared_size
-    for i in range(3):
-        for k in range(4):
-            group.ray_from_piece[i, k] = parent.ray_from_piece[i, k]
-
-
-@helper
-def _place_piece(parent: Any, edge: Any, child: Any, space: RaySpace) -> float:
-    """Write the child's map and size. Returns the ray's footprint abreast of its center."""
-    child.squared_size = compose(
-        parent.ray_from_piece, edge.parent_from_child, edge.squared_sides, child.ray_from_piece
-    )
-    footprint: float = max(_footprint_at(space, center_of(child)[2]), single(LEAST_FOOTPRINT))
-    return footprint
-
-
-@helper
 def _meet_piece(
-    scene: _Scene, piece: Any, state: int, is_leaf: bool, near: float, far: float
+    scene: Scene, piece: Any, state: int, is_leaf: bool, near: float, far: float
 ) -> tuple[LeafHit, bool]:
     """Also returns whether the piece had no faces to meet, and was taken for a point."""
     if is_leaf and not scene.is_cloud:
@@ -252,7 +225,7 @@ def _meet_piece(
 
 @helper
 def _describe_hit(
-    scene: _Scene,
+    scene: Scene,
     ancestry: Array,
     space: RaySpace,
     request: _Request,

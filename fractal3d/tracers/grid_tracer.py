@@ -1,39 +1,32 @@
-"""The lattice tracer is a hierarchical 3D DDA, which crosses each hole in one step.
-
-Everything is measured in the ray's own time, its distance from the origin, so that no position is
-ever computed. Cells are counted from the side at which the ray leaves a node, so that a step is the
-same whichever way the ray points.
-"""
+"""The lattice tracer is a hierarchical 3D DDA, which crosses each hole in one step."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels.jit import helper, kernel, unsigned
-from ..kernels.vectors import Vector
 from ..model.numbers import Array
 from ..zoom.view import View
 from . import rays as R
-from .grid import DEEPEST_LEVEL, DIVISION_SHIFT, Grids, lattice_view, root_grid, view_grids
-from .ray_rows import LEAST_SLOPE, Ray, append_edge, read_ray, write_surface
-
-_MOST_STEPS = 50_000
-
-# What is kept of a node while the ray is in one of its cells: a _Visit and three of _Axis.
-_STACK_ENTRY = np.dtype(
-    [
-        ("node", np.uint64),
-        ("level", np.int64),
-        ("size", float),
-        ("cell", np.uint64),
-        ("exit_time", float, 3),
-        ("cell_time", float, 3),
-        ("cells_ahead", np.int64, 3),
-    ],
-    align=True,
+from .grid import Grids, lattice_view, root_grid, view_grids
+from .grid_steps import (
+    MOST_STEPS,
+    Crossing,
+    Visit,
+    cell_at,
+    cross_block,
+    enter_box,
+    enter_node,
+    facing_normal,
+    has_left_node,
+    leaf_size_at,
+    leave_node,
+    new_stack,
+    push,
 )
+from .ray_rows import Ray, append_edge, read_ray, write_surface
 
 
 class GridTracer:
@@ -55,42 +48,11 @@ class GridTracer:
         return cls(view_grids(lattice, roots, view.graph))
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
-        stack = np.empty(DEEPEST_LEVEL + 2, _STACK_ENTRY)
-        return _trace(self._grids, stack, rays, hits, piece_paths, detail, query)
-
-
-class _Axis(NamedTuple):
-    """The ray's progress through a node, along one axis."""
-
-    exit_time: float
-    cell_time: float  # how long it takes to cross a cell
-    cell_rate: float  # one over that
-    cells_ahead: int  # -1 once the ray has left the node
-
-
-_Axes = tuple[_Axis, _Axis, _Axis]
-
-
-class _Visit(NamedTuple):
-    """The piece that the ray is in."""
-
-    node: int
-    level: int
-    size: float
-
-
-class _Crossing(NamedTuple):
-    """The last wall that the ray went through. At an edge it is across more than one axis."""
-
-    time: float
-    is_across_x: bool
-    is_across_y: bool
-    is_across_z: bool
-    block_size: float
+        return _trace(self._grids, new_stack(), rays, hits, piece_paths, detail, query)
 
 
 class _Hit(NamedTuple):
-    crossing: _Crossing  # its time is infinite for a miss
+    crossing: Crossing  # its time is infinite for a miss
     depth: int  # of the last entry on the stack
     level: int  # of the leaf
     is_capped: bool
@@ -118,10 +80,10 @@ def _trace(
         capped += hit.is_capped
         hits[row, R.DISTANCE] = hit.crossing.time
         if query >= R.FACING:
-            write_surface(hits[row], _normal(hit.crossing, ray.direction), 0.0, 1.0)
+            write_surface(hits[row], facing_normal(hit.crossing, ray.direction), 0.0, 1.0)
             hits[row, R.ENTERED_SIZE] = hit.crossing.block_size
         if query >= R.SURFACE_AND_PATH:
-            leaf_size = _leaf_size(ray, detail, hit.crossing.time)
+            leaf_size = leaf_size_at(ray, detail, hit.crossing.time)
             _write_piece_path(piece_paths[row], grids, stack, hit, leaf_size)
     return capped
 
@@ -129,175 +91,41 @@ def _trace(
 @helper
 def _walk(grids: Grids, stack: Array, ray: Ray, detail: float) -> _Hit:
     """Go down into kept cells and across holes, until the ray is in a leaf."""
-    miss = _Hit(_Crossing(np.inf, False, False, False, 0.0), 0, 0, False)
-    axes, crossing, far = _enter_box(grids, ray)
+    miss = _Hit(Crossing(np.inf, False, False, False, 0.0), 0, 0, False)
+    axes, crossing, far = enter_box(grids, ray)
     if crossing.time >= far:
         return miss
-    visit = _Visit(unsigned(grids.top_node), grids.top_level, grids.root_size)
-    axes = _enter_node(grids.nodes[visit.node], axes, crossing.time)
+    visit = Visit(unsigned(grids.top_node), grids.top_level, grids.root_size)
+    axes = enter_node(grids.nodes[visit.node], axes, crossing.time)
     depth = 0
     steps = 0
     while True:
         node = grids.nodes[visit.node]
-        cell = _cell_at(node, axes, ray.direction)
+        cell = cell_at(node, axes, ray.direction)
         state = grids.cells[cell]  # or -k, for a cell that is removed k levels down
         # The smallest piece of the node that holds the cell may be a leaf, and then has no holes.
         kept_levels = node.levels if state >= 0 else -state - 1
         level = visit.level + kept_levels
         size = visit.size * node.block_sizes[unsigned(kept_levels)]
-        is_leaf = (size <= _leaf_size(ray, detail, crossing.time)) | (level >= grids.order)
-        if (is_leaf & (level >= 0)) | (steps >= _MOST_STEPS):
-            _push(stack[unsigned(depth)], visit, axes, cell)
-            return _Hit(crossing, depth, min(level, grids.order), steps >= _MOST_STEPS)
+        is_leaf = (size <= leaf_size_at(ray, detail, crossing.time)) | (level >= grids.order)
+        if (is_leaf & (level >= 0)) | (steps >= MOST_STEPS):
+            push(stack[unsigned(depth)], visit, axes, cell)
+            return _Hit(crossing, depth, min(level, grids.order), steps >= MOST_STEPS)
         if state >= 0:
-            _push(stack[unsigned(depth)], visit, axes, cell)
+            push(stack[unsigned(depth)], visit, axes, cell)
             depth += 1
-            visit = _Visit(unsigned(state), level, size)
-            axes = _enter_node(grids.nodes[visit.node], axes, crossing.time)
+            visit = Visit(unsigned(state), level, size)
+            axes = enter_node(grids.nodes[visit.node], axes, crossing.time)
             continue
         steps += 1
-        axes, crossing = _cross_hole(node, unsigned(-state), visit.size, axes)
+        axes, crossing = cross_block(node, unsigned(-state), visit.size, axes)
         if crossing.time >= far:
             return miss
-        while (axes[0].cells_ahead | axes[1].cells_ahead | axes[2].cells_ahead) < 0:
+        while has_left_node(axes):
             if depth == 0:
                 return miss
             depth -= 1
-            visit, axes, crossing = _leave_node(stack[unsigned(depth)], visit, axes, crossing.time)
-
-
-@helper
-def _leaf_size(ray: Ray, detail: float, time: float) -> float:
-    return ray.footprint * detail + ray.footprint_spread * detail * time
-
-
-@helper
-def _enter_box(grids: Grids, ray: Ray) -> tuple[_Axes, _Crossing, float]:
-    """The slab test, with the top node as a single cell. Also returns when the ray ends."""
-    x = _slab(ray.origin[0], ray.direction[0], grids.low[0], grids.sides[0])
-    y = _slab(ray.origin[1], ray.direction[1], grids.low[1], grids.sides[1])
-    z = _slab(ray.origin[2], ray.direction[2], grids.low[2], grids.sides[2])
-    entry_x = x.exit_time - x.cell_time
-    entry_y = y.exit_time - y.cell_time
-    entry_z = z.exit_time - z.cell_time
-    entry = max(entry_x, entry_y, entry_z)
-    crossing = _Crossing(
-        max(entry, ray.near), entry_x == entry, entry_y == entry, entry_z == entry, grids.root_size
-    )
-    return (x, y, z), crossing, min(ray.far, x.exit_time, y.exit_time, z.exit_time)
-
-
-@helper
-def _slab(origin: float, direction: float, low: float, side: float) -> _Axis:
-    rate = max(abs(direction), LEAST_SLOPE) / side
-    duration = 1 / rate
-    position = (origin - low) / side
-    share_ahead = position if direction < 0 else 1 - position
-    return _Axis(share_ahead * duration, duration, rate, 0)
-
-
-@helper
-def _enter_node(node: Any, axes: _Axes, time: float) -> _Axes:
-    """The axes in a node that fills the ray's present cell."""
-    return (
-        _subdivided(axes[0], node.block_sides[0, 0], time),
-        _subdivided(axes[1], node.block_sides[0, 1], time),
-        _subdivided(axes[2], node.block_sides[0, 2], time),
-    )
-
-
-@helper
-def _subdivided(axis: _Axis, cells: int, time: float) -> _Axis:
-    exit_time = axis.exit_time - axis.cells_ahead * axis.cell_time
-    cell_rate = axis.cell_rate * cells
-    cells_ahead = min(max(int((exit_time - time) * cell_rate), 0), cells - 1)
-    return _Axis(exit_time, axis.cell_time / cells, cell_rate, cells_ahead)
-
-
-@helper
-def _cell_at(node: Any, axes: _Axes, direction: Vector) -> Any:
-    """The number of the ray's cell in `Grids.cells`."""
-    x, y, z = axes
-    sides = node.block_sides
-    i = x.cells_ahead if direction[0] < 0 else sides[0, 0] - 1 - x.cells_ahead
-    j = y.cells_ahead if direction[1] < 0 else sides[0, 1] - 1 - y.cells_ahead
-    k = z.cells_ahead if direction[2] < 0 else sides[0, 2] - 1 - z.cells_ahead
-    return unsigned(node.first_cell + (i * sides[0, 1] + j) * sides[0, 2] + k)
-
-
-@helper
-def _cross_hole(node: Any, level: int, node_size: float, axes: _Axes) -> tuple[_Axes, _Crossing]:
-    """Step to the first cell beyond the block, `level` levels down, that the ray is in."""
-    x, y, z = axes
-    sides = node.block_sides
-    dividers = node.block_dividers
-    beyond_x = (x.cells_ahead * dividers[level, 0] >> DIVISION_SHIFT) * sides[level, 0]
-    beyond_y = (y.cells_ahead * dividers[level, 1] >> DIVISION_SHIFT) * sides[level, 1]
-    beyond_z = (z.cells_ahead * dividers[level, 2] >> DIVISION_SHIFT) * sides[level, 2]
-    exit_x = x.exit_time - beyond_x * x.cell_time
-    exit_y = y.exit_time - beyond_y * y.cell_time
-    exit_z = z.exit_time - beyond_z * z.cell_time
-    time = min(exit_x, exit_y, exit_z)
-    size = node_size * node.block_sizes[level]
-    crossing = _Crossing(time, exit_x == time, exit_y == time, exit_z == time, size)
-    x = _advanced(x, time, beyond_x, crossing.is_across_x)
-    y = _advanced(y, time, beyond_y, crossing.is_across_y)
-    z = _advanced(z, time, beyond_z, crossing.is_across_z)
-    return (x, y, z), crossing
-
-
-@helper
-def _advanced(axis: _Axis, time: float, cells_beyond: int, leaves_block: bool) -> _Axis:
-    """Rounding can neither take the ray back, nor out of the block along another axis."""
-    if leaves_block:
-        cells_ahead = cells_beyond - 1
-    else:
-        estimate = int((axis.exit_time - time) * axis.cell_rate)
-        cells_ahead = min(max(estimate, cells_beyond), axis.cells_ahead)
-    return _Axis(axis.exit_time, axis.cell_time, axis.cell_rate, cells_ahead)
-
-
-@helper
-def _push(entry: Any, visit: _Visit, axes: _Axes, cell: int) -> None:
-    entry.node = visit.node
-    entry.level = visit.level
-    entry.size = visit.size
-    entry.cell = cell
-    for k in range(3):
-        entry.exit_time[k] = axes[k].exit_time
-        entry.cell_time[k] = axes[k].cell_time
-        entry.cells_ahead[k] = axes[k].cells_ahead
-
-
-@helper
-def _leave_node(
-    parent: Any, visit: _Visit, axes: _Axes, time: float
-) -> tuple[_Visit, _Axes, _Crossing]:
-    """Go up to the parent's stack entry, and there into the cell beyond the node."""
-    x, y, z = axes
-    crossing = _Crossing(time, x.cells_ahead < 0, y.cells_ahead < 0, z.cells_ahead < 0, visit.size)
-    axes = (
-        _resumed(parent, 0, crossing.is_across_x),
-        _resumed(parent, 1, crossing.is_across_y),
-        _resumed(parent, 2, crossing.is_across_z),
-    )
-    return _Visit(parent.node, parent.level, parent.size), axes, crossing
-
-
-@helper
-def _resumed(entry: Any, k: int, leaves_cell: bool) -> _Axis:
-    cell_time = entry.cell_time[k]
-    cells_ahead = entry.cells_ahead[k] - 1 if leaves_cell else entry.cells_ahead[k]
-    return _Axis(entry.exit_time[k], cell_time, 1 / cell_time, cells_ahead)
-
-
-@helper
-def _normal(crossing: _Crossing, direction: Vector) -> Vector:
-    if crossing.is_across_x:
-        return 1.0 if direction[0] < 0 else -1.0, 0.0, 0.0
-    if crossing.is_across_y:
-        return 0.0, 1.0 if direction[1] < 0 else -1.0, 0.0
-    return 0.0, 0.0, 1.0 if direction[2] < 0 else -1.0
+            visit, axes, crossing = leave_node(stack[unsigned(depth)], visit, axes, crossing.time)
 
 
 @helper

@@ -109,6 +109,11 @@ def _perpendiculars(direction: Vector) -> tuple[Vector, Vector]:
 
 
 @helper
+def footprint_at(space: RaySpace, time: float) -> float:
+    return space.footprint + space.footprint_spread * max(time, space.near)
+
+
+@helper
 def world_distance(space: RaySpace, time: float) -> float:
     """It is exactly the ray's `near` where the ray starts inside a piece."""
     return space.near_distance if time <= space.near else space.middle + time * space.radius

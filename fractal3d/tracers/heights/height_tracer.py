@@ -15,7 +15,6 @@ import numpy as np
 
 from ...kernels.jit import helper, kernel, single
 from ...kernels.vectors import Vector
-from ...model.graph import offsets
 from ...model.numbers import Array
 from .. import rays as R
 from ..ray_rows import LEAST_SLOPE, Ray, read_ray, write_surface
@@ -29,6 +28,7 @@ from ..ray_space import (
     world_normal,
 )
 from .levels import Levels, entered_size
+from .mipmap import Mipmap, block_maximum, highest_corners
 from .prisms import OVERLAP, SCRATCH, Prisms, Triangle, bounding_box, box_front, meet_prism
 
 _BORDER = 1  # in cells
@@ -44,9 +44,7 @@ class _Field(NamedTuple):
     ball: Ball
     low: Vector  # of the box around all prisms, in the world
     high: Vector
-    ceilings: Array  # the mipmap's levels one after the other, the cells first
-    first_ceiling: Array  # (levels + 1,)
-    row_lengths: Array  # (levels,)
+    ceilings: Mipmap
     overlap: float  # in cells, with room for rounding
     slack: float  # in z, for rounding
     levels: Levels
@@ -64,7 +62,6 @@ class HeightTracer:
         ball = Ball.around(low, high)
         slack = _ROUNDING * ball.radius
         overlap = OVERLAP + slack * max(heights.shape)
-        mipmap = _maximum_mipmap(_cell_ceilings(prisms.heights, overlap) + slack)
         self._field = _Field(
             prisms=prisms,
             cells_x=heights.shape[0] - 1,
@@ -72,9 +69,7 @@ class HeightTracer:
             ball=ball,
             low=tuple((low - slack).tolist()),
             high=tuple((high + slack).tolist()),
-            ceilings=np.concatenate([level.ravel() for level in mipmap]),
-            first_ceiling=offsets([level.size for level in mipmap]),
-            row_lengths=np.array([level.shape[1] for level in mipmap], np.int64),
+            ceilings=Mipmap.over(_cell_ceilings(prisms.heights, overlap) + slack),
             overlap=overlap,
             slack=slack,
             levels=Levels.of(heights, bottom),
@@ -88,23 +83,10 @@ class HeightTracer:
 def _cell_ceilings(heights: Array, overlap: float) -> Array:
     """For each cell, the border's too, a height that nothing over it exceeds."""
     padded = np.pad(heights, _BORDER, mode="edge")
-    along_x = np.maximum(padded[:-1], padded[1:])
-    highest_corners = np.maximum(along_x[:, :-1], along_x[:, 1:])
     steepest = max(np.abs(np.diff(heights, axis=axis)).max() for axis in (0, 1))
     # A point of an overhang is at most 3 overlaps from its triangle, along x and y together. Over
     # that way the overhang may rise while the terrain under it falls.
-    return np.asarray(highest_corners + 6 * overlap * steepest)
-
-
-def _maximum_mipmap(cells: Array) -> list[Array]:
-    """Each level holds the maxima of 2 x 2 blocks of the one before. The last has one entry."""
-    levels = [cells]
-    while levels[-1].size > 1:
-        rows, columns = levels[-1].shape
-        even = np.pad(levels[-1], [(0, rows % 2), (0, columns % 2)], mode="edge")
-        along_x = np.maximum(even[::2], even[1::2])
-        levels.append(np.maximum(along_x[:, ::2], along_x[:, 1::2]))
-    return levels
+    return np.asarray(highest_corners(padded) + 6 * overlap * steepest)
 
 
 class _Axis(NamedTuple):
@@ -193,7 +175,7 @@ def _walk(field: _Field, scratch: Any, ray: Ray, space: RaySpace, time: float, e
     x = _axis(ray.origin[0] * field.cells_x + _BORDER, ray.direction[0] * field.cells_x)
     y = _axis(ray.origin[1] * field.cells_y + _BORDER, ray.direction[1] * field.cells_y)
     z = _axis(ray.origin[2], ray.direction[2])
-    top_level = len(field.row_lengths) - 1
+    top_level = len(field.ceilings.row_lengths) - 1
     last_i = field.cells_x + 2 * _BORDER - 1
     last_j = field.cells_y + 2 * _BORDER - 1
     block = _Block(
@@ -206,7 +188,8 @@ def _walk(field: _Field, scratch: Any, ray: Ray, space: RaySpace, time: float, e
         exit_x = _block_exit(x, block.i, block.level)
         exit_y = _block_exit(y, block.j, block.level)
         exit_time = max(min(exit_x, exit_y, end), time)
-        since, until = _times_under(z, _ceiling(field, block), time, exit_time)
+        ceiling = block_maximum(field.ceilings, block.i, block.j, block.level)
+        since, until = _times_under(z, ceiling, time, exit_time)
         if since <= until:
             if block.level > 0:
                 time = since
@@ -222,14 +205,6 @@ def _walk(field: _Field, scratch: Any, ray: Ray, space: RaySpace, time: float, e
         time = exit_time
         block = _next_block(x, y, block, time, exit_x <= exit_y, top_level)
     return hit
-
-
-@helper
-def _ceiling(field: _Field, block: _Block) -> float:
-    i, j, level = block
-    row_start = field.first_ceiling[level] + (i >> level) * field.row_lengths[level]
-    ceiling: float = field.ceilings[row_start + (j >> level)]
-    return ceiling
 
 
 @helper
