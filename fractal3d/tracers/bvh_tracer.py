@@ -25,6 +25,8 @@ from .ancestry import (
     place_piece,
 )
 from .bvh import MOST_DEPTH, Scene, leaf_planes, view_tree
+from .exits.bvh_exits import trace_bvh_exits
+from .exits.rows import write_none_inside
 from .ray_rows import append_edge, read_ray, write_surface
 from .ray_space import (
     LEAF_RAY_OFFSET,
@@ -75,6 +77,7 @@ class BvhTracer:
     def __init__(self, view: View) -> None:
         graph = view.graph
         self.smooth = view.order is None and not graph.extruded and not is_polyhedral(graph)
+        self.has_inside = not self.smooth
         is_singular = np.any(np.abs(np.linalg.det(graph.maps[:, :, :3])) < _SINGULAR)
         ball = Ball.around_boxes(view.boxes)
         self._scene = Scene(
@@ -90,6 +93,12 @@ class BvhTracer:
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
         capped, _ = _trace(self._scene, _new_stack(), rays, hits, piece_paths, detail, query)
         return capped
+
+    def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
+        if self.has_inside:
+            trace_bvh_exits(self._scene, rays, hits, detail)
+        else:
+            write_none_inside(rays, hits)
 
     def count_visits(self, rays: Array) -> int:
         """How many pieces it takes to find the rays' first hits."""

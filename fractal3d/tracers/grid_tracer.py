@@ -10,6 +10,7 @@ from ..kernels.jit import helper, kernel, unsigned
 from ..model.numbers import Array
 from ..zoom.view import View
 from . import rays as R
+from .exits.grid_exits import trace_grid_exits
 from .grid import Grids, lattice_view, root_grid, view_grids
 from .grid_steps import (
     MOST_STEPS,
@@ -34,6 +35,7 @@ class GridTracer:
 
     smooth = False
     exact_detail = 0.0
+    has_inside = True
 
     def __init__(self, grids: Grids) -> None:
         self._grids = grids
@@ -49,6 +51,9 @@ class GridTracer:
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
         return _trace(self._grids, new_stack(), rays, hits, piece_paths, detail, query)
+
+    def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
+        trace_grid_exits(self._grids, new_stack(), rays, hits, detail)
 
 
 class _Hit(NamedTuple):

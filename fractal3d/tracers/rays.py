@@ -44,9 +44,19 @@ class Tracer(Protocol):
     """Whether the set has no faces of its own, so that normals are estimated."""
     exact_detail: float
     """The `detail` with which the leaves of a stated order show as they are."""
+    has_inside: bool
+    """Whether rays can pass through the solid. If not, `trace_exits` finds no ray inside."""
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
         """Answer the query for each ray. A piece no larger than `detail` footprints is a leaf.
 
         Returns how many rays were stopped by the cap on work.
+        """
+
+    def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
+        """For rays that start inside the union of the leaves, find where they first leave it.
+
+        Writes DISTANCE, the outward NORMAL and RAY_OFFSET. The distance is infinite for a ray that
+        is still inside at FAR, or whose NEAR is not less than that. A ray that is not inside at
+        NEAR gets that distance, and its own direction as the normal.
         """

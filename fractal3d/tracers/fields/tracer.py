@@ -13,6 +13,7 @@ from ...model.numbers import Array
 from ...zoom.view import View
 from .. import rays as R
 from ..ancestry import VIEW_SQUARED_SIZE, entered_size
+from ..exits.rows import write_none_inside
 from ..ray_rows import Ray, read_ray, write_surface
 from ..ray_space import LATEST, LEAF_RAY_OFFSET, LEAST_FOOTPRINT, Ball, enter_ray_space
 from ..simd import compose
@@ -38,6 +39,7 @@ class FieldTracer:
     """Traces a limit set."""
 
     exact_detail = 0.2
+    has_inside = False
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
@@ -59,6 +61,9 @@ class FieldTracer:
         scratch.stack["overlap"][0] = 1
         scratch.ancestry["squared_size"][0] = VIEW_SQUARED_SIZE
         return _trace(self._scene, scratch, rays, hits, piece_paths, detail, query)
+
+    def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
+        write_none_inside(rays, hits)
 
 
 @kernel

@@ -9,6 +9,7 @@ The roots are the triangles at the cells' low corners, in C order, and then thos
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ from ..ray_space import (
     world_distance,
     world_normal,
 )
+from .exits import Interior, trace_height_exits
 from .levels import Levels, entered_size
 from .mipmap import Mipmap, block_maximum, highest_corners
 from .prisms import OVERLAP, SCRATCH, Prisms, Triangle, bounding_box, box_front, meet_prism
@@ -55,6 +57,7 @@ class HeightTracer:
 
     smooth = False
     exact_detail = 0.0
+    has_inside = True
 
     def __init__(self, heights: Array, bottom: float) -> None:
         prisms = Prisms.under(heights, bottom)
@@ -78,6 +81,13 @@ class HeightTracer:
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
         _trace(self._field, np.zeros(1, SCRATCH), rays, hits, piece_paths, query)
         return 0
+
+    def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
+        trace_height_exits(self._interior, rays, hits)
+
+    @cached_property
+    def _interior(self) -> Interior:
+        return Interior.of(self._field.prisms, self._field.ball.radius * LEAF_RAY_OFFSET)
 
 
 def _cell_ceilings(heights: Array, overlap: float) -> Array:

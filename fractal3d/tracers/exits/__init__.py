@@ -1,0 +1,1 @@
+"""Where rays leave a solid. Only glass asks, so these kernels are compiled apart from the rest."""
