@@ -151,11 +151,9 @@ def cross_block(node: Any, level: int, node_size: float, axes: Axes) -> tuple[Ax
 @helper
 def _advanced(axis: _Axis, time: float, cells_beyond: int, leaves_block: bool) -> _Axis:
     """Rounding can neither take the ray back, nor out of the block along another axis."""
-    if leaves_block:
-        cells_ahead = cells_beyond - 1
-    else:
-        estimate = int((axis.exit_time - time) * axis.cell_rate)
-        cells_ahead = min(max(estimate, cells_beyond), axis.cells_ahead)
+    estimate = int((axis.exit_time - time) * axis.cell_rate)
+    most = cells_beyond - 1 if leaves_block else axis.cells_ahead
+    cells_ahead = min(max(estimate, cells_beyond), most)
     return _Axis(axis.exit_time, axis.cell_time, axis.cell_rate, cells_ahead)
 
 
