@@ -26,12 +26,16 @@ if TYPE_CHECKING:
     from .api import fit as fit
     from .api import flow as flow
     from .api import load as load
+    from .api import looks as looks
     from .api import mesh as mesh
     from .api import neighbors as neighbors
     from .api import render as render
     from .api import save as save
     from .api import search as search
     from .api import show as show
+    from .appearance.environment import Environment as Environment
+    from .appearance.light import Light as Light
+    from .appearance.material import Material as Material
     from .camera import Camera as Camera
     from .errors import FractalError as FractalError
     from .errors import FractalWarning as FractalWarning
@@ -77,12 +81,16 @@ else:
         "fit": "api",
         "flow": "api",
         "load": "api",
+        "looks": "api",
         "mesh": "api",
         "neighbors": "api",
         "render": "api",
         "save": "api",
         "search": "api",
         "show": "api",
+        "Environment": "appearance.environment",
+        "Light": "appearance.light",
+        "Material": "appearance.material",
         "Camera": "camera",
         "FractalError": "errors",
         "FractalWarning": "errors",

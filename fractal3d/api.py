@@ -5,6 +5,7 @@ A verb imports its own job, since loading all the jobs would slow the start of e
 
 from __future__ import annotations
 
+import tomllib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
@@ -13,6 +14,7 @@ import numpy as np
 from . import files, limits, values
 from .analysis import dimension as dimensions
 from .analysis.collage import Collage, collage_bound
+from .appearance.look import LOOKS, look_text
 from .errors import located
 from .jobs import running
 from .jobs.common import as_fractal
@@ -82,6 +84,11 @@ class Entry:
 def catalog() -> list[Entry]:
     """The named fractals."""
     return [Entry(name, table["description"], table["credit"]) for name, table in entries()]
+
+
+def looks() -> dict[str, dict[str, Any]]:
+    """The table of each named look. Change one, and give it as `look`."""
+    return {name: tomllib.loads(look_text(name)) for name in LOOKS}
 
 
 @takes(MeshCall)

@@ -50,7 +50,9 @@ class Camera:
     orthographic: Field[bool, Flag] = declare(False, values.flag)
     """Parallel rays. The picture is as high as the field of view is at the target."""
     aperture: Field[float, Number] = declare(0.0, values.number(0, 0.5))
-    """The lens's radius as a part of the distance to the target, which is in focus."""
+    """The lens's radius as a part of the distance to the target."""
+    focus: Field[float, Number] = declare(1.0, values.number(1e-3, 1e4))
+    """With an aperture: the depth that is sharp, as a multiple of the target's."""
 
     def __post_init__(self) -> None:
         for field in fields(self):

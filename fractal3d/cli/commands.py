@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import sys
+import tomllib
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from .. import api, files, values
+from ..appearance.look import look_text
 from ..errors import located
 from ..jobs import running
 from ..jobs.common import unedited
-from ..jobs.recording import scene_text, source_form
+from ..jobs.recording import portable_options, scene_text, source_form
 from ..options import (
     FilmOptions,
     FlowOptions,
@@ -35,6 +37,16 @@ def do_list(json: bool = False) -> None:
     entries = api.catalog()
     rows = {entry.name: entry.description for entry in entries}
     show([asdict(entry) for entry in entries], aligned(rows, label_width=24), json)
+
+
+def do_looks(name: str | None = None, json: bool = False) -> None:
+    tables = api.looks()
+    if name is None:
+        descriptions = {name: table["description"] for name, table in tables.items()}
+        show(tables, aligned(descriptions), json)
+    else:
+        text = look_text(name)
+        show(tomllib.loads(text), text.rstrip(), json)
 
 
 def do_info(source: str, output: str | None = None, json: bool = False, **given: Any) -> None:
@@ -181,7 +193,8 @@ def _make(
     form = source_form(source, options, scene)  # it may refuse, so it comes before the work
     result = _run_job(kind, fractal, output, remaining)
     name = Path(output or f"{scene.stem}.json").name
-    files.write_text(scene, scene_text(form, (kind, name, remaining), **_choices(result, options)))
+    job = (kind, name, portable_options(remaining, scene))
+    files.write_text(scene, scene_text(form, job, **_choices(result, options)))
     return result
 
 

@@ -21,6 +21,7 @@ class Flag(NamedTuple):
 class Positional(NamedTuple):
     name: str
     help: str
+    is_optional: bool = False
 
 
 class Command(NamedTuple):
@@ -54,6 +55,11 @@ _SOURCE = Positional(
 
 COMMANDS = {
     "list": Command("List the catalog.", own_flags={"json": _JSON}),
+    "looks": Command(
+        "List the looks, or print one to copy and change.",
+        Positional("name", "A look.", is_optional=True),
+        own_flags={"json": _JSON},
+    ),
     "info": Command(
         "Count the pieces and find the dimension.",
         _SOURCE,
@@ -118,7 +124,7 @@ COMMANDS = {
         own_flags={
             "output": Flag("The folder to write to.", "exports"),
             "threads": Flag("Threads to use; all cores by default."),
-            "scheduler": Flag("A Dask scheduler's address, for films."),
+            "scheduler": Flag("A Dask scheduler's address, for films and pictures."),
             "no_limits": _switch("Lift the limits on size."),
             "json": _JSON,
         },

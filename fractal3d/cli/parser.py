@@ -12,7 +12,7 @@ from .. import __version__
 from ..errors import FractalError
 from .flags import COMMANDS, REQUIRED, Flag, Positional, flags_of
 
-_MAY_START_WITH_MINUS = ("camera", "cut", "split", "slice")
+_MAY_START_WITH_MINUS = ("camera", "cut", "split", "slice", "exposure")
 
 
 def dispatch(arguments: list[str]) -> None:
@@ -80,9 +80,12 @@ def _handler(
 
 
 def _positional_parameter(positional: Positional) -> inspect.Parameter:
-    annotation = Annotated[str, Parameter(help=positional.help)]
+    value_type: Any = str | None if positional.is_optional else str
     return inspect.Parameter(
-        positional.name, inspect.Parameter.POSITIONAL_ONLY, annotation=annotation
+        positional.name,
+        inspect.Parameter.POSITIONAL_ONLY,
+        default=None if positional.is_optional else REQUIRED,
+        annotation=Annotated[value_type, Parameter(help=positional.help)],
     )
 
 

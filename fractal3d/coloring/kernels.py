@@ -16,12 +16,14 @@ from ..kernels.jit import helper, unsigned
 from ..model.fractal import WEIGHTED_ORDER
 from ..model.numbers import Array
 from .scheme import Mode
+from .srgb import LUMINANCE
 from .tables import Color, ColorTables, Exposure
 
 # A mean of shades starts with a trace of the ramp's middle, for a piece whose path is empty.
 _PRIOR_WEIGHT = 1e-12
 _PRIOR_SHADE_SUM = 0.5 * _PRIOR_WEIGHT
 _NEGLIGIBLE_SIZE = 0.02  # smaller pieces weigh too little to change a solid's shade
+_ROUNDING = 1e-6  # of a size
 
 # How walls and heights are spread over the ramp. These were tuned by eye.
 _OUTER_WALL_SIZE = 3  # the walls of pieces this large have the ramp's first color
@@ -68,6 +70,33 @@ def solid_color(colors: ColorTables, hit: SolidHit, scale: float, radius: float)
     elif colors.mode == Mode.POSITION:
         shade = 0.5 + hit.height / (_RAMP_HEIGHT * radius)
     return _ramp_color(colors.ramp, shade)
+
+
+@helper
+def level_of(hit: SolidHit, scale: float, ratio: float) -> float:
+    """0 on the outer walls, and 1 in the largest holes. Each level is `ratio` times the last."""
+    return max(1 + math.log(hit.wall_size / scale + 1e-300) / math.log(ratio), 0.0)
+
+
+@helper
+def piece_of(colors: ColorTables, hit: SolidHit, scale: float, ratio: float, dither: float) -> int:
+    """Which of its siblings, from 0, the piece of about the scale's size is.
+
+    Between two levels of a zoom the dither, from 0 to 1, fades from one to the next.
+    """
+    size = colors.roots[unsigned(hit.root)].size / scale
+    largest = (1 + _ROUNDING) * ratio**-dither
+    for k in range(hit.length):
+        edge = colors.edges[unsigned(hit.edges[k])]
+        size *= edge.ratio
+        if size <= largest:
+            return int(edge.rank)
+    return 0
+
+
+@helper
+def luminance(color: Color) -> float:
+    return LUMINANCE[0] * color[0] + LUMINANCE[1] * color[1] + LUMINANCE[2] * color[2]
 
 
 @helper

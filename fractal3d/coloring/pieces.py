@@ -68,11 +68,15 @@ def cloud_colors(view: View) -> Array:
     return np.tile(REFERENCE_COLORS[0], (len(view.states), 1)) if colors is None else colors
 
 
+def edge_ranks(graph: Graph) -> Array:
+    """(edges,): which piece of its state each is, from 0."""
+    return np.asarray(np.arange(len(graph.sources)) - graph.first[graph.sources])
+
+
 def edge_shades(graph: Graph) -> Array:
     """(edges,): the pieces of each state, spread evenly over the ramp."""
     siblings = np.diff(graph.first)[graph.sources]
-    ranks = np.arange(len(siblings)) - graph.first[graph.sources]
-    return np.asarray(np.where(siblings > 1, ranks / np.maximum(siblings - 1, 1), 0.5))
+    return np.asarray(np.where(siblings > 1, edge_ranks(graph) / np.maximum(siblings - 1, 1), 0.5))
 
 
 def first_piece_colors(graph: Graph, ramp: Array) -> Array:

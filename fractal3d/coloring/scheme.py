@@ -13,10 +13,16 @@ from ..errors import FractalError, quoted, suggestion
 from ..model.colors import named_color
 from ..model.graph import Graph
 from ..model.numbers import Array
+from .srgb import LUMINANCE, to_linear, to_srgb
 
 RAMP_LENGTH = 256
 
 _FADING_RATIOS = (1e-3, 0.9)  # a level shrinks pieces by no more and no less, for fading
+
+# How far a close-up's colors go toward their mean luminance, and then toward their mean
+_EVENING = 0.75
+_MIXING = 0.3
+_DARKEST_CALMED = 0.01
 
 
 class Mode(IntEnum):
@@ -62,6 +68,19 @@ class Coloring:
             return self
         mean_ratio = np.exp(np.log(graph.ratios + 1e-300).mean())
         return replace(self, fading=1 / math.log(float(np.clip(mean_ratio, *_FADING_RATIOS))))
+
+    def calmed(self) -> Coloring:
+        """The coloring for a close-up, where a patchwork of pieces would hide their form.
+
+        The ramp's colors come close to one luminance, which leaves light and dark to the light.
+        """
+        if self.mode is not Mode.PIECE:
+            return self
+        colors = to_linear(self.ramp)
+        luminances = np.maximum(colors @ LUMINANCE, _DARKEST_CALMED)[:, None]
+        evened = colors * (luminances.mean() / luminances) ** _EVENING
+        mixed = evened + _MIXING * (evened.mean(axis=0) - evened)
+        return replace(self, ramp=to_srgb(mixed / np.maximum(mixed.max(axis=1, keepdims=True), 1)))
 
 
 def has_hues(graph: Graph) -> bool:

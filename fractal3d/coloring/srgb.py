@@ -4,12 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..model.colors import read_colors
 from ..model.numbers import Array
+
+LUMINANCE = (0.2126, 0.7152, 0.0722)
+"""How bright linear red, green and blue look."""
 
 
 def to_linear(colors: Array) -> Array:
     """The decoding of IEC 61966-2-1."""
     return np.where(colors <= 0.04045, colors / 12.92, ((colors + 0.055) / 1.055) ** 2.4)
+
+
+def linear_color(name: str) -> Array:
+    return to_linear(read_colors(name).astype(float))
 
 
 def to_srgb(colors: Array) -> Array:

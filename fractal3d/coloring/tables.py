@@ -12,7 +12,7 @@ from ..model.fractal import WEIGHTED_ORDER
 from ..model.graph import Graph
 from ..model.numbers import Array
 from ..zoom.view import View
-from .pieces import edge_shades, photo_colors
+from .pieces import edge_ranks, edge_shades, photo_colors
 from .scheme import RAMP_LENGTH, Coloring
 from .srgb import to_linear
 
@@ -20,7 +20,9 @@ Color = tuple[float, float, float]
 
 _DARKEST_MEAN = 0.05  # of a channel, which may be divided by
 
-_EDGE = np.dtype([("color", float, 3), ("shade", float), ("ratio", float)], align=True)
+_EDGE = np.dtype(
+    [("color", float, 3), ("shade", float), ("ratio", float), ("rank", np.int64)], align=True
+)
 _ROOT = np.dtype([("color", float, 3), ("size", float)], align=True)
 
 
@@ -122,6 +124,7 @@ def _edges(graph: Graph) -> Array:
     edges = np.empty(len(graph.maps), _EDGE)
     edges["color"] = 1 if graph.colors is None else graph.colors
     edges["shade"] = edge_shades(graph)
+    edges["rank"] = edge_ranks(graph)
     edges["ratio"] = color_ratios(graph)
     return edges
 

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import files, progress
+from .. import cluster, files, progress
 from ..errors import FractalError
 from ..model.numbers import Array
 from ..pictures.picture import save_pixels
-from . import cluster, encoding
+from . import encoding, remote
 from .camera_gltf import camera_gltf
 from .contact_sheet import contact_sheet
 from .names import FilmFiles
@@ -111,7 +111,7 @@ def _render_missing(plan: FilmPlan, segments: list[range], folder: Path, client:
         for segment in missing:
             renderer.render_segment(segment, folder, plan.threads, advance)
     else:
-        cluster.render_segments(client, renderer, missing, folder, advance)
+        remote.render_segments(client, renderer, missing, folder, advance)
 
 
 def _join(renderer: FilmRenderer, segments: list[range], folder: Path, target: Path) -> None:

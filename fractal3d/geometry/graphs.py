@@ -23,6 +23,7 @@ from .origins import SolidOrigin
 
 _BAR_HEIGHT = 1 / 12  # of its length, for a set on the line
 _LEAST_SIDE = 1e-3  # of the size: a straight set still has a box
+_LEVEL_RATIOS = (1e-3, 0.9)  # a level shrinks pieces by no more and no less
 
 
 class GraphGeometry(Geometry):
@@ -83,6 +84,7 @@ class GraphGeometry(Geometry):
 class ViewScenery(Scenery):
     view: View
     usual_mode: Mode | None = None  # of coloring, in place of what suits the graph
+    hollowness = 0.75
 
     @property
     def space(self) -> int:
@@ -154,6 +156,11 @@ class ViewScenery(Scenery):
     @property
     def color_scale(self) -> float:
         return first_piece_size(self.view)
+
+    @property
+    def level_ratio(self) -> float:
+        graph = self.view.graph
+        return float(np.clip(color_ratios(graph)[graph.edges(0)].max(), *_LEVEL_RATIOS))
 
     def coloring(self, request: str | None, ramps: Ramps, *, flat: bool) -> Coloring:
         has_own = self.view.graph.colors is not None

@@ -72,6 +72,8 @@ class Scenery(ABC):
 
     usual_elevation: float | None = None
     """Degrees above the horizon from which it looks best, if not the usual ones."""
+    hollowness = 0.0
+    """How much less of the sky its deepest level sees than its outside, for a guess at that."""
 
     # Bounds
 
@@ -132,7 +134,12 @@ class Scenery(ABC):
     @property
     def color_scale(self) -> float:
         """The size of the pieces that decide the color when all of it is in sight."""
-        return self.size
+        return self.level_ratio * self.size
+
+    @property
+    def level_ratio(self) -> float:
+        """How large a level's walls are beside those of the one before."""
+        return 1 / 3
 
     @abstractmethod
     def coloring(self, request: str | None, ramps: Ramps, *, flat: bool) -> Coloring:

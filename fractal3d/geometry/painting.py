@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..coloring.kernels import SolidHit, solid_color
+from ..coloring.kernels import solid_color
 from ..coloring.scheme import Mode
 from ..coloring.srgb import to_srgb
 from ..coloring.tables import ColorTables
@@ -17,6 +17,7 @@ from ..model.numbers import Array
 from ..solids.triangles import TriangleMesh
 from ..tracers import rays as R
 from ..tracers.choice import tracer_for
+from ..tracers.ray_rows import solid_hit
 from ..zoom.view import View
 
 _BATCH = 50_000  # faces
@@ -115,14 +116,6 @@ def _color_hits(
     palette: Palette, hits: Array, piece_paths: Array, heights: Array, colors: Array
 ) -> None:
     for row in range(len(hits)):
-        path = piece_paths[row]
-        hit = SolidHit(
-            root=path[R.ROOT],
-            edges=path[R.EDGES :],
-            length=path[R.LENGTH],
-            last_edge=path[R.LAST_EDGE],
-            wall_size=hits[row, R.ENTERED_SIZE],
-            height=heights[row],
-        )
+        hit = solid_hit(hits[row], piece_paths[row], heights[row])
         color = solid_color(palette.tables, hit, palette.scale, palette.radius)
         colors[row, 0], colors[row, 1], colors[row, 2] = color

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import hashlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .. import __version__, files, limits
+from ..appearance.environment import is_panorama
 from ..errors import FractalError, warn
 from ..films import encoding
 from ..films.film import FilmPlan, make_film
@@ -20,6 +22,7 @@ from ..pictures.plan import check_resolution
 from ..pictures.shot import Shot
 from ..sources.loading import Loader
 from .common import Job
+from .looks import stated_look
 from .motions import Format, plan_motion
 
 SUFFIXES = (".mp4", ".webm", ".gif", ".png")
@@ -57,7 +60,8 @@ def plan_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
         raise FractalError("MP4 cannot hold a transparent background. Write .png frames or .webm.")
 
     geometry = geometry_of(source)
-    motion = plan_motion(geometry, options, Format(width / height, height, seconds))
+    shown = replace(options, samples=None, denoise=None) if options.preview else options
+    motion = plan_motion(geometry, shown, Format(width / height, height, seconds))
     opening = motion.at(0)[0].shot
     if options.passes and not opening.has_depth:
         raise FractalError("a flat film has no depth or normals. Drop --passes.")
@@ -155,10 +159,23 @@ def _model_extent(geometry: Geometry, order: int | None, opening: Shot) -> Array
     return geometry.scenery(order).extent if geometry.space == 3 else opening.extent
 
 
+def _from_files(options: FilmOptions) -> dict[str, Any]:
+    """What the options' files hold, which may have changed since a film was interrupted."""
+    look = stated_look(options.look)
+    environment = options.environment or look.environment
+    held: dict[str, Any] = {"look": look}
+    if environment is not None and is_panorama(environment.source):
+        with files.os_errors(Path(environment.source)):
+            status = Path(environment.source).expanduser().stat()
+        held["panorama"] = (status.st_size, status.st_mtime_ns)
+    return held
+
+
 def _fingerprint(geometry: Geometry, options: FilmOptions) -> str:
     """Equal for two films only if every frame is."""
     stated = options.table()
     relevant = {key: stated[key] for key in stated if key not in _OPTIONS_THAT_CHANGE_NO_FRAME}
+    relevant |= _from_files(options)
     settings = (__version__, encoding.SEGMENT_FORMAT, relevant, geometry.up_hint)
     digest = hashlib.sha256(repr(settings).encode())
     for array in geometry.defining_arrays(options.order):

@@ -14,7 +14,6 @@ from ..geometry.graphs import GraphGeometry
 from ..geometry.kinds import geometry_of
 from ..options import MeshOptions
 from ..options.solids import USUAL_COLORS
-from ..pictures.looks import LOOKS
 from ..solids.formats.suffixes import FORMATS, half_paths
 from ..solids.mesh import Mesh, make_mesh
 from ..solids.plan import (
@@ -35,6 +34,7 @@ from ..solids.plan import (
 from ..solids.printing.printers import PRINTERS, USUAL_PRINTER
 from ..sources.loading import Loader
 from .common import Job, at_its_place, saving, unedited
+from .looks import usual_ramps
 
 # Usual thicknesses, as shares of the size
 _PLATE_THICKNESS = 0.03
@@ -108,7 +108,7 @@ def plan_mesh(options: MeshOptions) -> MeshPlan:
         base=USUAL_BASE if options.thickness is None else options.thickness / size,
         paint=PaintPlan(
             request=None if options.color == USUAL_COLORS else options.color,
-            ramps=LOOKS["studio"].ramps,
+            ramps=usual_ramps(),
             is_stated=options.color is not None,
         ),
     )

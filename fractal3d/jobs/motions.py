@@ -31,6 +31,7 @@ from ..pictures.trace.shot import compose_solid_shot
 from ..zoom.view import View
 from .common import pieces_for
 from .shots import plan_closeups, plan_shots
+from .staging import with_order_for_glass
 
 _DESCENT_FOV = 44  # wider than a still's, to show more depth
 _FLIGHT_FOV = 72.0
@@ -49,6 +50,8 @@ class Format(NamedTuple):
 
 def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
     name = options.motion or ("keyframes" if options.keyframes else None)
+    if name in (None, "orbit"):
+        options = with_order_for_glass(geometry, options)
     if name is None and not geometry.has_pieces and geometry.space < 3:
         geometry = GraphGeometry(pieces_for(geometry, "a zoom"))
     return _PLANNERS[name or _usual_motion(geometry, options)](geometry, options, form)
@@ -119,7 +122,8 @@ def _descent(fractal: Fractal, options: FilmOptions, motion: str) -> tuple[ViewS
     geometry = GraphGeometry(fractal)
     whole = geometry.scenery(None)
     plan = plan_shots(options, whole, camera=camera, up_hint=geometry.up_hint)
-    return whole, replace(plan, coloring=plan.coloring.faded(fractal._graph))
+    faded = plan.close_coloring.faded(fractal._graph)
+    return whole, replace(plan, coloring=plan.coloring.faded(fractal._graph), close_coloring=faded)
 
 
 def _orbit(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:

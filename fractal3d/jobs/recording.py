@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import FractalError
-from ..options import Options, SourceOptions
+from ..options import LookOptions, Options, SourceOptions
 from ..sources.forms import table_of
 from ..sources.loading import Loader
 from ..sources.text import readable
@@ -42,6 +42,16 @@ def source_form(source: Any, options: SourceOptions, scene: Path) -> dict[str, A
         if portable == readable(portable):
             return {"source": portable, **edits}
     return table_of(Loader().resolve(source, options.read_as)) | edits
+
+
+def portable_options(options: Options, scene: Path) -> Options:
+    """With their files named from the scene's folder."""
+    if not isinstance(options, LookOptions):
+        return options
+    folder = scene.resolve().parent
+    return options.with_files_at(
+        lambda name: readable(_path_from(folder, Path(name).expanduser().resolve()).as_posix())
+    )
 
 
 def _portable(source: str, scene: Path) -> str:

@@ -18,7 +18,7 @@ from ..options import RenderOptions
 from ..pictures import picture
 from ..pictures.closeup import CameraPose
 from ..pictures.picture import Picture
-from ..pictures.plan import BYTES_PER_PIXEL, Canvas, check_resolution
+from ..pictures.plan import BYTES_PER_PIXEL, BYTES_PER_TRACED_PIXEL, Canvas, check_resolution
 from ..pictures.plots.figures import INK
 from ..pictures.plots.function import function_plot
 from ..pictures.still import Matrix, drawn_picture, flat_picture
@@ -27,6 +27,7 @@ from ..pictures.trace.shot import compose_solid_shot
 from ..sources.loading import Loader
 from .common import Job, at_its_place, saving
 from .shots import USUAL_SLAB, canvas_for, plan_closeups, plan_shots
+from .staging import with_order_for_glass
 
 # Usual sizes, in pixels
 _SOLID_SIZE = (1600, 1200)
@@ -39,7 +40,8 @@ _PANEL_SIDE = 480
 _NARROWEST = 0.25  # the shorter side of a flat picture, of the longer
 _USUAL_BARS = 6  # the last stage of a set on the line
 _MOST_BARS = 24
-_BYTES_WITH_DEPTH = BYTES_PER_PIXEL + 20  # depth and normals in single precision, and a copy
+_BYTES_OF_DEPTH = 20  # for each pixel: depth and normals in single precision, and a copy
+_BYTES_OF_DEFOCUS = 24  # its radius, twice, and a copy of the light
 
 
 def render(source: Any, options: RenderOptions) -> Picture:
@@ -66,6 +68,7 @@ def _picture(source: Fractal | Sampled, options: RenderOptions) -> Picture:
     geometry = geometry_of(source)
     if options.closeup:
         return _closeup(geometry.fractal(), options)
+    options = with_order_for_glass(geometry, options)
     as_bars = geometry.space == 1 and not _is_in_scene(options)
     if options.stages is not None or (as_bars and geometry.has_pieces and not options.word):
         return _strip(GraphGeometry(geometry.fractal(), options.word or ()), options, as_bars)
@@ -90,7 +93,7 @@ def _single(geometry: Geometry, options: RenderOptions) -> Picture:
         usual_slab=USUAL_SLAB if is_one_bar else None,
     )
     if not plan.flat:
-        canvas = _canvas(options, _SOLID_SIZE)
+        canvas = _traced_canvas(options)
         shot = compose_solid_shot(scenery, plan, canvas.aspect)
         return drawn_picture(shot, canvas, depth=options.depth)
     if options.depth:
@@ -149,7 +152,7 @@ def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
     camera = options.camera
     if camera is None or camera.position is None or camera.target is None:
         raise FractalError("--closeup needs a --camera with a position and a target.")
-    canvas = _canvas(options, _SOLID_SIZE)
+    canvas = _traced_canvas(options)
     closeups = plan_closeups(fractal, options, canvas.aspect)
     offset = np.subtract(camera.position, camera.target)
     distance = float(np.linalg.norm(offset))
@@ -169,7 +172,15 @@ def _plot(function: Function, options: RenderOptions) -> Picture:
     return function_plot(function, size, color_ramp(options.color or INK)[0], background)
 
 
-def _canvas(options: RenderOptions, usual_size: tuple[int, int]) -> Canvas:
+def _traced_canvas(options: RenderOptions) -> Canvas:
+    has_aperture = options.camera is not None and options.camera.aperture > 0
+    more = options.depth * _BYTES_OF_DEPTH + has_aperture * _BYTES_OF_DEFOCUS
+    return _canvas(options, _SOLID_SIZE, BYTES_PER_TRACED_PIXEL + more)
+
+
+def _canvas(
+    options: RenderOptions, usual_size: tuple[int, int], bytes_per_pixel: int = BYTES_PER_PIXEL
+) -> Canvas:
     size = options.resolution or usual_size
-    check_resolution(*size, _BYTES_WITH_DEPTH if options.depth else BYTES_PER_PIXEL)
+    check_resolution(*size, bytes_per_pixel)
     return canvas_for(options, size)

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-import numpy as np
-
 from .. import values
 from ..camera import Camera
-from ..errors import FractalError, quoted
+from ..errors import FractalError
 from ..geometry.graphs import GraphGeometry
 from ..geometry.interface import Scenery
-from ..model.colors import named_color
 from ..model.fractal import Fractal
-from ..model.numbers import Array
 from ..options import LookOptions
 from ..pictures.closeup import Closeups
-from ..pictures.looks import LANDSCAPE, LOOKS, Look
 from ..pictures.plan import Canvas, ShotPlan
+from .looks import chosen_look, ramps_of
+from .staging import flat_background, plan_staging
 
 USUAL_SLAB = 0.05
 
@@ -42,19 +39,19 @@ def plan_shots(
     """
     slab = options.slab or usual_slab
     flat = scenery.space < 3 and slab is None and camera is None
-    look = _look(options.look, scenery, flat=flat)
+    look = chosen_look(options.look, scenery, flat=flat)
     color = usual_color if options.color is None else options.color
-    coloring = scenery.coloring(color, look.ramps, flat=flat)
-    background = _background(options, look)
+    coloring = scenery.coloring(color, ramps_of(look), flat=flat)
     if flat and options.cut_plane is not None:
         raise FractalError("a cutting plane needs a 3D scene. Add --slab 0.1 to make one.")
     if options.measure and not flat:
         raise FractalError("--measure draws flat sets only. A solid shows its weights as color.")
     return ShotPlan(
         flat=flat,
-        look=look,
+        staging=plan_staging(options, look),
         coloring=coloring,
-        background=background,
+        close_coloring=coloring.calmed() if color is None else coloring,
+        background=flat_background(options, look, is_needed=flat),
         camera=_with_usual_angles(camera or Camera(), scenery),
         up_hint=up_hint,
         slab=slab or USUAL_SLAB,
@@ -81,27 +78,9 @@ def plan_closeups(fractal: Fractal, options: LookOptions, aspect: float) -> Clos
 
 
 def canvas_for(options: LookOptions, size: tuple[int, int]) -> Canvas:
-    return Canvas(*size, quality=options.quality, threads=options.workers)
-
-
-def _look(name: str | None, scenery: Scenery, *, flat: bool) -> Look:
-    if name is not None:
-        return LOOKS[name]
-    if flat:
-        paper = LOOKS["paper"]
-        return replace(paper, background="black") if scenery.is_luminous else paper
-    studio = LOOKS["studio"]
-    return replace(studio, ramps=studio.ramps._replace(terrain=LANDSCAPE))
-
-
-def _background(options: LookOptions, look: Look) -> Array:
-    name = options.background if options.background and not options.transparent else look.background
-    color = named_color(name)
-    if color is None:
-        raise FractalError(
-            f"background: {quoted(name)} is not a color. Use a name, #rrggbb or transparent."
-        )
-    return np.append(color, 0.0 if options.transparent else 1.0)
+    return Canvas(
+        *size, quality=options.quality, threads=options.workers, scheduler=options.scheduler
+    )
 
 
 def _with_usual_angles(camera: Camera, scenery: Scenery) -> Camera:

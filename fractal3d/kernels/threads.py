@@ -28,6 +28,17 @@ class Tile(NamedTuple):
         """Its rows and columns in an image."""
         return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
 
+    @property
+    def rows(self) -> range:
+        return range(self.top, self.top + self.height)
+
+    def within(self, width: int, height: int) -> Tile:
+        """Its part in an image of that size."""
+        left = max(self.left, 0)
+        top = max(self.top, 0)
+        right = min(self.left + self.width, width)
+        return Tile(left, top, right - left, min(self.top + self.height, height) - top)
+
     def grown(self, border: int) -> Tile:
         return Tile(
             self.left - border, self.top - border, self.width + 2 * border, self.height + 2 * border

@@ -39,3 +39,52 @@ def mapped(matrix: Array, point: Vector) -> Vector:
         matrix[1, 0] * x + matrix[1, 1] * y + matrix[1, 2] * z + matrix[1, 3],
         matrix[2, 0] * x + matrix[2, 1] * y + matrix[2, 2] * z + matrix[2, 3],
     )
+
+
+@helper
+def added(a: Vector, b: Vector) -> Vector:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@helper
+def difference(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@helper
+def scaled(vector: Vector, factor: float) -> Vector:
+    return vector[0] * factor, vector[1] * factor, vector[2] * factor
+
+
+@helper
+def moved(point: Vector, direction: Vector, distance: float) -> Vector:
+    return added(point, scaled(direction, distance))
+
+
+@helper
+def product(a: Vector, b: Vector) -> Vector:
+    """Entry by entry, as colors multiply."""
+    return a[0] * b[0], a[1] * b[1], a[2] * b[2]
+
+
+@helper
+def largest(vector: Vector) -> float:
+    return max(vector[0], vector[1], vector[2])
+
+
+@helper
+def loaded(entries: Array) -> Vector:
+    """The first three, in double precision."""
+    return np.float64(entries[0]), np.float64(entries[1]), np.float64(entries[2])
+
+
+@helper
+def store(entries: Array, vector: Vector) -> None:
+    entries[0], entries[1], entries[2] = vector
+
+
+@helper
+def add_to(entries: Array, vector: Vector) -> None:
+    entries[0] += vector[0]
+    entries[1] += vector[1]
+    entries[2] += vector[2]

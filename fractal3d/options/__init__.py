@@ -11,11 +11,10 @@ that turns the one into the other, and the help.
 from .analysis import FitOptions, FlowOptions, InfoOptions, SearchOptions
 from .common import JobOptions, Options, PlaceOptions, SourceOptions, WalkOptions
 from .films import FilmOptions, Keyframe
-from .pictures import LOOKS, LookOptions, RenderOptions, ShowOptions
+from .pictures import LookOptions, RenderOptions, ShowOptions
 from .solids import MeshOptions
 
 __all__ = [
-    "LOOKS",
     "FilmOptions",
     "FitOptions",
     "FlowOptions",

@@ -8,6 +8,7 @@ from dataclasses import fields
 from typing import Any, Self
 
 from .. import values as v
+from ..appearance.records import Record
 from ..camera import Camera, camera_table
 from ..declarations import Option, changed_values, declare, options_class, reader_of
 from ..errors import FractalError, located, quoted, suggestion
@@ -49,6 +50,8 @@ class Options:
 def _as_toml(value: Any) -> Any:
     if isinstance(value, Camera):
         return camera_table(value)
+    if isinstance(value, Record):
+        return value._table()
     if isinstance(value, Options):
         return value.table()
     if isinstance(value, tuple):

@@ -98,6 +98,3 @@ class FilmOptions(LookOptions, WalkOptions):
         v.several(v.integer(1), 2, "1-100", r"-:,\s"),
         "Render only these frames, counted from 1: 1-100.",
     )
-    scheduler: Option[str | None, str] = declare(
-        None, v.text, "A Dask scheduler's address: tcp://host:8786."
-    )

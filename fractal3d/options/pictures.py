@@ -2,13 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Self
+
 from .. import values as v
+from ..appearance.environment import Environment, EnvironmentLike, read_environment, relocated
+from ..appearance.light import Light, Lights, read_lights
+from ..appearance.look import (
+    LOOKS,
+    Look,
+    LookLike,
+    is_look_file,
+    read_bloom,
+    read_exposure,
+    read_haze,
+    read_look,
+)
+from ..appearance.material import (
+    PRESETS,
+    Material,
+    MaterialLike,
+    Materials,
+    read_material,
+    read_materials,
+)
 from ..camera import Camera, CameraLike, read_camera
 from ..declarations import Option, declare, options_class
 from ..values import Colors, Flag, Integer, Integers, Number
 from .common import PlaceOptions
-
-LOOKS = ("studio", "clay", "night", "ice", "ember", "paper")
 
 _NO_CUT = "none"
 
@@ -25,11 +47,37 @@ class LookOptions(PlaceOptions):
     color: Option[str | None, Colors] = declare(
         None, v.colors, "piece, level, position or own, then perhaps :COLORMAP; or one color."
     )
-    look: Option[str | None, str] = declare(
-        None, v.choice(*LOOKS), f"Light and colors: {', '.join(LOOKS)}."
+    look: Option[str | Look | None, LookLike] = declare(
+        None, read_look, f"Colors, materials and light: {', '.join(LOOKS)}; or a .toml file."
     )
-    background: Option[str | None, str] = declare(None, v.text, "A color, or transparent.")
+    material: Option[tuple[Material, ...] | None, Materials] = declare(
+        None, read_materials, f"{', '.join(PRESETS)}. Fields: 'stone; gold levels=1 roughness=0.2'."
+    )
+    lights: Option[tuple[Light, ...] | None, Lights] = declare(
+        None, read_lights, "'sun elevation=20; lamp position=0.5,0.5,0.5 color=orange', or none."
+    )
+    environment: Option[Environment | None, EnvironmentLike] = declare(
+        None, read_environment, "Light from all around: a color, a named sky, or a .hdr or .exr."
+    )
+    background: Option[str | None, Colors] = declare(
+        None, v.colors, "A color, a gradient such as navy,black, environment, or transparent."
+    )
     ground: Option[bool | None, Flag] = declare(None, v.flag, "A floor that takes the shadow.")
+    floor: Option[Material | None, MaterialLike] = declare(
+        None, read_material, "The floor's material: 'ceramic color=black'."
+    )
+    haze: Option[float | None, Number] = declare(
+        None, read_haze, "How thick the air is: 0 is clear, and 0.3 misty."
+    )
+    bloom: Option[float | None, Number] = declare(
+        None, read_bloom, "How much bright things glow: 0 to about 1."
+    )
+    exposure: Option[float | None, Number] = declare(
+        None, read_exposure, "Stops brighter, or darker if negative."
+    )
+    auto_exposure: Option[bool | None, Flag] = declare(
+        None, v.flag, "Start from an exposure that suits the view, as is usual."
+    )
     cut: Option[str | None, str] = declare(
         None, _cut, "Remove the near side of a plane: diagonal, z=0.5. none: a whole photo."
     )
@@ -40,9 +88,30 @@ class LookOptions(PlaceOptions):
     quality: Option[str, str] = declare(
         "good", v.choice("draft", "good", "best"), "draft, good or best."
     )
+    samples: Option[int | None, Integer] = declare(
+        None, v.integer(1, 65_536), "Samples for each pixel, in place of the quality's."
+    )
+    bounces: Option[int | None, Integer] = declare(
+        None, v.integer(0, 1024), "How often light may be reflected; 1 is direct light."
+    )
+    denoise: Option[bool | None, Flag] = declare(
+        None, v.flag, "Smooth the noise of light, as good and best do."
+    )
     resolution: Option[tuple[int, int] | None, Integers] = declare(
         None, v.resolution, "Pixels: 1920x1080."
     )
+    scheduler: Option[str | None, str] = declare(
+        None, v.text, "A Dask scheduler's address: tcp://host:8786."
+    )
+
+    def with_files_at(self, path_of: Callable[[str], str]) -> Self:
+        """With another name for each file that the options name."""
+        look = self.look
+        if isinstance(look, Look):
+            look = replace(look, environment=relocated(look.environment, path_of))
+        elif look is not None and is_look_file(look):
+            look = path_of(look)
+        return replace(self, look=look, environment=relocated(self.environment, path_of))
 
     @property
     def cut_plane(self) -> str | None:

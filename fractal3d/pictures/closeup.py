@@ -1,7 +1,7 @@
 """Shots from inside a set, at any depth.
 
-Fog, shadows and colors all scale with the camera's distance. So a picture does not change when its
-view is traded for that of a smaller piece.
+Haze, shadows, colors and the lamps that ride all scale with the camera's distance. So a picture
+does not change when its view is traded for that of a smaller piece.
 """
 
 from __future__ import annotations
@@ -38,7 +38,6 @@ def close_up(
     lens: Lens,
     horizon: float,
     scale: float,
-    up: Array | None = None,
 ) -> SolidShot:
     """The look of `base`, with a lens that stands in the view of `location`."""
     view = location.around(lens.position, horizon + lens.distance)  # with what casts shadows
@@ -49,7 +48,7 @@ def close_up(
         center=lens.target,
         radius=_SUBJECT_RADIUS * lens.distance,
         scale=scale,
-        up=base.up if up is None else up,
+        coloring=base.close_coloring,
         floor=None,
         horizon=horizon,
         origin=location.origin,

@@ -29,7 +29,8 @@ class Lens:
     distance: float  # to the target
     fov: float  # vertical, in degrees
     orthographic: bool
-    aperture: float
+    aperture: float  # this and the focus are in distances
+    focus: float
 
     @classmethod
     def aimed(
@@ -45,6 +46,7 @@ class Lens:
             fov=camera.fov,
             orthographic=camera.orthographic,
             aperture=camera.aperture,
+            focus=camera.focus,
         )
 
     @property
@@ -86,15 +88,25 @@ def camera_axes(forward: Array, up: Array) -> Array:
     return np.array([right, np.cross(right, forward), forward])
 
 
-def toward(azimuth: float, elevation: float, up: Array = Z_UP) -> Array:
-    """The direction from the target to the camera. Azimuth 0 is along x, or y if x is up."""
+def compass_around(up: Array) -> Array:
+    """Rows: the azimuth 0, the azimuth 90, and up. The first is along x, or y if x is up."""
     up = unit(up)
     start = np.eye(3)[int(abs(up[0]) > 0.9)]
     start = unit(start - (start @ up) * up)
+    return np.array([start, np.cross(up, start), up])
+
+
+def bearing(azimuth: float, elevation: float, compass: Array) -> Array:
+    """The direction at these angles, in degrees."""
     turn = math.radians(azimuth)
-    level = math.cos(turn) * start + math.sin(turn) * np.cross(up, start)
+    level = math.cos(turn) * compass[0] + math.sin(turn) * compass[1]
     tilt = math.radians(elevation)
-    return np.asarray(math.cos(tilt) * level + math.sin(tilt) * up)
+    return np.asarray(math.cos(tilt) * level + math.sin(tilt) * compass[2])
+
+
+def toward(azimuth: float, elevation: float, up: Array = Z_UP) -> Array:
+    """The direction from the target to the camera."""
+    return bearing(azimuth, elevation, compass_around(up))
 
 
 def viewing_side(camera: Camera, up: Array) -> Array:

@@ -10,9 +10,10 @@ from ..camera import Camera
 from ..coloring.scheme import Coloring
 from ..model.numbers import Array
 from ..values import Plane
-from .looks import Look
+from .staging import Staging
 
 BYTES_PER_PIXEL = 8  # the image, and a copy while it is saved
+BYTES_PER_TRACED_PIXEL = BYTES_PER_PIXEL + 16  # and the linear light
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +21,9 @@ class ShotPlan:
     """How sceneries are staged. One plan serves all the shots of a strip or a film."""
 
     flat: bool  # drawn from straight above with no light, and not traced
-    look: Look
+    staging: Staging
     coloring: Coloring
+    close_coloring: Coloring  # for close-ups of a solid
     background: Array  # (4,): sRGB and alpha
     camera: Camera  # what it leaves open is chosen to frame each scenery
     up_hint: str  # the axis that is up in the source's format
@@ -40,6 +42,7 @@ class Canvas(NamedTuple):
     quality: str
     threads: int
     frames: int = 1  # how many such pictures the job draws of one set
+    scheduler: str | None = None  # the address of a cluster that traces it
 
     @property
     def aspect(self) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -17,6 +18,7 @@ class Layers:
     image: Array  # (height, width, 3 or 4) uint8
     depth: Array | None = None  # (height, width) float32: along the camera's axis; inf for none
     normals: Array | None = None  # (height, width, 3) float32
+    linear: Callable[[], Array] | None = None  # gives a traced picture's radiance
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -33,7 +33,7 @@ class Matrix(NamedTuple):
 
 def drawn_picture(shot: Shot, canvas: Canvas, *, depth: bool = False) -> Picture:
     layers = shot.draw(canvas, passes=depth)
-    return Picture(layers.image, depth=layers.depth)
+    return Picture(layers.image, depth=layers.depth, linear=layers.linear)
 
 
 def flat_picture(

@@ -13,7 +13,7 @@ from .. import files, limits, progress
 from ..errors import OUT_OF_MEMORY, FractalError, LimitError, located
 from ..jobs import running
 from ..jobs.common import Job
-from ..options import FilmOptions, JobOptions
+from ..options import JobOptions, LookOptions
 from ..sources.loading import Loader
 from ..sources.text import decode, parse_toml, read_bytes, readable
 from . import schema
@@ -33,6 +33,7 @@ class Scene:
     def __init__(self, table: dict[str, Any], *, folder: files.PathLike = ".") -> None:
         """From a scene file's table. Files that it names are found from `folder`."""
         self._jobs = schema.validate(table)
+        self._folder = Path(folder)
         self.title: str = table.get("title", "")
         with located("fractal"):
             self.fractal = Loader(Path(folder)).resolve(table["fractal"])
@@ -95,6 +96,10 @@ class Scene:
     def _checked_job(self, kind: str, target: Path, options: JobOptions) -> Job:
         with files.os_errors(target):
             target.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(options, LookOptions):
+            options = options.with_files_at(
+                lambda name: str(self._folder / os.path.expanduser(name))
+            )
         return running.checked(kind, self.fractal, target, options)
 
 
@@ -106,7 +111,7 @@ def _overridden(
         options = replace(options, threads=threads)
     if no_limits:
         options = replace(options, no_limits=True)
-    if scheduler and isinstance(options, FilmOptions):
+    if scheduler and isinstance(options, LookOptions):
         options = replace(options, scheduler=scheduler)
     return options
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import limits
 from ..analysis import dimension
+from ..appearance.look import named_look
 from ..errors import FractalError
 from ..functions.sampled import Sampled
 from ..geometry.graphs import GraphGeometry
@@ -22,7 +23,6 @@ from ..jobs.render import render
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
 from ..options import RenderOptions
-from ..pictures.looks import LOOKS
 from ..pictures.picture import encoded
 from ..pictures.still import matrix_size
 from ..sources import catalog, forms
@@ -31,7 +31,9 @@ from ..sources.text import check_nesting
 from . import requests
 from .printability import printability
 
-_THUMBNAIL = RenderOptions(resolution=(192, 160), threads=1, background=LOOKS["studio"].background)
+_THUMBNAIL = RenderOptions(
+    resolution=(192, 160), threads=1, background=named_look("studio").background
+)
 _DIMENSION_WORDS = {"exact": "", "upper-bound": "at most ", "estimate": "about "}
 
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from ..appearance.look import LOOKS
 from ..camera import USUAL_AZIMUTH, USUAL_ELEVATION
-from ..options import LOOKS
 
 MOST_BYTES = 3_000_000
 MOST_CELLS = 64**3

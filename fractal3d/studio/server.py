@@ -18,9 +18,9 @@ from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import Route
 
 from .. import progress
+from ..appearance.look import LOOKS
 from ..camera import USUAL_AZIMUTH, USUAL_ELEVATION
 from ..errors import FractalError, LimitError
-from ..options import LOOKS
 from . import designs, frames, requests
 from .worker import stream_download
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..coloring.kernels import SolidHit
 from ..kernels.jit import helper, unsigned
 from ..kernels.vectors import Vector
 from ..model.numbers import Array
@@ -40,6 +41,18 @@ def point_at(ray: Ray, distance: float) -> Vector:
         ray.origin[0] + distance * ray.direction[0],
         ray.origin[1] + distance * ray.direction[1],
         ray.origin[2] + distance * ray.direction[2],
+    )
+
+
+@helper
+def solid_hit(hit: Array, piece_path: Array, height: float) -> SolidHit:
+    return SolidHit(
+        root=piece_path[R.ROOT],
+        edges=piece_path[R.EDGES :],
+        length=piece_path[R.LENGTH],
+        last_edge=piece_path[R.LAST_EDGE],
+        wall_size=hit[R.ENTERED_SIZE],
+        height=height,
     )
 
 

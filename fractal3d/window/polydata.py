@@ -9,9 +9,9 @@ import numpy as np
 from .. import limits
 from ..coloring.pieces import cloud_colors, first_piece_colors, shown_colors
 from ..coloring.scheme import color_ramp
+from ..jobs.looks import usual_ramps
 from ..model.numbers import Array
 from ..model.separation import is_polyhedral
-from ..pictures.looks import LOOKS
 from ..solids.mesh import points_to_polydata, to_polydata
 from ..solids.meshers.lattice.blocks import instanced_surface
 from ..solids.meshers.lattice.counts import count_triangles
@@ -49,7 +49,7 @@ def polydata(view: View, budget: int) -> Any:
     root_colors = None
     has_colors = view.roles is not None or view.graph.colors is not None
     if not (has_colors or view.order == 0 or _is_whole_lattice(view)):  # a lattice is one solid
-        root_colors = first_piece_colors(view.graph, color_ramp(LOOKS["studio"].ramps.pieces))
+        root_colors = first_piece_colors(view.graph, color_ramp(usual_ramps().pieces))
         view = view.expanded()
     if view.order is None and not is_polyhedral(view.graph):
         if root_colors is None:

@@ -17,7 +17,7 @@ from support import COMMAND, program
 
 import fractal3d as f3
 from fractal3d.camera import USUAL_AZIMUTH, USUAL_ELEVATION
-from fractal3d.pictures.looks import LOOKS
+from fractal3d.appearance.look import LOOKS
 
 SPONGE = {"fractal": {"source": "menger"}}
 

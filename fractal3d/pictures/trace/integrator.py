@@ -2,241 +2,234 @@
 
 from __future__ import annotations
 
+import math
 import threading
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ... import progress
 from ...coloring.scheme import Mode
-from ...coloring.srgb import to_linear, to_srgb
-from ...errors import warn
-from ...kernels.threads import Tile, in_threads, tiles
+from ...coloring.srgb import LUMINANCE
+from ...errors import FractalError
+from ...kernels.threads import Tile
 from ...model.numbers import Array
 from ...tracers import rays as R
+from ..framebuffer.resolve import light_of
+from ..framebuffer.samples import Records, add_filtered, floats
 from ..plan import Canvas
-from ..shot import Layers
-from . import shading
+from ..wavefront.camera_rays import generate_rays
+from ..wavefront.haze import scatter_in_haze
+from ..wavefront.records import IN_AIR, Queues
+from ..wavefront.sampling import Numbers, Sampler
+from ..wavefront.shading import Counts, add_unblocked_light, finish_paths, shade_hits
+from .quality import Quality
+from .stage import has_defocus, stage_of
 from .world import World
-
-
-class Quality(NamedTuple):
-    samples: int
-    bounces: int  # 1 is ambient occlusion
-    softness: float  # the sine of the sun's radius
-    detail: float  # a solid piece of this many pixels is a leaf; finer holes would only alias
-    tile: tuple[int, int]  # with its border, a size whose buffers stay in the processor's cache
-
-
-QUALITIES = {
-    "draft": Quality(samples=1, bounces=0, softness=0.0, detail=2.0, tile=(128, 64)),
-    "good": Quality(samples=4, bounces=1, softness=0.06, detail=1.7, tile=(124, 92)),
-    "best": Quality(samples=36, bounces=4, softness=0.08, detail=1.1, tile=(60, 60)),
-}
-
-_SURFACE_QUERIES = {
-    Mode.OWN: R.SURFACE_AND_PATH,
-    Mode.PIECE: R.SURFACE_AND_PATH,
-    Mode.LEVEL: R.SURFACE,
-}
 
 _CLOUD_DETAIL = 0.9  # of a quality's detail: a cloud has no holes to alias
 _VISIBLE_LEAF = 0.4  # in pixels: larger leaves of a stated order are traced exactly
-_FAR = 1e300
-_OCCLUSION_REACH = 0.6  # of the radius: nearer things dim the sky
-_CLOSEUP_SHADOW_REACH = 0.6  # of the distance to the target
-_FOG_START = 1 / 5  # of the way to the horizon
-_ENCODING_STEPS = 8192  # of linear light: finer than the darkest step of sRGB
+_BRIGHTEST_BOUNCE = 8.0  # a radiance; a path that brings more is a firefly
+
+_FEWEST_TO_SEE_NOTHING = 2  # samples, after which a tile that has not met the set is left
+_FIRST_CHECK = 8  # samples; an adaptive tile is checked each time that they have doubled
+_TOLERANCE = 0.012  # the noise that is good enough, in the root of exposed radiance
+_DENOISED_TOLERANCE = 0.02
+_NOISE_BLOCK = 16  # pixels a side: the noisiest such block decides
+_RAYS_OF_ADAPTIVE = 36  # camera rays for each pixel, in a typical picture
 
 
-def trace_world(world: World, canvas: Canvas, *, passes: bool = False) -> Layers:
-    integrator = _Integrator(world, canvas, passes)
-    work = tiles(canvas.width, canvas.height, *integrator.quality.tile)
-    advance = progress.task("tracing", len(work))
-    capped = 0
-    buried = 0
-    try:
-        for tally in in_threads(integrator.render_tile, work, canvas.threads):
-            capped += tally.capped
-            buried += tally.buried
-            advance(1)
-    finally:
-        integrator.abandoned.set()
-    if capped:
-        warn(
-            "pieces overlap so heavily that some rays were stopped early; detail there is coarser."
-        )
-    if buried > canvas.width * canvas.height * integrator.quality.samples / 2:
-        warn(
-            "the camera is inside the solid, so the picture is blank. Move it, or raise the order."
-        )
-    return integrator.layers
+class Tally(NamedTuple):
+    camera_rays: int = 0
+    capped: int = 0  # rays that a tracer gave up on
+    solid: int = 0  # camera rays that met the set
+    buried: int = 0  # those that began inside it
+
+    def plus(self, other: Tally) -> Tally:
+        return Tally(*map(sum, zip(self, other)))
 
 
-class _Tally(NamedTuple):
-    capped: int  # rays that a tracer gave up on
-    buried: int  # camera rays that began inside the solid
+class Integrator:
+    """The samples of one picture. Several threads render its tiles at once."""
 
-
-class _Buffers(NamedTuple):
-    """A row for each pixel of a tile and its border."""
-
-    rays: Array
-    hits: Array
-    piece_paths: Array
-    light_paths: Array
-    pixels: Array
-
-    @classmethod
-    def of_size(cls, count: int) -> _Buffers:
-        return cls(
-            rays=np.zeros((count, R.RAY_FIELDS)),
-            hits=np.zeros((count, R.HIT_FIELDS)),
-            piece_paths=np.zeros((count, R.PIECE_PATH_FIELDS), np.int32),
-            light_paths=np.zeros((count, shading.PATH_FIELDS)),
-            pixels=np.zeros((count, shading.PIXEL_FIELDS), np.float32),
-        )
-
-
-class _Integrator:
-    """One picture in the making. Several threads render its tiles at once."""
-
-    def __init__(self, world: World, canvas: Canvas, passes: bool) -> None:
-        self.quality = QUALITIES[canvas.quality]
-        pixels = canvas.width * canvas.height * canvas.frames
-        self.tracer = world.scenery.tracer(pixels * self.quality.samples)
-        self.detail = self._detail(world, canvas)
-        self.colors = world.scenery.color_tables(world.coloring).linear()
-        self.settings = _settings(world, canvas, self.quality)
-        self.clips = np.ascontiguousarray(world.clips, float)
-        self.border = shading.APRON if self.quality.bounces else 0  # what the filter reads
-        # Shadows that fade with distance need the nearest blocker, not just any.
-        self.shadow_query = R.ANY_HIT if world.horizon is None else R.CLOSEST_HIT
-        self.surface_query = _SURFACE_QUERIES.get(world.coloring.mode, R.FACING)
-        shape = (canvas.height, canvas.width)
-        self.layers = Layers(
-            image=np.empty((*shape, 3 if world.background[3] else 4), np.uint8),
-            depth=np.empty(shape, np.float32) if passes else None,
-            normals=np.empty((*shape, 3), np.float32) if passes else None,
-        )
+    def __init__(self, world: World, canvas: Canvas, quality: Quality, exposure: float = 1) -> None:
+        """`exposure` is about the picture's, by which an adaptive quality judges the noise."""
+        self.quality = quality
         self.abandoned = threading.Event()
+        self.has_defocus = has_defocus(world, quality)
+        self._exposure = exposure
+        self._tracer = _tracer(world, canvas, quality)
+        is_exact_detail = world.scenery.finest > _VISIBLE_LEAF * world.lens.pixel(canvas.height)
+        self._detail = quality.detail * (_CLOUD_DETAIL if self._tracer.smooth else 1)
+        if is_exact_detail:
+            self._detail = self._tracer.exact_detail
+        self.stage = stage_of(world, canvas, quality, self._tracer, is_exact_detail=is_exact_detail)
+        self.has_glow = bool(self.stage.settings["haze"][0] > 0 and len(self.stage.lights))
+        self._has_glass = world.staging.has_glass
+        self._surface_query = _surface_query(world.coloring.mode, self.stage.materials.choices)
+        emits = self.stage.materials.records["emission"].any()
+        self._last_query = self._surface_query if emits else R.ANY_HIT
+        # Shadows that fade with distance need the nearest blocker, not just any.
+        self._shadow_query = R.ANY_HIT if world.horizon is None else R.CLOSEST_HIT
+        self._may_leave_early = not (self.has_defocus or self.stage.settings["floor_is_seen"][0])
+        self._sampler = Sampler(quality.samples, quality.secondary_samples)
         self._of_thread = threading.local()
 
-    def _detail(self, world: World, canvas: Canvas) -> float:
-        if world.scenery.finest > _VISIBLE_LEAF * world.lens.pixel(canvas.height):
-            return self.tracer.exact_detail
-        return self.quality.detail * (_CLOUD_DETAIL if self.tracer.smooth else 1)
-
-    def render_tile(self, tile: Tile) -> _Tally:
-        bordered = tile.grown(self.border)
-        buffers = self._buffers(bordered.width * bordered.height)
-        buffers.pixels.fill(0)
-        capped = 0
-        buried = 0
-        for sample in range(self.quality.samples):
-            if self.abandoned.is_set():
+    def render_tile(self, tile: Tile) -> tuple[Records, Tally]:
+        """The tile's pixels, which are good until this thread renders another."""
+        quality = self.quality
+        if quality.samples == 1:
+            tally = self._trace_pass(tile, 0, is_secondary=True)
+            pixels = self._samples(tile)
+            pixels.secondary["rarity"] = 1
+            return pixels, tally
+        cells = tile._replace(width=tile.width + 1, height=tile.height + 1)
+        sums = Records.zeros(tile.height, tile.width)
+        tally = Tally()
+        earlier = None
+        for sample in range(quality.samples):
+            is_secondary = sample < quality.secondary_samples
+            tally = tally.plus(self._trace_pass(cells, sample, is_secondary=is_secondary))
+            self._add_pass(cells, sample, sums, is_secondary=is_secondary)
+            done = sample + 1
+            if self.abandoned.is_set() or self._shows_nothing(tally, done):
                 break
-            tally = self._add_sample(buffers, bordered, sample)
-            capped += tally.capped
-            buried += tally.buried
-        shading.develop(
-            buffers.pixels,
-            self.settings,
-            _encoding(),
-            self.border,
-            self.layers.image,
-            tile.left,
-            tile.top,
-            bordered.width,
+            if quality.is_adaptive and done >= _FIRST_CHECK and done.bit_count() == 1:
+                latest = self._brightness(sums, done)
+                if earlier is not None and self._has_converged(earlier, latest):
+                    break
+                earlier = latest
+        _average(sums, done, min(done, quality.secondary_samples))
+        return sums, tally
+
+    def _shows_nothing(self, tally: Tally, done: int) -> bool:
+        has_secondary = done >= max(self.quality.secondary_samples, _FEWEST_TO_SEE_NOTHING)
+        return self._may_leave_early and has_secondary and not tally.solid
+
+    def _brightness(self, sums: Records, done: int) -> Array:
+        """About as it will look."""
+        pixels = Records(sums.primary.copy(), sums.secondary.copy())
+        _average(pixels, done, done)
+        light = light_of(pixels)
+        exposed = self._exposure * light[..., :3] @ LUMINANCE + (1 - light[..., 3]) / 2
+        return np.asarray(np.sqrt(exposed / (1 + exposed / 2)))
+
+    def _has_converged(self, earlier: Array, latest: Array) -> bool:
+        """With twice the samples, the difference is about as large as the noise that is left."""
+        rows, columns = (np.arange(0, side, _NOISE_BLOCK) for side in latest.shape)
+        squares = np.add.reduceat(np.add.reduceat((latest - earlier) ** 2, rows), columns, axis=1)
+        tolerance = _DENOISED_TOLERANCE if self.quality.denoise else _TOLERANCE
+        return bool(math.sqrt(squares.max()) / _NOISE_BLOCK < tolerance)
+
+    def _queues(self) -> Queues:
+        if not hasattr(self._of_thread, "queues"):
+            width, height = self.quality.tile
+            self._of_thread.queues = Queues.of_size(
+                (width + 1) * (height + 1), len(self.stage.lights)
+            )
+        queues: Queues = self._of_thread.queues
+        return queues
+
+    def _samples(self, cells: Tile) -> Records:
+        queues = self._queues()
+        count = cells.width * cells.height
+        shape = (cells.height, cells.width)
+        return Records(
+            queues.primary[:count].reshape(shape), queues.secondary[:count].reshape(shape)
         )
-        self._write_passes(buffers.pixels.reshape(bordered.height, bordered.width, -1), tile)
-        return _Tally(capped, buried)
 
-    def _buffers(self, count: int) -> _Buffers:
-        if not hasattr(self._of_thread, "buffers"):
-            largest = Tile(0, 0, *self.quality.tile).grown(self.border)
-            self._of_thread.buffers = _Buffers.of_size(largest.width * largest.height)
-        return _Buffers(*(rows[:count] for rows in self._of_thread.buffers))
+    def _add_pass(self, cells: Tile, sample: int, sums: Records, *, is_secondary: bool) -> None:
+        across, down = self._sampler.offsets(sample, cells.rows)
+        for samples, pixels in zip(self._samples(cells)[: 1 + is_secondary], sums):
+            fields = samples.itemsize // np.float32().itemsize
+            add_filtered(floats(samples), across, down, fields, floats(pixels))
 
-    def _add_sample(self, buffers: _Buffers, tile: Tile, sample: int) -> _Tally:
-        """Follow one path from each pixel. Every stage leaves the next rays in `buffers.rays`."""
-        rays, hits, piece_paths, light_paths, pixels = buffers
-        shared = (light_paths, pixels, self.settings, self.clips)
-        where = (tile.left, tile.top, tile.width, sample)
+    def _trace_pass(self, cells: Tile, sample: int, *, is_secondary: bool) -> Tally:
+        """Take one sample in each cell."""
+        stage = self.stage
+        queues = self._queues()
+        count = cells.width * cells.height
+        numbers = self._sampler.numbers(sample)
+        for samples in self._samples(cells)[: 1 + is_secondary]:
+            samples.view(np.uint8).fill(0)
+        rays = queues.camera_rays[:count]
+        offsets = self._sampler.offsets(sample, cells.rows)
+        generate_rays(stage.settings, stage.clips, numbers, cells, *offsets, rays, queues.pixels)
+        capped = self._trace(rays, queues, self._surface_query)
+        first = self._shade(queues, numbers, rays, 0, is_secondary)
+        if is_secondary:
+            if self.has_glow:
+                self._trace_shadows(queues, scatter_in_haze(stage, queues, numbers, count))
+            capped += self._follow_paths(queues, numbers, first.rays)
+        if first.rays:
+            brightest = math.inf if self.quality.is_exact else _BRIGHTEST_BOUNCE
+            finish_paths(queues.secondary[:count], brightest)
+        return Tally(count, capped, first.solid, first.buried)
 
-        def trace(query: int) -> int:
-            return self.tracer.trace(rays, hits, piece_paths, self.detail, query)
-
+    def _follow_paths(self, queues: Queues, numbers: Numbers, count: int) -> int:
         capped = 0
-        buried = 0
-        shading.aim(rays, self.settings, self.clips, *where)
-        for bounce in range(max(self.quality.bounces, 1)):
-            capped += trace(self.surface_query)
-            buried += shading.land(rays, hits, piece_paths, *shared, self.colors, *where, bounce)
-            trace(self.shadow_query)
-            shading.light(rays, hits, *shared, *where, bounce)
-        if self.quality.bounces == 1:
-            trace(R.CLOSEST_HIT)
-            shading.occlude(rays, hits, light_paths, pixels, self.settings)
-        return _Tally(capped, buried)
+        for bounce in range(1, self.quality.bounces + 1):
+            if not count:
+                break
+            rays = queues.rays[:count]
+            query = self._last_query if bounce == self.quality.bounces else self._surface_query
+            trace = self._trace_with_glass if self._has_glass else self._trace
+            capped += trace(rays, queues, query)
+            count = self._shade(queues, numbers, rays, bounce, True).rays
+        return capped
 
-    def _write_passes(self, pixels: Array, tile: Tile) -> None:
-        if self.layers.depth is None or self.layers.normals is None:
-            return
-        sums = pixels[Tile(self.border, self.border, tile.width, tile.height).slices]
-        is_covered = sums[..., shading.COVER] > 0
-        depth = sums[..., shading.DEPTH] / np.maximum(sums[..., shading.LANDED], 1)
-        self.layers.depth[tile.slices] = np.where(is_covered, depth, np.inf)
-        normals = sums[..., shading.FACING : shading.FACING + 3]
-        lengths = np.maximum(np.linalg.norm(normals, axis=-1, keepdims=True), 1e-9)
-        self.layers.normals[tile.slices] = normals / lengths * is_covered[..., None]
+    def _trace(self, rays: Array, queues: Queues, query: int) -> int:
+        return self._tracer.trace(rays, queues.hits, queues.piece_paths, self._detail, query)
+
+    def _trace_with_glass(self, rays: Array, queues: Queues, query: int) -> int:
+        """Rays inside glass look for its far wall instead."""
+        inside = np.flatnonzero(queues.paths["glass"][: len(rays)] != IN_AIR)
+        inside_rays = rays[inside]
+        exits = queues.hits[inside]
+        self._tracer.trace_exits(inside_rays, exits, self._detail)
+        rays[inside, R.FAR] = -np.inf
+        capped = self._trace(rays, queues, query)
+        rays[inside] = inside_rays
+        queues.hits[inside] = exits
+        return capped
+
+    def _shade(
+        self, queues: Queues, numbers: Numbers, rays: Array, bounce: int, is_secondary: bool
+    ) -> Counts:
+        counts = shade_hits(self.stage, queues, numbers, rays, bounce, is_secondary)
+        self._trace_shadows(queues, counts.shadows)
+        return counts
+
+    def _trace_shadows(self, queues: Queues, count: int) -> None:
+        if count:
+            rays = queues.shadow_rays[:count]
+            self._tracer.trace(
+                rays, queues.shadow_hits, queues.piece_paths, self._detail, self._shadow_query
+            )
+            add_unblocked_light(self.stage.settings, queues, count)
 
 
-@cache
-def _encoding() -> Array:
-    """The sRGB byte for each step of linear light."""
-    return np.round(255 * to_srgb(np.linspace(0, 1, _ENCODING_STEPS))).astype(np.uint8)
+def _tracer(world: World, canvas: Canvas, quality: Quality) -> R.Tracer:
+    if world.staging.has_glass:
+        tracer = world.scenery.tracer()  # one that is chosen for no rays has no fields
+        if not tracer.has_inside:
+            raise FractalError(
+                "this limit set has no faces, so it cannot be glass. Give it an --order."
+            )
+        return tracer
+    samples = _RAYS_OF_ADAPTIVE if quality.is_adaptive else quality.samples
+    return world.scenery.tracer(canvas.width * canvas.height * canvas.frames * samples)
 
 
-def _settings(world: World, canvas: Canvas, quality: Quality) -> Array:
-    """The record that the kernels of `shading` read."""
-    lens = world.lens
-    look = world.look
-    horizon = world.horizon
-    right, up, forward = lens.axes
-    given = {
-        "position": lens.position,
-        "right": right,
-        "up": up,
-        "forward": forward,
-        "slope": lens.slope,
-        "distance": lens.distance,
-        "orthographic": lens.orthographic,
-        "aperture": lens.aperture if quality.samples > 1 else 0,
-        "width": canvas.width,
-        "height": canvas.height,
-        "dither": 1.0,
-        "samples": quality.samples,
-        "bounces": quality.bounces,
-        "softness": quality.softness,
-        "sun": world.sun,
-        "lamp": world.lamp,
-        "zenith": world.up,
-        "sunlight": look.sun,
-        "sky": look.sky,
-        "soil": look.ground,
-        "fill": look.fill,
-        "shadow": look.shadow,
-        "backdrop": to_linear(world.background[:3]),
-        "opaque": world.background[3],
-        "center": world.center,
-        "radius": world.radius,
-        "floor": -np.inf if world.floor is None else world.floor,
-        "haze": _OCCLUSION_REACH * world.radius,
-        "reach": _FAR if horizon is None else _CLOSEUP_SHADOW_REACH * lens.distance,
-        "fog_start": _FAR / 2 if horizon is None else _FOG_START * horizon,
-        "fog_end": _FAR if horizon is None else horizon,
-        "scale": world.scale,
-    }
-    return np.array([tuple(given[name] for name in shading.SETTINGS.names or ())], shading.SETTINGS)
+def _surface_query(mode: Mode, choices: Array) -> int:
+    levels, pieces = choices.shape
+    needs_level = mode is Mode.LEVEL or levels > 1
+    needs_path = mode in (Mode.OWN, Mode.PIECE) or pieces > 1
+    if needs_level:
+        return R.EVERYTHING if needs_path else R.SURFACE
+    return R.SURFACE_AND_PATH if needs_path else R.FACING
+
+
+def _average(sums: Records, samples: int, secondary_samples: int) -> None:
+    floats(sums.primary)[:] *= np.float32(1 / samples)
+    floats(sums.secondary)[:] *= np.float32(1 / secondary_samples)
+    sums.secondary["rarity"] = 1 / secondary_samples

@@ -1,21 +1,22 @@
-"""The shot of a solid: a camera, a sun, and perhaps a floor and a cutting plane."""
+"""The shot of a solid: a camera, lights, and perhaps a floor and a cutting plane."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from ...camera import Camera
+from ...coloring.scheme import Coloring
 from ...errors import FractalError
 from ...geometry.interface import Scenery
 from ...model.numbers import Array
 from ...values import Plane
-from ..lens import frame_points, rotation_matrix, upright, viewing_side
+from ..lens import compass_around, frame_points, rotation_matrix, upright, viewing_side
 from ..plan import Canvas, ShotPlan
 from ..shot import Layers
-from .world import World
+from .world import Extent, World
 
 _FLOOR_GAP = 1e-4  # of the radius, so that the floor and a level underside do not flicker
 _TURNING_SAMPLES = 24
@@ -25,18 +26,16 @@ _TURNING_SAMPLES = 24
 class SolidShot(World):
     has_depth = True
 
-    # Deep in a zoom the scenery has coordinates of its own. These place them in the whole set's.
-    origin: Array = field(default_factory=lambda: np.zeros(3))
-    log_unit: float = 0.0
+    close_coloring: Coloring  # for close-ups
 
     @property
     def extent(self) -> Array:
         return self.scenery.extent
 
     def draw(self, canvas: Canvas, *, passes: bool = False) -> Layers:
-        from .integrator import trace_world  # loads numba
+        from .drawing import draw_world  # loads numba
 
-        return trace_world(self, canvas, passes=passes)
+        return draw_world(self, canvas, passes=passes)
 
     def turned(self, angle: float) -> Self:
         turn = rotation_matrix(self.up * angle)
@@ -69,12 +68,14 @@ def compose_solid_shot(scenery: Scenery, plan: ShotPlan, aspect: float) -> Solid
         scenery=scenery,
         coloring=plan.coloring,
         background=plan.background,
-        look=plan.look,
+        staging=plan.staging,
+        close_coloring=plan.close_coloring,
         lens=lens,
         center=center,
         radius=radius,
         scale=scenery.color_scale,
-        up=up,
+        compass=compass_around(up),
+        whole=Extent(center, radius, scenery.size or radius),
         floor=float((points @ up).min()) - _FLOOR_GAP * radius if plan.ground else None,
         clips=np.vstack([*cuts, scenery.clips]),
     )

@@ -2,13 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
 
 from ...geometry.interface import Scenery
 from ...model.numbers import Array
-from ..lens import Lens, unit
-from ..looks import Look
+from ..lens import Lens
 from ..shot import Shot
+from ..staging import Staging
+
+# A camera passes from outside to inside between these distances from the center, in radii.
+_OUTSIDE = 1.8
+_INSIDE = 1.0
+
+
+class Extent(NamedTuple):
+    center: Array
+    radius: float
+    size: float  # the longest side
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -16,21 +30,30 @@ class World(Shot):
     """The fields of a SolidShot. They stand apart, so that the integrator need not import it."""
 
     scenery: Scenery
-    look: Look
+    staging: Staging
     lens: Lens
     radius: float  # of what is shown, around the center
-    up: Array
+    compass: Array  # rows: the azimuth 0, the azimuth 90 and up. The sun and the sky keep to it
     floor: float | None  # the height of the ground
     clips: Array  # (k, 4): planes [n, c], such that only the points with n . x <= c show
     horizon: float | None = None  # nothing farther from the camera shows or casts a shadow
+    whole: Extent  # of the whole set, in its own coordinates
+    stays_inside: bool = False  # as in a loop, whose light must be the same at both ends
+
+    # Deep in a zoom the scenery has coordinates of its own. These place them in the whole set's.
+    origin: Array = field(default_factory=lambda: np.zeros(3))
+    log_unit: float = 0.0
 
     @property
-    def sun(self) -> Array:
-        """The direction to it: high and to the camera's left, wherever the camera is."""
-        right, upward, forward = self.lens.axes
-        return unit(-0.66 * right + 0.4 * upward - 0.42 * forward + 0.46 * self.up)
+    def up(self) -> Array:
+        return np.asarray(self.compass[2])
 
     @property
-    def lamp(self) -> Array:
-        """The direction to the fill light: behind the camera, to its right and above it."""
-        return unit((0.5, 0.35, -0.8) @ self.lens.axes)
+    def insideness(self) -> float:
+        """From 0 for a camera that sees the whole set to 1 for one that is among its pieces."""
+        if self.stays_inside:
+            return 1.0
+        position = self.origin + math.exp(self.log_unit) * self.lens.position
+        radii = float(np.linalg.norm(position - self.whole.center)) / self.whole.radius
+        share = min(max((_OUTSIDE - radii) / (_OUTSIDE - _INSIDE), 0.0), 1.0)
+        return share * share * (3 - 2 * share)

@@ -10,13 +10,12 @@ from ....pictures.trace.shot import SolidShot
 from ..motion import Motion, WeightedShot
 from .path import HORIZON, FlightPath
 
-_MORE_FILL = 0.2  # little sun comes in, so the sky and the camera's own lamp do more
 _COLOR_SCALE = 2.2  # in wanted rooms: pieces of this size decide the color
 
 
 class Flight(Motion):
     def __init__(self, base: SolidShot, path: FlightPath, fov: float) -> None:
-        self.base = replace(base, look=replace(base.look, fill=base.look.fill + _MORE_FILL))
+        self.base = base
         self.path = path
         self.fov = fov
         self.levels = path.levels

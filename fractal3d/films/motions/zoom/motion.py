@@ -61,13 +61,13 @@ class FlatZoom(Zoom):
 class SolidZoom(Zoom):
     def __init__(self, base: SolidShot, path: ZoomPath) -> None:
         super().__init__(path)
-        self.base = base
+        self.base = replace(base, stays_inside=path.closed and not path.dissolves)
 
     def _shot(self, moment: float) -> SolidShot:
-        base = self.base
+        # The sun and the sky turn with a loop's views, so that its ends are lit alike.
+        base = replace(self.base, compass=self.base.compass @ self.path.turn(moment).T)
         ball, target, distance = self.path.framing(moment)
-        up = self.path.turn(moment) @ base.up
-        aimed = Lens.aimed(target + distance * self.path.side(moment), target, up)
+        aimed = Lens.aimed(target + distance * self.path.side(moment), target, base.up)
         lens = replace(base.lens, position=aimed.position, axes=aimed.axes, distance=distance)
         scale = base.scale * distance / self.path.whole_span
-        return close_up(base, ball.location, lens, HORIZON * distance, scale, up)
+        return close_up(base, ball.location, lens, HORIZON * distance, scale)

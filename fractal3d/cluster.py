@@ -1,25 +1,25 @@
-"""Rendering a film's segments on a Dask cluster. Workers send files back, and share no disk."""
+"""Working on a Dask cluster. Workers send their results back, and share no disk."""
 
 from __future__ import annotations
 
 import logging
 import pickle
-import tempfile
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from .. import __version__, files, progress
-from ..errors import FractalError, missing_extra
-from .renderer import Advance, FilmRenderer
+from . import __version__, progress
+from .errors import FractalError, missing_extra
+
+Shared = TypeVar("Shared")
+Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 60  # how long it waits for a first worker
 _POLL_SECONDS = 0.05
-_QUEUED_PER_THREAD = 2  # segments
+_QUEUED_PER_THREAD = 2  # tasks
 _RETRIES = 2
 _CLIENT_LOGGERS = ("distributed.client", "distributed.batched")
 
@@ -47,7 +47,7 @@ def connected(address: str) -> Iterator[Any]:
 
 @contextmanager
 def _without_client_tracebacks() -> Iterator[None]:
-    """Dask's client logs a lost scheduler with a traceback. `render_segments` says it in words."""
+    """Dask's client logs a lost scheduler with a traceback. `results` says it in words."""
 
     def has_no_traceback(record: logging.LogRecord) -> bool:
         return not record.exc_info
@@ -59,12 +59,18 @@ def _without_client_tracebacks() -> Iterator[None]:
         yield
 
 
-def render_segments(
-    client: Any, renderer: FilmRenderer, segments: list[range], folder: Path, advance: Advance
-) -> None:
+def results(
+    client: Any,
+    work: Callable[[Shared, range], Result],
+    shared: Shared,
+    runs: Sequence[range],
+    unit: str,
+) -> Iterator[tuple[range, Result]]:
+    """`work(shared, run)` for each run of frames or rows, which `unit` names, as they finish."""
     address = client.scheduler.address
     try:
-        _distribute(client, renderer, segments, folder, advance)
+        for run, future in _finished_futures(client, work, shared, runs):
+            yield run, _result_of(future, f"{unit} {run.start + 1}")
     except Exception as error:
         # Dask reports a lost scheduler in many ways, one of them a task that was cancelled.
         if not _scheduler_answers(client):
@@ -86,12 +92,12 @@ def _worker_threads(client: Any, timeout: float) -> int:
     return sum(client.nthreads(callback_timeout=timeout).values())
 
 
-def _distribute(
-    client: Any, renderer: FilmRenderer, segments: list[range], folder: Path, advance: Advance
-) -> None:
+def _finished_futures(
+    client: Any, work: Callable[[Any, range], Any], shared: Any, runs: Sequence[range]
+) -> Iterator[tuple[range, Any]]:
     # A task and not scattered data, so that the scheduler can make it again if a worker dies.
-    remote_renderer = client.submit(_unpickle_on_worker, pickle.dumps(renderer), __version__)
-    waiting = deque(segments)
+    remote = client.submit(_unpickle_on_worker, pickle.dumps(shared), __version__)
+    waiting = deque(runs)
     running: dict[Any, range] = {}  # by their futures
     seconds_without_workers = 0.0
     while waiting or running:
@@ -104,33 +110,20 @@ def _distribute(
         if seconds_without_workers > _WORKER_SECONDS:
             raise FractalError("the cluster has no workers. Start some with `dask worker ADDRESS`.")
         while waiting and len(running) <= _QUEUED_PER_THREAD * threads:
-            frames = waiting.popleft()
-            future = client.submit(
-                _render_on_worker, remote_renderer, frames, retries=_RETRIES, pure=False
-            )
-            running[future] = frames
+            run = waiting.popleft()
+            running[client.submit(work, remote, run, retries=_RETRIES, pure=False)] = run
         time.sleep(_POLL_SECONDS)
         for future in [future for future in running if future.done()]:
-            frames = running.pop(future)
-            _save(_files_from(future, frames), folder, last=renderer.segment_name(frames))
-            advance(len(frames))
+            yield running.pop(future), future
 
 
-def _files_from(future: Any, frames: range) -> dict[str, bytes]:
+def _result_of(future: Any, place: str) -> Any:
     try:
-        contents: dict[str, bytes] = future.result()
+        return future.result()
     except FractalError:
         raise
     except Exception as error:
-        raise FractalError(f"the cluster failed at frame {frames.start + 1}: {error!r}") from None
-    return contents
-
-
-def _save(contents: dict[str, bytes], folder: Path, last: str) -> None:
-    """The file named `last` says that its segment is whole, so it is written after the others."""
-    for name in sorted(contents, key=lambda name: name == last):
-        with files.replacing(folder / Path(name).name) as partial:
-            partial.write_bytes(contents[name])
+        raise FractalError(f"the cluster failed at {place}: {error!r}") from None
 
 
 def _unpickle_on_worker(pickled: bytes, version: str) -> Any:
@@ -139,10 +132,3 @@ def _unpickle_on_worker(pickled: bytes, version: str) -> Any:
             f"a worker has fractal3d {__version__}, and this is {version}. Make them equal."
         )
     return pickle.loads(pickled)
-
-
-def _render_on_worker(renderer: FilmRenderer, frames: range) -> dict[str, bytes]:
-    with tempfile.TemporaryDirectory(prefix="fractal3d-") as name:
-        folder = Path(name)
-        renderer.render_segment(frames, folder, threads=1)
-        return {file.name: file.read_bytes() for file in folder.iterdir()}

@@ -1,0 +1,1 @@
+"""Materials, lights, environments and looks, as users state them. Nothing here draws."""

@@ -1,0 +1,112 @@
+"""Values with fields, which are written as text, as a table or as a class.
+
+"gold roughness=0.2", {"preset": "gold", "roughness": 0.2} and Material("gold", roughness=0.2) are
+one value. The words before the first `name=` fill the first field.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Self, TypeVar
+
+from .. import values
+from ..declarations import changed_values, reader_of
+from ..errors import FractalError, located, quoted, suggestion
+
+Kind = TypeVar("Kind", bound="Record")
+
+_FIELD_NAME = re.compile(r"(?:^|(?<=[\s,]))([a-zA-Z_]{1,20})\s*=")
+_NONE = ("", "none", "[]")
+_LONGEST_TEXT = 5000  # characters
+
+
+@dataclass(frozen=True)
+class Record:
+    _noun: ClassVar[str]  # what messages call it
+    _switches: ClassVar[tuple[str, ...]] = ()  # fields whose bare name means true
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is None or value is field.default:
+                value = field.default
+            else:
+                with located(field.name):
+                    value = reader_of(field)(value)
+            object.__setattr__(self, field.name, value)
+
+    @classmethod
+    def _read(cls, value: Any) -> Self:
+        if isinstance(value, cls):
+            return value
+        if isinstance(value, os.PathLike):
+            value = {fields(cls)[0].name: value}
+        table = cls._parsed(value) if isinstance(value, str) else value
+        if not isinstance(table, dict):
+            raise FractalError(f"{quoted(value)} is not {cls._noun}.")
+        names = [field.name for field in fields(cls)]
+        for key in table:
+            if key not in names:
+                raise FractalError(f"{cls._noun} has no {quoted(key)}. {suggestion(key, names)}")
+        return cls(**table)
+
+    @classmethod
+    def _parsed(cls, text: str) -> dict[str, Any]:
+        if len(text) > _LONGEST_TEXT:
+            raise FractalError(f"{quoted(text)} is too long for {cls._noun}.")
+        for switch in cls._switches:
+            text = re.sub(rf"\b{switch}\b(?!\s*=)", f"{switch}=true", text)
+        unnamed, *named = _FIELD_NAME.split(text)
+        table = {name.lower(): typed.strip(" ,") for name, typed in zip(named[::2], named[1::2])}
+        if unnamed.strip(" ,"):
+            table[fields(cls)[0].name] = unnamed.strip(" ,")
+        return table
+
+    def _table(self) -> dict[str, Any]:
+        """What differs from the defaults, as a scene file holds it."""
+        return {name: _as_toml(value) for name, value in changed_values(self).items()}
+
+
+def _as_toml(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_as_toml(item) for item in value]
+    return value._table() if isinstance(value, Record) else value
+
+
+def list_of(kind: type[Kind], most: int) -> Callable[[Any], tuple[Kind, ...]]:
+    """A reader of one record or of several, which in text have semicolons between them."""
+
+    def read(value: Any) -> tuple[Kind, ...]:
+        if isinstance(value, str):
+            value = [part for part in value.split(";") if part.strip().lower() not in _NONE]
+        items = value if isinstance(value, list | tuple) else [value]
+        if len(items) > most:
+            raise FractalError(f"there are {len(items):,}; the limit is {most}.")
+        return tuple(kind._read(item) for item in items)
+
+    return read
+
+
+def switch(value: Any) -> bool:
+    """A flag that may also be typed."""
+    if isinstance(value, str):
+        value = {"true": True, "false": False}.get(value.lower(), value)
+    return values.flag(value)
+
+
+def color(value: Any) -> str:
+    """The text of one color, once it is known to be one."""
+    from PIL import ImageColor  # meshes and numbers do without it
+
+    name = values.text(value).strip()
+    try:
+        ImageColor.getrgb(name)
+    except ValueError:
+        near = suggestion(name, ImageColor.colormap).partition("Choose")[0]
+        raise FractalError(
+            f"{quoted(name)} is not a color. {near or 'Use a name or #rrggbb.'}"
+        ) from None
+    return name

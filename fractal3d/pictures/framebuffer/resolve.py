@@ -1,0 +1,173 @@
+"""From the records of pixels to their light."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...coloring.kernels import luminance
+from ...kernels.jit import helper, kernel
+from ...kernels.threads import Tile
+from ...kernels.vectors import Vector, added, loaded, product, store
+from ...model.numbers import Array
+from .denoise import Ratios
+from .samples import Records
+
+_FLOOR_DARKNESS = 0.62  # of a shadow on the backdrop, as a share of the true one
+_TINY = 1e-30
+_LEAST_ALBEDO = 0.02  # black has no light to meter
+_BRIGHTEST_METERED = 4.0  # a highlight or a lamp's hot spot counts as no more than this
+_LEAST_COVER = 0.15  # for a depth: the filter spreads this much past an edge
+
+
+class Metering(NamedTuple):
+    """Sums over the pixels that show the set."""
+
+    cover: float
+    incident: float  # the radiance that white would have in the set's place
+
+
+@dataclass(eq=False)
+class Framebuffer:
+    """Some rows of a picture."""
+
+    light: Array  # (rows, width, 4) float32: radiance, times the alpha that follows it
+    depth: Array | None  # in distances to the target
+    normals: Array | None
+    defocus: Array | None
+    meterings: list[Metering] = field(default_factory=list)
+
+    @classmethod
+    def empty(cls, rows: int, width: int, *, passes: bool, defocus: bool) -> Framebuffer:
+        return cls(
+            light=np.empty((rows, width, 4), np.float32),
+            depth=np.empty((rows, width), np.float32) if passes else None,
+            normals=np.empty((rows, width, 3), np.float32) if passes else None,
+            defocus=np.empty((rows, width), np.float32) if defocus else None,
+        )
+
+    def paste(self, part: Framebuffer, top: int) -> None:
+        for name in ("light", "depth", "normals", "defocus"):
+            if (rows := getattr(part, name)) is not None:
+                getattr(self, name)[top : top + len(rows)] = rows
+        self.meterings += part.meterings
+
+    def resolve(self, pixels: Records, window: Tile, ratios: Ratios | None, place: Tile) -> None:
+        """Write a window of `pixels` to `place`. `ratios` are the denoiser's for that window."""
+        if ratios is None:
+            metering = _resolve(pixels, window, self.light, place)
+        else:
+            metering = _resolve_denoised(
+                pixels.primary, window, ratios, pixels.secondary, self.light, place
+            )
+        self.meterings.append(Metering(*metering))
+        primary = pixels.primary[window.slices]
+        if self.defocus is not None:
+            self.defocus[place.slices] = primary["defocus"]
+        if self.depth is not None and self.normals is not None:
+            is_covered = primary["solid"] > _LEAST_COVER * primary["surface"].clip(1)
+            depth = primary["depth"] / np.maximum(primary["surface"], _TINY)
+            self.depth[place.slices] = np.where(is_covered, depth, np.inf)
+            lengths = np.linalg.norm(primary["normal"], axis=-1, keepdims=True)
+            self.normals[place.slices] = (
+                primary["normal"] / (lengths + _TINY) * is_covered[..., None]
+            )
+
+
+def light_of(pixels: Records) -> Array:
+    """(rows, columns, 4), with its noise."""
+    rows, columns = pixels.primary.shape
+    whole = Tile(0, 0, columns, rows)
+    light = np.empty((rows, columns, 4), np.float32)
+    _resolve(pixels, whole, light, whole)
+    return light
+
+
+@kernel
+def _resolve(pixels: Records, window: Tile, light: Array, place: Tile) -> tuple[float, float]:
+    cover = 0.0
+    incident = 0.0
+    for row in range(window.height):
+        primaries = pixels.primary[window.top + row, window.left :]
+        secondaries = pixels.secondary[window.top + row, window.left :]
+        lights = light[place.top + row, place.left :]
+        for column in range(window.width):
+            primary = primaries[column]
+            secondary = secondaries[column]
+            bounced = loaded(primary.guess)
+            if secondary.guess[0] + secondary.guess[1] + secondary.guess[2] > 0:
+                bounced = product(bounced, _ratio(secondary.bounced, secondary.guess))
+            noisy = added(added(loaded(primary.direct), bounced), loaded(secondary.glow))
+            floor = (secondary.floor_light + _TINY) / (secondary.unshadowed_floor_light + _TINY)
+            incident += _write_light(primary, noisy, floor, lights[column])
+            cover += primary.solid
+    return cover, incident
+
+
+@kernel
+def _resolve_denoised(
+    primaries: Array, window: Tile, ratios: Ratios, secondaries: Array, light: Array, place: Tile
+) -> tuple[float, float]:
+    cover = 0.0
+    incident = 0.0
+    for row in range(window.height):
+        for column in range(window.width):
+            primary = primaries[window.top + row, window.left + column]
+            y = ratios.top + row
+            x = ratios.left + column
+            noisy = product(loaded(primary.guess), _filtered(ratios.bounced, y, x))
+            if ratios.direct.size:
+                direct = product(loaded(primary.unshadowed), _filtered(ratios.direct, y, x))
+                noisy = added(noisy, direct)
+            else:
+                noisy = added(noisy, loaded(primary.direct))
+            if ratios.glow.size:
+                glow = loaded(secondaries[window.top + row, window.left + column].unshadowed_glow)
+                noisy = added(noisy, product(glow, _filtered(ratios.glow, y, x)))
+            floor = 1.0
+            if ratios.floor.size:
+                floor = (ratios.floor[0, y, x] + _TINY) / (ratios.floor[1, y, x] + _TINY)
+            incident += _write_light(
+                primary, noisy, floor, light[place.top + row, place.left + column]
+            )
+            cover += primary.solid
+    return cover, incident
+
+
+@helper
+def _ratio(above: Any, below: Any) -> Vector:
+    return (
+        above[0] / (below[0] + _TINY),
+        above[1] / (below[1] + _TINY),
+        above[2] / (below[2] + _TINY),
+    )
+
+
+@helper
+def _filtered(planes: Array, y: int, x: int) -> Vector:
+    """Where no sample says otherwise, the estimate stands."""
+    scale = 1 / (planes[3, y, x] + _TINY)
+    return (
+        (planes[0, y, x] + _TINY) * scale,
+        (planes[1, y, x] + _TINY) * scale,
+        (planes[2, y, x] + _TINY) * scale,
+    )
+
+
+@helper
+def _write_light(primary: Any, noisy: Vector, floor: float, light: Array) -> float:
+    """`floor` is the share of its light that the floor gets. Returns the pixel's metering."""
+    radiance = added(loaded(primary.emitted), noisy)
+    store(light, radiance)
+    # The root, because alpha is blended as it looks and not as light adds up.
+    shadow = _FLOOR_DARKNESS * primary.floor * (1 - math.sqrt(min(floor, 1.0)))
+    light[3] = min(primary.alpha + shadow, 1.0)
+    if primary.solid <= 0:
+        return 0.0
+    albedo = primary.albedo / primary.solid + _LEAST_ALBEDO
+    return float(
+        primary.solid * min(luminance(radiance) / (albedo * primary.alpha), _BRIGHTEST_METERED)
+    )

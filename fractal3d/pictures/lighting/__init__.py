@@ -1,0 +1,1 @@
+"""Materials, lights and environments as tables, and the helpers with which kernels read them."""

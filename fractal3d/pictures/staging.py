@@ -1,0 +1,60 @@
+"""A look and a user's changes to it, resolved: all that lights and develops a solid's picture."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from ..appearance.light import Light
+from ..appearance.material import Finish
+from ..model.numbers import Array
+from .framebuffer.backdrop import Backdrop
+
+if TYPE_CHECKING:
+    from .lighting.environment import Panorama
+
+
+@dataclass(frozen=True, eq=False)
+class Sky:
+    image: Array  # (height, width, 3): the radiance from all around
+    power: float
+    azimuth: float  # degrees by which it is turned
+
+    @cached_property
+    def panorama(self) -> Panorama:
+        from .lighting.environment import panorama_of  # loads numba
+
+        return panorama_of(self.image)
+
+    @property
+    def is_peaked(self) -> bool:
+        return self.panorama.is_peaked
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Staging:
+    materials: tuple[Finish, ...]  # the first lies everywhere
+    floor: Finish | None  # None shows only the floor's shadow, on the backdrop
+    lights: tuple[Light, ...]
+    sky: Sky
+    shows_sky: bool  # in front of the backdrop
+    backdrop: Backdrop | None  # None is transparent
+    haze: float  # the optical depth over the camera's distance, from outside the set
+    inside_haze: float
+    haze_light: Array  # the radiance of haze so deep that nothing shows through it
+    bloom: float
+    exposure: float  # in stops
+    auto_exposure: bool
+    # Where these are None, the quality decides.
+    samples: int | None
+    bounces: int | None
+    denoise: bool | None
+
+    @property
+    def has_glass(self) -> bool:
+        return any(material.is_glass for material in self.materials)
+
+    @property
+    def is_all_glass(self) -> bool:
+        return all(material.is_glass for material in self.materials)

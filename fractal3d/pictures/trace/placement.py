@@ -1,0 +1,188 @@
+"""Putting the stated lights into a shot's own coordinates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...appearance.light import Light
+from ...coloring.srgb import linear_color
+from ...errors import warn
+from ...model import affine
+from ...model.numbers import Array
+from ...tracers import rays as R
+from ...tracers.probing import cast
+from ..lens import bearing, camera_axes
+from ..lighting.lights import LAMP, LIGHT, PANEL, SUN
+from .world import World
+
+_USUAL_SUN_AZIMUTH = -15.0  # degrees: it lights the sides that the usual camera sees
+_USUAL_RIDING_AZIMUTH = -45.0
+_USUAL_SUN_ELEVATION = 48.0
+_USUAL_SIZES = {"sun": 2.0, "lamp": 0.0, "panel": 0.5}
+
+_FARTHEST = 1e6  # in distances to the target: in a deep zoom a lamp is kept this near
+
+# A lamp that finds its own place
+_OWN_SIZE = 0.03  # in lengths
+_AHEAD = np.array([-0.14, 0.08, 0.7])  # of the camera, in lengths
+_CONE = 0.45  # the radius, at a distance of 1, of the bundle of rays that looks for room there
+_CONE_RAYS = 600
+_ROOM_SHARE = 0.7  # of that room
+_HEIGHTS = np.linspace(0, 1.2, 25)  # above the middle, in radii
+_LEAST_ROOM = 0.04  # in lengths
+
+_PROBE_RAYS = 64
+_PROBE_FOOTPRINT = 0.004  # in lengths
+_BURIED_REACH = 0.01  # in lengths: a lamp is buried if hardly a ray gets this far
+_FEWEST_FREE_RAYS = 0.08
+
+
+class _Place(NamedTuple):
+    position: Array
+    length: float
+    share: float = 1.0  # of the light's power
+
+
+def placed_lights(world: World, tracer: R.Tracer) -> Array:
+    """Records of LIGHT, without those that are off."""
+    insideness = world.insideness
+    shares = {"anywhere": 1.0, "inside": insideness, "outside": 1 - insideness}
+    records = [np.zeros(0, LIGHT)]
+    for light in world.staging.lights:
+        power = light.power * shares[light.where]
+        if power > 0 and light.kind == "sun":
+            records.append(_sun(world, light, power))
+        elif power > 0:
+            places = (place for place in _places(world, tracer, light) if place.share > 0)
+            records += [_lamp_or_panel(world, light, power, place) for place in places]
+    return np.concatenate(records, dtype=LIGHT)
+
+
+def _size(light: Light) -> float:
+    if light.size is not None:
+        return light.size
+    return (
+        _OWN_SIZE if light.kind == "lamp" and light.position is None else _USUAL_SIZES[light.kind]
+    )
+
+
+def _sun(world: World, light: Light, power: float) -> Array:
+    usual_azimuth = _USUAL_RIDING_AZIMUTH if light.rides else _USUAL_SUN_AZIMUTH
+    azimuth = usual_azimuth if light.azimuth is None else light.azimuth
+    elevation = _USUAL_SUN_ELEVATION if light.elevation is None else light.elevation
+    right, up, forward = world.lens.axes
+    compass = np.array([-forward, right, up]) if light.rides else world.compass
+    axis = bearing(azimuth, elevation, compass)
+    radius = math.tan(math.radians(_size(light)))
+    record = np.zeros(1, LIGHT)
+    record["kind"] = SUN
+    record["intensity"] = math.pi * power * linear_color(light.color)
+    record["axis"] = axis
+    record["sides"] = radius * camera_axes(axis, compass[2])[:2]
+    record["radius"] = radius
+    return record
+
+
+def _lamp_or_panel(world: World, light: Light, power: float, place: _Place) -> Array:
+    size = _size(light) * place.length
+    record = np.zeros(1, LIGHT)
+    record["kind"] = LAMP if light.kind == "lamp" else PANEL
+    strength = math.pi * power * place.share * (place.length / 2) ** 2
+    record["intensity"] = strength * linear_color(light.color)
+    record["position"] = place.position
+    record["radius"] = size
+    if light.kind == "panel":
+        target = world.lens.target if light.rides else _in_world(world, world.whole.center).position
+        if light.target is not None:
+            target = _stated_place(world, light, np.array(light.target)).position
+        offset = target - place.position
+        axes = camera_axes(offset if offset.any() else -world.up, world.up)
+        record["axis"] = axes[2]
+        record["sides"] = size * axes[:2]
+    return record
+
+
+def _places(world: World, tracer: R.Tracer, light: Light) -> Iterator[_Place]:
+    if light.position is not None:
+        place = _stated_place(world, light, np.array(light.position))
+        if not light.rides or (world.horizon is None and light.where == "anywhere"):
+            _warn_if_buried(world, tracer, light, place)
+        yield place
+        return
+    riding = 1.0 if light.rides or world.horizon is not None else world.insideness
+    if riding < 1:
+        yield _in_the_middle(world, tracer)._replace(share=1 - riding)
+    if riding > 0:
+        yield _ahead(world, tracer)._replace(share=riding)
+
+
+def _stated_place(world: World, light: Light, point: Array) -> _Place:
+    lens = world.lens
+    if light.rides:
+        return _Place(lens.position + lens.distance * point @ lens.axes, lens.distance)
+    return _in_world(world, point)
+
+
+def _in_world(world: World, point: Array) -> _Place:
+    offset = point - world.origin
+    log_distance = math.log(max(float(np.linalg.norm(offset)), 1e-30 * world.whole.size))
+    largest_log = math.log(_FARTHEST * max(world.lens.distance, world.radius)) - log_distance
+    magnification = math.exp(min(-world.log_unit, max(largest_log, 0)))
+    return _Place(magnification * offset, magnification * world.whole.size)
+
+
+def _in_the_middle(world: World, tracer: R.Tracer) -> _Place:
+    """Or as little above that as there is room."""
+    center, radius, size = world.whole
+    points = center + radius * _HEIGHTS[:, None] * world.up
+    directions = affine.sphere_directions(3, _PROBE_RAYS)
+    rooms = _free_ways(world, tracer, points[:, None], directions, size, size).min(axis=1)
+    is_free = np.append(rooms[:-1] > _LEAST_ROOM * size, True)
+    return _Place(points[is_free.argmax()], size)
+
+
+def _ahead(world: World, tracer: R.Tracer) -> _Place:
+    """Nearer if there is less room, which is a mean of many rays so that it does not jump."""
+    lens = world.lens
+    wanted = lens.distance * _AHEAD @ lens.axes
+    axes = camera_axes(wanted, lens.axes[1])
+    shares = (np.arange(_CONE_RAYS) + 0.5) / _CONE_RAYS
+    aside = _CONE * shares * np.exp(1j * math.pi * (3 - math.sqrt(5)) * np.arange(_CONE_RAYS))
+    directions = np.column_stack([aside.real, aside.imag, np.ones(_CONE_RAYS)]) @ axes
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    reach = float(np.linalg.norm(wanted)) / _ROOM_SHARE
+    ways = _free_ways(world, tracer, lens.position, directions, reach, lens.distance) / reach
+    nearness = np.average(1 / np.maximum(ways, _LEAST_ROOM), weights=1 - shares)
+    return _Place(lens.position + wanted / nearness, lens.distance / nearness)
+
+
+def _warn_if_buried(world: World, tracer: R.Tracer, light: Light, place: _Place) -> None:
+    length = min(place.length, world.lens.distance)
+    radius = _size(light) * place.length / (1 if light.kind == "lamp" else 2)
+    directions = affine.sphere_directions(3, _PROBE_RAYS)
+    reach = _BURIED_REACH * length
+    ways = _free_ways(
+        world, tracer, place.position + radius * directions, directions, reach, length
+    )
+    if np.mean(ways >= reach) < _FEWEST_FREE_RAYS:
+        assert light.position is not None
+        position = ",".join(f"{value:g}" for value in light.position)
+        warn(
+            f"the {light.kind} at {position} is inside the solid, so its light does not get out. "
+            "Move it into a hole, or give a lamp no position and it finds one."
+        )
+
+
+def _free_ways(
+    world: World, tracer: R.Tracer, origins: Array, directions: Array, reach: float, length: float
+) -> Array:
+    """How far rays (..., 3) get, up to `reach`. What a cut removes is not in their way."""
+    distances, _ = cast(tracer, origins, directions, reach, _PROBE_FOOTPRINT * length)
+    distances = np.minimum(distances, reach)
+    ends = origins + distances[..., None] * directions
+    is_removed = np.any(ends @ world.clips[:, :3].T > world.clips[:, 3], axis=-1)
+    return np.where(is_removed, reach, distances)

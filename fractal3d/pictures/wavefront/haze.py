@@ -1,0 +1,84 @@
+"""The stage for light that haze scatters toward the camera, once.
+
+The light along a whole ray is integrated in closed form, as if nothing were in its way. One shadow
+ray, from a point drawn in proportion to that light, then finds the shafts. For a lamp this is the
+equiangular sampling of Kulla and Fajardo (2012).
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ...kernels.jit import helper, kernel
+from ...kernels.vectors import add_to, difference, dot, loaded, moved, scaled
+from ...tracers.ray_rows import Ray, read_ray
+from ..lighting.lights import PANEL, SUN, incident
+from .records import Queues, Stage, Term, queue_shadow
+from .sampling import FIRST_LIGHT, HAZE, Numbers, pair_of
+
+_ALBEDO = 0.9
+_FORWARD = 0.45  # Henyey and Greenstein's g, for sunlight
+_LEAST_DISTANCE = 0.003  # from a point lamp, in distances to the target
+_COARSENESS = 2.0  # shafts need less detail than surfaces
+
+
+@kernel
+def scatter_in_haze(stage: Stage, queues: Queues, numbers: Numbers, samples: int) -> int:
+    """Queue a shadow ray for each sample and light. Returns how many."""
+    shot = stage.settings[0]
+    count = 0
+    for row in range(samples):
+        ray = read_ray(queues.camera_rays, row)
+        camera = dot(difference(loaded(shot.position), ray.origin), ray.direction)
+        end = queues.distances[row]
+        chance = pair_of(numbers, queues.pixels[row], HAZE)[0]
+        pair = pair_of(numbers, queues.pixels[row], FIRST_LIGHT)
+        for number in range(len(stage.lights)):
+            light = stage.lights[number]
+            if light.kind == SUN:
+                share, time = _sunlit(shot, light, ray, camera, end, chance)
+            else:
+                share, time = _lamplit(shot, light, ray, camera, end, chance)
+            if not share > 0:
+                continue
+            point = moved(ray.origin, ray.direction, time)
+            arriving = incident(light, point, pair)
+            glow = scaled(loaded(light.intensity), _ALBEDO * share / (4 * math.pi))
+            add_to(queues.secondary[row].unshadowed_glow, glow)
+            if light.kind == PANEL:
+                glow = scaled(glow, max(-dot(arriving.direction, loaded(light.axis)), 0.0))
+            footprint = _COARSENESS * (ray.footprint + ray.footprint_spread * time)
+            far = min(arriving.distance, shot.reach)
+            shadow_ray = Ray(point, arriving.shadow_direction, footprint, far, footprint, 0.0)
+            count = queue_shadow(queues, count, shadow_ray, stage.clips, glow, row, Term.GLOW.value)
+    return count
+
+
+@helper
+def _sunlit(
+    shot: Any, sun: Any, ray: Ray, camera: float, end: float, chance: float
+) -> tuple[float, float]:
+    """The share of the light that is scattered, and a time on the ray. `camera` is the camera's."""
+    start = camera + shot.haze_start
+    opacity = 1 - math.exp(-shot.haze * max(min(end, camera + shot.haze_end) - start, 0.0))
+    base = 1 + _FORWARD**2 - 2 * _FORWARD * dot(ray.direction, loaded(sun.axis))
+    phase = (1 - _FORWARD**2) / (base * math.sqrt(base))
+    return opacity * phase, start - math.log(1 - chance * opacity) / shot.haze
+
+
+@helper
+def _lamplit(
+    shot: Any, lamp: Any, ray: Ray, camera: float, end: float, chance: float
+) -> tuple[float, float]:
+    """The same for a lamp. Its light is dimmed as where the ray passes nearest."""
+    offset = difference(loaded(lamp.position), ray.origin)
+    nearest = dot(offset, ray.direction)
+    aside = moved(offset, ray.direction, -nearest)
+    core = max(0.5 * lamp.radius, _LEAST_DISTANCE * shot.distance)
+    distance = math.sqrt(dot(aside, aside) + core**2)
+    first = math.atan((camera - nearest) / distance)
+    last = math.atan((min(end, shot.horizon) - nearest) / distance)
+    way = max(min(nearest, end) - camera - shot.haze_start, 0.0) + distance
+    share = shot.haze * math.exp(-shot.haze * way) * (last - first) / distance
+    return share, nearest + distance * math.tan(first + chance * (last - first))

@@ -1,0 +1,168 @@
+"""The records that pass between the stages of the path tracer, and how rays enter its queues."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ...coloring.tables import ColorTables
+from ...kernels.jit import helper, unsigned
+from ...kernels.vectors import Vector, dot, loaded, store
+from ...model.numbers import Array
+from ...tracers import rays as R
+from ...tracers.ray_rows import Ray
+from ..framebuffer.samples import PRIMARY, SECONDARY
+from ..lighting.environment import Panorama
+from ..lighting.materials import Materials
+
+SETTINGS = np.dtype(
+    [
+        # The camera
+        ("position", float, 3),
+        ("axes", float, (3, 3)),  # right, up and forward
+        ("width", float),
+        ("height", float),
+        ("pixel", float),  # the width of one, at a distance of 1
+        ("distance", float),  # to the target
+        ("orthographic", np.bool_),
+        ("aperture", float),  # the lens's radius
+        ("focus", float),  # the distance that is sharp
+        # The set
+        ("center", float, 3),
+        ("radius", float),
+        ("up", float, 3),
+        ("scale", float),  # pieces of this size decide the color
+        ("level_ratio", float),
+        ("hollowness", float),  # how much of the sky the smallest holes are guessed to lose
+        # Its surroundings
+        ("floor", float),  # its height; minus infinity for none
+        ("floor_is_seen", np.bool_),  # otherwise only its shadow is, on the backdrop
+        ("sky_axes", float, (3, 3)),
+        ("sky_power", float),
+        ("sky_is_seen", np.bool_),
+        ("ambient", float, (4, 3)),  # as in a Panorama, but in the world and with the power
+        ("horizon", float),  # nothing farther from the camera shows
+        ("reach", float),  # nothing farther from a surface shades it
+        ("haze", float),  # extinction for each unit of length
+        ("haze_light", float, 3),
+        ("haze_start", float),  # distances from the camera
+        ("haze_end", float),
+        # The method
+        ("bounces", np.int64),
+        ("is_exact", np.bool_),  # no clamp, and no other remedy for noise that has a bias
+        ("guesses_the_rest", np.bool_),  # the last surface of a path gets ambient light
+        ("dithers_detail", np.bool_),
+        ("spread", float),  # of the footprint of a diffusely scattered ray
+        ("shadow_leak", float),  # the light that glass lets into its shadow
+    ],
+    align=True,
+)
+
+# What a scattered ray carries
+PATH = np.dtype(
+    [
+        ("weight", float, 3),
+        ("density", float),  # with which its direction was drawn
+        ("least_alpha", float),  # once a path is diffuse, sharper highlights would be fireflies
+        ("sample", np.uint32),
+        ("glass", np.int32),  # the material that the ray is inside, or IN_AIR
+    ],
+    align=True,
+)
+IN_AIR = -1
+
+
+class Term(IntEnum):
+    """Where the light of a shadow ray goes."""
+
+    DIRECT = 0
+    BOUNCED = 1
+    GLOW = 2
+    FLOOR = 3  # a luminance, in the first channel
+
+
+# What a shadow ray brings if nothing is in its way
+SHADOW = np.dtype([("light", np.float32, 3), ("sample", np.uint32), ("term", np.int32)])
+
+
+class Stage(NamedTuple):
+    """All that the kernels know of a picture."""
+
+    settings: Array  # (1,) of SETTINGS
+    clips: Array  # (k, 4): planes [n, c], such that only the points with n . x <= c show
+    colors: ColorTables
+    materials: Materials
+    lights: Array  # of LIGHT
+    panorama: Panorama
+
+
+class Queues(NamedTuple):
+    """One pass over a tile. The first five have a row for each sample; the others are packed."""
+
+    camera_rays: Array
+    pixels: Array  # each sample's place in the sampler's pattern
+    distances: Array  # to what its camera ray met
+    primary: Array
+    secondary: Array
+    rays: Array
+    paths: Array
+    hits: Array
+    piece_paths: Array
+    shadow_rays: Array
+    shadows: Array
+    shadow_hits: Array
+
+    @classmethod
+    def of_size(cls, samples: int, lights: int) -> Queues:
+        shadows = samples * (lights + 1)  # with the environment's
+        hits = np.zeros((samples, R.HIT_FIELDS))
+        hits[:, R.ENTERED_SIZE] = np.inf  # where no tracer is asked for it
+        return cls(
+            camera_rays=np.empty((samples, R.RAY_FIELDS)),
+            pixels=np.empty(samples, np.int32),
+            distances=np.empty(samples),
+            primary=np.zeros(samples, PRIMARY),
+            secondary=np.zeros(samples, SECONDARY),
+            rays=np.empty((samples, R.RAY_FIELDS)),
+            paths=np.empty(samples, PATH),
+            hits=hits,
+            piece_paths=np.zeros((samples, R.PIECE_PATH_FIELDS), np.int32),
+            shadow_rays=np.empty((shadows, R.RAY_FIELDS)),
+            shadows=np.empty(shadows, SHADOW),
+            shadow_hits=np.empty((shadows, R.HIT_FIELDS)),
+        )
+
+
+@helper
+def write_ray(row: Array, ray: Ray, clips: Array) -> None:
+    """Cut to where all the planes hold."""
+    near = ray.near
+    far = ray.far
+    for k in range(len(clips)):
+        room = clips[k, 3] - dot(loaded(clips[k]), ray.origin)
+        rate = dot(loaded(clips[k]), ray.direction)
+        if rate < 0:
+            near = max(near, room / rate)
+        else:
+            far = min(far, room / max(rate, 1e-30))
+    row[R.ORIGIN], row[R.ORIGIN + 1], row[R.ORIGIN + 2] = ray.origin
+    row[R.DIRECTION], row[R.DIRECTION + 1], row[R.DIRECTION + 2] = ray.direction
+    row[R.NEAR] = near
+    row[R.FAR] = far
+    row[R.FOOTPRINT] = ray.footprint
+    row[R.FOOTPRINT_SPREAD] = ray.footprint_spread
+
+
+@helper
+def queue_shadow(
+    queues: Queues, count: int, ray: Ray, clips: Array, light: Vector, sample: int, term: int
+) -> int:
+    """Returns the queue's new length."""
+    write_ray(queues.shadow_rays[unsigned(count)], ray, clips)
+    shadow = queues.shadows[unsigned(count)]
+    store(shadow.light, light)
+    shadow.sample = sample
+    shadow.term = term
+    return count + 1

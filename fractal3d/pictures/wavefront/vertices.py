@@ -1,0 +1,104 @@
+"""From a ray and its hit to a vertex of a path: where it is, and what it is made of."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+from ...coloring.kernels import level_of, piece_of, solid_color
+from ...kernels.jit import helper, signed, single, unsigned
+from ...kernels.scalars import smoothstep
+from ...kernels.vectors import Vector, difference, dot, loaded, moved, scaled
+from ...model.numbers import Array
+from ...tracers import rays as R
+from ...tracers.ray_rows import Ray, solid_hit
+from .records import IN_AIR, Stage
+
+_LEAST_OFFSET = 0.02  # in footprints
+_ON_PLANE = 1e-3  # in footprints
+
+# The floor fades into what is behind it, between these distances from the center in radii.
+_SHADOW_FADE = (1.6, 3.2)
+_FLOOR_FADE = (1.1, 4.5)
+
+
+class Vertex(NamedTuple):
+    point: Vector
+    normal: Vector  # on the ray's side
+    offset: float  # how far away a new ray must start
+    footprint: float
+    material: int
+    color: Vector
+    openness: float  # a guess at how much of the sky it sees
+
+
+@helper
+def solid_vertex(
+    stage: Stage, ray: Ray, hit: Array, piece_path: Array, glass: int, dither: float
+) -> Vertex:
+    """`glass` is the material that the ray is leaving, if any."""
+    shot = stage.settings[0]
+    distance = min(hit[R.DISTANCE], ray.far)
+    point = moved(ray.origin, ray.direction, distance)
+    footprint = ray.footprint + ray.footprint_spread * distance
+    offset = hit[R.RAY_OFFSET] + _LEAST_OFFSET * footprint
+    normal = loaded(hit[R.NORMAL :])
+    if distance <= ray.near or distance >= ray.far:
+        # The face of a cut, or the inside of the solid
+        normal = scaled(ray.direction, -1.0 if glass == IN_AIR else 1.0)
+        for k in range(len(stage.clips)):
+            plane = stage.clips[k]
+            if abs(plane[3] - dot(loaded(plane), point)) < _ON_PLANE * footprint:
+                normal = loaded(plane)
+    if glass != IN_AIR:
+        return Vertex(point, scaled(normal, -1.0), offset, footprint, glass, (1.0, 1.0, 1.0), 1.0)
+
+    height = dot(difference(point, loaded(shot.center)), loaded(shot.up))
+    where = solid_hit(hit, piece_path, height)
+    levels, pieces = stage.materials.choices.shape
+    level = 0
+    piece = 0
+    if levels > 1:
+        level = int(min(level_of(where, shot.scale, shot.level_ratio) + dither, levels - 1.0))
+    if pieces > 1:
+        piece = min(piece_of(stage.colors, where, shot.scale, shot.level_ratio, dither), pieces - 1)
+    number = stage.materials.choices[unsigned(level), unsigned(piece)]
+    material = stage.materials.records[number]
+    color = loaded(material.color)
+    if not material.has_color:
+        color = solid_color(stage.colors, where, shot.scale, shot.radius)
+    hole = math.sqrt(single(min(where.wall_size * shot.level_ratio / shot.scale, 1.0)))
+    openness = hit[R.SKY_VISIBILITY] * (1 - shot.hollowness * (1 - hole))
+    return Vertex(point, normal, offset, footprint, signed(number), color, openness)
+
+
+@helper
+def floor_vertex(stage: Stage, ray: Ray, distance: float) -> Vertex:
+    number = len(stage.materials.records) - 1
+    point = moved(ray.origin, ray.direction, distance)
+    footprint = 2 * (ray.footprint + ray.footprint_spread * distance)
+    color = loaded(stage.materials.records[number].color)
+    return Vertex(point, loaded(stage.settings[0].up), 0.0, footprint, number, color, 1.0)
+
+
+@helper
+def meet_floor(shot: Any, origin: Vector, direction: Vector) -> tuple[float, float]:
+    """The distance to the floor from above, and how much floor there is: 0 for none."""
+    climb = dot(direction, loaded(shot.up))
+    if climb >= 0:
+        return math.inf, 0.0
+    distance = (shot.floor - dot(origin, loaded(shot.up))) / climb
+    if not 0 < distance < math.inf:
+        return math.inf, 0.0
+    offset = difference(moved(origin, direction, distance), loaded(shot.center))
+    start, end = _FLOOR_FADE if shot.floor_is_seen else _SHADOW_FADE
+    presence = smoothstep((end - math.sqrt(dot(offset, offset)) / shot.radius) / (end - start))
+    return distance, presence * presence if shot.floor_is_seen else presence
+
+
+@helper
+def leaving(vertex: Vertex, direction: Vector, far: float, spread: float) -> Ray:
+    """It keeps the vertex's footprint, and so sees the same detail."""
+    lift = math.copysign(0.5 * vertex.offset, dot(direction, vertex.normal))
+    origin = moved(vertex.point, vertex.normal, lift)
+    return Ray(origin, direction, vertex.offset, far, vertex.footprint, spread)
