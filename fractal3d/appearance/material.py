@@ -40,7 +40,7 @@ PRESETS = {
     "stone": Finish(roughness=0.7, gloss=0.6),
     "plastic": Finish(roughness=0.35),
     "ceramic": Finish(roughness=0.12, gloss=1.5),
-    "gold": Finish(roughness=0.28, metallic=1.0, color="#ffd887"),
+    "gold": Finish(roughness=0.28, metallic=1.0, color="#ffd37c"),
     "copper": Finish(roughness=0.3, metallic=1.0, color="#f7bb9e"),
     "steel": Finish(roughness=0.3, metallic=1.0, color="#c6c9ce"),
     "chrome": Finish(roughness=0.06, metallic=1.0, color="#e6e8ea"),

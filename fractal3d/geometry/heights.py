@@ -81,6 +81,7 @@ class Terrain(Scenery):
 
     heights: Array  # [x, y], at the corners of the cells
     usual_elevation = 30.0
+    is_craggy = True
 
     @property
     def _floor(self) -> float:

@@ -72,6 +72,8 @@ class Scenery(ABC):
 
     usual_elevation: float | None = None
     """Degrees above the horizon from which it looks best, if not the usual ones."""
+    is_craggy = False
+    """Whether it has tiny facets at all angles, and levels that pass into one another."""
     hollowness = 0.0
     """How much less of the sky its deepest level sees than its outside, for a guess at that."""
 

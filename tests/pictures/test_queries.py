@@ -56,22 +56,21 @@ def test_everything_on_a_terrain():
     assert_everything_is_both_answers(terrain.tracer(), terrain.extent)
 
 
-@pytest.mark.parametrize("query", [R.FACING, R.SURFACE, R.SURFACE_AND_PATH, R.EVERYTHING])
 @pytest.mark.parametrize("relief", [0, 0.3, 5])
-def test_the_level_on_a_terrain_goes_by_height(relief, query):
-    heights = 2 + relief * np.random.default_rng(0).random((9, 7))
-    terrain = Terrain(heights)
+def test_the_deep_levels_of_a_terrain_lie_in_its_creases(relief):
+    x, y = np.meshgrid(*2 * [np.linspace(0, 1, 65)], indexing="ij")
+    terrain = Terrain(2 + relief * np.abs(x - 0.5) + 0 * y)
     rays = rays_through(*terrain.extent)
-    hits, _ = traced(terrain.tracer(), rays, query)
+    hits, _ = traced(terrain.tracer(), rays, R.SURFACE)
     is_met = np.isfinite(hits[:, R.DISTANCE])
     rays = rays[is_met]
     hits = hits[is_met]
     directions = rays[:, R.DIRECTION : R.DIRECTION + 3]
-    x, y, z = (rays[:, R.ORIGIN : R.ORIGIN + 3] + hits[:, [R.DISTANCE]] * directions).T
-    is_beside = np.maximum(np.abs(x - 0.5), np.abs(y - 0.5)) > 0.5
-    is_wall = is_beside & (np.abs(hits[:, R.NORMAL + 2]) < 1e-4)
-    is_base = (hits[:, R.NORMAL + 2] < -1e-4) | (z < terrain.extent[0, 2])
-    by_height = np.interp(z, [heights.min(), heights.max()], [4, 0]) if relief else 0
+    x, y, _ = (rays[:, R.ORIGIN : R.ORIGIN + 3] + hits[:, [R.DISTANCE]] * directions).T
     levels = np.log(terrain.size / hits[:, R.ENTERED_SIZE]) / np.log(3)
-    assert min(is_wall.sum(), is_base.sum(), np.sum(~is_wall & ~is_base)) > 10
-    assert levels == pytest.approx(np.where(is_wall | is_base, 0, by_height), abs=1e-9)
+    is_top = hits[:, R.NORMAL + 2] > 0.01
+    is_wall = np.abs(y - 0.5) > 0.5
+    assert levels[is_wall & ~is_top] == pytest.approx(0)
+    assert levels[is_top & (np.abs(x - 0.5) > 0.4)] == pytest.approx(0)
+    assert levels[is_top & (np.abs(x - 0.5) < 0.02)].min() >= (3 if relief else 0)
+    assert levels.max() == pytest.approx(4 if relief else 0)

@@ -22,16 +22,16 @@ from .resolve import Metering
 _STRIP_PIXELS = 60_000
 
 # Metering
-_USUAL_INCIDENT = 0.56  # the mean radiance of white in a picture that needs no correction
-_ADAPTATION = 0.8  # 1 would make night as bright as day
+_USUAL_INCIDENT = 0.62  # the mean radiance of white in a picture that needs no correction
+_ADAPTATION = 0.7  # 1 would make night as bright as day
 _MOST_GAIN = 40.0
 _UNSURE_COVER = 0.002  # of the picture: less of the set than this says little about its light
 
 # The tone curve
-_TOE = 0.035  # darker light than this loses up to _TOE_DEPTH of itself
-_TOE_DEPTH = 0.4
+_TOE = 0.07  # darker light than this loses up to _TOE_DEPTH of itself
+_TOE_DEPTH = 0.6
 _SHOULDER = 0.55  # up to here the curve is straight
-_BLEACHING = 0.16  # how soon what is brighter than white turns white
+_BLEACHING = 0.22  # how soon what is brighter than white turns white
 
 _FILTER_LOSS = 0.16  # the weight of each neighbor in a sharpening that undoes the tent's blur
 _DITHER = 0.9  # in steps of a byte; less than 1, so that a plain color stays as it is
@@ -112,9 +112,13 @@ def toned(color: Vector) -> Vector:
         return scaled(color, gain)
     room = 1 - _SHOULDER
     limited = 1 - room * room / (peak - _SHOULDER + room)
+    # Whitening the roots, as sRGB nearly is, keeps orange from turning pink.
     kept = 1 / (1 + _BLEACHING * (peak - limited))
-    white = limited * (1 - kept)
-    return moved((white, white, white), color, gain * kept * limited / peak)
+    share = gain / peak
+    red = 1 - kept * (1 - math.sqrt(color[0] * share))
+    green = 1 - kept * (1 - math.sqrt(color[1] * share))
+    blue = 1 - kept * (1 - math.sqrt(color[2] * share))
+    return limited * red * red, limited * green * green, limited * blue * blue
 
 
 @kernel

@@ -20,11 +20,13 @@ _FLOOR_DARKNESS = 0.62  # of a shadow on the backdrop, as a share of the true on
 _TINY = 1e-30
 _LEAST_ALBEDO = 0.02  # black has no light to meter
 _BRIGHTEST_METERED = 4.0  # a highlight or a lamp's hot spot counts as no more than this
+_SKY_ALBEDO = 0.4  # a sky in sight is metered as a surface of this albedo
+_SKY_WEIGHT = 0.5
 _LEAST_COVER = 0.15  # for a depth: the filter spreads this much past an edge
 
 
 class Metering(NamedTuple):
-    """Sums over the pixels that show the set."""
+    """Sums over the pixels that show the set, or a sky."""
 
     cover: float
     incident: float  # the radiance that white would have in the set's place
@@ -103,7 +105,7 @@ def _resolve(pixels: Records, window: Tile, light: Array, place: Tile) -> tuple[
             noisy = added(added(loaded(primary.direct), bounced), loaded(secondary.glow))
             floor = (secondary.floor_light + _TINY) / (secondary.unshadowed_floor_light + _TINY)
             incident += _write_light(primary, noisy, floor, lights[column])
-            cover += primary.solid
+            cover += _metered_cover(primary)
     return cover, incident
 
 
@@ -133,7 +135,7 @@ def _resolve_denoised(
             incident += _write_light(
                 primary, noisy, floor, light[place.top + row, place.left + column]
             )
-            cover += primary.solid
+            cover += _metered_cover(primary)
     return cover, incident
 
 
@@ -165,9 +167,19 @@ def _write_light(primary: Any, noisy: Vector, floor: float, light: Array) -> flo
     # The root, because alpha is blended as it looks and not as light adds up.
     shadow = _FLOOR_DARKNESS * primary.floor * (1 - math.sqrt(min(floor, 1.0)))
     light[3] = min(primary.alpha + shadow, 1.0)
-    if primary.solid <= 0:
+    albedo = primary.albedo + _LEAST_ALBEDO * primary.solid + _SKY_ALBEDO * _sky_cover(primary)
+    metered = _metered_cover(primary)
+    if metered <= 0:
         return 0.0
-    albedo = primary.albedo / primary.solid + _LEAST_ALBEDO
-    return float(
-        primary.solid * min(luminance(radiance) / (albedo * primary.alpha), _BRIGHTEST_METERED)
-    )
+    own_light = luminance(radiance) * (primary.solid + _sky_cover(primary)) / primary.alpha
+    return float(metered * min(own_light / albedo, _BRIGHTEST_METERED))
+
+
+@helper
+def _sky_cover(primary: Any) -> float:
+    return float(max(primary.alpha - primary.surface, 0.0))
+
+
+@helper
+def _metered_cover(primary: Any) -> float:
+    return float(primary.solid + _SKY_WEIGHT * _sky_cover(primary))

@@ -19,21 +19,23 @@ from ..lens import bearing, camera_axes
 from ..lighting.lights import LAMP, LIGHT, PANEL, SUN
 from .world import World
 
-_USUAL_SUN_AZIMUTH = -15.0  # degrees: it lights the sides that the usual camera sees
+_USUAL_SUN_AZIMUTH = -4.0  # degrees: it lights the sides that the usual camera sees
 _USUAL_RIDING_AZIMUTH = -45.0
-_USUAL_SUN_ELEVATION = 48.0
+_USUAL_SUN_ELEVATION = 50.0
 _USUAL_SIZES = {"sun": 2.0, "lamp": 0.0, "panel": 0.5}
 
 _FARTHEST = 1e6  # in distances to the target: in a deep zoom a lamp is kept this near
 
 # A lamp that finds its own place
 _OWN_SIZE = 0.03  # in lengths
-_AHEAD = np.array([-0.14, 0.08, 0.7])  # of the camera, in lengths
+_AHEAD = np.array([-0.24, 0.1, 0.66])  # of the camera, in lengths
 _CONE = 0.45  # the radius, at a distance of 1, of the bundle of rays that looks for room there
 _CONE_RAYS = 600
 _ROOM_SHARE = 0.7  # of that room
+_SHORTEST_WAY = 0.04  # of the wanted one
 _HEIGHTS = np.linspace(0, 1.2, 25)  # above the middle, in radii
-_LEAST_ROOM = 0.04  # in lengths
+_NEAR_MIDDLE = 0.5  # in radii
+_ROOMS = (0.04, 0.12)  # in lengths: the least that will do there, and what is ample
 
 _PROBE_RAYS = 64
 _PROBE_FOOTPRINT = 0.004  # in lengths
@@ -141,7 +143,8 @@ def _in_the_middle(world: World, tracer: R.Tracer) -> _Place:
     points = center + radius * _HEIGHTS[:, None] * world.up
     directions = affine.sphere_directions(3, _PROBE_RAYS)
     rooms = _free_ways(world, tracer, points[:, None], directions, size, size).min(axis=1)
-    is_free = np.append(rooms[:-1] > _LEAST_ROOM * size, True)
+    near_middle = 0.9 * rooms[_HEIGHTS <= _NEAR_MIDDLE].max()
+    is_free = np.append(rooms[:-1] > np.clip(near_middle, *size * np.array(_ROOMS)), True)
     return _Place(points[is_free.argmax()], size)
 
 
@@ -156,7 +159,7 @@ def _ahead(world: World, tracer: R.Tracer) -> _Place:
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     reach = float(np.linalg.norm(wanted)) / _ROOM_SHARE
     ways = _free_ways(world, tracer, lens.position, directions, reach, lens.distance) / reach
-    nearness = np.average(1 / np.maximum(ways, _LEAST_ROOM), weights=1 - shares)
+    nearness = np.average(1 / np.maximum(ways, _SHORTEST_WAY), weights=1 - shares)
     return _Place(lens.position + wanted / nearness, lens.distance / nearness)
 
 

@@ -18,6 +18,7 @@ _FAR = 1e300
 _CLOSEUP_REACH = 1.5  # of shadows, in distances to the target
 _CLOSEUP_HAZE_END = 0.4  # of the way to the horizon
 _DIFFUSE_SPREAD = 0.02  # distant things need no detail to block the sky
+_CRAGGY_ALPHA = 0.14
 _GLASS_SHADOW_LEAK = 0.55
 
 
@@ -25,11 +26,16 @@ def stage_of(
     world: World, canvas: Canvas, quality: Quality, tracer: Tracer, *, is_exact_detail: bool
 ) -> Stage:
     staging = world.staging
+    is_craggy = tracer.smooth or world.scenery.is_craggy
+    is_filtered = not (quality.is_exact or staging.has_glass)
     values = {
         **_camera(world, canvas, quality),
         **_subject(world),
         **_surroundings(world),
         **_haze(world),
+        "is_cloud": tracer.smooth,
+        "fades_levels": not is_craggy,
+        "least_alpha": _CRAGGY_ALPHA if is_craggy and is_filtered else 0.0,
         "bounces": quality.bounces,
         "is_exact": quality.is_exact,
         "guesses_the_rest": quality.guesses_the_rest,
@@ -110,6 +116,7 @@ def _haze(world: World) -> dict[str, object]:
     return {
         "haze": amount / world.lens.distance,
         "haze_light": staging.haze_light,
+        "haze_tint": (staging.haze_light + 1e-9) / (staging.haze_light.max() + 1e-9),
         "haze_start": start,
         "haze_end": end,
     }

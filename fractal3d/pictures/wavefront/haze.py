@@ -11,15 +11,16 @@ import math
 from typing import Any
 
 from ...kernels.jit import helper, kernel
-from ...kernels.vectors import add_to, difference, dot, loaded, moved, scaled
+from ...kernels.vectors import add_to, difference, dot, loaded, moved, product, scaled
 from ...tracers.ray_rows import Ray, read_ray
 from ..lighting.lights import PANEL, SUN, incident
 from .records import Queues, Stage, Term, queue_shadow
 from .sampling import FIRST_LIGHT, HAZE, Numbers, pair_of
 
-_ALBEDO = 0.9
-_FORWARD = 0.45  # Henyey and Greenstein's g, for sunlight
+_ALBEDO = 0.6
+_FORWARD = 0.55  # Henyey and Greenstein's g
 _LEAST_DISTANCE = 0.003  # from a point lamp, in distances to the target
+_CORE = 0.15  # of a lamp's radius: where its glow stops rising
 _COARSENESS = 2.0  # shafts need less detail than surfaces
 
 
@@ -45,6 +46,8 @@ def scatter_in_haze(stage: Stage, queues: Queues, numbers: Numbers, samples: int
             point = moved(ray.origin, ray.direction, time)
             arriving = incident(light, point, pair)
             glow = scaled(loaded(light.intensity), _ALBEDO * share / (4 * math.pi))
+            if light.kind == SUN:
+                glow = product(glow, loaded(shot.haze_tint))
             add_to(queues.secondary[row].unshadowed_glow, glow)
             if light.kind == PANEL:
                 glow = scaled(glow, max(-dot(arriving.direction, loaded(light.axis)), 0.0))
@@ -56,14 +59,20 @@ def scatter_in_haze(stage: Stage, queues: Queues, numbers: Numbers, samples: int
 
 
 @helper
+def _phase(cosine: float) -> float:
+    """1 would be the same in all directions."""
+    base = 1 + _FORWARD**2 - 2 * _FORWARD * cosine
+    return (1 - _FORWARD**2) / (base * math.sqrt(base))
+
+
+@helper
 def _sunlit(
     shot: Any, sun: Any, ray: Ray, camera: float, end: float, chance: float
 ) -> tuple[float, float]:
     """The share of the light that is scattered, and a time on the ray. `camera` is the camera's."""
     start = camera + shot.haze_start
     opacity = 1 - math.exp(-shot.haze * max(min(end, camera + shot.haze_end) - start, 0.0))
-    base = 1 + _FORWARD**2 - 2 * _FORWARD * dot(ray.direction, loaded(sun.axis))
-    phase = (1 - _FORWARD**2) / (base * math.sqrt(base))
+    phase = _phase(dot(ray.direction, loaded(sun.axis)))
     return opacity * phase, start - math.log(1 - chance * opacity) / shot.haze
 
 
@@ -75,10 +84,12 @@ def _lamplit(
     offset = difference(loaded(lamp.position), ray.origin)
     nearest = dot(offset, ray.direction)
     aside = moved(offset, ray.direction, -nearest)
-    core = max(0.5 * lamp.radius, _LEAST_DISTANCE * shot.distance)
+    core = max(_CORE * lamp.radius, _LEAST_DISTANCE * shot.distance)
     distance = math.sqrt(dot(aside, aside) + core**2)
     first = math.atan((camera - nearest) / distance)
     last = math.atan((min(end, shot.horizon) - nearest) / distance)
     way = max(min(nearest, end) - camera - shot.haze_start, 0.0) + distance
-    share = shot.haze * math.exp(-shot.haze * way) * (last - first) / distance
+    # The phase function is taken where the light is most turned toward the camera.
+    phase = _phase(-math.sin(first))
+    share = phase * shot.haze * math.exp(-shot.haze * way) * (last - first) / distance
     return share, nearest + distance * math.tan(first + chance * (last - first))

@@ -36,6 +36,9 @@ SETTINGS = np.dtype(
         ("scale", float),  # pieces of this size decide the color
         ("level_ratio", float),
         ("hollowness", float),  # how much of the sky the smallest holes are guessed to lose
+        ("is_cloud", np.bool_),  # it has no walls, so its levels go by how hollow a point lies
+        ("fades_levels", np.bool_),  # they are whole but for a zoom, which fades between them
+        ("least_alpha", float),  # facets that are finer than a pixel make any surface rough
         # Its surroundings
         ("floor", float),  # its height; minus infinity for none
         ("floor_is_seen", np.bool_),  # otherwise only its shadow is, on the backdrop
@@ -47,6 +50,7 @@ SETTINGS = np.dtype(
         ("reach", float),  # nothing farther from a surface shades it
         ("haze", float),  # extinction for each unit of length
         ("haze_light", float, 3),
+        ("haze_tint", float, 3),  # of the sunlight that it scatters
         ("haze_start", float),  # distances from the camera
         ("haze_end", float),
         # The method

@@ -50,6 +50,7 @@ _DEEP_OPENNESS = 0.6  # a surface that a scattered ray finds faces others, and s
 _DIFFUSE_ALPHA = 0.12  # the least of a highlight that is seen in a diffuse surface
 _SURE_BOUNCES = 2  # before Russian roulette
 _SURE_WEIGHT = 0.6  # a path that carries this much always goes on
+_LIMB_DARKENING = 0.85
 _GOLDEN = 0.6180339887498949
 _WHITE = (1.0, 1.0, 1.0)
 
@@ -117,7 +118,8 @@ def shade_hits(
             vertex = floor_vertex(stage, ray, distance)
         material = stage.materials.records[unsigned(vertex.material)]
         to_viewer = scaled(ray.direction, -1.0)
-        surface = surface_of(material, vertex.color, vertex.normal, to_viewer, path.least_alpha)
+        least_alpha = max(path.least_alpha, shot.least_alpha if is_solid else 0.0)
+        surface = surface_of(material, vertex.color, vertex.normal, to_viewer, least_alpha)
         albedo = vertex.color if material.is_glass else added(surface.diffuse, surface.glossy)
         weight = scaled(path.weight, presence)
         if bounce == 0:
@@ -127,7 +129,8 @@ def shade_hits(
                 queues.primary[row].solid = presence
                 queues.primary[row].albedo = presence * luminance(albedo)
         if material.emission > 0:
-            _add_light(queues, path, product(weight, scaled(vertex.color, material.emission)))
+            emission = material.emission * (1.0 if shot.is_exact else _limb_darkening(surface))
+            _add_light(queues, path, product(weight, scaled(vertex.color, emission)))
         if bounce == shot.bounces:
             continue
 
@@ -189,6 +192,12 @@ def _add_light(queues: Queues, path: _Path, light: Vector) -> None:
         add_to(queues.primary[unsigned(path.sample)].emitted, light)
     else:
         add_to(queues.secondary[unsigned(path.sample)].bounced, light)
+
+
+@helper
+def _limb_darkening(surface: Surface) -> float:
+    """An even glow would hide all form. This gives off as much, but more of it straight out."""
+    return 1 + _LIMB_DARKENING * (1.5 * surface.cosine - 1)
 
 
 @helper

@@ -17,6 +17,10 @@ from .records import IN_AIR, Stage
 _LEAST_OFFSET = 0.02  # in footprints
 _ON_PLANE = 1e-3  # in footprints
 
+# A cloud's level is 0 from this sky visibility up, and rises this fast as that falls.
+_CLOUD_OUTSIDE = 0.85
+_CLOUD_LEVELS = 6.0
+
 # The floor fades into what is behind it, between these distances from the center in radii.
 _SHADOW_FADE = (1.6, 3.2)
 _FLOOR_FADE = (1.1, 4.5)
@@ -59,7 +63,10 @@ def solid_vertex(
     level = 0
     piece = 0
     if levels > 1:
-        level = int(min(level_of(where, shot.scale, shot.level_ratio) + dither, levels - 1.0))
+        depth = level_of(where, shot.scale, shot.level_ratio)
+        if shot.is_cloud:
+            depth = _CLOUD_LEVELS * max(_CLOUD_OUTSIDE - hit[R.SKY_VISIBILITY], 0.0)
+        level = int(min(depth + (dither if shot.fades_levels else 0.5), levels - 1.0))
     if pieces > 1:
         piece = min(piece_of(stage.colors, where, shot.scale, shot.level_ratio, dither), pieces - 1)
     number = stage.materials.choices[unsigned(level), unsigned(piece)]

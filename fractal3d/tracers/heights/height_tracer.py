@@ -29,7 +29,7 @@ from ..ray_space import (
     world_normal,
 )
 from .exits import Interior, trace_height_exits
-from .levels import Levels, entered_size
+from .levels import NO_LEVELS, Levels, entered_size
 from .mipmap import Mipmap, block_maximum, highest_corners
 from .prisms import OVERLAP, SCRATCH, Prisms, Triangle, bounding_box, box_front, meet_prism
 
@@ -49,7 +49,6 @@ class _Field(NamedTuple):
     ceilings: Mipmap
     overlap: float  # in cells, with room for rounding
     slack: float  # in z, for rounding
-    levels: Levels
 
 
 class HeightTracer:
@@ -60,6 +59,8 @@ class HeightTracer:
     has_inside = True
 
     def __init__(self, heights: Array, bottom: float) -> None:
+        self._heights = heights
+        self._bottom = bottom
         prisms = Prisms.under(heights, bottom)
         low, high = bounding_box(prisms)
         ball = Ball.around(low, high)
@@ -75,15 +76,19 @@ class HeightTracer:
             ceilings=Mipmap.over(_cell_ceilings(prisms.heights, overlap) + slack),
             overlap=overlap,
             slack=slack,
-            levels=Levels.of(heights, bottom),
         )
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
-        _trace(self._field, np.zeros(1, SCRATCH), rays, hits, piece_paths, query)
+        levels = self._levels if query in (R.SURFACE, R.EVERYTHING) else NO_LEVELS
+        _trace(self._field, levels, np.zeros(1, SCRATCH), rays, hits, piece_paths, query)
         return 0
 
     def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
         trace_height_exits(self._interior, rays, hits)
+
+    @cached_property
+    def _levels(self) -> Levels:
+        return Levels.of(self._heights, self._bottom)
 
     @cached_property
     def _interior(self) -> Interior:
@@ -123,7 +128,7 @@ class _Hit(NamedTuple):
 
 @kernel
 def _trace(
-    field: _Field, scratch: Array, rays: Array, hits: Array, piece_paths: Array, query: int
+    field: _Field, levels: Levels, scratch: Array, rays: Array, hits: Array, piece_paths: Array, query: int
 ) -> None:
     for row in range(len(rays)):
         hits[row, R.DISTANCE] = np.inf
@@ -142,7 +147,7 @@ def _trace(
         if query >= R.FACING:
             normal = world_normal(space, hit.leaf.normal)
             write_surface(hits[row], normal, space.radius * LEAF_RAY_OFFSET, 1.0)
-            hits[row, R.ENTERED_SIZE] = entered_size(field.levels, ray, distance, normal)
+            hits[row, R.ENTERED_SIZE] = entered_size(levels, ray, distance, normal)
         if query >= R.SURFACE_AND_PATH:
             piece_paths[row, R.ROOT] = hit.root
             piece_paths[row, R.LENGTH] = 0
