@@ -44,6 +44,8 @@ class Light(records.Record):
     """
     target: Option[Vector | None, Numbers] = declare(None, values.vector)
     """What a panel faces; the middle by default."""
+    glow: Field[float, Number] = declare(1.0, values.number(0, 100))
+    """A factor on its halo and its shafts in haze."""
     rides: Field[bool, Flag] = declare(False, records.switch)
     """It moves with the camera, and shrinks with it in a zoom."""
     where: Field[str, str] = declare("anywhere", values.choice("anywhere", "inside", "outside"))

@@ -28,10 +28,6 @@ class Tile(NamedTuple):
         """Its rows and columns in an image."""
         return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
 
-    @property
-    def rows(self) -> range:
-        return range(self.top, self.top + self.height)
-
     def within(self, width: int, height: int) -> Tile:
         """Its part in an image of that size."""
         left = max(self.left, 0)

@@ -10,6 +10,7 @@ from ..model.numbers import Array
 from .jit import helper
 
 Vector = tuple[float, float, float]
+Axes = tuple[Vector, Vector, Vector]
 
 
 @helper

@@ -31,8 +31,11 @@ _DEPTH_TOLERANCE = 6.0  # in widths of a pixel, for each pixel of the step
 _NOISE_TOLERANCE = 3.0  # in standard deviations
 _GLOW_DEPTH_TOLERANCE = 0.25  # of the depth
 
-_TENT_SAMPLES = 2.25  # a pixel has the noise of this many times its own samples
 _VARIANCE_LEFT = 0.35  # by each pass
+_SIDE_TAP = 0.7  # beside the middle one's 1
+_DIAGONAL_TAP = _SIDE_TAP**2
+_FAR_DEPTH = 30.0  # of a pixel that shows no surface
+_FAINT_CHANNEL = 1e-3  # of the luminance: a channel fainter than this takes the luminance's ratio
 _TINY = 1e-12
 _NONE = np.zeros((0, 0, 0), np.float32)
 
@@ -113,7 +116,7 @@ def _bounced(planes: _Planes, rarity: Array, denoising: Denoising) -> Array:
     noise = np.empty((2, *rarity.shape), np.float32)  # a brightness, and how far it may be off
     _measure_brightness(moments[1:], noise[0])
     variance = np.maximum(moments[0] / (moments[-1] + _TINY) - noise[0] ** 2, 0)
-    noise[1] = _NOISE_TOLERANCE**2 / _TENT_SAMPLES * variance * rarity + _TINY
+    noise[1] = _NOISE_TOLERANCE**2 * variance * rarity + _TINY
     for step in _STEPS[: denoising.bounced]:
         if step == 1 and denoising.is_rough:
             ratio = moments[1:]
@@ -147,18 +150,14 @@ def _gather(pixels: Records, around: Tile, planes: _Planes) -> None:
             planes.guides[3, y, x] = primary.openness * each
             planes.guides[4, y, x] = (abs(primary.depth) + _FAR_DEPTH * _TINY) * each
             planes.bounced[0, y, x] = secondary.square
-            _write_ratio(secondary.bounced, secondary.guess, planes.bounced[1:], y, x)
+            _write_ratio(secondary.bounced, secondary.bounced_estimate, planes.bounced[1:], y, x)
             if planes.direct.size:
-                _write_ratio(primary.direct, primary.unshadowed, planes.direct, y, x)
+                _write_ratio(secondary.direct, secondary.direct_estimate, planes.direct, y, x)
             if planes.glow.size:
                 _write_ratio(secondary.glow, secondary.unshadowed_glow, planes.glow, y, x)
             if planes.floor.size:
                 planes.floor[0, y, x] = secondary.floor_light
                 planes.floor[1, y, x] = secondary.unshadowed_floor_light
-
-
-_FAR_DEPTH = 30.0  # of a pixel that shows no surface
-_FAINT_CHANNEL = 1e-3  # of the luminance: a channel fainter than this takes the luminance's ratio
 
 
 @helper
@@ -216,10 +215,6 @@ def _blur(
                 _weigh(row, single(_DIAGONAL_TAP if is_diagonal else _SIDE_TAP))
                 for k in range(count):
                     _add_weighted(planes[k, other, there:], row, blurred[k, y, here:])
-
-
-_SIDE_TAP = 0.7  # beside the middle one's 1
-_DIAGONAL_TAP = _SIDE_TAP**2
 
 
 @helper

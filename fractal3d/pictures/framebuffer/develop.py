@@ -33,7 +33,6 @@ _TOE_DEPTH = 0.6
 _SHOULDER = 0.55  # up to here the curve is straight
 _BLEACHING = 0.22  # how soon what is brighter than white turns white
 
-_FILTER_LOSS = 0.16  # the weight of each neighbor in a sharpening that undoes the tent's blur
 _DITHER = 0.9  # in steps of a byte; less than 1, so that a plain color stays as it is
 _ENCODING_STEPS = 4096  # of the root of linear light
 _NO_BLOOM = np.zeros((0, 0, 3), np.float32)
@@ -43,7 +42,7 @@ class Development(NamedTuple):
     exposure: float  # a factor
     bloom: float
     backdrop: Backdrop | None  # None is transparent
-    is_filtered: bool  # by the tent
+    sharpening: float  # the pixel filter's
 
 
 def metered_exposure(meterings: Sequence[Metering], pixels: int) -> float:
@@ -60,7 +59,7 @@ def metered_exposure(meterings: Sequence[Metering], pixels: int) -> float:
 def developed(light: Array, development: Development, threads: int) -> Array:
     """(height, width, 3) uint8, or with straight alpha where there is no backdrop."""
     height, width, _ = light.shape
-    exposure, amount, backdrop, is_filtered = development
+    exposure, amount, backdrop, sharpening = development
     bloom = bloom_of(light, exposure, amount) if amount else _NO_BLOOM
     image = np.empty((height, width, 4 if backdrop is None else 3), np.uint8)
     is_smooth = amount > 0 or not (backdrop is None or backdrop.is_plain)
@@ -72,7 +71,6 @@ def developed(light: Array, development: Development, threads: int) -> Array:
         behind = (backdrop or Backdrop(np.zeros((1, 3)))).light(rows, height, width)
         levels = np.empty((len(rows), width, image.shape[2]), np.float32)
         _encode(light, rows.start, exposure, bloom, behind, _encoding(), levels)
-        sharpening = _FILTER_LOSS if is_filtered else 0.0
         sharp = np.empty((bottom - top, *levels.shape[1:]), np.float32)
         _sharpen(_flat(levels), top - rows.start, image.shape[2], sharpening, _flat(sharp))
         _quantize(sharp, top, _DITHER if is_smooth else 0.0, image)

@@ -99,10 +99,13 @@ def _resolve(pixels: Records, window: Tile, light: Array, place: Tile) -> tuple[
         for column in range(window.width):
             primary = primaries[column]
             secondary = secondaries[column]
-            bounced = loaded(primary.guess)
-            if secondary.guess[0] + secondary.guess[1] + secondary.guess[2] > 0:
-                bounced = product(bounced, _ratio(secondary.bounced, secondary.guess))
-            noisy = added(added(loaded(primary.direct), bounced), loaded(secondary.glow))
+            direct = _corrected(
+                primary.direct_estimate, secondary.direct, secondary.direct_estimate
+            )
+            bounced = _corrected(
+                primary.bounced_estimate, secondary.bounced, secondary.bounced_estimate
+            )
+            noisy = added(added(direct, bounced), loaded(secondary.glow))
             floor = (secondary.floor_light + _TINY) / (secondary.unshadowed_floor_light + _TINY)
             incident += _write_light(primary, noisy, floor, lights[column])
             cover += _metered_cover(primary)
@@ -120,14 +123,16 @@ def _resolve_denoised(
             primary = primaries[window.top + row, window.left + column]
             y = ratios.top + row
             x = ratios.left + column
-            noisy = product(loaded(primary.guess), _filtered(ratios.bounced, y, x))
+            secondary = secondaries[window.top + row, window.left + column]
+            noisy = product(loaded(primary.bounced_estimate), _filtered(ratios.bounced, y, x))
+            direct = _corrected(
+                primary.direct_estimate, secondary.direct, secondary.direct_estimate
+            )
             if ratios.direct.size:
-                direct = product(loaded(primary.unshadowed), _filtered(ratios.direct, y, x))
-                noisy = added(noisy, direct)
-            else:
-                noisy = added(noisy, loaded(primary.direct))
+                direct = product(loaded(primary.direct_estimate), _filtered(ratios.direct, y, x))
+            noisy = added(noisy, direct)
             if ratios.glow.size:
-                glow = loaded(secondaries[window.top + row, window.left + column].unshadowed_glow)
+                glow = loaded(secondary.unshadowed_glow)
                 noisy = added(noisy, product(glow, _filtered(ratios.glow, y, x)))
             floor = 1.0
             if ratios.floor.size:
@@ -140,17 +145,17 @@ def _resolve_denoised(
 
 
 @helper
-def _ratio(above: Any, below: Any) -> Vector:
+def _corrected(estimate: Any, found: Any, sampled_estimate: Any) -> Vector:
+    """Where no sample says otherwise, the estimate stands."""
     return (
-        above[0] / (below[0] + _TINY),
-        above[1] / (below[1] + _TINY),
-        above[2] / (below[2] + _TINY),
+        estimate[0] * (found[0] + _TINY) / (sampled_estimate[0] + _TINY),
+        estimate[1] * (found[1] + _TINY) / (sampled_estimate[1] + _TINY),
+        estimate[2] * (found[2] + _TINY) / (sampled_estimate[2] + _TINY),
     )
 
 
 @helper
 def _filtered(planes: Array, y: int, x: int) -> Vector:
-    """Where no sample says otherwise, the estimate stands."""
     scale = 1 / (planes[3, y, x] + _TINY)
     return (
         (planes[0, y, x] + _TINY) * scale,

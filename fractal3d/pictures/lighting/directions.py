@@ -50,9 +50,9 @@ def on_disk(pair: Pair) -> Pair:
 
 @helper
 def at_height(z: float, turns: float) -> Vector:
-    """The point of the unit sphere."""
+    """The point of the unit sphere, to three digits."""
     x, y = on_disk((max(1 - z * z, 0.0), turns))
-    return normalized((x, y, z))
+    return x, y, z
 
 
 @helper

@@ -14,13 +14,13 @@ import numpy as np
 from ...coloring.srgb import LUMINANCE
 from ...kernels.jit import helper, unsigned
 from ...kernels.scalars import angle_of, fraction
-from ...kernels.vectors import Vector, dot, loaded, moved, scaled
+from ...kernels.vectors import Axes, Vector, dot, loaded, moved, scaled
 from ...model.numbers import Array
 from .directions import Pair
 from .skies import cell_directions
 
 _MOST_CELL_ROWS = 256  # of the table from which directions are drawn
-_FEWEST_CELL_ROWS = 32
+_FEWEST_CELL_ROWS = 64
 _PEAKED = 4  # the mean square over the squared mean: beyond this, scattered rays alone are noisy
 
 
@@ -49,7 +49,7 @@ def panorama_of(image: Array) -> Panorama:
     # The first two bands of spherical harmonics (Ramamoorthi and Hanrahan, 2001).
     harmonics = np.dstack([np.ones((rows, columns)), 2 * cell_directions(rows, columns)])
     return Panorama(
-        image=np.array(image, np.float32, order="C"),
+        image=np.array(image if len(image) > rows else cells, np.float32, order="C"),
         densities=chances / areas,
         rows_before=_before(chances.sum(axis=1)),
         cells_before=_before(chances),
@@ -74,11 +74,11 @@ def _before(chances: Array) -> Array:
 
 
 @helper
-def place_of(axes: Array, direction: Vector) -> Pair:
+def place_of(axes: Axes, direction: Vector) -> Pair:
     """How far across and down the panorama it is. `axes` are the panorama's, in the world."""
-    x = dot(loaded(axes[0]), direction)
-    y = dot(loaded(axes[1]), direction)
-    z = dot(loaded(axes[2]), direction)
+    x = dot(axes[0], direction)
+    y = dot(axes[1], direction)
+    z = dot(axes[2], direction)
     return 0.5 - angle_of(x, y) / (2 * math.pi), angle_of(z, math.sqrt(x * x + y * y)) / math.pi
 
 
@@ -99,6 +99,13 @@ def radiance_at(image: Array, place: Pair) -> Vector:
 
 
 @helper
+def nearest_radiance(image: Array, place: Pair) -> Vector:
+    height, width, _ = image.shape
+    row = unsigned(min(max(int(place[1] * height), 0), height - 1))
+    return loaded(image[row, unsigned(min(max(int(place[0] * width), 0), width - 1))])
+
+
+@helper
 def _blend(first: Vector, second: Vector, share: float) -> Vector:
     return moved(scaled(first, 1 - share), second, share)
 
@@ -111,7 +118,7 @@ def density_at(densities: Array, place: Pair) -> float:
 
 
 @helper
-def draw_direction(panorama: Panorama, axes: Array, pair: Pair) -> Vector:
+def draw_direction(panorama: Panorama, axes: Axes, pair: Pair) -> Vector:
     """The brighter, the likelier."""
     rows, columns = panorama.densities.shape
     row, down = _inverse(panorama.rows_before, pair[0])
@@ -120,9 +127,9 @@ def draw_direction(panorama: Panorama, axes: Array, pair: Pair) -> Vector:
     z = top + down * (math.cos(math.pi * (row + 1) / rows) - top)
     azimuth = math.pi - 2 * math.pi * (column + across) / columns
     level = math.sqrt(max(1 - z * z, 0.0))
-    along_x = scaled(loaded(axes[0]), level * math.cos(azimuth))
-    in_plane = moved(along_x, loaded(axes[1]), level * math.sin(azimuth))
-    return moved(in_plane, loaded(axes[2]), z)
+    along_x = scaled(axes[0], level * math.cos(azimuth))
+    in_plane = moved(along_x, axes[1], level * math.sin(azimuth))
+    return moved(in_plane, axes[2], z)
 
 
 @helper

@@ -22,6 +22,7 @@ LIGHT = np.dtype(
         ("position", float, 3),
         ("axis", float, 3),  # toward a sun; the way that a panel faces
         ("sides", float, (2, 3)),  # a panel's; for a sun, its radii at a distance of 1
+        ("glow", float),  # a factor on its light in haze
         ("radius", float),  # of a lamp; for the others, of what is about as wide
     ],
     align=True,
@@ -34,6 +35,17 @@ class Incident(NamedTuple):
     alpha: float  # the roughness that would spread a highlight as the light's size does
     shadow_direction: Vector  # toward a random point of the light
     distance: float  # within which things cast a shadow
+
+
+@helper
+def incident_from_center(light: Any, point: Vector) -> tuple[Vector, Vector]:
+    """The irradiance and the direction, as if a panel too shone all around."""
+    if light.kind == SUN:
+        return loaded(light.intensity), loaded(light.axis)
+    offset = difference(loaded(light.position), point)
+    squared = max(dot(offset, offset), 1e-300)
+    irradiance = scaled(loaded(light.intensity), 1 / max(squared, light.radius**2))
+    return irradiance, scaled(offset, 1 / math.sqrt(squared))
 
 
 @helper

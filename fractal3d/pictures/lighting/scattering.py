@@ -44,7 +44,6 @@ class Surface(NamedTuple):
 class Scattered(NamedTuple):
     direction: Vector
     weight: Vector  # the BSDF times the cosine, over the density
-    density: float  # for each steradian; infinite where no light could be sampled instead
     spread: float  # from 0 for a mirror to 1
 
 
@@ -87,10 +86,15 @@ def reflected(surface: Surface, to_light: Vector, light_alpha: float) -> Vector:
     squared_facing = 0.5 + 0.5 * dot(surface.to_viewer, to_light)
     facets = _facet_density(surface, cosine, squared_facing, squared_alpha)
     masking = _masking(surface.cosine, squared_alpha) * _masking(cosine, squared_alpha)
-    edge = (1 - math.sqrt(squared_facing)) ** 5
-    grazing = surface.grazing * edge
-    fresnel = moved((grazing, grazing, grazing), surface.straight, 1 - edge)
+    fresnel = _fresnel(surface, math.sqrt(squared_facing))
     return moved(diffuse, fresnel, facets * cosine / masking)
+
+
+@helper
+def _fresnel(surface: Surface, facing: float) -> Vector:
+    edge = max(1 - facing, 0.0) ** 5
+    grazing = surface.grazing * edge
+    return moved((grazing, grazing, grazing), surface.straight, 1 - edge)
 
 
 @helper
@@ -131,19 +135,18 @@ def scatter(surface: Surface, pair: Pair) -> Scattered:
     """The first number picks the gloss or the base, and then serves again."""
     frame = frame_around(surface.normal)
     chance = _gloss_chance(surface)
-    spread = 1.0
-    if pair[0] < chance:
-        x, y, _ = into_frame(frame, surface.to_viewer)
-        to_viewer = (x, y, surface.cosine)
-        facet = visible_normal(to_viewer, surface.alpha, (pair[0] / chance, pair[1]))
-        local = mirrored(to_viewer, facet)
-        spread = surface.alpha
-    else:
+    if pair[0] >= chance:
         local = cosine_weighted(((pair[0] - chance) / (1 - chance), pair[1]))
-    direction = normalized(out_of_frame(frame, local))
-    density = max(density_of(surface, direction), 1e-30)
-    weight = scaled(reflected(surface, direction, 0.0), 1 / density)
-    return Scattered(direction, weight, density, spread)
+        weight = scaled(surface.diffuse, 1 / (1 - chance))
+        return Scattered(normalized(out_of_frame(frame, local)), weight, 1.0)
+    x, y, _ = into_frame(frame, surface.to_viewer)
+    to_viewer = (x, y, surface.cosine)
+    facet = visible_normal(to_viewer, surface.alpha, (pair[0] / chance, pair[1]))
+    local = mirrored(to_viewer, facet)
+    cosine = max(local[2], 0.0)
+    unmasked = 2 * cosine / _masking(cosine, surface.alpha**2)
+    weight = scaled(_fresnel(surface, dot(to_viewer, facet)), unmasked / chance)
+    return Scattered(normalized(out_of_frame(frame, local)), weight, surface.alpha)
 
 
 @helper
@@ -165,4 +168,4 @@ def scatter_at_glass(
         direction = added(scaled(surface.to_viewer, -ratio), bent)
     is_entering = not is_inside and dot(direction, surface.normal) < 0
     weight = tint if is_entering else (1.0, 1.0, 1.0)
-    return Scattered(normalized(direction), weight, math.inf, surface.alpha)
+    return Scattered(normalized(direction), weight, surface.alpha)

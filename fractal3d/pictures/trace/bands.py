@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from ...kernels.threads import Tile, in_threads, tiles
 from ..framebuffer.denoise import REACH, Denoising, denoised
 from ..framebuffer.resolve import Framebuffer
@@ -117,15 +115,14 @@ def _render_denoised(
 
 def _denoising(integrator: Integrator) -> Denoising:
     quality = integrator.quality
-    settings = integrator.stage.settings[0]
     is_rough = quality.secondary_samples < _ROUGH_SAMPLES
-    catches_shadow = np.isfinite(settings["floor"]) and not settings["floor_is_seen"]
-    has_soft_shadows = integrator.stage.lights["radius"].any()
+    has_soft_shadows = bool(integrator.stage.lights["radius"].any())
+    has_glass = integrator.stage.materials.records["is_glass"].any()  # no guide sees through it
     return Denoising(
-        bounced=4,
-        direct=int(has_soft_shadows and 1 < quality.samples < _ROUGH_SAMPLES),
-        floor=catches_shadow * (3 if is_rough else 2),
+        bounced=2 if has_glass else 4 if quality.secondary_samples > 2 else 3,
+        direct=int(is_rough and (has_soft_shadows or quality.secondary_samples < quality.samples)),
+        floor=integrator.catches_shadows * (3 if is_rough else 2),
         glow=integrator.has_glow * (3 if is_rough else 2),
         is_rough=is_rough,
-        pixel=float(settings["pixel"]),
+        pixel=integrator.stage.eye.pixel,
     )

@@ -59,7 +59,8 @@ def draw_world(world: World, canvas: Canvas, *, passes: bool = False) -> Layers:
     staging = world.staging
     exposure = _exposure(world, framebuffer)
     _warn_of_trouble(world, framebuffer, tally, exposure)
-    development = Development(exposure, staging.bloom, staging.backdrop, quality.samples > 1)
+    sharpening = 0.0 if quality.filter is None else quality.filter.sharpening
+    development = Development(exposure, staging.bloom, staging.backdrop, sharpening)
     return Layers(
         image=developed(framebuffer.light, development, canvas.threads),
         depth=framebuffer.depth,

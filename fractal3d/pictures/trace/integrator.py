@@ -14,14 +14,17 @@ from ...errors import FractalError
 from ...kernels.threads import Tile
 from ...model.numbers import Array
 from ...tracers import rays as R
+from ..framebuffer.filters import BORDER, add_filtered
 from ..framebuffer.resolve import light_of
-from ..framebuffer.samples import Records, add_filtered, floats
+from ..framebuffer.samples import Records, floats
 from ..plan import Canvas
+from ..wavefront.bounces import finish_paths, scatter_rays
 from ..wavefront.camera_rays import generate_rays
+from ..wavefront.direct import add_unblocked_light, catch_shadows, sample_lights, sample_sky
 from ..wavefront.haze import scatter_in_haze
+from ..wavefront.hits import meet_camera_rays, meet_scattered_rays
 from ..wavefront.records import IN_AIR, Queues
-from ..wavefront.sampling import Numbers, Sampler
-from ..wavefront.shading import Counts, add_unblocked_light, finish_paths, shade_hits
+from ..wavefront.sampling import Numbers, Sampler, pixel_offsets
 from .quality import Quality
 from .stage import has_defocus, stage_of
 from .world import World
@@ -63,26 +66,30 @@ class Integrator:
         if is_exact_detail:
             self._detail = self._tracer.exact_detail
         self.stage = stage_of(world, canvas, quality, self._tracer, is_exact_detail=is_exact_detail)
-        self.has_glow = bool(self.stage.settings["haze"][0] > 0 and len(self.stage.lights))
+        floor_is_seen = self.stage.subject.floor_is_seen
+        self.has_glow = bool(self.stage.air.haze > 0 and self.stage.lights["glow"].any())
+        self.catches_shadows = world.floor is not None and not floor_is_seen
         self._has_glass = world.staging.has_glass
         self._surface_query = _surface_query(world.coloring.mode, self.stage.materials.choices)
         emits = self.stage.materials.records["emission"].any()
         self._last_query = self._surface_query if emits else R.ANY_HIT
         # Shadows that fade with distance need the nearest blocker, not just any.
         self._shadow_query = R.ANY_HIT if world.horizon is None else R.CLOSEST_HIT
-        self._may_leave_early = not (self.has_defocus or self.stage.settings["floor_is_seen"][0])
+        self._may_leave_early = not (self.has_defocus or floor_is_seen)
         self._sampler = Sampler(quality.samples, quality.secondary_samples)
+        self._offsets = pixel_offsets(quality.samples)
+        self._taps = [quality.filter.taps(offsets) for offsets in self._offsets if quality.filter]
         self._of_thread = threading.local()
 
     def render_tile(self, tile: Tile) -> tuple[Records, Tally]:
         """The tile's pixels, which are good until this thread renders another."""
         quality = self.quality
-        if quality.samples == 1:
+        if quality.filter is None:
             tally = self._trace_pass(tile, 0, is_secondary=True)
             pixels = self._samples(tile)
             pixels.secondary["rarity"] = 1
             return pixels, tally
-        cells = tile._replace(width=tile.width + 1, height=tile.height + 1)
+        cells = tile.grown(BORDER)
         sums = Records.zeros(tile.height, tile.width)
         tally = Tally()
         earlier = None
@@ -99,6 +106,7 @@ class Integrator:
                     break
                 earlier = latest
         _average(sums, done, min(done, quality.secondary_samples))
+        sums.secondary["rarity"] = 1 / (quality.filter.area * min(done, quality.secondary_samples))
         return sums, tally
 
     def _shows_nothing(self, tally: Tally, done: int) -> bool:
@@ -122,10 +130,9 @@ class Integrator:
 
     def _queues(self) -> Queues:
         if not hasattr(self._of_thread, "queues"):
-            width, height = self.quality.tile
-            self._of_thread.queues = Queues.of_size(
-                (width + 1) * (height + 1), len(self.stage.lights)
-            )
+            largest = Tile(0, 0, *self.quality.tile).grown(BORDER)
+            samples = largest.width * largest.height
+            self._of_thread.queues = Queues.of_size(samples, len(self.stage.lights))
         queues: Queues = self._of_thread.queues
         return queues
 
@@ -138,13 +145,22 @@ class Integrator:
         )
 
     def _add_pass(self, cells: Tile, sample: int, sums: Records, *, is_secondary: bool) -> None:
-        across, down = self._sampler.offsets(sample, cells.rows)
-        for samples, pixels in zip(self._samples(cells)[: 1 + is_secondary], sums):
-            fields = samples.itemsize // np.float32().itemsize
-            add_filtered(floats(samples), across, down, fields, floats(pixels))
+        across, down = (taps[sample] for taps in self._taps)
+        if cells.top % 2:
+            across = across[::-1].copy()
+        for samples, pixels in zip(self._samples(cells)[: 1 + is_secondary], map(floats, sums)):
+            fields = samples.itemsize // pixels.itemsize
+            add_filtered(
+                floats(samples),
+                across,
+                down,
+                fields,
+                np.empty_like(pixels, shape=(3, pixels.shape[1])),
+                pixels,
+            )
 
     def _trace_pass(self, cells: Tile, sample: int, *, is_secondary: bool) -> Tally:
-        """Take one sample in each cell."""
+        """Take one sample in each of these pixels."""
         stage = self.stage
         queues = self._queues()
         count = cells.width * cells.height
@@ -152,29 +168,38 @@ class Integrator:
         for samples in self._samples(cells)[: 1 + is_secondary]:
             samples.view(np.uint8).fill(0)
         rays = queues.camera_rays[:count]
-        offsets = self._sampler.offsets(sample, cells.rows)
-        generate_rays(stage.settings, stage.clips, numbers, cells, *offsets, rays, queues.pixels)
+        offsets = (offsets[sample] for offsets in self._offsets)
+        generate_rays(stage, numbers, cells, *offsets, rays, queues.pixels)
         capped = self._trace(rays, queues, self._surface_query)
-        first = self._shade(queues, numbers, rays, 0, is_secondary)
-        if is_secondary:
-            if self.has_glow:
-                self._trace_shadows(queues, scatter_in_haze(stage, queues, numbers, count))
-            capped += self._follow_paths(queues, numbers, first.rays)
-        if first.rays:
+        met = meet_camera_rays(stage, queues, numbers, count, is_secondary)
+        if is_secondary and self.catches_shadows and met.solid < count:
+            self._trace_shadows(queues, catch_shadows(stage, queues, numbers, count))
+        if is_secondary and self.has_glow:
+            self._trace_shadows(queues, scatter_in_haze(stage, queues, numbers, count))
+        if met.vertices:
+            capped += self._follow_paths(queues, numbers, met.vertices)
+        if met.vertices and self.quality.scatters_at(0):
             brightest = math.inf if self.quality.is_exact else _BRIGHTEST_BOUNCE
             finish_paths(queues.secondary[:count], brightest)
-        return Tally(count, capped, first.solid, first.buried)
+        return Tally(count, capped, met.solid, met.buried)
 
-    def _follow_paths(self, queues: Queues, numbers: Numbers, count: int) -> int:
+    def _follow_paths(self, queues: Queues, numbers: Numbers, vertices: int) -> int:
+        """From the camera rays' vertices on. Returns how many rays the tracer gave up on."""
+        stage = self.stage
+        trace = self._trace_with_glass if self._has_glass else self._trace
         capped = 0
-        for bounce in range(1, self.quality.bounces + 1):
-            if not count:
+        bounce = 0
+        while vertices:
+            self._trace_shadows(queues, sample_lights(stage, queues, numbers, vertices, bounce))
+            if not self.quality.scatters_at(bounce):
                 break
-            rays = queues.rays[:count]
+            if stage.panorama.is_peaked:
+                self._trace_shadows(queues, sample_sky(stage, queues, numbers, vertices, bounce))
+            count = scatter_rays(stage, queues, numbers, vertices, bounce)
+            bounce += 1
             query = self._last_query if bounce == self.quality.bounces else self._surface_query
-            trace = self._trace_with_glass if self._has_glass else self._trace
-            capped += trace(rays, queues, query)
-            count = self._shade(queues, numbers, rays, bounce, True).rays
+            capped += trace(queues.rays[:count], queues, query)
+            vertices = meet_scattered_rays(stage, queues, numbers, count, bounce)
         return capped
 
     def _trace(self, rays: Array, queues: Queues, query: int) -> int:
@@ -192,20 +217,15 @@ class Integrator:
         queues.hits[inside] = exits
         return capped
 
-    def _shade(
-        self, queues: Queues, numbers: Numbers, rays: Array, bounce: int, is_secondary: bool
-    ) -> Counts:
-        counts = shade_hits(self.stage, queues, numbers, rays, bounce, is_secondary)
-        self._trace_shadows(queues, counts.shadows)
-        return counts
-
     def _trace_shadows(self, queues: Queues, count: int) -> None:
         if count:
             rays = queues.shadow_rays[:count]
             self._tracer.trace(
                 rays, queues.shadow_hits, queues.piece_paths, self._detail, self._shadow_query
             )
-            add_unblocked_light(self.stage.settings, queues, count)
+            add_unblocked_light(
+                self.stage.method, rays, queues.shadow_hits, queues.shadows, queues.secondary
+            )
 
 
 def _tracer(world: World, canvas: Canvas, quality: Quality) -> R.Tracer:
@@ -232,4 +252,3 @@ def _surface_query(mode: Mode, choices: Array) -> int:
 def _average(sums: Records, samples: int, secondary_samples: int) -> None:
     floats(sums.primary)[:] *= np.float32(1 / samples)
     floats(sums.secondary)[:] *= np.float32(1 / secondary_samples)
-    sums.secondary["rarity"] = 1 / secondary_samples

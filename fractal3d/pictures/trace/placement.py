@@ -82,6 +82,7 @@ def _sun(world: World, light: Light, power: float) -> Array:
     radius = math.tan(math.radians(_size(light)))
     record = np.zeros(1, LIGHT)
     record["kind"] = SUN
+    record["glow"] = light.glow
     record["intensity"] = math.pi * power * linear_color(light.color)
     record["axis"] = axis
     record["sides"] = radius * camera_axes(axis, compass[2])[:2]
@@ -95,6 +96,7 @@ def _lamp_or_panel(world: World, light: Light, power: float, place: _Place) -> A
     record["kind"] = LAMP if light.kind == "lamp" else PANEL
     strength = math.pi * power * place.share * (place.length / 2) ** 2
     record["intensity"] = strength * linear_color(light.color)
+    record["glow"] = light.glow
     record["position"] = place.position
     record["radius"] = size
     if light.kind == "panel":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..framebuffer.filters import QUADRATIC, TENT, Filter
 from .world import World
 
 
@@ -20,6 +21,17 @@ class Quality(NamedTuple):
     @property
     def is_exact(self) -> bool:
         return not (self.guesses_the_rest or self.denoise)
+
+    def scatters_at(self, bounce: int) -> bool:
+        """Whether paths go on from the vertices that so many bounces lead to."""
+        return bounce < self.bounces - self.guesses_the_rest
+
+    @property
+    def filter(self) -> Filter | None:
+        """None for a single sample, which lies at its pixel's center."""
+        if self.samples == 1:
+            return None
+        return QUADRATIC if self.guesses_the_rest else TENT
 
 
 QUALITIES = {

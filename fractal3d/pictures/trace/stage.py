@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...appearance.material import Finish
+from ...kernels.vectors import Axes, Vector
 from ...model.numbers import Array
 from ...tracers.rays import Tracer
 from ..lens import bearing
 from ..lighting.materials import material_tables
 from ..plan import Canvas
-from ..wavefront.records import SETTINGS, Stage
+from ..wavefront.records import Air, Eye, Method, Stage, Subject
 from .placement import placed_lights
 from .quality import Quality
 from .world import World
@@ -18,7 +20,8 @@ _FAR = 1e300
 _CLOSEUP_REACH = 1.5  # of shadows, in distances to the target
 _CLOSEUP_HAZE_END = 0.4  # of the way to the horizon
 _DIFFUSE_SPREAD = 0.02  # distant things need no detail to block the sky
-_CRAGGY_ALPHA = 0.14
+_FEWEST_TO_FADE_DETAIL = 4  # samples; with fewer, each pixel stops at a size of its own
+_CRAGGY_ROUGHNESS = 0.38
 _GLASS_SHADOW_LEAK = 0.55
 
 
@@ -27,96 +30,112 @@ def stage_of(
 ) -> Stage:
     staging = world.staging
     is_craggy = tracer.smooth or world.scenery.is_craggy
-    is_filtered = not (quality.is_exact or staging.has_glass)
-    values = {
-        **_camera(world, canvas, quality),
-        **_subject(world),
-        **_surroundings(world),
-        **_haze(world),
-        "is_cloud": tracer.smooth,
-        "fades_levels": not is_craggy,
-        "least_alpha": _CRAGGY_ALPHA if is_craggy and is_filtered else 0.0,
-        "bounces": quality.bounces,
-        "is_exact": quality.is_exact,
-        "guesses_the_rest": quality.guesses_the_rest,
-        "dithers_detail": quality.samples < 4,
-        "spread": 0.0 if is_exact_detail else _DIFFUSE_SPREAD,
-        "shadow_leak": _GLASS_SHADOW_LEAK if staging.is_all_glass and not quality.is_exact else 0,
-    }
+    leaks = staging.is_all_glass and not quality.is_exact
     return Stage(
-        settings=np.array([tuple(values[name] for name in SETTINGS.names or ())], SETTINGS),
+        eye=_eye(world, canvas, quality),
+        subject=_subject(world, tracer.smooth, is_craggy),
+        air=_air(world),
+        method=Method(
+            bounces=quality.bounces,
+            is_exact=quality.is_exact,
+            guesses_the_rest=quality.guesses_the_rest,
+            scatters=quality.scatters_at(0),
+            dithers_detail=quality.samples < _FEWEST_TO_FADE_DETAIL,
+            reach=np.inf if world.horizon is None else float(_CLOSEUP_REACH * world.lens.distance),
+            spread=0.0 if is_exact_detail or quality.is_exact else _DIFFUSE_SPREAD,
+            shadow_leak=_GLASS_SHADOW_LEAK if leaks else 0.0,
+        ),
         clips=np.ascontiguousarray(world.clips, float),
         colors=world.scenery.color_tables(world.coloring).linear(),
-        materials=material_tables(staging.materials, staging.floor),
+        materials=material_tables(_materials(world, quality, is_craggy), staging.floor),
         lights=placed_lights(world, tracer),
         panorama=staging.sky.panorama,
     )
+
+
+def _materials(world: World, quality: Quality, is_craggy: bool) -> list[Finish]:
+    """Facets that are finer than a pixel make a surface rough. If it were not, it would sparkle."""
+    least = _CRAGGY_ROUGHNESS if is_craggy and not quality.is_exact else 0.0
+    return [
+        finish if finish.is_glass else finish._replace(roughness=max(finish.roughness, least))
+        for finish in world.staging.materials
+    ]
 
 
 def has_defocus(world: World, quality: Quality) -> bool:
     return world.lens.aperture > 0 and quality.samples > 1 and not world.lens.orthographic
 
 
-def _camera(world: World, canvas: Canvas, quality: Quality) -> dict[str, object]:
+def _vector(entries: Array) -> Vector:
+    x, y, z = map(float, entries)
+    return x, y, z
+
+
+def _axes(rows: Array) -> Axes:
+    return _vector(rows[0]), _vector(rows[1]), _vector(rows[2])
+
+
+def _eye(world: World, canvas: Canvas, quality: Quality) -> Eye:
     lens = world.lens
-    return {
-        "position": lens.position,
-        "axes": lens.axes,
-        "width": canvas.width,
-        "height": canvas.height,
-        "pixel": 2 * lens.slope / canvas.height,
-        "distance": lens.distance,
-        "orthographic": lens.orthographic,
-        "aperture": lens.aperture * lens.distance if has_defocus(world, quality) else 0,
-        "focus": lens.focus * lens.distance,
-    }
+    right, up, forward = _axes(lens.axes)
+    distance = float(lens.distance)
+    return Eye(
+        position=_vector(lens.position),
+        right=right,
+        up=up,
+        forward=forward,
+        width=float(canvas.width),
+        height=float(canvas.height),
+        pixel=2 * lens.slope / canvas.height,
+        distance=distance,
+        orthographic=lens.orthographic,
+        aperture=lens.aperture * distance if has_defocus(world, quality) else 0.0,
+        focus=lens.focus * distance,
+        horizon=_FAR if world.horizon is None else float(world.horizon),
+    )
 
 
-def _subject(world: World) -> dict[str, object]:
-    return {
-        "center": world.center,
-        "radius": world.radius,
-        "up": world.up,
-        "scale": world.scale,
-        "level_ratio": world.scenery.level_ratio,
-        "hollowness": world.scenery.hollowness,
-    }
+def _subject(world: World, is_cloud: bool, is_craggy: bool) -> Subject:
+    return Subject(
+        center=_vector(world.center),
+        radius=float(world.radius),
+        up=_vector(world.up),
+        scale=float(world.scale),
+        level_ratio=world.scenery.level_ratio,
+        hollowness=world.scenery.hollowness,
+        is_cloud=bool(is_cloud),
+        fades_levels=not is_craggy,
+        floor=-np.inf if world.floor is None else world.floor,
+        floor_is_seen=world.floor is not None and world.staging.floor is not None,
+    )
 
 
-def _surroundings(world: World) -> dict[str, object]:
+def _air(world: World) -> Air:
     staging = world.staging
     sky = staging.sky
     level_axes = [bearing(sky.azimuth + turn, 0, world.compass) for turn in (0, 90)]
     sky_axes = np.array([*level_axes, world.up])
-    ambient: Array = sky.power * sky.panorama.ambient
-    return {
-        "floor": -np.inf if world.floor is None else world.floor,
-        "floor_is_seen": world.floor is not None and staging.floor is not None,
-        "sky_axes": sky_axes,
-        "sky_power": sky.power,
-        "sky_is_seen": staging.shows_sky,
-        "ambient": np.vstack([ambient[:1], sky_axes.T @ ambient[1:]]),
-        "horizon": _FAR if world.horizon is None else world.horizon,
-        "reach": _FAR if world.horizon is None else _CLOSEUP_REACH * world.lens.distance,
-    }
+    ambient = sky.power * sky.panorama.ambient
+    haze = staging.haze + world.insideness * (staging.inside_haze - staging.haze)
+    haze_start, haze_end = _haze_span(world)
+    return Air(
+        sky_axes=_axes(sky_axes),
+        sky_power=sky.power,
+        sky_is_seen=staging.shows_sky,
+        ambient=_vector(ambient[0]),
+        ambient_slopes=_axes(sky_axes.T @ ambient[1:]),
+        haze=float(haze / world.lens.distance),
+        haze_light=_vector(staging.haze_light),
+        haze_tint=_vector((staging.haze_light + 1e-9) / (staging.haze_light.max() + 1e-9)),
+        haze_start=float(haze_start),
+        haze_end=float(haze_end),
+    )
 
 
-def _haze(world: World) -> dict[str, object]:
+def _haze_span(world: World) -> tuple[float, float]:
     """From outside, it begins at the set, which would otherwise only be veiled."""
-    staging = world.staging
-    insideness = world.insideness
-    amount = (1 - insideness) * staging.haze + insideness * staging.inside_haze
     if world.horizon is None:
         to_center = float(np.linalg.norm(world.lens.position - world.center))
-        start = max(to_center - world.radius, 0)
-        end = to_center + world.radius
-    else:
-        start = (1 - insideness) * max(world.lens.distance - world.radius, 0)
-        end = _CLOSEUP_HAZE_END * world.horizon
-    return {
-        "haze": amount / world.lens.distance,
-        "haze_light": staging.haze_light,
-        "haze_tint": (staging.haze_light + 1e-9) / (staging.haze_light.max() + 1e-9),
-        "haze_start": start,
-        "haze_end": end,
-    }
+        return max(to_center - world.radius, 0), to_center + world.radius
+    start = (1 - world.insideness) * max(world.lens.distance - world.radius, 0)
+    return start, _CLOSEUP_HAZE_END * world.horizon

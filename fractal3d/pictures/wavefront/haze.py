@@ -15,7 +15,7 @@ from ...kernels.vectors import add_to, difference, dot, loaded, moved, product, 
 from ...tracers.ray_rows import Ray, read_ray
 from ..lighting.lights import PANEL, SUN, incident
 from .records import Queues, Stage, Term, queue_shadow
-from .sampling import FIRST_LIGHT, HAZE, Numbers, pair_of
+from .sampling import HAZE, LIGHTING, Numbers, pair_at, pair_of
 
 _ALBEDO = 0.6
 _FORWARD = 0.55  # Henyey and Greenstein's g
@@ -27,32 +27,33 @@ _COARSENESS = 2.0  # shafts need less detail than surfaces
 @kernel
 def scatter_in_haze(stage: Stage, queues: Queues, numbers: Numbers, samples: int) -> int:
     """Queue a shadow ray for each sample and light. Returns how many."""
-    shot = stage.settings[0]
     count = 0
     for row in range(samples):
         ray = read_ray(queues.camera_rays, row)
-        camera = dot(difference(loaded(shot.position), ray.origin), ray.direction)
+        camera = dot(difference(stage.eye.position, ray.origin), ray.direction)
         end = queues.distances[row]
         chance = pair_of(numbers, queues.pixels[row], HAZE)[0]
-        pair = pair_of(numbers, queues.pixels[row], FIRST_LIGHT)
+        pair = pair_at(numbers, queues.pixels[row], 0, LIGHTING)
         for number in range(len(stage.lights)):
             light = stage.lights[number]
+            if light.glow == 0:
+                continue
             if light.kind == SUN:
-                share, time = _sunlit(shot, light, ray, camera, end, chance)
+                share, time = _sunlit(stage, light, ray, camera, end, chance)
             else:
-                share, time = _lamplit(shot, light, ray, camera, end, chance)
+                share, time = _lamplit(stage, light, ray, camera, end, chance)
             if not share > 0:
                 continue
             point = moved(ray.origin, ray.direction, time)
             arriving = incident(light, point, pair)
-            glow = scaled(loaded(light.intensity), _ALBEDO * share / (4 * math.pi))
+            glow = scaled(loaded(light.intensity), light.glow * _ALBEDO * share / (4 * math.pi))
             if light.kind == SUN:
-                glow = product(glow, loaded(shot.haze_tint))
+                glow = product(glow, stage.air.haze_tint)
             add_to(queues.secondary[row].unshadowed_glow, glow)
             if light.kind == PANEL:
                 glow = scaled(glow, max(-dot(arriving.direction, loaded(light.axis)), 0.0))
             footprint = _COARSENESS * (ray.footprint + ray.footprint_spread * time)
-            far = min(arriving.distance, shot.reach)
+            far = min(arriving.distance, stage.method.reach)
             shadow_ray = Ray(point, arriving.shadow_direction, footprint, far, footprint, 0.0)
             count = queue_shadow(queues, count, shadow_ray, stage.clips, glow, row, Term.GLOW.value)
     return count
@@ -67,29 +68,31 @@ def _phase(cosine: float) -> float:
 
 @helper
 def _sunlit(
-    shot: Any, sun: Any, ray: Ray, camera: float, end: float, chance: float
+    stage: Stage, sun: Any, ray: Ray, camera: float, end: float, chance: float
 ) -> tuple[float, float]:
     """The share of the light that is scattered, and a time on the ray. `camera` is the camera's."""
-    start = camera + shot.haze_start
-    opacity = 1 - math.exp(-shot.haze * max(min(end, camera + shot.haze_end) - start, 0.0))
+    start = camera + stage.air.haze_start
+    opacity = 1 - math.exp(
+        -stage.air.haze * max(min(end, camera + stage.air.haze_end) - start, 0.0)
+    )
     phase = _phase(dot(ray.direction, loaded(sun.axis)))
-    return opacity * phase, start - math.log(1 - chance * opacity) / shot.haze
+    return opacity * phase, start - math.log(1 - chance * opacity) / stage.air.haze
 
 
 @helper
 def _lamplit(
-    shot: Any, lamp: Any, ray: Ray, camera: float, end: float, chance: float
+    stage: Stage, lamp: Any, ray: Ray, camera: float, end: float, chance: float
 ) -> tuple[float, float]:
     """The same for a lamp. Its light is dimmed as where the ray passes nearest."""
     offset = difference(loaded(lamp.position), ray.origin)
     nearest = dot(offset, ray.direction)
     aside = moved(offset, ray.direction, -nearest)
-    core = max(_CORE * lamp.radius, _LEAST_DISTANCE * shot.distance)
+    core = max(_CORE * lamp.radius, _LEAST_DISTANCE * stage.eye.distance)
     distance = math.sqrt(dot(aside, aside) + core**2)
     first = math.atan((camera - nearest) / distance)
-    last = math.atan((min(end, shot.horizon) - nearest) / distance)
-    way = max(min(nearest, end) - camera - shot.haze_start, 0.0) + distance
+    last = math.atan((min(end, stage.eye.horizon) - nearest) / distance)
+    way = max(min(nearest, end) - camera - stage.air.haze_start, 0.0) + distance
     # The phase function is taken where the light is most turned toward the camera.
     phase = _phase(-math.sin(first))
-    share = phase * shot.haze * math.exp(-shot.haze * way) * (last - first) / distance
+    share = phase * stage.air.haze * math.exp(-stage.air.haze * way) * (last - first) / distance
     return share, nearest + distance * math.tan(first + chance * (last - first))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...coloring.tables import ColorTables
 from ...kernels.jit import helper, unsigned
-from ...kernels.vectors import Vector, dot, loaded, store
+from ...kernels.vectors import Axes, Vector, dot, loaded, store
 from ...model.numbers import Array
 from ...tracers import rays as R
 from ...tracers.ray_rows import Ray
@@ -17,52 +17,64 @@ from ..framebuffer.samples import PRIMARY, SECONDARY
 from ..lighting.environment import Panorama
 from ..lighting.materials import Materials
 
-SETTINGS = np.dtype(
-    [
-        # The camera
-        ("position", float, 3),
-        ("axes", float, (3, 3)),  # right, up and forward
-        ("width", float),
-        ("height", float),
-        ("pixel", float),  # the width of one, at a distance of 1
-        ("distance", float),  # to the target
-        ("orthographic", np.bool_),
-        ("aperture", float),  # the lens's radius
-        ("focus", float),  # the distance that is sharp
-        # The set
-        ("center", float, 3),
-        ("radius", float),
-        ("up", float, 3),
-        ("scale", float),  # pieces of this size decide the color
-        ("level_ratio", float),
-        ("hollowness", float),  # how much of the sky the smallest holes are guessed to lose
-        ("is_cloud", np.bool_),  # it has no walls, so its levels go by how hollow a point lies
-        ("fades_levels", np.bool_),  # they are whole but for a zoom, which fades between them
-        ("least_alpha", float),  # facets that are finer than a pixel make any surface rough
-        # Its surroundings
-        ("floor", float),  # its height; minus infinity for none
-        ("floor_is_seen", np.bool_),  # otherwise only its shadow is, on the backdrop
-        ("sky_axes", float, (3, 3)),
-        ("sky_power", float),
-        ("sky_is_seen", np.bool_),
-        ("ambient", float, (4, 3)),  # as in a Panorama, but in the world and with the power
-        ("horizon", float),  # nothing farther from the camera shows
-        ("reach", float),  # nothing farther from a surface shades it
-        ("haze", float),  # extinction for each unit of length
-        ("haze_light", float, 3),
-        ("haze_tint", float, 3),  # of the sunlight that it scatters
-        ("haze_start", float),  # distances from the camera
-        ("haze_end", float),
-        # The method
-        ("bounces", np.int64),
-        ("is_exact", np.bool_),  # no clamp, and no other remedy for noise that has a bias
-        ("guesses_the_rest", np.bool_),  # the last surface of a path gets ambient light
-        ("dithers_detail", np.bool_),
-        ("spread", float),  # of the footprint of a diffusely scattered ray
-        ("shadow_leak", float),  # the light that glass lets into its shadow
-    ],
-    align=True,
-)
+
+class Eye(NamedTuple):
+    """The camera."""
+
+    position: Vector
+    right: Vector
+    up: Vector
+    forward: Vector
+    width: float
+    height: float
+    pixel: float  # the width of one, at a distance of 1
+    distance: float  # to the target
+    orthographic: bool
+    aperture: float  # the lens's radius
+    focus: float  # the distance that is sharp
+    horizon: float  # nothing farther shows
+
+
+class Subject(NamedTuple):
+    """The set, and the floor that it stands on."""
+
+    center: Vector
+    radius: float
+    up: Vector
+    scale: float  # pieces of this size decide the color
+    level_ratio: float
+    hollowness: float  # how much of the sky the smallest holes are guessed to lose
+    is_cloud: bool  # it has no walls, so its levels go by how hollow a point lies
+    fades_levels: bool  # they are whole but for a zoom, which fades between them
+    floor: float  # its height; minus infinity for none
+    floor_is_seen: bool  # otherwise only its shadow is, on the backdrop
+
+
+class Air(NamedTuple):
+    """The sky and the haze."""
+
+    sky_axes: Axes
+    sky_power: float
+    sky_is_seen: bool
+    ambient: Vector  # the sky's mean
+    ambient_slopes: Axes  # how light on a surface grows with its normal's x, y and z
+    haze: float  # extinction for each unit of length
+    haze_light: Vector
+    haze_tint: Vector  # of the sunlight that it scatters
+    haze_start: float  # distances from the camera
+    haze_end: float
+
+
+class Method(NamedTuple):
+    bounces: int
+    is_exact: bool  # no clamp, and no other remedy for noise that has a bias
+    guesses_the_rest: bool  # the last surface of a path gets ambient light
+    scatters: bool  # false if that is so even of the first
+    dithers_detail: bool
+    reach: float  # nothing farther from a surface shades it
+    spread: float  # of the footprint of a diffusely scattered ray
+    shadow_leak: float  # the light that glass lets into its shadow
+
 
 # What a scattered ray carries
 PATH = np.dtype(
@@ -70,12 +82,31 @@ PATH = np.dtype(
         ("weight", float, 3),
         ("density", float),  # with which its direction was drawn
         ("least_alpha", float),  # once a path is diffuse, sharper highlights would be fireflies
+        ("is_diffuse", np.bool_),  # then the sky needs no smoothing
         ("sample", np.uint32),
         ("glass", np.int32),  # the material that the ray is inside, or IN_AIR
     ],
     align=True,
 )
 IN_AIR = -1
+
+# Where a path has met a surface, and what it carries from there to its sample
+VERTEX = np.dtype(
+    [
+        ("point", float, 3),
+        ("normal", float, 3),
+        ("to_viewer", float, 3),
+        ("color", np.float32, 3),
+        ("weight", np.float32, 3),
+        ("offset", float),
+        ("footprint", float),
+        ("least_alpha", np.float32),
+        ("material", np.int32),
+        ("sample", np.uint32),
+        ("glass", np.int32),
+    ],
+    align=True,
+)
 
 
 class Term(IntEnum):
@@ -92,9 +123,12 @@ SHADOW = np.dtype([("light", np.float32, 3), ("sample", np.uint32), ("term", np.
 
 
 class Stage(NamedTuple):
-    """All that the kernels know of a picture."""
+    """All that the kernels know of a picture. Each field always has one type, or they recompile."""
 
-    settings: Array  # (1,) of SETTINGS
+    eye: Eye
+    subject: Subject
+    air: Air
+    method: Method
     clips: Array  # (k, 4): planes [n, c], such that only the points with n . x <= c show
     colors: ColorTables
     materials: Materials
@@ -110,6 +144,7 @@ class Queues(NamedTuple):
     distances: Array  # to what its camera ray met
     primary: Array
     secondary: Array
+    vertices: Array
     rays: Array
     paths: Array
     hits: Array
@@ -120,7 +155,7 @@ class Queues(NamedTuple):
 
     @classmethod
     def of_size(cls, samples: int, lights: int) -> Queues:
-        shadows = samples * (lights + 1)  # with the environment's
+        shadows = samples * (lights + 1)  # with the sky's
         hits = np.zeros((samples, R.HIT_FIELDS))
         hits[:, R.ENTERED_SIZE] = np.inf  # where no tracer is asked for it
         return cls(
@@ -129,6 +164,7 @@ class Queues(NamedTuple):
             distances=np.empty(samples),
             primary=np.zeros(samples, PRIMARY),
             secondary=np.zeros(samples, SECONDARY),
+            vertices=np.empty(samples, VERTEX),
             rays=np.empty((samples, R.RAY_FIELDS)),
             paths=np.empty(samples, PATH),
             hits=hits,

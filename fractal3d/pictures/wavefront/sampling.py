@@ -19,18 +19,32 @@ from ..lighting.directions import Pair
 _PATTERN_BITS = 6
 PATTERN_SIDE = 1 << _PATTERN_BITS  # pixels, after which the numbers repeat
 
-# A dimension is a pair of numbers. All samples use the first three.
+# A dimension is a pair of numbers. All samples use the first two.
 LENS = 0
 DETAIL = 1
-FIRST_LIGHT = 2
-HAZE = 3
-FIRST_BOUNCE = 4
-PER_BOUNCE = 3  # the scattered ray; a light; a choice and the roulette
+HAZE = 2
+_FIRST_BOUNCE = 3
+
+# Each bounce has these.
+SCATTERING = 0
+LIGHTING = 1
+CHOOSING = 2  # and the roulette
+_PER_BOUNCE = 3
+
 _DIMENSIONS = 16  # later ones take these at another place of the pattern
 _PATTERN_STRIDE = 1237
 
 _ROUND = 8  # samples that form one lattice in a pixel
-_LATTICE_STRIDES = {5: 2, 6: 5, 7: 3, 8: 3}
+_LATTICES = {  # the row of each column's sample
+    2: (0, 1),
+    3: (0, 2, 1),
+    4: (1, 3, 0, 2),
+    5: (0, 2, 4, 1, 3),
+    6: (1, 4, 2, 5, 0, 3),
+    7: (0, 3, 6, 2, 5, 1, 4),
+    8: (0, 5, 2, 7, 4, 1, 6, 3),
+}
+_GOLDEN = 0.6180339887498949
 _ROUND_ORDER = (0, 4, 2, 6, 1, 5, 3, 7)  # so that the first few are far apart
 
 
@@ -41,29 +55,30 @@ class Numbers(NamedTuple):
 
 class Sampler:
     def __init__(self, samples: int, secondary_samples: int) -> None:
-        self._samples = samples
         self._of_pixels = _pixel_points(samples, secondary_samples)
         self._of_passes = _pass_points(samples)
 
     def numbers(self, sample: int) -> Numbers:
         return Numbers(self._of_pixels, self._of_passes[sample])
 
-    def offsets(self, sample: int, rows: range) -> tuple[Array, float]:
-        """Where a pass's samples lie between four pixel centers: across for each row, and down.
 
-        Rows take turns at two lattices, which halves the steps on an upright edge.
-        """
-        if self._samples == 1:
-            return np.ones(len(rows)), 1.0
-        count = min(self._samples, _ROUND)
-        later, place = divmod(sample, count)
-        column = [k for k in _ROUND_ORDER if k < count][place]
-        row = (
-            (1, 3, 0, 2)[column] if count == 4 else column * _LATTICE_STRIDES.get(count, 1) % count
-        )
-        shift_x, shift_y = (_sobol(np.array([later]))[0] / 2**32 + (0.25, 0.5)) % 1
-        across = (column + (shift_x + np.array(rows) % 2 / 2) % 1) / count
-        return across, float(row + shift_y) / count
+@lru_cache(8)
+def pixel_offsets(samples: int) -> tuple[Array, Array]:
+    """Where each pass's samples lie in their pixels: across (samples, 2), and down (samples,).
+
+    Even and odd rows have their own lattices, which halves the steps on an upright edge.
+    """
+    if samples == 1:
+        return np.full((1, 2), 0.5), np.full(1, 0.5)
+    count = min(samples, _ROUND)
+    rounds, places = np.divmod(np.arange(samples), count)
+    columns = np.array([k for k in _ROUND_ORDER if k < count])[places]
+    rows = np.array(_LATTICES[count])[columns]
+    # Later rounds move to other rows, or most of the pixel would never get a sample.
+    rows = (rows + (rounds * _GOLDEN * count).astype(int)) % count
+    shift_x, shift_y = ((_sobol(rounds) / 2**32 + (0.25, 0.5)) % 1).T
+    across = columns[:, None] + (shift_x[:, None] + (0, 0.5)) % 1
+    return across / count, (rows + shift_y) / count
 
 
 @helper
@@ -74,6 +89,11 @@ def pair_of(numbers: Numbers, pixel: int, dimension: int) -> Pair:
     first = numbers.of_pixels[row, place, 0] ^ numbers.of_pass[row, 0]
     second = numbers.of_pixels[row, place, 1] ^ numbers.of_pass[row, 1]
     return np.int64(first) * 2.0**-32, np.int64(second) * 2.0**-32
+
+
+@helper
+def pair_at(numbers: Numbers, pixel: int, bounce: int, use: int) -> Pair:
+    return pair_of(numbers, pixel, _FIRST_BOUNCE + _PER_BOUNCE * bounce + use)
 
 
 def _sobol(indices: Array) -> Array:

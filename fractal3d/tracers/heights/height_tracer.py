@@ -128,7 +128,13 @@ class _Hit(NamedTuple):
 
 @kernel
 def _trace(
-    field: _Field, levels: Levels, scratch: Array, rays: Array, hits: Array, piece_paths: Array, query: int
+    field: _Field,
+    levels: Levels,
+    scratch: Array,
+    rays: Array,
+    hits: Array,
+    piece_paths: Array,
+    query: int,
 ) -> None:
     for row in range(len(rays)):
         hits[row, R.DISTANCE] = np.inf
