@@ -115,7 +115,13 @@ def _sensor(scene, sampler):
         "fov_axis": "y",
         "to_world": _aimed(scene.camera.position, scene.camera.target),
         "sampler": {"type": sampler},
-        "film": {"type": "hdrfilm", "width": width, "height": height, "rfilter": {"type": "tent"}},
+        "film": {
+            "type": "hdrfilm",
+            "width": width,
+            "height": height,
+            "rfilter": {"type": "tent"},
+            "sample_border": True,  # or its filter is cut off at the edge of the picture
+        },
     }
 
 

@@ -14,7 +14,9 @@ from .subjects import SUBJECTS, difference, traced
 
 MEAN_TOLERANCE = 0.02
 BLOCK_TOLERANCE = 0.07
+PIXEL_TOLERANCE = 0.008
 SAMPLES = 64
+CONVERGED_SAMPLES = 1024
 PANORAMA_ROWS = 256  # with few, it shows that Mitsuba's first and last lie on the poles
 
 DARK = f3.Environment("black")
@@ -121,6 +123,17 @@ def test_each_wall_of_glass_is_one_bounce():
     """Not on tetrahedra: at this size, rays start beyond enough of their sharp edges to show."""
     found = against_mitsuba("lattice", CASES["glass"] | {"bounces": 3})
     assert abs(found.mean) < MEAN_TOLERANCE
+
+
+def test_single_pixels_converge_to_mitsubas():
+    """Direct sunlight has no noise but that of the places of the samples in a pixel."""
+    subject = SUBJECTS["lattice"]
+    scene = subject.scene(**CASES["sun"], bounces=1, resolution=(32, 24))
+    theirs = mitsuba_radiance(mitsuba_scene(scene), CONVERGED_SAMPLES)
+    ours = traced(scene, subject.tracer, CONVERGED_SAMPLES).radiance
+    error = np.sqrt(np.mean((ours - theirs) ** 2)) / theirs.mean()
+    print(f"{error:.2%}")
+    assert error < PIXEL_TOLERANCE
 
 
 MISTAKES = {
