@@ -53,6 +53,25 @@ def helper(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def with_fixed_types(compiled: Function) -> Function:
+    """A kernel for one caller, whose arguments must have the same types in every call.
+
+    Finding the types of large records takes numba longer than a short queue takes the kernel, and
+    all that time no other thread runs. Here that is done in the first call alone.
+    """
+    dispatcher: Any = compiled
+    entry = dispatcher
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        result = entry(*arguments)
+        if entry is dispatcher and len(overloads := list(dispatcher.overloads.values())) == 1:
+            entry = overloads[0].entry_point
+        return result
+
+    return cast(Function, call)
+
+
 class _KernelCache(FunctionCache):  # type: ignore[misc]
     """This is numba's cache, with the kernel's fingerprint in the names of its files.
 

@@ -26,12 +26,13 @@ REACH = sum(_STEPS) + 1  # with the pass that estimates the variance
 
 # The differences at which two pixels count for each other about a third as much as equal ones
 _NORMAL_TOLERANCE = 0.42
-_OPENNESS_TOLERANCE = 0.2
+_OPENNESS_TOLERANCE = 0.13
 _DEPTH_TOLERANCE = 6.0  # in widths of a pixel, for each pixel of the step
 _NOISE_TOLERANCE = 3.0  # in standard deviations
 _GLOW_DEPTH_TOLERANCE = 0.25  # of the depth
 
-_VARIANCE_LEFT = 0.35  # by each pass
+_VARIANCE_LEFT = 0.1  # by each pass
+_ROUGH_VARIANCE_LEFT = 0.3  # the same with few samples, where blotches are worse than blur
 _SIDE_TAP = 0.7  # beside the middle one's 1
 _DIAGONAL_TAP = _SIDE_TAP**2
 _FAR_DEPTH = 30.0  # of a pixel that shows no surface
@@ -123,7 +124,7 @@ def _bounced(planes: _Planes, rarity: Array, denoising: Denoising) -> Array:
         else:
             _measure_brightness(ratio, noise[0])
             ratio = _blurred(ratio, step, planes.guides, _sharpness(step, denoising), noise)
-        noise[1] *= _VARIANCE_LEFT
+        noise[1] *= _ROUGH_VARIANCE_LEFT if denoising.is_rough else _VARIANCE_LEFT
     return ratio
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from ...coloring.scheme import Mode
 from ...coloring.srgb import LUMINANCE
 from ...errors import FractalError
+from ...kernels.jit import with_fixed_types
 from ...kernels.threads import Tile
 from ...model.numbers import Array
 from ...tracers import rays as R
@@ -80,6 +81,15 @@ class Integrator:
         self._offsets = pixel_offsets(quality.samples)
         self._taps = [quality.filter.taps(offsets) for offsets in self._offsets if quality.filter]
         self._of_thread = threading.local()
+        self._generate_rays = with_fixed_types(generate_rays)
+        self._meet_camera_rays = with_fixed_types(meet_camera_rays)
+        self._catch_shadows = with_fixed_types(catch_shadows)
+        self._scatter_in_haze = with_fixed_types(scatter_in_haze)
+        self._sample_lights = with_fixed_types(sample_lights)
+        self._sample_sky = with_fixed_types(sample_sky)
+        self._scatter_rays = with_fixed_types(scatter_rays)
+        self._meet_scattered_rays = with_fixed_types(meet_scattered_rays)
+        self._add_unblocked_light = with_fixed_types(add_unblocked_light)
 
     def render_tile(self, tile: Tile) -> tuple[Records, Tally]:
         """The tile's pixels, which are good until this thread renders another."""
@@ -169,13 +179,13 @@ class Integrator:
             samples.view(np.uint8).fill(0)
         rays = queues.camera_rays[:count]
         offsets = (offsets[sample] for offsets in self._offsets)
-        generate_rays(stage, numbers, cells, *offsets, rays, queues.pixels)
+        self._generate_rays(stage, numbers, cells, *offsets, rays, queues.pixels)
         capped = self._trace(rays, queues, self._surface_query)
-        met = meet_camera_rays(stage, queues, numbers, count, is_secondary)
+        met = self._meet_camera_rays(stage, queues, numbers, count, is_secondary)
         if is_secondary and self.catches_shadows and met.solid < count:
-            self._trace_shadows(queues, catch_shadows(stage, queues, numbers, count))
+            self._trace_shadows(queues, self._catch_shadows(stage, queues, numbers, count))
         if is_secondary and self.has_glow:
-            self._trace_shadows(queues, scatter_in_haze(stage, queues, numbers, count))
+            self._trace_shadows(queues, self._scatter_in_haze(stage, queues, numbers, count))
         if met.vertices:
             capped += self._follow_paths(queues, numbers, met.vertices)
         if met.vertices and self.quality.scatters_at(0):
@@ -190,16 +200,16 @@ class Integrator:
         capped = 0
         bounce = 0
         while vertices:
-            self._trace_shadows(queues, sample_lights(stage, queues, numbers, vertices, bounce))
+            self._trace_shadows(queues, self._sample_lights(stage, queues, numbers, vertices, bounce))
             if not self.quality.scatters_at(bounce):
                 break
             if stage.panorama.is_peaked:
-                self._trace_shadows(queues, sample_sky(stage, queues, numbers, vertices, bounce))
-            count = scatter_rays(stage, queues, numbers, vertices, bounce)
+                self._trace_shadows(queues, self._sample_sky(stage, queues, numbers, vertices, bounce))
+            count = self._scatter_rays(stage, queues, numbers, vertices, bounce)
             bounce += 1
             query = self._last_query if bounce == self.quality.bounces else self._surface_query
             capped += trace(queues.rays[:count], queues, query)
-            vertices = meet_scattered_rays(stage, queues, numbers, count, bounce)
+            vertices = self._meet_scattered_rays(stage, queues, numbers, count, bounce)
         return capped
 
     def _trace(self, rays: Array, queues: Queues, query: int) -> int:
@@ -223,7 +233,7 @@ class Integrator:
             self._tracer.trace(
                 rays, queues.shadow_hits, queues.piece_paths, self._detail, self._shadow_query
             )
-            add_unblocked_light(
+            self._add_unblocked_light(
                 self.stage.method, rays, queues.shadow_hits, queues.shadows, queues.secondary
             )
 
