@@ -15,7 +15,16 @@ from fractal3d.sources import forms
 from fractal3d.studio.server import make_app
 
 RECORD = Path(__file__).with_name("contract.json")
-CONSTRUCTED_BY_USERS = (f3.Camera, f3.FractalFunction, f3.FractalSurface, f3.Scene, f3.Tensor)
+CONSTRUCTED_BY_USERS = (
+    f3.Camera,
+    f3.Environment,
+    f3.Light,
+    f3.Material,
+    f3.FractalFunction,
+    f3.FractalSurface,
+    f3.Scene,
+    f3.Tensor,
+)
 
 
 def parameters(name, function):

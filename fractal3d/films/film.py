@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import cluster, files, progress
+from .. import files, progress
 from ..errors import FractalError
+from ..kernels import cluster
 from ..model.numbers import Array
 from ..pictures.picture import save_pixels
 from . import encoding, remote

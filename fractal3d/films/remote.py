@@ -6,7 +6,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from .. import cluster, files
+from .. import files
+from ..kernels import cluster
 from .renderer import Advance, FilmRenderer
 
 

@@ -9,7 +9,7 @@ import pytest
 from support import COMMAND
 
 import fractal3d as f3
-from fractal3d import cluster
+from fractal3d.kernels import cluster
 
 from .helpers import (
     LONG,

@@ -11,16 +11,17 @@ SAMPLES = 16
 SUN = f3.Light("sun", size=0, azimuth=20, elevation=35)
 LIGHTINGS = {"white sky": {}, "sun": {"lights": (SUN,), "environment": f3.Environment("black")}}
 
-# A cloud has no surface. Each tracer guesses its normals, and how far off it a ray must start, and
-# the field tracer's guesses make it about a tenth darker.
+# A cloud has no surface, and each tracer guesses its normals. Under a sky that matters little. Under
+# a sun the field tracer's guesses make it about a tenth darker.
 TOLERANCES = {
-    "field fractal": Difference(mean=0.01, block=0.03),
-    "field cloud": Difference(mean=0.16, block=0.35),
+    ("field fractal", "white sky"): Difference(mean=0.01, block=0.03),
+    ("field fractal", "sun"): Difference(mean=0.01, block=0.03),
+    ("field cloud", "white sky"): Difference(mean=0.05, block=0.14),
+    ("field cloud", "sun"): Difference(mean=0.16, block=0.35),
 }
 
 
-@pytest.mark.parametrize("lighting", LIGHTINGS)
-@pytest.mark.parametrize("name", TOLERANCES)
+@pytest.mark.parametrize(("name", "lighting"), TOLERANCES)
 def test_the_field_tracer_is_lit_as_the_descent_is(name, lighting):
     subject = SUBJECTS[name]
     scene = subject.scene(**LIGHTINGS[lighting])
@@ -28,5 +29,5 @@ def test_the_field_tracer_is_lit_as_the_descent_is(name, lighting):
     descended = traced(scene, BvhTracer, SAMPLES)
     found = difference(marched.radiance, descended.radiance)
     print(f"{found.mean:+.2%} in the mean, {found.block:.2%} in the worst block")
-    assert abs(found.mean) < TOLERANCES[name].mean
-    assert found.block < TOLERANCES[name].block
+    assert abs(found.mean) < TOLERANCES[name, lighting].mean
+    assert found.block < TOLERANCES[name, lighting].block

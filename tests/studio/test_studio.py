@@ -16,8 +16,8 @@ from PIL import Image
 from support import COMMAND, program
 
 import fractal3d as f3
-from fractal3d.camera import USUAL_AZIMUTH, USUAL_ELEVATION
 from fractal3d.appearance.look import LOOKS
+from fractal3d.camera import USUAL_AZIMUTH, USUAL_ELEVATION
 
 SPONGE = {"fractal": {"source": "menger"}}
 

@@ -25,8 +25,8 @@ _STEPS = (1, 2, 4, 8)  # in pixels, between the taps of each pass
 REACH = sum(_STEPS) + 1  # with the pass that estimates the variance
 
 # The differences at which two pixels count for each other about a third as much as equal ones
-_NORMAL_TOLERANCE = 0.42
-_OPENNESS_TOLERANCE = 0.13
+_TOLERANCES = (0.42, 0.13)  # of the normal and of the openness
+_ROUGH_TOLERANCES = (0.68, 0.4)  # with few samples, where stricter ones would leave shimmer
 _DEPTH_TOLERANCE = 6.0  # in widths of a pixel, for each pixel of the step
 _NOISE_TOLERANCE = 3.0  # in standard deviations
 _GLOW_DEPTH_TOLERANCE = 0.25  # of the depth
@@ -106,7 +106,8 @@ def denoised(pixels: Records, window: Tile, denoising: Denoising) -> Ratios:
 def _sharpness(step: int, denoising: Denoising) -> tuple[float, ...]:
     """One over the tolerance of each guide."""
     depth = _DEPTH_TOLERANCE * step * denoising.pixel
-    return (*3 * [1 / _NORMAL_TOLERANCE], 1 / _OPENNESS_TOLERANCE, 1 / depth)
+    normal, openness = _ROUGH_TOLERANCES if denoising.is_rough else _TOLERANCES
+    return (*3 * [1 / normal], 1 / openness, 1 / depth)
 
 
 def _bounced(planes: _Planes, rarity: Array, denoising: Denoising) -> Array:

@@ -28,11 +28,14 @@ _MOST_GAIN = 40.0
 _UNSURE_COVER = 0.002  # of the picture: less of the set than this says little about its light
 
 # The tone curve
-_TOE = 0.07  # darker light than this loses up to _TOE_DEPTH of itself
-_TOE_DEPTH = 0.6
+_VEIL = 0.025  # the white that a gloss lays over a color is taken off again, up to this much
+_MOST_UNVEILED = 0.6  # of that white
+_TOE = 0.06  # darker light than this loses up to _TOE_DEPTH of itself
+_TOE_DEPTH = 0.3
 _SHOULDER = 0.55  # up to here the curve is straight
 _BLEACHING = 0.22  # how soon what is brighter than white turns white
 
+_SLIGHT_ALPHA = 0.4  # of 255
 _DITHER = 0.9  # in steps of a byte; less than 1, so that a plain color stays as it is
 _ENCODING_STEPS = 4096  # of the root of linear light
 _NO_BLOOM = np.zeros((0, 0, 3), np.float32)
@@ -69,11 +72,14 @@ def developed(light: Array, development: Development, threads: int) -> Array:
         bottom = min(top + strip_height, height)
         rows = range(max(top - 1, 0), min(bottom + 1, height))
         behind = (backdrop or Backdrop(np.zeros((1, 3)))).light(rows, height, width)
-        levels = np.empty((len(rows), width, image.shape[2]), np.float32)
-        _encode(light, rows.start, exposure, bloom, behind, _encoding(), levels)
-        sharp = np.empty((bottom - top, *levels.shape[1:]), np.float32)
-        _sharpen(_flat(levels), top - rows.start, image.shape[2], sharpening, _flat(sharp))
-        _quantize(sharp, top, _DITHER if is_smooth else 0.0, image)
+        levels = np.empty((len(rows), width, 4), np.float32)
+        _encode(light, rows.start, exposure, bloom, behind, backdrop is None, _encoding(), levels)
+        own = levels[top - rows.start : bottom - rows.start]
+        if sharpening:
+            gains = np.empty_like(own)
+            _find_sharpening(_flat(levels), top - rows.start, sharpening, _flat(gains))
+            _sharpen(own, gains)
+        _quantize(own, top, _DITHER if is_smooth else 0.0, image)
 
     for _ in in_threads(develop_strip, range(0, height, strip_height), threads):
         pass
@@ -102,7 +108,10 @@ def _encoding() -> Array:
 
 @helper
 def toned(color: Vector) -> Vector:
-    """A filmic curve on the largest channel. The others keep their ratios to it, and so the hue."""
+    """A filmic curve on the largest channel. The others follow it, which keeps the hue."""
+    gray = min(color[0], color[1], color[2])
+    veil = _VEIL * gray / (gray + _VEIL / _MOST_UNVEILED)
+    color = (color[0] - veil, color[1] - veil, color[2] - veil)
     peak = largest(color)
     gain = 1 - _TOE_DEPTH * _TOE / (peak + _TOE)
     peak *= gain
@@ -126,10 +135,11 @@ def _encode(
     exposure: float,
     bloom: Array,
     behind: Array,
+    is_transparent: bool,
     encoding: Array,
     levels: Array,
 ) -> None:
-    """With four channels, the levels are multiplied by alpha, which is the last."""
+    """To sRGB levels and alpha, from 0 to 255. Transparent levels are multiplied by alpha."""
     height, width, _ = light.shape
     for row in range(len(levels)):
         backdrops = behind[min(row, len(behind) - 1)]
@@ -142,8 +152,8 @@ def _encode(
                     color, _stretched(bloom, (top + row + 0.5) / height, (x + 0.5) / width)
                 )
             color = toned(color)
-            if levels.shape[2] == 4:
-                levels[row, x, 3] = 255 * alpha
+            levels[row, x, 3] = 255 * alpha
+            if is_transparent:
                 for k in range(3):
                     levels[row, x, k] = alpha * _level(encoding, color[k] / max(alpha, 1e-9))
                 continue
@@ -185,22 +195,34 @@ def _stretched(image: Array, down: float, across: float) -> Vector:
 
 
 @kernel
-def _sharpen(levels: Array, first: int, channels: int, amount: float, sharp: Array) -> None:
-    """After the tone curve, where its overshoot cannot ring around a lamp. Rows are flat."""
+def _find_sharpening(levels: Array, first: int, amount: float, gains: Array) -> None:
+    """The negative Laplacian, of the rows from `first` on. Rows are flat, with 4 to a pixel."""
     weight = single(amount)
-    for row in range(len(sharp)):
+    for row in range(len(gains)):
         own = levels[first + row]
         above = levels[max(first + row - 1, 0)]
         below = levels[min(first + row + 1, len(levels) - 1)]
-        result = sharp[row]
+        result = gains[row]
         for k in range(len(own)):
-            result[k] = own[k] + weight * (own[k] - above[k] + own[k] - below[k])
-        following = own[channels:]
+            result[k] = weight * (own[k] - above[k] + own[k] - below[k])
+        following = own[4:]
         for k in range(len(following)):
             result[k] += weight * (own[k] - following[k])
-        result = result[channels:]
+        result = result[4:]
         for k in range(len(following)):
             result[k] += weight * (following[k] - own[k])
+
+
+@kernel
+def _sharpen(levels: Array, gains: Array) -> None:
+    """Only as far as alpha stays in its range. So an outline has no halo, and lace keeps its color."""
+    for row in range(len(levels)):
+        for x in range(levels.shape[1]):
+            alpha = levels[row, x, 3] + gains[row, x, 3]
+            excess = max(alpha - single(255), -alpha, single(0))
+            share = single(1) - excess / (abs(gains[row, x, 3]) + single(_SLIGHT_ALPHA))
+            for k in range(4):
+                levels[row, x, k] += share * gains[row, x, k]
 
 
 @kernel
@@ -211,7 +233,7 @@ def _quantize(levels: Array, top: int, dither: float, image: Array) -> None:
             noise = fraction(x * 0.7548776662466927 + (top + row) * 0.5698402909980532)
             offset = single(0.5 + dither * (noise - 0.5))
             scale = single(1)
-            if levels.shape[2] == 4:
+            if image.shape[2] == 4:
                 alpha = levels[row, x, 3]
                 scale = single(255) / max(alpha, single(1e-3))
                 image[top + row, x, 3] = int(min(max(alpha + 0.5, 0.0), 255.0))

@@ -18,7 +18,7 @@ from .samples import Records
 
 _FLOOR_DARKNESS = 0.62  # of a shadow on the backdrop, as a share of the true one
 _TINY = 1e-30
-_LEAST_ALBEDO = 0.02  # black has no light to meter
+_LEAST_ALBEDO = 0.05  # even black has its gloss
 _BRIGHTEST_METERED = 4.0  # a highlight or a lamp's hot spot counts as no more than this
 _SKY_ALBEDO = 0.4  # a sky in sight is metered as a surface of this albedo
 _SKY_WEIGHT = 0.5

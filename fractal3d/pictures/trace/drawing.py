@@ -8,8 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from ... import cluster, progress
+from ... import progress
 from ...errors import warn
+from ...kernels import cluster
 from ...model.numbers import Array
 from ..framebuffer.defocus import smooth_defocus
 from ..framebuffer.develop import Development, developed, metered_exposure, over_backdrop

@@ -200,11 +200,15 @@ class Integrator:
         capped = 0
         bounce = 0
         while vertices:
-            self._trace_shadows(queues, self._sample_lights(stage, queues, numbers, vertices, bounce))
+            self._trace_shadows(
+                queues, self._sample_lights(stage, queues, numbers, vertices, bounce)
+            )
             if not self.quality.scatters_at(bounce):
                 break
             if stage.panorama.is_peaked:
-                self._trace_shadows(queues, self._sample_sky(stage, queues, numbers, vertices, bounce))
+                self._trace_shadows(
+                    queues, self._sample_sky(stage, queues, numbers, vertices, bounce)
+                )
             count = self._scatter_rays(stage, queues, numbers, vertices, bounce)
             bounce += 1
             query = self._last_query if bounce == self.quality.bounces else self._surface_query

@@ -21,7 +21,7 @@ from .hits import cloud_normal, leaf_normal, write_piece_path
 from .preparation import Scene, scene_of
 from .search import MOST_DEPTH, STACK_ENTRY, TRAIL, Beam, search
 
-_CLOUD_RAY_OFFSET = 1.3  # in sizes of a leaf: this clears the voxels around a hit
+_CLOUD_RAY_OFFSET = 2.4  # in sizes of a leaf: the cloud then shades itself as in the descent
 _BALL_WITH_ROOM = 1.1  # a squared radius that holds the outlines of clouds too
 
 _ANCESTOR = np.dtype(

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, TypeVar
 
-from . import __version__, progress
-from .errors import FractalError, missing_extra
+from .. import __version__, progress
+from ..errors import FractalError, missing_extra
 
 Shared = TypeVar("Shared")
 Result = TypeVar("Result")
