@@ -1,6 +1,7 @@
 """The path tracer against Mitsuba 3: the time to an equal error. It needs the `test` extra."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
 from typing import NamedTuple
@@ -12,7 +13,10 @@ from fractal3d.coloring.srgb import to_srgb
 
 from .harness import VIEW, MissingPeerError, Row, faster, seconds
 
+# A converged 1920×1080 picture would take the peer half an hour. This is a part of it, with
+# pixels of the same size: a sunlit face, and holes of every level.
 RESOLUTION = (320, 180)
+DETAIL = replace(VIEW, target=(0.97, 0.7, 0.68), fov=5.1)
 ORDER = 4
 BOUNCES = 6  # as `best` has them
 SUN = f3.Light("sun", size=0, azimuth=-15, elevation=48, power=0.7)
@@ -67,7 +71,7 @@ def bench_light() -> Iterator[Row]:
     scene = Scene(
         source="menger",
         order=ORDER,
-        camera=VIEW,
+        camera=DETAIL,
         lights=(SUN,),
         environment=SKY,
         bounces=BOUNCES,
@@ -107,5 +111,5 @@ def bench_light() -> Iterator[Row]:
             f"{work}, to an error of {ours.error:.2g}", ours.seconds, peer_name, peer, TARGET
         )
 
-    yield row(f"sponge, order {ORDER}, `best`")
+    yield row(f"a detail of the sponge, order {ORDER}, `best`")
     yield row("the same without denoising", denoise=False)._replace(target="", met=None)

@@ -5,6 +5,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from .harness import (
     COMMAND,
     FULL_HD,
     VIEW,
+    MissingPeerError,
     Row,
     at_most,
     compared,
@@ -45,6 +47,16 @@ plotter.camera.azimuth += 0.1
 plotter.render()
 plotter.screenshot(return_img=True)
 print(time.perf_counter() - began)
+"""
+
+INSIDE = f3.Camera(position=(0.4, 0.18, 0.44), target=(0.56, 0.62, 0.52), fov=70)
+
+PLAIN_SHADING = "b44c4ab"  # a commit that has only matte paint, one sun and ambient occlusion
+TIMED_FRAME = f"""
+import sys, timeit, fractal3d as f3
+camera = f3.Camera(position={VIEW.position}, target={VIEW.target}, fov={VIEW.fov})
+options = dict(camera=camera, resolution={FULL_HD}, quality=sys.argv[1])
+print(min(timeit.repeat(lambda: f3.render("menger", **options), number=1, repeat=5)))
 """
 
 
@@ -87,6 +99,36 @@ def bench_mandelbulber() -> Iterator[Row]:
     yield faster(
         "sponge, `good`", frame(quality="good", repeats=3), "Mandelbulber", mandelbulber(), 8
     )
+
+
+def bench_looks() -> Iterator[Row]:
+    times = {look: frame(quality="good", repeats=2, look=look) for look in f3.looks()}
+    richest = max(times, key=times.__getitem__)
+    work = f"sponge, `good`, the slowest of {len(times)} looks, {richest}"
+    yield faster(work, times[richest], "Mandelbulber", mandelbulber(), 3)
+    inside = frame(quality="good", repeats=2, look=richest, camera=INSIDE)
+    yield compared("the same from inside", inside, "Mandelbulber, from outside", mandelbulber())
+
+
+def bench_plain_shading() -> Iterator[Row]:
+    """Both sides run in processes of their own, in turns."""
+    root = Path(__file__).resolve().parents[1]
+    archive = subprocess.run(
+        [program("git"), "-C", root, "archive", PLAIN_SHADING, "fractal3d"], capture_output=True
+    )
+    if archive.returncode:
+        raise MissingPeerError(f"needs the commit {PLAIN_SHADING}")
+    subprocess.run([program("tar"), "x"], input=archive.stdout, check=True)
+
+    def timed(folder: Path, quality: str) -> float:
+        command = [COMMAND[0], "-c", TIMED_FRAME, quality]
+        return float(subprocess.check_output(command, cwd=folder, stderr=subprocess.DEVNULL))
+
+    for quality in ("draft", "good"):
+        turns = [(timed(root, quality), timed(Path.cwd(), quality)) for _ in range(3)]
+        ours, peer = np.min(turns, axis=0)
+        row = at_most(f"sponge, `{quality}`", ours, "plain shading", peer, 1.3)
+        yield row if quality == "good" else row._replace(target="", met=None)
 
 
 def bench_threads() -> Iterator[Row]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .. import values
 from ..camera import Camera
-from ..errors import FractalError
+from ..errors import FractalError, warn
 from ..geometry.graphs import GraphGeometry
 from ..geometry.interface import Scenery
 from ..model.fractal import Fractal
@@ -17,6 +17,8 @@ from .looks import chosen_look, ramps_of
 from .staging import flat_background, plan_staging
 
 USUAL_SLAB = 0.05
+
+_NEED_A_SOLID = ("material", "lights", "environment", "floor", "haze", "bloom", "exposure")
 
 # A slab is seen from higher up than a solid, and nearly from the front, in degrees.
 _SLAB_AZIMUTH = -78
@@ -46,6 +48,8 @@ def plan_shots(
         raise FractalError("a cutting plane needs a 3D scene. Add --slab 0.1 to make one.")
     if options.measure and not flat:
         raise FractalError("--measure draws flat sets only. A solid shows its weights as color.")
+    if flat and (unused := [name for name in _NEED_A_SOLID if getattr(options, name)]):
+        warn(f"a flat picture has no use for {', '.join(unused)}. Add --slab 0.1 to light the set.")
     return ShotPlan(
         flat=flat,
         staging=plan_staging(options, look),

@@ -47,6 +47,8 @@ def plan_staging(options: LookOptions, look: Look) -> Staging:
     floor = options.floor or (None if options.transparent else look.floor)
     if floor is None and shows_sky:
         floor = _FLOOR_UNDER_A_SKY
+    if floor is not None and finish_of(floor).is_glass:
+        raise FractalError("floor: it has no thickness, so it cannot be glass. Try ceramic.")
     haze = _first(options.haze, look.haze, 0.0)
     return Staging(
         materials=_materials(options, look),
@@ -105,7 +107,7 @@ def _materials(options: LookOptions, look: Look) -> tuple[Finish, ...]:
     of_look = look.material or (Material(),)
     materials = options.material or of_look
     first, *others = map(finish_of, materials)
-    keeps_its_color = options.color is None or (options.material and materials[0].color)
+    keeps_its_color = options.color is None or bool(options.material and materials[0].color)
     if not first.is_everywhere:
         others.insert(0, first)
         first = finish_of(of_look[0])._replace(levels=None, pieces=None)

@@ -1,14 +1,16 @@
-"""Films on a Dask cluster: in this process for the quick tests, and in others for the sweeps."""
+"""Films and posters on a Dask cluster: in this process, and in others for the sweeps."""
 
 import socket
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 
+import numpy as np
 import pytest
 from support import COMMAND
 
 import fractal3d as f3
+from fractal3d.hdr.exr import write_exr
 from fractal3d.kernels import cluster
 
 from .helpers import (
@@ -53,6 +55,20 @@ def test_a_cluster_gives_the_same_frames_even_if_a_worker_leaves(tmp_path, threa
         f3.film("menger", tmp_path / "far.mp4", scheduler=threaded.scheduler_address, **SMALL)
     assert worker.status.name == "closed"
     assert decoded(tmp_path / "far.mp4") == decoded(tmp_path / "local.mp4")
+
+
+@pytest.mark.parametrize("quality", ["draft", "good", "best"])
+def test_a_cluster_gives_the_same_poster(tmp_path, threaded, quality):
+    write_exr(np.random.default_rng(0).random((8, 16, 3), np.float32), tmp_path / "sky.exr")
+    options = {"look": "lantern", "environment": tmp_path / "sky.exr", "camera": "aperture=0.02"}
+    options |= {"resolution": (40, 600), "order": 1, "depth": True, "quality": quality}
+    here = f3.render("menger", **options)
+    far = f3.render("menger", scheduler=threaded.scheduler_address, **options)
+    tasks = [task for worker in threaded.workers.values() for task in worker.state.log]
+    assert len({task[0] for task in tasks if str(task[0]).startswith("render")}) == 3
+    assert far.linear == pytest.approx(here.linear, abs=1e-5)
+    assert np.array_equal(far.depth, here.depth)
+    assert np.abs(np.asarray(far, int) - here).max() <= 1
 
 
 def test_losing_the_scheduler_is_a_message(tmp_path, threaded, monkeypatch):

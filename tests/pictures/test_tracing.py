@@ -62,7 +62,7 @@ def test_every_solid_is_framed_and_has_no_black_side(group):
 @pytest.mark.parametrize("quality", ["draft", "good", "best"])
 @pytest.mark.parametrize("source", ["[[[1,1],[1,1]],[[1,1],[1,1]]]", "octahedron-flake"])
 def test_a_flat_face_has_no_speckle(source, quality):
-    options = {"order": 0, "color": "gray", "resolution": (200, 200), "background": "transparent"}
+    options = {"order": 0, "color": "gray", "resolution": (300, 300), "background": "transparent"}
     image = np.asarray(f3.render(source, quality=quality, **options))
     is_opaque = image[..., 3] == 255
     steps = np.abs(np.diff(image[..., 1].astype(int), axis=0))

@@ -11,8 +11,8 @@ SAMPLES = 16
 SUN = f3.Light("sun", size=0, azimuth=20, elevation=35)
 LIGHTINGS = {"white sky": {}, "sun": {"lights": (SUN,), "environment": f3.Environment("black")}}
 
-# A cloud has no surface, and each tracer guesses its normals. Under a sky that matters little. Under
-# a sun the field tracer's guesses make it about a tenth darker.
+# A cloud has no surface, and each tracer guesses its normals. Under a sky that matters little.
+# Under a sun the field tracer's guesses make it about a tenth darker.
 TOLERANCES = {
     ("field fractal", "white sky"): Difference(mean=0.01, block=0.03),
     ("field fractal", "sun"): Difference(mean=0.01, block=0.03),

@@ -215,7 +215,7 @@ def _find_sharpening(levels: Array, first: int, amount: float, gains: Array) -> 
 
 @kernel
 def _sharpen(levels: Array, gains: Array) -> None:
-    """Only as far as alpha stays in its range. So an outline has no halo, and lace keeps its color."""
+    """Only as far as alpha stays in range. So an outline has no halo, and lace keeps its color."""
     for row in range(len(levels)):
         for x in range(levels.shape[1]):
             alpha = levels[row, x, 3] + gains[row, x, 3]

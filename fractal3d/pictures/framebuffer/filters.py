@@ -25,15 +25,16 @@ class Filter(NamedTuple):
     def taps(self, offsets: Array) -> Array:
         """(..., 3): of samples at these offsets in a pixel, for the one before, it and the next."""
         distances = np.abs(np.subtract.outer(offsets, (-0.5, 0.5, 1.5)))
-        return self.weights(distances).astype(np.float32)
+        return np.asarray(self.weights(distances), np.float32)
 
 
 def _tent(distances: Array) -> Array:
-    return np.maximum(1 - distances, 0)
+    return np.asarray(np.maximum(1 - distances, 0))
 
 
 def _quadratic(distances: Array) -> Array:
-    return np.where(distances < 0.5, 0.75 - distances**2, np.maximum(1.5 - distances, 0) ** 2 / 2)
+    tails = np.maximum(1.5 - distances, 0) ** 2 / 2
+    return np.asarray(np.where(distances < 0.5, 0.75 - distances**2, tails))
 
 
 TENT = Filter(_tent, sharpening=0.16, area=2.25)

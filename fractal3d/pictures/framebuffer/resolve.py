@@ -11,7 +11,7 @@ import numpy as np
 from ...coloring.kernels import luminance
 from ...kernels.jit import helper, kernel
 from ...kernels.threads import Tile
-from ...kernels.vectors import Vector, added, loaded, product, store
+from ...kernels.vectors import Vector, added, loaded, store
 from ...model.numbers import Array
 from .denoise import Ratios
 from .samples import Records
@@ -62,10 +62,8 @@ class Framebuffer:
         if ratios is None:
             metering = _resolve(pixels, window, self.light, place)
         else:
-            metering = _resolve_denoised(
-                pixels.primary, window, ratios, pixels.secondary, self.light, place
-            )
-        self.meterings.append(Metering(*metering))
+            metering = _resolve_denoised(pixels, window, ratios, self.light, place)
+        self.meterings.append(metering)
         primary = pixels.primary[window.slices]
         if self.defocus is not None:
             self.defocus[place.slices] = primary["defocus"]
@@ -89,9 +87,8 @@ def light_of(pixels: Records) -> Array:
 
 
 @kernel
-def _resolve(pixels: Records, window: Tile, light: Array, place: Tile) -> tuple[float, float]:
-    cover = 0.0
-    incident = 0.0
+def _resolve(pixels: Records, window: Tile, light: Array, place: Tile) -> Metering:
+    metering = Metering(0.0, 0.0)
     for row in range(window.height):
         primaries = pixels.primary[window.top + row, window.left :]
         secondaries = pixels.secondary[window.top + row, window.left :]
@@ -107,41 +104,40 @@ def _resolve(pixels: Records, window: Tile, light: Array, place: Tile) -> tuple[
             )
             noisy = added(added(direct, bounced), loaded(secondary.glow))
             floor = (secondary.floor_light + _TINY) / (secondary.unshadowed_floor_light + _TINY)
-            incident += _write_light(primary, noisy, floor, lights[column])
-            cover += _metered_cover(primary)
-    return cover, incident
+            _write_light(primary, noisy, floor, lights[column])
+            metering = _metered(metering, primary, lights[column])
+    return metering
 
 
 @kernel
 def _resolve_denoised(
-    primaries: Array, window: Tile, ratios: Ratios, secondaries: Array, light: Array, place: Tile
-) -> tuple[float, float]:
-    cover = 0.0
-    incident = 0.0
+    pixels: Records, window: Tile, ratios: Ratios, light: Array, place: Tile
+) -> Metering:
+    metering = Metering(0.0, 0.0)
     for row in range(window.height):
+        primaries = pixels.primary[window.top + row, window.left :]
+        secondaries = pixels.secondary[window.top + row, window.left :]
+        lights = light[place.top + row, place.left :]
         for column in range(window.width):
-            primary = primaries[window.top + row, window.left + column]
+            primary = primaries[column]
+            secondary = secondaries[column]
             y = ratios.top + row
             x = ratios.left + column
-            secondary = secondaries[window.top + row, window.left + column]
-            noisy = product(loaded(primary.bounced_estimate), _filtered(ratios.bounced, y, x))
-            direct = _corrected(
-                primary.direct_estimate, secondary.direct, secondary.direct_estimate
-            )
             if ratios.direct.size:
-                direct = product(loaded(primary.direct_estimate), _filtered(ratios.direct, y, x))
-            noisy = added(noisy, direct)
+                noisy = _filtered(primary.direct_estimate, ratios.direct, y, x)
+            else:
+                noisy = _corrected(
+                    primary.direct_estimate, secondary.direct, secondary.direct_estimate
+                )
+            noisy = added(noisy, _filtered(primary.bounced_estimate, ratios.bounced, y, x))
             if ratios.glow.size:
-                glow = loaded(secondary.unshadowed_glow)
-                noisy = added(noisy, product(glow, _filtered(ratios.glow, y, x)))
+                noisy = added(noisy, _filtered(secondary.unshadowed_glow, ratios.glow, y, x))
             floor = 1.0
             if ratios.floor.size:
                 floor = (ratios.floor[0, y, x] + _TINY) / (ratios.floor[1, y, x] + _TINY)
-            incident += _write_light(
-                primary, noisy, floor, light[place.top + row, place.left + column]
-            )
-            cover += _metered_cover(primary)
-    return cover, incident
+            _write_light(primary, noisy, floor, lights[column])
+            metering = _metered(metering, primary, lights[column])
+    return metering
 
 
 @helper
@@ -155,36 +151,29 @@ def _corrected(estimate: Any, found: Any, sampled_estimate: Any) -> Vector:
 
 
 @helper
-def _filtered(planes: Array, y: int, x: int) -> Vector:
-    scale = 1 / (planes[3, y, x] + _TINY)
-    return (
-        (planes[0, y, x] + _TINY) * scale,
-        (planes[1, y, x] + _TINY) * scale,
-        (planes[2, y, x] + _TINY) * scale,
-    )
+def _filtered(estimate: Any, planes: Array, y: int, x: int) -> Vector:
+    weight = planes[3, y, x]
+    found = (planes[0, y, x], planes[1, y, x], planes[2, y, x])
+    return _corrected(estimate, found, (weight, weight, weight))
 
 
 @helper
-def _write_light(primary: Any, noisy: Vector, floor: float, light: Array) -> float:
-    """`floor` is the share of its light that the floor gets. Returns the pixel's metering."""
-    radiance = added(loaded(primary.emitted), noisy)
-    store(light, radiance)
+def _write_light(primary: Any, noisy: Vector, floor: float, light: Array) -> None:
+    """`floor` is the share of its light that the floor gets."""
+    store(light, added(loaded(primary.emitted), noisy))
     # The root, because alpha is blended as it looks and not as light adds up.
     shadow = _FLOOR_DARKNESS * primary.floor * (1 - math.sqrt(min(floor, 1.0)))
     light[3] = min(primary.alpha + shadow, 1.0)
-    albedo = primary.albedo + _LEAST_ALBEDO * primary.solid + _SKY_ALBEDO * _sky_cover(primary)
-    metered = _metered_cover(primary)
-    if metered <= 0:
-        return 0.0
-    own_light = luminance(radiance) * (primary.solid + _sky_cover(primary)) / primary.alpha
-    return float(metered * min(own_light / albedo, _BRIGHTEST_METERED))
 
 
 @helper
-def _sky_cover(primary: Any) -> float:
-    return float(max(primary.alpha - primary.surface, 0.0))
-
-
-@helper
-def _metered_cover(primary: Any) -> float:
-    return float(primary.solid + _SKY_WEIGHT * _sky_cover(primary))
+def _metered(metering: Metering, primary: Any, light: Array) -> Metering:
+    """With one more pixel. A sky counts as far as it is bright, so that it does not burn out."""
+    sky = max(primary.alpha - primary.surface, 0.0)
+    if primary.solid + sky <= 0:
+        return metering
+    radiance = luminance(loaded(light)) / primary.alpha
+    albedo = primary.albedo + _LEAST_ALBEDO * primary.solid + _SKY_ALBEDO * sky
+    incident = min(radiance * (primary.solid + sky) / albedo, _BRIGHTEST_METERED)
+    cover = primary.solid + _SKY_WEIGHT * sky * min(incident, 1.0)
+    return Metering(metering.cover + cover, metering.incident + cover * incident)

@@ -65,7 +65,8 @@ def _cells(image: Array) -> Array:
     rows = min(max(len(image), _FEWEST_CELL_ROWS), _MOST_CELL_ROWS)
     resampling = Image.Resampling.BILINEAR if len(image) < rows else Image.Resampling.BOX
     planes = [Image.fromarray(np.array(image[..., k], np.float32)) for k in range(3)]
-    return np.dstack([plane.resize((2 * rows, rows), resampling) for plane in planes]).astype(float)
+    resized = [plane.resize((2 * rows, rows), resampling) for plane in planes]
+    return np.dstack([np.asarray(plane, float) for plane in resized])
 
 
 def _before(chances: Array) -> Array:

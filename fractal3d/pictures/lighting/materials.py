@@ -65,7 +65,8 @@ def _count_to_tell_apart(lists: list[str | None], first: int) -> int:
 
 def _is_among(numbers: Array, text: str | None) -> Array:
     spans = [(0, np.inf)] if text is None else spans_of(text)
-    return np.any([(low <= numbers) & (numbers <= high) for low, high in spans], axis=0)
+    is_in_spans = [(low <= numbers) & (numbers <= high) for low, high in spans]
+    return np.asarray(np.any(is_in_spans, axis=0))
 
 
 def _record(finish: Finish) -> Array:

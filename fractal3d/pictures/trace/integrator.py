@@ -178,8 +178,8 @@ class Integrator:
         for samples in self._samples(cells)[: 1 + is_secondary]:
             samples.view(np.uint8).fill(0)
         rays = queues.camera_rays[:count]
-        offsets = (offsets[sample] for offsets in self._offsets)
-        self._generate_rays(stage, numbers, cells, *offsets, rays, queues.pixels)
+        across, down = (offsets[sample] for offsets in self._offsets)
+        self._generate_rays(stage, numbers, cells, across, down, rays, queues.pixels)
         capped = self._trace(rays, queues, self._surface_query)
         met = self._meet_camera_rays(stage, queues, numbers, count, is_secondary)
         if is_secondary and self.catches_shadows and met.solid < count:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...appearance.material import Finish
+from ...appearance.material import Finish, spans_of
+from ...errors import FractalError
 from ...kernels.vectors import Axes, Vector
 from ...model.numbers import Array
 from ...tracers.rays import Tracer
@@ -30,6 +31,8 @@ def stage_of(
 ) -> Stage:
     staging = world.staging
     is_craggy = tracer.smooth or world.scenery.is_craggy
+    colors = world.scenery.color_tables(world.coloring).linear()
+    _check_pieces(staging.materials, count=int(colors.edges["rank"].max(initial=-1)) + 1)
     leaks = staging.is_all_glass and not quality.is_exact
     return Stage(
         eye=_eye(world, canvas, quality),
@@ -46,11 +49,17 @@ def stage_of(
             shadow_leak=_GLASS_SHADOW_LEAK if leaks else 0.0,
         ),
         clips=np.ascontiguousarray(world.clips, float),
-        colors=world.scenery.color_tables(world.coloring).linear(),
+        colors=colors,
         materials=material_tables(_materials(world, quality, is_craggy), staging.floor),
         lights=placed_lights(world, tracer),
         panorama=staging.sky.panorama,
     )
+
+
+def _check_pieces(materials: tuple[Finish, ...], count: int) -> None:
+    for pieces in (material.pieces for material in materials if material.pieces is not None):
+        if min(first for first, _ in spans_of(pieces)) > count:
+            raise FractalError(f"material: the set has {count} pieces, so {pieces} names none.")
 
 
 def _materials(world: World, quality: Quality, is_craggy: bool) -> list[Finish]:

@@ -17,7 +17,8 @@ from .records import Stage
 from .vertices import Vertex
 
 _FILL = 0.09  # of the lights' irradiance: the guess at what other surfaces send back
-_LEAST_GUESS = 1e-3  # a radiance: a ratio to the guess needs one in the dark too
+_LEAST_COAT = 1e-3  # a metal too reflects every color at a grazing angle
+_LEAST_GUESS = 1e-5  # a radiance: a ratio to the guess needs one in the dark too
 _LEAST_AMBIENT = 0.15  # of the sky's mean
 _LEAST_FACING = 1e-3  # a panel's edge may still light what faces away from its center
 
@@ -45,6 +46,6 @@ def estimate_light(stage: Stage, material: Any, vertex: Vertex) -> tuple[Vector,
     way = mirrored(vertex.to_viewer, vertex.normal) if material.metallic > 0.5 else vertex.normal
     fill = _FILL * all_around / math.pi + _LEAST_GUESS
     bounced = scaled(added(ambient(stage, way), (fill, fill, fill)), vertex.openness)
-    coat = material.coat * (1 - material.metallic) + _LEAST_GUESS * material.grazing
+    coat = material.coat * (1 - material.metallic) + _LEAST_COAT * material.grazing
     albedo = moved((coat, coat, coat), vertex.color, 1 - coat)
     return product(albedo, direct), product(albedo, bounced)
