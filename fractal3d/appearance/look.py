@@ -52,6 +52,7 @@ class Look(records.Record):
     terrain: Option[str | None, Colors] = declare(None, values.colors)
     background: Option[str | None, str] = declare(None, records.color)
     backdrop: Option[str | None, Colors] = declare(None, values.colors)
+    closeup_backdrop: Option[str | None, Colors] = declare(None, values.colors)
     material: Option[tuple[Material, ...] | None, Materials] = declare(None, read_materials)
     floor: Option[Material | None, MaterialLike] = declare(None, read_material)
     lights: Option[tuple[Light, ...] | None, Lights] = declare(None, read_lights)
@@ -91,7 +92,7 @@ def completed(look: Look) -> Look:
     """With what it leaves open taken from its base or, without one, as plain as can be."""
     base = _plain_look() if look.base is None else completed(named_look(look.base))
     if look.background is not None:
-        base = replace(base, backdrop=None, haze_color=None)
+        base = replace(base, backdrop=None, closeup_backdrop=None, haze_color=None)
     if look.haze is not None:
         base = replace(base, inside_haze=None)
     return replace(base, **changed_values(look))
@@ -99,4 +100,4 @@ def completed(look: Look) -> Look:
 
 def _plain_look() -> Look:
     """The studio, with clear air."""
-    return replace(named_look("studio"), inside_haze=None, haze_color=None)
+    return replace(named_look("studio"), closeup_backdrop=None, inside_haze=None, haze_color=None)

@@ -19,9 +19,8 @@ RAMP_LENGTH = 256
 
 _FADING_RATIOS = (1e-3, 0.9)  # a level shrinks pieces by no more and no less, for fading
 
-# How far a close-up's colors go toward their mean luminance, and then toward their mean
-_EVENING = 0.75
-_MIXING = 0.3
+_CALM_SHADES = (0.14, 0.5)  # the part of the ramp that a close-up keeps
+_EVENING = 0.7  # how far its colors go toward their mean luminance
 _DARKEST_CALMED = 0.01
 
 
@@ -69,18 +68,21 @@ class Coloring:
         mean_ratio = np.exp(np.log(graph.ratios + 1e-300).mean())
         return replace(self, fading=1 / math.log(float(np.clip(mean_ratio, *_FADING_RATIOS))))
 
-    def calmed(self) -> Coloring:
+    def calmed(self, amount: float) -> Coloring:
         """The coloring for a close-up, where a patchwork of pieces would hide their form.
 
-        The ramp's colors come close to one luminance, which leaves light and dark to the light.
+        At the amount 1, the pieces take neighboring hues of the ramp, at nearly one luminance. That
+        leaves light and dark to the light.
         """
-        if self.mode is not Mode.PIECE:
+        if self.mode is not Mode.PIECE or amount == 0:
             return self
-        colors = to_linear(self.ramp)
+        shades = np.linspace(0, 1, RAMP_LENGTH)
+        calm_shades = shades + amount * (np.linspace(*_CALM_SHADES, RAMP_LENGTH) - shades)
+        ramp = np.column_stack([np.interp(calm_shades, shades, channel) for channel in self.ramp.T])
+        colors = to_linear(ramp)
         luminances = np.maximum(colors @ LUMINANCE, _DARKEST_CALMED)[:, None]
-        evened = colors * (luminances.mean() / luminances) ** _EVENING
-        mixed = evened + _MIXING * (evened.mean(axis=0) - evened)
-        return replace(self, ramp=to_srgb(mixed / np.maximum(mixed.max(axis=1, keepdims=True), 1)))
+        evened = colors * (luminances.mean() / luminances) ** (amount * _EVENING)
+        return replace(self, ramp=to_srgb(evened / np.maximum(evened.max(axis=1, keepdims=True), 1)))
 
 
 def has_hues(graph: Graph) -> bool:

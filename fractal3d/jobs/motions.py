@@ -122,8 +122,7 @@ def _descent(fractal: Fractal, options: FilmOptions, motion: str) -> tuple[ViewS
     geometry = GraphGeometry(fractal)
     whole = geometry.scenery(None)
     plan = plan_shots(options, whole, camera=camera, up_hint=geometry.up_hint)
-    faded = plan.close_coloring.faded(fractal._graph)
-    return whole, replace(plan, coloring=plan.coloring.faded(fractal._graph), close_coloring=faded)
+    return whole, replace(plan, coloring=plan.coloring.faded(fractal._graph))
 
 
 def _orbit(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:

@@ -54,7 +54,6 @@ def plan_shots(
         flat=flat,
         staging=plan_staging(options, look),
         coloring=coloring,
-        close_coloring=coloring.calmed() if color is None else coloring,
         background=flat_background(options, look, is_needed=flat),
         camera=_with_usual_angles(camera or Camera(), scenery),
         up_hint=up_hint,

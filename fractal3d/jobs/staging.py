@@ -57,6 +57,8 @@ def plan_staging(options: LookOptions, look: Look) -> Staging:
         sky=sky,
         shows_sky=shows_sky,
         backdrop=backdrop,
+        closeup_backdrop=_closeup_backdrop(options, look),
+        calms_colors=options.color is None,
         haze=haze,
         inside_haze=_first(options.haze, look.inside_haze, haze),
         haze_light=_haze_light(options, look, sky, None if shows_sky else backdrop),
@@ -133,6 +135,12 @@ def _backdrop(name: str) -> Backdrop:
             f"background: {quoted(name)} is not a color. Use a name or #rrggbb, several with "
             "commas for a gradient, environment or transparent."
         ) from None
+
+
+def _closeup_backdrop(options: LookOptions, look: Look) -> Backdrop | None:
+    if look.closeup_backdrop is None or options.background or options.environment:
+        return None
+    return _backdrop(look.closeup_backdrop)
 
 
 def _haze_light(options: LookOptions, look: Look, sky: Sky, backdrop: Backdrop | None) -> Array:

@@ -48,7 +48,6 @@ def close_up(
         center=lens.target,
         radius=_SUBJECT_RADIUS * lens.distance,
         scale=scale,
-        coloring=base.close_coloring,
         floor=None,
         horizon=horizon,
         origin=location.origin,

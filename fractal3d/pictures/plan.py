@@ -23,7 +23,6 @@ class ShotPlan:
     flat: bool  # drawn from straight above with no light, and not traced
     staging: Staging
     coloring: Coloring
-    close_coloring: Coloring  # for close-ups of a solid
     background: Array  # (4,): sRGB and alpha
     camera: Camera  # what it leaves open is chosen to frame each scenery
     up_hint: str  # the axis that is up in the source's format

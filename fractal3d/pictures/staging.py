@@ -40,6 +40,8 @@ class Staging:
     sky: Sky
     shows_sky: bool  # in front of the backdrop
     backdrop: Backdrop | None  # None is transparent
+    closeup_backdrop: Backdrop | None  # what the distance fades into instead, if anything
+    calms_colors: bool  # for a camera that is inside
     haze: float  # the optical depth over the camera's distance, from outside the set
     inside_haze: float
     haze_light: Array  # the radiance of haze so deep that nothing shows through it

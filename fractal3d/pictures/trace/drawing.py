@@ -61,12 +61,12 @@ def draw_world(world: World, canvas: Canvas, *, passes: bool = False) -> Layers:
     exposure = _exposure(world, framebuffer)
     _warn_of_trouble(world, framebuffer, tally, exposure)
     sharpening = 0.0 if quality.filter is None else quality.filter.sharpening
-    development = Development(exposure, staging.bloom, staging.backdrop, sharpening)
+    development = Development(exposure, staging.bloom, world.backdrop, sharpening)
     return Layers(
         image=developed(framebuffer.light, development, canvas.threads),
         depth=framebuffer.depth,
         normals=framebuffer.normals,
-        linear=partial(over_backdrop, framebuffer.light, staging.backdrop),
+        linear=partial(over_backdrop, framebuffer.light, world.backdrop),
     )
 
 
@@ -124,7 +124,7 @@ def _warn_of_trouble(world: World, framebuffer: Framebuffer, tally: Tally, expos
 
 
 def _is_black(light: Array, world: World) -> bool:
-    backdrop = world.staging.backdrop
+    backdrop = world.backdrop
     return backdrop is not None and bool(
         over_backdrop(light[::8, ::8], backdrop).max() < _BLACK * 3
     )

@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from ...camera import Camera
-from ...coloring.scheme import Coloring
 from ...errors import FractalError
 from ...geometry.interface import Scenery
 from ...model.numbers import Array
@@ -25,8 +24,6 @@ _TURNING_SAMPLES = 24
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SolidShot(World):
     has_depth = True
-
-    close_coloring: Coloring  # for close-ups
 
     @property
     def extent(self) -> Array:
@@ -69,7 +66,6 @@ def compose_solid_shot(scenery: Scenery, plan: ShotPlan, aspect: float) -> Solid
         coloring=plan.coloring,
         background=plan.background,
         staging=plan.staging,
-        close_coloring=plan.close_coloring,
         lens=lens,
         center=center,
         radius=radius,

@@ -31,7 +31,8 @@ def stage_of(
 ) -> Stage:
     staging = world.staging
     is_craggy = tracer.smooth or world.scenery.is_craggy
-    colors = world.scenery.color_tables(world.coloring).linear()
+    coloring = world.coloring.calmed(world.insideness * staging.calms_colors)
+    colors = world.scenery.color_tables(coloring).linear()
     _check_pieces(staging.materials, count=int(colors.edges["rank"].max(initial=-1)) + 1)
     leaks = staging.is_all_glass and not quality.is_exact
     return Stage(

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...geometry.interface import Scenery
 from ...model.numbers import Array
+from ..framebuffer.backdrop import Backdrop
 from ..lens import Lens
 from ..shot import Shot
 from ..staging import Staging
@@ -47,6 +48,16 @@ class World(Shot):
     @property
     def up(self) -> Array:
         return np.asarray(self.compass[2])
+
+    @property
+    def backdrop(self) -> Backdrop | None:
+        """A close-up's horizon fades into it, which on white would blind."""
+        outer = self.staging.backdrop
+        inner = self.staging.closeup_backdrop
+        if outer is None or inner is None or self.horizon is None:
+            return outer
+        ramp = outer.ramp + self.insideness * (inner.ramp - outer.ramp)
+        return Backdrop(ramp, inner.is_radial if outer.is_plain else outer.is_radial)
 
     @property
     def insideness(self) -> float:

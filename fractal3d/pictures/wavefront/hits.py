@@ -27,7 +27,7 @@ from .records import IN_AIR, Queues, Stage
 from .sampling import DETAIL, Numbers, pair_of
 from .vertices import Vertex, floor_vertex, meet_floor, solid_vertex, write_vertex
 
-_FADE_START = 0.4  # of the way to the horizon
+_FADE_START = 0.45  # of the way to the horizon
 _NEAREST_DEFOCUSED = 0.1  # of the focus: nearer things blur no more
 _DEEP_OPENNESS = 0.6  # a surface that a scattered ray finds faces others, and so sees less sky
 _LIMB_DARKENING = 0.85
