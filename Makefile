@@ -23,7 +23,7 @@ bench: .venv/.installed-bench
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m benchmarks $(ONLY)
 
 gallery: .venv/.installed
-	$(BIN)/python docs/make_gallery.py
+	$(BIN)/python docs/make_gallery.py $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -82,7 +82,9 @@ class Coloring:
         colors = to_linear(ramp)
         luminances = np.maximum(colors @ LUMINANCE, _DARKEST_CALMED)[:, None]
         evened = colors * (luminances.mean() / luminances) ** (amount * _EVENING)
-        return replace(self, ramp=to_srgb(evened / np.maximum(evened.max(axis=1, keepdims=True), 1)))
+        return replace(
+            self, ramp=to_srgb(evened / np.maximum(evened.max(axis=1, keepdims=True), 1))
+        )
 
 
 def has_hues(graph: Graph) -> bool:

@@ -50,6 +50,8 @@ def plan_staging(options: LookOptions, look: Look) -> Staging:
     if floor is not None and finish_of(floor).is_glass:
         raise FractalError("floor: it has no thickness, so it cannot be glass. Try ceramic.")
     haze = _first(options.haze, look.haze, 0.0)
+    is_as_in_look = options.environment is None and (not options.background or options.transparent)
+    haze_color = look.haze_color if is_as_in_look else None
     return Staging(
         materials=_materials(options, look),
         floor=None if floor is None else finish_of(floor),
@@ -61,7 +63,8 @@ def plan_staging(options: LookOptions, look: Look) -> Staging:
         calms_colors=options.color is None,
         haze=haze,
         inside_haze=_first(options.haze, look.inside_haze, haze),
-        haze_light=_haze_light(options, look, sky, None if shows_sky else backdrop),
+        haze_light=_haze_light(haze_color, sky, None if shows_sky else backdrop),
+        haze_tint=np.ones(3) if haze_color is None else _hue_of(linear_color(haze_color)),
         bloom=_first(options.bloom, look.bloom, 0.0),
         exposure=(options.exposure or 0.0) + (look.exposure or 0.0),
         auto_exposure=options.auto_exposure is not False,
@@ -143,11 +146,14 @@ def _closeup_backdrop(options: LookOptions, look: Look) -> Backdrop | None:
     return _backdrop(look.closeup_backdrop)
 
 
-def _haze_light(options: LookOptions, look: Look, sky: Sky, backdrop: Backdrop | None) -> Array:
-    """The look's, while its surroundings are; otherwise like what is behind the haze."""
-    is_as_in_look = options.environment is None and (not options.background or options.transparent)
-    if look.haze_color is not None and is_as_in_look:
-        return linear_color(look.haze_color)
+def _hue_of(color: Array) -> Array:
+    return np.asarray(color / color.max()) if color.any() else np.ones(3)
+
+
+def _haze_light(color: str | None, sky: Sky, backdrop: Backdrop | None) -> Array:
+    """Without a color of its own, haze is like what is behind it."""
+    if color is not None:
+        return linear_color(color)
     if backdrop is None:
         return np.asarray(_HAZE_OF_BACKDROP * sky.power * sky.panorama.ambient[0])
     return np.asarray(_HAZE_OF_BACKDROP * to_linear(backdrop.ramp).mean(axis=0))

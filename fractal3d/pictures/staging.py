@@ -45,6 +45,7 @@ class Staging:
     haze: float  # the optical depth over the camera's distance, from outside the set
     inside_haze: float
     haze_light: Array  # the radiance of haze so deep that nothing shows through it
+    haze_tint: Array  # of the sunlight that it scatters
     bloom: float
     exposure: float  # in stops
     auto_exposure: bool

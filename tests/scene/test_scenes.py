@@ -15,7 +15,7 @@ from support import ROOT
 import fractal3d as f3
 
 STORED = Path(__file__).with_name("version-1")
-SCENES = sorted((ROOT / "scenes").glob("*.toml"))
+SCENES = sorted((ROOT / "scenes").rglob("*.toml"))
 
 
 def shrunk(path):

@@ -29,6 +29,7 @@ _TOLERANCES = (0.42, 0.13)  # of the normal and of the openness
 _ROUGH_TOLERANCES = (0.68, 0.4)  # with few samples, where stricter ones would leave shimmer
 _DEPTH_TOLERANCE = 6.0  # in widths of a pixel, for each pixel of the step
 _NOISE_TOLERANCE = 3.0  # in standard deviations
+_SHADOW_TOLERANCE = 2.0
 _GLOW_DEPTH_TOLERANCE = 0.25  # of the depth
 
 _VARIANCE_LEFT = 0.1  # by each pass
@@ -90,9 +91,7 @@ def denoised(pixels: Records, window: Tile, denoising: Denoising) -> Ratios:
     depths = planes.guides[4:]
     np.log(depths, out=depths)
     rarity = pixels.secondary[around.slices]["rarity"]
-    direct = planes.direct
-    for step in _STEPS[: denoising.direct]:
-        direct = _blurred(direct, step, planes.guides, _sharpness(step, denoising))
+    direct = _direct(planes, rarity, denoising)
     floor = planes.floor
     for step in _STEPS[: denoising.floor]:
         floor = _blurred(floor, step, _NONE, ())
@@ -108,6 +107,22 @@ def _sharpness(step: int, denoising: Denoising) -> tuple[float, ...]:
     depth = _DEPTH_TOLERANCE * step * denoising.pixel
     normal, openness = _ROUGH_TOLERANCES if denoising.is_rough else _TOLERANCES
     return (*3 * [1 / normal], 1 / openness, 1 / depth)
+
+
+def _direct(planes: _Planes, rarity: Array, denoising: Denoising) -> Array:
+    """A shadow ray is blocked or not, so the variance follows from the share that gets through."""
+    ratio = planes.direct
+    noise = np.empty((2, *rarity.shape), np.float32)
+    for step in _STEPS[: denoising.direct]:
+        sharpness = _sharpness(step, denoising)
+        if step == 1 and denoising.is_rough:
+            ratio = _blurred(ratio, step, planes.guides, sharpness)
+            continue
+        _measure_brightness(ratio, noise[0])
+        variance = np.maximum(noise[0] * (1 - noise[0]), 0) * rarity / step**2
+        noise[1] = _SHADOW_TOLERANCE**2 * variance + _TINY
+        ratio = _blurred(ratio, step, planes.guides, sharpness, noise)
+    return ratio
 
 
 def _bounced(planes: _Planes, rarity: Array, denoising: Denoising) -> Array:

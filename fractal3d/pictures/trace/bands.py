@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from ...kernels.threads import Tile, in_threads, tiles
 from ..framebuffer.denoise import REACH, Denoising, denoised
 from ..framebuffer.resolve import Framebuffer
 from ..framebuffer.samples import Records, floats
+from ..lighting.lights import SUN
 from ..plan import Canvas
 from .integrator import Integrator, Tally
 
@@ -116,11 +119,16 @@ def _render_denoised(
 def _denoising(integrator: Integrator) -> Denoising:
     quality = integrator.quality
     is_rough = quality.secondary_samples < _ROUGH_SAMPLES
-    has_soft_shadows = bool(integrator.stage.lights["radius"].any())
+    direct = int(quality.secondary_samples < quality.samples)
+    lights = integrator.stage.lights
+    # A penumbra's grain shows on a smooth floor, and where a lamp makes it wide.
+    shows_grain = (lights["kind"] != SUN) | integrator.stage.subject.floor_is_seen
+    if np.any(shows_grain & (lights["radius"] > 0)):
+        direct = 3 if is_rough else 2
     has_glass = integrator.stage.materials.records["is_glass"].any()  # no guide sees through it
     return Denoising(
         bounced=2 if has_glass else 4 if quality.secondary_samples > 2 else 3,
-        direct=int(is_rough and (has_soft_shadows or quality.secondary_samples < quality.samples)),
+        direct=direct,
         floor=integrator.catches_shadows * (3 if is_rough else 2),
         glow=integrator.has_glow * (3 if is_rough else 2),
         is_rough=is_rough,

@@ -27,12 +27,13 @@ _USUAL_SIZES = {"sun": 2.0, "lamp": 0.0, "panel": 0.5}
 _FARTHEST = 1e6  # in distances to the target: in a deep zoom a lamp is kept this near
 
 # A lamp that finds its own place
-_OWN_SIZE = 0.03  # in lengths
-_AHEAD = np.array([-0.24, 0.1, 0.66])  # of the camera, in lengths
-_CONE = 0.45  # the radius, at a distance of 1, of the bundle of rays that looks for room there
-_CONE_RAYS = 600
-_ROOM_SHARE = 0.7  # of that room
-_SHORTEST_WAY = 0.04  # of the wanted one
+_OWN_SIZE = 0.05  # in lengths
+_AHEAD = np.array([-0.36, 0.15, 1.0])  # to the right, up and forward: where it looks for room
+_CONE = 1.2  # the radius, at a distance of 1, of the bundle of rays that does so
+_CONE_RAYS = 3000
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+_ROOM_SHARE = 0.6  # how far into that room it goes
+_NEAREST = 0.02  # in lengths: it is as strong as if the room were this large, at least
 _HEIGHTS = np.linspace(0, 1.2, 25)  # above the middle, in radii
 _NEAR_MIDDLE = 0.5  # in radii
 _ROOMS = (0.04, 0.12)  # in lengths: the least that will do there, and what is ample
@@ -151,18 +152,17 @@ def _in_the_middle(world: World, tracer: R.Tracer) -> _Place:
 
 
 def _ahead(world: World, tracer: R.Tracer) -> _Place:
-    """Nearer if there is less room, which is a mean of many rays so that it does not jump."""
+    """Toward the mean of where a wide bundle of rays ends, so that it glides away from walls."""
     lens = world.lens
-    wanted = lens.distance * _AHEAD @ lens.axes
-    axes = camera_axes(wanted, lens.axes[1])
     shares = (np.arange(_CONE_RAYS) + 0.5) / _CONE_RAYS
-    aside = _CONE * shares * np.exp(1j * math.pi * (3 - math.sqrt(5)) * np.arange(_CONE_RAYS))
-    directions = np.column_stack([aside.real, aside.imag, np.ones(_CONE_RAYS)]) @ axes
+    aside = _CONE * np.sqrt(shares) * np.exp(1j * _GOLDEN_ANGLE * np.arange(_CONE_RAYS))
+    directions = np.column_stack([aside.real, aside.imag, np.ones(_CONE_RAYS)])
+    directions = directions @ camera_axes(_AHEAD @ lens.axes, lens.axes[1])
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    reach = float(np.linalg.norm(wanted)) / _ROOM_SHARE
-    ways = _free_ways(world, tracer, lens.position, directions, reach, lens.distance) / reach
-    nearness = np.average(1 / np.maximum(ways, _SHORTEST_WAY), weights=1 - shares)
-    return _Place(lens.position + wanted / nearness, lens.distance / nearness)
+    ways = _free_ways(world, tracer, lens.position, directions, lens.distance, lens.distance)
+    weights = (1 - shares) / np.sum(1 - shares)
+    offset = _ROOM_SHARE * (weights * ways) @ directions
+    return _Place(lens.position + offset, max(float(weights @ ways), _NEAREST * lens.distance))
 
 
 def _warn_if_buried(world: World, tracer: R.Tracer, light: Light, place: _Place) -> None:

@@ -136,7 +136,7 @@ def _air(world: World) -> Air:
         ambient_slopes=_axes(sky_axes.T @ ambient[1:]),
         haze=float(haze / world.lens.distance),
         haze_light=_vector(staging.haze_light),
-        haze_tint=_vector((staging.haze_light + 1e-9) / (staging.haze_light.max() + 1e-9)),
+        haze_tint=_vector(staging.haze_tint),
         haze_start=float(haze_start),
         haze_end=float(haze_end),
     )

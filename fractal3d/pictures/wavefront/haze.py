@@ -20,7 +20,7 @@ from .sampling import HAZE, LIGHTING, Numbers, pair_at, pair_of
 _ALBEDO = 0.6
 _FORWARD = 0.55  # Henyey and Greenstein's g
 _LEAST_DISTANCE = 0.003  # from a point lamp, in distances to the target
-_CORE = 0.15  # of a lamp's radius: where its glow stops rising
+_CORE = 0.08  # of a lamp's radius: where its glow stops rising
 _COARSENESS = 2.0  # shafts need less detail than surfaces
 
 

@@ -28,6 +28,7 @@ from .sampling import DETAIL, Numbers, pair_of
 from .vertices import Vertex, floor_vertex, meet_floor, solid_vertex, write_vertex
 
 _FADE_START = 0.45  # of the way to the horizon
+_TOUCHING = 1e-4  # of the distance to the target: in a cloud a ray gets about so far
 _NEAREST_DEFOCUSED = 0.1  # of the focus: nearer things blur no more
 _DEEP_OPENNESS = 0.6  # a surface that a scattered ray finds faces others, and so sees less sky
 _LIMB_DARKENING = 0.85
@@ -78,7 +79,7 @@ def meet_camera_rays(
             primary.solid = presence
             primary.albedo = presence * luminance(vertex.color)
             solid += 1
-            buried += distance <= 0
+            buried += distance <= _TOUCHING * stage.eye.distance
         else:
             vertex = floor_vertex(stage, ray, distance)
         weight = presence * _note_surface(stage, primary, vertex, distance, presence)
