@@ -19,6 +19,7 @@ from ..errors import FractalError, located, quoted, suggestion
 Kind = TypeVar("Kind", bound="Record")
 
 _FIELD_NAME = re.compile(r"(?:^|(?<=[\s,]))([a-zA-Z_]{1,20})\s*=")
+_HEX_COLOR = re.compile(r"#[0-9a-fA-F]{6}")
 _NONE = ("", "none", "[]")
 _LONGEST_TEXT = 5000  # characters
 
@@ -99,9 +100,11 @@ def switch(value: Any) -> bool:
 
 def color(value: Any) -> str:
     """The text of one color, once it is known to be one."""
-    from PIL import ImageColor  # meshes and numbers do without it
-
     name = values.text(value).strip()
+    if _HEX_COLOR.fullmatch(name):
+        return name
+    from PIL import ImageColor  # a mesh reads only the looks' colors, and does without it
+
     try:
         ImageColor.getrgb(name)
     except ValueError:

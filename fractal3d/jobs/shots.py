@@ -50,6 +50,7 @@ def plan_shots(
         raise FractalError("--measure draws flat sets only. A solid shows its weights as color.")
     if flat and (unused := [name for name in _NEED_A_SOLID if getattr(options, name)]):
         warn(f"a flat picture has no use for {', '.join(unused)}. Add --slab 0.1 to light the set.")
+    has_ground = options.floor is not None or not options.transparent
     return ShotPlan(
         flat=flat,
         staging=plan_staging(options, look),
@@ -60,7 +61,7 @@ def plan_shots(
         slab=slab or USUAL_SLAB,
         cut=None if options.cut_plane is None else values.plane_equation(options.cut_plane),
         opens=not options.cuts_nothing,
-        ground=not options.transparent if options.ground is None else options.ground,
+        ground=has_ground if options.ground is None else options.ground,
         measure=options.measure,
     )
 

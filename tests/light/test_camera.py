@@ -65,6 +65,16 @@ def test_exposure_follows_the_light_and_not_the_color():
     )
 
 
+@pytest.mark.parametrize("quality", ["draft", "good", "best"])
+def test_light_in_physical_units_gives_the_same_picture(quality):
+    def picture(power):
+        lighting = {"environment": f"day power={power}", "lights": f"sun power={power}"}
+        return pixels(order=2, quality=quality, **lighting)
+
+    assert rms(picture(20_000) - picture(20)) < 2
+    assert np.mean(picture(20).min(axis=2) > 250) < 0.01
+
+
 def test_bloom_spreads_only_what_is_bright_and_alike_at_any_size():
     def beside(emission, bloom, height=72):
         options = {**GLOWING, "auto_exposure": False, "resolution": (2 * height, height)}

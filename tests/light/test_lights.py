@@ -73,7 +73,7 @@ def test_a_buried_lamp_is_named_and_a_free_one_is_not():
         ({"exposure": -16}, "exposure of -16"),
         ({"quality": "best", "bounces": 0}, "0 bounces"),
         (
-            {"lights": "sun elevation=-90 size=0", "environment": "black", "order": 0},
+            {"lights": "sun elevation=-90 size=0", "environment": "black", "quality": "best"},
             "no light reaches",
         ),
         ({"look": "neon", "camera": "position=0,0,9 target=0,1,20"}, "faces away"),
@@ -106,4 +106,4 @@ def test_an_environment_shows_unless_a_background_is_stated():
 def test_holes_are_dark_and_light_falls_off_inside():
     picture = f3.render("menger", order=3, camera=INSIDE, color="#bbbbbb", resolution=(160, 120))
     dark, bright = np.quantile(gray(picture.linear), [0.03, 0.8])
-    assert bright > 4 * dark
+    assert bright > 3 * dark

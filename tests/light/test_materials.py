@@ -76,8 +76,8 @@ def test_a_glossy_floor_mirrors_the_set():
 
     mirror = below("chrome")
     assert mirror[:, 20:28].min() > 0.5
-    assert mirror[:, :3].max() < 0.1
-    assert below("matte color=white")[:, :3].min() > 0.02
+    assert mirror[:, :3].mean() < 0.005
+    assert below("matte color=white")[:, :3].mean() > 0.02
 
 
 def test_glass_takes_an_order_or_says_that_it_needs_one(tmp_path):

@@ -47,8 +47,8 @@ def test_best_spends_its_samples_where_the_noise_is():
     def samples(**options):
         shot = still_shot("menger", order=2, ground=False, **options)
         integrator = Integrator(shot, Canvas(64, 64, "best", 1), QUALITIES["best"], exposure=4)
-        _, tally = integrator.render_tile(Tile(0, 0, 64, 64))
-        return tally.camera_rays / 66**2
+        with integrator.rendered(Tile(0, 0, 64, 64)) as (_, tally):
+            return tally.camera_rays / 66**2
 
     lit_wall = f3.Camera(position=(3, 0.05, 0.05), target=(1, 0.05, 0.05), fov=1)
     assert samples(camera=INSIDE, lights="sun elevation=25") >= 4 * samples(camera=lit_wall)

@@ -131,8 +131,9 @@ def _bounced(planes: _Planes, rarity: Array, denoising: Denoising) -> Array:
         return ratio
     moments = _blurred(planes.bounced, 1, planes.guides, _sharpness(1, denoising))
     noise = np.empty((2, *rarity.shape), np.float32)  # a brightness, and how far it may be off
-    _measure_brightness(moments[1:], noise[0])
-    variance = np.maximum(moments[0] / (moments[-1] + _TINY) - noise[0] ** 2, 0)
+    variance = _variance(moments, noise[0])
+    if not denoising.is_rough:  # a pixel with a rare bright path then knows that it is noisy
+        np.maximum(variance, _variance(planes.bounced, noise[0]), out=variance)
     noise[1] = _NOISE_TOLERANCE**2 * variance * rarity + _TINY
     for step in _STEPS[: denoising.bounced]:
         if step == 1 and denoising.is_rough:
@@ -142,6 +143,12 @@ def _bounced(planes: _Planes, rarity: Array, denoising: Denoising) -> Array:
             ratio = _blurred(ratio, step, planes.guides, _sharpness(step, denoising), noise)
         noise[1] *= _ROUGH_VARIANCE_LEFT if denoising.is_rough else _VARIANCE_LEFT
     return ratio
+
+
+def _variance(moments: Array, room: Array) -> Array:
+    """Of one sample's brightness."""
+    _measure_brightness(moments[1:], room)
+    return np.asarray(np.maximum(moments[0] / (moments[-1] + _TINY) - room**2, 0))
 
 
 def _blurred(

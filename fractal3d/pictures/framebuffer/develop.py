@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -24,8 +23,9 @@ _STRIP_PIXELS = 60_000
 # Metering
 _USUAL_INCIDENT = 0.62  # the mean radiance of white in a picture that needs no correction
 _ADAPTATION = 0.7  # 1 would make night as bright as day
-_MOST_GAIN = 40.0
-_UNSURE_COVER = 0.002  # of the picture: less of the set than this says little about its light
+_MOST_LEFT = (-0.5, 1.3)  # the stops by which that leaves a picture too bright, or too dark
+_MOST_STOPS = 7.0  # past which a picture is left black
+_UNSURE_COVER = 0.001  # of the picture: less of the set than this says little about its light
 
 # The tone curve
 _VEIL = 0.025  # the white that a gloss lays over a color is taken off again, up to this much
@@ -48,15 +48,17 @@ class Development(NamedTuple):
     sharpening: float  # the pixel filter's
 
 
-def metered_exposure(meterings: Sequence[Metering], pixels: int) -> float:
+def metered_exposure(metering: Metering, pixels: int) -> float:
     """From the light that falls on the set, so that a dark set stays dark.
 
     It is a mean over all of the picture, and so changes smoothly through a film.
     """
-    prior = _UNSURE_COVER * pixels
-    cover = math.fsum(metering.cover for metering in meterings) + prior
-    incident = math.fsum(metering.incident for metering in meterings) + prior * _USUAL_INCIDENT
-    return float(min((_USUAL_INCIDENT * cover / incident) ** _ADAPTATION, _MOST_GAIN))
+    if metering.incident <= 0:
+        return 1.0
+    lacking = math.log2(_USUAL_INCIDENT * metering.cover / metering.incident)
+    left = min(max((1 - _ADAPTATION) * lacking, _MOST_LEFT[0]), _MOST_LEFT[1])
+    certainty = metering.cover / (metering.cover + _UNSURE_COVER * pixels)
+    return float(2 ** min(certainty * (lacking - left), _MOST_STOPS))
 
 
 def developed(light: Array, development: Development, threads: int) -> Array:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...kernels.jit import kernel
 from ...model.numbers import Array
+from .samples import floats
 
 BORDER = 1  # pixels around a tile whose samples count in it
 
@@ -42,15 +43,22 @@ QUADRATIC = Filter(_quadratic, sharpening=0.3, area=3.3)
 """It lets less aliasing through, for where samples are few."""
 
 
+def add_filtered(samples: Array, across: Array, down: Array, pixels: Array) -> None:
+    """Add one pass of records, which has a border, to the pixels' records.
+
+    `across` has the taps of the first row and the second, which take turns.
+    """
+    sums = floats(pixels)
+    three_rows = np.empty((3, sums.shape[1]), np.float32)
+    _add_filtered(
+        floats(samples), across, down, samples.itemsize // sums.itemsize, three_rows, sums
+    )
+
+
 @kernel
-def add_filtered(
+def _add_filtered(
     samples: Array, across: Array, down: Array, fields: int, filtered: Array, pixels: Array
 ) -> None:
-    """Add one pass of samples, which has a border, to the pixels. Both are rows of floats.
-
-    `across` has the taps of the first row and the second, which take turns, and `down` those of
-    all. `filtered` is room for three rows.
-    """
     for row in range(len(samples)):
         left = samples[row]
         middle = samples[row, fields:]

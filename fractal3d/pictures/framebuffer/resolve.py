@@ -19,7 +19,7 @@ from .samples import Records
 _FLOOR_DARKNESS = 0.62  # of a shadow on the backdrop, as a share of the true one
 _TINY = 1e-30
 _LEAST_ALBEDO = 0.05  # even black has its gloss
-_BRIGHTEST_METERED = 4.0  # a highlight or a lamp's hot spot counts as no more than this
+_BRIGHTEST_METERED = 4.0  # in light levels: a highlight counts as no more
 _SKY_ALBEDO = 0.4  # a sky in sight is metered as a surface of this albedo
 _SKY_WEIGHT = 0.5
 _LEAST_COVER = 0.15  # for a depth: the filter spreads this much past an edge
@@ -51,18 +51,28 @@ class Framebuffer:
             defocus=np.empty((rows, width), np.float32) if defocus else None,
         )
 
+    @property
+    def metering(self) -> Metering:
+        """Of all, summed exactly, so that the order of the threads plays no part."""
+        return Metering(*map(math.fsum, zip(*self.meterings)))
+
     def paste(self, part: Framebuffer, top: int) -> None:
         for name in ("light", "depth", "normals", "defocus"):
             if (rows := getattr(part, name)) is not None:
                 getattr(self, name)[top : top + len(rows)] = rows
         self.meterings += part.meterings
 
-    def resolve(self, pixels: Records, window: Tile, ratios: Ratios | None, place: Tile) -> None:
-        """Write a window of `pixels` to `place`. `ratios` are the denoiser's for that window."""
+    def resolve(
+        self, pixels: Records, window: Tile, ratios: Ratios | None, place: Tile, level: float
+    ) -> None:
+        """Write a window of `pixels` to `place`. `ratios` are the denoiser's for that window.
+
+        `level` is about how bright the light is.
+        """
         if ratios is None:
-            metering = _resolve(pixels, window, self.light, place)
+            metering = _resolve(pixels, window, self.light, place, level)
         else:
-            metering = _resolve_denoised(pixels, window, ratios, self.light, place)
+            metering = _resolve_denoised(pixels, window, ratios, self.light, place, level)
         self.meterings.append(metering)
         primary = pixels.primary[window.slices]
         if self.defocus is not None:
@@ -82,12 +92,12 @@ def light_of(pixels: Records) -> Array:
     rows, columns = pixels.primary.shape
     whole = Tile(0, 0, columns, rows)
     light = np.empty((rows, columns, 4), np.float32)
-    _resolve(pixels, whole, light, whole)
+    _resolve(pixels, whole, light, whole, 1.0)
     return light
 
 
 @kernel
-def _resolve(pixels: Records, window: Tile, light: Array, place: Tile) -> Metering:
+def _resolve(pixels: Records, window: Tile, light: Array, place: Tile, level: float) -> Metering:
     metering = Metering(0.0, 0.0)
     for row in range(window.height):
         primaries = pixels.primary[window.top + row, window.left :]
@@ -105,13 +115,13 @@ def _resolve(pixels: Records, window: Tile, light: Array, place: Tile) -> Meteri
             noisy = added(added(direct, bounced), loaded(secondary.glow))
             floor = (secondary.floor_light + _TINY) / (secondary.unshadowed_floor_light + _TINY)
             _write_light(primary, noisy, floor, lights[column])
-            metering = _metered(metering, primary, lights[column])
+            metering = _metered(metering, primary, lights[column], level)
     return metering
 
 
 @kernel
 def _resolve_denoised(
-    pixels: Records, window: Tile, ratios: Ratios, light: Array, place: Tile
+    pixels: Records, window: Tile, ratios: Ratios, light: Array, place: Tile, level: float
 ) -> Metering:
     metering = Metering(0.0, 0.0)
     for row in range(window.height):
@@ -136,7 +146,7 @@ def _resolve_denoised(
             if ratios.floor.size:
                 floor = (ratios.floor[0, y, x] + _TINY) / (ratios.floor[1, y, x] + _TINY)
             _write_light(primary, noisy, floor, lights[column])
-            metering = _metered(metering, primary, lights[column])
+            metering = _metered(metering, primary, lights[column], level)
     return metering
 
 
@@ -144,9 +154,9 @@ def _resolve_denoised(
 def _corrected(estimate: Any, found: Any, sampled_estimate: Any) -> Vector:
     """Where no sample says otherwise, the estimate stands."""
     return (
-        estimate[0] * (found[0] + _TINY) / (sampled_estimate[0] + _TINY),
-        estimate[1] * (found[1] + _TINY) / (sampled_estimate[1] + _TINY),
-        estimate[2] * (found[2] + _TINY) / (sampled_estimate[2] + _TINY),
+        estimate[0] * (found[0] / sampled_estimate[0] if sampled_estimate[0] > _TINY else 1.0),
+        estimate[1] * (found[1] / sampled_estimate[1] if sampled_estimate[1] > _TINY else 1.0),
+        estimate[2] * (found[2] / sampled_estimate[2] if sampled_estimate[2] > _TINY else 1.0),
     )
 
 
@@ -167,13 +177,13 @@ def _write_light(primary: Any, noisy: Vector, floor: float, light: Array) -> Non
 
 
 @helper
-def _metered(metering: Metering, primary: Any, light: Array) -> Metering:
+def _metered(metering: Metering, primary: Any, light: Array, level: float) -> Metering:
     """With one more pixel. A sky counts as far as it is bright, so that it does not burn out."""
     sky = max(primary.alpha - primary.surface, 0.0)
     if primary.solid + sky <= 0:
         return metering
     radiance = luminance(loaded(light)) / primary.alpha
     albedo = primary.albedo + _LEAST_ALBEDO * primary.solid + _SKY_ALBEDO * sky
-    incident = min(radiance * (primary.solid + sky) / albedo, _BRIGHTEST_METERED)
+    incident = min(radiance * (primary.solid + sky) / albedo, _BRIGHTEST_METERED * level)
     cover = primary.solid + _SKY_WEIGHT * sky * min(incident, 1.0)
     return Metering(metering.cover + cover, metering.incident + cover * incident)

@@ -58,6 +58,14 @@ class Records(NamedTuple):
     def zeros(cls, *shape: int) -> Records:
         return cls(np.zeros(shape, PRIMARY), np.zeros(shape, SECONDARY))
 
+    def cleared(self, rows: int, columns: int, *, with_secondary: bool = True) -> Records:
+        """The start of flat records in that shape, filled with zeros."""
+        primary, secondary = (flat[: rows * columns].reshape(rows, columns) for flat in self)
+        primary.view(np.uint8).fill(0)
+        if with_secondary:
+            secondary.view(np.uint8).fill(0)
+        return Records(primary, secondary)
+
 
 def floats(records: Array) -> Array:
     """The same memory, with the fields of each row one after the other."""

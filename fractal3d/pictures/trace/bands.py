@@ -13,7 +13,8 @@ from ..framebuffer.resolve import Framebuffer
 from ..framebuffer.samples import Records, floats
 from ..lighting.lights import SUN
 from ..plan import Canvas
-from .integrator import Integrator, Tally
+from ..wavefront.passes import Tally
+from .integrator import Integrator
 
 Advance = Callable[[float], None]
 """Called with each number of pixels that is traced."""
@@ -28,109 +29,125 @@ class Rendered(NamedTuple):
     tally: Tally
 
 
-def render_rows(
-    integrator: Integrator, canvas: Canvas, rows: range, advance: Advance, *, passes: bool
-) -> Rendered:
-    """`rows` start at a row of tiles. Their pixels are the same however a picture is divided."""
-    framebuffer = Framebuffer.empty(
-        len(rows), canvas.width, passes=passes, defocus=integrator.has_defocus
-    )
-    render = _render_denoised if integrator.quality.denoise else _render_raw
-    try:
-        return Rendered(framebuffer, render(integrator, canvas, rows, advance, framebuffer))
-    finally:
-        integrator.abandoned.set()
+class Bands:
+    """Some rows, from the top of a tile on. Their pixels are the same whichever rows those are."""
 
-
-def _trace_tiles(
-    integrator: Integrator,
-    canvas: Canvas,
-    rows: range,
-    advance: Advance,
-    keep: Callable[[Records, Tile], None],
-) -> Tally:
-    def trace(tile: Tile) -> Tally:
-        pixels, tally = integrator.render_tile(tile._replace(top=rows.start + tile.top))
-        keep(pixels, tile)
-        return tally
-
-    work = tiles(canvas.width, len(rows), *integrator.quality.tile)
-    total = Tally()
-    for tile, tally in zip(work, in_threads(trace, work, canvas.threads)):
-        total = total.plus(tally)
-        advance(tile.width * tile.height)
-    return total
-
-
-def _render_raw(
-    integrator: Integrator, canvas: Canvas, rows: range, advance: Advance, framebuffer: Framebuffer
-) -> Tally:
-    def keep(pixels: Records, tile: Tile) -> None:
-        framebuffer.resolve(pixels, tile._replace(left=0, top=0), None, tile)
-
-    return _trace_tiles(integrator, canvas, rows, advance, keep)
-
-
-def _render_denoised(
-    integrator: Integrator, canvas: Canvas, rows: range, advance: Advance, framebuffer: Framebuffer
-) -> Tally:
-    """The denoiser follows REACH rows behind the tracing, and needs as many before those."""
-    _, tile_height = integrator.quality.tile
-    first = max(rows.start - tile_height, 0)
-    last = min(rows.stop + tile_height, canvas.height)
-    band_height = tile_height * max(1, _BAND_PIXELS // (tile_height * canvas.width))
-    store = Records.zeros(min(band_height + 2 * REACH, last - first), canvas.width)
-    denoising = _denoising(integrator)
-    total = Tally()
-    held = range(first, first)  # the rows of the picture that are in the store
-    finished = rows.start
-    for top in range(first, last, band_height):
-        band = range(top, min(top + band_height, last))
-        kept = min(2 * REACH, len(held))
-        for records in map(floats, store):
-            records[:kept] = records[len(held) - kept : len(held)]
-        held = range(top - kept, band.stop)
-
-        def keep(pixels: Records, tile: Tile, kept: int = kept) -> None:
-            place = tile._replace(top=kept + tile.top)
-            for source, target in zip(pixels, store):
-                floats(target[place.slices])[:] = floats(source)
-
-        total = total.plus(_trace_tiles(integrator, canvas, band, advance, keep))
-        ready = range(
-            finished, min(band.stop if band.stop == last else band.stop - REACH, rows.stop)
+    def __init__(self, integrator: Integrator, canvas: Canvas, rows: range, passes: bool) -> None:
+        self._integrator = integrator
+        self._canvas = canvas
+        self._rows = rows
+        self._tally = Tally()
+        stage = integrator.stage
+        self._framebuffer = Framebuffer.empty(
+            len(rows), canvas.width, passes=passes, defocus=stage.eye.aperture > 0
         )
-        pixels = Records(*(records[: len(held)] for records in store))
 
-        def resolve(
-            block: Tile, pixels: Records = pixels, ready: range = ready, held: range = held
-        ) -> None:
-            window = block._replace(top=ready.start - held.start)
-            place = block._replace(top=ready.start - rows.start)
-            framebuffer.resolve(pixels, window, denoised(pixels, window, denoising), place)
+    def render(self, advance: Advance) -> Rendered:
+        try:
+            if self._integrator.quality.denoise:
+                self._render_denoised(advance)
+            else:
+                self._trace(self._rows, advance, self._resolve_raw)
+        finally:
+            self._integrator.abandoned.set()
+        return Rendered(self._framebuffer, self._tally)
 
-        if ready:
-            blocks = tiles(canvas.width, len(ready), _BLOCK_WIDTH, len(ready))
-            list(in_threads(resolve, blocks, canvas.threads))
-            finished = ready.stop
-    return total
+    def _trace(self, rows: range, advance: Advance, keep: Callable[[Records, Tile], None]) -> None:
+        """`keep` gets each tile's pixels, and its place among these rows."""
+
+        def trace(tile: Tile) -> Tally:
+            with self._integrator.rendered(tile._replace(top=rows.start + tile.top)) as (
+                pixels,
+                tally,
+            ):
+                keep(pixels, tile)
+            return tally
+
+        work = tiles(self._canvas.width, len(rows), *self._integrator.quality.tile)
+        for tile, tally in zip(work, in_threads(trace, work, self._canvas.threads)):
+            self._tally = self._tally.plus(tally)
+            advance(tile.width * tile.height)
+
+    def _resolve_raw(self, pixels: Records, tile: Tile) -> None:
+        window = tile._replace(left=0, top=0)
+        self._framebuffer.resolve(pixels, window, None, tile, self._integrator.stage.light_level)
+
+    def _render_denoised(self, advance: Advance) -> None:
+        """The denoiser follows REACH rows behind the tracing, and needs as many before those."""
+        width = self._canvas.width
+        _, tile_height = self._integrator.quality.tile
+        first = max(self._rows.start - tile_height, 0)
+        last = min(self._rows.stop + tile_height, self._canvas.height)
+        band_height = tile_height * max(1, _BAND_PIXELS // (tile_height * width))
+        store = _Store(min(band_height + 2 * REACH, last - first), width, first)
+        finished = self._rows.start
+        for top in range(first, last, band_height):
+            band = range(top, min(top + band_height, last))
+            store.make_room(band)
+            self._trace(band, advance, store.keep)
+            ready = min(last if band.stop == last else band.stop - REACH, self._rows.stop)
+            if ready > finished:
+                self._resolve_denoised(store, range(finished, ready))
+                finished = ready
+
+    def _resolve_denoised(self, store: _Store, rows: range) -> None:
+        denoising = _denoising(self._integrator)
+        light_level = self._integrator.stage.light_level
+        pixels = store.pixels
+
+        def resolve(block: Tile) -> None:
+            window = block._replace(top=rows.start - store.rows.start)
+            place = block._replace(top=rows.start - self._rows.start)
+            ratios = denoised(pixels, window, denoising)
+            self._framebuffer.resolve(pixels, window, ratios, place, light_level)
+
+        blocks = tiles(self._canvas.width, len(rows), _BLOCK_WIDTH, len(rows))
+        for _ in in_threads(resolve, blocks, self._canvas.threads):
+            pass
+
+
+class _Store:
+    """The records of the latest band, and of the rows before it that the denoiser still needs."""
+
+    def __init__(self, most_rows: int, width: int, first_row: int) -> None:
+        self.rows = range(first_row, first_row)  # of the picture
+        self._records = Records.zeros(most_rows, width)
+        self._kept = 0
+
+    @property
+    def pixels(self) -> Records:
+        return Records(*(records[: len(self.rows)] for records in self._records))
+
+    def make_room(self, band: range) -> None:
+        held = len(self.rows)
+        self._kept = min(2 * REACH, held)
+        for records in map(floats, self._records):
+            records[: self._kept] = records[held - self._kept : held]
+        self.rows = range(band.start - self._kept, band.stop)
+
+    def keep(self, pixels: Records, tile: Tile) -> None:
+        place = tile._replace(top=self._kept + tile.top)
+        for source, target in zip(pixels, self._records):
+            floats(target[place.slices])[:] = floats(source)
 
 
 def _denoising(integrator: Integrator) -> Denoising:
     quality = integrator.quality
+    stage = integrator.stage
     is_rough = quality.secondary_samples < _ROUGH_SAMPLES
+    smoothing = 3 if is_rough else 2
     direct = int(quality.secondary_samples < quality.samples)
-    lights = integrator.stage.lights
     # A penumbra's grain shows on a smooth floor, and where a lamp makes it wide.
-    shows_grain = (lights["kind"] != SUN) | integrator.stage.subject.floor_is_seen
-    if np.any(shows_grain & (lights["radius"] > 0)):
-        direct = 3 if is_rough else 2
-    has_glass = integrator.stage.materials.records["is_glass"].any()  # no guide sees through it
+    shows_grain = (stage.lights["kind"] != SUN) | stage.subject.floor_is_seen
+    if np.any(shows_grain & (stage.lights["radius"] > 0)):
+        direct = smoothing
+    is_plain = direct < smoothing and quality.secondary_samples < quality.samples
+    bounced = 3 if is_plain else 4
     return Denoising(
-        bounced=2 if has_glass else 4 if quality.secondary_samples > 2 else 3,
+        bounced=2 if stage.has_glass else bounced,  # no guide sees through glass
         direct=direct,
-        floor=integrator.catches_shadows * (3 if is_rough else 2),
-        glow=integrator.has_glow * (3 if is_rough else 2),
+        floor=stage.catches_shadows * smoothing,
+        glow=stage.has_glow * smoothing,
         is_rough=is_rough,
-        pixel=integrator.stage.eye.pixel,
+        pixel=stage.eye.pixel,
     )

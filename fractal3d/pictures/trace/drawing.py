@@ -3,30 +3,32 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from ... import progress
-from ...errors import warn
 from ...kernels import cluster
-from ...model.numbers import Array
 from ..framebuffer.defocus import smooth_defocus
 from ..framebuffer.develop import Development, developed, metered_exposure, over_backdrop
 from ..framebuffer.resolve import Framebuffer
 from ..plan import Canvas
 from ..shot import Layers
-from .bands import Advance, Rendered, render_rows
-from .integrator import Integrator, Tally
-from .quality import QUALITIES, Quality, quality_of
+from ..wavefront.passes import Tally
+from .bands import Advance, Bands, Rendered
+from .integrator import Integrator
+from .quality import QUALITIES, TYPICAL_ADAPTIVE_SAMPLES, Quality, quality_of
 from .stage import has_defocus
+from .trouble import warn_of_trouble
 from .world import World
 
 _METERING_ROWS = 48  # of the small picture that tells an adaptive quality its exposure
-_SHARE_PIXELS = 4_000_000  # of a poster, that a worker takes at once
-_SHARE_TILE_ROWS = (4, 16)  # the fewest and the most: each share traces two more, for the denoiser
-_BLACK = 0.002  # an exposed radiance
+
+# A poster is shared out in runs of rows. The denoiser makes each two rows of tiles longer.
+_SHARES = 32
+_FEWEST_TILE_ROWS = 4
+_MOST_SHARE_PIXELS = 8_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ class _Job:
 
     def render(self, rows: range, advance: Advance = lambda _: None) -> Rendered:
         integrator = Integrator(self.world, self.canvas, self.quality, self.exposure)
-        return render_rows(integrator, self.canvas, rows, advance, passes=self.passes)
+        return Bands(integrator, self.canvas, rows, self.passes).render(advance)
 
 
 def draw_world(world: World, canvas: Canvas, *, passes: bool = False) -> Layers:
@@ -50,16 +52,18 @@ def draw_world(world: World, canvas: Canvas, *, passes: bool = False) -> Layers:
     job = _Job(world, canvas, quality, expected, passes)
     advance = progress.task("tracing", canvas.width * canvas.height)
     if canvas.scheduler is None:
-        framebuffer, tally = job.render(range(canvas.height), advance)
+        rendered = job.render(range(canvas.height), advance)
     else:
-        framebuffer, tally = _render_on_cluster(job, canvas.scheduler, advance)
+        rendered = _render_on_cluster(job, canvas.scheduler, advance)
+    framebuffer = rendered.framebuffer
     if framebuffer.defocus is not None and quality.denoise:
-        smooth_defocus(framebuffer.light, framebuffer.defocus, min(quality.samples, 64))
+        samples = TYPICAL_ADAPTIVE_SAMPLES if quality.is_adaptive else quality.samples
+        smooth_defocus(framebuffer.light, framebuffer.defocus, samples)
     if framebuffer.depth is not None:
         framebuffer.depth *= np.float32(world.lens.distance)
     staging = world.staging
     exposure = _exposure(world, framebuffer)
-    _warn_of_trouble(world, framebuffer, tally, exposure)
+    warn_of_trouble(world, rendered, exposure)
     sharpening = 0.0 if quality.filter is None else quality.filter.sharpening
     development = Development(exposure, staging.bloom, world.backdrop, sharpening)
     return Layers(
@@ -73,7 +77,7 @@ def draw_world(world: World, canvas: Canvas, *, passes: bool = False) -> Layers:
 def _exposure(world: World, framebuffer: Framebuffer) -> float:
     staging = world.staging
     pixels = math.prod(framebuffer.light.shape[:2])
-    metered = metered_exposure(framebuffer.meterings, pixels) if staging.auto_exposure else 1.0
+    metered = metered_exposure(framebuffer.metering, pixels) if staging.auto_exposure else 1.0
     return float(metered * 2**staging.exposure)
 
 
@@ -87,61 +91,18 @@ def _expected_exposure(world: World, canvas: Canvas) -> float:
 def _render_on_cluster(job: _Job, scheduler: str, advance: Advance) -> Rendered:
     canvas = job.canvas
     _, tile_height = job.quality.tile
-    fewest, most = _SHARE_TILE_ROWS
-    height = tile_height * min(max(_SHARE_PIXELS // (canvas.width * tile_height), fewest), most)
-    height = min(height, tile_height * max(fewest, canvas.height // (8 * tile_height)))
+    rows = min(canvas.height // _SHARES, _MOST_SHARE_PIXELS // canvas.width)
+    height = tile_height * max(rows // tile_height, _FEWEST_TILE_ROWS)
     shares = [
         range(top, min(top + height, canvas.height)) for top in range(0, canvas.height, height)
     ]
     defocus = has_defocus(job.world, job.quality)
     whole = Framebuffer.empty(canvas.height, canvas.width, passes=job.passes, defocus=defocus)
     total = Tally()
-    remote_job = _Job(job.world, canvas._replace(threads=1), job.quality, job.exposure, job.passes)
+    remote_job = replace(job, canvas=canvas._replace(threads=1))
     with cluster.connected(scheduler) as client:
-        for rows, part in cluster.results(client, _Job.render, remote_job, shares, "row"):
-            whole.paste(part.framebuffer, rows.start)
+        for share, part in cluster.results(client, _Job.render, remote_job, shares, "row"):
+            whole.paste(part.framebuffer, share.start)
             total = total.plus(part.tally)
-            advance(len(rows) * canvas.width)
+            advance(len(share) * canvas.width)
     return Rendered(whole, total)
-
-
-def _warn_of_trouble(world: World, framebuffer: Framebuffer, tally: Tally, exposure: float) -> None:
-    if tally.capped:
-        warn(
-            "pieces overlap so heavily that some rays were stopped early; detail there is coarser."
-        )
-    if tally.buried > tally.camera_rays / 2:
-        warn(
-            "the camera is inside the solid, so the picture is blank. Move it, or raise the order."
-        )
-        return
-    cover = sum(metering.cover for metering in framebuffer.meterings)
-    incident = sum(metering.incident for metering in framebuffer.meterings)
-    if exposure * incident < _BLACK * cover:
-        warn(f"the set comes out black: {_why_black(world, incident / cover)}")
-    elif not cover and _is_black(framebuffer.light, world):
-        warn("the picture is black, because the camera faces away from the set. Turn it.")
-
-
-def _is_black(light: Array, world: World) -> bool:
-    backdrop = world.backdrop
-    return backdrop is not None and bool(
-        over_backdrop(light[::8, ::8], backdrop).max() < _BLACK * 3
-    )
-
-
-def _why_black(world: World, incident: float) -> str:
-    staging = world.staging
-    if incident >= _BLACK or (incident > 0 and staging.exposure < -4):
-        return f"an exposure of {staging.exposure:g} is too low. Raise it."
-    if staging.bounces == 0:
-        return "with 0 bounces only what glows is seen. Give 1 or more."
-    has_sky = staging.sky.power * staging.sky.panorama.ambient[0].max() > _BLACK
-    if not has_sky and not any(light.power for light in staging.lights):
-        return "there are no lights, and the environment is black. Add one or the other."
-    if max(staging.haze, staging.inside_haze) > 5:
-        return "the haze is too thick. Lower it."
-    return (
-        "no light reaches what the camera sees, or its color is black. "
-        'Move a light, or add --lights "lamp rides".'
-    )

@@ -22,10 +22,6 @@ class Quality(NamedTuple):
     def is_exact(self) -> bool:
         return not (self.guesses_the_rest or self.denoise)
 
-    def scatters_at(self, bounce: int) -> bool:
-        """Whether paths go on from the vertices that so many bounces lead to."""
-        return bounce < self.bounces - self.guesses_the_rest
-
     @property
     def filter(self) -> Filter | None:
         """None for a single sample, which lies at its pixel's center."""
@@ -38,9 +34,10 @@ QUALITIES = {
     "draft": Quality(1, 1, bounces=1, detail=2.0, tile=(128, 64), denoise=False),
     "good": Quality(8, 2, bounces=2, detail=1.7, tile=(128, 64)),
     "best": Quality(
-        256, 256, bounces=6, detail=1.1, tile=(64, 64), is_adaptive=True, guesses_the_rest=False
+        128, 128, bounces=6, detail=1.1, tile=(64, 64), is_adaptive=True, guesses_the_rest=False
     ),
 }
+TYPICAL_ADAPTIVE_SAMPLES = 48
 
 _MIRRORING_BOUNCES = 3
 _GLASS_BOUNCES = 12  # more: each wall that light passes is one

@@ -12,6 +12,7 @@ from ...tracers.rays import Tracer
 from ..lens import bearing
 from ..lighting.materials import material_tables
 from ..plan import Canvas
+from ..staging import Staging
 from ..wavefront.records import Air, Eye, Method, Stage, Subject
 from .placement import placed_lights
 from .quality import Quality
@@ -23,6 +24,8 @@ _CLOSEUP_HAZE_END = 0.4  # of the way to the horizon
 _DIFFUSE_SPREAD = 0.02  # distant things need no detail to block the sky
 _FEWEST_TO_FADE_DETAIL = 4  # samples; with fewer, each pixel stops at a size of its own
 _CRAGGY_ROUGHNESS = 0.38
+_BRIGHTEST_BOUNCE = 8.0  # in light levels
+_USUAL_POWER = 2.0  # lights and glows up to this are of the level 1
 _GLASS_SHADOW_LEAK = 0.55
 
 
@@ -34,6 +37,7 @@ def stage_of(
     coloring = world.coloring.calmed(world.insideness * staging.calms_colors)
     colors = world.scenery.color_tables(coloring).linear()
     _check_pieces(staging.materials, count=int(colors.edges["rank"].max(initial=-1)) + 1)
+    light_level = _light_level(staging)
     leaks = staging.is_all_glass and not quality.is_exact
     return Stage(
         eye=_eye(world, canvas, quality),
@@ -43,7 +47,8 @@ def stage_of(
             bounces=quality.bounces,
             is_exact=quality.is_exact,
             guesses_the_rest=quality.guesses_the_rest,
-            scatters=quality.scatters_at(0),
+            scatterings=quality.bounces - quality.guesses_the_rest,
+            brightest_bounce=np.inf if quality.is_exact else _BRIGHTEST_BOUNCE * light_level,
             dithers_detail=quality.samples < _FEWEST_TO_FADE_DETAIL,
             reach=np.inf if world.horizon is None else float(_CLOSEUP_REACH * world.lens.distance),
             spread=0.0 if is_exact_detail or quality.is_exact else _DIFFUSE_SPREAD,
@@ -54,7 +59,16 @@ def stage_of(
         materials=material_tables(_materials(world, quality, is_craggy), staging.floor),
         lights=placed_lights(world, tracer),
         panorama=staging.sky.panorama,
+        light_level=light_level,
     )
+
+
+def _light_level(staging: Staging) -> float:
+    """Limits on radiance rise with it, so that a panorama in physical units is not cut off."""
+    powers = [light.power for light in staging.lights]
+    powers += [material.emission for material in staging.materials]
+    sky = staging.sky.power * staging.sky.panorama.ambient[0].max()
+    return float(max(1, sky, max(powers) / _USUAL_POWER))
 
 
 def _check_pieces(materials: tuple[Finish, ...], count: int) -> None:

@@ -104,7 +104,7 @@ def catch_shadows(stage: Stage, queues: Queues, numbers: Numbers, count: int) ->
             ray = leaving(vertex, arriving.shadow_direction, arriving.distance, 0.0)
             shadows = queue_shadow(queues, shadows, ray, stage.clips, (light, 0.0, 0.0), row, term)
         queues.secondary[row].unshadowed_floor_light = total
-        if not stage.method.scatters:
+        if not stage.method.scatterings:
             queues.secondary[row].floor_light = sky_light
             continue
         upward = cosine_weighted(pair_at(numbers, queues.pixels[row], 0, SCATTERING))

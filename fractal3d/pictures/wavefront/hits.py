@@ -94,7 +94,7 @@ def meet_camera_rays(
         if is_secondary:
             secondary = queues.secondary[row]
             store(secondary.direct_estimate, scaled(direct, weight))
-            if stage.method.scatters:
+            if stage.method.scatterings:
                 store(secondary.bounced_estimate, scaled(bounced, weight))
             queued = queues.vertices[unsigned(vertices)]
             write_vertex(queued, vertex, (weight, weight, weight), row, IN_AIR, 0.0)

@@ -69,7 +69,8 @@ class Method(NamedTuple):
     bounces: int
     is_exact: bool  # no clamp, and no other remedy for noise that has a bias
     guesses_the_rest: bool  # the last surface of a path gets ambient light
-    scatters: bool  # false if that is so even of the first
+    scatterings: int  # the most rays of a path after the camera's
+    brightest_bounce: float  # a radiance: a path that brings more is a firefly
     dithers_detail: bool
     reach: float  # nothing farther from a surface shades it
     spread: float  # of the footprint of a diffusely scattered ray
@@ -134,6 +135,19 @@ class Stage(NamedTuple):
     materials: Materials
     lights: Array  # of LIGHT
     panorama: Panorama
+    light_level: float  # about how bright its light is: 1 as in the looks, or more
+
+    @property
+    def catches_shadows(self) -> bool:
+        return self.subject.floor > -np.inf and not self.subject.floor_is_seen
+
+    @property
+    def has_glow(self) -> bool:
+        return bool(self.air.haze > 0 and self.lights["glow"].any())
+
+    @property
+    def has_glass(self) -> bool:
+        return bool(self.materials.records["is_glass"].any())
 
 
 class Queues(NamedTuple):
