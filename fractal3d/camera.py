@@ -8,8 +8,16 @@ from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
 from . import values
-from .declarations import Field, Option, changed_values, declare, reader_of, showing_held_types
-from .errors import FractalError, located, quoted, suggestion
+from .declarations import (
+    Field,
+    Option,
+    changed_values,
+    check_names,
+    declare,
+    reader_of,
+    showing_held_types,
+)
+from .errors import FractalError, located, quoted
 from .values import Flag, Number, Numbers, Vector
 
 
@@ -83,10 +91,7 @@ def read_camera(value: Any) -> Camera:
         table = value
     else:
         raise FractalError(f"{quoted(value)} is not a camera.")
-    names = [field.name for field in fields(Camera)]
-    for key in table:
-        if key not in names:
-            raise FractalError(f"a camera has no {quoted(key)}. {suggestion(key, names)}")
+    check_names(Camera, table, "a camera has no")
     return Camera(**table)
 
 

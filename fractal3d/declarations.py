@@ -10,8 +10,10 @@ from __future__ import annotations
 
 import dataclasses
 import re
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar, dataclass_transform
 
+from .errors import FractalError, located, quoted, suggestion
 from .values import Reader
 
 Held = TypeVar("Held")
@@ -46,6 +48,26 @@ def declare(default: Any, read: Reader, help: str = "") -> Any:
 def reader_of(field: dataclasses.Field[Any]) -> Reader:
     read: Reader = field.metadata["read"]
     return read
+
+
+def read_fields(instance: Any) -> None:
+    """Put each field of a frozen dataclass into the form that it holds. None is its default."""
+    for field in dataclasses.fields(instance):
+        value = getattr(instance, field.name)
+        if value is None or value is field.default:
+            value = field.default
+        else:
+            with located(field.name):
+                value = reader_of(field)(value)
+        object.__setattr__(instance, field.name, value)
+
+
+def check_names(cls: Any, given: Iterable[str], refusal: str) -> None:
+    """Refuse a name that is no field, after the words `refusal`, and offer the nearest."""
+    names = [field.name for field in dataclasses.fields(cls)]
+    for name in given:
+        if name not in names:
+            raise FractalError(f"{refusal} {quoted(name)}. {suggestion(name, names)}")
 
 
 def showing_held_types(cls: type[Instance]) -> type[Instance]:

@@ -13,8 +13,8 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self, TypeVar
 
 from .. import values
-from ..declarations import changed_values, reader_of
-from ..errors import FractalError, located, quoted, suggestion
+from ..declarations import changed_values, check_names, read_fields
+from ..errors import FractalError, quoted, suggestion
 
 Kind = TypeVar("Kind", bound="Record")
 
@@ -30,14 +30,7 @@ class Record:
     _switches: ClassVar[tuple[str, ...]] = ()  # fields whose bare name means true
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is None or value is field.default:
-                value = field.default
-            else:
-                with located(field.name):
-                    value = reader_of(field)(value)
-            object.__setattr__(self, field.name, value)
+        read_fields(self)
 
     @classmethod
     def _read(cls, value: Any) -> Self:
@@ -48,10 +41,7 @@ class Record:
         table = cls._parsed(value) if isinstance(value, str) else value
         if not isinstance(table, dict):
             raise FractalError(f"{quoted(value)} is not {cls._noun}.")
-        names = [field.name for field in fields(cls)]
-        for key in table:
-            if key not in names:
-                raise FractalError(f"{cls._noun} has no {quoted(key)}. {suggestion(key, names)}")
+        check_names(cls, table, f"{cls._noun} has no")
         return cls(**table)
 
     @classmethod

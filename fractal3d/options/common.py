@@ -10,30 +10,19 @@ from typing import Any, Self
 from .. import values as v
 from ..appearance.records import Record
 from ..camera import Camera, camera_table
-from ..declarations import Option, changed_values, declare, options_class, reader_of
-from ..errors import FractalError, located, quoted, suggestion
+from ..declarations import Option, changed_values, check_names, declare, options_class, read_fields
 from ..values import Flag, Integer, Word
 
 
 @options_class
 class Options:
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is None or value is field.default:
-                value = field.default
-            else:
-                with located(field.name):
-                    value = reader_of(field)(value)
-            object.__setattr__(self, field.name, value)
+        read_fields(self)
 
     @classmethod
     def check_names(cls, given: Iterable[str]) -> None:
         """Refuse a user's misspelled keyword, and offer the nearest."""
-        names = [field.name for field in fields(cls)]
-        for name in given:
-            if name not in names:
-                raise FractalError(f"there is no option {quoted(name)}. {suggestion(name, names)}")
+        check_names(cls, given, "there is no option")
 
     @classmethod
     def of(cls, other: Options, **changes: Any) -> Self:
