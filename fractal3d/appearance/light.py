@@ -24,7 +24,7 @@ class Light(records.Record):
     _noun = "a light"
     _switches = ("rides",)
 
-    kind: Field[str, str] = declare("lamp", values.choice("sun", "lamp", "panel"))
+    kind: Field[str, str] = declare("lamp", records.name_among(("sun", "lamp", "panel")))
     _: KW_ONLY
     color: Field[str, str] = declare("white", records.color)
     power: Field[float, Number] = declare(1.0, values.number(0, 1e6))

@@ -47,6 +47,10 @@ PRESETS = {
     "glass": Finish(roughness=0.0, is_glass=True, color="#f4fbfa"),
     "glow": Finish(roughness=0.6, emission=2.0, gloss=0.0),
 }
+_HINTS = {
+    "mirror": 'a mirror is chrome, or a dark one "ceramic color=black".',
+    "none": "every surface has a material. --no-ground removes the floor.",
+}
 
 
 def spans_of(text: str) -> list[tuple[int, float]]:
@@ -79,7 +83,7 @@ class Material(records.Record):
 
     _noun = "a material"
 
-    preset: Field[str, str] = declare("plastic", values.choice(*PRESETS))
+    preset: Field[str, str] = declare("plastic", records.name_among(PRESETS, _HINTS))
     _: KW_ONLY
     color: Option[str | None, str] = declare(None, records.color)
     """In place of the colors that the pieces have."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -81,10 +81,37 @@ def list_of(kind: type[Kind], most: int) -> Callable[[Any], tuple[Kind, ...]]:
     return read
 
 
+def name_among(names: Iterable[str], hints: dict[str, str] | None = None) -> values.Reader:
+    """A reader of a record's first field. `hints` answer other words that users try."""
+    choose = values.choice(*names)
+
+    def read(value: Any) -> Any:
+        typed = str(value).strip().lower()
+        if typed in (hints or {}):
+            raise FractalError((hints or {})[typed])
+        try:
+            return choose(value)
+        except FractalError:
+            if _is_color(typed):
+                raise FractalError(f"a color is a field: write color={typed}.") from None
+            if "," in typed:
+                raise FractalError("put a semicolon between several, and not a comma.") from None
+            raise
+
+    return read
+
+
+def _is_color(text: str) -> bool:
+    try:
+        return bool(color(text))
+    except FractalError:
+        return False
+
+
 def switch(value: Any) -> bool:
     """A flag that may also be typed."""
     if isinstance(value, str):
-        value = {"true": True, "false": False}.get(value.lower(), value)
+        value = {"true": True, "yes": True, "false": False, "no": False}.get(value.lower(), value)
     return values.flag(value)
 
 

@@ -50,6 +50,8 @@ def plan_shots(
         raise FractalError("--measure draws flat sets only. A solid shows its weights as color.")
     if flat and (unused := [name for name in _NEED_A_SOLID if getattr(options, name)]):
         warn(f"a flat picture has no use for {', '.join(unused)}. Add --slab 0.1 to light the set.")
+    if not flat:
+        _warn_of_the_unused(options, camera or Camera())
     has_ground = options.floor is not None or not options.transparent
     return ShotPlan(
         flat=flat,
@@ -85,6 +87,13 @@ def canvas_for(options: LookOptions, size: tuple[int, int]) -> Canvas:
     return Canvas(
         *size, quality=options.quality, threads=options.workers, scheduler=options.scheduler
     )
+
+
+def _warn_of_the_unused(options: LookOptions, camera: Camera) -> None:
+    if options.floor is not None and options.ground is False:
+        warn("--floor is not used, since there is no ground.")
+    if camera.focus != 1 and camera.aperture == 0:
+        warn("without an aperture all is sharp, so the focus is not used. Try aperture=0.02.")
 
 
 def _with_usual_angles(camera: Camera, scenery: Scenery) -> Camera:

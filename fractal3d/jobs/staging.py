@@ -32,7 +32,7 @@ Options = TypeVar("Options", bound=LookOptions)
 _SKY_BACKGROUND = "environment"
 _RADIAL = "radial:"
 _FLOOR_UNDER_A_SKY = Material("matte", color="#b4b0aa")
-_HAZE_OF_BACKDROP = 0.6  # of its radiance, where a look has no color for haze
+_HAZE_OF_BACKDROP = 0.75  # of its radiance, where a look has no color for haze
 _MOST_GLASS_PIECES = 2000  # more only glitter
 _HIGHEST_GLASS_ORDER = 10
 
@@ -49,9 +49,11 @@ def plan_staging(options: LookOptions, look: Look) -> Staging:
         floor = _FLOOR_UNDER_A_SKY
     if floor is not None and finish_of(floor).is_glass:
         raise FractalError("floor: it has no thickness, so it cannot be glass. Try ceramic.")
+    if floor is not None and not finish_of(floor).is_everywhere:
+        raise FractalError("floor: it has no levels or pieces.")
     haze = _first(options.haze, look.haze, 0.0)
     is_as_in_look = options.environment is None and (not options.background or options.transparent)
-    haze_color = look.haze_color if is_as_in_look else None
+    haze_color = look.haze_color if is_as_in_look and options.haze is None else None
     return Staging(
         materials=_materials(options, look),
         floor=None if floor is None else finish_of(floor),
@@ -121,12 +123,10 @@ def _materials(options: LookOptions, look: Look) -> tuple[Finish, ...]:
 
 
 def _background_name(options: LookOptions, look: Look) -> str:
-    if options.background and not options.transparent:
+    if options.background:
         return options.background
-    if options.environment is not None and not options.transparent:
+    if options.environment is not None:
         return _SKY_BACKGROUND
-    if options.transparent:
-        return "transparent"
     return look.backdrop or look.background or "white"
 
 
@@ -173,12 +173,12 @@ def _painted_sky(environment: Environment) -> Sky:
     name = environment.source
     if name.lower() in SKIES:
         return Sky(sky_image(name.lower()), environment.power, environment.azimuth)
-    colors = [color for part in [name] if (color := named_color(part)) is not None]
-    if not colors and any(named_color(part) is None for part in name.split(",")):
+    color = named_color("black" if name.lower() == "none" else name)
+    if color is None and any(named_color(part) is None for part in name.split(",")):
         files = " or ".join(PANORAMA_SUFFIXES[:2])
         raise FractalError(
             f"{quoted(name)} is no color, sky or {files} file. "
             f"{did_you_mean(name, SKIES) or 'The skies are ' + ', '.join(SKIES) + '.'}"
         )
-    ramp = np.array(colors) if colors else color_ramp(name)
+    ramp = color_ramp(name) if color is None else color[None]
     return Sky(to_linear(ramp)[:, None], environment.power, environment.azimuth)

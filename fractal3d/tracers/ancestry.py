@@ -1,18 +1,20 @@
 """What the pieces around a hit tell about it: how a cloud faces there, and whose wall it is.
 
 An ancestry is an array of records, from the view down to the piece that was hit. Each has the
-piece's map `ray_from_piece` from its unit ball into ray space, and its `squared_size` there.
+piece's map `ray_from_piece` from its unit ball into ray space, its `squared_size` there, and the
+`link` to the next: an edge, or negative for a group.
 """
 
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..kernels.jit import helper, single, unsigned
-from ..kernels.vectors import Vector, dot
+from ..kernels.vectors import Vector, dot, loaded, moved, scaled
 from ..model.numbers import Array
-from .ray_space import LEAST_FOOTPRINT, RaySpace, footprint_at
+from .bvh import Leaves
+from .ray_space import LEAST_FOOTPRINT, RaySpace, cofactors_of, footprint_at, is_flattened
 from .simd import compose
 
 VIEW_SQUARED_SIZE = 1e30  # the view is no piece, and larger than any
@@ -23,7 +25,11 @@ _TILT_TO_VIEWER = 0.03
 _CENTER_SKY_VISIBILITY = 0.62  # for a hit abreast of the centers of the pieces around it
 _SKY_VISIBILITY_SLOPE = 2  # for each of their sizes that the hit lies in front of those
 _LEAST_SKY_VISIBILITY = 0.25
-_OUTER_PART = 0.3  # of a piece's size: a hit farther from its center is on its own wall
+
+# How far under a piece's leaf a hit is still on its wall, in the piece's radii
+_WALL = 1e-3
+_CLOUD_WALL = 0.1
+_ROUNDING = 4e-6  # in the view's radii
 
 
 @helper
@@ -86,14 +92,32 @@ def cloud_facing(offset: Vector, direction: Vector) -> tuple[Vector, float]:
     return normal, min(max(sky_visibility, _LEAST_SKY_VISIBILITY), 1.0)
 
 
+class Walls(NamedTuple):
+    """The leaves of the states, on whose faces the walls of their pieces lie."""
+
+    targets: Array  # (edges,): the child's state
+    leaves: Leaves
+    is_cloud: bool
+
+
 @helper
-def entered_size(ancestry: Array, time: float, tolerance: float) -> float:
-    """The size of the largest piece in whose outer, near part the hit lies."""
+def entered_size(ancestry: Array, walls: Walls, time: float) -> float:
+    """The size of the largest piece on whose leaf's surface the hit lies."""
+    first_plane, planes = walls.leaves
     for depth in range(1, len(ancestry) - 1):
         piece = ancestry[unsigned(depth)]
-        size = math.sqrt(piece.squared_size)
+        link = ancestry[unsigned(depth - 1)].link
+        cofactors = cofactors_of(piece.ray_from_piece)
+        if link < 0 or is_flattened(cofactors, piece.squared_size):
+            continue
         x, y, z = center_of(piece)
-        is_outer = x**2 + y**2 + (time - z) ** 2 > (_OUTER_PART * size) ** 2
-        if time < z + tolerance and is_outer and piece.squared_size < single(VIEW_SQUARED_SIZE):
-            return size
+        point = moved(scaled(cofactors.x_row, -x), cofactors.y_row, -y)
+        point = scaled(moved(point, cofactors.z_row, time - z), 1 / cofactors.determinant)
+        size = math.sqrt(piece.squared_size)
+        thickness = (_CLOUD_WALL if walls.is_cloud else _WALL) + _ROUNDING / size
+        state = walls.targets[unsigned(link)]
+        for k in range(first_plane[state], first_plane[state + 1]):
+            plane = planes[unsigned(k)]
+            if dot(loaded(plane), point) + plane[3] > -thickness:
+                return size
     return math.sqrt(ancestry[-1].squared_size)

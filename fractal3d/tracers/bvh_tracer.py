@@ -18,6 +18,7 @@ from ..zoom.view import DEEPEST, View
 from . import rays as R
 from .ancestry import (
     VIEW_SQUARED_SIZE,
+    Walls,
     center_of,
     cloud_surface,
     copy_piece,
@@ -253,7 +254,8 @@ def _describe_hit(
         request.hit, world_normal(space, normal), space.radius * ray_offset, sky_visibility
     )
     if request.query in (R.SURFACE, R.EVERYTHING):
-        request.hit[R.ENTERED_SIZE] = space.radius * entered_size(ancestry, hit.time, 2 * size)
+        walls = Walls(scene.tree.targets, scene.leaves, scene.is_cloud)
+        request.hit[R.ENTERED_SIZE] = space.radius * entered_size(ancestry, walls, hit.time)
     if request.query >= R.SURFACE_AND_PATH:
         _write_piece_path(request.piece_path, ancestry, scene.first_root)
 

@@ -5,6 +5,9 @@ import pytest
 
 import fractal3d as f3
 from fractal3d.appearance.material import PRESETS
+from fractal3d.tracers import choice
+from fractal3d.tracers.bvh_tracer import BvhTracer
+from fractal3d.tracers.fields.tracer import FieldTracer
 
 from .helpers import CUBE, FROM_X, gray, pixels, radiance
 
@@ -33,6 +36,18 @@ def test_the_levels_share_out_the_walls():
     assert all(part.sum() > 50 for part in parts)
     assert sum(parts) == pytest.approx(glowing("menger", "levels=0-", **options), abs=1e-4)
     assert parts[2] + parts[3] == pytest.approx(glowing("menger", "levels=2-", **options), abs=1e-4)
+
+
+@pytest.mark.parametrize("order", [3, None])
+def test_an_ifs_has_the_levels_of_its_lattice(monkeypatch, order):
+    def parts():
+        options = {"order": order, "camera": SLANTED, "samples": 16}
+        return np.array([glowing("menger", f"levels={level}", **options) for level in range(3)])
+
+    of_lattice = parts()
+    for tracer in (BvhTracer, FieldTracer.of)[: 1 + (order is None)]:
+        monkeypatch.setattr(choice, "tracer_for", lambda view, rays, make=tracer: make(view))
+        assert np.abs(parts() - of_lattice).sum() < 0.03 * of_lattice.sum()
 
 
 def test_level_0_is_the_carpet_on_the_outside():

@@ -132,7 +132,11 @@ def _bounced(planes: _Planes, rarity: Array, denoising: Denoising) -> Array:
     moments = _blurred(planes.bounced, 1, planes.guides, _sharpness(1, denoising))
     noise = np.empty((2, *rarity.shape), np.float32)  # a brightness, and how far it may be off
     variance = _variance(moments, noise[0])
-    if not denoising.is_rough:  # a pixel with a rare bright path then knows that it is noisy
+    # Around a rare bright path all pixels must know that they are noisy, or a dot or a ring stays.
+    if denoising.is_rough:
+        wider = _blurred(moments, 2, planes.guides, _sharpness(2, denoising))
+        np.maximum(variance, _variance(wider, noise[0]), out=variance)
+    else:
         np.maximum(variance, _variance(planes.bounced, noise[0]), out=variance)
     noise[1] = _NOISE_TOLERANCE**2 * variance * rarity + _TINY
     for step in _STEPS[: denoising.bounced]:

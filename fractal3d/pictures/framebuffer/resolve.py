@@ -182,8 +182,9 @@ def _metered(metering: Metering, primary: Any, light: Array, level: float) -> Me
     sky = max(primary.alpha - primary.surface, 0.0)
     if primary.solid + sky <= 0:
         return metering
-    radiance = luminance(loaded(light)) / primary.alpha
+    radiance = max(luminance(loaded(light)) - primary.veil, 0.0) / primary.alpha
     albedo = primary.albedo + _LEAST_ALBEDO * primary.solid + _SKY_ALBEDO * sky
     incident = min(radiance * (primary.solid + sky) / albedo, _BRIGHTEST_METERED * level)
-    cover = primary.solid + _SKY_WEIGHT * sky * min(incident, 1.0)
+    veiled = primary.veil / (luminance(loaded(light)) + _TINY)
+    cover = primary.solid * max(1 - veiled, 0.0) + _SKY_WEIGHT * sky * min(incident, 1.0)
     return Metering(metering.cover + cover, metering.incident + cover * incident)

@@ -22,7 +22,8 @@ PRIMARY = np.dtype(
         ("direct_estimate", np.float32, 3),
         ("bounced_estimate", np.float32, 3),  # the sky's light counts as bounced
         ("solid", np.float32),  # how much of the pixel the set covers
-        ("albedo", np.float32),  # the set's, as a luminance
+        ("albedo", np.float32),  # the set's, as a luminance, dimmed by the haze
+        ("veil", np.float32),  # the luminance of the haze in `emitted`, which is not metered
         ("surface", np.float32),  # 1 where there are a normal, an openness and a depth
         ("normal", np.float32, 3),
         ("openness", np.float32),  # 1 on an outer wall, and less in a hole

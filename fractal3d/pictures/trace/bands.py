@@ -144,7 +144,7 @@ def _denoising(integrator: Integrator) -> Denoising:
     is_plain = direct < smoothing and quality.secondary_samples < quality.samples
     bounced = 3 if is_plain else 4
     return Denoising(
-        bounced=2 if stage.has_glass else bounced,  # no guide sees through glass
+        bounced=3 if stage.has_glass else bounced,  # no guide sees through glass
         direct=direct,
         floor=stage.catches_shadows * smoothing,
         glow=stage.has_glow * smoothing,

@@ -34,9 +34,12 @@ _CONE_RAYS = 3000
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _ROOM_SHARE = 0.6  # how far into that room it goes
 _NEAREST = 0.02  # in lengths: it is as strong as if the room were this large, at least
-_HEIGHTS = np.linspace(0, 1.2, 25)  # above the middle, in radii
-_NEAR_MIDDLE = 0.5  # in radii
-_ROOMS = (0.04, 0.12)  # in lengths: the least that will do there, and what is ample
+_DISTANCES = np.array([0.1, 0.2, 0.3, 0.45, 0.65, 0.9, 1.2])  # from the middle, in radii
+_FEW_CORNERS = 6
+_BEARINGS = 24
+_AMPLE_ROOM = 0.12  # in lengths
+_NEARNESS = 0.75  # how much a radius of distance weighs against ample room
+_UPWARD = 0.3
 
 _PROBE_RAYS = 64
 _PROBE_FOOTPRINT = 0.004  # in lengths
@@ -141,14 +144,29 @@ def _in_world(world: World, point: Array) -> _Place:
 
 
 def _in_the_middle(world: World, tracer: R.Tracer) -> _Place:
-    """Or as little above that as there is room."""
-    center, radius, size = world.whole
-    points = center + radius * _HEIGHTS[:, None] * world.up
+    """Or as near to that as there is room, and rather above it than below."""
+    _, radius, size = world.whole
+    outline = world.scenery.outline
+    center = _middle(outline, world.whole.center)
+    offsets = (_DISTANCES[:, None, None] * affine.sphere_directions(3, _BEARINGS)).reshape(-1, 3)
+    offsets = np.vstack([np.zeros(3), offsets])
+    points = center + radius * offsets
     directions = affine.sphere_directions(3, _PROBE_RAYS)
-    rooms = _free_ways(world, tracer, points[:, None], directions, size, size).min(axis=1)
-    near_middle = 0.9 * rooms[_HEIGHTS <= _NEAR_MIDDLE].max()
-    is_free = np.append(rooms[:-1] > np.clip(near_middle, *size * np.array(_ROOMS)), True)
-    return _Place(points[is_free.argmax()], size)
+    ample = _AMPLE_ROOM * size
+    rooms = _free_ways(world, tracer, points[:, None], directions, ample, size).min(axis=1)
+    lowest = (outline @ world.up).min()
+    rooms = np.minimum(rooms, points @ world.up - lowest)
+    remoteness = np.linalg.norm(offsets, axis=1) - _UPWARD * offsets @ world.up
+    merits = np.sqrt(np.maximum(rooms / ample, 0)) - _NEARNESS * remoteness
+    return _Place(points[merits.argmax()], size)
+
+
+def _middle(outline: Array, center: Array) -> Array:
+    """The center of its box; but a set with few corners, as a pyramid, has it at their mean."""
+    outermost = ((outline - center) @ affine.sphere_directions(3, _PROBE_RAYS).T).argmax(axis=0)
+    corners = outline[np.unique(outermost)]
+    mean = corners.mean(axis=0)
+    return np.asarray(mean if len(corners) <= _FEW_CORNERS else center)
 
 
 def _ahead(world: World, tracer: R.Tracer) -> _Place:

@@ -141,6 +141,9 @@ def _air(world: World) -> Air:
     sky_axes = np.array([*level_axes, world.up])
     ambient = sky.power * sky.panorama.ambient
     haze = staging.haze + world.insideness * (staging.inside_haze - staging.haze)
+    length = world.lens.distance
+    if world.horizon is None:
+        length = min(length, 2 * world.radius)
     haze_start, haze_end = _haze_span(world)
     return Air(
         sky_axes=_axes(sky_axes),
@@ -148,7 +151,7 @@ def _air(world: World) -> Air:
         sky_is_seen=staging.shows_sky,
         ambient=_vector(ambient[0]),
         ambient_slopes=_axes(sky_axes.T @ ambient[1:]),
-        haze=float(haze / world.lens.distance),
+        haze=float(haze / length),
         haze_light=_vector(staging.haze_light),
         haze_tint=_vector(staging.haze_tint),
         haze_start=float(haze_start),

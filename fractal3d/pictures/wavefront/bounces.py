@@ -15,6 +15,8 @@ from .sampling import CHOOSING, SCATTERING, Numbers, pair_at
 from .vertices import leaving, read_vertex, surface_at
 
 _DIFFUSE_ALPHA = 0.12  # the least of a highlight that is seen in a diffuse surface
+_ROUGH_ALPHA = 0.1
+_CAUSTIC_DENSITY = 0.3  # as a diffuse ray's, so that a sun seen through glass makes no fireflies
 _SURE_BOUNCES = 2  # before Russian roulette
 _SURE_WEIGHT = 0.6  # a path that carries this much always goes on
 _DIGITS_OF_CHOICE = 16  # what is left of a number after so many steps serves as another
@@ -35,6 +37,8 @@ def scatter_rays(stage: Stage, queues: Queues, numbers: Numbers, count: int, bou
         density = math.inf  # where no bright part of the sky could be sampled instead
         if stage.materials.records[unsigned(vertex.material)].is_glass:
             scattered = scatter_at_glass(surface, vertex.color, glass != IN_AIR, pair, choice)
+            if queued.least_alpha > _ROUGH_ALPHA:
+                density = _CAUSTIC_DENSITY
             if dot(scattered.direction, vertex.normal) < 0:
                 glass = vertex.material if glass == IN_AIR else IN_AIR
         else:

@@ -14,7 +14,6 @@ from ...kernels.vectors import (
     difference,
     dot,
     loaded,
-    moved,
     product,
     scaled,
     store,
@@ -77,12 +76,13 @@ def meet_camera_rays(
             hit = queues.hits[row]
             vertex = solid_vertex(stage, ray, hit, queues.piece_paths[row], IN_AIR, dither)
             primary.solid = presence
-            primary.albedo = presence * luminance(vertex.color)
             solid += 1
             buried += distance <= _TOUCHING * stage.eye.distance
         else:
             vertex = floor_vertex(stage, ray, distance)
         weight = presence * _note_surface(stage, primary, vertex, distance, presence)
+        if is_solid:
+            primary.albedo = weight * luminance(vertex.color)
         material = stage.materials.records[unsigned(vertex.material)]
         if material.emission > 0:
             add_to(primary.emitted, scaled(_emitted(stage, material, vertex), weight))
@@ -183,6 +183,7 @@ def _note_surface(
         return 1.0
     way = depth if stage.eye.orthographic else distance
     clearness = math.exp(-stage.air.haze * max(way - stage.air.haze_start, 0.0))
-    haze = stage.air.haze_light
-    store(primary.emitted, moved(loaded(primary.emitted), haze, presence * (1 - clearness)))
+    veil = scaled(stage.air.haze_light, presence * (1 - clearness))
+    add_to(primary.emitted, veil)
+    primary.veil = luminance(veil)
     return clearness

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,8 @@ from ...kernels.vectors import dot
 from ...model.numbers import Array
 from ...zoom.view import View
 from .. import rays as R
-from ..ancestry import VIEW_SQUARED_SIZE, entered_size
+from ..ancestry import VIEW_SQUARED_SIZE, Walls, entered_size
+from ..bvh import Leaves, leaf_planes
 from ..exits.rows import write_none_inside
 from ..ray_rows import Ray, read_ray, write_surface
 from ..ray_space import LATEST, LEAF_RAY_OFFSET, LEAST_FOOTPRINT, Ball, enter_ray_space
@@ -25,7 +26,11 @@ _CLOUD_RAY_OFFSET = 2.4  # in sizes of a leaf: the cloud then shades itself as i
 _BALL_WITH_ROOM = 1.1  # a squared radius that holds the outlines of clouds too
 
 _ANCESTOR = np.dtype(
-    [("ray_from_piece", np.float32, (3, 4)), ("squared_size", np.float32)], align=True
+    [("ray_from_piece", np.float32, (3, 4)), ("squared_size", np.float32), ("link", np.int32)],
+    align=True,
+)
+_NO_WALLS = Walls(
+    np.zeros(0, np.int32), Leaves(np.zeros(0, np.int64), np.zeros((0, 4), np.float32)), False
 )
 
 
@@ -41,7 +46,8 @@ class FieldTracer:
     exact_detail = 0.2
     has_inside = False
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, view: View) -> None:
+        self._view = view
         self._scene = scene
         self.smooth = scene.is_cloud
 
@@ -49,7 +55,7 @@ class FieldTracer:
     def of(cls, view: View) -> FieldTracer | None:
         """None if the pieces do not fit into grids."""
         scene = scene_of(view)
-        return None if scene is None else cls(scene)
+        return None if scene is None else cls(scene, view)
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
         scratch = _Scratch(
@@ -60,7 +66,15 @@ class FieldTracer:
         scratch.stack["ball_from_box"][0] = np.eye(3, 4)
         scratch.stack["overlap"][0] = 1
         scratch.ancestry["squared_size"][0] = VIEW_SQUARED_SIZE
-        return _trace(self._scene, scratch, rays, hits, piece_paths, detail, query)
+        walls = self._walls if query in (R.SURFACE, R.EVERYTHING) else _NO_WALLS
+        return _trace(self._scene, walls, scratch, rays, hits, piece_paths, detail, query)
+
+    @cached_property
+    def _walls(self) -> Walls:
+        graph = self._view.graph
+        targets = np.concatenate([graph.targets, self._view.states]).astype(np.int32)
+        leaves = graph.memo("leaf planes", lambda: leaf_planes(graph))
+        return Walls(targets, leaves, bool(self.smooth))
 
     def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
         write_none_inside(rays, hits)
@@ -69,6 +83,7 @@ class FieldTracer:
 @kernel
 def _trace(
     scene: Scene,
+    walls: Walls,
     scratch: _Scratch,
     rays: Array,
     hits: Array,
@@ -109,7 +124,9 @@ def _trace(
         if query >= R.SURFACE:
             write_piece_path(scene, trail, piece_paths[row])
         if query in (R.SURFACE, R.EVERYTHING):
-            hit[R.ENTERED_SIZE] = _wall_size(scene, scratch.ancestry, ray, piece_paths[row], time)
+            hit[R.ENTERED_SIZE] = _wall_size(
+                scene, walls, scratch.ancestry, ray, piece_paths[row], time
+            )
     return capped
 
 
@@ -143,13 +160,16 @@ def _beam(ray: Ray, middle: float, radius: float, detail: float) -> Beam:
 
 
 @helper
-def _wall_size(scene: Scene, ancestry: Array, ray: Ray, piece_path: Array, time: float) -> float:
+def _wall_size(
+    scene: Scene, walls: Walls, ancestry: Array, ray: Ray, piece_path: Array, time: float
+) -> float:
     """This needs every piece along the path, which the search has skipped."""
     enter_ray_space(ray, scene.ball, ancestry[0].ray_from_piece)
     count = piece_path[R.LENGTH] + 1
     for k in range(count):
         number = piece_path[R.EDGES + k - 1] if k else scene.first_root + piece_path[R.ROOT]
         edge = scene.edges[unsigned(number)]
+        ancestry[k].link = number
         child = ancestry[k + 1]
         child.squared_size = compose(
             ancestry[k].ray_from_piece,
@@ -157,5 +177,4 @@ def _wall_size(scene: Scene, ancestry: Array, ray: Ray, piece_path: Array, time:
             edge.squared_sides,
             child.ray_from_piece,
         )
-    leaf_size = math.sqrt(ancestry[count].squared_size)
-    return scene.ball.radius * entered_size(ancestry[: count + 1], time, 2 * leaf_size)
+    return scene.ball.radius * entered_size(ancestry[: count + 1], walls, time)
