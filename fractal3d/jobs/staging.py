@@ -44,7 +44,9 @@ def plan_staging(options: LookOptions, look: Look) -> Staging:
     background = _background_name(options, look)
     shows_sky = background.lower() == _SKY_BACKGROUND
     backdrop = None if options.transparent else _backdrop("black" if shows_sky else background)
-    floor = options.floor or (None if options.transparent else look.floor)
+    # A color that is stated is to show all around the set, and not the look's floor.
+    is_plain = options.background is not None and named_color(background) is not None
+    floor = options.floor or (None if options.transparent or is_plain else look.floor)
     if floor is None and shows_sky:
         floor = _FLOOR_UNDER_A_SKY
     if floor is not None and finish_of(floor).is_glass:

@@ -98,6 +98,7 @@ def test_a_damaged_or_huge_panorama_is_refused_before_any_work(tmp_path):
 def test_an_environment_shows_unless_a_background_is_stated():
     assert radiance(environment="white power=3")[0, 0] == pytest.approx(3)
     assert pixels(environment="day", background="#123456")[0, 0].tolist() == [0x12, 0x34, 0x56]
+    assert pixels(look="gold", background="white", bloom=0)[-1, -1].min() > 240
     column = pixels(background="red,blue", ground=False)[:, 0]
     assert column[0] == pytest.approx([255, 0, 0], abs=4)
     assert column[-1] == pytest.approx([0, 0, 255], abs=4)

@@ -22,7 +22,7 @@ from ...model.numbers import Array
 from .samples import Records
 
 _STEPS = (1, 2, 4, 8)  # in pixels, between the taps of each pass
-REACH = sum(_STEPS) + 1  # with the pass that estimates the variance
+REACH = sum(_STEPS) + 2  # with the passes that estimate the variance
 
 # The differences at which two pixels count for each other about a third as much as equal ones
 _TOLERANCES = (0.42, 0.13)  # of the normal and of the openness

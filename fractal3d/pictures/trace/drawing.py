@@ -90,6 +90,7 @@ def _expected_exposure(world: World, canvas: Canvas) -> float:
 
 def _render_on_cluster(job: _Job, scheduler: str, advance: Advance) -> Rendered:
     canvas = job.canvas
+    Integrator(job.world, canvas, job.quality)  # so that its refusals and warnings are given here
     _, tile_height = job.quality.tile
     rows = min(canvas.height // _SHARES, _MOST_SHARE_PIXELS // canvas.width)
     height = tile_height * max(rows // tile_height, _FEWEST_TILE_ROWS)
