@@ -55,9 +55,12 @@ def loads(path):
     return True
 
 
+SCENE_FOLDERS = ("scenes", "gallery", "version-1")
+
+
 def is_an_input(path):
     """Any image is a generator, and any scene file has a fractal."""
-    return path.suffix in (".png", ".gif", ".jpg") or path.parent.name in ("scenes", "version-1")
+    return path.suffix in (".png", ".gif", ".jpg") or path.parent.name in SCENE_FOLDERS
 
 
 def test_no_file_of_this_repository_loads_but_its_inputs():
