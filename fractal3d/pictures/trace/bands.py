@@ -141,7 +141,7 @@ def _denoising(integrator: Integrator) -> Denoising:
     shows_grain = (stage.lights["kind"] != SUN) | stage.subject.floor_is_seen
     if np.any(shows_grain & (stage.lights["radius"] > 0)):
         direct = smoothing
-    is_plain = direct < smoothing and quality.secondary_samples < quality.samples
+    is_plain = direct < smoothing and quality.bounces <= 2
     bounced = 3 if is_plain else 4
     return Denoising(
         bounced=3 if stage.has_glass else bounced,  # no guide sees through glass

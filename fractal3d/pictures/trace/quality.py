@@ -39,25 +39,27 @@ QUALITIES = {
 }
 TYPICAL_ADAPTIVE_SAMPLES = 48
 
+_MIRRORING_SAMPLES = 4
 _MIRRORING_BOUNCES = 3
 _GLASS_BOUNCES = 12  # more: each wall that light passes is one
 _MIRRORING_ROUGHNESS = 0.25  # smoother surfaces show their surroundings
 
 
 def quality_of(world: World, name: str) -> Quality:
-    """Where the bounced light is the picture, all samples follow it."""
+    """Where the bounced light is the picture, more samples follow it."""
     staging = world.staging
     quality = QUALITIES[name]
-    needs_every_path = staging.sky.is_peaked or any(
+    is_mirroring = staging.sky.is_peaked or any(
         finish.metallic > 0
         or finish.emission > 0
         or (finish.gloss > 0 and finish.roughness < _MIRRORING_ROUGHNESS)
         for finish in staging.materials
     )
     if world.floor is not None and staging.floor is not None:
-        needs_every_path |= staging.floor.roughness < _MIRRORING_ROUGHNESS
-    if name == "good" and needs_every_path:
-        quality = quality._replace(secondary_samples=quality.samples, bounces=_MIRRORING_BOUNCES)
+        is_mirroring |= staging.floor.roughness < _MIRRORING_ROUGHNESS
+    if name == "good" and (is_mirroring or staging.has_glass):
+        secondary = quality.samples if staging.has_glass else _MIRRORING_SAMPLES
+        quality = quality._replace(secondary_samples=secondary, bounces=_MIRRORING_BOUNCES)
     if staging.has_glass:
         quality = quality._replace(bounces=quality.bounces + _GLASS_BOUNCES)
     if name == "good" and (world.lens.aperture > 0 or staging.has_glass):
