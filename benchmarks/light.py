@@ -1,4 +1,4 @@
-"""The path tracer against Mitsuba 3: the time to an equal error. It needs the `test` extra."""
+"""The path tracer against Mitsuba 3: the time to an equal error."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
