@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from pathlib import Path
 
@@ -66,7 +66,12 @@ class FilmRenderer:
         return index / max(intervals, 1)
 
     def frame(self, index: int, threads: int = 1) -> Layers:
-        """A pure function of the index. Of blended shots, the middle one gives the passes."""
+        """A pure function of the index."""
+        layers = self._blended(index, threads)
+        return replace(layers, image=self.motion.captioned(layers.image, self.moment(index)))
+
+    def _blended(self, index: int, threads: int) -> Layers:
+        """Of several shots, the middle one gives the passes."""
         shots = self._exposure(index)
         canvas = Canvas(*self.size, self.quality, threads, self.count * self.blur)
         with progress.remarks_only():

@@ -12,6 +12,7 @@ from ..appearance.environment import is_panorama
 from ..errors import FractalError, warn
 from ..films import encoding
 from ..films.film import FilmPlan, make_film
+from ..films.motions.motion import Motion
 from ..films.names import FilmFiles
 from ..films.renderer import FilmRenderer
 from ..geometry.interface import Geometry
@@ -84,7 +85,7 @@ def plan_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
     return FilmPlan(
         renderer=renderer,
         names=names,
-        fingerprint=_fingerprint(geometry, options),
+        fingerprint=_fingerprint(geometry, motion, options),
         stated_frames=options.frames,
         model_extent=_model_extent(geometry, options.order, opening) if options.passes else None,
         threads=options.workers,
@@ -171,13 +172,13 @@ def _from_files(options: FilmOptions) -> dict[str, Any]:
     return held
 
 
-def _fingerprint(geometry: Geometry, options: FilmOptions) -> str:
+def _fingerprint(geometry: Geometry, motion: Motion, options: FilmOptions) -> str:
     """Equal for two films only if every frame is."""
     stated = options.table()
     relevant = {key: stated[key] for key in stated if key not in _OPTIONS_THAT_CHANGE_NO_FRAME}
     relevant |= _from_files(options)
     settings = (__version__, encoding.SEGMENT_FORMAT, relevant, geometry.up_hint)
     digest = hashlib.sha256(repr(settings).encode())
-    for array in geometry.defining_arrays(options.order):
+    for array in (*geometry.defining_arrays(options.order), *motion.defining_arrays):
         digest.update(b"none" if array is None else repr(array.shape).encode() + array.tobytes())
     return digest.hexdigest()[:16]

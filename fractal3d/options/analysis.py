@@ -5,7 +5,8 @@ from __future__ import annotations
 from .. import values as v
 from ..declarations import Option, declare, options_class
 from ..values import Flag, Integer, Integers, Number
-from .common import JobOptions, Options, WalkOptions
+from .common import JobOptions, Options
+from .flows import StrategyOptions
 
 
 @options_class
@@ -18,16 +19,8 @@ class InfoOptions(JobOptions):
 
 
 @options_class
-class FlowOptions(WalkOptions):
-    steps: Option[int | None, Integer] = declare(
-        None, v.integer(0), "Magnifications; the word's length, or 20."
-    )
-    strategy: Option[str, str] = declare(
-        "greedy", v.choice("uniform", "greedy", "densest"), "uniform, greedy or densest."
-    )
-    power: Option[float, Number] = declare(
-        3.0, v.number(0, 100), "Greedy weighs a piece by neighbors to this power."
-    )
+class FlowOptions(StrategyOptions):
+    pass
 
 
 @options_class

@@ -10,8 +10,9 @@ from ..camera import USUAL_FOV, is_stated
 from ..declarations import Option, declare, options_class
 from ..errors import FractalError
 from ..values import Flag, Integer, Integers, Number, Numbers
-from .common import Options, WalkOptions
-from .pictures import LookOptions
+from .common import Options
+from .flows import StrategyOptions
+from .morphs import MorphOptions
 
 
 @options_class
@@ -55,11 +56,11 @@ def _read_keyframes(value: Any) -> tuple[Keyframe, ...]:
 
 
 @options_class
-class FilmOptions(LookOptions, WalkOptions):
+class FilmOptions(MorphOptions, StrategyOptions):
     motion: Option[str | None, str] = declare(
         None,
-        v.choice("zoom", "fly", "orbit", "grow", "sweep", "keyframes"),
-        "zoom (the default), fly, orbit, grow, sweep or keyframes.",
+        v.choice("zoom", "fly", "orbit", "grow", "sweep", "keyframes", "flow", "morph"),
+        "zoom (the default), fly, orbit, grow, sweep, keyframes, flow or morph.",
     )
     seconds: Option[float | None, Number] = declare(
         None, v.number(1e-3), "The length; 8 by default."

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...model.numbers import Array
 from ...pictures.shot import Shot
 
 
@@ -20,7 +22,13 @@ class Motion(ABC):
     """The pieces that it goes into, where it follows a word."""
     levels: float | None = None
     """How far it descends, where it does."""
+    defining_arrays: Sequence[Array] = ()
+    """What decides its frames besides the film's source and options."""
 
     @abstractmethod
     def at(self, moment: float) -> list[WeightedShot]:
         """The shots to blend at a moment from 0 to 1. Their weights add up to 1."""
+
+    def captioned(self, image: Array, moment: float) -> Array:
+        """A frame's pixels, with any text that the motion writes over them."""
+        return image

@@ -1,0 +1,51 @@
+"""Which motion the options ask for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ...films.motions.motion import Motion
+from ...geometry.graphs import GraphGeometry
+from ...geometry.interface import Geometry
+from ...options import FilmOptions
+from ..common import pieces_for
+from ..staging import with_order_for_glass
+from .descents import flight_motion, zoom_motion
+from .flow import flow_motion
+from .format import Format
+from .keyframes import keyframes_motion
+from .morph import morph_motion
+from .outside import growth_motion, orbit_motion, sweep_motion
+
+_PLANNERS: dict[str, Callable[[Geometry, FilmOptions, Format], Motion]] = {
+    "zoom": zoom_motion,
+    "fly": flight_motion,
+    "orbit": orbit_motion,
+    "grow": growth_motion,
+    "sweep": sweep_motion,
+    "keyframes": keyframes_motion,
+    "flow": flow_motion,
+    "morph": morph_motion,
+}
+
+
+def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
+    name = options.motion or _implied_motion(options)
+    if name in (None, "orbit"):
+        options = with_order_for_glass(geometry, options)
+    if name is None and not geometry.has_pieces and geometry.space < 3:
+        geometry = GraphGeometry(pieces_for(geometry, "a zoom"))
+    return _PLANNERS[name or _usual_motion(geometry, options)](geometry, options, form)
+
+
+def _implied_motion(options: FilmOptions) -> str | None:
+    if options.keyframes:
+        return "keyframes"
+    return None if options.to is None else "morph"
+
+
+def _usual_motion(geometry: Geometry, options: FilmOptions) -> str:
+    if geometry.space == 4:
+        return "sweep"
+    has_an_end = options.order is not None or options.cut_plane or options.slab
+    return "orbit" if has_an_end or not geometry.has_pieces else "zoom"
