@@ -57,6 +57,7 @@ class Look(records.Record):
     floor: Option[Material | None, MaterialLike] = declare(None, read_material)
     lights: Option[tuple[Light, ...] | None, Lights] = declare(None, read_lights)
     environment: Option[Environment | None, EnvironmentLike] = declare(None, read_environment)
+    inside_environment: Option[float | None, Number] = declare(None, values.number(0, 100))
     haze: Option[float | None, Number] = declare(None, read_haze)
     inside_haze: Option[float | None, Number] = declare(None, read_haze)
     haze_color: Option[str | None, str] = declare(None, records.color)
@@ -95,6 +96,8 @@ def completed(look: Look) -> Look:
         base = replace(base, backdrop=None, closeup_backdrop=None, haze_color=None)
     if look.haze is not None:
         base = replace(base, inside_haze=None)
+    if look.lights is not None or look.environment is not None:
+        base = replace(base, inside_environment=None)
     return replace(base, **changed_values(look))
 
 

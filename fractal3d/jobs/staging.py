@@ -61,6 +61,7 @@ def plan_staging(options: LookOptions, look: Look) -> Staging:
         floor=None if floor is None else finish_of(floor),
         lights=_first(options.lights, look.lights, ()),
         sky=sky,
+        inside_sky=_inside_sky(options, look),
         shows_sky=shows_sky,
         backdrop=backdrop,
         closeup_backdrop=_closeup_backdrop(options, look),
@@ -122,6 +123,12 @@ def _materials(options: LookOptions, look: Look) -> tuple[Finish, ...]:
         first = finish_of(of_look[0])._replace(levels=None, pieces=None)
         keeps_its_color = options.color is None
     return (first if keeps_its_color else first._replace(color=None), *others)
+
+
+def _inside_sky(options: LookOptions, look: Look) -> float:
+    """A look dims its own sky for the sake of its own lamp."""
+    is_as_in_look = options.lights is None and options.environment is None
+    return _first(None, look.inside_environment, 1.0) if is_as_in_look else 1.0
 
 
 def _background_name(options: LookOptions, look: Look) -> str:

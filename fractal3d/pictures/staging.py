@@ -38,6 +38,7 @@ class Staging:
     floor: Finish | None  # None shows only the floor's shadow, on the backdrop
     lights: tuple[Light, ...]
     sky: Sky
+    inside_sky: float  # a factor on its power, for a camera that is inside
     shows_sky: bool  # in front of the backdrop
     backdrop: Backdrop | None  # None is transparent
     closeup_backdrop: Backdrop | None  # what the distance fades into instead, if anything

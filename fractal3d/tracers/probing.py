@@ -41,9 +41,19 @@ class _Pieces(NamedTuple):
 
 
 def cast(
-    tracer: R.Tracer, origins: Array, directions: Array, reach: float, footprint: float
+    tracer: R.Tracer,
+    origins: Array,
+    directions: Array,
+    reach: float,
+    footprint: float,
+    *,
+    spread: float = 0.0,
+    with_paths: bool = True,
 ) -> tuple[Array, Array]:
-    """The distances and piece paths of rays (..., 3), to which a piece of `footprint` is solid."""
+    """The distances and piece paths of rays (..., 3), to which a piece of `footprint` is solid.
+
+    The footprint grows by `spread` with each unit of distance.
+    """
     origins, directions = np.broadcast_arrays(origins, directions)
     shape = origins.shape[:-1]
     rays = np.zeros((math.prod(shape), R.RAY_FIELDS))
@@ -51,10 +61,11 @@ def cast(
     rays[:, R.DIRECTION : R.DIRECTION + 3] = directions.reshape(-1, 3)
     rays[:, R.FAR] = reach
     rays[:, R.FOOTPRINT] = footprint
+    rays[:, R.FOOTPRINT_SPREAD] = spread
     hits = np.zeros((len(rays), R.HIT_FIELDS))
     piece_paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
-    tracer.trace(rays, hits, piece_paths, 1.0, R.SURFACE_AND_PATH)
-    return hits[:, R.DISTANCE].reshape(shape), piece_paths.reshape(*shape, -1)
+    tracer.trace(rays, hits, piece_paths, 1.0, R.SURFACE_AND_PATH if with_paths else R.CLOSEST_HIT)
+    return hits[:, R.DISTANCE].reshape(shape), piece_paths.reshape(*shape, R.PIECE_PATH_FIELDS)
 
 
 def clearance(view: View, points: Array, least: float, most: float) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...camera import Camera, camera_table
+from ...coloring.scheme import Mode
 from ...errors import FractalError, warn
 from ...films.motions.flight.motion import Flight
 from ...films.motions.flight.path import FlightPlan
@@ -24,7 +25,7 @@ from ..common import pieces_for
 from ..shots import plan_shots
 from .format import Format
 
-_DESCENT_FOV = 44  # wider than a still's, to show more depth
+_DESCENT_FOV = 52  # wider than a still's, to show more depth
 _FLIGHT_FOV = 72.0
 
 
@@ -42,7 +43,7 @@ def zoom_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
         flat = compose_flat_shot(whole.flat_view(), shots, form.aspect)
         return FlatZoom(flat, FlatZoomPlanner(fractal._graph, flat, form.aspect).path(plan))
     solid = compose_solid_shot(whole, shots, form.aspect)
-    return SolidZoom(solid, SolidZoomPlanner(fractal._graph, solid).path(plan))
+    return SolidZoom(solid, SolidZoomPlanner(fractal._graph, solid, form.aspect).path(plan))
 
 
 def flight_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
@@ -67,10 +68,14 @@ def flight_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Mot
         warn(f"a flight steers its own camera, so {', '.join(stated)} is not used; fov is.")
     plan = FlightPlan(
         levels=0 if options.levels is None and options.order is not None else options.levels,
+        loop=options.loop,
         seed=options.seed,
         seconds=form.seconds,
+        fov=fov,
+        aspect=form.aspect,
+        has_patterned_walls=opening.coloring.mode in (Mode.PIECE, Mode.OWN),
     )
-    return Flight(opening, plan_flight(fractal.name, whole.view, opening.up, plan), fov)
+    return Flight(opening, plan_flight(fractal.name, whole.view, opening.compass, plan), fov)
 
 
 def _descent(fractal: Fractal, options: FilmOptions, motion: str) -> tuple[ViewScenery, ShotPlan]:

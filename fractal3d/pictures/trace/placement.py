@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from ...tracers import rays as R
 from ...tracers.probing import cast
 from ..lens import bearing, camera_axes
 from ..lighting.lights import LAMP, LIGHT, PANEL, SUN
-from .world import World
+from .world import LampPlace, World
 
 _USUAL_SUN_AZIMUTH = -4.0  # degrees: it lights the sides that the usual camera sees
 _USUAL_RIDING_AZIMUTH = -45.0
@@ -45,12 +44,6 @@ _PROBE_RAYS = 64
 _PROBE_FOOTPRINT = 0.004  # in lengths
 _BURIED_REACH = 0.01  # in lengths: a lamp is buried if hardly a ray gets this far
 _FEWEST_FREE_RAYS = 0.08
-
-
-class _Place(NamedTuple):
-    position: Array
-    length: float
-    share: float = 1.0  # of the light's power
 
 
 def placed_lights(world: World, tracer: R.Tracer) -> Array:
@@ -94,7 +87,7 @@ def _sun(world: World, light: Light, power: float) -> Array:
     return record
 
 
-def _lamp_or_panel(world: World, light: Light, power: float, place: _Place) -> Array:
+def _lamp_or_panel(world: World, light: Light, power: float, place: LampPlace) -> Array:
     size = _size(light) * place.length
     record = np.zeros(1, LIGHT)
     record["kind"] = LAMP if light.kind == "lamp" else PANEL
@@ -114,7 +107,7 @@ def _lamp_or_panel(world: World, light: Light, power: float, place: _Place) -> A
     return record
 
 
-def _places(world: World, tracer: R.Tracer, light: Light) -> Iterator[_Place]:
+def _places(world: World, tracer: R.Tracer, light: Light) -> Iterator[LampPlace]:
     if light.position is not None:
         place = _stated_place(world, light, np.array(light.position))
         if not light.rides or (world.horizon is None and light.where == "anywhere"):
@@ -125,25 +118,25 @@ def _places(world: World, tracer: R.Tracer, light: Light) -> Iterator[_Place]:
     if riding < 1:
         yield _in_the_middle(world, tracer)._replace(share=1 - riding)
     if riding > 0:
-        yield _ahead(world, tracer)._replace(share=riding)
+        yield (world.lamp or _ahead(world, tracer))._replace(share=riding)
 
 
-def _stated_place(world: World, light: Light, point: Array) -> _Place:
+def _stated_place(world: World, light: Light, point: Array) -> LampPlace:
     lens = world.lens
     if light.rides:
-        return _Place(lens.position + lens.distance * point @ lens.axes, lens.distance)
+        return LampPlace(lens.position + lens.distance * point @ lens.axes, lens.distance)
     return _in_world(world, point)
 
 
-def _in_world(world: World, point: Array) -> _Place:
+def _in_world(world: World, point: Array) -> LampPlace:
     offset = point - world.origin
     log_distance = math.log(max(float(np.linalg.norm(offset)), 1e-30 * world.whole.size))
     largest_log = math.log(_FARTHEST * max(world.lens.distance, world.radius)) - log_distance
     magnification = math.exp(min(-world.log_unit, max(largest_log, 0)))
-    return _Place(magnification * offset, magnification * world.whole.size)
+    return LampPlace(magnification * offset, magnification * world.whole.size)
 
 
-def _in_the_middle(world: World, tracer: R.Tracer) -> _Place:
+def _in_the_middle(world: World, tracer: R.Tracer) -> LampPlace:
     """Or as near to that as there is room, and rather above it than below."""
     _, radius, size = world.whole
     outline = world.scenery.outline
@@ -158,7 +151,7 @@ def _in_the_middle(world: World, tracer: R.Tracer) -> _Place:
     rooms = np.minimum(rooms, points @ world.up - lowest)
     remoteness = np.linalg.norm(offsets, axis=1) - _UPWARD * offsets @ world.up
     merits = np.sqrt(np.maximum(rooms / ample, 0)) - _NEARNESS * remoteness
-    return _Place(points[merits.argmax()], size)
+    return LampPlace(points[merits.argmax()], size)
 
 
 def _middle(outline: Array, center: Array) -> Array:
@@ -169,7 +162,7 @@ def _middle(outline: Array, center: Array) -> Array:
     return np.asarray(mean if len(corners) <= _FEW_CORNERS else center)
 
 
-def _ahead(world: World, tracer: R.Tracer) -> _Place:
+def _ahead(world: World, tracer: R.Tracer) -> LampPlace:
     """Toward the mean of where a wide bundle of rays ends, so that it glides away from walls."""
     lens = world.lens
     shares = (np.arange(_CONE_RAYS) + 0.5) / _CONE_RAYS
@@ -180,10 +173,10 @@ def _ahead(world: World, tracer: R.Tracer) -> _Place:
     ways = _free_ways(world, tracer, lens.position, directions, lens.distance, lens.distance)
     weights = (1 - shares) / np.sum(1 - shares)
     offset = _ROOM_SHARE * (weights * ways) @ directions
-    return _Place(lens.position + offset, max(float(weights @ ways), _NEAREST * lens.distance))
+    return LampPlace(lens.position + offset, max(float(weights @ ways), _NEAREST * lens.distance))
 
 
-def _warn_if_buried(world: World, tracer: R.Tracer, light: Light, place: _Place) -> None:
+def _warn_if_buried(world: World, tracer: R.Tracer, light: Light, place: LampPlace) -> None:
     length = min(place.length, world.lens.distance)
     radius = _size(light) * place.length / (1 if light.kind == "lamp" else 2)
     directions = affine.sphere_directions(3, _PROBE_RAYS)

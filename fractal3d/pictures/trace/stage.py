@@ -139,7 +139,8 @@ def _air(world: World) -> Air:
     sky = staging.sky
     level_axes = [bearing(sky.azimuth + turn, 0, world.compass) for turn in (0, 90)]
     sky_axes = np.array([*level_axes, world.up])
-    ambient = sky.power * sky.panorama.ambient
+    sky_power = sky.power * (1 + world.insideness * (staging.inside_sky - 1))
+    ambient = sky_power * sky.panorama.ambient
     haze = staging.haze + world.insideness * (staging.inside_haze - staging.haze)
     length = world.lens.distance
     if world.horizon is None:
@@ -147,7 +148,7 @@ def _air(world: World) -> Air:
     haze_start, haze_end = _haze_span(world)
     return Air(
         sky_axes=_axes(sky_axes),
-        sky_power=sky.power,
+        sky_power=sky_power,
         sky_is_seen=staging.shows_sky,
         ambient=_vector(ambient[0]),
         ambient_slopes=_axes(sky_axes.T @ ambient[1:]),

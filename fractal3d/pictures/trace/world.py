@@ -26,6 +26,12 @@ class Extent(NamedTuple):
     size: float  # the longest side
 
 
+class LampPlace(NamedTuple):
+    position: Array
+    length: float  # the unit of its size and strength
+    share: float = 1.0  # of the light's power
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class World(Shot):
     """The fields of a SolidShot. They stand apart, so that the integrator need not import it."""
@@ -40,6 +46,7 @@ class World(Shot):
     horizon: float | None = None  # nothing farther from the camera shows or casts a shadow
     whole: Extent  # of the whole set, in its own coordinates
     stays_inside: bool = False  # as in a loop, whose light must be the same at both ends
+    lamp: LampPlace | None = None  # for a lamp that travels, where the motion knows a place
 
     # Deep in a zoom the scenery has coordinates of its own. These place them in the whole set's.
     origin: Array = field(default_factory=lambda: np.zeros(3))

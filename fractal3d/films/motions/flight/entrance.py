@@ -1,95 +1,101 @@
-"""Where a flight starts: in front of the widest enclosed hollow, heading into it."""
+"""Where a flight starts: at a good view that it can reach in a straight run from outside."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from dataclasses import replace
 
 import numpy as np
 
 from ....errors import FractalError
-from ....model import affine, polytope
 from ....model.numbers import Array
+from ....pictures.lens import unit
 from ....tracers.probing import clearance
-from ....zoom.navigator import Location
 from ....zoom.view import View
+from ...director.viewpoints import Viewpoints, try_viewpoints
+from ..curves import smoothstep
 from .path import Waypoint
+from .search import BEAM_WIDTH, Airspace, Beam
+from .steering import Fliers, bearings_of
 
-_TRIED_POINTS = 3000
-_TRIED_LANES = 300
-_LANE_STATIONS = np.linspace(0.1, 1, 10)  # where a lane's room is measured
+_WHOLE_IN_SIGHT = 0.95  # of the distance at which the ball around the set fits the picture
+_FASTEST_BRAKING = 1.22  # the ratio of one stride to the next
+_BRAKING_CHOICES = 23
+_WIDENING = 0.6  # the wanted room grows backward as this power of the stride
 
-_ROOM_PARTS = 500  # of the set's size: less than one of them is no room
-_HOLLOW_PARTS = 120  # of the set's size: a hollow's radius is at least one of them
+# A lane is probed at these distances behind a start, and must have this room, in wanted rooms.
+_LANE_STATIONS = np.arange(0.5, 16, 0.5)
+_LANE_ROOM = 0.45
 
-# In sizes of the set
-_LANE_LENGTH = 0.8
-_RUN_UP = 0.3  # from the start to the set's hull
-
-# Each choice is scaled by chance between this and 1, so that seeds pick different near equals.
-_HOLLOW_CHANCE = 0.8
-_LANE_CHANCE = 0.85
-
-_LEVEL_MERIT = 1.2  # of a level lane; the sine of a lane's slope is taken from it
-_NARROWEST_LANE = 0.3  # of the hollow's radius; with none so wide, the flight starts inside
-_WANTED_ROOM = 0.5  # of the hollow's radius
-_MOST_ROOM = 2  # in wanted rooms, so that the first stride is not too long
+_TRIED_LANES = 5 * BEAM_WIDTH
+_WEIGHT_OF_FIRST_VIEW = 2  # beside that of a leg
+_CLOSED_LANE_COST = 12  # of starting inside, with no sight of the whole
 
 
-class _Hollow(NamedTuple):
-    center: Array
-    radius: float
-    depth: float  # below the set's hull
-
-
-def entrance(
-    name: str, whole: View, location: Location, up: Array, random: np.random.Generator
-) -> Waypoint:
-    size = whole.size
-    hollow = _widest_hollow(name, whole, random)
-    outward, is_open = _way_out(whole, hollow, up, random)
-    position = hollow.center
-    if is_open:
-        position = position + outward * min(hollow.depth + _RUN_UP * size, _LANE_LENGTH * size)
-    room = float(clearance(whole, position[None], size / _ROOM_PARTS, size)[0])
-    wanted_room = _WANTED_ROOM * hollow.radius
-    return Waypoint(
-        location=location,
-        position=position,
-        heading=-outward,
-        turn=np.zeros(3),
-        up=up,
-        wanted_room=wanted_room,
-        room=min(room, _MOST_ROOM * wanted_room),
-        stride=np.zeros(3),
+def starts(
+    airspace: Airspace, wanted: float, random: np.random.Generator, *, from_outside: bool
+) -> Beam:
+    whole = airspace.whole
+    tried = try_viewpoints(whole, whole.extent, wanted, airspace.frustum, airspace.up, random)
+    if not len(tried.positions):
+        raise FractalError("this flight finds no room to start in. Try --motion zoom.")
+    costs = -_WEIGHT_OF_FIRST_VIEW * tried.verdict.merits
+    best = np.argsort(costs)[:_TRIED_LANES]
+    if from_outside:
+        costs[best] += _CLOSED_LANE_COST * ~_have_lanes(whole, tried, best, wanted)
+    fliers = Fliers.setting_out(
+        tried.positions, bearings_of(tried.headings, airspace.compass), tried.rooms
     )
+    beam = Beam.setting_out(fliers, tried.verdict, costs)
+    return beam.rows(best[np.argsort(costs[best])][: 2 * BEAM_WIDTH])
 
 
-def _widest_hollow(name: str, whole: View, random: np.random.Generator) -> _Hollow:
-    """Among random points, the center of about the largest empty ball inside the set's hull."""
-    size = whole.size
-    hull = polytope.planes(whole.outline)
-    low, high = whole.extent
-    points = random.uniform(low, high, (_TRIED_POINTS, 3))
-    depths = -(points @ hull[:, :3].T + hull[:, 3]).max(axis=1)
-    radii = np.minimum(clearance(whole, points, size / _ROOM_PARTS, size), depths)
-    if radii.max() < size / _HOLLOW_PARTS:
-        raise FractalError(
-            f"{name} has no room to fly in: no hollow is a sixtieth of its size across. Try "
-            "--motion zoom."
+def _have_lanes(whole: View, tried: Viewpoints, rows: Array, wanted: float) -> Array:
+    backward = -wanted * _LANE_STATIONS[:, None] * tried.headings[rows, None]
+    return _are_clear(whole, tried.positions[rows, None] + backward, wanted).all(axis=1)
+
+
+def _are_clear(whole: View, points: Array, wanted: float) -> Array:
+    needed = _LANE_ROOM * wanted
+    rooms = clearance(whole, points.reshape(-1, 3), needed / 4, needed)
+    return np.asarray(rooms >= needed).reshape(points.shape[:-1])
+
+
+def with_run_up(airspace: Airspace, waypoints: list[Waypoint], steps: int) -> list[Waypoint]:
+    """With so many more in front, which brake from a sight of the whole set, or from less far.
+
+    If the way behind the first is closed, there are none.
+    """
+    whole = airspace.whole
+    first = waypoints[0]
+    center = whole.extent.mean(axis=0)
+    radius = np.linalg.norm(whole.outline - center, axis=1).max()
+    far_enough = _WHOLE_IN_SIGHT * radius / math.sin(math.radians(airspace.frustum.fov) / 2)
+    second = waypoints[1]
+    stride = np.linalg.norm(second.stride) * first.wanted_room / second.wanted_room
+    heading = first.gaze
+    for braking in np.linspace(1, _FASTEST_BRAKING, _BRAKING_CHOICES):
+        growths = braking ** np.arange(steps + 1)
+        distances = stride * np.cumsum(growths)
+        start = first.position - distances[max(steps - 2, 0)] * heading
+        if np.linalg.norm(start - center) >= far_enough:
+            break
+    lane = np.arange(0, distances[-1], _LANE_STATIONS[0] * first.wanted_room)
+    if not _are_clear(whole, first.position - lane[:, None] * heading, first.wanted_room).all():
+        return waypoints
+
+    backward = [replace(first, stride=stride * heading)]
+    for number in range(1, steps + 1):
+        position = first.position - distances[number - 1] * heading
+        outness = smoothstep(float(np.linalg.norm(position - center)) / radius - 0.5)
+        centering = outness * smoothstep(number / steps)
+        backward.append(
+            replace(
+                first,
+                position=position,
+                stride=stride * growths[number] * heading,
+                gaze=unit(heading + centering * (unit(center - position) - heading)),
+                wanted_room=first.wanted_room * growths[number] ** _WIDENING,
+            )
         )
-    best = (radii * random.uniform(_HOLLOW_CHANCE, 1, len(radii))).argmax()
-    return _Hollow(points[best], float(radii[best]), float(depths[best]))
-
-
-def _way_out(
-    whole: View, hollow: _Hollow, up: Array, random: np.random.Generator
-) -> tuple[Array, bool]:
-    """The direction of a wide and level straight lane, and whether any lane is wide enough."""
-    size = whole.size
-    directions = affine.sphere_directions(3, _TRIED_LANES)
-    stations = hollow.center + directions[:, None] * _LANE_STATIONS[:, None] * _LANE_LENGTH * size
-    rooms = clearance(whole, stations.reshape(-1, 3), size / _ROOM_PARTS, hollow.radius)
-    widths = rooms.reshape(len(directions), -1).min(axis=1)
-    chance = random.uniform(_LANE_CHANCE, 1, len(directions))
-    merits = widths * chance * (_LEVEL_MERIT - np.abs(directions @ up))
-    return directions[merits.argmax()], bool(widths.max() > _NARROWEST_LANE * hollow.radius)
+    return backward[::-1] + waypoints[1:]

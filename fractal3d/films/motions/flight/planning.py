@@ -1,88 +1,128 @@
-"""Finding a flight's path, with a receding horizon: search far ahead, and keep the first steps."""
+"""Finding a flight's path: its speed, a way that the director likes, and the way in."""
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from .... import limits, progress
-from ....errors import FractalError
+from ....errors import FractalError, warn
 from ....model.numbers import Array
 from ....pictures.lens import unit
 from ....zoom.navigator import Navigator
 from ....zoom.view import View
-from .entrance import entrance
-from .path import HORIZON, SPLINE_NODES, FlightPath, FlightPlan, Waypoint, surroundings
-from .search import Search, Step
+from ...director.probes import Frustum
+from ...director.viewpoints import scale_of
+from .entrance import starts, with_run_up
+from .path import SPARE_WAYPOINTS, FlightPath, FlightPlan, Waypoint
+from .search import LEG_STEPS, Airspace, Search, Way
 
-_STEPS_PER_SECOND = 7.0
+# A flight that descends quickly takes more steps in a second, to keep its way into the tunnels.
+_STEPS_PER_SECOND = (7.0, 11.0)
 _FEWEST_STEPS = 4
-_KEPT_STEPS = 6  # of each search
-_RIGHTING = 0.12  # how strongly each step pulls the camera upright
 
-_USUAL_RATE = 0.28  # how much the logarithm of the wanted room falls in a second
-_FASTEST_NARROWING = 0.85  # of the wanted room, in one step
+# A depth is the logarithm by which the wanted room falls.
+_USUAL_RATE = 0.28  # of depth in a second
+_FASTEST_RATE = 1.1377
+_EASY_STEP_DEPTH = 0.045
+_DEEPEST_STEP_INTO_TUNNELS = 0.065
 _LEVEL_RATIOS = (0.05, 0.8)  # a level is the maps' median ratio, within these
 
-# In wanted rooms
-_SEARCHED_RADIUS = 30
-_HELD_RADIUS = 1.5 * HORIZON  # a waypoint's view holds this much around it
-_LEAST_ROOM = 0.05
+_RUN_UP = 0.18  # of the steps
+_LONGEST_RUN_UP = 14
+
+_MOST_ATTEMPTS = 3
+_ENOUGH_FILL = 0.55  # of the emptiest probe frame, for there to be no further attempt
+_LEAST_ROOM = 0.05  # in wanted rooms
+_LARGEST_LAMP_ROOM = 1.5  # in wanted rooms
 
 
-def plan_flight(name: str, whole: View, up: Array, plan: FlightPlan) -> FlightPath:
-    navigator = Navigator(whole.graph)
-    steps = max(_FEWEST_STEPS, math.ceil(_STEPS_PER_SECOND * plan.seconds))
-    limits.DIVE._replace(unit="waypoints").check(steps, "the flight", "Give fewer --seconds.")
-    log_ratio = math.log(np.clip(np.median(whole.graph.ratios), *_LEVEL_RATIOS))
-    levels = _USUAL_RATE * plan.seconds / -log_ratio if plan.levels is None else plan.levels
-    narrowing = math.exp(levels * log_ratio / steps)
-    if narrowing < _FASTEST_NARROWING:
-        seconds = levels * log_ratio / math.log(_FASTEST_NARROWING) / _STEPS_PER_SECOND
-        raise FractalError(f"{levels:g} levels need at least {seconds:.0f} seconds.")
+class _Speed(NamedTuple):
+    steps: int
+    levels: float
+    depth: float
 
+
+def plan_flight(name: str, whole: View, compass: Array, plan: FlightPlan) -> FlightPath:
+    speed = _speed(whole, plan)
+    frustum = Frustum(plan.fov, plan.aspect)
+    airspace = Airspace(whole, Navigator(whole.graph), compass, frustum)
     random = np.random.default_rng(plan.seed)
-    waypoints = [entrance(name, whole, navigator.at(()), up, random)]
-    advance = progress.task("finding a way", steps + SPLINE_NODES)
-    while len(waypoints) < steps + SPLINE_NODES:
-        last = waypoints[-1]
-        radius = _SEARCHED_RADIUS * last.wanted_room
-        view = surroundings(whole, last.location, last.position, radius)
-        kept = Search(view, last, narrowing, random).best_steps()[:_KEPT_STEPS]
-        waypoints += _follow(last, kept, up, navigator if whole.order is None else None)
-        advance(_KEPT_STEPS)
+    wanted, is_hollow = scale_of(whole, random)
+    if not is_hollow and not plan.has_patterned_walls:
+        raise FractalError(
+            f"{name} has no room to fly in: no hollow is a sixtieth of its size across. Try "
+            "--motion zoom."
+        )
+    return _one_way_path(airspace, speed, wanted, random)
 
-    path = FlightPath(whole, waypoints, steps, levels)
-    if path.least_room < _LEAST_ROOM:
+
+def _speed(whole: View, plan: FlightPlan) -> _Speed:
+    level_depth = -math.log(np.clip(np.median(whole.graph.ratios), *_LEVEL_RATIOS))
+    levels = _USUAL_RATE * plan.seconds / level_depth if plan.levels is None else plan.levels
+    depth = levels * level_depth
+    fewest, most = (max(_FEWEST_STEPS, rate * plan.seconds) for rate in _STEPS_PER_SECOND)
+    limits.DIVE._replace(unit="waypoints").check(fewest, "the flight", "Give fewer --seconds.")
+    if depth > _FASTEST_RATE * math.ceil(fewest) / _STEPS_PER_SECOND[0]:
+        raise FractalError(f"{levels:g} levels need at least {depth / _FASTEST_RATE:.0f} seconds.")
+    steps = math.ceil(np.clip(depth / _EASY_STEP_DEPTH, fewest, most))
+    if depth > _DEEPEST_STEP_INTO_TUNNELS * steps:
+        seconds = math.ceil(depth / _DEEPEST_STEP_INTO_TUNNELS / _STEPS_PER_SECOND[1])
+        warn(
+            f"{levels:g} levels in {plan.seconds:g} seconds leave no time to turn into tunnels, "
+            f"so the flight keeps to the walls. --seconds {seconds} would."
+        )
+    return _Speed(steps, levels, depth)
+
+
+def _one_way_path(
+    airspace: Airspace, speed: _Speed, wanted: float, random: np.random.Generator
+) -> FlightPath:
+    run_up = min(round(_RUN_UP * speed.steps), _LONGEST_RUN_UP)
+    narrowing = math.exp(-speed.depth / speed.steps)
+    legs = math.ceil((speed.steps + SPARE_WAYPOINTS) / LEG_STEPS)
+    found: list[tuple[Way, FlightPath]] = []
+    for _ in range(_MOST_ATTEMPTS):
+        beam = starts(airspace, wanted, random, from_outside=True)
+        search = Search(airspace, beam, wanted, narrowing, random)
+        advance = progress.task("finding a way", legs)
+        for _ in range(legs):
+            search.add_leg()
+            advance(1)
+        way = search.way()
+        waypoints = _smoothed(with_run_up(airspace, way.waypoints, run_up))
+        path = FlightPath(
+            airspace.whole,
+            airspace.up,
+            waypoints,
+            speed.steps,
+            speed.levels,
+            float(way.blanks.mean()),
+        )
+        if path.least_room >= _LEAST_ROOM:
+            found.append((way, path))
+            if way.fills.min() >= _ENOUGH_FILL:
+                break
+    if not found:
         raise FractalError("this flight runs out of room. Try another --seed, or fewer --levels.")
+    way, path = min(found, key=lambda one: one[0].cost)
     return path
 
 
-def _follow(
-    start: Waypoint, steps: list[Step], upright: Array, navigator: Navigator | None
-) -> list[Waypoint]:
-    """The waypoint after each step. A navigator moves each into the deepest view that holds it."""
-    waypoints = []
-    last = start
-    scale = 1.0  # from the view of `start` to that of `last`
-    for step in steps:
-        location = last.location
-        position = last.position + step.stride * scale
-        if navigator is not None:
-            radius = _HELD_RADIUS * step.wanted_room * scale
-            location, position, magnification = navigator.settle(location.word, position, radius)
-            scale *= magnification
-        up = last.up + _RIGHTING * upright
-        last = Waypoint(
-            location=location,
-            position=position,
-            heading=step.heading,
-            turn=step.turn,
-            up=unit(up - step.heading * (up @ step.heading)),
-            wanted_room=step.wanted_room * scale,
-            room=step.room * scale,
-            stride=step.stride * scale,
-        )
-        waypoints.append(last)
-    return waypoints
+def _smoothed(waypoints: list[Waypoint]) -> list[Waypoint]:
+    """The gaze and what places the lamp, which may change a little without meeting a wall."""
+    from scipy.ndimage import gaussian_filter1d
+
+    def blurred(values: list[float] | list[Array], steps: float) -> Array:
+        return np.asarray(gaussian_filter1d(np.array(values), steps, axis=0, mode="nearest"))
+
+    gazes = blurred([each.gaze for each in waypoints], 1.5)
+    rooms = blurred([min(each.room, _LARGEST_LAMP_ROOM) for each in waypoints], 2)
+    depths = blurred([each.typical_depth for each in waypoints], 3)
+    return [
+        replace(waypoint, gaze=unit(gaze), room=room, typical_depth=depth)
+        for waypoint, gaze, room, depth in zip(waypoints, gazes, rooms, depths)
+    ]

@@ -1,214 +1,294 @@
-"""A beam search for a flight's next steps. All weights here are tuned by eye."""
+"""A beam search for a flight's way, leg by leg. All weights here are tuned by eye."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ....model import affine
 from ....model.numbers import Array, distinct_rows
-from ....tracers.choice import tracer_for
-from ....tracers.probing import cast, clearance
+from ....tracers.rays import Tracer
+from ....zoom.navigator import Location, Navigator
 from ....zoom.view import View
-from .path import HORIZON, Waypoint
+from ...director.judgement import Verdict, judge, novelty, remember
+from ...director.probes import Frustum, level_axes, probing_tracer
+from .path import HORIZON, TARGET_DISTANCE, Waypoint, surroundings
+from .steering import STRIDE, Fliers, directions
+from .tunnels import closeness_of_walls, dead_ends, find_gates, pull_of_gates
 
-_BEAM_WIDTH = 70
-_BRANCHES = 7  # of each candidate: one that holds its course, and others that swerve at random
-_LOOKAHEAD = 22  # steps
+LEG_STEPS = 3  # from one probe frame to the next
+BEAM_WIDTH = 120
 
-_STRIDE = 0.4  # of the room
-_LARGEST_TURN = 0.2  # radians in one step
-_SWERVE = 0.085  # radians: the usual change of the turn in one step
-_SWERVE_PER_DEVIATION = 1.7  # about the length of a vector of three standard normal numbers
-_KEPT_TURN = 0.85  # the share of a turn that goes on in the next step
+_BRANCHES = 8  # of each candidate: one that holds its turn, and others that swerve at random
+_MOST_PROBED = 560  # of them all
 
-_ROOM_PARTS = 30  # of the wanted room: less than one of them is no room
+# In radians for each step
+_LARGEST_TURN = 0.135
+_SWERVE = 0.045  # the usual change of the turn over one leg, in yaw and in pitch
+_KEPT_TURN = 0.75  # the share of a turn that goes on through the next leg
+
+_GLANCE_PER_CENTROID = np.array([-2.6, 2.6])  # a yaw goes to the left
+_KEPT_GLANCE = 0.7
+_LARGEST_GLANCE = 0.75
 
 # In wanted rooms
-_LARGEST_MEASURED_ROOM = 8
-_LARGEST_USED_ROOM = 1.5  # which bounds the speed
-_WALL_DISTANCE = 9  # a wall that is farther away does not enclose
-_AROUND = affine.sphere_directions(3, 12)
+_SPREAD = 18  # deep in the set, no candidate may be farther from the best
+_HELD_RADIUS = HORIZON + TARGET_DISTANCE + _SPREAD
 
-# The costs of one step. Those of room weigh the squared logarithm of its ratio to the wanted room.
-_NARROW_COST = 4
-_WIDE_COST = 2
-_GRAZING_COST = 60  # no goal is worth grazing a wall
-_GRAZING_LOG = -0.6  # the logarithm below which that begins
-_OPENNESS_COST = 4  # of the share of directions with no wall
-_ENOUGH_ENCLOSURE = 0.8
-_EMPTY_VIEW_COST = 0.8  # for nothing ahead
-_WALL_AHEAD_COST = 1.2  # for a wall right ahead; it falls with the square of the distance
-_FAR_AHEAD = 8  # from here on it falls no further
-_TURN_COST = 6  # of its square
-_SWERVE_COST = 14  # of its square
-_GOAL_COST = 0.55  # of the distance to the goal
-_STEPS_TOWARD_GOAL = 16
+# The costs of one step, in units of merit. Those of room weigh the squared logarithm of its ratio
+# to the wanted room, beyond these.
+_FITTING_LOGS = (-0.3, 0.4)
+_GRAZING_LOG = -0.8
+_NARROW_COST = 1.5
+_WIDE_COST = 1.0
+_GRAZING_COST = 20
 
-# Of candidates in one cell of position and heading, only the cheapest stays in the beam.
-_CELLS_PER_ROOM = 2.5
-_CELLS_PER_HEADING = 3
+# The costs of one leg, for the squares of angles
+_TURN_COST = 18
+_SWERVE_COST = 40
+_PITCH_COST = 0.5
 
-# Goals are tried at random. Lengths are in wanted rooms.
-_TRIED_GOALS = 2500
-_GOAL_BIAS = 1.1  # of their directions toward the heading, in standard deviations
-_FARTHEST_GOAL = 16
-_GOAL_SHARES = (0.3, 0.97)  # of the free way in a direction
-_STEPS_TO_GOAL = 12  # a guess, for the room that will be wanted there
-_GOAL_ROOM_PARTS = 10
-_LARGEST_GOAL_ROOM = 4
+_TUNNEL_MERIT = 2.5
 
-# The merits of a goal
-_ENCLOSURE_MERIT = 4
-_MISFIT_COST = 1.2  # of the squared logarithm of its room's ratio to the wanted one
-_AHEAD_MERIT = 0.5  # of the cosine of its angle with the heading
-_DISTANCE_PER_MERIT = 5
-_ENOUGH_DISTANCE = 7
+# These stand for all the legs that are to come, and so are not added up.
+_GATE_MERIT = 25
+_DEAD_END_COST = 25
+
+# Of candidates in one cell of position and course, only the cheapest stays in the beam.
+_CELLS_PER_ROOM = 1.6
+_CELLS_PER_RADIAN = 5
+
+# Turning into a hole pays off late, so no one way of some legs ago may take over the beam.
+_FAMILY_LEGS = 4
+_LARGEST_FAMILY = BEAM_WIDTH // 6
 
 
-class Step(NamedTuple):
-    """Lengths are in the view that the search started in."""
-
-    stride: Array
-    heading: Array
-    turn: Array
-    room: float
-    wanted_room: float
-
-
-class _Beam(NamedTuple):
-    """The candidates after some number of steps, one to a row."""
+class Beam(NamedTuple):
+    """The candidates at the end of a leg, one to a row, the cheapest first."""
 
     parents: Array  # the row that each came from, in the beam before
-    positions: Array
-    strides: Array
-    headings: Array
-    turns: Array
-    rooms: Array
-    costs: Array  # of all steps so far
+    ancestors: Array  # (n, _FAMILY_LEGS): the same for earlier beams, the earliest first
+    starts: Array  # the row in the first beam
+    costs: Array  # of all legs so far
+    verdict: Verdict  # on the last picture
+    remembered: Array  # the pictures before it
+    steps: tuple[Fliers, ...]  # after each step of the leg
 
-    def rows(self, index: Array) -> _Beam:
-        return _Beam._make(column[index] for column in self)
+    @classmethod
+    def setting_out(cls, fliers: Fliers, verdict: Verdict, costs: Array) -> Beam:
+        rows = np.arange(len(costs))
+        ancestors = np.repeat(rows[:, None], _FAMILY_LEGS, axis=1)
+        return cls(rows, ancestors, rows, costs, verdict, verdict.shapes, (fliers,))
+
+    @property
+    def fliers(self) -> Fliers:
+        return self.steps[-1]
+
+    def rows(self, index: Array) -> Beam:
+        return Beam(
+            parents=self.parents[index],
+            ancestors=self.ancestors[index],
+            starts=self.starts[index],
+            costs=self.costs[index],
+            verdict=Verdict._make(column[index] for column in self.verdict),
+            remembered=self.remembered[index],
+            steps=tuple(fliers.rows(index) for fliers in self.steps),
+        )
+
+
+Guide = Callable[[Beam, int], Array]
+"""Further costs by which a beam is ranked, after so many legs. They do not add up."""
+
+
+class _Leg(NamedTuple):
+    beam: Beam
+    location: Location  # whose view has its lengths
+    wanted_rooms: Array  # after each step
+
+
+class Way(NamedTuple):
+    waypoints: list[Waypoint]  # the start, and one after each step
+    fills: Array  # of the picture after each leg, as are the next
+    blanks: Array
+    cost: float  # for each leg
+
+
+@dataclass(frozen=True, eq=False)
+class Airspace:
+    """Where a flight takes place, and with what camera."""
+
+    whole: View
+    navigator: Navigator
+    compass: Array
+    frustum: Frustum
+
+    @property
+    def up(self) -> Array:
+        return np.asarray(self.compass[2])
 
 
 class Search:
-    """From one waypoint. The wanted room shrinks by the factor `narrowing` in each step."""
+    """From starts in the whole set's view. The wanted room shrinks by `narrowing` in each step."""
 
     def __init__(
-        self, view: View, start: Waypoint, narrowing: float, random: np.random.Generator
+        self,
+        airspace: Airspace,
+        starts: Beam,
+        wanted_room: float,
+        narrowing: float,
+        random: np.random.Generator,
     ) -> None:
-        self.view = view
-        self.tracer = tracer_for(view)
-        self.start = start
+        self.airspace = airspace
         self.narrowing = narrowing
         self.random = random
+        self.legs = [_Leg(starts, airspace.navigator.at(()), np.array([wanted_room]))]
 
-    def best_steps(self) -> list[Step]:
-        start = self.start
-        goal = self._goal()
-        beam = _Beam(
-            parents=np.zeros(1, int),
-            positions=start.position[None],
-            strides=start.stride[None],
-            headings=start.heading[None],
-            turns=start.turn[None],
-            rooms=np.array([start.room]),
-            costs=np.zeros(1),
+    @property
+    def beam(self) -> Beam:
+        return self.legs[-1].beam
+
+    def add_leg(self, guide: Guide | None = None) -> None:
+        beam, location, wanted = self._settled()
+        center = beam.fliers.positions[0]
+        radius = np.abs(beam.fliers.positions - center).max() + HORIZON * wanted
+        view = surroundings(self.airspace.whole, location, center, radius)
+        wanted_rooms = wanted * self.narrowing ** np.arange(1, LEG_STEPS + 1)
+
+        tracer = probing_tracer(view)
+        gates = find_gates(
+            tracer,
+            beam.fliers.positions,
+            self._headings(beam),
+            wanted,
+            (1 - self.narrowing) / STRIDE,
+            self.random,
         )
-        wanted = start.wanted_room
-        history = []
-        for step in range(_LOOKAHEAD):
-            wanted *= self.narrowing
-            branches = self._branched(beam, wanted, goal if step < _STEPS_TOWARD_GOAL else None)
-            beam = self._pruned(branches, wanted)
-            history.append((beam, wanted))
+        branches = self._branched(beam, view, wanted_rooms)
+        positions = branches.fliers.positions
+        pulls = pull_of_gates(tracer, gates, positions, self._headings(branches), wanted_rooms[-1])
+        prospects = _DEAD_END_COST * dead_ends(tracer, positions, self._headings(branches), wanted)
+        prospects -= _GATE_MERIT * pulls
+        if guide is not None:
+            prospects += guide(branches, len(self.legs))
+        probed = _distinct(branches, np.argsort(branches.costs + prospects), wanted)[:_MOST_PROBED]
+        judged = self._judged(branches.rows(probed), tracer, wanted_rooms[-1])
+        survivors = _survivors(judged, np.argsort(judged.costs + prospects[probed]))
+        self.legs.append(_Leg(judged.rows(survivors), location, wanted_rooms))
 
+    def _headings(self, beam: Beam) -> Array:
+        """Where each will head after one more leg, if it holds its turn."""
+        fliers = beam.fliers
+        return directions(fliers.courses + LEG_STEPS / 2 * fliers.turns, self.airspace.compass)
+
+    def way(self, row: int = 0) -> Way:
+        """Of a candidate in the last beam."""
+        cost = float(self.beam.costs[row]) / (len(self.legs) - 1)
         backward = []
-        row = 0  # the cheapest
-        for beam, wanted in reversed(history):
-            backward.append(
-                Step(
-                    beam.strides[row], beam.headings[row], beam.turns[row], beam.rooms[row], wanted
-                )
+        for leg in reversed(self.legs):
+            backward.append(leg._replace(beam=leg.beam.rows(np.array([row]))))
+            row = leg.beam.parents[row]
+        legs = backward[::-1]
+        waypoints = [
+            Waypoint(
+                location=location,
+                position=flier.positions[0],
+                stride=flier.strides[0],
+                gaze=directions(flier.gazes, self.airspace.compass)[0],
+                wanted_room=wanted,
+                room=flier.rooms[0] / wanted,
+                typical_depth=TARGET_DISTANCE * beam.verdict.typical_depths[0],
             )
-            row = beam.parents[row]
-        return backward[::-1]
+            for beam, location, wanted_rooms in legs
+            for flier, wanted in zip(beam.steps, wanted_rooms)
+        ]
+        fills = np.concatenate([leg.beam.verdict.fills for leg in legs])
+        blanks = np.concatenate([leg.beam.verdict.blanks for leg in legs])
+        return Way(waypoints, fills, blanks, cost)
 
-    def _goal(self) -> Array:
-        """The most enclosed point in sight that has about as much room as will be wanted there.
-
-        Without one the search would skim along a wall, since turning into a hole pays off late.
-        """
-        start = self.start
-        directions = self.random.normal(size=(_TRIED_GOALS, 3)) + _GOAL_BIAS * start.heading
-        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        farthest = _FARTHEST_GOAL * start.wanted_room
-        free, _ = cast(self.tracer, start.position, directions, farthest, start.wanted_room / 2)
-        distances = np.minimum(free, farthest) * self.random.uniform(*_GOAL_SHARES, _TRIED_GOALS)
-        points = start.position + distances[:, None] * directions
-
-        wanted = start.wanted_room * self.narrowing**_STEPS_TO_GOAL
-        rooms = clearance(self.view, points, wanted / _GOAL_ROOM_PARTS, _LARGEST_GOAL_ROOM * wanted)
-        misfits = np.log(rooms / wanted + 0.01) ** 2  # finite for no room too
-        merits = _ENCLOSURE_MERIT * self._enclosure(points, wanted) - _MISFIT_COST * misfits
-        merits += _AHEAD_MERIT * directions @ start.heading
-        merits += np.minimum(distances / start.wanted_room, _ENOUGH_DISTANCE) / _DISTANCE_PER_MERIT
-        return np.asarray(points[merits.argmax()])
-
-    def _enclosure(self, points: Array, wanted: float) -> Array:
-        """For each point, the share of directions that have a wall near by."""
-        free, _ = cast(self.tracer, points[:, None], _AROUND, _WALL_DISTANCE * wanted, wanted)
-        return np.asarray(np.isfinite(free).mean(axis=1))
-
-    def _branched(self, beam: _Beam, wanted: float, goal: Array | None) -> _Beam:
-        """Every candidate, one step further in several ways."""
-        parents = np.repeat(np.arange(len(beam.costs)), _BRANCHES)
-        before = beam.rows(parents)
-        swerves = self.random.normal(size=(len(parents), 3)) * _SWERVE / _SWERVE_PER_DEVIATION
-        swerves[::_BRANCHES] = 0
-        turns, headings = _steered(before, swerves)
-        strides = _STRIDE * before.rooms[:, None] * headings
-        positions = before.positions + strides
-        rooms = clearance(
-            self.view, positions, wanted / _ROOM_PARTS, _LARGEST_MEASURED_ROOM * wanted
+    def _settled(self) -> tuple[Beam, Location, float]:
+        """The last beam and its wanted room, in the deepest view that holds all that they see."""
+        beam, location, wanted_rooms = self.legs[-1]
+        beam = beam._replace(parents=np.arange(len(beam.costs)))
+        wanted = float(wanted_rooms[-1])
+        if self.airspace.whole.order is not None:
+            return beam, location, wanted
+        fliers = beam.fliers
+        location, best, magnification = self.airspace.navigator.settle(
+            location.word, fliers.positions[0], _HELD_RADIUS * wanted
         )
-        rooms = np.maximum(rooms, (1 - _STRIDE) * before.rooms)  # a step uses no more of it
+        offsets = fliers.positions - fliers.positions[0]
+        moved = fliers._replace(
+            positions=best + magnification * offsets, rooms=magnification * fliers.rooms
+        )
+        is_held = (np.abs(offsets).max(axis=1) <= _SPREAD * wanted) | (not location.word)
+        return beam._replace(steps=(moved,)).rows(is_held), location, magnification * wanted
 
-        log_rooms = np.log(rooms / wanted)
-        costs = before.costs + np.where(log_rooms < 0, _NARROW_COST, _WIDE_COST) * log_rooms**2
-        costs += _GRAZING_COST * np.minimum(log_rooms - _GRAZING_LOG, 0) ** 2
-        enclosure = np.minimum(self._enclosure(positions, wanted), _ENOUGH_ENCLOSURE)
-        costs += _OPENNESS_COST * (1 - enclosure)
-        costs += self._cost_of_what_is_ahead(positions, headings, wanted)
-        steering = _TURN_COST * np.sum(turns**2, axis=1) + _SWERVE_COST * np.sum(swerves**2, axis=1)
-        if goal is not None:
-            distances = np.linalg.norm(positions - goal, axis=1)
-            steering += _GOAL_COST * distances / self.start.wanted_room
-        costs += steering
+    def _branched(self, beam: Beam, view: View, wanted_rooms: Array) -> Beam:
+        """Every candidate, one leg further in several ways."""
+        beam = beam.rows(np.repeat(np.arange(len(beam.costs)), _BRANCHES))
+        fliers = beam.fliers
+        first_turns = fliers.turns
+        swerves = _SWERVE * self.random.normal(size=first_turns.shape)
+        swerves[::_BRANCHES] = 0
+        last_turns = _bounded(_KEPT_TURN * first_turns + swerves, _LARGEST_TURN)
+        pulls = _GLANCE_PER_CENTROID * beam.verdict.centroids
+        glances = _bounded(_KEPT_GLANCE * fliers.glances + pulls, _LARGEST_GLANCE)
 
-        used_rooms = np.minimum(rooms, _LARGEST_USED_ROOM * wanted)
-        return _Beam(parents, positions, strides, headings, turns, used_rooms, costs)
+        costs = beam.costs + _TURN_COST * np.sum(last_turns**2, axis=1)
+        costs += _SWERVE_COST * np.sum((last_turns - first_turns) ** 2, axis=1)
+        steps = []
+        for number, wanted in enumerate(wanted_rooms, 1):
+            turns = first_turns + (last_turns - first_turns) * number / LEG_STEPS
+            fliers = fliers.stepped(view, self.airspace.compass, turns, glances, wanted)
+            costs += _cost_of_room(fliers.rooms / wanted)
+            steps.append(fliers)
+        costs += _PITCH_COST * fliers.courses[:, 1] ** 2
+        ancestors = np.column_stack([beam.ancestors[:, 1:], beam.parents])
+        return beam._replace(ancestors=ancestors, costs=costs, steps=tuple(steps))
 
-    def _cost_of_what_is_ahead(self, positions: Array, headings: Array, wanted: float) -> Array:
-        free, _ = cast(self.tracer, positions, headings, HORIZON * wanted, wanted / 2)
-        distances = np.minimum(free / wanted, _FAR_AHEAD)
-        return np.asarray(_EMPTY_VIEW_COST * np.isinf(free) + _WALL_AHEAD_COST / (1 + distances**2))
+    def _judged(self, beam: Beam, tracer: Tracer, wanted: float) -> Beam:
+        airspace = self.airspace
+        axes = level_axes(directions(beam.fliers.gazes, airspace.compass), airspace.up)
+        positions = beam.fliers.positions
+        verdict = judge(
+            airspace.frustum.probe(tracer, positions, axes, TARGET_DISTANCE * wanted).depths
+        )
+        merits = verdict.merits + novelty(verdict.shapes, beam.remembered)
+        merits += _TUNNEL_MERIT * closeness_of_walls(tracer, positions, axes, wanted)
+        return beam._replace(
+            costs=beam.costs - merits,
+            verdict=verdict,
+            remembered=remember(verdict.shapes, beam.remembered),
+        )
 
-    def _pruned(self, beam: _Beam, wanted: float) -> _Beam:
-        """The cheapest candidates that differ from one another, in the order of their costs."""
-        ranked = np.argsort(beam.costs)
-        offsets = (beam.positions - self.start.position) / wanted
-        cells = np.round(np.hstack([offsets * _CELLS_PER_ROOM, beam.headings * _CELLS_PER_HEADING]))
-        first_in_cell, _ = distinct_rows(cells[ranked])
-        return beam.rows(ranked[np.sort(first_in_cell)[:_BEAM_WIDTH]])
+
+def _bounded(vectors: Array, longest: float) -> Array:
+    lengths = np.linalg.norm(vectors, axis=1, keepdims=True)
+    return np.asarray(vectors * longest / np.maximum(lengths, longest))
 
 
-def _steered(beam: _Beam, swerves: Array) -> tuple[Array, Array]:
-    """The next turns, which are bounded and square to the headings, and the headings after them."""
-    turns = _KEPT_TURN * beam.turns + swerves
-    turns -= beam.headings * np.sum(turns * beam.headings, axis=1, keepdims=True)
-    angles = np.linalg.norm(turns, axis=1, keepdims=True) + 1e-12  # never 0
-    turns *= np.minimum(1, _LARGEST_TURN / angles)
-    headings = beam.headings + turns
-    return turns, headings / np.linalg.norm(headings, axis=1, keepdims=True)
+def _cost_of_room(rooms: Array) -> Array:
+    """They are in wanted rooms."""
+    logs = np.log(rooms + 1e-9)  # finite for no room too
+    costs = _NARROW_COST * np.minimum(logs - _FITTING_LOGS[0], 0) ** 2
+    costs += _WIDE_COST * np.maximum(logs - _FITTING_LOGS[1], 0) ** 2
+    return np.asarray(costs + _GRAZING_COST * np.minimum(logs - _GRAZING_LOG, 0) ** 2)
+
+
+def _distinct(beam: Beam, ranked: Array, wanted: float) -> Array:
+    """The ranked rows, without those that are much like a better one."""
+    fliers = beam.fliers
+    offsets = (fliers.positions - fliers.positions[0]) / wanted
+    foreseen = fliers.courses + LEG_STEPS * fliers.turns
+    cells = np.round(np.hstack([offsets * _CELLS_PER_ROOM, foreseen * _CELLS_PER_RADIAN]))
+    first_in_cell, _ = distinct_rows(cells[ranked])
+    return np.asarray(ranked[np.sort(first_in_cell)])
+
+
+def _survivors(beam: Beam, ranked: Array) -> Array:
+    """The best of the ranked rows, with few of any one family while there are others."""
+    families = beam.ancestors[ranked, 0]
+    better_kin = np.tril(families[:, None] == families, -1).sum(axis=1)
+    return np.asarray(ranked[np.argsort(better_kin // _LARGEST_FAMILY, kind="stable")][:BEAM_WIDTH])

@@ -1,115 +1,177 @@
-"""Where a zoom into a solid goes: toward what the camera can see.
+"""Where a zoom into a solid goes: toward the views that the director likes best.
 
-A stand-in for the camera closes in from the opening side. At each halving of its distance it casts
-a grid of parallel rays, and moves its aim to a hit that nothing nearer hides. The word follows the
-pieces that hold the aim.
+Stand-ins for the camera close in from the opening side, in a beam search. At each halving of their
+distance they may turn a little, and move their aim to something near the middle of the picture.
+The word follows the pieces that hold the best one's last aim. All weights are tuned by eye.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ....model import affine
 from ....model.numbers import Array
 from ....pictures.lens import Lens
 from ....tracers import rays as R
-from ....tracers.choice import tracer_for
-from ....tracers.probing import cast
+from ...director.judgement import judge, novelty, remember
+from ...director.probes import Frustum, Probes, level_axes, places, probing_tracer
 from .nested_views import NestedViews
+from .sides import STEEPEST, blockage
 
-_GRID = 15  # rays along each side
-_FOOTPRINTS = 12  # in half the grid's width
+_BEAM_WIDTH = 24
+_BRANCHES = 9  # of each scout; the first keeps its aim
+_LOOKAHEAD = 7  # halvings
+_KEPT_HALVINGS = 4  # of each search
 
-# In distances of the camera from its aim
-_FIRST_SPREAD = 0.2  # half the grid's width
-_LATER_SPREAD = 0.14
-_RAY_LENGTH = 2
-_MISSED = 3  # stands for the depth of a ray that hits nothing
-_ENTERING_SIZE = 3  # the word goes into a piece once that is this large
-
+_AIMING_RADIUS = 0.62  # of half the picture's height
+_AIMED_DEPTHS = (0.7, 1.45)  # in distances of the camera
+_ENTERING_SIZE = 3  # the word goes into a piece once that is so many distances large
 _LEAST_RATIO = 0.02  # a flattened piece counts as this large
 
-# What makes a hit a good aim, tuned by eye. Being hidden, or lying beside a gap, costs 1.
-_SUNKEN_MERIT = 0.5  # walls around it give depth
-_CHANCE_MERIT = 0.3
-_OFF_CENTER_COST = 0.1
-_CHANGE_OF_DISTANCE_COST = 2
+_TURN = 0.16  # the usual one in a halving, in radians about each axis
+_TURN_COST = 2.5  # of its square
+_CHANCE_MERIT = 0.6  # so that seeds pick different near equals
+
+
+class _Scouts(NamedTuple):
+    """One to a row."""
+
+    aims: Array  # (n, 3)
+    piece_paths: Array  # from the reference piece down to each aim, as a tracer writes them
+    sides: Array  # (n, halvings + 1, 3): the unit vectors from aim to camera so far
+    costs: Array
+    remembered: Array
+
+    def rows(self, index: Array) -> _Scouts:
+        return _Scouts._make(column[index] for column in self)
 
 
 def extend_toward_what_shows(
-    views: NestedViews, lens: Lens, is_done: Callable[[], bool], random: np.random.Generator
+    views: NestedViews,
+    lens: Lens,
+    up: Array,
+    frustum: Frustum,
+    is_done: Callable[[], bool],
+    random: np.random.Generator,
 ) -> None:
-    """Add pieces until `is_done`, keeping the goal in sight from the lens's side."""
-    scout = _Scout(views, lens, random)
+    """Add pieces until `is_done`, starting from the lens's side."""
+    search = _Search(views, lens, up, frustum, random)
     while not is_done():
-        scout.look_and_approach()
+        search.approach()
         while not is_done():
-            edge = scout.next_edge()
-            if not scout.is_near_enough_for(edge):
+            edge = search.next_edge()
+            if not search.is_near_enough_for(edge):
                 break
-            scout.enter(edge)
+            search.enter(edge)
 
 
-class _Scout:
-    """The stand-in for the camera. Its lengths are in the innermost view."""
+class _Search:
+    """It keeps the best scout so far, whose lengths are in the innermost view."""
 
-    def __init__(self, views: NestedViews, lens: Lens, random: np.random.Generator) -> None:
+    def __init__(
+        self,
+        views: NestedViews,
+        lens: Lens,
+        up: Array,
+        frustum: Frustum,
+        random: np.random.Generator,
+    ) -> None:
         self.views = views
+        self.up = up
+        self.frustum = frustum
         self.random = random
-        right, upward, self.forward = lens.axes
-        across = np.linspace(-1, 1, _GRID)
-        self.grid = across[:, None, None] * right + across[:, None] * upward
-        view = views.innermost.view()
-        self.tracer = tracer_for(view)
-        self.aim = view.boxes[0].mean(axis=0)
+        self.aim = views.innermost.view().boxes[0].mean(axis=0)
+        self.side = -lens.axes[2]
         self.distance = lens.distance
-        self.has_looked = False
-        self.piece_path: list[int] = []  # the edges from the reference piece down to the aim
+        self.edges: list[int] = []  # from the reference piece down to the aim
 
-    @property
-    def spread(self) -> float:
-        return _LATER_SPREAD if self.has_looked else _FIRST_SPREAD
+    def approach(self) -> None:
+        """Search far ahead, and go part of the way."""
+        self.tracer = probing_tracer(self.views.innermost.view())
+        distances = self.distance / 2 ** np.arange(_LOOKAHEAD + 1)
+        piece_paths = np.zeros((1, R.PIECE_PATH_FIELDS), np.int32)
+        piece_paths[0, R.LENGTH] = len(self.edges)
+        piece_paths[0, R.EDGES :][: len(self.edges)] = self.edges
+        probes = self._probed(self.aim[None], self.side[None], self.distance)
+        shapes = judge(probes.depths).shapes
+        scouts = _Scouts(self.aim[None], piece_paths, self.side[None, None], np.zeros(1), shapes)
+        for distance in distances[1:]:
+            scouts, probes = self._best(self._branched(scouts, probes), distance)
 
-    def look_and_approach(self) -> None:
-        """Aim at the best hit on the reference piece, if there is one, and halve the distance."""
-        origins = self.aim + self.distance * (self.spread * self.grid - self.forward)
-        footprint = self.spread * self.distance / _FOOTPRINTS
-        length = _RAY_LENGTH * self.distance
-        depths, piece_paths = cast(self.tracer, origins, self.forward, length, footprint)
-        in_reference = (piece_paths[..., R.ROOT] == 0) & (piece_paths[..., R.LENGTH] > 0)
-        is_candidate = np.isfinite(depths) & (depths > 0) & in_reference
-        if is_candidate.any():
-            merits = self._merits(np.minimum(depths / self.distance, _MISSED), is_candidate)
-            best = np.unravel_index(merits.argmax(), merits.shape)
-            self.aim = origins[best] + depths[best] * self.forward
-            self.piece_path = piece_paths[best][R.EDGES :][: piece_paths[best][R.LENGTH]].tolist()
-        self.distance /= 2
-        self.has_looked = True
+        best = scouts.rows(self._costs_toward_last_aims(scouts, distances).argmin())
+        self.aim = best.aims
+        self.side = best.sides[_KEPT_HALVINGS]
+        self.distance = float(distances[_KEPT_HALVINGS])
+        self.edges = best.piece_paths[R.EDGES :][: best.piece_paths[R.LENGTH]].tolist()
 
-    def _merits(self, depths: Array, is_candidate: Array) -> Array:
-        """Of each ray's hit. The depths are in distances of the camera."""
-        windows = sliding_window_view(np.pad(depths, 1, mode="edge"), (3, 3))
-        around = windows.reshape(_GRID, _GRID, -1)
-        hidden = (depths - around.min(axis=2)) / self.spread
-        beside_gap = (around == _MISSED).mean(axis=2)
-        sunken = np.clip((depths - np.median(depths[is_candidate])) / self.spread, 0, 1)
-        off_center = np.linalg.norm(self.grid, axis=2) ** 2
-        merits = _SUNKEN_MERIT * sunken + _CHANCE_MERIT * self.random.random(depths.shape) - hidden
-        merits -= beside_gap + _OFF_CENTER_COST * off_center
-        if self.has_looked:  # the first aim was the middle of a box, and on no surface
-            merits -= _CHANGE_OF_DISTANCE_COST * np.abs(depths - 1)
-        return np.where(is_candidate, merits, -np.inf)
+    def _probed(self, aims: Array, sides: Array, distance: float) -> Probes:
+        axes = level_axes(-sides, self.up)
+        positions = aims + distance * sides
+        return self.frustum.probe(self.tracer, positions, axes, distance, with_paths=True)
+
+    def _branched(self, scouts: _Scouts, probes: Probes) -> _Scouts:
+        """Each of them in several ways, with a new aim on the reference piece if one is in sight."""
+        paths = probes.piece_paths
+        is_aim = np.isfinite(probes.depths) & (paths[..., R.ROOT] == 0) & (paths[..., R.LENGTH] > 0)
+        has_aim = scouts.piece_paths[:, R.LENGTH] > 0  # at first it is the middle of a box
+        is_fitting = (probes.depths > _AIMED_DEPTHS[0]) & (probes.depths < _AIMED_DEPTHS[1])
+        is_fitting &= np.linalg.norm(places() * [1.5, 1], axis=2) < _AIMING_RADIUS
+        is_aim &= is_fitting | ~has_aim[:, None, None]
+
+        count = len(scouts.costs)
+        parents = np.arange(_BEAM_WIDTH * _BRANCHES) % count
+        branches = scouts.rows(parents)
+        chances = is_aim[parents].reshape(len(parents), -1)
+        chances = chances * self.random.random(chances.shape)
+        chances[:count][has_aim] = 0
+        moved = np.flatnonzero(chances.any(axis=1))
+        pixels = (
+            parents[moved],
+            *np.unravel_index(chances[moved].argmax(axis=1), is_aim.shape[1:]),
+        )
+        branches.aims[moved] = probes.points[pixels]
+        branches.piece_paths[moved] = paths[pixels]
+
+        before = branches.sides[:, -1]
+        sides = before + _TURN * self.random.normal(size=before.shape)
+        sides /= np.linalg.norm(sides, axis=1, keepdims=True)
+        is_too_steep = np.abs(sides @ self.up) > np.maximum(np.abs(before @ self.up), STEEPEST)
+        sides[is_too_steep] = before[is_too_steep]
+        costs = branches.costs + _TURN_COST * np.sum((sides - before) ** 2, axis=1)
+        return branches._replace(sides=np.hstack([branches.sides, sides[:, None]]), costs=costs)
+
+    def _best(self, scouts: _Scouts, distance: float) -> tuple[_Scouts, Probes]:
+        sides = scouts.sides[:, -1]
+        probes = self._probed(scouts.aims, sides, distance)
+        verdict = judge(probes.depths)
+        costs = scouts.costs + blockage(self.tracer, scouts.aims, sides, distance)
+        costs -= verdict.merits + novelty(verdict.shapes, scouts.remembered)
+        costs -= _CHANCE_MERIT * self.random.random(len(costs))
+        scouts = scouts._replace(
+            costs=costs, remembered=remember(verdict.shapes, scouts.remembered)
+        )
+        best = np.argsort(costs)[:_BEAM_WIDTH]
+        return scouts.rows(best), Probes._make(column[best] for column in probes)
+
+    def _costs_toward_last_aims(self, scouts: _Scouts, distances: Array) -> Array:
+        """The film heads for the last aim all along, and so sees other things than a scout did."""
+        costs = scouts.costs.copy()
+        for halving, distance in enumerate(distances[1:], 1):
+            sides = scouts.sides[:, halving]
+            costs += blockage(self.tracer, scouts.aims, sides, distance)
+            costs -= judge(self._probed(scouts.aims, sides, distance).depths).merits
+        return costs
 
     def next_edge(self) -> int:
         """To the piece that holds the aim, or to the nearest one if the aim is on none."""
         here = self.views.innermost
         edges = here.first_edge + here.choices - 1
-        if self.piece_path and self.piece_path[0] in edges:
-            return self.piece_path[0]
-        self.piece_path = []
+        if self.edges and self.edges[0] in edges:
+            return self.edges[0]
+        self.edges = []
         view_from_children = affine.chain(here.maps[0], self.views.graph.maps[edges])
         centers = affine.apply(view_from_children, here.rule.box_center[None])[:, 0]
         return int(edges[np.linalg.norm(centers - self.aim, axis=1).argmin()])
@@ -123,5 +185,4 @@ class _Scout:
         inner = self.views.innermost
         self.aim = (self.aim - inner.origin) / inner.ratio
         self.distance /= inner.ratio
-        self.tracer = tracer_for(inner.view())
-        self.piece_path = self.piece_path[1:]
+        self.edges = self.edges[1:]

@@ -12,11 +12,13 @@ from ....pictures.flat.shot import FlatShot
 from ....pictures.lens import Lens
 from ....pictures.shot import Shot
 from ....pictures.trace.shot import SolidShot
+from ...director.walls import with_patterned_walls
 from ..curves import smoothstep
 from ..motion import Motion, WeightedShot
 from .path import HORIZON, ZoomPath
 
 _DISSOLVE = 0.2  # of the film
+_FINER_PATTERN = 0.3
 _BAR_HEIGHT = 0.3  # of the picture's, for a set on the line
 
 
@@ -70,4 +72,6 @@ class SolidZoom(Zoom):
         aimed = Lens.aimed(target + distance * self.path.side(moment), target, base.up)
         lens = replace(base.lens, position=aimed.position, axes=aimed.axes, distance=distance)
         scale = base.scale * distance / self.path.whole_span
-        return close_up(base, ball.location, lens, HORIZON * distance, scale)
+        shot = close_up(base, ball.location, lens, HORIZON * distance, scale)
+        finer = _FINER_PATTERN**shot.insideness
+        return with_patterned_walls(shot, self.path.sides.blank_share, finer)

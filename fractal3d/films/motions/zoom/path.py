@@ -38,6 +38,17 @@ class Framing(NamedTuple):
     span: float  # the camera's distance from the target, or a flat picture's height
 
 
+class Sides(NamedTuple):
+    """From where the camera looks, and what the director saw from there."""
+
+    directions: Array  # (k, 3): unit vectors from target to camera, SIDE_SPACING apart
+    fills: Array  # (k,)
+    blank_share: float
+
+
+NO_SIDES = Sides(np.zeros((0, 3)), np.zeros(0), 0.0)  # of a flat zoom
+
+
 @dataclass(frozen=True, eq=False)
 class ZoomPath:
     views: NestedViews
@@ -49,7 +60,7 @@ class ZoomPath:
     reach: float  # in spans: all that shows is this near to the goal
     off_center: Array  # (d,): from the goal to the target of the whole set's picture
     twist: Array  # (3,): the camera's turn over the whole film, as its axis times its angle
-    sides: Array  # (k, 3): unit vectors from target to camera, SIDE_SPACING apart; none if flat
+    sides: Sides
     closed: bool
     dissolves: bool  # it is closed only because its end fades into its start
 
@@ -57,7 +68,9 @@ class ZoomPath:
         return self.start + moment * (self.end - self.start)
 
     def framing(self, moment: float) -> Framing:
-        depth = self.depth(moment)
+        return self.framing_at(self.depth(moment))
+
+    def framing_at(self, depth: float) -> Framing:
         ball = self.views.ball(depth + math.log(self.reach))
         span = ball.radius / self.reach
         centered = smoothstep((self.start - depth) / _CENTERING_DEPTH)
@@ -71,6 +84,7 @@ class ZoomPath:
     def side(self, moment: float) -> Array:
         """The unit vector from the target to the camera, on a cubic B-spline over `sides`."""
         position = (self.start - self.depth(moment)) / SIDE_SPACING
-        nearest_four = np.clip(math.floor(position) + np.arange(-1, 3), 0, len(self.sides) - 1)
-        untwisted = unit(spline_weights(position % 1) @ self.sides[nearest_four])
+        sides = self.sides.directions
+        nearest_four = np.clip(math.floor(position) + np.arange(-1, 3), 0, len(sides) - 1)
+        untwisted = unit(spline_weights(position % 1) @ sides[nearest_four])
         return np.asarray(self.turn(moment) @ untwisted)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,11 +19,12 @@ from ....pictures.trace.shot import SolidShot
 from ....tracers.probing import clearance
 from ....zoom.flow import check_word
 from ....zoom.strategies import crowding, outermost_piece, random_piece
+from ...director.probes import Frustum
 from .aiming import extend_toward_what_shows
 from .loops import Loop, loop_along, random_cycles
 from .nested_views import NestedViews
-from .path import HORIZON, SIDE_SPACING, SOLID_REACH, ZoomPath, ZoomPlan
-from .sides import RatedLoop, choose_sides, rate_loop
+from .path import NO_SIDES, SIDE_SPACING, SOLID_REACH, Sides, ZoomPath, ZoomPlan
+from .sides import RatedLoop, Scout, choose_sides, rate_loop
 
 _USUAL_RATE = 0.62  # depth in a second: the picture grows by a factor of e in 1.6 seconds
 _SPARE_DEPTH = math.log(60)  # the word goes this much deeper than the film, to fix the goal
@@ -37,7 +39,9 @@ _LEAST_RATIO = 1e-9
 _ROOM_CHECKS = 3  # between two sides
 _LEAST_ROOM = 1e-3  # of the camera's distance
 
-_NO_SIDES = np.zeros((0, 3))
+_MOST_ATTEMPTS = 3
+_ENOUGH_FILL = 0.5  # of the emptiest probe frame, for there to be no further attempt
+_OPENING_SIDES = 4  # these still show the whole set
 
 
 class ZoomPlanner(ABC):
@@ -60,8 +64,7 @@ class ZoomPlanner(ABC):
         """Choose further pieces until `is_done`."""
 
     @abstractmethod
-    def _sides(self, views: NestedViews, start: float, end: float) -> Array:
-        """As in a ZoomPath."""
+    def _sides(self, path: ZoomPath) -> Sides: ...
 
     @abstractmethod
     def _rated(self, loop: Loop) -> RatedLoop: ...
@@ -75,7 +78,7 @@ class ZoomPlanner(ABC):
                     "no view along the way repeats an earlier one, so the end dissolves into the "
                     "start."
                 )
-            path = path or self._one_way_path(plan)
+            path = path or self._best_one_way_path(plan, np.random.default_rng(plan.seed))
         if path.views.innermost.integers is None and path.start - path.end > _DRIFT_DEPTH:
             warn(
                 "these maps have no exact form, so this deep the pieces drift from their true "
@@ -83,14 +86,16 @@ class ZoomPlanner(ABC):
             )
         return path
 
-    def _one_way_path(self, plan: ZoomPlan) -> ZoomPath:
+    def _best_one_way_path(self, plan: ZoomPlan, random: np.random.Generator) -> ZoomPath:
+        return self._one_way_path(plan, random)
+
+    def _one_way_path(self, plan: ZoomPlan, random: np.random.Generator) -> ZoomPath:
         views = NestedViews(self.graph, plan.word)
         levels = plan.levels
         if levels is None and plan.word:
             levels = len(plan.word)
         usual_depth = _USUAL_RATE * plan.seconds
         limits.DIVE.check(levels or usual_depth, "the zoom")
-        random = np.random.default_rng(plan.seed)
         self._lengthen(views, lambda: _is_deep_enough(views, levels, usual_depth), random)
 
         log_units = np.array([location.log_unit for location in views.locations])
@@ -99,7 +104,7 @@ class ZoomPlanner(ABC):
             levels = float(np.interp(usual_depth, -log_units, whole_levels))
         start = math.log(self.span)
         end = start + float(np.interp(levels, whole_levels, log_units))
-        return ZoomPath(
+        path = ZoomPath(
             views=views,
             word=list(views.word),
             levels=levels,
@@ -109,10 +114,11 @@ class ZoomPlanner(ABC):
             reach=self.reach,
             off_center=self.target[: self.graph.space] - views.goal,
             twist=np.zeros(3),
-            sides=self._sides(views, start, end),
+            sides=NO_SIDES,
             closed=plan.loop,
             dissolves=plan.loop,
         )
+        return replace(path, sides=self._sides(path))
 
     def _repeating_path(self, plan: ZoomPlan) -> ZoomPath | None:
         """Along the best loop, for a whole number of periods. The camera turns with the views."""
@@ -179,21 +185,21 @@ class FlatZoomPlanner(ZoomPlanner):
         while not is_done():
             views.append(random_piece(views.innermost, _CROWDING_POWER, random.random()))
 
-    def _sides(self, views: NestedViews, start: float, end: float) -> Array:
-        return _NO_SIDES
+    def _sides(self, path: ZoomPath) -> Sides:
+        return NO_SIDES
 
     def _rated(self, loop: Loop) -> RatedLoop:
         innermost = loop.views.innermost
         merit: float = len(innermost.states)
         if is_crowded(self.graph):
             merit = 1 / (1 + crowding(innermost)[loop.cycle[0] - 1])
-        return RatedLoop(merit / (1 + loop.spin), loop, _NO_SIDES)
+        return RatedLoop(merit / (1 + loop.spin), loop, NO_SIDES)
 
 
 class SolidZoomPlanner(ZoomPlanner):
     """It goes where the camera can see, and refuses a path on which that would enter the solid."""
 
-    def __init__(self, graph: Graph, whole: SolidShot) -> None:
+    def __init__(self, graph: Graph, whole: SolidShot, aspect: float) -> None:
         lens = whole.lens
         super().__init__(
             graph,
@@ -203,35 +209,50 @@ class SolidZoomPlanner(ZoomPlanner):
             color_scale=whole.scale,
         )
         self.lens = lens
-        self.opening_side = -lens.axes[2]
-        self.up = whole.up
+        self.scout = Scout(-lens.axes[2], whole.up, Frustum(lens.fov, aspect))
 
     def path(self, plan: ZoomPlan) -> ZoomPath:
         path = super().path(plan)
-        # A loop is often a whole number of spacings long, where rounding must not decide.
-        checks = 3 + math.floor(_ROOM_CHECKS * (path.start - path.end) / SIDE_SPACING + 1e-9)
-        if not all(_has_room(path, moment) for moment in np.linspace(0, 1, checks)):
+        if not _keeps_its_room(path):
             raise FractalError(
                 "on this way the camera would enter the solid. Try another --seed or --word."
             )
         return path
 
+    def _best_one_way_path(self, plan: ZoomPlan, random: np.random.Generator) -> ZoomPath:
+        def least_fill(path: ZoomPath) -> float:
+            fills = path.sides.fills[_OPENING_SIDES:]
+            return float(fills.min(initial=1)) if _keeps_its_room(path) else -1.0
+
+        attempts = []
+        for _ in range(1 if plan.word else _MOST_ATTEMPTS):
+            path = self._one_way_path(plan, random)
+            attempts.append((least_fill(path), path))
+            if attempts[-1][0] >= _ENOUGH_FILL:
+                break
+        return max(attempts, key=lambda attempt: attempt[0])[1]
+
     def _lengthen(
         self, views: NestedViews, is_done: Callable[[], bool], random: np.random.Generator
     ) -> None:
-        extend_toward_what_shows(views, self.lens, is_done, random)
+        scout = self.scout
+        extend_toward_what_shows(views, self.lens, scout.up, scout.frustum, is_done, random)
 
-    def _sides(self, views: NestedViews, start: float, end: float) -> Array:
-        count = math.ceil((start - end) / SIDE_SPACING) + 2  # the spline looks ahead
-        depths = start - SIDE_SPACING * np.arange(count)
-        return choose_sides(views, depths, self.opening_side, self.up)
+    def _sides(self, path: ZoomPath) -> Sides:
+        return choose_sides(path, self.scout)
 
     def _rated(self, loop: Loop) -> RatedLoop:
-        return rate_loop(loop, self.opening_side, self.up)
+        return rate_loop(loop, self.scout)
+
+
+def _keeps_its_room(path: ZoomPath) -> bool:
+    # A loop is often a whole number of spacings long, where rounding must not decide.
+    checks = 3 + math.floor(_ROOM_CHECKS * (path.start - path.end) / SIDE_SPACING + 1e-9)
+    return all(_has_room(path, moment) for moment in np.linspace(0, 1, checks))
 
 
 def _has_room(path: ZoomPath, moment: float) -> bool:
     ball, target, distance = path.framing(moment)
     position = target + distance * path.side(moment)
-    view = ball.location.around(position, HORIZON * distance + distance)
+    view = ball.location.around(position, distance)
     return bool(clearance(view, position[None], _LEAST_ROOM * distance, distance)[0] != 0)

@@ -1,4 +1,7 @@
-"""From which side a camera follows a zoom into a solid: from where the goal is least hidden."""
+"""From which side a camera follows a zoom into a solid: with the goal in sight, and a good view.
+
+The choice depends on the word alone, so a word that is given back makes the same film.
+"""
 
 from __future__ import annotations
 
@@ -11,107 +14,144 @@ from .... import progress
 from ....errors import FractalError
 from ....model import affine
 from ....model.numbers import Array
-from ....pictures.lens import Z_UP, camera_axes, rotation_matrix, unit
-from ....tracers.choice import tracer_for
+from ....pictures.lens import rotation_matrix, unit
 from ....tracers.probing import cast
+from ....tracers.rays import Tracer
+from ...director.judgement import Verdict, judge
+from ...director.probes import SIGHT, Frustum, level_axes, probing_tracer
 from .loops import Loop
-from .nested_views import NestedViews
-from .path import SOLID_REACH
+from .nested_views import Ball
+from .path import SIDE_SPACING, SOLID_REACH, Framing, Sides, ZoomPath
 
-_DIRECTIONS = 260
-_STEEPEST = 0.93  # the sine of a side's elevation
+STEEPEST = 0.85  # the sine of a side's elevation
+
+_DIRECTIONS = 500
+_PROBED_SIDES = 110  # at each depth: the cheapest to get to
 
 # A side is probed by nine rays toward the goal: its own, four beside it and four farther out.
-_RAY_OFFSETS = 0.08 * np.array(
+_RAY_OFFSETS = 0.07 * np.array(
     [[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [2, 2], [-2, 2], [2, -2], [-2, -2]]
 )
-_RAY_WEIGHTS = np.array([2, 0.55, 0.55, 0.55, 0.55, 0.2, 0.2, 0.2, 0.2])  # 5 in all
+_RAY_WEIGHTS = np.array([2.2, 0.6, 0.6, 0.6, 0.6, 0.1, 0.1, 0.1, 0.1])  # 5 in all
 
 # In distances of the camera from the goal
 _RAY_START = 1.25
 _RAY_LENGTH = 1.1  # short of the goal, which lies on the set
 _RAY_FOOTPRINT = 0.012
-_PROBED_RADIUS = 2
 
-# Costs are in units of blockage, and tuned by eye. Angles are in radians.
-_LARGEST_TURN = 0.4  # from one side to the next
-_SQUARED_TURN_COST = 6  # besides the turn itself
-_STRAYING_COST = 0.05  # at each depth, of the angle from the opening side
-_HOPELESS = 4.5  # a mean cost at which the camera is inside the solid
+# Costs are in units of the director's merit, and tuned by eye. Angles are in radians.
+_LARGEST_TURN = 0.33  # from one side to the next
+_SQUARED_TURN_COST = 8  # besides the turn itself
+_OPENING_COST = 12  # of the squared angle between the first side and that of a still
+_HOPELESS = 4.5  # a mean blockage at which the camera is inside the solid
 
 _LOOP_SAMPLES = 4  # depths in one period
-_LOOP_STRAYING_COST = 0.25  # of 1 minus the cosine of the angle from the opening side
-_BLOCKED = 1  # a side with more blockage counts as blocked
-_ENCLOSURE_MERIT = 2  # of the share of blocked sides
-_ENOUGH_ENCLOSURE = 0.62  # a greater share earns no more
+_PROBED_LOOP_SIDES = 24  # the least blocked
 
 
 class RatedLoop(NamedTuple):
     merit: float
     loop: Loop
-    sides: Array  # as in a ZoomPath
+    sides: Sides
 
 
-def choose_sides(views: NestedViews, depths: Array, opening: Array, up: Array) -> Array:
-    """Viterbi's algorithm finds a side for each depth: the least blocked that turn slowly."""
-    sides = _candidates(opening, up)
+class Scout(NamedTuple):
+    """What the camera is like."""
+
+    opening: Array  # the side from which a still shows the set
+    up: Array
+    frustum: Frustum
+
+    def candidates(self, count: int) -> Array:
+        """Directions from the goal to a camera: the opening one first, and none near the poles."""
+        sides = affine.sphere_directions(3, count)
+        return np.vstack([self.opening, sides[np.abs(sides @ self.up) < STEEPEST]])
+
+    def verdict(self, tracer: Tracer, framing: Framing, sides: Array, turn: Array) -> Verdict:
+        """On the pictures from these sides, with a camera that is turned as a whole."""
+        axes = level_axes(-sides, self.up) @ turn.T
+        positions = framing.target - framing.span * axes[:, 2]
+        return judge(self.frustum.probe(tracer, positions, axes, framing.span).depths)
+
+
+def choose_sides(path: ZoomPath, scout: Scout) -> Sides:
+    """Viterbi's algorithm finds a side for each depth: the best ones that turn slowly."""
+    count = math.ceil((path.start - path.end) / SIDE_SPACING) + 2  # the spline looks ahead
+    sides = scout.candidates(_DIRECTIONS)
     angles = np.arccos(np.clip(sides @ sides.T, -1, 1))
-    from_opening = angles[0]
     turning_costs = np.where(
         angles < _LARGEST_TURN, _SQUARED_TURN_COST * angles**2 + angles, np.inf
     )
-    costs = from_opening**2  # of the cheapest sequence that ends on each side
-    predecessors = []
-    advance = progress.task("looking ahead", len(depths))
-    for depth in depths:
-        arrivals = costs + turning_costs
-        predecessors.append(arrivals.argmin(axis=1))
-        blockage = _blockage(views, depth, sides)
-        costs = arrivals.min(axis=1) + blockage + _STRAYING_COST * from_opening
+    alive = np.arange(len(sides))
+    costs = _OPENING_COST * angles[0] ** 2  # of the cheapest sequence that ends on each of them
+    history = []
+    advance = progress.task("looking ahead", count)
+    for depth in path.start - SIDE_SPACING * np.arange(count):
+        arrivals = costs + turning_costs[:, alive]
+        alive = np.argsort(arrivals.min(axis=1))[:_PROBED_SIDES]
+        framing = path.framing_at(depth)
+        tracer = _tracer_around(framing.ball)
+        blockages = blockage(tracer, framing.ball.goal, sides[alive], framing.span)
+        verdict = scout.verdict(tracer, framing, sides[alive], np.eye(3))
+        costs = arrivals[alive].min(axis=1) + blockages - verdict.merits
+        seen = np.column_stack([sides[alive], blockages, verdict.fills, verdict.blanks])
+        history.append((arrivals[alive].argmin(axis=1), seen))
         advance(1)
-    if costs.min() > _HOPELESS * len(depths):
+
+    backward = []
+    row = costs.argmin()
+    for predecessors, seen in reversed(history):
+        backward.append(seen[row])
+        row = predecessors[row]
+    chosen = np.array(backward[::-1])
+    blockages, fills, blanks = chosen[:, 3:].T
+    if blockages.mean() > _HOPELESS:
         raise FractalError(
             "the word leads into the solid, where no camera can follow. Try another."
         )
-    backward = [int(costs.argmin())]
-    for before in reversed(predecessors[1:]):
-        backward.append(int(before[backward[-1]]))
-    return _smoothed(sides[backward[::-1]])
+    return Sides(_smoothed(chosen[:, :3]), fills, float(blanks.mean()))
 
 
-def rate_loop(loop: Loop, opening: Array, up: Array) -> RatedLoop:
-    """With the one side that stays clearest through a period, while it turns with the loop."""
-    sides = _candidates(opening, up)
-    blockages = []
-    for share in np.arange(_LOOP_SAMPLES) / _LOOP_SAMPLES:
-        turned = sides @ rotation_matrix(share * loop.twist).T
-        blockages.append(_blockage(loop.views, loop.start + share * loop.period, turned))
+def rate_loop(loop: Loop, scout: Scout) -> RatedLoop:
+    """With the one side that is best through a period, while it turns with the loop."""
+    sides = scout.candidates(_DIRECTIONS // 2)
+    shares = np.arange(_LOOP_SAMPLES) / _LOOP_SAMPLES
+    turns = [rotation_matrix(share * loop.twist) for share in shares]
+    depths = loop.start + shares * loop.period
+    balls = [loop.views.ball(depth + math.log(SOLID_REACH)) for depth in depths]
+    framings = [Framing(ball, ball.goal, ball.radius / SOLID_REACH) for ball in balls]
+    samples = list(zip(map(_tracer_around, balls), framings, turns))
+    blockages = [
+        blockage(tracer, framing.target, sides @ turn.T, framing.span)
+        for tracer, framing, turn in samples
+    ]
     worst = np.max(blockages, axis=0)
-    costs = worst + _LOOP_STRAYING_COST * (1 - sides @ opening)
-    # The more sides are blocked, the more there is around the goal to look at.
-    enclosure = min(float((worst > _BLOCKED).mean()), _ENOUGH_ENCLOSURE)
-    merit = -costs.min() - loop.spin + _ENCLOSURE_MERIT * enclosure
-    return RatedLoop(merit, loop, sides[costs.argmin()][None])
+    clearest = np.argsort(worst, kind="stable")[:_PROBED_LOOP_SIDES]
+    verdicts = [
+        scout.verdict(tracer, framing, sides[clearest], turn) for tracer, framing, turn in samples
+    ]
+    merits = np.mean([verdict.merits for verdict in verdicts], axis=0) - 2 * worst[clearest]
+    best = merits.argmax()
+    fills = np.array([verdict.fills[best] for verdict in verdicts])
+    blank = float(np.mean([verdict.blanks[best] for verdict in verdicts]))
+    return RatedLoop(
+        merits[best] - loop.spin, loop, Sides(sides[clearest[best]][None], fills, blank)
+    )
 
 
-def _candidates(opening: Array, up: Array) -> Array:
-    """Directions from the goal to a camera: the opening one first, and none near the poles."""
-    sides = affine.sphere_directions(3, _DIRECTIONS)
-    return np.vstack([opening, sides[np.abs(sides @ up) < _STEEPEST]])
+def _tracer_around(ball: Ball) -> Tracer:
+    return probing_tracer(ball.pieces(ball.radius * min((SIGHT + 1) / SOLID_REACH, 1)))
 
 
-def _blockage(views: NestedViews, depth: float, sides: Array) -> Array:
-    """For each side, from 0 to 5: how badly the way from the camera to the goal is blocked."""
-    ball = views.ball(depth + math.log(SOLID_REACH))
-    distance = ball.radius / SOLID_REACH
-    right_and_up = np.array([camera_axes(-side, Z_UP) for side in sides])[:, :2]
-    outward = sides[:, None] + _RAY_OFFSETS @ right_and_up
+def blockage(tracer: Tracer, goals: Array, sides: Array, distance: float) -> Array:
+    """For each side, from 0 to 5: how badly the way from the camera to its goal is blocked."""
+    least_along = np.eye(3)[np.abs(sides).argmin(axis=1)]
+    outward = sides[:, None] + _RAY_OFFSETS @ level_axes(sides, least_along)[:, :2]
     outward /= np.linalg.norm(outward, axis=2, keepdims=True)
-    tracer = tracer_for(ball.pieces(_PROBED_RADIUS * distance))
-    origins = ball.goal + _RAY_START * distance * outward
-    free, _ = cast(tracer, origins, -outward, _RAY_LENGTH * distance, _RAY_FOOTPRINT * distance)
-    blocked_shares = np.clip(1 - free / distance / _RAY_LENGTH, 0, 1)
-    return np.asarray(blocked_shares**0.5 @ _RAY_WEIGHTS)
+    origins = goals[..., None, :] + _RAY_START * distance * outward
+    length = _RAY_LENGTH * distance
+    free, _ = cast(tracer, origins, -outward, length, _RAY_FOOTPRINT * distance, with_paths=False)
+    return np.asarray(np.clip(1 - free / length, 0, 1) ** 0.5 @ _RAY_WEIGHTS)
 
 
 def _smoothed(sides: Array) -> Array:

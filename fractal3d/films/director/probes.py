@@ -1,0 +1,89 @@
+"""Probe frames: the depths that many cameras see, at a few pixels each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.numbers import Array
+from ...pictures.lens import slope_of
+from ...tracers import rays as R
+from ...tracers.choice import tracer_for
+from ...tracers.probing import cast
+from ...zoom.view import View
+
+ROWS = 8
+COLUMNS = 12
+SIGHT = 5.0  # in distances to the target: haze leaves nothing of what is farther
+
+_FOOTPRINTS = 72  # in the frame's height: what is finer counts as solid
+_RAYS_OF_A_SEARCH = 3_000_000  # about
+
+# Films of about one shape are judged as one, so that a small trial takes the large film's way.
+_ASPECTS = np.array([9 / 16, 1, 16 / 9])
+
+
+class Probes(NamedTuple):
+    """Of n cameras."""
+
+    depths: Array  # (n, ROWS, COLUMNS): along each camera's axis; infinite for a miss
+    points: Array  # (n, ROWS, COLUMNS, 3): of the hits, in the view
+    piece_paths: Array  # (n, ROWS, COLUMNS, PIECE_PATH_FIELDS), if they were asked for
+
+
+@dataclass(frozen=True, eq=False)
+class Frustum:
+    fov: float
+    aspect: float
+
+    @cached_property
+    def slopes(self) -> Array:
+        """(ROWS, COLUMNS, 2): of each pixel's ray, to the right and upward."""
+        aspect = _ASPECTS[np.abs(np.log(_ASPECTS / self.aspect)).argmin()]
+        return np.asarray(places() * slope_of(self.fov) * [aspect, 1])
+
+    def probe(
+        self,
+        tracer: R.Tracer,
+        positions: Array,
+        axes: Array,
+        distance: float,
+        *,
+        with_paths: bool = False,
+    ) -> Probes:
+        """From cameras at `positions` (n, 3) with `axes` (n, 3, 3), in the tracer's view."""
+        local = np.insert(self.slopes, 2, 1.0, axis=2)
+        lengths = np.linalg.norm(local, axis=2)
+        unit_rays = (local / lengths[..., None]).reshape(-1, 3)
+        directions = (unit_rays @ axes).reshape(-1, ROWS, COLUMNS, 3)
+        origins = positions[:, None, None]
+        reach = SIGHT * distance
+        spread = 2 * slope_of(self.fov) / _FOOTPRINTS
+        ways, piece_paths = cast(
+            tracer, origins, directions, reach, 0.0, spread=spread, with_paths=with_paths
+        )
+        points = origins + np.minimum(ways, reach)[..., None] * directions
+        return Probes(ways / (lengths * distance), points, piece_paths)
+
+
+def probing_tracer(view: View) -> R.Tracer:
+    return tracer_for(view, _RAYS_OF_A_SEARCH)
+
+
+def places() -> Array:
+    """(ROWS, COLUMNS, 2): each pixel's center, from -1 to 1 to the right and upward."""
+    across = (2 * np.arange(COLUMNS) + 1) / COLUMNS - 1
+    upward = 1 - (2 * np.arange(ROWS) + 1) / ROWS
+    return np.stack(np.meshgrid(across, upward), axis=2)
+
+
+def level_axes(forward: Array, up: Array) -> Array:
+    """(n, 3, 3): right, up and forward, for unit vectors (n, 3)."""
+    right = np.cross(forward, up)
+    is_along_up = ~right.any(axis=1)
+    right[is_along_up] = np.roll(forward[is_along_up], 1, axis=1)
+    right /= np.linalg.norm(right, axis=1, keepdims=True)
+    return np.stack([right, np.cross(right, forward), forward], axis=1)
