@@ -7,7 +7,6 @@ The word follows the pieces that hold the best one's last aim. All weights are t
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from ....tracers import rays as R
 from ...director.judgement import judge, novelty, remember
 from ...director.probes import Frustum, Probes, level_axes, places, probing_tracer
 from .nested_views import NestedViews
+from .path import SPARE_DEPTH, DepthTest
 from .sides import STEEPEST, blockage
 
 _BEAM_WIDTH = 24
@@ -54,18 +54,19 @@ def extend_toward_what_shows(
     lens: Lens,
     up: Array,
     frustum: Frustum,
-    is_done: Callable[[], bool],
+    is_deep_enough: DepthTest,
     random: np.random.Generator,
 ) -> None:
-    """Add pieces until `is_done`, starting from the lens's side."""
+    """Add pieces, starting from the lens's side. Those past the film's end take no search."""
     search = _Search(views, lens, up, frustum, random)
-    while not is_done():
-        search.approach()
-        while not is_done():
-            edge = search.next_edge()
-            if not search.is_near_enough_for(edge):
-                break
+    while not is_deep_enough(0.0):
+        edge = search.next_edge() if search.has_looked else None
+        if edge is not None and search.is_near_enough_for(edge):
             search.enter(edge)
+        else:
+            search.approach()
+    while not is_deep_enough(SPARE_DEPTH):
+        search.enter(search.next_edge())
 
 
 class _Search:
@@ -86,6 +87,7 @@ class _Search:
         self.aim = views.innermost.view().boxes[0].mean(axis=0)
         self.side = -lens.axes[2]
         self.distance = lens.distance
+        self.has_looked = False
         self.edges: list[int] = []  # from the reference piece down to the aim
 
     def approach(self) -> None:
@@ -102,6 +104,7 @@ class _Search:
             scouts, probes = self._best(self._branched(scouts, probes), distance)
 
         best = scouts.rows(self._costs_toward_last_aims(scouts, distances).argmin())
+        self.has_looked = True
         self.aim = best.aims
         self.side = best.sides[_KEPT_HALVINGS]
         self.distance = float(distances[_KEPT_HALVINGS])
@@ -113,7 +116,7 @@ class _Search:
         return self.frustum.probe(self.tracer, positions, axes, distance, with_paths=True)
 
     def _branched(self, scouts: _Scouts, probes: Probes) -> _Scouts:
-        """Each of them in several ways, with a new aim on the reference piece if one is in sight."""
+        """Each in several ways, with any new aim on the reference piece that is in sight."""
         paths = probes.piece_paths
         is_aim = np.isfinite(probes.depths) & (paths[..., R.ROOT] == 0) & (paths[..., R.LENGTH] > 0)
         has_aim = scouts.piece_paths[:, R.LENGTH] > 0  # at first it is the middle of a box

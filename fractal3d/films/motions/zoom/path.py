@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,6 +21,10 @@ SOLID_REACH = 12.0  # everything that shows or casts a shadow is this near to th
 
 SIDE_SPACING = math.log(2) / 2  # the depth between two choices of the camera's side
 _CENTERING_DEPTH = 2.2  # over which the goal glides to the middle of the picture
+
+SPARE_DEPTH = math.log(60)  # the word goes this much deeper than the film, to fix the goal
+DepthTest = Callable[[float], bool]
+"""Whether the word so far goes deeper than the film by this much."""
 
 
 class ZoomPlan(NamedTuple):

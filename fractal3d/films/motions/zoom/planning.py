@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -23,11 +23,19 @@ from ...director.probes import Frustum
 from .aiming import extend_toward_what_shows
 from .loops import Loop, loop_along, random_cycles
 from .nested_views import NestedViews
-from .path import NO_SIDES, SIDE_SPACING, SOLID_REACH, Sides, ZoomPath, ZoomPlan
+from .path import (
+    NO_SIDES,
+    SIDE_SPACING,
+    SOLID_REACH,
+    SPARE_DEPTH,
+    DepthTest,
+    Sides,
+    ZoomPath,
+    ZoomPlan,
+)
 from .sides import RatedLoop, Scout, choose_sides, rate_loop
 
 _USUAL_RATE = 0.62  # depth in a second: the picture grows by a factor of e in 1.6 seconds
-_SPARE_DEPTH = math.log(60)  # the word goes this much deeper than the film, to fix the goal
 _DRIFT_DEPTH = 25  # from here on, rounding errors show
 _CROWDING_POWER = 3  # a flat zoom's choice of pieces favors crowds this much
 
@@ -59,9 +67,9 @@ class ZoomPlanner(ABC):
 
     @abstractmethod
     def _lengthen(
-        self, views: NestedViews, is_done: Callable[[], bool], random: np.random.Generator
+        self, views: NestedViews, is_deep_enough: DepthTest, random: np.random.Generator
     ) -> None:
-        """Choose further pieces until `is_done`."""
+        """Choose further pieces until the word is deep enough, with SPARE_DEPTH."""
 
     @abstractmethod
     def _sides(self, path: ZoomPath) -> Sides: ...
@@ -96,7 +104,7 @@ class ZoomPlanner(ABC):
             levels = len(plan.word)
         usual_depth = _USUAL_RATE * plan.seconds
         limits.DIVE.check(levels or usual_depth, "the zoom")
-        self._lengthen(views, lambda: _is_deep_enough(views, levels, usual_depth), random)
+        self._lengthen(views, partial(_is_deep_enough, views, levels, usual_depth), random)
 
         log_units = np.array([location.log_unit for location in views.locations])
         whole_levels = np.arange(len(log_units))
@@ -151,16 +159,18 @@ class ZoomPlanner(ABC):
         )
 
 
-def _is_deep_enough(views: NestedViews, levels: float | None, usual_depth: float) -> bool:
+def _is_deep_enough(
+    views: NestedViews, levels: float | None, usual_depth: float, spare: float
+) -> bool:
     if levels is None:
-        return views.log_unit <= -usual_depth - _SPARE_DEPTH
+        return views.log_unit <= -usual_depth - spare
     if len(views.word) <= levels:
         return False
     above = views.locations[int(levels)].log_unit
     below = views.locations[int(levels) + 1].log_unit
     last_log_unit = above + levels % 1 * (below - above)
     # With room for rounding, so that a word that is given back gets no further piece.
-    return views.log_unit <= last_log_unit - _SPARE_DEPTH + 1e-9
+    return views.log_unit <= last_log_unit - spare + 1e-9
 
 
 class FlatZoomPlanner(ZoomPlanner):
@@ -176,13 +186,13 @@ class FlatZoomPlanner(ZoomPlanner):
         )
 
     def _lengthen(
-        self, views: NestedViews, is_done: Callable[[], bool], random: np.random.Generator
+        self, views: NestedViews, is_deep_enough: DepthTest, random: np.random.Generator
     ) -> None:
         if is_crowded(self.graph):
             direction = random.normal(size=self.graph.space)
-            while not is_done():
+            while not is_deep_enough(SPARE_DEPTH):
                 views.append(outermost_piece(views.innermost, direction))
-        while not is_done():
+        while not is_deep_enough(SPARE_DEPTH):
             views.append(random_piece(views.innermost, _CROWDING_POWER, random.random()))
 
     def _sides(self, path: ZoomPath) -> Sides:
@@ -233,10 +243,10 @@ class SolidZoomPlanner(ZoomPlanner):
         return max(attempts, key=lambda attempt: attempt[0])[1]
 
     def _lengthen(
-        self, views: NestedViews, is_done: Callable[[], bool], random: np.random.Generator
+        self, views: NestedViews, is_deep_enough: DepthTest, random: np.random.Generator
     ) -> None:
         scout = self.scout
-        extend_toward_what_shows(views, self.lens, scout.up, scout.frustum, is_done, random)
+        extend_toward_what_shows(views, self.lens, scout.up, scout.frustum, is_deep_enough, random)
 
     def _sides(self, path: ZoomPath) -> Sides:
         return choose_sides(path, self.scout)
