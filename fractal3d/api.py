@@ -121,7 +121,10 @@ def flow(source: Any, **options: Any) -> Flow:
 
 @takes(FilmCall)
 def film(source: Any, output: files.PathLike, **options: Any) -> Film:
-    """Write a film: .mp4, .webm, .gif, or numbered .png frames."""
+    """Write a film: .mp4, .webm, .gif, or numbered .png frames.
+
+    The source may also be a flow, whose word the film then follows.
+    """
     return cast("Film", running.run("film", source, output, FilmOptions(**options)))
 
 

@@ -111,7 +111,12 @@ def do_flow(
     save_scene: str | None = None,
     **given: Any,
 ) -> None:
-    flow = _make("flow", source, output, save_scene, FlowOptions(**given))
+    options = FlowOptions(**given)
+    if output is None:
+        from ..jobs.flow import warn_of_unused_film_options  # only this command needs that job
+
+        warn_of_unused_film_options(options)
+    flow = _make("flow", source, output, save_scene, options)
     show(flow.to_dict(), aligned(wording.flow_rows(flow)), json)
 
 

@@ -89,7 +89,8 @@ COMMANDS = {
         _SOURCE,
         "FlowOptions",
         _making_flags(
-            "The sheet (.png, .svg, .pdf), points (.ply), a solid (.stl, ...) or .json.",
+            "The sheet (.png, .svg, .pdf), a film (.mp4, .webm, .gif), points (.ply), "
+            "a solid (.stl, ...) or .json.",
             default=None,
         ),
     ),

@@ -13,12 +13,12 @@ from ..zoom.view import View
 from .scheme import RAMP_LENGTH, Coloring, Mode
 
 
-def _from_hex(codes: str) -> Array:
+def from_hex(codes: str) -> Array:
     return np.asarray(np.frombuffer(bytes.fromhex(codes), np.uint8).reshape(-1, 3) / 255)
 
 
-REFERENCE_COLORS = _from_hex("fab005 f05834 ff922b d6335c")
-NEIGHBOR_COLORS = _from_hex("184070 1e788c 5468aa 2c5258 609cb0 463e7c 3a8674")
+REFERENCE_COLORS = from_hex("fab005 f05834 ff922b d6335c")
+NEIGHBOR_COLORS = from_hex("184070 1e788c 5468aa 2c5258 609cb0 463e7c 3a8674")
 
 _LEVEL_FALLOFF = 5  # a level counts this many times as much for a listed shade as the next
 _LISTED_SHADES = 32  # so few that pieces of one color can share an SVG path

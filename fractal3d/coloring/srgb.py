@@ -24,6 +24,11 @@ def to_srgb(colors: Array) -> Array:
     return np.where(colors <= 0.0031308, colors * 12.92, 1.055 * colors ** (1 / 2.4) - 0.055)
 
 
+def is_dark(color: Array) -> bool:
+    """Whether light ink shows better on it than dark. Any alpha is ignored."""
+    return bool(color[:3].mean() <= 0.5)
+
+
 def to_bytes(colors: Array) -> Array:
     """From 0 to 1 to whole numbers from 0 to 255."""
     return np.asarray(np.round(np.clip(colors, 0, 1) * 255), np.uint8)

@@ -12,6 +12,7 @@ from ..model.fractal import WEIGHTED_ORDER
 from ..model.graph import Graph
 from ..model.numbers import Array
 from ..zoom.view import View
+from .painted import PaintedView
 from .pieces import edge_ranks, edge_shades, photo_colors
 from .scheme import RAMP_LENGTH, Coloring
 from .srgb import to_linear
@@ -53,7 +54,7 @@ class Exposure(NamedTuple):
 
 def view_tables(view: View, coloring: Coloring) -> ColorTables:
     graph = view.graph
-    root_colors = photo_colors(view)
+    root_colors = view.colors if isinstance(view, PaintedView) else photo_colors(view)
     roots = np.empty(len(view.states), _ROOT)
     roots["color"] = 1 if root_colors is None else root_colors
     roots["size"] = color_sizes(view)

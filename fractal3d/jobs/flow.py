@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -10,25 +11,29 @@ import numpy as np
 
 from .. import files, limits, values
 from ..coloring.pieces import cloud_colors
-from ..errors import advising, located
+from ..errors import advising, located, warn
 from ..geometry.graphs import ViewScenery
 from ..model.fractal import Fractal
 from ..model.numbers import Array
-from ..options import FlowOptions, LookOptions, MeshOptions
+from ..options import FilmOptions, FlowOptions, LookOptions, MeshOptions
+from ..options.flows import StrategyOptions
 from ..pictures.plots.figures import save_figure
 from ..pictures.plots.flow_sheet import PANEL_PIXELS, flow_sheet
 from ..solids.formats.ply import write_points
 from ..solids.mesh import points_to_polydata
 from ..sources.loading import Loader
-from ..zoom.flow import FlowPlan, walk
+from ..zoom.flow import walk
 from ..zoom.neighborhood import FlowRule, Neighborhood
 from ..zoom.photo import cloud, photo
-from .common import Job, Visit, as_fractal, saving
+from . import running
+from .common import Job, Visit, as_fractal, saving, unedited
 from .shots import canvas_for, plan_shots
+from .steps import plan_flow
 
-SUFFIXES = (".png", ".svg", ".pdf", ".ply", ".json", ".stl", ".3mf", ".obj", ".glb", ".html")
-_SHEET_SUFFIXES = SUFFIXES[:3]
-_USUAL_STEPS = 20
+_SHEET_SUFFIXES = (".png", ".svg", ".pdf")
+_FILM_SUFFIXES = (".mp4", ".webm", ".gif")
+_SOLID_SUFFIXES = (".stl", ".3mf", ".obj", ".glb", ".html")
+SUFFIXES = (*_SHEET_SUFFIXES, ".ply", ".json", *_SOLID_SUFFIXES, *_FILM_SUFFIXES)
 _POINTS = 300_000
 
 
@@ -39,31 +44,36 @@ def flow(source: Any, options: FlowOptions) -> Flow:
 
 def checked_job(source: Any, output: files.PathLike, options: FlowOptions) -> Job:
     target = files.output_path(output, SUFFIXES, "a flow")
-    return Job([target], saving(flow, Loader().load(source, options), options, target))
+    loaded = Loader().load(source, options)
+    if target.suffix.lower() not in _FILM_SUFFIXES:
+        return Job([target], saving(flow, loaded, options, target))
+    run = flow(loaded, unedited(options))
+    film = run._film_job(target)
+
+    def filmed() -> Flow:
+        run.files = film.run().files
+        return run
+
+    return Job(film.files, filmed)
 
 
-def plan_flow(options: FlowOptions) -> FlowPlan:
-    word = options.word or ()
-    steps = (len(word) or _USUAL_STEPS) if options.steps is None else options.steps
-    limits.STEPS.check(steps, "the flow")
-    return FlowPlan(
-        word=word,
-        steps=steps,
-        seed=options.seed,
-        power=options.power if options.strategy == "greedy" else 0,
-        seeks_densest=options.strategy == "densest",
-    )
+def warn_of_unused_film_options(options: FlowOptions) -> None:
+    """For a flow of which no film is made."""
+    used = {field.name for field in fields(StrategyOptions)} - {"caption"}
+    # Whoever runs a scene gives one scheduler to all of its jobs.
+    if unused := [name for name in options.table() if name not in {*used, "scheduler"}]:
+        warn(f"only a film of the flow uses {', '.join(unused)}. Write .mp4, .webm or .gif.")
 
 
 class Flow(Visit):
     """Repeat it with `flow(source, word=run.word)`; more `steps` then extend it.
 
-    `render` and `mesh` take it as a source, and give its last photo.
+    `render` and `mesh` take it as a source, and give its last photo. `film` shows all steps.
     """
 
     def __init__(self, fractal: Fractal, options: FlowOptions) -> None:
         self._fractal = fractal
-        self._threads = options.threads
+        self._options = unedited(options)
         self._last = self._start()
         self.word: list[int] = []
         self.neighbor_counts: list[int] = []
@@ -108,8 +118,13 @@ class Flow(Visit):
         """The sheet of steps as .png, .svg or .pdf, or the run as .json.
 
         The last photo's points go to .ply, and its solid to .stl, .3mf, .obj, .glb or .html.
+        A film goes to .mp4, .webm or .gif, with the options that the flow was given.
         """
         target = files.output_path(path, SUFFIXES, "a flow")
+        if target.suffix.lower() in _FILM_SUFFIXES:
+            self.files = self._film_job(target).run().files
+            return self.files
+        warn_of_unused_film_options(self._options)
         if target.suffix.lower() == ".json":
             files.write_text(target, json.dumps(self.to_dict() | {"files": [str(target)]}) + "\n")
         elif target.suffix.lower() == ".ply":
@@ -120,13 +135,17 @@ class Flow(Visit):
         else:
             from .mesh import mesh  # only a solid needs the mesh job
 
-            mesh(self, MeshOptions(threads=self._threads)).save(target)
+            mesh(self, MeshOptions(threads=self._options.threads)).save(target)
         self.files = [str(target)]
         return self.files
 
+    def _film_job(self, target: Path) -> Job:
+        options = FilmOptions.of(self._options, motion="flow", word=None, steps=len(self.word))
+        return running.checked("film", self, target, options)
+
     def _save_sheet(self, target: Path) -> None:
         start = self._start()
-        look = LookOptions(ground=False, threads=self._threads)
+        look = LookOptions(ground=False, threads=self._options.threads)
         plan = plan_shots(look, ViewScenery(photo(start)), camera=None)
         canvas = canvas_for(look, (PANEL_PIXELS, PANEL_PIXELS))
         save_figure(flow_sheet(start, self.word, self.neighbor_counts, plan, canvas), target)

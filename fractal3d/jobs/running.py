@@ -7,8 +7,9 @@ from importlib import import_module
 from typing import Any
 
 from .. import files, limits
-from ..options import JobOptions
+from ..options import FilmOptions, JobOptions
 from .common import Job
+from .steps import as_film_of_flow
 
 
 def run(kind: str, source: Any, output: files.PathLike, options: JobOptions) -> Any:
@@ -23,6 +24,8 @@ def checked(kind: str, source: Any, output: files.PathLike, options: JobOptions)
     that no job waits for the libraries of another.
     """
     check: Callable[..., Job] = import_module(f".{kind}", __package__).checked_job
+    if isinstance(options, FilmOptions):
+        source, options = as_film_of_flow(source, options)
     with limits.lifted(options.no_limits):
         job = check(source, output, options)
 

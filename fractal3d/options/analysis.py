@@ -7,6 +7,7 @@ from ..declarations import Option, declare, options_class
 from ..values import Flag, Integer, Integers, Number
 from .common import JobOptions, Options
 from .flows import StrategyOptions
+from .pictures import LookOptions
 
 
 @options_class
@@ -19,8 +20,14 @@ class InfoOptions(JobOptions):
 
 
 @options_class
-class FlowOptions(StrategyOptions):
-    pass
+class FlowOptions(StrategyOptions, LookOptions):
+    """Those that `StrategyOptions` lacks are for its film."""
+
+    seconds: Option[float | None, Number] = declare(
+        None, v.number(1e-3), "The length of its film; 1.8 for each step and 4 more by default."
+    )
+    fps: Option[float, Number] = declare(30.0, v.number(0.1, 240), "Its film's frames a second.")
+    loop: Option[bool, Flag] = declare(False, v.flag, "Dissolve its film's end into the start.")
 
 
 @options_class

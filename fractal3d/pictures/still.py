@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
-from ..coloring.srgb import to_bytes
+from ..coloring.srgb import is_dark, to_bytes
 from ..geometry.interface import Scenery
 from ..model.numbers import Array
 from .flat.layout import Layout
 from .flat.shot import compose_flat_shot
 from .flat.svg import svg_text
+from .overlays import caption_font
 from .picture import Picture
 from .plan import Canvas, ShotPlan
 from .shot import Shot
@@ -75,13 +76,13 @@ def _caption(shape: tuple[int, ...], dots: int) -> str:
 
 
 def _with_caption(image: Array, caption: str, background: Array) -> Array:
-    from PIL import Image, ImageDraw, ImageFont
+    from PIL import Image, ImageDraw
 
     _, width, channels = image.shape
     size = max(_LEAST_CAPTION_SIZE, width // _CAPTION_SIZES_ACROSS)
     fill = tuple(to_bytes(background[:channels]).tolist())
     band = Image.new("RGBA"[:channels], (width, 2 * size), fill)
-    ink = "black" if background[:3].mean() > 0.5 else "white"
+    ink = "white" if is_dark(background) else "black"
     text = caption.replace("×", " x ")  # the default font has no such sign
-    ImageDraw.Draw(band).text((width / 2, size), text, ink, ImageFont.load_default(size), "mm")
+    ImageDraw.Draw(band).text((width / 2, size), text, ink, caption_font(size), "mm")
     return np.concatenate([image, np.asarray(band)])

@@ -56,20 +56,29 @@ def photo(neighborhood: Neighborhood, order: int | None = None) -> View:
 
 
 def _roles(maps: Array) -> Roles:
-    """A neighbor's label is a hash of its map, so that it is the same wherever it comes back."""
-    rounded = np.round(maps, _LABEL_DECIMALS) + 0.0  # adding 0 turns -0 into 0
-    labels = np.array([zlib.crc32(one.tobytes()) for one in rounded])
+    labels = neighbor_labels(maps)
     labels[0] = 0
     return Roles(in_reference=np.arange(len(maps)) == 0, labels=labels)
 
 
-def opened(view: View, toward: Array) -> View:
-    """A 3D photo without the pieces that hide the reference piece from a viewer in that direction.
+def neighbor_labels(maps: Array) -> Array:
+    """A hash of each map, so that a neighbor has the same label wherever it comes back."""
+    rounded = np.round(maps, _LABEL_DECIMALS) + 0.0  # adding 0 turns -0 into 0
+    return np.array([zlib.crc32(one.tobytes()) for one in rounded], int)
 
-    Those are the ones in a narrow cone that starts from its silhouette.
-    """
+
+def opened(view: View, toward: Array) -> View:
+    """A 3D photo without the pieces that hide the reference piece from that direction."""
     assert view.roles is not None
-    reference = view.where(view.roles.in_reference).vertices(bounds.leaves(view.graph))
+    return view.where(~in_the_way(view, view.roles.in_reference, toward, _CONE_SLOPE))
+
+
+def in_the_way(view: View, subject: Array, toward: Array, slope: float) -> Array:
+    """(roots,) bool: which hide the roots of the mask `subject` from a viewer in that direction.
+
+    Those are the ones in a cone that starts from the subject's silhouette, and widens by `slope`.
+    """
+    reference = view.where(subject).vertices(bounds.leaves(view.graph))
     toward = toward / np.linalg.norm(toward)
     sideways = affine.sphere_directions(2, _CONE_SIDES) @ np.linalg.svd(toward[None])[2][1:]
     silhouette = (reference @ sideways.T).max(axis=0)
@@ -80,8 +89,8 @@ def opened(view: View, toward: Array) -> View:
         points = affine.apply(view.world_from_piece[own], _body(view.graph, state))
         ahead = points @ toward - middle
         outside = (points @ sideways.T - silhouette).max(axis=2)
-        hides[own] = np.any((ahead > 0) & (outside < _CONE_SLOPE * ahead), axis=1)
-    return view.where(view.roles.in_reference | ~hides)
+        hides[own] = np.any((ahead > 0) & (outside < slope * ahead), axis=1)
+    return np.asarray(hides & ~subject)
 
 
 def _body(graph: Graph, state: int) -> Array:

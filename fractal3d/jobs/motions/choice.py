@@ -11,7 +11,7 @@ from ...options import FilmOptions
 from ..common import pieces_for
 from ..staging import with_order_for_glass
 from .descents import flight_motion, zoom_motion
-from .flow import flow_motion
+from .flow import flow_motion, refuse_flow_options
 from .format import Format
 from .keyframes import keyframes_motion
 from .morph import morph_motion
@@ -31,6 +31,8 @@ _PLANNERS: dict[str, Callable[[Geometry, FilmOptions, Format], Motion]] = {
 
 def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
     name = options.motion or _implied_motion(options)
+    if name != "flow":
+        refuse_flow_options(options)
     if name in (None, "orbit"):
         options = with_order_for_glass(geometry, options)
     if name is None and not geometry.has_pieces and geometry.space < 3:

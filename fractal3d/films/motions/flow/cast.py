@@ -1,0 +1,106 @@
+"""The pieces that are drawn during one step, and the part that each plays in it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....coloring.painted import PaintedView
+from ....model.lattices.recognition import as_lattice
+from ....model.numbers import Array
+from ....zoom.photo import in_the_way, neighbor_labels
+from ....zoom.screen import Screen
+from ....zoom.view import View
+from .palette import Palette, mixed
+from .path import FlowPath
+
+# How the cones widen that are cut away. The camera is nearer than a photo's, and it sways.
+_REFERENCE_SLOPE = 0.7
+_CHOSEN_SLOPE = 0.35  # narrower, so that its siblings are seen to become neighbors
+
+_MOST_ALIGNED_ROOTS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Cast:
+    """The first roots of its view are the pieces of the reference piece."""
+
+    view: PaintedView  # in the colors that the step starts with
+    own_pieces: int
+    is_chosen: Array  # (roots,) bool
+    last_colors: Array  # (own_pieces, 3): once the chosen piece has grown
+    hides_chosen: Array  # (roots,) bool
+
+    @property
+    def in_reference(self) -> Array:
+        return np.arange(len(self.view.states)) < self.own_pieces
+
+    def painted(self, lit: float, cooled: float) -> PaintedView:
+        """With the chosen piece lit up by a share, and its siblings turned into neighbors."""
+        colors = self.view.colors.copy()
+        own = colors[: self.own_pieces]
+        is_chosen = self.is_chosen[: self.own_pieces, None]
+        own[:] = np.where(
+            is_chosen, mixed(own, self.last_colors, lit), mixed(own, self.last_colors, cooled)
+        )
+        return replace(self.view, colors=colors)
+
+
+def cast_of(path: FlowPath, step: int, palette: Palette, toward: Array | None) -> Cast:
+    """In space, `toward` points to the camera, and what hides the reference piece is left out."""
+    graph = path.graph
+    neighborhood = path.neighborhood(step)
+    whole = View(graph, neighborhood.states, neighborhood.maps)
+    is_reference = np.arange(len(whole.states)) == 0
+    if toward is not None:
+        is_kept = ~in_the_way(whole, is_reference, toward, _REFERENCE_SLOPE)
+        whole = whole.where(is_kept)
+        is_reference = is_reference[is_kept]
+    view = _split(PaintedView.of(whole, _cool(whole, palette)), is_reference | _to_split(whole))
+
+    own_pieces = int(np.diff(graph.first)[whole.states[0]])
+    view.colors[:own_pieces] = palette.warm[np.arange(own_pieces) % len(palette.warm)]
+    is_chosen = np.zeros(len(view.states), bool)
+    if step == len(path.word):
+        return Cast(view, own_pieces, is_chosen, view.colors[:own_pieces], is_chosen)
+    chosen = path.word[step] - 1
+    is_chosen[chosen] = True
+    next_maps = path.in_next_view(step, view.world_from_piece[:own_pieces])
+    last_colors = _cool(View(graph, view.states[:own_pieces], next_maps), palette)
+    last_colors[chosen] = palette.chosen
+    hides_chosen = np.zeros_like(is_chosen)
+    if toward is not None:
+        hides_chosen = in_the_way(view, is_chosen, toward, _CHOSEN_SLOPE)
+    return Cast(view, own_pieces, is_chosen, last_colors, hides_chosen)
+
+
+def _cool(neighbors: View, palette: Palette) -> Array:
+    """Each has the color that it has in a photo."""
+    labels = neighbor_labels(neighbors.world_from_piece / Screen.of(neighbors.graph).half_side)
+    return np.asarray(palette.cool[labels % len(palette.cool)])
+
+
+def _to_split(whole: View) -> Array:
+    """Which neighbors are drawn as their pieces.
+
+    In space those that touch the reference piece are, since a part of one may hide the chosen
+    piece. In a lattice all are, for its tracer wants roots of one size.
+    """
+    graph = whole.graph
+    if graph.space < 3:
+        return np.zeros(len(whole.states), bool)
+    is_lattice = graph.grid is not None or as_lattice(graph) is not None
+    is_aligned = is_lattice and whole.count(1) <= _MOST_ALIGNED_ROOTS
+    return whole.meets(None if is_aligned else whole.boxes[0])
+
+
+def _split(view: PaintedView, is_split: Array) -> PaintedView:
+    """With some roots replaced by their pieces, which come first."""
+    parts = [view.where(is_split).expanded(), view.where(~is_split)]
+    return PaintedView(
+        view.graph,
+        np.concatenate([part.states for part in parts]),
+        np.concatenate([part.world_from_piece for part in parts]),
+        colors=np.concatenate([part.colors for part in parts]),
+    )

@@ -1,0 +1,38 @@
+"""The colors of the flow's film. Unlike in a photo, red is kept for the next piece."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....coloring.pieces import NEIGHBOR_COLORS, from_hex
+from ....coloring.srgb import is_dark
+from ....model.numbers import Array
+
+_WARM = from_hex("fab005 f57f17 ffcc45 e39410")
+_RED = from_hex("e3172e")[0]
+_PAPER_AND_INK = from_hex("ffffff 1a2233")
+_DARK_PAPER_AND_INK = from_hex("12161f f0f2f6")
+_LIGHTENING = 0.68  # a gamma for neighbors, which would vanish in shade or on a dark background
+
+
+class Palette(NamedTuple):
+    """sRGB from 0 to 1."""
+
+    warm: Array  # (k, 3): the pieces of the reference piece
+    cool: Array  # (k, 3): its neighbors
+    chosen: Array  # the next piece
+    paper: Array
+    ink: Array
+
+    @classmethod
+    def on(cls, background: Array, *, is_shaded: bool = False) -> Palette:
+        is_on_dark = is_dark(background)
+        paper, ink = _DARK_PAPER_AND_INK if is_on_dark else _PAPER_AND_INK
+        cool = NEIGHBOR_COLORS**_LIGHTENING if is_on_dark or is_shaded else NEIGHBOR_COLORS
+        return cls(_WARM, cool, _RED, paper, ink)
+
+
+def mixed(first: Array, second: Array, share: float) -> Array:
+    return np.asarray(first + share * (second - first))

@@ -1,0 +1,74 @@
+"""How many steps a flow takes and how long its film lasts, alike for `flow` and for `film`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from .. import limits
+from ..errors import FractalError
+from ..options import FilmOptions, FlowOptions
+from ..zoom.flow import FlowPlan
+from .common import Visit, at_its_place
+
+_USUAL_STEPS = 20
+_STEP_SECONDS = 1.8  # enough to see what is chosen, and to read the count
+_END_SECONDS = 2.0  # of the opening, and of the last photo
+_LONGEST_END = 1 / 6  # of the film
+
+
+def plan_flow(options: FlowOptions | FilmOptions) -> FlowPlan:
+    steps = _steps(options)
+    limits.STEPS.check(steps, "the flow")
+    return FlowPlan(
+        word=options.word or (),
+        steps=steps,
+        seed=options.seed,
+        power=options.power if options.strategy == "greedy" else 0,
+        seeks_densest=options.strategy == "densest",
+    )
+
+
+def end_seconds(seconds: float) -> float:
+    """How much of a film of that length goes to its opening, and as much to its last photo."""
+    return min(_END_SECONDS, _LONGEST_END * seconds)
+
+
+def as_film_of_flow(source: Any, options: FilmOptions) -> tuple[Any, FilmOptions]:
+    """A film's source and options, with what follows from a Flow as the one or as the motion.
+
+    A Flow gives its fractal and its word. The steps of the flow give the film its length.
+    """
+    if isinstance(source, Visit):
+        source, options = at_its_place(source, options)
+        if options.motion is None and options.keyframes is None and options.to is None:
+            options = replace(options, motion="flow")
+        is_open = options.word is None and options.steps is None and options.levels is None
+        if options.motion == "flow" and is_open:  # a run of no steps has no word
+            options = replace(options, steps=0)
+    if options.motion != "flow" or options.seconds is not None:
+        return source, options
+    steps = _steps(options)
+    return source, replace(options, steps=steps, seconds=steps * _STEP_SECONDS + 2 * _END_SECONDS)
+
+
+def _steps(options: FlowOptions | FilmOptions) -> int:
+    if isinstance(options, FilmOptions) and options.levels is not None:
+        return _steps_from_levels(options.levels, options.steps)
+    if options.steps is not None:
+        return options.steps
+    if options.word:
+        return len(options.word)
+    if options.seconds is None:
+        return _USUAL_STEPS
+    return max(1, round((options.seconds - 2 * end_seconds(options.seconds)) / _STEP_SECONDS))
+
+
+def _steps_from_levels(levels: float, steps: int | None) -> int:
+    if levels != round(levels):
+        raise FractalError(
+            f"levels: the flow takes whole steps, so give {levels:.0f}, not {levels:g}."
+        )
+    if steps not in (None, levels):
+        raise FractalError("in the flow a level is a step. Give --steps or --levels, not both.")
+    return round(levels)
