@@ -23,14 +23,15 @@ from ...options import FilmOptions
 from ...pictures.flat.shot import compose_flat_shot
 from ...pictures.trace.shot import compose_solid_shot
 from ...zoom.flow import walk
-from ...zoom.neighborhood import FlowRule
 from ..common import pieces_for
 from ..shots import plan_shots
 from ..steps import end_seconds, plan_flow
 from .format import Format
 
+_BACKDROP = "#0f1626,#27334d"  # darker than the neighbors, which would be lost on the usual blue
 _FOV = 40.0  # wider than a still's, to show more depth
 _MOST_UNTHINNED = 1500  # neighbors on the screen, of a set whose pieces lie on each other
+_MOST_STRETCH = 4  # a reference piece that is drawn out further leaves the picture
 
 _OWN_OPTIONS = ("steps", "strategy", "power", "caption")
 _REFUSALS = {
@@ -57,8 +58,10 @@ def flow_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
         for piece, neighborhood in walk(graph, plan_flow(options)):
             word.append(piece)
             counts.append(neighborhood.neighbor_count)
-        thinning = is_crowded(graph) and max(counts, default=0) > _MOST_UNTHINNED
-        path = FlowPath(FlowRule(graph, stage.reach, anchor=stage.anchor, thinning=thinning), word)
+        most = max(counts, default=0)
+        thinning = is_crowded(graph) and most > _MOST_UNTHINNED
+        path = FlowPath(graph, word, stage.anchor, stage.reach(most), thinning=thinning)
+    _warn_of_stretching(path)
     end_share = end_seconds(form.seconds) / form.seconds
     timeline = Timeline(path.ratios, form.seconds * options.fps, end_share, closed=options.loop)
     caption = None if options.caption is False else Caption(word, counts, stage.palette)
@@ -92,18 +95,27 @@ def _stage(fractal: Fractal, options: FilmOptions, form: Format) -> Stage:
     _warn_of_camera(camera, whole.space)
     if not is_stated(camera.fov):
         camera = replace(camera, fov=_FOV)
-    plan = plan_shots(
-        replace(options, color="own", floor=None),  # a stated color shows through any material
-        whole,
-        camera=camera if whole.space == 3 else None,
-        up_hint=geometry.up_hint,
-    )
+    is_solid = whole.space == 3
+    if is_solid and (options.look, options.background, options.environment) == (None, None, None):
+        options = replace(options, background=_BACKDROP)
+    options = replace(options, color="own", floor=None)  # a stated color shows in any material
+    plan = plan_shots(options, whole, camera=camera if is_solid else None, up_hint=geometry.up_hint)
     plan = replace(plan, coloring=replace(plan.coloring, mode=Mode.OWN))
     if plan.flat:
         flat = compose_flat_shot(whole.flat_view(), plan, form.aspect)
         return FlatStage(flat, whole.view, form.aspect, camera.zoom)
     solid = compose_solid_shot(whole, plan, form.aspect)
     return SolidStage(solid, whole.view, form.aspect, camera.zoom, form.seconds)
+
+
+def _warn_of_stretching(path: FlowPath) -> None:
+    is_too_long = path.lengths > _MOST_STRETCH
+    if is_too_long.any():
+        steps = int(is_too_long.argmax())
+        warn(
+            f"the maps are not similarities, and after step {steps} they draw the reference piece "
+            f"out too far for the picture. Give --steps {steps} to end there."
+        )
 
 
 def _warn_of_camera(camera: Camera, space: int) -> None:

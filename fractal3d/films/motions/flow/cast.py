@@ -16,9 +16,11 @@ from .palette import Palette, mixed
 from .path import FlowPath
 
 # How the cones widen that are cut away. The camera is nearer than a photo's, and it sways.
-_REFERENCE_SLOPE = 0.7
-_CHOSEN_SLOPE = 0.35  # narrower, so that its siblings are seen to become neighbors
+_NARROW_SLOPE = 0.3  # around the chosen piece, so that its siblings are seen to become neighbors
+_WIDE_SLOPE = 0.7  # around a reference piece in a crowd, which would stand in a dark shaft
+_CROWD = (200, 800)  # pieces in a view, between which the one cone widens into the other
 
+_TINTS = np.linspace(0.82, 1.24, 7)
 _MOST_ALIGNED_ROOTS = 200_000
 
 
@@ -54,7 +56,8 @@ def cast_of(path: FlowPath, step: int, palette: Palette, toward: Array | None) -
     whole = View(graph, neighborhood.states, neighborhood.maps)
     is_reference = np.arange(len(whole.states)) == 0
     if toward is not None:
-        is_kept = ~in_the_way(whole, is_reference, toward, _REFERENCE_SLOPE)
+        slope = float(np.interp(len(whole.states), _CROWD, (_NARROW_SLOPE, _WIDE_SLOPE)))
+        is_kept = ~in_the_way(whole, is_reference, toward, slope)
         whole = whole.where(is_kept)
         is_reference = is_reference[is_kept]
     view = _split(PaintedView.of(whole, _cool(whole, palette)), is_reference | _to_split(whole))
@@ -66,19 +69,20 @@ def cast_of(path: FlowPath, step: int, palette: Palette, toward: Array | None) -
         return Cast(view, own_pieces, is_chosen, view.colors[:own_pieces], is_chosen)
     chosen = path.word[step] - 1
     is_chosen[chosen] = True
-    next_maps = path.in_next_view(step, view.world_from_piece[:own_pieces])
+    next_maps = path.next_views[step].placed(view.world_from_piece[:own_pieces])
     last_colors = _cool(View(graph, view.states[:own_pieces], next_maps), palette)
     last_colors[chosen] = palette.chosen
     hides_chosen = np.zeros_like(is_chosen)
     if toward is not None:
-        hides_chosen = in_the_way(view, is_chosen, toward, _CHOSEN_SLOPE)
+        hides_chosen = in_the_way(view, is_chosen, toward, _NARROW_SLOPE)
     return Cast(view, own_pieces, is_chosen, last_colors, hides_chosen)
 
 
 def _cool(neighbors: View, palette: Palette) -> Array:
-    """Each has the color that it has in a photo."""
+    """The hues of a photo, in tints that tell two of one hue apart."""
     labels = neighbor_labels(neighbors.world_from_piece / Screen.of(neighbors.graph).half_side)
-    return np.asarray(palette.cool[labels % len(palette.cool)])
+    tints, hues = np.divmod(labels, len(palette.cool))
+    return np.asarray(palette.cool[hues] * _TINTS[tints % len(_TINTS), None])
 
 
 def _to_split(whole: View) -> Array:

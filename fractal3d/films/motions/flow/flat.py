@@ -17,7 +17,7 @@ from ..curves import smoothstep
 from ..motion import WeightedShot
 from .cast import Cast
 from .palette import Palette
-from .path import FlowPath, Placement
+from .path import FlowPath, Placement, has_oblong_cells
 from .stage import Stage, StandardPiece
 from .timeline import Phase
 
@@ -30,8 +30,8 @@ _LARGEST_SCREEN = 7.0  # a half side with which the reference piece can still be
 _HALF_SIDE_WITHOUT_SCREEN = 4.0
 
 # In heights of the picture, for a set on the line
-_BAR_HEIGHT = 0.2
-_BAR_SCREEN_HEIGHT = 0.3
+_BAR_HEIGHT = 0.16
+_BAR_SCREEN_HEIGHT = 0.21
 
 _VEIL = 0.5  # the opacity of the background, laid over all that is off the screen
 _SCREEN_OPACITY = 0.75
@@ -48,23 +48,26 @@ class FlatStage(Stage):
         piece = StandardPiece.of(graph)
         self._base = base
         self._screen = Screen.of(graph).half_side
-        self._shows_screen = self._screen <= _LARGEST_SCREEN * piece.radius
+        is_in_proportion = self._screen <= _LARGEST_SCREEN * piece.radius
+        self._shows_screen = is_in_proportion and not has_oblong_cells(graph)
         half_side = self._screen if self._shows_screen else _HALF_SIDE_WITHOUT_SCREEN * piece.radius
         sides = np.array([aspect, 1.0])[: graph.space]
         self._height = 2 * half_side / (_SCREEN_SHARE * zoom * sides.min())
         self._half_sides = sides * self._height / 2
         self.palette = Palette.on(base.background)
         self.anchor = np.zeros(graph.space) if self._shows_screen else piece.center
-        self.reach = _SPARE_REACH * float(self._half_sides.max())
         filled = float((np.ptp(whole.extent, axis=0) / (2 * self._half_sides)).max())
-        self.opening = Placement(whole.extent.mean(axis=0), _OPENING_SHARE / (filled or 1.0))
+        self.opening = Placement.around(whole.extent.mean(axis=0), _OPENING_SHARE / (filled or 1.0))
+
+    def reach(self, most_neighbors: int) -> float:
+        return _SPARE_REACH * float(self._half_sides.max())
 
     def shots(
         self, cast: Cast, placement: Placement, phase: Phase, moment: float
     ) -> list[WeightedShot]:
         cooled = smoothstep(phase.grown)
         view = cast.painted(phase.lit, cooled)
-        maps = placement.placed(view.world_from_piece, np.zeros(view.space))
+        maps = placement.placed(view.world_from_piece)
         view = replace(view, world_from_piece=maps)
         shot = LayeredShot(
             view=self._drawn(view),
@@ -91,30 +94,28 @@ class FlatStage(Stage):
             return
         presence = phase.shrunk * (1 - phase.returned)
         origin = np.zeros(path.graph.space)
-        screen = self._box(image, origin, self._screen)
-        if phase.shrunk < 1:
-            half_side = self._screen * placement.magnification
-            screen = self._box(image, placement.offsets(origin), half_side)
+        carrier = placement if phase.shrunk < 1 else Placement.around(origin)
+        screen = self._box(image, carrier.offsets(origin), self._screen * carrier.magnification)
         self._veil(image, screen, presence)
         _draw_frame(image, screen, self.palette.ink, _SCREEN_OPACITY * presence)
         self._draw_red_frame(image, screen, 1 - phase.split)
         if phase.lit > 0:
-            center = placement.offsets(path.next_origin(phase.step))
-            half_side = self._screen * path.ratios[phase.step] * placement.magnification
-            self._draw_red_frame(image, self._box(image, center, half_side), phase.lit)
+            next_origin, magnification = path.next_views[phase.step]
+            half_sides = self._screen * placement.magnification / magnification
+            next_screen = self._box(image, placement.offsets(next_origin), half_sides)
+            self._draw_red_frame(image, next_screen, phase.lit)
 
     def _draw_red_frame(self, image: Array, box: Array, opacity: float) -> None:
         """A halo sets it off from the pieces that it crosses."""
         _draw_frame(image, box, self._base.background[:3], _HALO_OPACITY * opacity, _HALO_WIDTH)
         _draw_frame(image, box, self.palette.chosen, opacity, _RED_WIDTH)
 
-    def _box(self, image: Array, center: Array, half_side: float) -> Array:
+    def _box(self, image: Array, center: Array, half_sides: Array) -> Array:
         """(2, 2): the corners in pixels of a square, or of a frame around an interval."""
         height, width, _ = image.shape
-        half_sides = np.full(2, half_side)
         if len(center) == 1:
             center = np.append(center, 0)
-            half_sides[1] = _BAR_SCREEN_HEIGHT * self._height / 2
+            half_sides = np.append(half_sides, _BAR_SCREEN_HEIGHT * self._height / 2)
         corners = center * [1, -1] + np.array([-half_sides, half_sides])
         return np.asarray(corners * height / self._height + [width / 2, height / 2])
 

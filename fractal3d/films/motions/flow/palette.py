@@ -14,7 +14,10 @@ _WARM = from_hex("fab005 f57f17 ffcc45 e39410")
 _RED = from_hex("e3172e")[0]
 _PAPER_AND_INK = from_hex("ffffff 1a2233")
 _DARK_PAPER_AND_INK = from_hex("12161f f0f2f6")
-_LIGHTENING = 0.68  # a gamma for neighbors, which would vanish in shade or on a dark background
+
+# Gammas for the neighbors, the darkest of which would vanish
+_GAMMA_IN_SHADE = 0.88
+_GAMMA_ON_DARK = 0.68
 
 
 class Palette(NamedTuple):
@@ -30,7 +33,8 @@ class Palette(NamedTuple):
     def on(cls, background: Array, *, is_shaded: bool = False) -> Palette:
         is_on_dark = is_dark(background)
         paper, ink = _DARK_PAPER_AND_INK if is_on_dark else _PAPER_AND_INK
-        cool = NEIGHBOR_COLORS**_LIGHTENING if is_on_dark or is_shaded else NEIGHBOR_COLORS
+        flat_gamma = _GAMMA_ON_DARK if is_on_dark else 1.0
+        cool = NEIGHBOR_COLORS ** (_GAMMA_IN_SHADE if is_shaded else flat_gamma)
         return cls(_WARM, cool, _RED, paper, ink)
 
 

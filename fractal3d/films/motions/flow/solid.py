@@ -8,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ....geometry.graphs import ViewScenery
+from ....model.numbers import Array
 from ....pictures.trace.shot import SolidShot
+from ....zoom.screen import Screen
 from ....zoom.view import View
 from ..curves import smoothstep
 from ..motion import WeightedShot
@@ -24,7 +26,10 @@ _HORIZON = 2.1  # in distances of the camera: the fading begins about at the ref
 
 # In radii of that ball
 _NEAREST_CAMERA = 2.5
+_LEAST_REACH = 2.0
 _MOST_REACH = 7.0
+
+_MOST_PIECES = 5000  # in reach, about: more take long to prepare, and hide each other
 
 _SWAY = math.radians(11)  # to either side, so that the picture reads as a solid
 _SWAY_SECONDS = 16.0
@@ -49,11 +54,18 @@ class SolidStage(Stage):
         )
         self._sways = max(1, round(seconds / _SWAY_SECONDS))  # whole ones, so that a loop closes
         self._sway = _SWAY * min(seconds / _SWAY_SECONDS, 1)
-        self.palette = Palette.on(base.background, is_shaded=True)
+        self.palette = Palette.on(_behind(base), is_shaded=True)
         self.anchor = piece.center
-        self.reach = min((_HORIZON - 1) * distance, _MOST_REACH * piece.radius)
+        self._radius = piece.radius
+        self._screen = Screen.of(whole.graph).half_side
         filling_radius = distance * math.sin(math.atan(_OPENING_SHARE * slope))
-        self.opening = Placement(piece.center, filling_radius / piece.radius)
+        self.opening = Placement.around(piece.center, filling_radius / piece.radius)
+
+    def reach(self, most_neighbors: int) -> float:
+        to_horizon = (_HORIZON - 1) * self._base.lens.distance
+        affordable = self._screen * math.cbrt(_MOST_PIECES / max(most_neighbors, 1))
+        radii = min(to_horizon, affordable) / self._radius
+        return self._radius * min(max(radii, _LEAST_REACH), _MOST_REACH)
 
     def shots(
         self, cast: Cast, placement: Placement, phase: Phase, moment: float
@@ -69,3 +81,11 @@ class SolidStage(Stage):
             for weight, shown in blend
             if weight > 0
         ]
+
+
+def _behind(shot: SolidShot) -> Array:
+    """sRGB: about the color of the background."""
+    backdrop = shot.staging.backdrop
+    if backdrop is None or shot.staging.shows_sky:
+        return shot.background
+    return np.asarray(backdrop.ramp.mean(axis=0))

@@ -16,6 +16,8 @@ from .palette import Palette
 from .path import FlowPath, Placement
 from .timeline import Phase
 
+_LEAST_HULL = 0.1  # of the leaf's size: a smaller limit set is little more than a point
+
 
 class StandardPiece(NamedTuple):
     """A ball that holds any reference piece, in that piece's own coordinates."""
@@ -25,21 +27,29 @@ class StandardPiece(NamedTuple):
 
     @classmethod
     def of(cls, graph: Graph) -> StandardPiece:
+        """In space a lattice's box would make a thin set, such as a cross, look too small."""
         points = np.concatenate(bounds.leaves(graph))
-        center = (points.min(axis=0) + points.max(axis=0)) / 2
-        return cls(center, float(np.linalg.norm(points - center, axis=1).max()) or 1.0)
+        if graph.space == 3 and graph.states == 1:
+            hull = bounds.hulls(graph)[0]
+            if np.ptp(hull, axis=0).max() > _LEAST_HULL * np.ptp(points, axis=0).max():
+                points = hull
+        centers = np.array([(points.min(axis=0) + points.max(axis=0)) / 2, points.mean(axis=0)])
+        radii = np.linalg.norm(points - centers[:, None], axis=2).max(axis=1)
+        return cls(centers[radii.argmin()], float(radii.min()) or 1.0)
 
 
 class Stage(ABC):
     palette: Palette
     anchor: Array
     """The point of the reference piece, in its own coordinates, that is in the middle."""
-    reach: float
-    """All that shows is this near to the middle, along each axis."""
     opening: Placement
     """Of the whole set, when it fills the picture."""
     toward: Array | None = None
     """From the middle to the camera, if there is one."""
+
+    @abstractmethod
+    def reach(self, most_neighbors: int) -> float:
+        """How far from the middle pieces are drawn, if at most so many are on the screen."""
 
     @abstractmethod
     def shots(
