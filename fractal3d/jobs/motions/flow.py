@@ -30,7 +30,8 @@ from .format import Format
 
 _BACKDROP = "#0f1626,#27334d"  # darker than the neighbors, which would be lost on the usual blue
 _FOV = 40.0  # wider than a still's, to show more depth
-_MOST_UNTHINNED = 1500  # neighbors on the screen, of a set whose pieces lie on each other
+_MOST_UNTHINNED = 1500  # neighbors on the screen; in the plane, more must lie on each other
+_SHORTEST_STEP = 0.1  # in seconds: the eye cannot follow a quicker one
 _MOST_STRETCH = 4  # a reference piece that is drawn out further leaves the picture
 
 _OWN_OPTIONS = ("steps", "strategy", "power", "caption")
@@ -59,9 +60,14 @@ def flow_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
             word.append(piece)
             counts.append(neighborhood.neighbor_count)
         most = max(counts, default=0)
-        thinning = is_crowded(graph) and most > _MOST_UNTHINNED
+        thinning = most > _MOST_UNTHINNED and (graph.space < 3 or is_crowded(graph))
         path = FlowPath(graph, word, stage.anchor, stage.reach(most), thinning=thinning)
     _warn_of_stretching(path)
+    if form.seconds < _SHORTEST_STEP * len(word):
+        warn(
+            f"{len(word):,} steps in {form.seconds:g} s are too quick to follow. "
+            "Give more --seconds or fewer --steps."
+        )
     end_share = end_seconds(form.seconds) / form.seconds
     timeline = Timeline(path.ratios, form.seconds * options.fps, end_share, closed=options.loop)
     caption = None if options.caption is False else Caption(word, counts, stage.palette)
@@ -103,7 +109,8 @@ def _stage(fractal: Fractal, options: FilmOptions, form: Format) -> Stage:
     plan = replace(plan, coloring=replace(plan.coloring, mode=Mode.OWN))
     if plan.flat:
         flat = compose_flat_shot(whole.flat_view(), plan, form.aspect)
-        return FlatStage(flat, whole.view, form.aspect, camera.zoom)
+        is_marked = options.caption is not False
+        return FlatStage(flat, whole.view, form.aspect, camera.zoom, is_marked=is_marked)
     solid = compose_solid_shot(whole, plan, form.aspect)
     return SolidStage(solid, whole.view, form.aspect, camera.zoom, form.seconds)
 

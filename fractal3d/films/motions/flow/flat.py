@@ -21,13 +21,13 @@ from .path import FlowPath, Placement, has_oblong_cells
 from .stage import Stage, StandardPiece
 from .timeline import Phase
 
-_SCREEN_SHARE = 0.94  # of the picture's shorter side, or of its width for a set on the line
+_SCREEN_SHARE = 0.91  # of the picture's shorter side, or of its width for a set on the line
 _OPENING_SHARE = 0.84  # the same for the whole set, at the start
 _SPARE_REACH = 1.02
 
 # The screen is centered on the origin and so large that it holds the set. In radii of the set:
 _LARGEST_SCREEN = 7.0  # a half side with which the reference piece can still be made out
-_HALF_SIDE_WITHOUT_SCREEN = 4.0
+_HALF_SIDES_WITHOUT_SCREEN = {1: 5.0, 2: 2.4}  # by the space
 
 # In heights of the picture, for a set on the line
 _BAR_HEIGHT = 0.16
@@ -43,14 +43,17 @@ _HALO_OPACITY = 0.7
 
 
 class FlatStage(Stage):
-    def __init__(self, base: FlatShot, whole: View, aspect: float, zoom: float) -> None:
+    def __init__(
+        self, base: FlatShot, whole: View, aspect: float, zoom: float, *, is_marked: bool
+    ) -> None:
         graph = whole.graph
         piece = StandardPiece.of(graph)
         self._base = base
         self._screen = Screen.of(graph).half_side
         is_in_proportion = self._screen <= _LARGEST_SCREEN * piece.radius
-        self._shows_screen = is_in_proportion and not has_oblong_cells(graph)
-        half_side = self._screen if self._shows_screen else _HALF_SIDE_WITHOUT_SCREEN * piece.radius
+        self._shows_screen = is_marked and is_in_proportion and not has_oblong_cells(graph)
+        closer = _HALF_SIDES_WITHOUT_SCREEN[graph.space] * piece.radius
+        half_side = self._screen if self._shows_screen else closer
         sides = np.array([aspect, 1.0])[: graph.space]
         self._height = 2 * half_side / (_SCREEN_SHARE * zoom * sides.min())
         self._half_sides = sides * self._height / 2
@@ -94,8 +97,8 @@ class FlatStage(Stage):
             return
         presence = phase.shrunk * (1 - phase.returned)
         origin = np.zeros(path.graph.space)
-        carrier = placement if phase.shrunk < 1 else Placement.around(origin)
-        screen = self._box(image, carrier.offsets(origin), self._screen * carrier.magnification)
+        magnification = placement.magnification if phase.ended else np.ones_like(origin)
+        screen = self._box(image, origin, self._screen * magnification)
         self._veil(image, screen, presence)
         _draw_frame(image, screen, self.palette.ink, _SCREEN_OPACITY * presence)
         self._draw_red_frame(image, screen, 1 - phase.split)

@@ -15,6 +15,7 @@ from .stage import Stage
 from .timeline import Phase, Timeline
 
 _CACHED_CASTS = 4
+_LAST_ZOOM = 1.09  # over the ending, which so keeps moving too
 
 
 class FlowMotion(Motion):
@@ -38,7 +39,8 @@ class FlowMotion(Motion):
             before = Phase(phase.step - 1, lit=1.0, grown=1.0)
             above = self.path.above(phase.step, placement)
             blend.append((staying * (1 - phase.split), before, above))
-        blend.append((phase.returned, Phase(0, shrunk=0.0), self.stage.opening))
+        first = Phase(0, shrunk=0.0)
+        blend.append((phase.returned, first, self._placement(first)))
         return [
             WeightedShot(share * weight, shot)
             for share, shown, placed in blend
@@ -57,9 +59,11 @@ class FlowMotion(Motion):
 
     def _placement(self, phase: Phase) -> Placement:
         placement = self.path.placement(phase.step, phase.grown)
-        return (
-            placement if phase.shrunk == 1 else self.stage.opening.toward(placement, phase.shrunk)
-        )
+        if phase.shrunk < 1:
+            return placement.toward(
+                self.stage.opening, self.timeline.opening_depth * (1 - phase.shrunk)
+            )
+        return placement._replace(magnification=placement.magnification * _LAST_ZOOM**phase.ended)
 
 
 @lru_cache(_CACHED_CASTS)
