@@ -47,7 +47,7 @@ def checked_job(source: Any, output: files.PathLike, options: FlowOptions) -> Jo
     loaded = Loader().load(source, options)
     if target.suffix.lower() not in _FILM_SUFFIXES:
         return Job([target], saving(flow, loaded, options, target))
-    run = flow(loaded, unedited(options))
+    run = Flow(as_fractal(loaded, unedited(options), "the flow"), options, is_filmed=True)
     film = run._film_job(target)
 
     def filmed() -> Flow:
@@ -71,7 +71,7 @@ class Flow(Visit):
     `render` and `mesh` take it as a source, and give its last photo. `film` shows all steps.
     """
 
-    def __init__(self, fractal: Fractal, options: FlowOptions) -> None:
+    def __init__(self, fractal: Fractal, options: FlowOptions, *, is_filmed: bool = False) -> None:
         self._fractal = fractal
         self._options = unedited(options)
         self._last = self._start()
@@ -79,7 +79,9 @@ class Flow(Visit):
         self.neighbor_counts: list[int] = []
         """After each step: the distinct neighbors on the screen, counted as the paper does."""
         with advising("Give fewer --steps."):
-            for piece, neighborhood in walk(fractal._graph, plan_flow(options)):
+            for piece, neighborhood in walk(
+                fractal._graph, plan_flow(options, is_filmed=is_filmed)
+            ):
                 self.word.append(piece)
                 self.neighbor_counts.append(neighborhood.neighbor_count)
                 self._last = neighborhood
@@ -122,7 +124,7 @@ class Flow(Visit):
         """
         target = files.output_path(path, SUFFIXES, "a flow")
         if target.suffix.lower() in _FILM_SUFFIXES:
-            self.files = self._film_job(target).run().files
+            self.files = list(self._film_job(target).run().files)
             return self.files
         warn_of_unused_film_options(self._options)
         if target.suffix.lower() == ".json":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -14,18 +15,21 @@ from .common import Visit, at_its_place
 _USUAL_STEPS = 20
 _STEP_SECONDS = 1.8  # enough to see what is chosen, and to read the count
 _END_SECONDS = 2.0  # of the opening, and of the last photo
+_MOST_FILMED_NEIGHBORS = 10_000  # they blur into one color, and soon pass the limit
 _LONGEST_END = 1 / 6  # of the film
 
 
-def plan_flow(options: FlowOptions | FilmOptions) -> FlowPlan:
+def plan_flow(options: FlowOptions | FilmOptions, *, is_filmed: bool = False) -> FlowPlan:
     steps = _steps(options)
     limits.STEPS.check(steps, "the flow")
+    may_end_early = is_filmed and _has_no_stated_end(options)
     return FlowPlan(
         word=options.word or (),
         steps=steps,
         seed=options.seed,
         power=options.power if options.strategy == "greedy" else 0,
         seeks_densest=options.strategy == "densest",
+        most_neighbors=_MOST_FILMED_NEIGHBORS if may_end_early else math.inf,
     )
 
 
@@ -43,13 +47,18 @@ def as_film_of_flow(source: Any, options: FilmOptions) -> tuple[Any, FilmOptions
         source, options = at_its_place(source, options)
         if options.motion is None and options.keyframes is None and options.to is None:
             options = replace(options, motion="flow")
-        is_open = options.word is None and options.steps is None and options.levels is None
-        if options.motion == "flow" and is_open:  # a run of no steps has no word
+        if options.motion == "flow" and _has_no_stated_end(
+            options
+        ):  # a run of no steps has no word
             options = replace(options, steps=0)
     if options.motion != "flow" or options.seconds is not None:
         return source, options
-    steps = _steps(options)
-    return source, replace(options, steps=steps, seconds=steps * _STEP_SECONDS + 2 * _END_SECONDS)
+    return source, replace(options, seconds=_steps(options) * _STEP_SECONDS + 2 * _END_SECONDS)
+
+
+def _has_no_stated_end(options: FlowOptions | FilmOptions) -> bool:
+    has_levels = isinstance(options, FilmOptions) and options.levels is not None
+    return not (has_levels or options.word or options.steps is not None)
 
 
 def _steps(options: FlowOptions | FilmOptions) -> int:

@@ -23,7 +23,7 @@ def lay_over(image: Array, colors: Array, opacities: Array) -> None:
 
     `colors` run to 255, and are one for all pixels or one for each. `opacities` run to 1.
     """
-    upper = np.asarray(opacities, np.float32)[..., None]
+    upper: Array = np.asarray(opacities, np.float32)[..., None]
     if image.shape[2] == 4:
         alpha = upper + (1 - upper) * (image[..., 3:] / np.float32(255))
         image[..., 3:] = 255 * alpha + 0.5

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import limits, progress
-from ..errors import FractalError
+from ..errors import FractalError, warn
 from ..model.graph import Graph
 from .neighborhood import FlowRule, Neighborhood, Word
 from .strategies import densest_word, random_piece
@@ -20,6 +21,7 @@ class FlowPlan(NamedTuple):
     seed: int
     power: float  # a piece's chance grows with its count of neighbors to this power
     seeks_densest: bool  # a search picks the pieces, and not chance
+    most_neighbors: float = math.inf  # it ends early at the step that has more on the screen
 
 
 def walk(graph: Graph, plan: FlowPlan) -> Iterator[tuple[int, Neighborhood]]:
@@ -38,6 +40,12 @@ def walk(graph: Graph, plan: FlowPlan) -> Iterator[tuple[int, Neighborhood]]:
         neighborhood = neighborhood.magnified(piece)
         yield piece, neighborhood
         advance(1)
+        if neighborhood.neighbor_count > plan.most_neighbors and step + 1 < plan.steps:
+            warn(
+                f"the pieces crowd, so the flow ends at step {step + 1}, with "
+                f"{neighborhood.neighbor_count:,} neighbors. Give --steps to choose the end."
+            )
+            return
 
 
 def check_word(graph: Graph, word: Word) -> None:

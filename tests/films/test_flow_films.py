@@ -258,12 +258,13 @@ def test_steps_and_length_follow_from_each_other(options, steps, seconds):
         ({"order": 2}, "no --order"),
         ({"color": "red"}, "colors of its own"),
         ({"passes": True}, "no --passes"),
-        ({"word": [9]}, "no such piece"),
+        ({"camera": "orthographic"}, "cannot be orthographic"),
+        ({"word": [99]}, "no such piece"),
     ],
 )
 def test_options_that_make_no_sense_are_refused(options, message):
     with pytest.raises(f3.FractalError, match=message):
-        renderer_of("carpet", **options)
+        renderer_of("menger", **options)
 
 
 @pytest.mark.parametrize(
@@ -278,6 +279,13 @@ def test_options_that_make_no_sense_are_refused(options, message):
 def test_what_will_disappoint_is_warned_of(source, options, message):
     with pytest.warns(f3.FractalWarning, match=message):
         renderer_of(source, **{"steps": 1} | options)
+
+
+def test_a_film_with_no_stated_end_stops_where_pieces_crowd(tmp_path):
+    crowded = f3.ifs([[[0.7, shift]] for shift in (0, 0.11, 2**-0.5, np.e / 3, 1)])
+    with pytest.warns(f3.FractalWarning, match="ends at step 6, with 15,624 neighbors"):
+        film = f3.film(crowded, tmp_path / "f.mp4", motion="flow", fps=0.1, **QUICK)
+    assert film.word == f3.flow(crowded, steps=6).word
 
 
 def test_a_flow_without_a_film_warns_only_of_a_films_options(tmp_path):

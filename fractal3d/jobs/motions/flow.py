@@ -56,7 +56,7 @@ def flow_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
     word = []
     counts = []
     with advising("Give fewer --steps."):
-        for piece, neighborhood in walk(graph, plan_flow(options)):
+        for piece, neighborhood in walk(graph, plan_flow(options, is_filmed=True)):
             word.append(piece)
             counts.append(neighborhood.neighbor_count)
         most = max(counts, default=0)
@@ -98,7 +98,7 @@ def _stage(fractal: Fractal, options: FilmOptions, form: Format) -> Stage:
     geometry = GraphGeometry(fractal)
     whole = geometry.scenery(None)
     camera = options.camera or Camera()
-    _warn_of_camera(camera, whole.space)
+    _check_camera(camera, whole.space)
     if not is_stated(camera.fov):
         camera = replace(camera, fov=_FOV)
     is_solid = whole.space == 3
@@ -118,16 +118,21 @@ def _stage(fractal: Fractal, options: FilmOptions, form: Format) -> Stage:
 def _warn_of_stretching(path: FlowPath) -> None:
     is_too_long = path.lengths > _MOST_STRETCH
     if is_too_long.any():
-        steps = int(is_too_long.argmax())
+        steps = max(int(is_too_long.argmax()), 1)
         warn(
             f"the maps are not similarities, and after step {steps} they draw the reference piece "
             f"out too far for the picture. Give --steps {steps} to end there."
         )
 
 
-def _warn_of_camera(camera: Camera, space: int) -> None:
+def _check_camera(camera: Camera, space: int) -> None:
     stated = camera_table(camera)
     if space < 3 and (unused := [name for name in stated if name != "zoom"]):
         warn(f"the flow of a flat set uses the camera's zoom, and not {', '.join(unused)}.")
+    elif camera.orthographic:
+        raise FractalError(
+            "the flow fades with the distance from its camera, so that cannot be orthographic. "
+            "Try fov=15."
+        )
     elif camera.position is not None or camera.target is not None:
         warn("the flow keeps the reference piece in the middle, so the camera gives only its side.")

@@ -18,7 +18,7 @@ from .timeline import Phase
 # The unit of all lengths is the size of the text. A small picture gets larger text, to be legible.
 _UNITS_PER_SIDE = 31
 _FEWEST_UNITS_PER_SIDE = 20
-_LEGIBLE_PIXELS = 9
+_LEGIBLE_PIXELS = 8
 _DRAWN_UNIT = 48  # in pixels, at least: the card is drawn this large and then reduced
 
 _MARGIN = 0.95

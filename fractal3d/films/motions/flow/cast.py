@@ -21,6 +21,7 @@ _WIDE_SLOPE = 0.7  # around a reference piece in a crowd, which would stand in a
 _CROWD = (200, 800)  # pieces in a view, between which the one cone widens into the other
 
 _TINTS = np.linspace(0.82, 1.24, 7)
+_MOST_PIECES = 3000  # in space, where each frame prepares them anew
 _MOST_ALIGNED_ROOTS = 200_000
 
 
@@ -57,9 +58,8 @@ def cast_of(path: FlowPath, step: int, palette: Palette, toward: Array | None) -
     is_reference = np.arange(len(whole.states)) == 0
     if toward is not None:
         slope = float(np.interp(len(whole.states), _CROWD, (_NARROW_SLOPE, _WIDE_SLOPE)))
-        is_kept = ~in_the_way(whole, is_reference, toward, slope)
-        whole = whole.where(is_kept)
-        is_reference = is_reference[is_kept]
+        whole = _nearest(whole.where(~in_the_way(whole, is_reference, toward, slope)))
+        is_reference = is_reference[: len(whole.states)]
     view = _split(PaintedView.of(whole, _cool(whole, palette)), is_reference | _to_split(whole))
 
     own_pieces = int(np.diff(graph.first)[whole.states[0]])
@@ -76,6 +76,13 @@ def cast_of(path: FlowPath, step: int, palette: Palette, toward: Array | None) -
     if toward is not None:
         hides_chosen = in_the_way(view, is_chosen, toward, _NARROW_SLOPE)
     return Cast(view, own_pieces, is_chosen, last_colors, hides_chosen)
+
+
+def _nearest(whole: View) -> View:
+    """Without the farthest from root 0 of too many roots, which the nearer ones hide."""
+    centers = whole.boxes.mean(axis=1)
+    by_distance = np.argsort(np.linalg.norm(centers - centers[0], axis=1), kind="stable")
+    return whole.where(np.sort(by_distance[:_MOST_PIECES]))
 
 
 def _cool(neighbors: View, palette: Palette) -> Array:

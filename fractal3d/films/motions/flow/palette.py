@@ -11,12 +11,12 @@ from ....coloring.srgb import is_dark
 from ....model.numbers import Array
 
 _WARM = from_hex("fab005 f57f17 ffcc45 e39410")
-_RED = from_hex("e3172e")[0]
+_RED = from_hex("ec1f35")[0]
 _PAPER_AND_INK = from_hex("ffffff 1a2233")
 _DARK_PAPER_AND_INK = from_hex("12161f f0f2f6")
 
 # Gammas for the neighbors, the darkest of which would vanish
-_GAMMA_IN_SHADE = 0.88
+_GAMMA_IN_SHADE = 0.8
 _GAMMA_ON_DARK = 0.68
 
 

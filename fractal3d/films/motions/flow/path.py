@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .... import progress
-from ....model import affine
+from ....model import affine, sampling
 from ....model.graph import Graph
 from ....model.numbers import Array
 from ....zoom import orientation
+from ....zoom.navigator import piece_size
 from ....zoom.neighborhood import FlowRule, Neighborhood
 
 _CHECKPOINT_STEPS = 8  # only every so many neighborhoods are kept, and sent to workers
@@ -80,7 +81,8 @@ class FlowPath:
         """For each step but the last: the placement that turns its view into the next one."""
         self.ratios = np.ones(len(word))
         self.lengths = np.ones(len(word))
-        """After each step: the most that the view stretches the reference piece."""
+        """After each step: the reference piece's longest side, in standard ones."""
+        size = piece_size(graph)
         advance = progress.task("planning", len(word))
         for step in range(len(word)):
             here, magnification = self.magnified(here, step)
@@ -89,7 +91,7 @@ class FlowPath:
             self._centers.append(here.center)
             self.next_views.append(Placement(here.origin, magnification))
             self.ratios[step] = here.ratio
-            self.lengths[step] = affine.stretches(here.maps[0])[0]
+            self.lengths[step] = sampling.sizes(graph, here.states[:1], here.maps[:1])[0] / size
             advance(1)
 
     def magnified(self, before: Neighborhood, step: int) -> tuple[Neighborhood, Array]:

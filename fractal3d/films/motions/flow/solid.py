@@ -44,13 +44,15 @@ class SolidStage(Stage):
         distance = piece.radius * max(1 / (_PIECE_SHARE * zoom * slope), _NEAREST_CAMERA)
         self.toward = -base.lens.axes[2]
         lens = replace(base.lens, position=piece.center + distance * self.toward, distance=distance)
+        # The light for close-ups reaches into the cutaway, but a lamp's halo would veil the piece.
+        glares = any(light.glow and light.where == "inside" for light in base.staging.lights)
         self._base = replace(
             base,
             lens=lens,
             center=piece.center,
             floor=None,
             horizon=_HORIZON * distance,
-            stays_inside=True,
+            stays_inside=not glares,
         )
         self._sways = max(1, round(seconds / _SWAY_SECONDS))  # whole ones, so that a loop closes
         self._sway = _SWAY * min(seconds / _SWAY_SECONDS, 1)

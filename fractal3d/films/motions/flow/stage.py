@@ -27,10 +27,11 @@ class StandardPiece(NamedTuple):
 
     @classmethod
     def of(cls, graph: Graph) -> StandardPiece:
-        """In space a lattice's box would make a thin set, such as a cross, look too small."""
+        """Around the limit set. A lattice's box serves, but in space makes a cross look small."""
         points = np.concatenate(bounds.leaves(graph))
-        if graph.space == 3 and graph.states == 1:
-            hull = bounds.hulls(graph)[0]
+        if graph.grid is None or (graph.space == 3 and graph.states == 1):
+            hulls = bounds.hulls(graph)
+            hull = np.concatenate([hulls[state] for state in np.flatnonzero(graph.endless)])
             if np.ptp(hull, axis=0).max() > _LEAST_HULL * np.ptp(points, axis=0).max():
                 points = hull
         centers = np.array([(points.min(axis=0) + points.max(axis=0)) / 2, points.mean(axis=0)])
