@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 from .. import values as v
 from ..declarations import Option, declare, options_class
 from ..values import Flag, Integer, Integers, Number
@@ -28,6 +30,15 @@ class FlowOptions(StrategyOptions, LookOptions):
     )
     fps: Option[float, Number] = declare(30.0, v.number(0.1, 240), "Its film's frames a second.")
     loop: Option[bool, Flag] = declare(False, v.flag, "Dissolve its film's end into the start.")
+
+    # A film of the flow has no use for these options of a look, so here they are none.
+    order: ClassVar[None] = None  # type: ignore[misc]
+    cut: ClassVar[None] = None  # type: ignore[misc]
+    slab: ClassVar[None] = None  # type: ignore[misc]
+    color: ClassVar[None] = None  # type: ignore[misc]
+    measure: ClassVar[bool] = False  # type: ignore[misc]
+    ground: ClassVar[None] = None  # type: ignore[misc]
+    floor: ClassVar[None] = None  # type: ignore[misc]
 
 
 @options_class

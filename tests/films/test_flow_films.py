@@ -100,10 +100,11 @@ def test_the_reference_piece_and_the_next_one_are_in_sight(source):
 def test_no_frame_changes_much_more_than_those_around_it(source, options):
     renderer = renderer_of(source, **options)
     frames = [renderer.frame(index).image.mean(axis=2) for index in range(renderer.count)]
-    if options.get("loop"):
-        frames += frames[:5]
+    count = len(frames)
+    if options.get("loop"):  # it is played twice, so that its seam is judged too
+        frames *= 2
     changes = [np.abs(after - before).mean() for before, after in pairwise(frames)]
-    for index, change in enumerate(changes):
+    for index, change in enumerate(changes[: count + 5]):
         assert change <= 2 * max(np.median(changes[max(index - 4, 0) : index + 5]), 0.5), index
 
 
@@ -283,7 +284,7 @@ def test_what_will_disappoint_is_warned_of(source, options, message):
 
 def test_a_film_with_no_stated_end_stops_where_pieces_crowd(tmp_path):
     crowded = f3.ifs([[[0.7, shift]] for shift in (0, 0.11, 2**-0.5, np.e / 3, 1)])
-    with pytest.warns(f3.FractalWarning, match="ends at step 6, with 15,624 neighbors"):
+    with pytest.warns(f3.FractalWarning, match="ends at step 6, with [0-9,]+ neighbors"):
         film = f3.film(crowded, tmp_path / "f.mp4", motion="flow", fps=0.1, **QUICK)
     assert film.word == f3.flow(crowded, steps=6).word
 

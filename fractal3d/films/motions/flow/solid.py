@@ -20,7 +20,7 @@ from .path import Placement
 from .stage import Stage, StandardPiece
 from .timeline import Phase
 
-_PIECE_SHARE = 0.42  # of the picture's shorter side, for the ball around the reference piece
+_PIECE_SHARE = 0.5  # of the picture's shorter side, for the ball around the reference piece
 _OPENING_SHARE = 0.88
 _HORIZON = 2.1  # in distances of the camera: the fading begins about at the reference piece
 
