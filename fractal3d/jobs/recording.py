@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import FractalError
 from ..options import LookOptions, Options, SourceOptions
+from ..options.morphs import MorphOptions
 from ..sources.forms import table_of
 from ..sources.loading import Loader
 from ..sources.text import readable
@@ -49,9 +50,13 @@ def portable_options(options: Options, scene: Path) -> Options:
     if not isinstance(options, LookOptions):
         return options
     folder = scene.resolve().parent
-    return options.with_files_at(
+    portable = options.with_files_at(
         lambda name: readable(_path_from(folder, Path(name).expanduser().resolve()).as_posix())
     )
+    if not isinstance(options, MorphOptions) or options.to is None:
+        return portable
+    form = source_form(options.to.source, SourceOptions(), scene)
+    return type(options).of(portable, to=form.get("source", form))
 
 
 def _portable(source: str, scene: Path) -> str:

@@ -41,6 +41,8 @@ class Graph:
     grid: Grid | None = None
     exact: Exact | None = None  # where the input had exact coefficients; see `exact_form`
     extruded: int = 0  # the last axes, which a slab adds and no map shrinks
+    shades: Array | None = None  # (edges,): places on a color ramp; None spreads them evenly
+    is_cloud: bool = False  # its limit set is drawn as whole dots with no faces, however pieces lie
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

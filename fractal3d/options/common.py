@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from .. import values as v
@@ -12,6 +12,14 @@ from ..appearance.records import Record
 from ..camera import Camera, camera_table
 from ..declarations import Option, changed_values, check_names, declare, options_class, read_fields
 from ..values import Flag, Integer, Word
+
+
+@dataclass(frozen=True)
+class StatedSource:
+    """A SOURCE that is the value of an option. It is loaded when its job is planned."""
+
+    source: Any
+    folder: str = "."  # from which its files are found
 
 
 @options_class
@@ -43,6 +51,8 @@ def _as_toml(value: Any) -> Any:
         return value._table()
     if isinstance(value, Options):
         return value.table()
+    if isinstance(value, StatedSource):
+        return value.source
     if isinstance(value, tuple):
         return [_as_toml(item) for item in value]
     return value

@@ -1,0 +1,67 @@
+"""A morph in time: a rest, the change, and a rest."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....geometry.steps import StepScenery
+from ....model import affine
+from ....model.morphs.morph import morph_between
+from ....model.morphs.pace import even_pace
+from ....zoom.view import View
+from ..curves import smoothstep
+from ..motion import Motion, WeightedShot
+from .cameras import FlatCamera, SolidCamera
+from .ends import End, placement_of, staged_rule
+from .styles import Style, style_weights, styles_of
+
+# Shares of the time of one way, counted from its nearer end. A set's own picture is traced and
+# colored as no step can be, so it dissolves into the steps while those have hardly begun to move.
+_REST = 0.04
+_CHANGE_BEGINS = 0.09
+_DISSOLVE_ENDS = 0.15
+
+_FRAMED_STEPS = 21
+
+
+class MorphMotion(Motion):
+    """A closed motion goes there and back."""
+
+    def __init__(self, ends: tuple[End, End], aspect: float, frames: int, *, closed: bool) -> None:
+        first, last = ends
+        self.closed = closed
+        self.frames = frames
+        self.end_shots = first.shot, last.shot
+        self.space = max(first.view.space, last.view.space)
+        placements = placement_of(first, last), placement_of(last, first)
+        self.morph = morph_between(
+            staged_rule(first, placements[0], self.space),
+            staged_rule(last, placements[1], self.space),
+        )
+        self.pace = even_pace(self.morph)
+        self.styles = styles_of(self.morph, ends)
+        self.camera = (FlatCamera if first.plan.flat else SolidCamera)(ends, placements, aspect)
+        shares = np.linspace(0, 1, _FRAMED_STEPS)
+        self.camera.follow([self._scenery(self.styles[0], share) for share in shares])
+
+    def at(self, moment: float) -> list[WeightedShot]:
+        if self.closed:
+            moment = 1 - abs(1 - 2 * (moment % 1))
+        from_end = min(moment, 1 - moment)
+        of_steps = smoothstep((from_end - _REST) / (_DISSOLVE_ENDS - _REST))
+        share = smoothstep((moment - _CHANGE_BEGINS) / (1 - 2 * _CHANGE_BEGINS))
+        nearer_end = self.end_shots[round(moment)]
+        shots = [WeightedShot(1 - of_steps, nearer_end)] if of_steps < 1 else []
+        for weight, style in zip(style_weights(self.styles, share), self.styles):
+            if weight * of_steps > 0:
+                shot = self.camera.shot(self._scenery(style, share), style.plan_at(share), share)
+                shots.append(WeightedShot(weight * of_steps, shot))
+        return shots
+
+    def _scenery(self, style: Style, share: float) -> StepScenery:
+        step = float(np.clip(self.pace(share), 0, 1))
+        world_from_stage = self.camera.placement(share).world_from_stage(self.space)
+        world_from_root = affine.chain(world_from_stage, self.morph.stage_from_root(step))
+        graph = style.graph(self.morph, step, share)
+        view = View(graph, np.zeros(1, int), world_from_root[None], style.traits.order)
+        return StepScenery(view, frames=self.frames, uses_fields=style.traits.uses_fields)
