@@ -38,7 +38,7 @@ def boxed(graph: Graph, least_side: float, margin: float) -> Boxed:
     box_from_parent = affine.invert(state_from_box)[graph.sources]
     maps = affine.chain(affine.chain(box_from_parent, graph.maps), state_from_box[graph.targets])
     sides = np.linalg.norm(state_from_box[:, :, :-1], axis=1)
-    return Boxed(graph, state_from_box, maps, sides / sides.max(axis=1, keepdims=True))
+    return Boxed(graph.twin(), state_from_box, maps, sides / sides.max(axis=1, keepdims=True))
 
 
 def _frame(graph: Graph, state: int, least_side: float, margin: float) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -135,6 +135,16 @@ class Graph:
             self._memo[key] = compute()
         value: Value = self._memo[key]
         return value
+
+    def twin(self) -> Graph:
+        """A copy that remembers what this graph does so far.
+
+        A memo that refers to its own graph keeps that alive until the next full garbage collection,
+        so it should refer to a twin.
+        """
+        twin = replace(self)
+        twin._memo.update(self._memo)
+        return twin
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_memo": {}}

@@ -27,8 +27,17 @@ from .format import Format
 
 # With one of these, a flat set that turns into a solid starts as a slab in the same scene.
 _SCENE_OPTIONS = (
-    "material lights environment background floor haze bloom exposure cut_plane passes"
-).split()
+    "material",
+    "lights",
+    "environment",
+    "floor",
+    "haze",
+    "bloom",
+    "exposure",
+    "background",
+    "cut_plane",
+    "passes",
+)
 
 
 def morph_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:

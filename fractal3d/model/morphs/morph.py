@@ -53,12 +53,13 @@ class Morph:
         linear = self.linear.at(share) * np.maximum(sizes, _SMALLEST_BUD)[:, None, None]
         first_centers, last_centers = self.links.maps[..., -1]
         centers = first_centers + shares[:, None] * (last_centers - first_centers)
-        chances = [self._own(end, rule.graph.chances) for end, rule in enumerate(self.rules)]
+        first_chances = at_first * self._own(0, self.rules[0].graph.chances)
+        last_chances = at_last * self._own(1, self.rules[1].graph.chances)
         return Graph(
             first=self.first,
             maps=affine.assemble(linear, centers),
             targets=self.targets,
-            chances=_between(*(np.array(chances) * self.links.is_present), share),
+            chances=_between(first_chances, last_chances, share),
         )
 
     def leaves(self, share: float) -> list[Array]:

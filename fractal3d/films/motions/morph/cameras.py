@@ -26,7 +26,7 @@ from .ends import End, Placement, in_space, turned_toward
 _SMOOTHING = 0.06  # the deviation of a Gaussian, as a share of the morph
 _ENVELOPE_ROUNDS = 30
 _LEAST_SIDE = 1e-3  # on the stage
-_FLAT_ROOM = 0.06  # at the middle of the morph: a lattice's own picture has no margin
+_FLAT_ROOM = 0.08  # at the middle of the morph: a lattice's own picture has no margin
 
 
 class MorphCamera(ABC):
@@ -109,7 +109,7 @@ class FlatCamera(MorphCamera):
 
 
 class SolidCamera(MorphCamera):
-    """Its framings are along the axes of the compass, which is the stage's own for sets in space."""
+    """Its framings are along the axes of the compass. For sets in space those are the stage's."""
 
     def __init__(self, ends: Sequence[End], placements: Sequence[Placement], aspect: float) -> None:
         super().__init__(placements, aspect)

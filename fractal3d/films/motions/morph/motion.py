@@ -17,10 +17,11 @@ from .styles import Style, style_weights, styles_of
 
 # Shares of the time of one way, counted from its nearer end. A set's own picture is traced and
 # colored as no step can be, so it dissolves into the steps while those have hardly begun to move.
-_REST = 0.04
-_CHANGE_BEGINS = 0.09
-_DISSOLVE_ENDS = 0.15
+_REST = 0.035
+_CHANGE_BEGINS = 0.055
+_DISSOLVE_ENDS = 0.125
 
+_SPEEDING_UP = 0.2  # of the time of the change; as much is spent in slowing down
 _FRAMED_STEPS = 21
 
 
@@ -49,7 +50,7 @@ class MorphMotion(Motion):
             moment = 1 - abs(1 - 2 * (moment % 1))
         from_end = min(moment, 1 - moment)
         of_steps = smoothstep((from_end - _REST) / (_DISSOLVE_ENDS - _REST))
-        share = smoothstep((moment - _CHANGE_BEGINS) / (1 - 2 * _CHANGE_BEGINS))
+        share = _eased((moment - _CHANGE_BEGINS) / (1 - 2 * _CHANGE_BEGINS))
         nearer_end = self.end_shots[round(moment)]
         shots = [WeightedShot(1 - of_steps, nearer_end)] if of_steps < 1 else []
         for weight, style in zip(style_weights(self.styles, share), self.styles):
@@ -65,3 +66,12 @@ class MorphMotion(Motion):
         graph = style.graph(self.morph, step, share)
         view = View(graph, np.zeros(1, int), world_from_root[None], style.traits.order)
         return StepScenery(view, frames=self.frames, uses_fields=style.traits.uses_fields)
+
+
+def _eased(time: float) -> float:
+    """From 0 to 1, at a speed that rises evenly, stays, and falls again."""
+    if time > 0.5:
+        return 1 - _eased(1 - time)
+    speeding = min(max(time, 0), _SPEEDING_UP)
+    way = speeding**2 / (2 * _SPEEDING_UP) + max(time - _SPEEDING_UP, 0)
+    return way / (1 - _SPEEDING_UP)
