@@ -13,7 +13,9 @@ import fractal3d as f3
 from fractal3d.jobs.film import plan_film
 from fractal3d.model.graph import Graph
 from fractal3d.options import FilmOptions
+from fractal3d.pictures.lighting.lights import LAMP
 from fractal3d.pictures.plan import Canvas
+from fractal3d.pictures.trace.placement import placed_lights
 
 from .helpers import QUICK, at_frame, decoded, has_segment, sweep
 from .test_cluster import threaded  # noqa: F401
@@ -119,6 +121,19 @@ def test_pieces_keep_their_colors_as_the_steps_take_over():
     assert np.abs(picture - step)[inked].mean() < 15
 
 
+def test_a_lamp_that_finds_its_own_place_does_not_leap():
+    """The middle of the sponge fills up, so the lamp must leave it."""
+    motion = renderer_of("menger", "vicsek", look="lantern", order=2).motion
+    means = []
+    for moment in np.linspace(0.13, 0.87, 60):
+        shot = motion.at(moment)[0].shot
+        lights = placed_lights(shot, shot.scenery.tracer())
+        lamps = lights[lights["kind"] == LAMP]
+        means.append(np.average(lamps["position"], axis=0, weights=lamps["intensity"][:, 0]))
+    ways = np.linalg.norm(np.diff(means, axis=0), axis=1)
+    assert 0 < ways.max() < 0.15 * ways.sum()
+
+
 def test_frames_are_pure_and_leave_nothing_behind():
     def graphs():
         return sum(isinstance(one, Graph) for one in gc.get_objects())
@@ -206,6 +221,7 @@ def test_a_flat_end_becomes_a_slab_for_the_passes(tmp_path):
         ({"to": "multisponge-4"}, "4 dimensions.*Slice"),
         ({"to": "vicsek", "word": [1]}, "Drop --word"),
         ({"to": [[1, 0, 1]]}, "two cells or more"),
+        ({"to": [[1, 0], [0, 0]]}, "single point"),
         ({"to": np.ones((300, 300), int)}, "90,000 maps.*fewer pieces"),
         ({"to": {"heights": [[0, 0, 0], [0, 1, 0], [0, 0, 0]]}}, "affine pieces"),
     ],

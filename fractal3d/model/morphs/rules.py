@@ -85,6 +85,8 @@ def rule_of(graph: Graph, stage_from_set: Array, name: str) -> Rule:
     staged, edges = _without_dead_ends(_widened(graph, len(stage_from_set)))
     staged = _conjugated(staged, np.tile(stage_from_set, (staged.states, 1, 1)))
     shapes = _contracting_shapes(staged, name)
+    if len(bounds.hulls(graph)[0]) == 1:
+        raise FractalError(f"{name} is a single point, which has no shape to morph. Add a piece.")
     centroids = _centroids(staged)
     stage_from_states = affine.assemble(shapes, centroids)
     return Rule(_conjugated(staged, affine.invert(stage_from_states)), stage_from_states[0], edges)

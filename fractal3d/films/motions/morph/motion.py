@@ -8,11 +8,14 @@ from ....geometry.steps import StepScenery
 from ....model import affine
 from ....model.morphs.morph import morph_between
 from ....model.morphs.pace import even_pace
+from ....model.numbers import Array
+from ....pictures.shot import Shot
 from ....zoom.view import View
 from ..curves import smoothstep
 from ..motion import Motion, WeightedShot
 from .cameras import FlatCamera, SolidCamera
 from .ends import End, placement_of, staged_rule
+from .lamps import LAMP_STEPS, has_free_lamp, lamp_place, with_lamp_at
 from .styles import Style, style_weights, styles_of
 
 # Shares of the time of one way, counted from its nearer end. A set's own picture is traced and
@@ -44,6 +47,9 @@ class MorphMotion(Motion):
         self.camera = (FlatCamera if first.plan.flat else SolidCamera)(ends, placements, aspect)
         shares = np.linspace(0, 1, _FRAMED_STEPS)
         self.camera.follow([self._scenery(self.styles[0], share) for share in shares])
+        self.lamp_places: list[Array] = []
+        if has_free_lamp(first.plan):
+            self.lamp_places = [self._lamp_place(share) for share in np.linspace(0, 1, LAMP_STEPS)]
 
     def at(self, moment: float) -> list[WeightedShot]:
         if self.closed:
@@ -55,9 +61,20 @@ class MorphMotion(Motion):
         shots = [WeightedShot(1 - of_steps, nearer_end)] if of_steps < 1 else []
         for weight, style in zip(style_weights(self.styles, share), self.styles):
             if weight * of_steps > 0:
-                shot = self.camera.shot(self._scenery(style, share), style.plan_at(share), share)
-                shots.append(WeightedShot(weight * of_steps, shot))
+                shots.append(WeightedShot(weight * of_steps, self._shot(style, share)))
         return shots
+
+    def _shot(self, style: Style, share: float) -> Shot:
+        shot = self.camera.shot(self._scenery(style, share), style.plan_at(share), share)
+        if not self.lamp_places:
+            return shot
+        return with_lamp_at(shot, self.lamp_places, self.camera.placement(share), share)
+
+    def _lamp_place(self, share: float) -> Array:
+        shot = self.end_shots[round(share)]
+        if 0 < share < 1 or not shot.has_depth:
+            shot = self._shot(self.styles[-1 if share > 0.5 else 0], share)
+        return lamp_place(shot, self.camera.placement(share))
 
     def _scenery(self, style: Style, share: float) -> StepScenery:
         step = float(np.clip(self.pace(share), 0, 1))

@@ -159,9 +159,16 @@ def _own_style(morph: Morph, ends: tuple[End, End], number: int) -> Style:
 
 
 def _is_cloud(end: End, other: End) -> bool:
-    """A flat set is drawn as the solid at the other end is, if there is one."""
-    graph = end.view.graph if end.view.space == 3 else other.view.graph
-    return end.view.order is None and (graph.space < 3 or not is_polyhedral(graph))
+    """A flat set of tiles has faces if it turns into a solid that has them."""
+    graph = end.view.graph
+    if end.view.order is not None:
+        return False
+    if graph.space == 3:
+        return not is_polyhedral(graph)
+    if other.view.space < 3 or graph.space == 1:
+        return True
+    has_tiles = is_polyhedral(graph) and all(map(polytope.is_solid, bounds.leaves(graph)))
+    return not (has_tiles and is_polyhedral(other.view.graph))
 
 
 def _suits_fields(morph: Morph, step: float) -> bool:
