@@ -50,6 +50,11 @@ def reader_of(field: dataclasses.Field[Any]) -> Reader:
     return read
 
 
+def readers_of(cls: Any) -> dict[str, Reader]:
+    """By the names of a dataclass's fields."""
+    return {field.name: reader_of(field) for field in dataclasses.fields(cls)}
+
+
 def read_fields(instance: Any) -> None:
     """Put each field of a frozen dataclass into the form that it holds. None is its default."""
     for field in dataclasses.fields(instance):

@@ -15,6 +15,12 @@ from . import records
 _MOST_LIGHTS = 16
 _WIDEST_SUN = 45  # degrees
 
+_USUAL_SUN_AZIMUTH = -4.0  # degrees: it lights the sides that the usual camera sees
+_USUAL_RIDING_AZIMUTH = -45.0
+_USUAL_SUN_ELEVATION = 50.0
+_USUAL_SIZES = {"sun": 2.0, "lamp": 0.0, "panel": 0.5}
+_SIZE_OF_A_FREE_LAMP = 0.05  # which finds its own place
+
 
 @dataclass(frozen=True)
 @showing_held_types
@@ -65,6 +71,25 @@ class Light(records.Record):
             raise FractalError("a panel needs a position.")
         if self.position is not None and self.position == self.target:
             raise FractalError("the panel's position is its target, so it faces nowhere.")
+
+
+class PassingLight(Light):
+    """A light on its way between two keyframes, which may lead through a wall."""
+
+
+def size_of(light: Light) -> float:
+    if light.size is not None:
+        return light.size
+    is_free = light.kind == "lamp" and light.position is None
+    return _SIZE_OF_A_FREE_LAMP if is_free else _USUAL_SIZES[light.kind]
+
+
+def angles_of(sun: Light) -> tuple[float, float]:
+    """Its azimuth and its elevation."""
+    usual_azimuth = _USUAL_RIDING_AZIMUTH if sun.rides else _USUAL_SUN_AZIMUTH
+    azimuth = usual_azimuth if sun.azimuth is None else sun.azimuth
+    elevation = _USUAL_SUN_ELEVATION if sun.elevation is None else sun.elevation
+    return azimuth, elevation
 
 
 LightLike: TypeAlias = Light | dict[str, Any] | str

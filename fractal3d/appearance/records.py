@@ -38,27 +38,33 @@ class Record:
             return value
         if isinstance(value, os.PathLike):
             value = {fields(cls)[0].name: value}
-        table = cls._parsed(value) if isinstance(value, str) else value
+        table = value
+        if isinstance(value, str):
+            first = fields(cls)[0].name
+            table = parsed_fields(value, first=first, noun=cls._noun, switches=cls._switches)
         if not isinstance(table, dict):
             raise FractalError(f"{quoted(value)} is not {cls._noun}.")
         check_names(cls, table, f"{cls._noun} has no")
         return cls(**table)
 
-    @classmethod
-    def _parsed(cls, text: str) -> dict[str, Any]:
-        if len(text) > _LONGEST_TEXT:
-            raise FractalError(f"{quoted(text)} is too long for {cls._noun}.")
-        for switch in cls._switches:
-            text = re.sub(rf"\b{switch}\b(?!\s*=)", f"{switch}=true", text)
-        unnamed, *named = _FIELD_NAME.split(text)
-        table = {name.lower(): typed.strip(" ,") for name, typed in zip(named[::2], named[1::2])}
-        if unnamed.strip(" ,"):
-            table[fields(cls)[0].name] = unnamed.strip(" ,")
-        return table
-
     def _table(self) -> dict[str, Any]:
         """What differs from the defaults, as a scene file holds it."""
         return {name: _as_toml(value) for name, value in changed_values(self).items()}
+
+
+def parsed_fields(
+    text: str, *, first: str, noun: str, switches: Iterable[str] = ()
+) -> dict[str, str]:
+    """The text of each `name=`. What stands before them belongs to the field `first`."""
+    if len(text) > _LONGEST_TEXT:
+        raise FractalError(f"{quoted(text)} is too long for {noun}.")
+    for switch in switches:
+        text = re.sub(rf"\b{switch}\b(?!\s*=)", f"{switch}=true", text)
+    unnamed, *named = _FIELD_NAME.split(text)
+    table = {name.lower(): typed.strip(" ,") for name, typed in zip(named[::2], named[1::2])}
+    if unnamed.strip(" ,"):
+        table[first] = unnamed.strip(" ,")
+    return table
 
 
 def _as_toml(value: Any) -> Any:

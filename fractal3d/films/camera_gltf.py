@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import warn
 from ..limits import USUAL_SIZE
 from ..model.numbers import Array
 from ..pictures.lens import Lens
@@ -17,7 +18,10 @@ from .renderer import FilmRenderer
 _MILLIMETERS_PER_METER = 1000
 _LOOKING_BACKWARD = np.array([[1], [1], [-1]])  # a glTF camera looks along its negative z
 _NEAR_PLANES = 100  # in the camera's least distance
-_LEAST_NEAR_PLANE = 1e-9  # in meters
+_FAR_PLANE = 10  # in an orthographic camera's greatest distance
+_LEAST_LENGTH = 1e-9  # in meters
+_ROUNDING = 1e-7  # of single precision
+_POINTER = "KHR_animation_pointer"  # the extension that animates more than nodes
 
 
 class _Pose(NamedTuple):
@@ -33,6 +37,21 @@ class _Pose(NamedTuple):
         return self.log10_unit + math.log10(self.lens.distance)
 
 
+class _Animation:
+    """Channels that all have a value at each frame."""
+
+    def __init__(self, document: Document, times: Array) -> None:
+        self.document = document
+        self.times = document.accessor(times.astype("<f4"))
+        self.samplers: list[dict[str, int]] = []
+        self.channels: list[dict[str, Any]] = []
+
+    def add(self, target: dict[str, Any], values: Array) -> None:
+        output = self.document.accessor(values.astype("<f4"))
+        self.channels.append({"sampler": len(self.samplers), "target": target})
+        self.samplers.append({"input": self.times, "output": output})
+
+
 def camera_gltf(renderer: FilmRenderer, frames: range, extent: Array) -> str:
     """`extent` is the box of the set's mesh, in the set's own units.
 
@@ -40,35 +59,40 @@ def camera_gltf(renderer: FilmRenderer, frames: range, extent: Array) -> str:
     the logarithms of the distance to the target and of the depth pass's unit.
     """
     poses = [_pose(renderer, index, extent) for index in frames]
-    tracks = {
-        "translation": [pose.position for pose in poses],
-        "rotation": _without_sign_flips([pose.rotation for pose in poses]),
-    }
     document = Document()
-    times = document.accessor((np.array(frames) / renderer.fps).astype("<f4"))
-    node: dict[str, Any] = {"name": "camera", "camera": 0}
-    samplers: list[dict[str, int]] = []
-    channels = []
-    for name, values in tracks.items():
-        node[name] = values[0].tolist()
-        channels.append({"sampler": len(samplers), "target": {"node": 0, "path": name}})
-        samplers.append({"input": times, "output": document.accessor(np.array(values, "<f4"))})
+    document.json |= {"cameras": [], "nodes": []}
+    animation = _Animation(document, np.array(frames) / renderer.fps)
+    width, height = renderer.size
+    projections = list(dict.fromkeys(pose.lens.orthographic for pose in poses))
+    for orthographic in projections:
+        _add_camera(animation, poses, width / height, orthographic=orthographic)
     extras = {
         "log10_distance": [pose.log10_distance for pose in poses],
         "log10_depth_unit": [pose.log10_unit for pose in poses],
         "yfov": [math.radians(pose.lens.fov) for pose in poses],
+        "orthographic": [pose.lens.orthographic for pose in poses],
     }
-    animation = {"name": "camera", "samplers": samplers, "channels": channels, "extras": extras}
-    width, height = renderer.size
-    camera = _projection(poses, width / height)
-    document.json |= {"cameras": [camera], "nodes": [node], "animations": [animation]}
+    tracks = {"samplers": animation.samplers, "channels": animation.channels}
+    document.json["animations"] = [{"name": "camera", **tracks, "extras": extras}]
+    document.json["scenes"] = [{"nodes": list(range(len(projections)))}]
+    if "extensionsUsed" in document.json:
+        warn(
+            "the camera's field of view or orthographic size changes, which takes the extension "
+            f"{_POINTER}. An importer that ignores it keeps the first frame's; the animation's "
+            "extras give every frame's."
+        )
+    if len(projections) > 1:
+        warn(
+            "some shots are orthographic and some are not, so the glTF file has a camera of each "
+            "kind. Switch between them where the shots do."
+        )
     return document.text()
 
 
 def _pose(renderer: FilmRenderer, index: int, extent: Array) -> _Pose:
     from scipy.spatial.transform import Rotation
 
-    shot = renderer.motion.at(renderer.moment(index))[0].shot
+    shot = renderer.motion.leading_shot(renderer.moment(index))
     assert isinstance(shot, SolidShot)  # a flat film is refused its passes
     lens = shot.lens
     meters = USUAL_SIZE / _MILLIMETERS_PER_METER / float(np.ptp(extent, axis=0).max())
@@ -90,16 +114,45 @@ def _without_sign_flips(quaternions: list[Array]) -> list[Array]:
     return steady
 
 
-def _projection(poses: list[_Pose], aspect: float) -> dict[str, Any]:
-    """glTF cannot animate it, so it is one for the whole film."""
-    first = poses[0]
-    last_lens = poses[-1].lens
-    if last_lens.orthographic:
-        half_height = 10**first.log10_distance * last_lens.slope
-        far = 10 ** (first.log10_distance + 1)
-        box = {"xmag": half_height * aspect, "ymag": half_height, "znear": 0, "zfar": far}
-        return {"type": "orthographic", "orthographic": box}
-    nearest = 10 ** min(pose.log10_distance for pose in poses)
-    near = max(nearest / _NEAR_PLANES, _LEAST_NEAR_PLANE)
-    frustum = {"yfov": math.radians(first.lens.fov), "aspectRatio": aspect, "znear": near}
-    return {"type": "perspective", "perspective": frustum}
+def _camera(poses: list[_Pose], aspect: float, *, orthographic: bool) -> dict[str, Any]:
+    """As it is in the first pose, with planes near and far enough for all."""
+    lens = {name: track[0] for name, track in _lens_tracks(poses, aspect, orthographic).items()}
+    distances = [10**pose.log10_distance for pose in poses]
+    if orthographic:
+        far = max(_FAR_PLANE * max(distances), _LEAST_LENGTH)
+        return {"type": "orthographic", "orthographic": lens | {"znear": 0, "zfar": far}}
+    near = max(min(distances) / _NEAR_PLANES, _LEAST_LENGTH)
+    return {"type": "perspective", "perspective": lens | {"aspectRatio": aspect, "znear": near}}
+
+
+def _lens_tracks(poses: list[_Pose], aspect: float, orthographic: bool) -> dict[str, list[float]]:
+    """The properties of a camera that may change. Blender wants xmag and ymag together."""
+    if not orthographic:
+        return {"yfov": [math.radians(pose.lens.fov) for pose in poses]}
+    heights = [max(10**pose.log10_distance * pose.lens.slope, _LEAST_LENGTH) for pose in poses]
+    return {"xmag": [aspect * height for height in heights], "ymag": heights}
+
+
+def _add_camera(
+    animation: _Animation, poses: list[_Pose], aspect: float, *, orthographic: bool
+) -> None:
+    """With a node of its own, since glTF cannot change a camera's type."""
+    gltf = animation.document.json
+    number = len(gltf["cameras"])
+    camera = _camera(poses, aspect, orthographic=orthographic)
+    node: dict[str, Any] = {"name": camera["type"] if number else "camera", "camera": number}
+    tracks = {
+        "translation": [pose.position for pose in poses],
+        "rotation": _without_sign_flips([pose.rotation for pose in poses]),
+    }
+    for name, vectors in tracks.items():
+        node[name] = vectors[0].tolist()
+        animation.add({"node": number, "path": name}, np.array(vectors))
+    lens_tracks = _lens_tracks(poses, aspect, orthographic)
+    if any(np.ptp(track) > _ROUNDING * max(track) for track in lens_tracks.values()):
+        gltf["extensionsUsed"] = [_POINTER]
+        for name, track in lens_tracks.items():
+            pointer = {"pointer": f"/cameras/{number}/{camera['type']}/{name}"}
+            animation.add({"path": "pointer", "extensions": {_POINTER: pointer}}, np.array(track))
+    gltf["cameras"].append(camera)
+    gltf["nodes"].append(node)

@@ -11,6 +11,8 @@ from ..model.numbers import Array
 from . import ffmpeg
 
 SEGMENT_SUFFIXES = {".mp4": ".mp4", ".webm": ".webm", ".gif": ".mkv"}
+AUDIO_CODECS = {".mp4": "aac", ".webm": "libopus"}
+AUDIO_BITS_PER_SECOND = 192_000
 SEGMENT_FORMAT = 2  # raise it when segments can no longer be joined with older ones
 MOST_GIF_FPS = 50  # delays are in hundredths of a second, and browsers stretch one under two to ten
 
@@ -85,9 +87,17 @@ def _to_bt709(pixel_format: str) -> str:
 
 
 def join_segments(
-    folder: Path, frame_counts: dict[str, int], target: Path, fps: float, compression: str
+    folder: Path,
+    frame_counts: dict[str, int],
+    target: Path,
+    fps: float,
+    compression: str,
+    sound: Path | None,
 ) -> None:
-    """`frame_counts` has the segments in their order, by the names of their files in `folder`."""
+    """`frame_counts` has the segments in their order, by the names of their files in `folder`.
+
+    `sound` is a file that is as long as all of them.
+    """
     lines = [f"file {name}\nduration {count / fps:.6f}\n" for name, count in frame_counts.items()]
     (folder / _SEGMENT_LIST).write_text("".join(lines), encoding="ascii")
     segments = {_SEGMENT_LIST: {"f": "concat"}}
@@ -95,7 +105,10 @@ def join_segments(
     if suffix == ".gif":
         _make_gif(folder, segments, target, _COMPRESSIONS[compression].gif_colors)
         return
-    flags = {"c": "copy"}
+    flags: dict[str, object] = {"c:v": "copy"}
+    if sound is not None:
+        segments[ffmpeg.file_name(sound)] = {}
+        flags |= {"c:a": AUDIO_CODECS[suffix], "b:a": AUDIO_BITS_PER_SECOND}
     if suffix == ".mp4":
         flags["movflags"] = "+faststart"
     ffmpeg.run(segments, target, flags, folder=folder)

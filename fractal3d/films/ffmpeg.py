@@ -20,8 +20,17 @@ Flags = Mapping[str, object]
 PIPE = "-"
 """The name of the input that reads the arrays given to `run`."""
 
-_QUIET_AND_STRICT = ("-hide_banner", "-loglevel", "error", "-xerror", "-y")
+_QUIET = ("-hide_banner", "-loglevel", "error", "-y")
 _LONGEST_REASON = 1500  # bytes from the end of the log
+
+
+class FfmpegError(FractalError):
+    """It ran, and could not do what it was asked."""
+
+
+def file_name(path: Path) -> str:
+    """In this form a name cannot be taken for an option or a protocol."""
+    return f"file:{path.absolute()}"
 
 
 def raw_frames(pixel_format: str, width: int, height: int) -> dict[str, object]:
@@ -36,20 +45,23 @@ def run(
     *,
     piped: Iterable[Array] = (),
     folder: Path | None = None,
+    strict: bool = True,
 ) -> None:
-    """`inputs` has the flags of each input by its name, which is PIPE or a file in `folder`."""
-    arguments = list(_QUIET_AND_STRICT)
+    """`inputs` has the flags of each input by its name: PIPE, a `file_name`, or ours in `folder`.
+
+    A strict run stops at the first error.
+    """
+    arguments = [*_QUIET, "-xerror"] if strict else list(_QUIET)
     for name, flags in inputs.items():
         arguments += [*_spelled(flags), "-i", name]
-    # In this form the name cannot be taken for an option or a protocol.
-    arguments += [*_spelled(output_flags), f"file:{output.absolute()}"]
+    arguments += [*_spelled(output_flags), file_name(output)]
     with tempfile.TemporaryFile() as log:
         process = _start(arguments, log, folder)
         _feed_and_wait(process, piped)
         if process.returncode:
             log.seek(0)
             reason = log.read()[-_LONGEST_REASON:].decode(errors="replace").strip()
-            raise FractalError(f"the encoder failed: {reason or f'status {process.returncode}'}")
+            raise FfmpegError(f"the encoder failed: {reason or f'status {process.returncode}'}")
 
 
 def _spelled(flags: Flags) -> list[str]:

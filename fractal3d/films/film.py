@@ -18,6 +18,7 @@ from ..kernels import cluster
 from ..model.numbers import Array
 from ..pictures.picture import save_pixels
 from . import encoding, remote
+from .audio import Soundtrack
 from .camera_gltf import camera_gltf
 from .contact_sheet import contact_sheet
 from .names import FilmFiles
@@ -28,6 +29,8 @@ from .segments import claimed_folder, in_segments
 _SAMPLE_RUNS = 3
 _SHORTEST_SAMPLE_RUN = 4
 _WARM_UP_SIZE = (16, 16)
+
+_SOUND = "sound.flac"  # among the segments
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ class FilmPlan:
     fingerprint: str  # equal for two films only if every frame is
     stated_frames: tuple[int, int] | None  # as the user gave them
     model_extent: Array | None  # for the camera's file: the box of the set's own mesh
+    soundtrack: Soundtrack | None
     threads: int
     scheduler: str | None
     dry_run: bool
@@ -67,6 +71,8 @@ def make_film(plan: FilmPlan) -> Film:
     film = Film(len(names.frames), renderer.size, word=motion.word, levels=motion.levels)
     if plan.dry_run:
         seconds, size = _estimate(renderer, names.frames, plan.threads)
+        if plan.soundtrack is not None:
+            size += encoding.AUDIO_BITS_PER_SECOND / 8 * len(names.frames) / renderer.fps
         return replace(film, estimated_seconds=round(seconds, 1), estimated_bytes=round(size))
     written = _write_frames(plan)
     names.warn_of_leftovers()
@@ -91,7 +97,7 @@ def _write_frames(plan: FilmPlan) -> list[Path]:
         try:
             _render_missing(plan, segments, folder, client)
             if plan.renderer.is_video:
-                _join(plan.renderer, segments, folder, names.target)
+                _join(plan, segments, folder)
                 written.append(names.target)
         except FractalError as error:
             raise type(error)(
@@ -115,10 +121,16 @@ def _render_missing(plan: FilmPlan, segments: list[range], folder: Path, client:
         remote.render_segments(client, renderer, missing, folder, advance)
 
 
-def _join(renderer: FilmRenderer, segments: list[range], folder: Path, target: Path) -> None:
+def _join(plan: FilmPlan, segments: list[range], folder: Path) -> None:
+    renderer = plan.renderer
+    fps = renderer.fps
     frame_counts = {renderer.segment_name(segment): len(segment) for segment in segments}
-    with files.replacing(target) as partial:
-        encoding.join_segments(folder, frame_counts, partial, renderer.fps, renderer.compression)
+    sound = None
+    if plan.soundtrack is not None:
+        sound = folder / _SOUND
+        plan.soundtrack.write(sound, plan.names.frames.start / fps, plan.names.frames.stop / fps)
+    with files.replacing(plan.names.target) as partial:
+        encoding.join_segments(folder, frame_counts, partial, fps, renderer.compression, sound)
 
 
 def _move_images_out(names: FilmFiles, folder: Path) -> list[Path]:

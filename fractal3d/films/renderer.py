@@ -71,28 +71,26 @@ class FilmRenderer:
         return replace(layers, image=self.motion.captioned(layers.image, self.moment(index)))
 
     def _blended(self, index: int, threads: int) -> Layers:
-        """Of several shots, the middle one gives the passes."""
-        shots = self._exposure(index)
+        """Of several shots, the leading one at the middle moment gives the passes."""
+        moments = self._exposure(index)
+        leading = max(moments[len(moments) // 2], key=lambda one: one.weight)
+        shots = [one for moment in moments for one in moment]
         canvas = Canvas(*self.size, self.quality, threads, self.count * self.blur)
         with progress.remarks_only():
             if len(shots) == 1:
-                return shots[0].shot.draw(canvas, passes=self.passes)
+                return leading.shot.draw(canvas, passes=self.passes)
             light: Array = np.zeros((), np.float32)
-            for number, (weight, shot) in enumerate(shots):
-                layers = shot.draw(canvas, passes=self.passes)
-                light = light + np.float32(weight) * _light_from_image(layers.image)
-                if number == len(shots) // 2:
-                    middle = layers
-        return Layers(_image_from_light(light), middle.depth, middle.normals)
+            for one in shots:
+                layers = one.shot.draw(canvas, passes=self.passes and one is leading)
+                light = light + np.float32(one.weight / self.blur) * _light_from_image(layers.image)
+                if one is leading:
+                    passes = layers
+        return Layers(_image_from_light(light), passes.depth, passes.normals)
 
-    def _exposure(self, index: int) -> list[WeightedShot]:
-        """The shots while the shutter is open."""
+    def _exposure(self, index: int) -> list[list[WeightedShot]]:
+        """The shots at each moment while the shutter is open."""
         offsets = _SHUTTER * ((np.arange(self.blur) + 0.5) / self.blur - 0.5)
-        return [
-            WeightedShot(weight / self.blur, shot)
-            for offset in offsets
-            for weight, shot in self.motion.at(self.moment(index + offset))
-        ]
+        return [self.motion.at(self.moment(index + offset)) for offset in offsets.tolist()]
 
     def image_ending(self, image: FrameImage, index: int) -> str:
         """What follows the film's own name in the name of one frame's image."""

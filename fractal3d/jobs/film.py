@@ -3,32 +3,28 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .. import __version__, files, limits
 from ..appearance.environment import is_panorama
-from ..errors import FractalError, warn
+from ..errors import FractalError, located, warn
 from ..films import encoding
+from ..films.audio import Soundtrack
 from ..films.film import FilmPlan, make_film
 from ..films.motions.motion import Motion
 from ..films.names import FilmFiles
 from ..films.renderer import FilmRenderer
-from ..geometry.interface import Geometry
-from ..geometry.kinds import geometry_of
 from ..model.numbers import Array
 from ..options import FilmOptions
 from ..pictures.plan import check_resolution
-from ..pictures.shot import Shot
 from ..sources.loading import Loader
 from .common import Job
 from .looks import stated_look
-from .motions import Format, plan_motion
+from .motions import Format, Part, parts_of, plan_parts
 
 SUFFIXES = (".mp4", ".webm", ".gif", ".png")
 
-_USUAL_SECONDS = 8.0
 _USUAL_SIZE = (1280, 720)
 _USUAL_GIF_SIZE = (480, 270)
 _PREVIEW_WIDTH = 426
@@ -38,7 +34,7 @@ _MEMORY_PER_PIXEL = 60  # in bytes: frames wait in a queue, and are blended in f
 _DISK_PER_PIXEL = {".mp4": 0.01, ".webm": 0.01, ".gif": 0.5, ".png": 0.3}
 _DISK_PER_PIXEL_OF_PASSES = 4
 
-_OPTIONS_THAT_CHANGE_NO_FRAME = ("threads", "scheduler", "sheet", "no_limits", "frames")
+_OPTIONS_THAT_CHANGE_NO_FRAME = ("threads", "scheduler", "sheet", "no_limits", "frames", "audio")
 
 
 def checked_job(source: Any, output: files.PathLike, options: FilmOptions) -> Job:
@@ -52,20 +48,17 @@ def plan_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
     target = files.output_path(output, SUFFIXES, "a film")
     suffix = target.suffix.lower()
     fps = _playable_fps(options.fps, suffix)
-    seconds = _seconds(options)
+    parts = parts_of(source, options)
+    seconds = sum(part.seconds for part in parts)
     limits.FRAMES.check(seconds * fps, "the film")
     count = max(1, round(seconds * fps))
     frames = _frames(options.frames, count)
     width, height = _full_size(options, suffix)
     if options.transparent and suffix == ".mp4":
         raise FractalError("MP4 cannot hold a transparent background. Write .png frames or .webm.")
+    soundtrack = _soundtrack(options.audio, suffix, count / fps)
 
-    geometry = geometry_of(source)
-    shown = replace(options, samples=None, denoise=None) if options.preview else options
-    motion = plan_motion(geometry, shown, Format(width / height, height, seconds))
-    opening = motion.at(0)[0].shot
-    if options.passes and not opening.has_depth:
-        raise FractalError("a flat film has no depth or normals. Drop --passes.")
+    motion = plan_parts(parts, options, Format(width / height, height, seconds, fps))
     renderer = FilmRenderer(
         motion=motion,
         count=count,
@@ -85,9 +78,10 @@ def plan_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
     return FilmPlan(
         renderer=renderer,
         names=names,
-        fingerprint=_fingerprint(geometry, motion, options),
+        fingerprint=_fingerprint(parts, motion, options),
         stated_frames=options.frames,
-        model_extent=_model_extent(geometry, options.order, opening) if options.passes else None,
+        model_extent=_model_extent(parts[0], motion) if options.passes else None,
+        soundtrack=soundtrack,
         threads=options.workers,
         scheduler=options.scheduler,
         dry_run=options.dry_run,
@@ -105,12 +99,13 @@ def _playable_fps(fps: float, suffix: str) -> float:
     return most
 
 
-def _seconds(options: FilmOptions) -> float:
-    if options.seconds is not None:
-        return options.seconds
-    if options.keyframes:
-        return options.keyframes[-1].time - options.keyframes[0].time
-    return _USUAL_SECONDS
+def _soundtrack(name: str | None, suffix: str, film_seconds: float) -> Soundtrack | None:
+    if name is None:
+        return None
+    with located("audio"):
+        if suffix not in encoding.AUDIO_CODECS:
+            raise FractalError(f"a {suffix} file has no sound. Write .mp4 or .webm.")
+        return Soundtrack.checked(name, film_seconds)
 
 
 def _frames(stated: tuple[int, int] | None, count: int) -> range:
@@ -155,30 +150,36 @@ def _check_disk(renderer: FilmRenderer, frames: int, target: Path) -> None:
     limits.check_disk(width * height * per_pixel * frames, target)
 
 
-def _model_extent(geometry: Geometry, order: int | None, opening: Shot) -> Array:
+def _model_extent(first: Part, motion: Motion) -> Array:
     """A flat set has a thickness only in its shots."""
-    return geometry.scenery(order).extent if geometry.space == 3 else opening.extent
+    if first.geometry.space == 3:
+        return first.geometry.scenery(first.options.order).extent
+    return motion.leading_shot(0).extent
 
 
 def _from_files(options: FilmOptions) -> dict[str, Any]:
     """What the options' files hold, which may have changed since a film was interrupted."""
     look = stated_look(options.look)
-    environment = options.environment or look.environment
-    held: dict[str, Any] = {"look": look}
-    if environment is not None and is_panorama(environment.source):
-        with files.os_errors(Path(environment.source)):
-            status = Path(environment.source).expanduser().stat()
-        held["panorama"] = (status.st_size, status.st_mtime_ns)
-    return held
+    keyed = [key.environment for key in options.keyframes or ()]
+    panoramas = []
+    for environment in (options.environment or look.environment, *keyed):
+        if environment is not None and is_panorama(environment.source):
+            with files.os_errors(Path(environment.source)):
+                status = Path(environment.source).expanduser().stat()
+            panoramas.append((status.st_size, status.st_mtime_ns))
+    return {"look": look, "panoramas": panoramas}
 
 
-def _fingerprint(geometry: Geometry, motion: Motion, options: FilmOptions) -> str:
-    """Equal for two films only if every frame is."""
-    stated = options.table()
-    relevant = {key: stated[key] for key in stated if key not in _OPTIONS_THAT_CHANGE_NO_FRAME}
-    relevant |= _from_files(options)
-    settings = (__version__, encoding.SEGMENT_FORMAT, relevant, geometry.up_hint)
+def _fingerprint(parts: list[Part], motion: Motion, options: FilmOptions) -> str:
+    """Equal for two films only if every frame is. The parts' options hold most of the film's."""
+    settings: list[Any] = [__version__, encoding.SEGMENT_FORMAT, options.loop, bool(options.shots)]
+    arrays: list[Array | None] = list(motion.defining_arrays)
+    for geometry, own, seconds in parts:
+        stated = own.table()
+        relevant = {key: stated[key] for key in stated if key not in _OPTIONS_THAT_CHANGE_NO_FRAME}
+        settings.append((relevant, _from_files(own), seconds, geometry.up_hint))
+        arrays += geometry.defining_arrays(own.order)
     digest = hashlib.sha256(repr(settings).encode())
-    for array in (*geometry.defining_arrays(options.order), *motion.defining_arrays):
+    for array in arrays:
         digest.update(b"none" if array is None else repr(array.shape).encode() + array.tobytes())
     return digest.hexdigest()[:16]

@@ -169,6 +169,7 @@ def _haze_light(color: str | None, sky: Sky, backdrop: Backdrop | None) -> Array
 
 
 def _sky(environment: Environment) -> Sky:
+    """Skies of one source share their image."""
     if not is_panorama(environment.source):
         return _painted_sky(environment)
     from ..hdr.panorama import read_panorama  # loads numba
@@ -179,9 +180,13 @@ def _sky(environment: Environment) -> Sky:
 
 @lru_cache(16)
 def _painted_sky(environment: Environment) -> Sky:
-    name = environment.source
+    return Sky(_painting(environment.source), environment.power, environment.azimuth)
+
+
+@lru_cache(16)
+def _painting(name: str) -> Array:
     if name.lower() in SKIES:
-        return Sky(sky_image(name.lower()), environment.power, environment.azimuth)
+        return sky_image(name.lower())
     color = named_color("black" if name.lower() == "none" else name)
     if color is None and any(named_color(part) is None for part in name.split(",")):
         files = " or ".join(PANORAMA_SUFFIXES[:2])
@@ -190,4 +195,4 @@ def _painted_sky(environment: Environment) -> Sky:
             f"{did_you_mean(name, SKIES) or 'The skies are ' + ', '.join(SKIES) + '.'}"
         )
     ramp = color_ramp(name) if color is None else color[None]
-    return Sky(to_linear(ramp)[:, None], environment.power, environment.azimuth)
+    return to_linear(ramp)[:, None]

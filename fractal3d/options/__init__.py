@@ -10,12 +10,15 @@ that turns the one into the other, and the help.
 
 from .analysis import FitOptions, FlowOptions, InfoOptions, SearchOptions
 from .common import JobOptions, Options, PlaceOptions, SourceOptions, WalkOptions
-from .films import FilmOptions, Keyframe
+from .films import FilmOptions
+from .keyframes import Keyframe
 from .pictures import LookOptions, RenderOptions, ShowOptions
+from .shots import FilmShot
 from .solids import MeshOptions
 
 __all__ = [
     "FilmOptions",
+    "FilmShot",
     "FitOptions",
     "FlowOptions",
     "InfoOptions",

@@ -2,57 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, TypeAlias
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Self, TypeAlias
 
 from .. import values as v
-from ..camera import USUAL_FOV, is_stated
 from ..declarations import Option, declare, options_class
-from ..errors import FractalError
-from ..values import Flag, Integer, Integers, Number, Numbers
-from .common import Options
+from ..values import Flag, Integer, Integers, Number
 from .flows import StrategyOptions
+from .keyframes import Keyframe, Keyframes, read_keyframes
 from .morphs import MorphOptions
+from .shots import FilmShot, Shots, read_shots
+
+FileName: TypeAlias = str | os.PathLike[str]
 
 
-@options_class
-class Keyframe(Options):
-    time: Option[float, Number] = declare(0.0, v.number(0), "Seconds from the start.")
-    position: Option[v.Vector | None, Numbers] = declare(None, v.vector, "Where the camera is.")
-    target: Option[v.Vector | None, Numbers] = declare(None, v.vector, "What it looks at.")
-    fov: Option[float, Number] = declare(
-        USUAL_FOV, v.field_of_view, "The vertical field of view, in degrees."
-    )
-
-    def table(self) -> dict[str, Any]:
-        table = super().table()
-        if is_stated(self.fov):
-            table["fov"] = self.fov
-        return table
-
-
-Keyframes: TypeAlias = Sequence[Keyframe | dict[str, Any]]
-
-
-def _as_keyframe(key: Keyframe | dict[str, Any]) -> Keyframe:
-    if isinstance(key, Keyframe):
-        return key
-    Keyframe.check_names(key)
-    return Keyframe(**key)
-
-
-def _read_keyframes(value: Any) -> tuple[Keyframe, ...]:
-    is_list = isinstance(value, list | tuple)
-    if not is_list or not all(isinstance(key, dict | Keyframe) for key in value):
-        raise FractalError("give a list of tables with time, position, target and perhaps fov.")
-    keys = [_as_keyframe(key) for key in value]
-    times_rise = all(earlier.time < later.time for earlier, later in zip(keys, keys[1:]))
-    if len(keys) < 2 or not times_rise:
-        raise FractalError("give two or more keyframes, with rising times.")
-    for number, key in enumerate(keys, 1):
-        if key.position is None or key.target is None or key.position == key.target:
-            raise FractalError(f"keyframe {number} needs a position and a different target.")
-    return tuple(keys)
+def _read_shots(value: Any) -> tuple[FilmShot, ...]:
+    return read_shots(value, FilmOptions)
 
 
 @options_class
@@ -74,7 +41,16 @@ class FilmOptions(MorphOptions, StrategyOptions):
         None, v.text, "The axis that a sweep moves along, or diagonal."
     )
     keyframes: Option[tuple[Keyframe, ...] | None, Keyframes] = declare(
-        None, _read_keyframes, "The camera's path."
+        None, read_keyframes, "The camera, maps, slice, cut, lights and materials at stated times."
+    )
+    shots: Option[tuple[FilmShot, ...] | None, Shots] = declare(
+        None, _read_shots, "Shots that follow one another: 'orbit seconds=3; zoom look=night'."
+    )
+    dissolve: Option[float | None, Number] = declare(
+        None, v.number(0), "Seconds from one shot into the next; 1 by default, and 0 is a cut."
+    )
+    audio: Option[str | None, FileName] = declare(
+        None, v.text, "A sound file to lay under an MP4 or WebM film."
     )
     compression: Option[str, str] = declare(
         "high",
@@ -99,3 +75,20 @@ class FilmOptions(MorphOptions, StrategyOptions):
         v.several(v.integer(1), 2, "1-100", r"-:,\s"),
         "Render only these frames, counted from 1: 1-100.",
     )
+
+    @property
+    def follows_keyframes(self) -> bool:
+        """Whether its keyframes are its motion, and do not just run under another."""
+        if not self.keyframes:
+            return False
+        if self.motion is not None:
+            return self.motion == "keyframes"
+        return self.to is None or any(key.has_camera for key in self.keyframes)
+
+    def with_files_at(self, path_of: Callable[[str], str]) -> Self:
+        return replace(
+            super().with_files_at(path_of),
+            audio=self.audio and path_of(self.audio),
+            keyframes=self.keyframes and [key.with_files_at(path_of) for key in self.keyframes],
+            shots=self.shots and [shot.with_files_at(path_of) for shot in self.shots],
+        )

@@ -13,7 +13,7 @@ from .. import files, limits, progress
 from ..errors import OUT_OF_MEMORY, FractalError, LimitError, located
 from ..jobs import running
 from ..jobs.common import Job
-from ..options import JobOptions, LookOptions
+from ..options import FilmOptions, FilmShot, JobOptions, LookOptions
 from ..sources.loading import Loader
 from ..sources.text import decode, parse_toml, read_bytes, readable
 from . import schema
@@ -96,11 +96,22 @@ class Scene:
     def _checked_job(self, kind: str, target: Path, options: JobOptions) -> Job:
         with files.os_errors(target):
             target.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(options, FilmOptions) and options.shots:
+            shots = [self._loaded(shot, number) for number, shot in enumerate(options.shots, 1)]
+            options = replace(options, shots=shots)
         if isinstance(options, LookOptions):
             options = options.with_files_at(
                 lambda name: str(self._folder / os.path.expanduser(name))
             )
         return running.checked(kind, self.fractal, target, options)
+
+    def _loaded(self, shot: FilmShot, number: int) -> FilmShot:
+        """With its own source, if it has one, found from the scene's folder."""
+        if shot.source is None:
+            return shot
+        with located(f"shot {number}"):
+            source = Loader(self._folder).resolve(shot.source, shot.changes.get("read_as"))
+        return replace(shot, source=source)
 
 
 def _overridden(

@@ -17,3 +17,17 @@ def spline_weights(t: float) -> Array:
     """Of four nodes of a uniform cubic B-spline, at the share `t` between the middle two."""
     sixths = [(1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, -3 * t**3 + 3 * t**2 + 3 * t + 1, t**3]
     return np.divide(sixths, 6)
+
+
+def eased(share: float, ease: str | None) -> float:
+    """How far a change has gone at a share of its time. Without an ease it is smooth."""
+    match ease:
+        case "linear":
+            return share
+        case "in":
+            return share * share
+        case "out":
+            return share * (2 - share)
+        case "hold":
+            return float(share >= 1)
+    return smoothstep(share)

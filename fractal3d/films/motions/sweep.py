@@ -9,18 +9,23 @@ import numpy as np
 
 from ...errors import EmptySliceError, FractalError
 from ...model.constructors.lattice import Lattice
+from ...model.fractal import Fractal
 from ...zoom.view import View
 
 _MOST_STOPS = 30  # across the lattice's box, unless one generator has more cells
 
 
 def slices(lattice: Lattice, axis: str, order: int) -> list[View]:
-    """An empty slice is a view with no roots."""
-    views = [_slice(lattice, f"{axis}={position}", order) for position in _positions(lattice, axis)]
-    some = next((view for view in views if view is not None), None)
-    if some is None:
+    found = [slice_or_none(lattice, f"{axis}={position}") for position in _positions(lattice, axis)]
+    if all(fractal is None for fractal in found):
         raise FractalError(f"every slice of {lattice.name} along {axis} is empty.")
-    nothing = some.where(np.zeros(1, bool))
+    return views_of(found, order)
+
+
+def views_of(found: list[Fractal | None], order: int | None) -> list[View]:
+    """An empty slice is a view with no roots. Not all may be empty."""
+    views = [None if one is None else View.whole(one._graph, order) for one in found]
+    nothing = next(view for view in views if view is not None).where(np.zeros(1, bool))
     return [view or nothing for view in views]
 
 
@@ -34,8 +39,8 @@ def _positions(lattice: Lattice, axis: str) -> list[Fraction]:
     return [Fraction(step, stops) for step in steps]
 
 
-def _slice(lattice: Lattice, where: str, order: int) -> View | None:
+def slice_or_none(lattice: Lattice, where: str) -> Fractal | None:
     try:
-        return View.whole(lattice.slice(where)._graph, order)
+        return lattice.slice(where)
     except EmptySliceError:
         return None

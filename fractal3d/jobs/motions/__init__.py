@@ -2,5 +2,6 @@
 
 from .choice import plan_motion
 from .format import Format
+from .sequence import Part, parts_of, plan_parts
 
-__all__ = ["Format", "plan_motion"]
+__all__ = ["Format", "Part", "parts_of", "plan_motion", "plan_parts"]

@@ -9,3 +9,4 @@ class Format(NamedTuple):
     aspect: float
     height: int  # in pixels
     seconds: float
+    fps: float = 30.0

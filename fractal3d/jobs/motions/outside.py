@@ -15,6 +15,7 @@ from ...geometry.interface import Geometry
 from ...model.constructors.lattice import Lattice
 from ...options import FilmOptions
 from ...pictures.compose import compose_shot
+from ...pictures.shot import Shot
 from ...zoom.view import View
 from ..common import pieces_for
 from ..shots import plan_shots
@@ -26,12 +27,17 @@ _SWEEP_ORDER = 3
 
 
 def orbit_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
+    still = still_shot(geometry, options, form)
+    return Orbit(still.framed_for_turning(options.camera or Camera(), form.aspect))
+
+
+def still_shot(geometry: Geometry, options: FilmOptions, form: Format) -> Shot:
+    """The set as a picture shows it."""
     if options.word and geometry.has_pieces:
         geometry = GraphGeometry(geometry.fractal(), options.word)
     scenery = geometry.scenery(geometry.shown_order(options.order))
     plan = plan_shots(options, scenery, camera=options.camera, up_hint=geometry.up_hint)
-    still = compose_shot(scenery, plan, form.aspect)
-    return Orbit(still.framed_for_turning(options.camera or Camera(), form.aspect))
+    return compose_shot(scenery, plan, form.aspect)
 
 
 def growth_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:

@@ -1,0 +1,71 @@
+"""A set whose maps' coefficients go in straight lines from key to key."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ....model import affine
+from ....model.fractal import Fractal
+from ....model.graph import Graph
+from ....model.numbers import Array
+from ....model.separation import is_polyhedral
+from ....zoom.view import View
+from .subject import FramedGeometry, SubjectChange, frame_of
+from .track import Track, between
+
+_FRAMING_SAMPLES = 48  # over the whole track, and two between any keys at least
+_CONTRACTION_SAMPLES = 256  # between two keys
+_SAFE_STRETCH = 0.999
+
+
+def with_maps(fractal: Fractal, maps: Array) -> Graph:
+    """The fractal's graph, leaves, weights and colors, with other maps."""
+    return replace(fractal._graph, maps=maps, grid=None, exact=None)
+
+
+def doubtful_maps(track: Track[Array]) -> Iterator[tuple[float, Array]]:
+    """Moments and their maps, wherever those may not contract.
+
+    The norm is convex, so between two keys whose maps all shrink lengths there is no such moment.
+    """
+    for before, after in zip(track.keys, track.keys[1:]):
+        ends = np.concatenate([before.value, after.value])
+        if affine.stretches(ends).max() < _SAFE_STRETCH:
+            continue
+        for moment in np.linspace(before.moment, after.moment, _CONTRACTION_SAMPLES + 1).tolist():
+            yield moment, _maps_at(track, moment)
+
+
+def _maps_at(track: Track[Array], moment: float) -> Array:
+    _, before, after, share = track.span(moment)
+    return between(before, after, share)
+
+
+class MapsChange(SubjectChange):
+    def __init__(
+        self, fractal: Fractal, track: Track[Array], order: int | None, slab: float
+    ) -> None:
+        super().__init__(slab)
+        self.fractal = fractal
+        self.track = track
+        self.order = order
+        steps = max(_FRAMING_SAMPLES // len(track.keys), 2)
+        graphs = [
+            with_maps(fractal, between(before, after, share))
+            for before, after in zip(track.values, track.values[1:])
+            for share in np.linspace(0, 1, steps + 1).tolist()
+        ]
+        self.has_faces = fractal.space == 3 and all(map(is_polyhedral, graphs))
+        frame = frame_of(View.whole(graph, order) for graph in graphs)
+        first = Fractal(graphs[0])._with(name=fractal.name, _up=fractal._up)
+        self.geometry = FramedGeometry(first, frame)
+
+    def views(self, moment: float) -> list[tuple[float, View]]:
+        graph = with_maps(self.fractal, _maps_at(self.track, moment))
+        if graph.space == 3:
+            # Faces and clouds are shaded differently, so the set is one or the other throughout.
+            graph.memo("polyhedral", lambda: self.has_faces)
+        return [(1.0, View.whole(graph, self.order))]
