@@ -5,10 +5,14 @@ import subprocess
 import time
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 from support import output, program
 
 from fractal3d import progress
+from fractal3d.jobs.film import plan_film
+from fractal3d.options import FilmOptions
+from fractal3d.sources.loading import Loader
 
 QUICK = {"resolution": (64, 48), "quality": "draft"}
 LONG = {"seconds": 10, "resolution": "320x240", "quality": "draft"}
@@ -70,3 +74,54 @@ def at_frame(number, action):
                 action()
 
     return progress.watched(watcher)
+
+
+def frames_of(source, **options):
+    """A function from a frame's index to its pixels, and how many there are."""
+    renderer = renderer_of(source, **options)
+    return (lambda index: renderer.frame(index).image.astype(float)), renderer.count
+
+
+def renderer_of(source, **options):
+    stated = FilmOptions(**(QUICK | options), dry_run=True)
+    return plan_film(Loader().load(source, stated), "unwritten.png", stated).renderer
+
+
+def largest_jump(frames):
+    """The largest change between two frames, over the usual change around it."""
+    changes = np.abs(np.diff(frames, axis=0)).mean(axis=(1, 2, 3))
+    usual = [np.median(changes[max(at - 4, 0) : at + 5]) for at in range(len(changes))]
+    return (changes / np.maximum(usual, 0.5)).max()
+
+
+def keys(**tracks):
+    """Keyframes a second apart, from a list of values for each thing. None states nothing."""
+    rows = zip(*tracks.values())
+    return [{"time": time, **dict(zip(tracks, row))} for time, row in enumerate(rows)]
+
+
+# Every kind of track, in shots that dissolve. It has two segments.
+EVERYTHING = {
+    "resolution": (32, 24),
+    "quality": "draft",
+    "order": 2,
+    "seconds": 2,
+    "loop": True,
+    "shots": [
+        {
+            "motion": "orbit",
+            "keyframes": keys(
+                cut=["none", "z=0.4"],
+                lights=["sun", "lamp color=red"],
+                material=["matte", "gold"],
+                environment=["dusk", "dusk power=2"],
+            ),
+        },
+        {"keyframes": keys(slice=["diagonal=1", "diagonal"], ease=["in", None])},
+        {
+            "source": "cantor",
+            "order": "default",
+            "keyframes": keys(maps=[None, [[[0.45, 0]], [[0.2, 0.8]]]]),
+        },
+    ],
+}

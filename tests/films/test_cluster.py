@@ -14,6 +14,7 @@ from fractal3d.hdr.exr import write_exr
 from fractal3d.kernels import cluster
 
 from .helpers import (
+    EVERYTHING,
     LONG,
     as_flags,
     at_frame,
@@ -54,6 +55,12 @@ def test_a_cluster_gives_the_same_frames_even_if_a_worker_leaves(tmp_path, threa
     with at_frame(30, lambda: threaded.sync(worker.close, executor_wait=False)):
         f3.film("menger", tmp_path / "far.mp4", scheduler=threaded.scheduler_address, **SMALL)
     assert worker.status.name == "closed"
+    assert decoded(tmp_path / "far.mp4") == decoded(tmp_path / "local.mp4")
+
+
+def test_a_cluster_gives_the_same_frames_of_keyframes_and_shots(tmp_path, threaded):
+    f3.film("menger", tmp_path / "local.mp4", **EVERYTHING)
+    f3.film("menger", tmp_path / "far.mp4", scheduler=threaded.scheduler_address, **EVERYTHING)
     assert decoded(tmp_path / "far.mp4") == decoded(tmp_path / "local.mp4")
 
 

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 import fractal3d as f3
 
-from .helpers import QUICK, decoded, names_in, probe, sweep
+from .helpers import QUICK, decoded, keys, names_in, probe, sweep
 
 
 @pytest.mark.parametrize("size", [(320, 180), sweep((1920, 1080))])
@@ -142,6 +142,58 @@ def test_passes_line_up_with_the_glb(tmp_path, motion, mesh_order, millimeters):
     solid.apply_scale(1000)
     _, distances, _ = trimesh.proximity.closest_point(solid, [1000 * seen])
     assert distances[0] < millimeters
+
+
+def lens_tracks(path):
+    """The values of each animated property of a camera, by its pointer."""
+    document = json.loads(path.read_text())
+    data = base64.b64decode(document["buffers"][0]["uri"].split(",")[1])
+    (animation,) = document["animations"]
+    tracks = {}
+    for channel in animation["channels"]:
+        if channel["target"]["path"] == "pointer":
+            assert document["extensionsUsed"] == ["KHR_animation_pointer"]
+            accessor = document["accessors"][animation["samplers"][channel["sampler"]]["output"]]
+            start = document["bufferViews"][accessor["bufferView"]]["byteOffset"]
+            pointer = channel["target"]["extensions"]["KHR_animation_pointer"]["pointer"]
+            tracks[pointer] = np.frombuffer(data, "<f4", accessor["count"], start)
+    return tracks
+
+
+PASSES = {"passes": True, "order": 1, "fps": 3, **QUICK}
+
+
+def test_the_cameras_field_of_view_is_animated(tmp_path):
+    with pytest.warns(f3.FractalWarning, match="KHR_animation_pointer"):
+        f3.film("menger", tmp_path / "f.png", keyframes=keys(fov=[20, 60]), **PASSES)
+    tracks = lens_tracks(tmp_path / "f-camera.gltf")
+    assert np.degrees(tracks["/cameras/0/perspective/yfov"]) == pytest.approx([20, 40, 60])
+
+
+def test_the_cameras_orthographic_size_is_animated(tmp_path):
+    stated = keys(position=[(8, 0, 0), (2, 0, 0)], target=[(0, 0, 0), None])
+    with pytest.warns(f3.FractalWarning, match="KHR_animation_pointer"):
+        f3.film("menger", tmp_path / "f.png", camera="orthographic", keyframes=stated, **PASSES)
+    tracks = lens_tracks(tmp_path / "f-camera.gltf")
+    half_heights = np.array([0.8, 0.4, 0.2]) * math.tan(math.radians(15))
+    assert tracks["/cameras/0/orthographic/ymag"] == pytest.approx(half_heights)
+    assert tracks["/cameras/0/orthographic/xmag"] == pytest.approx(half_heights * 4 / 3)
+
+
+def test_shots_of_both_projections_have_a_camera_each(tmp_path):
+    shots = [{}, {"camera": "orthographic"}]
+    with pytest.warns(f3.FractalWarning) as warned:
+        f3.film("menger", tmp_path / "f.png", shots=shots, seconds=1, **PASSES)
+    assert any("a camera of each" in str(warning.message) for warning in warned)
+    cameras = json.loads((tmp_path / "f-camera.gltf").read_text())["cameras"]
+    assert [camera["type"] for camera in cameras] == ["perspective", "orthographic"]
+
+
+def test_passes_start_no_encoder_and_a_steady_lens_needs_no_extension(tmp_path, monkeypatch):
+    monkeypatch.setenv("IMAGEIO_FFMPEG_EXE", str(tmp_path / "missing"))
+    film = f3.film("menger", tmp_path / "f.png", seconds=1, **PASSES)
+    assert len(film.files) == 10
+    assert "extensionsUsed" not in json.loads((tmp_path / "f-camera.gltf").read_text())
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,20 @@
 """Films that are interrupted, films beside other films, and films whose tools fail or differ."""
 
 import sys
+import tomllib
 
 import numpy as np
 import pytest
-from support import COMMAND, program, run
+from support import COMMAND, output, program, run
 
 import fractal3d as f3
 from fractal3d import progress
 from fractal3d.jobs.film import plan_film
+from fractal3d.jobs.recording import scene_text
 from fractal3d.options import FilmOptions
 
 from .helpers import (
+    EVERYTHING,
     LONG,
     as_flags,
     at_frame,
@@ -58,6 +61,25 @@ def test_a_killed_film_resumes(tmp_path):
     assert resumes(path, seconds=20)
     assert decoded(path) == expected
     assert names_in(tmp_path) == ["f.mp4"]
+
+
+def test_keyframes_and_shots_resume_from_their_recorded_scene_with_new_sound(tmp_path):
+    def stop():
+        raise Stop
+
+    path = tmp_path / "f.mp4"
+    expected = decoded(f3.film("menger", tmp_path / "whole.mp4", **EVERYTHING).files[0])
+    with at_frame(40, stop), pytest.raises(Stop):
+        f3.film("menger", path, **EVERYTHING)
+    output(program("ffmpeg"), "-v", "error", "-f", "lavfi", "-i", "sine=d=1", tmp_path / "a.wav")
+    text = scene_text({"source": "menger"}, ("film", path.name, FilmOptions(**EVERYTHING)))
+    table = tomllib.loads(text)
+    table["film"]["audio"] = "a.wav"
+    labels = []
+    with progress.watched(lambda label, done, total: labels.append(label)):
+        f3.Scene(table, folder=tmp_path).run(tmp_path)
+    assert "Resuming: 1 of 2 segments are finished." in labels
+    assert decoded(path) == expected
 
 
 def test_the_segments_of_a_changed_scene_are_cleared_and_not_used(tmp_path):

@@ -43,15 +43,15 @@ class Timeline(NamedTuple):
             end += (last - first) / (len(options.keyframes) - 1)
         return cls(start, end, options.loop)
 
+    def moment(self, time: float) -> float:
+        return (time - self.start) / (self.end - self.start)
+
     def time(self, moment: float) -> float:
         return self.start + moment * (self.end - self.start)
 
     def track(self, stated: Iterable[tuple[Keyframe, Value]]) -> Track[Value]:
         """A closed one ends as it began."""
-        keys = [
-            Key((keyframe.time - self.start) / (self.end - self.start), value, keyframe.ease)
-            for keyframe, value in stated
-        ]
+        keys = [Key(self.moment(key.time), value, key.ease) for key, value in stated]
         if self.closed:
             keys.append(keys[0]._replace(moment=1.0))
         return Track(keys)

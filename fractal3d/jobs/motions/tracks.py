@@ -18,6 +18,7 @@ from ...errors import FractalError, located, warn
 from ...films.motions.keyframes import staging as changes
 from ...films.motions.keyframes.animated import Animated, Change
 from ...films.motions.keyframes.cuts import CutChange
+from ...films.motions.keyframes.lamps import GlidingLamps, free_lamps_place, has_free_lamp
 from ...films.motions.keyframes.maps import MapsChange, doubtful_maps, with_maps
 from ...films.motions.keyframes.slices import SliceChange, SliceStops
 from ...films.motions.keyframes.subject import SubjectChange
@@ -64,17 +65,32 @@ def plan_with_tracks(geometry: Geometry, options: FilmOptions, form: Format) -> 
     timeline = Timeline.of(options, form.seconds)
     options, subject = _subject(geometry, options, timeline, form)
     cuts = _cuts(options, timeline)
-    planned = _as_planned(options, cuts)
-    motion = plan_motion(geometry if subject is None else subject.geometry, planned, form)
+    if subject is not None:
+        geometry = subject.geometry
+    planned = _as_planned(geometry, options, cuts)
+    motion = plan_motion(geometry, planned, form)
     tracks: list[Change] = [] if subject is None else [subject]
     if cuts is not None:
-        tracks.append(CutChange(cuts, motion, closed=timeline.closed))
+        tracks.append(CutChange(cuts, motion, form.seconds, form.fps, closed=timeline.closed))
     tracks += [
         _staging_change(name, options, planned, timeline)
         for name in _STAGED
         if _stated(options, name)
     ]
+    if subject is not None or cuts is not None:
+        tracks += _gliding_lamps(Animated(motion, tracks), options, timeline)
     return Animated(motion, tracks) if tracks else motion
+
+
+def _gliding_lamps(motion: Motion, options: FilmOptions, timeline: Timeline) -> list[Change]:
+    """None unless some key has a lamp that finds its own place."""
+    shots = [
+        (replace(key, ease=None), motion.leading_shot(timeline.moment(key.time)))
+        for key in options.keyframes or ()
+    ]
+    if not any(has_free_lamp(shot) for _, shot in shots):
+        return []
+    return [GlidingLamps(timeline.track((key, free_lamps_place(shot)) for key, shot in shots))]
 
 
 def _stated(options: FilmOptions, name: str) -> list[tuple[Keyframe, Any]]:
@@ -90,11 +106,13 @@ def _from_the_start(options: FilmOptions, name: str, own: Any) -> list[tuple[Key
     return ([(first, own)] if getattr(first, name) is None else []) + _stated(options, name)
 
 
-def _as_planned(options: FilmOptions, cuts: Track[values.Plane | None] | None) -> FilmOptions:
+def _as_planned(
+    geometry: Geometry, options: FilmOptions, cuts: Track[values.Plane | None] | None
+) -> FilmOptions:
     """With a value for each thing that moves, so that the motion's defaults and refusals apply."""
     firsts = {name: stated[0][1] for name in _STAGED if (stated := _stated(options, name))}
     if cuts is not None:
-        firsts["cut"] = _mean_plane([plane for plane in cuts.values if plane is not None])
+        firsts["cut"] = _mean_plane([plane for plane in cuts.values if plane], geometry, options)
     elif stated := _stated(options, "cut"):  # and every key has none
         firsts["cut"] = stated[0][1]
     return replace(options, **firsts)
@@ -185,12 +203,17 @@ def _cuts(options: FilmOptions, timeline: Timeline) -> Track[values.Plane | None
     )
 
 
-def _mean_plane(planes: list[values.Plane]) -> str:
-    """One through the center, such that a camera that faces it sees all the others."""
+def _mean_plane(planes: list[values.Plane], geometry: Geometry, options: FilmOptions) -> str:
+    """One through the set, such that a camera that faces it sees all the others."""
     seen_from = toward(USUAL_AZIMUTH, USUAL_ELEVATION) + Z_UP
     normals = [unit(np.array(plane.normal)) for plane in planes]
-    x, y, z = unit(np.sum([np.copysign(1, one @ seen_from) * one for one in normals], axis=0))
-    return f"{x:+.9f}x{y:+.9f}y{z:+.9f}z"
+    normal = unit(np.sum([np.copysign(1, one @ seen_from) * one for one in normals], axis=0))
+    terms = "".join(f"{factor:+.15f}{axis}" for factor, axis in zip(normal, "xyz"))
+    if options.word:  # the center of a photo lies within it
+        return terms
+    scenery = geometry.scenery(geometry.shown_order(options.order))
+    inside = scenery.in_space(options.slab or USUAL_SLAB).outline.mean(axis=0)
+    return f"{terms}={float(normal @ inside)!r}"
 
 
 def _staging_change(

@@ -13,12 +13,15 @@ from ....pictures.lens import camera_axes, unit
 from ....pictures.shot import Shot
 from ....pictures.trace.shot import SolidShot
 from ....values import Plane
-from ..motion import Motion, WeightedShot
+from ..curves import smoothstep
+from ..motion import Motion, WeightedShot, dissolve
 from .animated import Change
 from .track import Key, Track, between
 
 _PARALLEL = 1e-9  # the sine of an angle that is none
 _CLEARANCE = 0.01  # of the set's size: a plane this far out cuts nothing
+_FRAMES_PER_STOP = 8  # the fewest over which a change is no flash
+_LONGEST_STOP = 0.8  # seconds; a film with fewer frames jumps anyway
 
 
 class _Cut(NamedTuple):
@@ -33,8 +36,19 @@ class CutChange(Change):
     wherever the camera goes meanwhile.
     """
 
-    def __init__(self, track: Track[Plane | None], motion: Motion, *, closed: bool) -> None:
+    def __init__(
+        self,
+        track: Track[Plane | None],
+        motion: Motion,
+        seconds: float,
+        fps: float,
+        *,
+        closed: bool,
+    ) -> None:
         scenery = _solid(motion.leading_shot(0)).scenery
+        has_faces = not (scenery.is_craggy or scenery.tracer().smooth)
+        dissolves = has_faces and _FRAMES_PER_STOP / fps <= _LONGEST_STOP
+        self.stop_length = _FRAMES_PER_STOP / (seconds * fps) if dissolves else 0.0  # in moments
         self.center = scenery.extent.mean(axis=0)
         self.outline = scenery.outline - self.center
         self.clearance = _CLEARANCE * scenery.size
@@ -62,16 +76,46 @@ class CutChange(Change):
         return _Cut(-normal, -height) if normal @ removed < 0 else _Cut(normal, height)
 
     def applied(self, shot: Shot, moment: float) -> list[WeightedShot]:
-        shot = _solid(shot)
+        number = self.track.span(moment).number
+        stops = self._stops(number)
+        if not stops:
+            return [WeightedShot(1.0, self._cut(_solid(shot), moment))]
+        start, end = self.track.moments[number : number + 2]
+        passed, share = divmod(stops * (self.track.within(moment) - start) / (end - start), 1)
+        last, coming = (between(start, end, stop / stops) for stop in (passed, passed + 1))
+        before, after = (self._cut(_solid(shot), stop) for stop in (last, coming))
+        return dissolve(before, after, smoothstep(share))
+
+    def _stops(self, number: int) -> int:
+        """How many the plane dissolves through after this key; 0 if it moves steadily.
+
+        A plane that slides along an axis passes whole faces at once, which would flash.
+        """
+        before, after = self.track.keys[number : number + 2]
+        ends = self._ends(before.value, after.value)
+        if ends is None or before.ease == "hold" or not self.stop_length:
+            return 0
+        start, end = ends
+        is_across_an_axis = np.count_nonzero(np.abs(start.normal) + np.abs(end.normal)) == 1
+        if not is_across_an_axis or start.normal @ end.normal < 0 or start.height == end.height:
+            return 0
+        return 2 * round((after.moment - before.moment) / self.stop_length / 2)  # one is halfway
+
+    def _cut(self, shot: SolidShot, moment: float) -> SolidShot:
         _, before, after, share = self.track.span(moment)
         planes = []
-        if (either := before or after) is not None:
-            start = before or self._outside(either)
-            end = after or self._outside(either)
+        if ends := self._ends(before, after):
+            start, end = ends
             normal = _turned(start.normal, end.normal, share, shot.up)
             offset = between(start.height, end.height, share) + normal @ self.center
             planes.append(np.append(normal, offset))
-        return [WeightedShot(1.0, replace(shot, clips=np.vstack([*planes, shot.scenery.clips])))]
+        return replace(shot, clips=np.vstack([*planes, shot.scenery.clips]))
+
+    def _ends(self, before: _Cut | None, after: _Cut | None) -> tuple[_Cut, _Cut] | None:
+        either = before or after
+        if either is None:
+            return None
+        return before or self._outside(either), after or self._outside(either)
 
     def _outside(self, cut: _Cut) -> _Cut:
         return cut._replace(height=float((self.outline @ cut.normal).max()) + self.clearance)

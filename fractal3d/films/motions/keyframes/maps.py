@@ -13,12 +13,17 @@ from ....model.graph import Graph
 from ....model.numbers import Array
 from ....model.separation import is_polyhedral
 from ....zoom.view import View
+from ..curves import smoothstep
 from .subject import FramedGeometry, SubjectChange, frame_of
 from .track import Track, between
 
 _FRAMING_SAMPLES = 48  # over the whole track, and two between any keys at least
 _CONTRACTION_SAMPLES = 256  # between two keys
 _SAFE_STRETCH = 0.999
+
+# At a key, pieces may be flush and form walls, which are shaded by their levels and vanish with the
+# least movement. So the key's own picture dissolves over this much of the way.
+_NEAR_A_KEY = 0.04
 
 
 def with_maps(fractal: Fractal, maps: Array) -> Graph:
@@ -36,12 +41,8 @@ def doubtful_maps(track: Track[Array]) -> Iterator[tuple[float, Array]]:
         if affine.stretches(ends).max() < _SAFE_STRETCH:
             continue
         for moment in np.linspace(before.moment, after.moment, _CONTRACTION_SAMPLES + 1).tolist():
-            yield moment, _maps_at(track, moment)
-
-
-def _maps_at(track: Track[Array], moment: float) -> Array:
-    _, before, after, share = track.span(moment)
-    return between(before, after, share)
+            span = track.span(moment)
+            yield moment, between(span.before, span.after, span.share)
 
 
 class MapsChange(SubjectChange):
@@ -64,8 +65,17 @@ class MapsChange(SubjectChange):
         self.geometry = FramedGeometry(first, frame)
 
     def views(self, moment: float) -> list[tuple[float, View]]:
-        graph = with_maps(self.fractal, _maps_at(self.track, moment))
+        _, before, after, share = self.track.span(moment)
+        moving = self._view(between(before, after, share))
+        nearest, distance = (before, share) if share < 0.5 else (after, 1 - share)
+        if not self.has_faces or not 0 < distance < _NEAR_A_KEY or np.array_equal(before, after):
+            return [(1.0, moving)]
+        parted = smoothstep(distance / _NEAR_A_KEY)
+        return [(1 - parted, self._view(nearest)), (parted, moving)]
+
+    def _view(self, maps: Array) -> View:
+        graph = with_maps(self.fractal, maps)
         if graph.space == 3:
             # Faces and clouds are shaded differently, so the set is one or the other throughout.
             graph.memo("polyhedral", lambda: self.has_faces)
-        return [(1.0, View.whole(graph, self.order))]
+        return View.whole(graph, self.order)

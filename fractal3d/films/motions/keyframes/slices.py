@@ -1,6 +1,8 @@
-"""A slice that slides through a lattice, by dissolving from each stop to the next.
+"""A slice that moves through a lattice. It lies on the walls of cells, where it has few states.
 
-Between two keys it stops on the walls of the cells of some order, where a slice has few states.
+A slanted slice changes gradually with its offset, so it slides in steps too fine to see. A slice
+across an axis changes all at once at each wall, and so does a slanted one that keeps running into
+nothing. Those dissolve from one stop to the next.
 """
 
 from __future__ import annotations
@@ -23,76 +25,76 @@ from .track import Track
 
 _AXES = "xyzw"
 _DIAGONAL = "diagonal"
-_STOPS_PER_SECOND = 5  # more would flicker
-_STOPS_BETWEEN_KEYS = (12, 120)  # that many are allowed however short the time, and however long
+_STOPS_PER_SECOND = 3.5  # more would flicker
+_STOPS_BETWEEN_KEYS = (12, 120)  # so many are allowed however short the time, and however long
+_SLIDING_STEPS = 5000  # the most between two keys
 
 Offsets = tuple[Fraction, ...]
 """Of a slice's planes: those across the axes, and then any slanted one."""
 
 
-class Stop(NamedTuple):
+class _Stop(NamedTuple):
     share: float  # of the way from one key to the next
     where: str  # as `Fractal.slice` takes it
 
 
-class SliceStops:
-    """The slices along a track. Its keys differ only in their offsets."""
+class _Way:
+    """From one key to the next. The offset that changes most sets the pace."""
 
-    def __init__(self, lattice: Lattice, track: Track[Cut], seconds: float) -> None:
-        self.track = track
-        first = track.values[0]
-        self.planes = _planes(first, lattice.space)
-        for cut in track.values:
-            if _planes(cut, lattice.space) != self.planes:
-                raise FractalError(
-                    f"a slice slides and does not turn, so {quoted(first.text)} cannot become "
-                    f"{quoted(cut.text)}. Give each a shot of its own."
-                )
-        side = max(*lattice._generators[0].sides, 2)
-        fewest, most = _STOPS_BETWEEN_KEYS
-        self.ways = []
-        for before, after in zip(track.keys, track.keys[1:]):
-            wanted = _STOPS_PER_SECOND * seconds * (after.moment - before.moment)
-            allowed = min(max(wanted, fewest), most)
-            self.ways.append(
-                self._way(_offsets(before.value), _offsets(after.value), side, allowed)
-            )
-        places = dict.fromkeys(stop.where for way in self.ways for stop in way)
-        limits.SLICES.check(len(places), "the keyframes", "Give fewer.")
-        self.fractals = {where: slice_or_none(lattice, where) for where in places}
-        found = [fractal for fractal in self.fractals.values() if fractal is not None]
-        if not found:
+    def __init__(self, lattice: Lattice, before: Cut, after: Cut, seconds: float) -> None:
+        self.planes = _planes(before, lattice.space)
+        if _planes(after, lattice.space) != self.planes:
             raise FractalError(
-                f"every slice of {lattice.name} from {quoted(first.text)} on is empty. "
-                "Positions run from 0 to 1 along each axis."
+                f"a slice slides and does not turn, so {quoted(before.text)} cannot become "
+                f"{quoted(after.text)}. Give each a shot of its own."
             )
-        self.fullest: Fractal = max(found, key=lambda fractal: fractal.pieces())
+        self.side = max(*lattice._generators[0].sides, 2)
+        self.start = _offsets(before)
+        self.end = _offsets(after)
+        self.origin, self.goal = max(zip(self.start, self.end), key=lambda ends: _distance(*ends))
+        self.is_slanted = before.positions == after.positions and self.origin != self.goal
+        fewest, most = _STOPS_BETWEEN_KEYS
+        self.stops = [
+            _Stop(0.0, self._text(self.start)),
+            *self._stops_between(min(max(_STOPS_PER_SECOND * seconds, fewest), most)),
+            _Stop(1.0, self._text(self.end)),
+        ]
 
-    def _way(self, start: Offsets, end: Offsets, side: int, allowed: float) -> list[Stop]:
-        """The offset that changes most sets the pace."""
-        origin, goal = max(zip(start, end), key=lambda pair: abs(pair[1] - pair[0]))
-        shares = []
-        if origin != goal:
-            length = abs(goal - origin)
-            log_length = math.log(length.numerator) - math.log(length.denominator)
-            order = math.floor((math.log(allowed) - log_length) / math.log(side))
-            cell = Fraction(side) ** -order
-            low, high = sorted((origin / cell, goal / cell))
-            walls = range(math.floor(low) + 1, math.ceil(high))
-            shares = sorted((wall * cell - origin) / (goal - origin) for wall in walls)
-        stops = [Stop(0.0, self._where(start))]
-        for share in shares:
-            offsets = tuple(
-                one if one == other else cell * round((one + share * (other - one)) / cell)
-                for one, other in zip(start, end)
-            )
-            stops.append(Stop(float(share), self._where(offsets)))
-        return [*stops, Stop(1.0, self._where(end))]
+    def where(self, share: float) -> str:
+        """To the nearest of its fine steps."""
+        return self._on_walls(Fraction(share), self._cell(_SLIDING_STEPS))
 
-    def _where(self, offsets: Offsets) -> str:
+    def _stops_between(self, most: float) -> list[_Stop]:
+        if self.origin == self.goal:
+            return []
+        cell = self._cell(most)
+        low, high = sorted((self.origin / cell, self.goal / cell))
+        walls = range(math.floor(low) + 1, math.ceil(high))
+        shares = sorted((wall * cell - self.origin) / (self.goal - self.origin) for wall in walls)
+        return [_Stop(float(share), self._on_walls(share, cell)) for share in shares]
+
+    def _cell(self, most: float) -> Fraction:
+        """The side of the smallest cells of which the way crosses no more than so many."""
+        length = _distance(self.origin, self.goal)
+        log_length = math.log(length.numerator) - math.log(length.denominator)
+        order = math.floor((math.log(most) - log_length) / math.log(self.side))
+        return Fraction(self.side) ** -order
+
+    def _on_walls(self, share: Fraction, cell: Fraction) -> str:
+        offsets = [
+            start if start == end else cell * round((start + share * (end - start)) / cell)
+            for start, end in zip(self.start, self.end)
+        ]
+        return self._text(tuple(offsets))
+
+    def _text(self, offsets: Offsets) -> str:
         if self.planes[-1] == _DIAGONAL:  # its equation also counts the axes that are fixed
             offsets = (*offsets[:-1], sum(offsets, Fraction(0)))
         return ",".join(f"{plane}={offset}" for plane, offset in zip(self.planes, offsets))
+
+
+def _distance(start: Fraction, end: Fraction) -> Fraction:
+    return abs(end - start)
 
 
 def _planes(cut: Cut, space: int) -> list[str]:
@@ -112,11 +114,42 @@ def _offsets(cut: Cut) -> Offsets:
     return tuple(positions if cut.slanted is None else [*positions, cut.slanted.offset])
 
 
+class SliceStops:
+    """The slices at the stops along a track of a film that lasts `seconds`."""
+
+    def __init__(self, lattice: Lattice, track: Track[Cut], seconds: float) -> None:
+        self.lattice = lattice
+        self.track = track
+        self.ways = [
+            _Way(lattice, before.value, after.value, seconds * (after.moment - before.moment))
+            for before, after in zip(track.keys, track.keys[1:])
+        ]
+        places = dict.fromkeys(stop.where for way in self.ways for stop in way.stops)
+        limits.SLICES.check(len(places), "the keyframes", "Give fewer.")
+        self.fractals = {where: slice_or_none(lattice, where) for where in places}
+        found = [fractal for fractal in self.fractals.values() if fractal is not None]
+        if not found:
+            raise FractalError(
+                f"every slice of {lattice.name} from {quoted(track.values[0].text)} on is empty. "
+                "Positions run from 0 to 1 along each axis."
+            )
+        self.fullest: Fractal = max(found, key=lambda fractal: fractal.pieces())
+
+    def can_slide(self, way: _Way) -> bool:
+        """Empty places may lie at its ends, where the plane is outside the lattice."""
+        found = [self.fractals[stop.where] is not None for stop in way.stops]
+        entries = sum(now and not earlier for earlier, now in zip([False, *found], found))
+        return way.is_slanted and entries == 1
+
+
 class SliceChange(SubjectChange):
     def __init__(self, stops: SliceStops, order: int | None, slab: float) -> None:
         super().__init__(slab)
+        self.lattice = stops.lattice
         self.track = stops.track
+        self.order = order
         self.ways = stops.ways
+        self.slides = [stops.can_slide(way) for way in stops.ways]
         self.slices = dict(zip(stops.fractals, views_of(list(stops.fractals.values()), order)))
         has_colors = stops.fullest._graph.colors is not None
         usual_mode = Mode.OWN if has_colors else Mode.POSITION  # which suits every slice
@@ -125,9 +158,16 @@ class SliceChange(SubjectChange):
     def views(self, moment: float) -> list[tuple[float, View]]:
         number, _, _, share = self.track.span(moment)
         way = self.ways[number]
-        at = min(bisect_right(way, share, key=lambda stop: stop.share), len(way) - 1)
-        last, coming = way[at - 1 : at + 1]
+        at = min(bisect_right(way.stops, share, key=lambda stop: stop.share), len(way.stops) - 1)
+        last, coming = way.stops[at - 1 : at + 1]
         if last.where == coming.where or share >= coming.share:
             return [(1.0, self.slices[coming.where])]
+        ends = [self.slices[last.where], self.slices[coming.where]]
+        if self.slides[number] and share > 0:
+            fractal = slice_or_none(self.lattice, way.where(share))
+            if fractal is not None:
+                return [(1.0, View.whole(fractal._graph, self.order))]
+            if outside := [view for view in ends if not len(view.states)]:
+                return [(1.0, outside[0])]
         part = (share - last.share) / (coming.share - last.share)
-        return [(1 - part, self.slices[last.where]), (part, self.slices[coming.where])]
+        return list(zip((1 - part, part), ends))
