@@ -239,6 +239,13 @@ def test_a_loop_brings_every_track_back(motion):
     assert np.abs(frame(count * 2 // 3) - frame(0)).mean() > 1
 
 
+def test_a_cut_moves_during_a_sweep():
+    motion = motion_of(
+        "multisponge-4", motion="sweep", order=1, keyframes=keys(cut=[None, "z=0.2"])
+    )
+    assert motion.leading_shot(1).clips[0] == pytest.approx([0, 0, 1, 0.2])
+
+
 def test_the_light_on_a_terrain_moves():
     terrain = f3.FractalSurface(np.eye(3))
     frame, count = frames_of(terrain, order=3, keyframes=keys(exposure=[-2, 0]))

@@ -93,6 +93,10 @@ def _gliding_lamps(motion: Motion, options: FilmOptions, timeline: Timeline) -> 
     return [GlidingLamps(timeline.track((key, free_lamps_place(shot)) for key, shot in shots))]
 
 
+def _shows_the_whole_set(options: FilmOptions) -> bool:
+    return options.follows_keyframes or options.motion == "orbit"
+
+
 def _stated(options: FilmOptions, name: str) -> list[tuple[Keyframe, Any]]:
     """The keyframes that state something, with their values."""
     keys = options.keyframes or ()
@@ -115,7 +119,9 @@ def _as_planned(
         firsts["cut"] = _mean_plane([plane for plane in cuts.values if plane], geometry, options)
     elif stated := _stated(options, "cut"):  # and every key has none
         firsts["cut"] = stated[0][1]
-    return replace(options, **firsts)
+    return replace(
+        options, keyframes=options.keyframes if options.follows_keyframes else None, **firsts
+    )
 
 
 def _subject(
@@ -123,13 +129,12 @@ def _subject(
 ) -> tuple[FilmOptions, SubjectChange | None]:
     """The options with the order that is shown, and the track of the set itself if it has one."""
     names = [name for name in ("maps", "slice") if _stated(options, name)]
-    keeps_all_in_sight = options.follows_keyframes or options.motion == "orbit"
     if not names:
-        is_keyed = keeps_all_in_sight and _stated(options, "material")
+        is_keyed = _shows_the_whole_set(options) and _stated(options, "material")
         return _with_order(geometry, options) if is_keyed else options, None
     if len(names) > 1:
         raise FractalError("keyframes move the maps or a slice, but not both. Use two shots.")
-    if not keeps_all_in_sight or options.word:
+    if not _shows_the_whole_set(options) or options.word:
         raise FractalError(
             f"keyframes of {names[0]} change the set itself, so they take no word, and no motion "
             "but keyframes or orbit."
@@ -209,7 +214,7 @@ def _mean_plane(planes: list[values.Plane], geometry: Geometry, options: FilmOpt
     normals = [unit(np.array(plane.normal)) for plane in planes]
     normal = unit(np.sum([np.copysign(1, one @ seen_from) * one for one in normals], axis=0))
     terms = "".join(f"{factor:+.15f}{axis}" for factor, axis in zip(normal, "xyz"))
-    if options.word:  # the center of a photo lies within it
+    if options.word or not _shows_the_whole_set(options):  # only the motion knows what it shows
         return terms
     scenery = geometry.scenery(geometry.shown_order(options.order))
     inside = scenery.in_space(options.slab or USUAL_SLAB).outline.mean(axis=0)
