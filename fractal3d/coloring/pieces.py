@@ -75,6 +75,8 @@ def edge_ranks(graph: Graph) -> Array:
 
 def edge_shades(graph: Graph) -> Array:
     """(edges,): the pieces of each state, spread evenly over the ramp."""
+    if graph.shades is not None:
+        return graph.shades
     siblings = np.diff(graph.first)[graph.sources]
     return np.asarray(np.where(siblings > 1, edge_ranks(graph) / np.maximum(siblings - 1, 1), 0.5))
 

@@ -132,6 +132,8 @@ def _shapes(graph: Graph) -> Shapes:
 
 def _may_fill_area(graph: Graph) -> bool:
     """Whether the pieces' areas add up to their parent's. Smaller dots would then leave specks."""
+    if graph.is_cloud:
+        return True
     areas = np.bincount(graph.sources, volume_shares(graph), graph.states)
     return bool(areas.min() >= 1 - _ROUNDING)
 

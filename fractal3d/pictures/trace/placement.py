@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...appearance.light import Light
+from ...appearance.light import Light, PassingLight, angles_of, size_of
 from ...coloring.srgb import linear_color
 from ...errors import warn
 from ...model import affine
@@ -18,15 +18,9 @@ from ..lens import bearing, camera_axes
 from ..lighting.lights import LAMP, LIGHT, PANEL, SUN
 from .world import LampPlace, World
 
-_USUAL_SUN_AZIMUTH = -4.0  # degrees: it lights the sides that the usual camera sees
-_USUAL_RIDING_AZIMUTH = -45.0
-_USUAL_SUN_ELEVATION = 50.0
-_USUAL_SIZES = {"sun": 2.0, "lamp": 0.0, "panel": 0.5}
-
 _FARTHEST = 1e6  # in distances to the target: in a deep zoom a lamp is kept this near
 
 # A lamp that finds its own place
-_OWN_SIZE = 0.05  # in lengths
 _AHEAD = np.array([-0.36, 0.15, 1.0])  # to the right, up and forward: where it looks for room
 _CONE = 1.2  # the radius, at a distance of 1, of the bundle of rays that does so
 _CONE_RAYS = 3000
@@ -61,22 +55,12 @@ def placed_lights(world: World, tracer: R.Tracer) -> Array:
     return np.concatenate(records, dtype=LIGHT)
 
 
-def _size(light: Light) -> float:
-    if light.size is not None:
-        return light.size
-    return (
-        _OWN_SIZE if light.kind == "lamp" and light.position is None else _USUAL_SIZES[light.kind]
-    )
-
-
 def _sun(world: World, light: Light, power: float) -> Array:
-    usual_azimuth = _USUAL_RIDING_AZIMUTH if light.rides else _USUAL_SUN_AZIMUTH
-    azimuth = usual_azimuth if light.azimuth is None else light.azimuth
-    elevation = _USUAL_SUN_ELEVATION if light.elevation is None else light.elevation
+    azimuth, elevation = angles_of(light)
     right, up, forward = world.lens.axes
     compass = np.array([-forward, right, up]) if light.rides else world.compass
     axis = bearing(azimuth, elevation, compass)
-    radius = math.tan(math.radians(_size(light)))
+    radius = math.tan(math.radians(size_of(light)))
     record = np.zeros(1, LIGHT)
     record["kind"] = SUN
     record["glow"] = light.glow
@@ -88,7 +72,7 @@ def _sun(world: World, light: Light, power: float) -> Array:
 
 
 def _lamp_or_panel(world: World, light: Light, power: float, place: LampPlace) -> Array:
-    size = _size(light) * place.length
+    size = size_of(light) * place.length
     record = np.zeros(1, LIGHT)
     record["kind"] = LAMP if light.kind == "lamp" else PANEL
     strength = math.pi * power * place.share * (place.length / 2) ** 2
@@ -110,13 +94,15 @@ def _lamp_or_panel(world: World, light: Light, power: float, place: LampPlace) -
 def _places(world: World, tracer: R.Tracer, light: Light) -> Iterator[LampPlace]:
     if light.position is not None:
         place = _stated_place(world, light, np.array(light.position))
-        if not light.rides or (world.horizon is None and light.where == "anywhere"):
+        should_be_free = not light.rides or (world.horizon is None and light.where == "anywhere")
+        if should_be_free and not isinstance(light, PassingLight):
             _warn_if_buried(world, tracer, light, place)
         yield place
         return
     riding = 1.0 if light.rides or world.horizon is not None else world.insideness
     if riding < 1:
-        yield _in_the_middle(world, tracer)._replace(share=1 - riding)
+        for position, share in world.lamp_places or [(room_for_a_lamp(world, tracer), 1.0)]:
+            yield LampPlace(position, world.whole.size, share * (1 - riding))
     if riding > 0:
         yield (world.lamp or _ahead(world, tracer))._replace(share=riding)
 
@@ -136,8 +122,8 @@ def _in_world(world: World, point: Array) -> LampPlace:
     return LampPlace(magnification * offset, magnification * world.whole.size)
 
 
-def _in_the_middle(world: World, tracer: R.Tracer) -> LampPlace:
-    """Or as near to that as there is room, and rather above it than below."""
+def room_for_a_lamp(world: World, tracer: R.Tracer) -> Array:
+    """The middle, or as near to that as there is room, and rather above it than below."""
     _, radius, size = world.whole
     outline = world.scenery.outline
     center = _middle(outline, world.whole.center)
@@ -151,7 +137,7 @@ def _in_the_middle(world: World, tracer: R.Tracer) -> LampPlace:
     rooms = np.minimum(rooms, points @ world.up - lowest)
     remoteness = np.linalg.norm(offsets, axis=1) - _UPWARD * offsets @ world.up
     merits = np.sqrt(np.maximum(rooms / ample, 0)) - _NEARNESS * remoteness
-    return LampPlace(points[merits.argmax()], size)
+    return np.asarray(points[merits.argmax()])
 
 
 def _middle(outline: Array, center: Array) -> Array:
@@ -178,7 +164,7 @@ def _ahead(world: World, tracer: R.Tracer) -> LampPlace:
 
 def _warn_if_buried(world: World, tracer: R.Tracer, light: Light, place: LampPlace) -> None:
     length = min(place.length, world.lens.distance)
-    radius = _size(light) * place.length / (1 if light.kind == "lamp" else 2)
+    radius = size_of(light) * place.length / (1 if light.kind == "lamp" else 2)
     directions = affine.sphere_directions(3, _PROBE_RAYS)
     reach = _BURIED_REACH * length
     ways = _free_ways(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -47,6 +48,8 @@ class World(Shot):
     whole: Extent  # of the whole set, in its own coordinates
     stays_inside: bool = False  # as in a loop, whose light must be the same at both ends
     lamp: LampPlace | None = None  # for a lamp that travels, where the motion knows a place
+    lamp_places: Sequence[tuple[Array, float]] = ()
+    """Where a lamp with no position stands, each with its share of the power; or it finds room."""
 
     # Deep in a zoom the scenery has coordinates of its own. These place them in the whole set's.
     origin: Array = field(default_factory=lambda: np.zeros(3))
