@@ -13,7 +13,7 @@ from . import ffmpeg
 SEGMENT_SUFFIXES = {".mp4": ".mp4", ".webm": ".webm", ".gif": ".mkv"}
 AUDIO_CODECS = {".mp4": "aac", ".webm": "libopus"}
 AUDIO_BITS_PER_SECOND = 192_000
-SEGMENT_FORMAT = 2  # raise it when segments can no longer be joined with older ones
+SEGMENT_FORMAT = 3  # raise it when segments can no longer be joined with older ones
 MOST_GIF_FPS = 50  # delays are in hundredths of a second, and browsers stretch one under two to ten
 
 _ENCODER_THREADS = 2  # fixed, because the number changes the encoder's output
@@ -61,7 +61,8 @@ def _codec(suffix: str, alpha: bool, compression: _Compression) -> ffmpeg.Flags:
             "c:v": "libx264",
             "preset": "veryfast",
             "crf": compression.h264_crf,
-            "x264-params": "stitchable=1",
+            # With the macroblock tree, quality would sag toward the end of every segment.
+            "x264-params": "stitchable=1:mbtree=0",
         }
     if suffix == ".webm":
         return {

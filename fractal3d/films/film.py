@@ -22,6 +22,7 @@ from .audio import Soundtrack
 from .camera_gltf import camera_gltf
 from .contact_sheet import contact_sheet
 from .names import FilmFiles
+from .poster import poster_frame
 from .renderer import FilmRenderer
 from .segments import claimed_folder, in_segments
 
@@ -79,6 +80,11 @@ def make_film(plan: FilmPlan) -> Film:
     if names.with_sheet:
         save_pixels(contact_sheet(renderer, names.frames, plan.threads), names.sheet)
         written.append(names.sheet)
+    if names.with_poster:
+        index = poster_frame(renderer, names.frames)
+        sharp = replace(renderer, blur=1, passes=False)
+        save_pixels(sharp.frame(index, plan.threads).image, names.poster)
+        written.append(names.poster)
     if plan.model_extent is not None:
         files.write_text(names.camera, camera_gltf(renderer, names.frames, plan.model_extent))
         written.append(names.camera)

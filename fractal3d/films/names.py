@@ -18,6 +18,7 @@ class FilmFiles:
     renderer: FilmRenderer
     frames: range
     with_sheet: bool
+    with_poster: bool
 
     def beside(self, ending: str) -> Path:
         return self.target.with_name(self.target.stem + ending)
@@ -25,6 +26,10 @@ class FilmFiles:
     @property
     def sheet(self) -> Path:
         return self.beside("-sheet.png")
+
+    @property
+    def poster(self) -> Path:
+        return self.beside("-poster.png")
 
     @property
     def camera(self) -> Path:
@@ -48,6 +53,8 @@ class FilmFiles:
         paths = [self.beside(ending) for ending in self.image_endings()]
         if self.with_sheet:
             paths.append(self.sheet)
+        if self.with_poster:
+            paths.append(self.poster)
         if self.renderer.passes:
             paths.append(self.camera)
         return paths

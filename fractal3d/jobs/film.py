@@ -34,7 +34,15 @@ _MEMORY_PER_PIXEL = 60  # in bytes: frames wait in a queue, and are blended in f
 _DISK_PER_PIXEL = {".mp4": 0.01, ".webm": 0.01, ".gif": 0.5, ".png": 0.3}
 _DISK_PER_PIXEL_OF_PASSES = 4
 
-_OPTIONS_THAT_CHANGE_NO_FRAME = ("threads", "scheduler", "sheet", "no_limits", "frames", "audio")
+_OPTIONS_THAT_CHANGE_NO_FRAME = (
+    "threads",
+    "scheduler",
+    "sheet",
+    "poster",
+    "no_limits",
+    "frames",
+    "audio",
+)
 
 
 def checked_job(source: Any, output: files.PathLike, options: FilmOptions) -> Job:
@@ -71,7 +79,7 @@ def plan_film(source: Any, output: files.PathLike, options: FilmOptions) -> Film
         alpha=options.transparent,
         passes=options.passes,
     )
-    names = FilmFiles(target, renderer, frames, options.sheet)
+    names = FilmFiles(target, renderer, frames, options.sheet, options.poster)
     if not options.dry_run:
         _check_disk(renderer, len(frames), target)
         names.check()

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..errors import FractalError
-from ..options import LookOptions, Options, SourceOptions
+from ..options import FilmOptions, LookOptions, Options, SourceOptions
 from ..options.morphs import MorphOptions
 from ..sources.forms import table_of
 from ..sources.loading import Loader
@@ -53,6 +54,12 @@ def portable_options(options: Options, scene: Path) -> Options:
     portable = options.with_files_at(
         lambda name: readable(_path_from(folder, Path(name).expanduser().resolve()).as_posix())
     )
+    if isinstance(options, FilmOptions) and options.shots:
+        shots = [
+            replace(moved, own=portable_options(shot.own, scene))
+            for shot, moved in zip(options.shots, FilmOptions.of(portable).shots or ())
+        ]
+        portable = FilmOptions.of(portable, shots=shots)
     if not isinstance(options, MorphOptions) or options.to is None:
         return portable
     form = source_form(options.to.source, SourceOptions(), scene)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .. import companions, files, limits
+from .. import companions, files, limits, progress
+from ..camera import Camera, camera_table, is_stated
 from ..coloring.scheme import color_ramp
 from ..errors import FractalError
+from ..films.director.stills import found_pose
 from ..functions.sampled import Function, Sampled
 from ..geometry.graphs import GraphGeometry
 from ..geometry.interface import Geometry, Scenery
@@ -36,6 +39,9 @@ _FLAT_SIDE = 1458  # 2 * 3^6: whole pixels for the usual lattices
 _BAR_HEIGHT = _FLAT_SIDE // 8
 _STACKED_BAR_HEIGHT = 70
 _PANEL_SIDE = 480
+
+_CLOSEUP_FOV = 62.0
+_STEERING = ("position", "target", "azimuth", "elevation", "zoom", "orthographic")
 
 _NARROWEST = 0.25  # the shorter side of a flat picture, of the longer
 _USUAL_BARS = 6  # the last stage of a set on the line
@@ -149,16 +155,40 @@ def _strip(geometry: GraphGeometry, options: RenderOptions, as_bars: bool) -> Pi
 
 
 def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
-    camera = options.camera
-    if camera is None or camera.position is None or camera.target is None:
-        raise FractalError("--closeup needs a --camera with a position and a target.")
+    camera = options.camera or Camera()
     canvas = _traced_canvas(options)
     closeups = plan_closeups(fractal, options, canvas.aspect)
-    offset = np.subtract(camera.position, camera.target)
-    distance = float(np.linalg.norm(offset))
-    pose = CameraPose(options.word or (), np.array(camera.target), offset / distance, distance)
+    word = options.word or ()
+    if camera.position is not None and camera.target is not None:
+        offset = np.subtract(camera.position, camera.target)
+        distance = float(np.linalg.norm(offset))
+        pose = CameraPose(word, np.array(camera.target), offset / distance, distance)
+    else:
+        _check_that_a_view_can_be_found(camera, options)
+        camera = replace(camera, fov=camera.fov if is_stated(camera.fov) else _CLOSEUP_FOV)
+        pose = found_pose(closeups, word, camera.fov, canvas.aspect, options.seed)
+        progress.remark(f"The view is {_flags_of(pose, camera)}")
     shot = closeups.shot(closeups.settled(pose), camera, canvas.aspect)
     return drawn_picture(shot, canvas, depth=options.depth)
+
+
+def _check_that_a_view_can_be_found(camera: Camera, options: RenderOptions) -> None:
+    steering = [name for name in camera_table(camera) if name in _STEERING]
+    if steering:
+        raise FractalError(
+            "--closeup needs a --camera with a position and a target, or with neither and no "
+            f"{steering[0]}: then it finds a view."
+        )
+    if options.cut_plane or options.slab:
+        raise FractalError("with --cut or --slab, --closeup needs a --camera position and target.")
+
+
+def _flags_of(pose: CameraPose, camera: Camera) -> str:
+    position, target = (
+        ",".join(f"{x:.6g}" for x in point) for point in (pose.position, pose.target)
+    )
+    word = f"--word {','.join(map(str, pose.word))} " if pose.word else ""
+    return f'{word}--camera "position={position} target={target} fov={camera.fov:g}"'
 
 
 def _plot(function: Function, options: RenderOptions) -> Picture:

@@ -30,11 +30,11 @@ class FilmOptions(MorphOptions, StrategyOptions):
         "zoom (the default), fly, orbit, grow, sweep, keyframes, flow or morph.",
     )
     seconds: Option[float | None, Number] = declare(
-        None, v.number(1e-3), "The length; 8 by default."
+        None, v.number(1e-3), "The length; 8 by default, or for the flow as its steps need."
     )
     fps: Option[float, Number] = declare(30.0, v.number(0.1, 240), "Frames a second.")
     levels: Option[float | None, Number] = declare(
-        None, v.number(0), "How many levels a zoom or flight descends."
+        None, v.number(0), "How many levels a zoom, a flight or the flow descends."
     )
     loop: Option[bool, Flag] = declare(False, v.flag, "Make the end join the start.")
     along: Option[str | None, str] = declare(
@@ -66,6 +66,9 @@ class FilmOptions(MorphOptions, StrategyOptions):
     )
     sheet: Option[bool, Flag] = declare(
         False, v.flag, "Also write a contact sheet: NAME-sheet.png."
+    )
+    poster: Option[bool, Flag] = declare(
+        False, v.flag, "Also write the best frame: NAME-poster.png."
     )
     passes: Option[bool, Flag] = declare(
         False, v.flag, "Also write depth and normal images, and the camera as NAME-camera.gltf."

@@ -138,8 +138,9 @@ class RenderOptions(LookOptions):
         None, v.integer(0, 24), "Draw orders 0 to this one as a strip."
     )
     closeup: Option[bool, Flag] = declare(
-        False, v.flag, "Put --camera inside the set at --word, as a zoom does, for a still."
+        False, v.flag, "A still from inside the set at --word: from --camera, or a good view."
     )
+    seed: Option[int, Integer] = declare(0, v.integer(0), "Picks the view that a close-up finds.")
     depth: Option[bool, Flag] = declare(
         False, v.flag, "Also give the distance of each pixel: NAME-depth.tiff."
     )

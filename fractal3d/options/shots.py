@@ -26,6 +26,7 @@ _OF_THE_WHOLE_FILM = (
     "frames",
     "no_limits",
     "passes",
+    "poster",
     "preview",
     "quality",
     "resolution",

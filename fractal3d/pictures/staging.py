@@ -56,6 +56,17 @@ class Staging:
     denoise: bool | None
 
     @property
+    def has_free_lamp(self) -> bool:
+        """Whether some light finds its own place for a camera outside the set."""
+        return any(
+            light.kind != "sun"
+            and light.position is None
+            and not light.rides
+            and light.where != "inside"
+            for light in self.lights
+        )
+
+    @property
     def has_glass(self) -> bool:
         return any(material.is_glass for material in self.materials)
 

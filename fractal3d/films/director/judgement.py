@@ -45,6 +45,9 @@ class Verdict(NamedTuple):
     centroids: Array  # (n, 2): the mean place of what fills the frame, times its share
     typical_depths: Array  # of what is near
 
+    def rows(self, index: Array) -> Verdict:
+        return Verdict._make(column[index] for column in self)
+
 
 def judge(depths: Array) -> Verdict:
     """The frame is filled, near and far are both in view, and there is an opening ahead."""

@@ -29,6 +29,7 @@ _WANTED_ROOMS = (1 / 20, 1 / 8)
 _ROOM_OF_HOLLOW = 0.5  # of its radius
 
 # In wanted rooms
+_STILL_ROOMS = np.array([0.8, 0.6, 0.45, 0.3])  # a still may stand where no flight would fit
 _FITTING_ROOMS = (0.6, 2.5)
 _MARGIN = 2  # around the set's box
 _ROOM_PARTS = 20
@@ -74,6 +75,22 @@ def try_viewpoints(
     axes = level_axes(headings, up)
     probes = frustum.probe(probing_tracer(view), positions, axes, ROOMS_TO_TARGET * wanted)
     return Viewpoints(positions, headings, rooms[chosen], judge(probes.depths))
+
+
+def best_viewpoint(
+    view: View, piece: View, frustum: Frustum, up: Array, random: np.random.Generator
+) -> tuple[Array, Array, float] | None:
+    """The position, the heading and the distance of a camera in or beside one piece of a view."""
+    first_wanted = scale_of(piece, random).wanted_room
+    found = []
+    for wanted in first_wanted * _STILL_ROOMS:
+        tried = try_viewpoints(view, piece.extent, wanted, frustum, up, random)
+        merits = tried.verdict.merits
+        if len(merits):
+            best = merits.argmax()
+            camera = (tried.positions[best], tried.headings[best], ROOMS_TO_TARGET * wanted)
+            found.append((merits[best], camera))
+    return max(found, key=lambda one: one[0])[1] if found else None
 
 
 def _not_too_steep(offsets: Array, up: Array) -> Array:

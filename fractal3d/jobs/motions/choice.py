@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ...errors import FractalError
 from ...films.motions.motion import Motion
 from ...geometry.graphs import GraphGeometry
 from ...geometry.interface import Geometry
@@ -33,6 +34,8 @@ def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
     name = options.motion or _implied_motion(options)
     if name != "flow":
         refuse_flow_options(options)
+    if name != "morph" and options.to is not None:
+        raise FractalError(f"--to is for a morph, and the motion is {name}. Drop one of them.")
     if name in (None, "orbit"):
         options = with_order_for_glass(geometry, options)
     if name is None and not geometry.has_pieces and geometry.space < 3:

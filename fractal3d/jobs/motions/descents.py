@@ -11,6 +11,7 @@ from ...films.motions.flight.motion import Flight
 from ...films.motions.flight.path import FlightPlan
 from ...films.motions.flight.planning import plan_flight
 from ...films.motions.motion import Motion
+from ...films.motions.sequence import Clip, ClipSequence
 from ...films.motions.zoom.motion import FlatZoom, SolidZoom
 from ...films.motions.zoom.path import ZoomPlan
 from ...films.motions.zoom.planning import FlatZoomPlanner, SolidZoomPlanner
@@ -27,6 +28,7 @@ from .format import Format
 
 _DESCENT_FOV = 52  # wider than a still's, to show more depth
 _FLIGHT_FOV = 72.0
+_DISSOLVE = 0.15  # of a loop in which no view repeats
 
 
 def zoom_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
@@ -52,10 +54,8 @@ def flight_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Mot
         raise FractalError(
             f"{fractal.name} is flat, so there is no room to fly in. Try --motion zoom."
         )
-    if options.loop or options.word:
-        raise FractalError(
-            "a flight finds its own way from --seed, so it takes no --loop or --word."
-        )
+    if options.word:
+        raise FractalError("a flight finds its own way from --seed, so it takes no --word.")
     if options.order is None or options.levels:
         whole, shots = _descent(fractal, options, "a descending flight")
     else:
@@ -75,7 +75,15 @@ def flight_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Mot
         aspect=form.aspect,
         has_patterned_walls=opening.coloring.mode in (Mode.PIECE, Mode.OWN),
     )
-    return Flight(opening, plan_flight(fractal.name, whole.view, opening.compass, plan), fov)
+    flight = Flight(opening, plan_flight(fractal.name, whole.view, opening.compass, plan), fov)
+    if flight.closed or not options.loop:
+        return flight
+    warn("no way was found to a view that repeats the first, so the end dissolves into the start.")
+    loop = ClipSequence(
+        [Clip(flight, form.seconds, _DISSOLVE * form.seconds)], form.fps, closed=True
+    )
+    loop.levels = flight.levels
+    return loop
 
 
 def _descent(fractal: Fractal, options: FilmOptions, motion: str) -> tuple[ViewScenery, ShotPlan]:

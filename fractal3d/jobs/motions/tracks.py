@@ -18,7 +18,7 @@ from ...errors import FractalError, located, warn
 from ...films.motions.keyframes import staging as changes
 from ...films.motions.keyframes.animated import Animated, Change
 from ...films.motions.keyframes.cuts import CutChange
-from ...films.motions.keyframes.lamps import GlidingLamps, free_lamps_place, has_free_lamp
+from ...films.motions.keyframes.lamps import GlidingLamps
 from ...films.motions.keyframes.maps import MapsChange, doubtful_maps, with_maps
 from ...films.motions.keyframes.slices import SliceChange, SliceStops
 from ...films.motions.keyframes.subject import SubjectChange
@@ -34,6 +34,7 @@ from ...model.numbers import Array
 from ...options import FilmOptions, Keyframe
 from ...pictures.lens import Z_UP, toward, unit
 from ...pictures.staging import Staging
+from ...pictures.trace.shot import SolidShot
 from ..common import pieces_for
 from ..looks import stated_look
 from ..shots import USUAL_SLAB
@@ -88,9 +89,10 @@ def _gliding_lamps(motion: Motion, options: FilmOptions, timeline: Timeline) -> 
         (replace(key, ease=None), motion.leading_shot(timeline.moment(key.time)))
         for key in options.keyframes or ()
     ]
-    if not any(has_free_lamp(shot) for _, shot in shots):
+    solids = [(key, shot) for key, shot in shots if isinstance(shot, SolidShot)]
+    if not any(shot.staging.has_free_lamp for _, shot in solids):
         return []
-    return [GlidingLamps(timeline.track((key, free_lamps_place(shot)) for key, shot in shots))]
+    return [GlidingLamps(timeline.track((key, shot.room_for_a_lamp()) for key, shot in solids))]
 
 
 def _shows_the_whole_set(options: FilmOptions) -> bool:

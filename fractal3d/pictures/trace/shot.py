@@ -34,6 +34,12 @@ class SolidShot(World):
 
         return draw_world(self, canvas, passes=passes)
 
+    def room_for_a_lamp(self) -> Array:
+        """Where one with no position goes, for a camera outside the set."""
+        from .placement import room_for_a_lamp  # loads numba
+
+        return room_for_a_lamp(self, self.scenery.tracer())
+
     def turned(self, angle: float) -> Self:
         turn = rotation_matrix(self.up * angle)
         position = self.center + turn @ (self.lens.position - self.center)

@@ -29,6 +29,7 @@ _LANE_ROOM = 0.45
 
 _TRIED_LANES = 5 * BEAM_WIDTH
 _WEIGHT_OF_FIRST_VIEW = 2  # beside that of a leg
+_OUTSIDE_COST = 12  # of a lap that starts where a smaller piece may have a neighbor
 _CLOSED_LANE_COST = 12  # of starting inside, with no sight of the whole
 
 
@@ -40,19 +41,21 @@ def starts(
     if not len(tried.positions):
         raise FractalError("this flight finds no room to start in. Try --motion zoom.")
     costs = -_WEIGHT_OF_FIRST_VIEW * tried.verdict.merits
+    if not from_outside:
+        low, high = whole.extent
+        costs += _OUTSIDE_COST * np.any((tried.positions < low) | (tried.positions > high), axis=1)
     best = np.argsort(costs)[:_TRIED_LANES]
     if from_outside:
         costs[best] += _CLOSED_LANE_COST * ~_have_lanes(whole, tried, best, wanted)
-    fliers = Fliers.setting_out(
-        tried.positions, bearings_of(tried.headings, airspace.compass), tried.rooms
-    )
-    beam = Beam.setting_out(fliers, tried.verdict, costs)
-    return beam.rows(best[np.argsort(costs[best])][: 2 * BEAM_WIDTH])
+    best = best[np.argsort(costs[best])][: 2 * BEAM_WIDTH]
+    courses = bearings_of(tried.headings[best], airspace.compass)
+    fliers = Fliers.setting_out(tried.positions[best], courses, tried.rooms[best])
+    return Beam.setting_out(fliers, tried.verdict.rows(best), costs[best])
 
 
 def _have_lanes(whole: View, tried: Viewpoints, rows: Array, wanted: float) -> Array:
     backward = -wanted * _LANE_STATIONS[:, None] * tried.headings[rows, None]
-    return _are_clear(whole, tried.positions[rows, None] + backward, wanted).all(axis=1)
+    return np.asarray(_are_clear(whole, tried.positions[rows, None] + backward, wanted).all(axis=1))
 
 
 def _are_clear(whole: View, points: Array, wanted: float) -> Array:

@@ -17,6 +17,7 @@ from ....zoom.view import View
 from ...director.probes import Frustum
 from ...director.viewpoints import scale_of
 from .entrance import starts, with_run_up
+from .laps import NO_DESCENT, Homing, Repeats, closed_lap, repeats_near
 from .path import SPARE_WAYPOINTS, FlightPath, FlightPlan, Waypoint
 from .search import LEG_STEPS, Airspace, Search, Way
 
@@ -34,6 +35,12 @@ _LEVEL_RATIOS = (0.05, 0.8)  # a level is the maps' median ratio, within these
 _RUN_UP = 0.18  # of the steps
 _LONGEST_RUN_UP = 14
 
+_DEEPEST_LAP = 3.4
+_FEWEST_LAP_STEPS = 24
+_TRIED_LAPS = 12
+_LARGEST_MISS = 8  # as Homing measures it
+_LEAST_ROOM_OF_A_LAP = 0.22  # in wanted rooms
+
 _MOST_ATTEMPTS = 3
 _ENOUGH_FILL = 0.55  # of the emptiest probe frame, for there to be no further attempt
 _LEAST_ROOM = 0.05  # in wanted rooms
@@ -47,6 +54,7 @@ class _Speed(NamedTuple):
 
 
 def plan_flight(name: str, whole: View, compass: Array, plan: FlightPlan) -> FlightPath:
+    """For a loop it has laps, unless none was found."""
     speed = _speed(whole, plan)
     frustum = Frustum(plan.fov, plan.aspect)
     airspace = Airspace(whole, Navigator(whole.graph), compass, frustum)
@@ -57,7 +65,8 @@ def plan_flight(name: str, whole: View, compass: Array, plan: FlightPlan) -> Fli
             f"{name} has no room to fly in: no hollow is a sixtieth of its size across. Try "
             "--motion zoom."
         )
-    return _one_way_path(airspace, speed, wanted, random)
+    path = _repeating_path(airspace, speed, wanted, random) if plan.loop else None
+    return path or _one_way_path(airspace, speed, wanted, random)
 
 
 def _speed(whole: View, plan: FlightPlan) -> _Speed:
@@ -88,10 +97,7 @@ def _one_way_path(
     for _ in range(_MOST_ATTEMPTS):
         beam = starts(airspace, wanted, random, from_outside=True)
         search = Search(airspace, beam, wanted, narrowing, random)
-        advance = progress.task("finding a way", legs)
-        for _ in range(legs):
-            search.add_leg()
-            advance(1)
+        _fly(search, legs)
         way = search.way()
         waypoints = _smoothed(with_run_up(airspace, way.waypoints, run_up))
         path = FlightPath(
@@ -110,6 +116,53 @@ def _one_way_path(
         raise FractalError("this flight runs out of room. Try another --seed, or fewer --levels.")
     way, path = min(found, key=lambda one: one[0].cost)
     return path
+
+
+def _repeating_path(
+    airspace: Airspace, speed: _Speed, wanted: float, random: np.random.Generator
+) -> FlightPath | None:
+    repeats: Repeats | None = NO_DESCENT
+    if speed.depth > 0:
+        lap_depth = speed.depth / math.ceil(speed.depth / _DEEPEST_LAP)
+        repeats = repeats_near(airspace.whole.graph, airspace.compass, lap_depth, random)
+    if repeats is None:
+        return None
+    laps = max(round(speed.depth / repeats.depth), 1) if repeats.depth else 1
+    legs = math.ceil(
+        max(speed.steps / laps, repeats.depth / _EASY_STEP_DEPTH, _FEWEST_LAP_STEPS) / LEG_STEPS
+    )
+    steps = legs * LEG_STEPS
+    levels = speed.levels * laps * repeats.depth / speed.depth if speed.depth else 0.0
+    for _ in range(_MOST_ATTEMPTS):
+        beam = starts(airspace, wanted, random, from_outside=False)
+        homing = Homing(airspace.compass, beam, repeats, wanted, legs)
+        search = Search(airspace, beam, wanted, math.exp(-repeats.depth / steps), random, homing)
+        _fly(search, legs)
+        misses = homing.misses(search.beam, legs)
+        for row in np.flatnonzero(misses.min(axis=1) < _LARGEST_MISS)[:_TRIED_LAPS]:
+            way = search.way(row)
+            number = misses[row].argmin()
+            waypoints = _smoothed(closed_lap(airspace, way.waypoints, repeats, number))[steps:]
+            path = FlightPath(
+                whole=airspace.whole,
+                up=airspace.up,
+                waypoints=waypoints,
+                steps=steps,
+                levels=round(levels, 9),
+                blank_share=float(way.blanks.mean()),
+                laps=laps,
+                twist=float(repeats.twists[number]),
+            )
+            if path.least_room >= _LEAST_ROOM_OF_A_LAP:
+                return path
+    return None
+
+
+def _fly(search: Search, legs: int) -> None:
+    advance = progress.task("finding a way", legs)
+    for _ in range(legs):
+        search.add_leg()
+        advance(1)
 
 
 def _smoothed(waypoints: list[Waypoint]) -> list[Waypoint]:

@@ -66,7 +66,7 @@ _LARGEST_FAMILY = BEAM_WIDTH // 6
 
 
 class Beam(NamedTuple):
-    """The candidates at the end of a leg, one to a row, the cheapest first."""
+    """The candidates at the end of a leg, one to a row, the most promising first."""
 
     parents: Array  # the row that each came from, in the beam before
     ancestors: Array  # (n, _FAMILY_LEGS): the same for earlier beams, the earliest first
@@ -92,7 +92,7 @@ class Beam(NamedTuple):
             ancestors=self.ancestors[index],
             starts=self.starts[index],
             costs=self.costs[index],
-            verdict=Verdict._make(column[index] for column in self.verdict),
+            verdict=self.verdict.rows(index),
             remembered=self.remembered[index],
             steps=tuple(fliers.rows(index) for fliers in self.steps),
         )
@@ -130,7 +130,10 @@ class Airspace:
 
 
 class Search:
-    """From starts in the whole set's view. The wanted room shrinks by `narrowing` in each step."""
+    """From starts in the whole set's view. The wanted room shrinks by `narrowing` in each step.
+
+    With a guide it stays in that view, and so cannot go deep.
+    """
 
     def __init__(
         self,
@@ -139,7 +142,9 @@ class Search:
         wanted_room: float,
         narrowing: float,
         random: np.random.Generator,
+        guide: Guide | None = None,
     ) -> None:
+        self.guide = guide
         self.airspace = airspace
         self.narrowing = narrowing
         self.random = random
@@ -149,7 +154,7 @@ class Search:
     def beam(self) -> Beam:
         return self.legs[-1].beam
 
-    def add_leg(self, guide: Guide | None = None) -> None:
+    def add_leg(self) -> None:
         beam, location, wanted = self._settled()
         center = beam.fliers.positions[0]
         radius = np.abs(beam.fliers.positions - center).max() + HORIZON * wanted
@@ -170,8 +175,8 @@ class Search:
         pulls = pull_of_gates(tracer, gates, positions, self._headings(branches), wanted_rooms[-1])
         prospects = _DEAD_END_COST * dead_ends(tracer, positions, self._headings(branches), wanted)
         prospects -= _GATE_MERIT * pulls
-        if guide is not None:
-            prospects += guide(branches, len(self.legs))
+        if self.guide is not None:
+            prospects += self.guide(branches, len(self.legs))
         probed = _distinct(branches, np.argsort(branches.costs + prospects), wanted)[:_MOST_PROBED]
         judged = self._judged(branches.rows(probed), tracer, wanted_rooms[-1])
         survivors = _survivors(judged, np.argsort(judged.costs + prospects[probed]))
@@ -212,7 +217,7 @@ class Search:
         beam, location, wanted_rooms = self.legs[-1]
         beam = beam._replace(parents=np.arange(len(beam.costs)))
         wanted = float(wanted_rooms[-1])
-        if self.airspace.whole.order is not None:
+        if self.airspace.whole.order is not None or self.guide is not None:
             return beam, location, wanted
         fliers = beam.fliers
         location, best, magnification = self.airspace.navigator.settle(

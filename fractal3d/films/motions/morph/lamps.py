@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ....model.numbers import Array
-from ....pictures.plan import ShotPlan
 from ....pictures.shot import Shot
 from ....pictures.trace.shot import SolidShot
 from ..curves import smoothstep
@@ -18,17 +17,10 @@ from .ends import Placement
 LAMP_STEPS = 7
 
 
-def has_free_lamp(plan: ShotPlan) -> bool:
-    lights = () if plan.flat else plan.staging.lights
-    return any(light.kind != "sun" and light.position is None for light in lights)
-
-
 def lamp_place(shot: Shot, placement: Placement) -> Array:
     """On the stage."""
-    from ....pictures.trace.placement import room_for_a_lamp  # loads numba
-
     assert isinstance(shot, SolidShot)
-    return placement.on_stage(room_for_a_lamp(shot, shot.scenery.tracer()))
+    return placement.on_stage(shot.room_for_a_lamp())
 
 
 def with_lamp_at(shot: Shot, places: Sequence[Array], placement: Placement, share: float) -> Shot:

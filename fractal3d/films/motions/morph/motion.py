@@ -15,7 +15,7 @@ from ..curves import smoothstep
 from ..motion import Motion, WeightedShot
 from .cameras import FlatCamera, SolidCamera
 from .ends import End, placement_of, staged_rule
-from .lamps import LAMP_STEPS, has_free_lamp, lamp_place, with_lamp_at
+from .lamps import LAMP_STEPS, lamp_place, with_lamp_at
 from .styles import Style, style_weights, styles_of
 
 # Shares of the time of one way, counted from its nearer end. A set's own picture is traced and
@@ -48,7 +48,7 @@ class MorphMotion(Motion):
         shares = np.linspace(0, 1, _FRAMED_STEPS)
         self.camera.follow([self._scenery(self.styles[0], share) for share in shares])
         self.lamp_places: list[Array] = []
-        if has_free_lamp(first.plan):
+        if not first.plan.flat and first.plan.staging.has_free_lamp:
             self.lamp_places = [self._lamp_place(share) for share in np.linspace(0, 1, LAMP_STEPS)]
 
     def at(self, moment: float) -> list[WeightedShot]:

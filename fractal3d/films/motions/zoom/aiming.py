@@ -45,7 +45,7 @@ class _Scouts(NamedTuple):
     costs: Array
     remembered: Array
 
-    def rows(self, index: Array) -> _Scouts:
+    def rows(self, index: Array | np.intp) -> _Scouts:
         return _Scouts._make(column[index] for column in self)
 
 

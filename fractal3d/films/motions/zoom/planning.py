@@ -21,6 +21,7 @@ from ....zoom.flow import check_word
 from ....zoom.strategies import crowding, outermost_piece, random_piece
 from ...director.probes import Frustum
 from .aiming import extend_toward_what_shows
+from .flat_aiming import extend_along_the_outline
 from .loops import Loop, loop_along, random_cycles
 from .nested_views import NestedViews
 from .path import (
@@ -174,12 +175,13 @@ def _is_deep_enough(
 
 
 class FlatZoomPlanner(ZoomPlanner):
-    """Everything is in sight, so it goes where the pieces crowd.
+    """It follows the set's outline or, on the line, goes where the pieces crowd.
 
-    If they crowd everywhere, the inside is blank, and it goes to the edge, where they are fewest.
+    If they crowd everywhere, it goes straight to the edge, where they are fewest.
     """
 
     def __init__(self, graph: Graph, whole: FlatShot, aspect: float) -> None:
+        self.whole = whole
         reach = 1 + math.hypot(1, aspect)
         super().__init__(
             graph, target=whole.center, span=whole.height, reach=reach, color_scale=whole.scale
@@ -192,6 +194,8 @@ class FlatZoomPlanner(ZoomPlanner):
             direction = random.normal(size=self.graph.space)
             while not is_deep_enough(SPARE_DEPTH):
                 views.append(outermost_piece(views.innermost, direction))
+        elif self.graph.space == 2:
+            extend_along_the_outline(views, self.whole, is_deep_enough, random)
         while not is_deep_enough(SPARE_DEPTH):
             views.append(random_piece(views.innermost, _CROWDING_POWER, random.random()))
 
