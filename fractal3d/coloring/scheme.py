@@ -19,8 +19,8 @@ RAMP_LENGTH = 256
 
 _FADING_RATIOS = (1e-3, 0.9)  # a level shrinks pieces by no more and no less, for fading
 
-_CALM_SHADES = (0.45, 0.85)  # the part of the ramp that a close-up keeps
-_EVENING = 0.4  # how far its colors go toward their mean luminance
+_CALM_SHADES = (0.55, 0.82)  # the part of the ramp that a close-up keeps
+_EVENING = 0.3  # how far its colors go toward their mean luminance
 _DARKEST_CALMED = 0.01
 
 

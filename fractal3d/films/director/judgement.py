@@ -19,11 +19,11 @@ _USUAL_PLANAR_SHARE = 0.2  # so much of a pierced wall looks whole to the few ra
 
 _BLANKNESS = 0.4  # how empty a blank wall counts; it has color and light at least
 
-_FULL = 0.9  # of the frame; a little sky does no harm
+_FULL = 0.93  # of the frame; a little sky does no harm
 _ENOUGH_NEAR = 0.35  # of the frame
 _ENOUGH_RELIEF = 0.75  # the standard deviation of the logarithm of depth
 _ENOUGH_OPENING = 1.1  # the logarithm of the middle's depth over the rim's
-_ENOUGH_CHANGE = 0.5  # the mean change in the logarithm of depth
+_ENOUGH_CHANGE = 0.6  # the mean change in the logarithm of depth
 _MEMORY = 0.7  # how much of the views before is kept at each new one
 
 _EMPTY_COST = 3
@@ -32,7 +32,7 @@ _TOO_NEAR_COST = 6
 _NEAR_MERIT = 1.2
 _RELIEF_MERIT = 1.5
 _OPENING_MERIT = 1.0
-_NOVELTY_MERIT = 0.5
+_NOVELTY_MERIT = 1.2
 
 
 class Verdict(NamedTuple):

@@ -49,7 +49,7 @@ def starts(
         costs[best] += _CLOSED_LANE_COST * ~_have_lanes(whole, tried, best, wanted)
     best = best[np.argsort(costs[best])][: 2 * BEAM_WIDTH]
     courses = bearings_of(tried.headings[best], airspace.compass)
-    fliers = Fliers.setting_out(tried.positions[best], courses, tried.rooms[best])
+    fliers = Fliers.setting_out(tried.positions[best], courses, tried.rooms[best], wanted)
     return Beam.setting_out(fliers, tried.verdict.rows(best), costs[best])
 
 

@@ -27,7 +27,9 @@ _FEWEST_STEPS = 4
 
 # A depth is the logarithm by which the wanted room falls.
 _USUAL_RATE = 0.28  # of depth in a second
-_FASTEST_RATE = 1.1377
+_FASTEST_RATE = -_STEPS_PER_SECOND[0] * math.log(0.85)
+_USUAL_STEP_DEPTH = _USUAL_RATE / _STEPS_PER_SECOND[0]
+_LEAST_SCALE = 0.35  # of the wanted room
 _EASY_STEP_DEPTH = 0.045
 _DEEPEST_STEP_INTO_TUNNELS = 0.065
 _LEVEL_RATIOS = (0.05, 0.8)  # a level is the maps' median ratio, within these
@@ -65,6 +67,8 @@ def plan_flight(name: str, whole: View, compass: Array, plan: FlightPlan) -> Fli
             f"{name} has no room to fly in: no hollow is a sixtieth of its size across. Try "
             "--motion zoom."
         )
+    # A flight that hardly descends goes far, and must be small enough to turn inside the set.
+    wanted *= np.clip(speed.depth / speed.steps / _USUAL_STEP_DEPTH, _LEAST_SCALE, 1)
     path = _repeating_path(airspace, speed, wanted, random) if plan.loop else None
     return path or _one_way_path(airspace, speed, wanted, random)
 

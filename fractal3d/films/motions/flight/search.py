@@ -50,11 +50,11 @@ _TURN_COST = 18
 _SWERVE_COST = 40
 _PITCH_COST = 0.5
 
-_TUNNEL_MERIT = 2.5
+_TUNNEL_MERIT = 4
 
 # These stand for all the legs that are to come, and so are not added up.
-_GATE_MERIT = 25
-_DEAD_END_COST = 25
+_GATE_MERIT = 70
+_DEAD_END_COST = 35
 
 # Of candidates in one cell of position and course, only the cheapest stays in the beam.
 _CELLS_PER_ROOM = 1.6

@@ -15,11 +15,12 @@ from ....zoom.view import View
 
 STRIDE = 0.42  # of the wanted room, at the pace 1
 
-_LONGEST_STRIDE = 0.6  # of the room that there is
+_LONGEST_STRIDE = 0.85  # of the room that there is
 
 # The pace follows the square of the room, so that a flier slows down in a pit until it fits.
-_PACES = (0.2, 1.3)
+_PACES = (0.2, 1.2)
 _PACE_RESPONSE = 0.2  # in one step
+_HALVING_TURN = 0.1  # a flier brakes for a turn, and at this one to half its pace
 
 _STEEPEST_COURSE = 1.0
 _STEEPEST_GAZE = 1.05
@@ -46,9 +47,9 @@ class Fliers(NamedTuple):
     rooms: Array
 
     @classmethod
-    def setting_out(cls, positions: Array, courses: Array, rooms: Array) -> Fliers:
+    def setting_out(cls, positions: Array, courses: Array, rooms: Array, wanted: float) -> Fliers:
         still = np.zeros_like(courses)
-        paces = np.full(len(rooms), _PACES[1])
+        paces = _fitting_paces(rooms / wanted)
         return cls(positions, np.zeros_like(positions), courses, still, still, still, paces, rooms)
 
     def rows(self, index: Array) -> Fliers:
@@ -66,7 +67,8 @@ class Fliers(NamedTuple):
         """After one step with these turns. `wanted` is the room."""
         courses = self.courses + turns
         courses[:, 1] = np.clip(courses[:, 1], -_STEEPEST_COURSE, _STEEPEST_COURSE)
-        fitting_paces = np.clip((self.rooms / (_AMPLE_ROOM * wanted)) ** 2, *_PACES)
+        braking = 1 + np.sum(turns**2, axis=1) / _HALVING_TURN**2
+        fitting_paces = _fitting_paces(self.rooms / wanted) / braking
         paces = self.paces + _PACE_RESPONSE * (fitting_paces - self.paces)
         lengths = np.minimum(STRIDE * wanted * paces, _LONGEST_STRIDE * self.rooms)
         strides = lengths[:, None] * directions(courses, compass)
@@ -83,6 +85,10 @@ class Fliers(NamedTuple):
             paces=paces,
             rooms=np.maximum(rooms, self.rooms - lengths),  # a step uses no more of it
         )
+
+
+def _fitting_paces(rooms: Array) -> Array:
+    return np.asarray(np.clip((rooms / _AMPLE_ROOM) ** 2, *_PACES))
 
 
 def directions(bearings: Array, compass: Array) -> Array:

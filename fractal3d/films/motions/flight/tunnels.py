@@ -35,7 +35,7 @@ _GATES = 40
 _GATE_BIAS = 1.3  # of their directions toward the course, in standard deviations
 _GATE_DISTANCES = (2.0, 9.0)
 _NEARNESS_FALLOFF = 14  # the distance at which a gate draws no more
-_TURNING_RADIUS = 3.5
+_TURNING_RADIUS = 1.8
 
 
 class Gates(NamedTuple):

@@ -13,13 +13,12 @@ import numpy as np
 
 from ....model import affine
 from ....model.numbers import Array
-from ....pictures.lens import Lens
 from ....tracers import rays as R
 from ...director.judgement import judge, novelty, remember
-from ...director.probes import Frustum, Probes, level_axes, places, probing_tracer
+from ...director.probes import Probes, level_axes, places, probing_tracer
 from .nested_views import NestedViews
 from .path import SPARE_DEPTH, DepthTest
-from .sides import STEEPEST, blockage
+from .sides import STEEPEST, Viewer, blockage
 
 _BEAM_WIDTH = 24
 _BRANCHES = 9  # of each scout; the first keeps its aim
@@ -51,14 +50,13 @@ class _Scouts(NamedTuple):
 
 def extend_toward_what_shows(
     views: NestedViews,
-    lens: Lens,
-    up: Array,
-    frustum: Frustum,
+    viewer: Viewer,
+    distance: float,
     is_deep_enough: DepthTest,
     random: np.random.Generator,
 ) -> None:
-    """Add pieces, starting from the lens's side. Those past the film's end take no search."""
-    search = _Search(views, lens, up, frustum, random)
+    """Add pieces, starting from the opening side. Those past the film's end take no search."""
+    search = _Search(views, viewer, distance, random)
     while not is_deep_enough(0.0):
         edge = search.next_edge() if search.has_looked else None
         if edge is not None and search.is_near_enough_for(edge):
@@ -73,20 +71,16 @@ class _Search:
     """It keeps the best scout so far, whose lengths are in the innermost view."""
 
     def __init__(
-        self,
-        views: NestedViews,
-        lens: Lens,
-        up: Array,
-        frustum: Frustum,
-        random: np.random.Generator,
+        self, views: NestedViews, viewer: Viewer, distance: float, random: np.random.Generator
     ) -> None:
         self.views = views
-        self.up = up
-        self.frustum = frustum
+        self.up = viewer.up
+        self.frustum = viewer.frustum
+        self.haste = viewer.haste
         self.random = random
         self.aim = views.innermost.view().boxes[0].mean(axis=0)
-        self.side = -lens.axes[2]
-        self.distance = lens.distance
+        self.side = viewer.opening
+        self.distance = distance
         self.has_looked = False
         self.edges: list[int] = []  # from the reference piece down to the aim
 
@@ -139,7 +133,7 @@ class _Search:
         branches.piece_paths[moved] = paths[pixels]
 
         before = branches.sides[:, -1]
-        sides = before + _TURN * self.random.normal(size=before.shape)
+        sides = before + _TURN / self.haste * self.random.normal(size=before.shape)
         sides /= np.linalg.norm(sides, axis=1, keepdims=True)
         is_too_steep = np.abs(sides @ self.up) > np.maximum(np.abs(before @ self.up), STEEPEST)
         sides[is_too_steep] = before[is_too_steep]

@@ -34,7 +34,7 @@ from .path import (
     ZoomPath,
     ZoomPlan,
 )
-from .sides import RatedLoop, Scout, choose_sides, rate_loop
+from .sides import RatedLoop, Viewer, choose_sides, rate_loop
 
 _USUAL_RATE = 0.62  # depth in a second: the picture grows by a factor of e in 1.6 seconds
 _DRIFT_DEPTH = 25  # from here on, rounding errors show
@@ -222,10 +222,13 @@ class SolidZoomPlanner(ZoomPlanner):
             reach=SOLID_REACH,
             color_scale=whole.scale,
         )
-        self.lens = lens
-        self.scout = Scout(-lens.axes[2], whole.up, Frustum(lens.fov, aspect))
+        self.viewer = Viewer(-lens.axes[2], whole.up, Frustum(lens.fov, aspect))
 
     def path(self, plan: ZoomPlan) -> ZoomPath:
+        if plan.levels or plan.word:
+            level_depth = -math.log(max(np.median(self.graph.ratios), _LEAST_RATIO))
+            rate = (plan.levels or len(plan.word)) * level_depth / plan.seconds
+            self.viewer = self.viewer._replace(haste=max(round(rate / _USUAL_RATE), 1))
         path = super().path(plan)
         if not _keeps_its_room(path):
             raise FractalError(
@@ -249,14 +252,13 @@ class SolidZoomPlanner(ZoomPlanner):
     def _lengthen(
         self, views: NestedViews, is_deep_enough: DepthTest, random: np.random.Generator
     ) -> None:
-        scout = self.scout
-        extend_toward_what_shows(views, self.lens, scout.up, scout.frustum, is_deep_enough, random)
+        extend_toward_what_shows(views, self.viewer, self.span, is_deep_enough, random)
 
     def _sides(self, path: ZoomPath) -> Sides:
-        return choose_sides(path, self.scout)
+        return choose_sides(path, self.viewer)
 
     def _rated(self, loop: Loop) -> RatedLoop:
-        return rate_loop(loop, self.scout)
+        return rate_loop(loop, self.viewer)
 
 
 def _keeps_its_room(path: ZoomPath) -> bool:

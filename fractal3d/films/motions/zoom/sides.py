@@ -17,7 +17,7 @@ from ....model.numbers import Array
 from ....pictures.lens import rotation_matrix, unit
 from ....tracers.probing import cast
 from ....tracers.rays import Tracer
-from ...director.judgement import Verdict, judge
+from ...director.judgement import Verdict, judge, novelty, remember
 from ...director.probes import SIGHT, Frustum, level_axes, probing_tracer
 from .loops import Loop
 from .nested_views import Ball
@@ -41,7 +41,7 @@ _RAY_FOOTPRINT = 0.012
 
 # Costs are in units of the director's merit, and tuned by eye. Angles are in radians.
 _LARGEST_TURN = 0.33  # from one side to the next
-_SQUARED_TURN_COST = 8  # besides the turn itself
+_SQUARED_TURN_COST = 12
 _OPENING_COST = 12  # of the squared angle between the first side and that of a still
 _HOPELESS = 4.5  # a mean blockage at which the camera is inside the solid
 
@@ -55,12 +55,13 @@ class RatedLoop(NamedTuple):
     sides: Sides
 
 
-class Scout(NamedTuple):
-    """What the camera is like."""
+class Viewer(NamedTuple):
+    """What a zoom's camera is like."""
 
     opening: Array  # the side from which a still shows the set
     up: Array
     frustum: Frustum
+    haste: float = 1.0  # how much faster than usual it zooms, which makes each turn more sudden
 
     def candidates(self, count: int) -> Array:
         """Directions from the goal to a camera: the opening one first, and none near the poles."""
@@ -74,16 +75,16 @@ class Scout(NamedTuple):
         return judge(self.frustum.probe(tracer, positions, axes, framing.span).depths)
 
 
-def choose_sides(path: ZoomPath, scout: Scout) -> Sides:
+def choose_sides(path: ZoomPath, viewer: Viewer) -> Sides:
     """Viterbi's algorithm finds a side for each depth: the best ones that turn slowly."""
     count = math.ceil((path.start - path.end) / SIDE_SPACING) + 2  # the spline looks ahead
-    sides = scout.candidates(_DIRECTIONS)
+    sides = viewer.candidates(_DIRECTIONS)
     angles = np.arccos(np.clip(sides @ sides.T, -1, 1))
-    turning_costs = np.where(
-        angles < _LARGEST_TURN, _SQUARED_TURN_COST * angles**2 + angles, np.inf
-    )
+    turns = viewer.haste * angles
+    turning_costs = np.where(angles < _LARGEST_TURN, _SQUARED_TURN_COST * turns**2, np.inf)
     alive = np.arange(len(sides))
     costs = _OPENING_COST * angles[0] ** 2  # of the cheapest sequence that ends on each of them
+    remembered = None
     history = []
     advance = progress.task("looking ahead", count)
     for depth in path.start - SIDE_SPACING * np.arange(count):
@@ -92,10 +93,14 @@ def choose_sides(path: ZoomPath, scout: Scout) -> Sides:
         framing = path.framing_at(depth)
         tracer = _tracer_around(framing.ball)
         blockages = blockage(tracer, framing.ball.goal, sides[alive], framing.span)
-        verdict = scout.verdict(tracer, framing, sides[alive], np.eye(3))
+        verdict = viewer.verdict(tracer, framing, sides[alive], np.eye(3))
         costs = arrivals[alive].min(axis=1) + blockages - verdict.merits
+        predecessors = arrivals[alive].argmin(axis=1)
+        remembered = verdict.shapes if remembered is None else remembered[predecessors]
+        costs -= novelty(verdict.shapes, remembered)
+        remembered = remember(verdict.shapes, remembered)
         seen = np.column_stack([sides[alive], blockages, verdict.fills, verdict.blanks])
-        history.append((arrivals[alive].argmin(axis=1), seen))
+        history.append((predecessors, seen))
         advance(1)
 
     backward = []
@@ -112,9 +117,9 @@ def choose_sides(path: ZoomPath, scout: Scout) -> Sides:
     return Sides(_smoothed(chosen[:, :3]), fills, float(blanks.mean()))
 
 
-def rate_loop(loop: Loop, scout: Scout) -> RatedLoop:
+def rate_loop(loop: Loop, viewer: Viewer) -> RatedLoop:
     """With the one side that is best through a period, while it turns with the loop."""
-    sides = scout.candidates(_DIRECTIONS // 2)
+    sides = viewer.candidates(_DIRECTIONS // 2)
     shares = np.arange(_LOOP_SAMPLES) / _LOOP_SAMPLES
     turns = [rotation_matrix(share * loop.twist) for share in shares]
     depths = loop.start + shares * loop.period
@@ -128,7 +133,7 @@ def rate_loop(loop: Loop, scout: Scout) -> RatedLoop:
     worst = np.max(blockages, axis=0)
     clearest = np.argsort(worst, kind="stable")[:_PROBED_LOOP_SIDES]
     verdicts = [
-        scout.verdict(tracer, framing, sides[clearest], turn) for tracer, framing, turn in samples
+        viewer.verdict(tracer, framing, sides[clearest], turn) for tracer, framing, turn in samples
     ]
     merits = np.mean([verdict.merits for verdict in verdicts], axis=0) - 2 * worst[clearest]
     best = merits.argmax()
