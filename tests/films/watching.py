@@ -16,7 +16,24 @@ import fractal3d as f3
 
 SMALL = {"resolution": (256, 144), "quality": "draft", "fps": 15}
 
-FILLING_SETS = ["menger", "multisponge-diagonal", "edge-contacts", "sierpinski-pyramid", "octahedron-flake", "jerusalem-cube", "icosahedron-flake", "twindragon-3d-a", "twindragon-3d-b", "twindragon-3d-c", "cube-pagoda", "cube-thorns", "cube-wreath", "cube-gem", "cube-cumulus", "cube-coral"]
+FILLING_SETS = [
+    "menger",
+    "multisponge-diagonal",
+    "edge-contacts",
+    "sierpinski-pyramid",
+    "octahedron-flake",
+    "jerusalem-cube",
+    "icosahedron-flake",
+    "twindragon-3d-a",
+    "twindragon-3d-b",
+    "twindragon-3d-c",
+    "cube-pagoda",
+    "cube-thorns",
+    "cube-wreath",
+    "cube-gem",
+    "cube-cumulus",
+    "cube-coral",
+]
 """The catalog's sets in space whose dimension is over 2."""
 
 CASES = [

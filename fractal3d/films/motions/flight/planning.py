@@ -102,7 +102,7 @@ def _one_way_path(
         beam = starts(airspace, wanted, random, from_outside=True)
         search = Search(airspace, beam, wanted, narrowing, random)
         _fly(search, legs)
-        way = search.way()
+        way = search.way(int(search.beam.costs.argmin()))
         waypoints = _smoothed(with_run_up(airspace, way.waypoints, run_up))
         path = FlightPath(
             airspace.whole,

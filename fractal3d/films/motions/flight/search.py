@@ -187,7 +187,7 @@ class Search:
         fliers = beam.fliers
         return directions(fliers.courses + LEG_STEPS / 2 * fliers.turns, self.airspace.compass)
 
-    def way(self, row: int = 0) -> Way:
+    def way(self, row: int) -> Way:
         """Of a candidate in the last beam."""
         cost = float(self.beam.costs[row]) / (len(self.legs) - 1)
         backward = []

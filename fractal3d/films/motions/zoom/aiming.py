@@ -33,6 +33,7 @@ _LEAST_RATIO = 0.02  # a flattened piece counts as this large
 _TURN = 0.16  # the usual one in a halving, in radians about each axis
 _TURN_COST = 2.5  # of its square
 _CHANCE_MERIT = 0.6  # so that seeds pick different near equals
+_FIRST_CHANCE_MERIT = 3  # and different parts of the set
 
 
 class _Scouts(NamedTuple):
@@ -146,7 +147,9 @@ class _Search:
         verdict = judge(probes.depths)
         costs = scouts.costs + blockage(self.tracer, scouts.aims, sides, distance)
         costs -= verdict.merits + novelty(verdict.shapes, scouts.remembered)
-        costs -= _CHANCE_MERIT * self.random.random(len(costs))
+        costs -= (_CHANCE_MERIT if self.has_looked else _FIRST_CHANCE_MERIT) * self.random.random(
+            len(costs)
+        )
         scouts = scouts._replace(
             costs=costs, remembered=remember(verdict.shapes, scouts.remembered)
         )

@@ -15,6 +15,7 @@ from ....pictures.trace.shot import SolidShot
 from ...director.walls import with_patterned_walls
 from ..curves import smoothstep
 from ..motion import Motion, WeightedShot
+from .lamp import ZoomLamp
 from .path import HORIZON, ZoomPath
 
 _DISSOLVE = 0.2  # of the film
@@ -64,6 +65,7 @@ class SolidZoom(Zoom):
     def __init__(self, base: SolidShot, path: ZoomPath) -> None:
         super().__init__(path)
         self.base = replace(base, stays_inside=path.closed and not path.dissolves)
+        self.lamp = ZoomLamp(path, base.up)
 
     def _shot(self, moment: float) -> SolidShot:
         # The sun and the sky turn with a loop's views, so that its ends are lit alike.
@@ -72,6 +74,7 @@ class SolidZoom(Zoom):
         aimed = Lens.aimed(target + distance * self.path.side(moment), target, base.up)
         lens = replace(base.lens, position=aimed.position, axes=aimed.axes, distance=distance)
         scale = base.scale * distance / self.path.whole_span
+        base = replace(base, lamp=self.lamp.place(lens, moment))
         shot = close_up(base, ball.location, lens, HORIZON * distance, scale)
         finer = _FINER_PATTERN**shot.insideness
         return with_patterned_walls(shot, self.path.sides.blank_share, finer)

@@ -48,6 +48,7 @@ _LEAST_RATIO = 1e-9
 _ROOM_CHECKS = 3  # between two sides
 _LEAST_ROOM = 1e-3  # of the camera's distance
 
+_MOST_HASTE = 3  # beyond it, a camera would rather graze a wall than turn
 _MOST_ATTEMPTS = 3
 _ENOUGH_FILL = 0.5  # of the emptiest probe frame, for there to be no further attempt
 _OPENING_SIDES = 4  # these still show the whole set
@@ -228,7 +229,9 @@ class SolidZoomPlanner(ZoomPlanner):
         if plan.levels or plan.word:
             level_depth = -math.log(max(np.median(self.graph.ratios), _LEAST_RATIO))
             rate = (plan.levels or len(plan.word)) * level_depth / plan.seconds
-            self.viewer = self.viewer._replace(haste=max(round(rate / _USUAL_RATE), 1))
+            self.viewer = self.viewer._replace(
+                haste=np.clip(round(rate / _USUAL_RATE), 1, _MOST_HASTE)
+            )
         path = super().path(plan)
         if not _keeps_its_room(path):
             raise FractalError(
@@ -255,7 +258,10 @@ class SolidZoomPlanner(ZoomPlanner):
         extend_toward_what_shows(views, self.viewer, self.span, is_deep_enough, random)
 
     def _sides(self, path: ZoomPath) -> Sides:
-        return choose_sides(path, self.viewer)
+        sides = choose_sides(path, self.viewer)
+        if _keeps_its_room(replace(path, sides=sides)):
+            return sides
+        return choose_sides(path, self.viewer, warily=True)
 
     def _rated(self, loop: Loop) -> RatedLoop:
         return rate_loop(loop, self.viewer)

@@ -15,7 +15,7 @@ from ....errors import FractalError
 from ....model import affine
 from ....model.numbers import Array
 from ....pictures.lens import rotation_matrix, unit
-from ....tracers.probing import cast
+from ....tracers.probing import cast, clearance
 from ....tracers.rays import Tracer
 from ...director.judgement import Verdict, judge, novelty, remember
 from ...director.probes import SIGHT, Frustum, level_axes, probing_tracer
@@ -38,11 +38,15 @@ _RAY_WEIGHTS = np.array([2.2, 0.6, 0.6, 0.6, 0.6, 0.1, 0.1, 0.1, 0.1])  # 5 in a
 _RAY_START = 1.25
 _RAY_LENGTH = 1.1  # short of the goal, which lies on the set
 _RAY_FOOTPRINT = 0.012
+_AMPLE_ROOM = 0.06
+_ROOM_STATIONS = np.array([0.87, 1, 1.15])  # the way from one depth's side to the next
 
 # Costs are in units of the director's merit, and tuned by eye. Angles are in radians.
 _LARGEST_TURN = 0.33  # from one side to the next
 _SQUARED_TURN_COST = 12
 _OPENING_COST = 12  # of the squared angle between the first side and that of a still
+_GRAZING_COST = 8  # of no room at all
+_WARINESS = 10
 _HOPELESS = 4.5  # a mean blockage at which the camera is inside the solid
 
 _LOOP_SAMPLES = 4  # depths in one period
@@ -75,12 +79,15 @@ class Viewer(NamedTuple):
         return judge(self.frustum.probe(tracer, positions, axes, framing.span).depths)
 
 
-def choose_sides(path: ZoomPath, viewer: Viewer) -> Sides:
-    """Viterbi's algorithm finds a side for each depth: the best ones that turn slowly."""
+def choose_sides(path: ZoomPath, viewer: Viewer, *, warily: bool = False) -> Sides:
+    """Viterbi's algorithm finds a side for each depth: the best ones that turn slowly.
+
+    Warily, it tries every side, and minds little but a clear way.
+    """
     count = math.ceil((path.start - path.end) / SIDE_SPACING) + 2  # the spline looks ahead
     sides = viewer.candidates(_DIRECTIONS)
     angles = np.arccos(np.clip(sides @ sides.T, -1, 1))
-    turns = viewer.haste * angles
+    turns = angles if warily else viewer.haste * angles
     turning_costs = np.where(angles < _LARGEST_TURN, _SQUARED_TURN_COST * turns**2, np.inf)
     alive = np.arange(len(sides))
     costs = _OPENING_COST * angles[0] ** 2  # of the cheapest sequence that ends on each of them
@@ -89,12 +96,13 @@ def choose_sides(path: ZoomPath, viewer: Viewer) -> Sides:
     advance = progress.task("looking ahead", count)
     for depth in path.start - SIDE_SPACING * np.arange(count):
         arrivals = costs + turning_costs[:, alive]
-        alive = np.argsort(arrivals.min(axis=1))[:_PROBED_SIDES]
+        alive = np.argsort(arrivals.min(axis=1))[: None if warily else _PROBED_SIDES]
         framing = path.framing_at(depth)
         tracer = _tracer_around(framing.ball)
         blockages = blockage(tracer, framing.ball.goal, sides[alive], framing.span)
         verdict = viewer.verdict(tracer, framing, sides[alive], np.eye(3))
-        costs = arrivals[alive].min(axis=1) + blockages - verdict.merits
+        costs = arrivals[alive].min(axis=1) - verdict.merits
+        costs += (_WARINESS if warily else 1) * (blockages + _cost_of_room(framing, sides[alive]))
         predecessors = arrivals[alive].argmin(axis=1)
         remembered = verdict.shapes if remembered is None else remembered[predecessors]
         costs -= novelty(verdict.shapes, remembered)
@@ -115,6 +123,14 @@ def choose_sides(path: ZoomPath, viewer: Viewer) -> Sides:
             "the word leads into the solid, where no camera can follow. Try another."
         )
     return Sides(_smoothed(chosen[:, :3]), fills, float(blanks.mean()))
+
+
+def _cost_of_room(framing: Framing, sides: Array) -> Array:
+    ample = _AMPLE_ROOM * framing.span
+    points = framing.target + framing.span * _ROOM_STATIONS[:, None, None] * sides
+    view = framing.ball.pieces(2 * framing.span)
+    rooms = clearance(view, points.reshape(-1, 3), ample / 8, ample).reshape(-1, len(sides))
+    return np.asarray(_GRAZING_COST * (1 - rooms.min(axis=0) / ample) ** 2)
 
 
 def rate_loop(loop: Loop, viewer: Viewer) -> RatedLoop:
