@@ -6,14 +6,18 @@ import json
 import re
 import subprocess
 from collections.abc import Iterator
+from functools import partial
 
 import fractal3d as f3
+from fractal3d.jobs.film import plan_film
+from fractal3d.options import FilmOptions
 
 from .harness import COMMAND, Row, at_most, faster, process, seconds, under
 from .pictures import mandelbulber
 
 ZOOM_SECONDS = 10
 ZOOM_FRAMES = 300
+PLANNED_SETS = ("menger", "cube-wreath", "twindragon-3d-c")  # the best, a usual and the worst
 DRAG_FRAMES = 40
 EDITS = 8
 JPEG_START = b"\xff\xd8"
@@ -34,6 +38,16 @@ def bench_zoom() -> Iterator[Row]:
     _, short_memory = zoom("640x360", "--fps", 10)
     _, long_memory = zoom("640x360", "--fps", 100)
     yield at_most("memory at 1,000 frames", long_memory, "at 100", short_memory, 1.1, "MB")
+
+
+def bench_planning() -> Iterator[Row]:
+    """Beside a default film, whose time is estimated from some of its frames."""
+    for name, motion in itertools.product(PLANNED_SETS, ("fly", "zoom")):
+        film = f3.film(name, "f.mp4", motion=motion, dry_run=True)
+        options = FilmOptions(motion=motion, seed=1, dry_run=True)
+        planning = seconds(partial(plan_film, f3.load(name), "f.mp4", options), repeats=1)
+        work = f"planning {name}, `{motion}`"
+        yield at_most(work, planning, "the default film", film.estimated_seconds or 0, 0.1)
 
 
 def orbit_on_cluster(workers: int) -> float:

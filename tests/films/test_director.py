@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from pathlib import Path
 
 import imageio.v3 as iio
 import numpy as np
@@ -241,3 +242,12 @@ def test_a_recorded_shot_finds_its_target_from_the_scene(tmp_path):
     made = run("film", "carpet", *flags, "--save-scene", "scenes/s.toml", cwd=tmp_path)
     assert made.returncode == 0, made.stderr
     assert f3.Scene.load(tmp_path / "scenes/s.toml").run(tmp_path / "again").files
+
+
+@pytest.mark.parametrize("flags", [["--loop"], ["--seconds", 6]])
+def test_a_recorded_flight_is_the_same_flight(tmp_path, flags):
+    flags = [*flags, "--motion", "fly", "--fps", 0.5, "--resolution", "32x18", "-o", "f.png"]
+    made = run("film", "menger", *flags, "--save-scene", "s.toml", cwd=tmp_path)
+    assert made.returncode == 0, made.stderr
+    last = f3.Scene.load(tmp_path / "s.toml").run(tmp_path / "again").files[-1]
+    assert np.array_equal(iio.imread(last), iio.imread(tmp_path / Path(last).name))

@@ -22,6 +22,7 @@ _WHOLE_IN_SIGHT = 0.95  # of the distance at which the ball around the set fits 
 _FASTEST_BRAKING = 1.22  # the ratio of one stride to the next
 _BRAKING_CHOICES = 23
 _WIDENING = 0.6  # the wanted room grows backward as this power of the stride
+_CENTERING_START = 0.5  # in radii from the center: from here outward the gaze turns to the set
 
 # A lane is probed at these distances behind a start, and must have this room, in wanted rooms.
 _LANE_STATIONS = np.arange(0.5, 16, 0.5)
@@ -90,7 +91,7 @@ def with_run_up(airspace: Airspace, waypoints: list[Waypoint], steps: int) -> li
     backward = [replace(first, stride=stride * heading)]
     for number in range(1, steps + 1):
         position = first.position - distances[number - 1] * heading
-        outness = smoothstep(float(np.linalg.norm(position - center)) / radius - 0.5)
+        outness = smoothstep(float(np.linalg.norm(position - center)) / radius - _CENTERING_START)
         centering = outness * smoothstep(number / steps)
         backward.append(
             replace(

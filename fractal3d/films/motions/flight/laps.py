@@ -24,6 +24,7 @@ _MOST_PIECES = 20_000  # of each order that is looked through
 _MOST_WORDS = 400
 _LONGEST_WORD = 12
 _TOLERANCE = 1e-6
+_NEAR_ENOUGH = 0.2  # the logarithm of a depth over the wanted one
 
 _SETTLING_DEPTH = math.log(300)  # from here on the views repeat
 _HELD_RADIUS = 3 * HORIZON  # so that every root is larger than the pieces that decide the color
@@ -70,7 +71,7 @@ def repeats_near(
         maps = affine.chain(maps[parents], graph.maps[edges])
         states = graph.targets[edges]
         found += _upright_copies(words[states == 0], maps[states == 0], compass)
-        if found and min(abs(math.log(each.depth / depth)) for each in found) < 0.2:
+        if found and min(abs(math.log(each.depth / depth)) for each in found) < _NEAR_ENOUGH:
             break
     found = [each for each in found if abs(math.log(each.depth / depth)) < math.log(2)]
     return min(found, key=lambda each: abs(math.log(each.depth / depth)), default=None)

@@ -76,7 +76,7 @@ class FlightPath:
     up: Array
     waypoints: list[Waypoint]  # at least SPARE_WAYPOINTS more than steps
     steps: int
-    levels: float
+    levels: float | None  # None for laps, which round it: given back, it would make other laps
     blank_share: float  # of its frames, that walls with no detail take
     laps: int = 0  # how often a path that repeats is flown
     twist: float = 0.0  # the radians by which one lap turns about `up`

@@ -64,6 +64,8 @@ _CELLS_PER_RADIAN = 5
 _FAMILY_LEGS = 4
 _LARGEST_FAMILY = BEAM_WIDTH // 6
 
+_TIDY_LEGS = 16  # so often, the ways that have died out are forgotten
+
 
 class Beam(NamedTuple):
     """The candidates at the end of a leg, one to a row, the most promising first."""
@@ -181,6 +183,17 @@ class Search:
         judged = self._judged(branches.rows(probed), tracer, wanted_rooms[-1])
         survivors = _survivors(judged, np.argsort(judged.costs + prospects[probed]))
         self.legs.append(_Leg(judged.rows(survivors), location, wanted_rooms))
+        if len(self.legs) % _TIDY_LEGS == 0:
+            self._forget_dead_ways()
+
+    def _forget_dead_ways(self) -> None:
+        """Drop the rows of recent beams that no candidate comes from, so memory stays small."""
+        for later in range(len(self.legs) - 1, max(len(self.legs) - 3 * _TIDY_LEGS, 1), -1):
+            leg = self.legs[later]
+            earlier = self.legs[later - 1]
+            kept, parents = np.unique(leg.beam.parents, return_inverse=True)
+            self.legs[later] = leg._replace(beam=leg.beam._replace(parents=parents))
+            self.legs[later - 1] = earlier._replace(beam=earlier.beam.rows(kept))
 
     def _headings(self, beam: Beam) -> Array:
         """Where each will head after one more leg, if it holds its turn."""

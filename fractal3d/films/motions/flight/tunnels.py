@@ -32,10 +32,13 @@ _DEAD_END_DISTANCES = (1.5, 6.0)
 
 _TRIED_GATES = 1500
 _GATES = 40
-_GATE_BIAS = 1.3  # of their directions toward the course, in standard deviations
+_GATE_BIAS = 1.69  # of their directions toward the course, in standard deviations
 _GATE_DISTANCES = (2.0, 9.0)
 _NEARNESS_FALLOFF = 14  # the distance at which a gate draws no more
+_GATE_SHARES = (0.4, 0.97)  # of the free way in a direction
+_LEAST_LATER_ROOM = 0.2
 _TURNING_RADIUS = 1.8
+_HARDEST_TURN = 1.3  # as a multiple of what that radius allows: beyond it a gate draws no more
 
 
 class Gates(NamedTuple):
@@ -79,7 +82,7 @@ def find_gates(
 ) -> Gates:
     """In sight of some fliers. `narrowing` is the share of the wanted room lost in each room."""
     rows = random.integers(len(positions), size=_TRIED_GATES)
-    directions = random.normal(size=(_TRIED_GATES, 3)) / _GATE_BIAS**2 + courses[rows]
+    directions = random.normal(size=(_TRIED_GATES, 3)) / _GATE_BIAS + courses[rows]
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     nearest, farthest = _GATE_DISTANCES
     ways, _ = cast(
@@ -90,9 +93,9 @@ def find_gates(
         _FOOTPRINT * wanted,
         with_paths=False,
     )
-    distances = np.minimum(ways / wanted, farthest) * random.uniform(0.4, 0.97, _TRIED_GATES)
+    distances = np.minimum(ways / wanted, farthest) * random.uniform(*_GATE_SHARES, _TRIED_GATES)
     points = positions[rows] + wanted * distances[:, None] * directions
-    later_rooms = wanted * np.maximum(1 - narrowing * distances, 0.2)
+    later_rooms = wanted * np.maximum(1 - narrowing * distances, _LEAST_LATER_ROOM)
     closeness = _closeness(tracer, points, _STAR, later_rooms) * (distances > nearest)
     best = np.argsort(-closeness)[:_GATES]
     onward = 1 - dead_ends(tracer, points[best], directions[best], float(later_rooms[best].mean()))
@@ -109,7 +112,9 @@ def pull_of_gates(
     cosines = np.einsum("ngk,nk->ng", directions, courses)
     needed_turns = np.arccos(np.clip(cosines, -1, 1)) * 2 * _TURNING_RADIUS / (distances + 1)
     pulls = (
-        gates.closeness * np.clip(1.3 - needed_turns, 0, 1) * (1 - distances / _NEARNESS_FALLOFF)
+        gates.closeness
+        * np.clip(_HARDEST_TURN - needed_turns, 0, 1)
+        * (1 - distances / _NEARNESS_FALLOFF)
     )
     fliers, numbers = np.nonzero(pulls > 0)
     reach = _NEARNESS_FALLOFF * wanted

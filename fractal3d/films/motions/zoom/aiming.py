@@ -15,7 +15,7 @@ from ....model import affine
 from ....model.numbers import Array
 from ....tracers import rays as R
 from ...director.judgement import judge, novelty, remember
-from ...director.probes import Probes, level_axes, places, probing_tracer
+from ...director.probes import COLUMNS, ROWS, Probes, level_axes, places, probing_tracer
 from .nested_views import NestedViews
 from .path import SPARE_DEPTH, DepthTest
 from .sides import STEEPEST, Viewer, blockage
@@ -116,7 +116,7 @@ class _Search:
         is_aim = np.isfinite(probes.depths) & (paths[..., R.ROOT] == 0) & (paths[..., R.LENGTH] > 0)
         has_aim = scouts.piece_paths[:, R.LENGTH] > 0  # at first it is the middle of a box
         is_fitting = (probes.depths > _AIMED_DEPTHS[0]) & (probes.depths < _AIMED_DEPTHS[1])
-        is_fitting &= np.linalg.norm(places() * [1.5, 1], axis=2) < _AIMING_RADIUS
+        is_fitting &= np.linalg.norm(places() * [COLUMNS / ROWS, 1], axis=2) < _AIMING_RADIUS
         is_aim &= is_fitting | ~has_aim[:, None, None]
 
         count = len(scouts.costs)

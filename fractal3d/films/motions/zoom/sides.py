@@ -51,6 +51,7 @@ _HOPELESS = 4.5  # a mean blockage at which the camera is inside the solid
 
 _LOOP_SAMPLES = 4  # depths in one period
 _PROBED_LOOP_SIDES = 24  # the least blocked
+_LOOP_BLOCKAGE_COST = 2
 
 
 class RatedLoop(NamedTuple):
@@ -151,7 +152,10 @@ def rate_loop(loop: Loop, viewer: Viewer) -> RatedLoop:
     verdicts = [
         viewer.verdict(tracer, framing, sides[clearest], turn) for tracer, framing, turn in samples
     ]
-    merits = np.mean([verdict.merits for verdict in verdicts], axis=0) - 2 * worst[clearest]
+    merits = (
+        np.mean([verdict.merits for verdict in verdicts], axis=0)
+        - _LOOP_BLOCKAGE_COST * worst[clearest]
+    )
     best = merits.argmax()
     fills = np.array([verdict.fills[best] for verdict in verdicts])
     blank = float(np.mean([verdict.blanks[best] for verdict in verdicts]))
