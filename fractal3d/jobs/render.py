@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from .. import companions, files, limits, progress
 from ..camera import Camera, camera_table, is_stated
 from ..coloring.scheme import color_ramp
-from ..errors import FractalError
+from ..errors import FractalError, warn
 from ..films.director.stills import found_pose
 from ..functions.sampled import Function, Sampled
 from ..geometry.graphs import GraphGeometry
@@ -20,13 +21,15 @@ from ..model.fractal import Fractal
 from ..options import RenderOptions
 from ..pictures import picture
 from ..pictures.closeup import CameraPose
+from ..pictures.lens import Z_UP
 from ..pictures.picture import Picture
 from ..pictures.plan import BYTES_PER_PIXEL, BYTES_PER_TRACED_PIXEL, Canvas, check_resolution
 from ..pictures.plots.figures import INK
 from ..pictures.plots.function import function_plot
+from ..pictures.shot import Shot
 from ..pictures.still import Matrix, drawn_picture, flat_picture
 from ..pictures.strip import StripShape, strip_picture
-from ..pictures.trace.shot import compose_solid_shot
+from ..pictures.trace.shot import SolidShot, compose_solid_shot
 from ..sources.loading import Loader
 from .common import Job, at_its_place, saving
 from .shots import USUAL_SLAB, canvas_for, plan_closeups, plan_shots
@@ -40,6 +43,7 @@ _BAR_HEIGHT = _FLAT_SIDE // 8
 _STACKED_BAR_HEIGHT = 70
 _PANEL_SIDE = 480
 
+_VIEW_DIGITS = 5
 _CLOSEUP_FOV = 62.0
 _STEERING = ("position", "target", "azimuth", "elevation", "zoom", "orthographic")
 
@@ -159,6 +163,8 @@ def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
     canvas = _traced_canvas(options)
     closeups = plan_closeups(fractal, options, canvas.aspect)
     word = options.word or ()
+    if options.stages is not None:
+        warn("a close-up is one picture, so --stages is not used.")
     if camera.position is not None and camera.target is not None:
         offset = np.subtract(camera.position, camera.target)
         distance = float(np.linalg.norm(offset))
@@ -167,7 +173,7 @@ def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
         _check_that_a_view_can_be_found(camera, options)
         camera = replace(camera, fov=camera.fov if is_stated(camera.fov) else _CLOSEUP_FOV)
         pose = found_pose(closeups, word, camera.fov, canvas.aspect, options.seed)
-        progress.remark(f"The view is {_flags_of(pose, camera)}")
+        progress.remark(f"The view is {_flags_of(pose, camera, closeups.base)}")
     shot = closeups.shot(closeups.settled(pose), camera, canvas.aspect)
     return drawn_picture(shot, canvas, depth=options.depth)
 
@@ -183,12 +189,18 @@ def _check_that_a_view_can_be_found(camera: Camera, options: RenderOptions) -> N
         raise FractalError("with --cut or --slab, --closeup needs a --camera position and target.")
 
 
-def _flags_of(pose: CameraPose, camera: Camera) -> str:
-    position, target = (
-        ",".join(f"{x:.6g}" for x in point) for point in (pose.position, pose.target)
-    )
+def _flags_of(pose: CameraPose, camera: Camera, whole: Shot) -> str:
+    fields = {"position": pose.position, "target": pose.target, **camera_table(camera)}
+    if isinstance(whole, SolidShot) and not np.array_equal(whole.up, Z_UP):
+        fields["up"] = whole.up
+    # A set that lies far from the origin needs more digits.
+    digits = _VIEW_DIGITS + math.ceil(math.log10(1 + np.abs(pose.target).max() / pose.distance))
+    typed = [
+        f"{name}=" + ",".join(f"{number:.{digits}g}" for number in np.ravel(value))
+        for name, value in fields.items()
+    ]
     word = f"--word {','.join(map(str, pose.word))} " if pose.word else ""
-    return f'{word}--camera "position={position} target={target} fov={camera.fov:g}"'
+    return f'{word}--camera "{" ".join(typed)}"'
 
 
 def _plot(function: Function, options: RenderOptions) -> Picture:

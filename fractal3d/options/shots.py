@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Self, TypeAlias
@@ -16,6 +17,10 @@ from .pictures import LookOptions
 
 _DEFAULT = "default"  # undoes what the film states, since TOML has no None
 _SWITCHES = {"true": True, "false": False}
+
+_QUOTED = re.compile(r"""="[^"]*"|='[^']*\'""")
+_SHOT = re.compile(f"(?:{_QUOTED.pattern}|[^;])+")
+_STAND_IN = "\0"
 
 _OF_THE_WHOLE_FILM = (
     "audio",
@@ -78,7 +83,7 @@ Shots: TypeAlias = Sequence[FilmShot | dict[str, Any] | str] | str
 def read_shots(value: Any, film: type[LookOptions]) -> tuple[FilmShot, ...]:
     """Tables, or text such as "orbit seconds=3; zoom look=night". `film` has their options."""
     if isinstance(value, str):
-        value = [part for part in value.split(";") if part.strip()]
+        value = [part for part in _SHOT.findall(value) if part.strip()]
     if not isinstance(value, list | tuple) or not value:
         raise FractalError("give a list of one or more tables: [[film.shots]] in a scene file.")
     limits.SHOTS.check(len(value), "the film")
@@ -91,7 +96,7 @@ def read_shots(value: Any, film: type[LookOptions]) -> tuple[FilmShot, ...]:
 
 def _as_shot(given: Any, film: type[LookOptions]) -> FilmShot:
     if isinstance(given, str):
-        typed = parsed_fields(given, first="motion", noun="a shot")
+        typed = _typed_fields(given)
         given = {name: _SWITCHES.get(text.lower(), text) for name, text in typed.items()}
     if not isinstance(given, dict):
         raise FractalError(f"{quoted(given)} is not a table of options.")
@@ -104,6 +109,13 @@ def _as_shot(given: Any, film: type[LookOptions]) -> FilmShot:
         own=film(**changed),
         names=sorted(stated),
     )
+
+
+def _typed_fields(text: str) -> dict[str, str]:
+    """A value in quotes is one value, whatever it holds."""
+    values = iter(match[2:-1] for match in _QUOTED.findall(text))
+    fields = parsed_fields(_QUOTED.sub(f"={_STAND_IN}", text), first="motion", noun="a shot")
+    return {name: next(values) if value == _STAND_IN else value for name, value in fields.items()}
 
 
 def _is_default(value: Any) -> bool:

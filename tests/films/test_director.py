@@ -176,9 +176,10 @@ def test_a_flat_zoom_stays_on_a_dragons_outline(seed):
         assert 0.1 < (frame(index)[..., 0] < 128).mean() < 0.95
 
 
-def test_a_closeup_finds_a_view_and_says_how_to_repeat_it(tmp_path):
-    flags = ["render", "menger", "--closeup", "--resolution", "64x36", "--quality", "draft"]
-    found = run(*flags, "--word", "3,1", "--seed", 4, "-o", tmp_path / "found.png")
+@pytest.mark.parametrize(("name", "word"), [("menger", ["--word", "3,1"]), ("fern-3d", [])])
+def test_a_closeup_finds_a_view_and_says_how_to_repeat_it(tmp_path, name, word):
+    flags = ["render", name, "--closeup", "--resolution", "64x36", "--quality", "draft"]
+    found = run(*flags, *word, "--seed", 4, "-o", tmp_path / "found.png")
     camera = shlex.split(" ".join(found.stderr.split()).partition("The view is ")[2])
     assert run(*flags, *camera, "-o", tmp_path / "given.png").returncode == 0
     one, other = (iio.imread(tmp_path / name).astype(float) for name in ("found.png", "given.png"))
@@ -251,3 +252,20 @@ def test_a_recorded_flight_is_the_same_flight(tmp_path, flags):
     assert made.returncode == 0, made.stderr
     last = f3.Scene.load(tmp_path / "s.toml").run(tmp_path / "again").files[-1]
     assert np.array_equal(iio.imread(last), iio.imread(tmp_path / Path(last).name))
+
+
+def test_a_flight_keeps_a_bare_line_in_view():
+    line = [[[1, 0], [0, 0]], [[0, 0], [0, 1]]]
+    frame, count = frames_of(line, motion="fly", background="none", resolution=(96, 54))
+    assert all(frame(index)[..., 3].any() for index in range(0, count, 15))
+
+
+def test_a_lattice_with_blank_walls_shows_its_pieces():
+    zoom = planned(np.ones((2, 2, 2), int).tolist(), 8, motion="zoom")
+    assert (np.abs(np.diff(picture(zoom, 1), axis=1)).max(axis=2) > 8).mean() > 0.05
+
+
+@pytest.mark.parametrize("options", [{"motion": "orbit", "levels": 2}, {"along": "diagonal"}])
+def test_an_option_of_another_motion_is_not_silently_ignored(options):
+    with pytest.warns(f3.FractalWarning, match="has no use for"):
+        planned("menger", 1, **options)

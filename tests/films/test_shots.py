@@ -130,3 +130,10 @@ def test_typed_shots_are_saved_as_a_scene_with_their_files(tmp_path, monkeypatch
 def test_a_mistake_names_its_shot(options, cause):
     with pytest.raises(f3.FractalError, match=cause):
         renderer_of("menger", **ORBITS, **options)
+
+
+def test_a_typed_shot_takes_values_in_quotes():
+    text = """orbit lights="sun elevation=20; lamp" seconds=1; zoom source='a b.ifs' loop=true"""
+    first, second = FilmOptions(shots=text).shots
+    assert [light.elevation for light in first.own.lights] == [20, None]
+    assert (first.own.seconds, second.source, second.own.loop) == (1, "a b.ifs", True)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ...model import affine
 from ...model.numbers import Array
-from ...pictures.lens import slope_of
+from ...pictures.lens import Z_UP, slope_of
 from ...tracers import rays as R
 from ...tracers.choice import tracer_for
 from ...tracers.probing import cast
@@ -21,6 +22,9 @@ SIGHT = 5.0  # in distances to the target: haze leaves nothing of what is farthe
 
 _FOOTPRINTS = 72  # in the frame's height: what is finer counts as solid
 _RAYS_OF_A_SEARCH = 3_000_000  # about
+
+_TRIAL_SIDES = 30
+_LEAST_COVER = 0.02  # of a frame that shows the whole set
 
 # Films of about one shape are judged as one, so that a small trial takes the large film's way.
 _ASPECTS = np.array([9 / 16, 1, 16 / 9])
@@ -38,6 +42,16 @@ class Probes(NamedTuple):
 class Frustum:
     fov: float
     aspect: float
+    footprints: int = _FOOTPRINTS
+
+    def suited_to(self, whole: View) -> Frustum:
+        """So few rays would miss a set of hairs. For one, each is as wide as its pixel."""
+        sides = affine.sphere_directions(3, _TRIAL_SIDES)
+        distance = whole.size / (2 * slope_of(self.fov)) + whole.size / 2
+        positions = whole.extent.mean(axis=0) + distance * sides
+        probes = self.probe(probing_tracer(whole), positions, level_axes(-sides, Z_UP), distance)
+        is_hairy = np.isfinite(probes.depths).mean() < _LEAST_COVER
+        return replace(self, footprints=ROWS) if is_hairy else self
 
     @cached_property
     def slopes(self) -> Array:
@@ -61,7 +75,7 @@ class Frustum:
         directions = (unit_rays @ axes).reshape(-1, ROWS, COLUMNS, 3)
         origins = positions[:, None, None]
         reach = SIGHT * distance
-        spread = 2 * slope_of(self.fov) / _FOOTPRINTS
+        spread = 2 * slope_of(self.fov) / self.footprints
         ways, piece_paths = cast(
             tracer, origins, directions, reach, 0.0, spread=spread, with_paths=with_paths
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ...errors import FractalError
+from ...errors import FractalError, warn
 from ...films.motions.motion import Motion
 from ...geometry.graphs import GraphGeometry
 from ...geometry.interface import Geometry
@@ -28,6 +28,7 @@ _PLANNERS: dict[str, Callable[[Geometry, FilmOptions, Format], Motion]] = {
     "flow": flow_motion,
     "morph": morph_motion,
 }
+_USED_BY = {"levels": ("zoom", "fly", "grow", "flow"), "along": ("sweep",)}
 
 
 def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
@@ -40,7 +41,13 @@ def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
         options = with_order_for_glass(geometry, options)
     if name is None and not geometry.has_pieces and geometry.space < 3:
         geometry = GraphGeometry(pieces_for(geometry, "a zoom"))
-    return _PLANNERS[name or _usual_motion(geometry, options)](geometry, options, form)
+    name = name or _usual_motion(geometry, options)
+    for option, motions in _USED_BY.items():
+        if getattr(options, option) is not None and name not in motions:
+            warn(
+                f"the motion {name} has no use for --{option}, which is for {' or '.join(motions)}."
+            )
+    return _PLANNERS[name](geometry, options, form)
 
 
 def _implied_motion(options: FilmOptions) -> str | None:

@@ -56,6 +56,8 @@ def flight_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Mot
         )
     if options.word:
         raise FractalError("a flight finds its own way from --seed, so it takes no --word.")
+    if options.cut_plane and options.order is None:
+        raise FractalError("a flight takes no --cut unless it has an --order too.")
     if options.order is None or options.levels:
         whole, shots = _descent(fractal, options, "a descending flight")
     else:
@@ -78,7 +80,10 @@ def flight_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Mot
     flight = Flight(opening, plan_flight(fractal.name, whole.view, opening.compass, plan), fov)
     if flight.closed or not options.loop:
         return flight
-    warn("no way was found to a view that repeats the first, so the end dissolves into the start.")
+    remedy = "Another --seed, or more --seconds, may find a way to one."
+    if flight.levels == 0:
+        remedy = "Only a flight that descends finds one: drop --order, or give --levels."
+    warn(f"no view repeats the first, so the end dissolves into the start. {remedy}")
     loop = ClipSequence(
         [Clip(flight, form.seconds, _DISSOLVE * form.seconds)], form.fps, closed=True
     )

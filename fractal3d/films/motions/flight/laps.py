@@ -48,10 +48,6 @@ class Repeats(NamedTuple):
     depth: float
 
 
-NO_DESCENT = Repeats([()], affine.identity(3)[None], np.zeros(1), 0.0)
-"""A flight at one scale comes back to where it began."""
-
-
 def repeats_near(
     graph: Graph, compass: Array, depth: float, random: np.random.Generator
 ) -> Repeats | None:
@@ -155,16 +151,14 @@ def closed_lap(
         bearings + np.linspace(0, 1, len(bearings))[:, None] * miss, airspace.compass
     )
 
-    laps = math.ceil(_SETTLING_DEPTH / repeats.depth) if repeats.depth else 0
+    laps = math.ceil(_SETTLING_DEPTH / repeats.depth)
     word = repeats.words[number] * laps
     view_from_lap = airspace.navigator.at(word).neighborhood.maps[0]
     start = affine.apply(view_from_lap, positions[:1])[0]
     radius = _HELD_RADIUS * wanted_rooms[0] + np.abs(positions - positions[0]).max()
-    location = waypoints[0].location
-    if word:
-        location, settled, magnification = airspace.navigator.settle(word, start, radius)
-        view_from_lap = magnification * view_from_lap
-        view_from_lap[:, 3] += settled - magnification * start
+    location, settled, magnification = airspace.navigator.settle(word, start, radius)
+    view_from_lap = magnification * view_from_lap
+    view_from_lap[:, 3] += settled - magnification * start
 
     repeated = []
     for _ in range(3 + SPARE_WAYPOINTS // len(waypoints)):

@@ -34,7 +34,8 @@ class Flight(Motion):
         base = replace(self.base, compass=compass, lamp=lamp)
         lens = replace(lens, fov=self.fov)
         shot = close_up(base, location, lens, HORIZON * wanted_room, _COLOR_SCALE * wanted_room)
-        shot = with_patterned_walls(shot, path.blank_share, _FINER_PATTERN)
-        if path.whole.order is not None:
+        if path.whole.order is None:
+            shot = with_patterned_walls(shot, path.blank_share, _FINER_PATTERN)
+        else:
             shot = replace(shot, scenery=ViewScenery(path.whole))
         return [WeightedShot(1.0, shot)]

@@ -16,7 +16,7 @@ from ....zoom.view import View
 from ...director.probes import Frustum
 from ...director.viewpoints import scale_of
 from .entrance import starts, with_run_up
-from .laps import NO_DESCENT, Homing, Repeats, closed_lap, repeats_near
+from .laps import Homing, closed_lap, repeats_near
 from .path import SPARE_WAYPOINTS, FlightPath, FlightPlan, Waypoint
 from .search import LEG_STEPS, Airspace, Search, Way
 from .speed import EASY_STEP_DEPTH, Speed, speed_of
@@ -32,6 +32,7 @@ _LEAST_ROOM_OF_A_LAP = 0.22  # in wanted rooms
 
 _MOST_ATTEMPTS = 3
 _ENOUGH_FILL = 0.55  # of the emptiest probe frame, for there to be no further attempt
+_MOST_RETRIED_LEGS = 60  # a longer way has some emptier frame in any attempt
 _LEAST_ROOM = 0.05  # in wanted rooms
 _LARGEST_LAMP_ROOM = 1.5  # in wanted rooms
 
@@ -44,7 +45,7 @@ _DEPTH_BLUR = 3
 def plan_flight(name: str, whole: View, compass: Array, plan: FlightPlan) -> FlightPath:
     """For a loop it has laps, unless none was found."""
     speed = speed_of(whole, plan)
-    frustum = Frustum(plan.fov, plan.aspect)
+    frustum = Frustum(plan.fov, plan.aspect).suited_to(whole)
     airspace = Airspace(whole, Navigator(whole.graph), compass, frustum)
     random = np.random.default_rng(plan.seed)
     wanted, is_hollow = scale_of(whole, random)
@@ -65,10 +66,10 @@ def _one_way_path(
     narrowing = math.exp(-speed.depth / speed.steps)
     legs = math.ceil((speed.steps + SPARE_WAYPOINTS) / LEG_STEPS)
     found: list[tuple[Way, FlightPath]] = []
-    for _ in range(_MOST_ATTEMPTS):
+    for attempt in range(_MOST_ATTEMPTS):
         beam = starts(airspace, wanted, random, from_outside=True)
         search = Search(airspace, beam, wanted, narrowing, random)
-        _fly(search, legs)
+        _fly(search, legs, attempt)
         way = search.way(int(search.beam.costs.argmin()))
         waypoints = _smoothed(with_run_up(airspace, way.waypoints, run_up))
         path = FlightPath(
@@ -81,7 +82,8 @@ def _one_way_path(
         )
         if path.least_room >= _LEAST_ROOM:
             found.append((way, path))
-            if way.fills.min() >= _ENOUGH_FILL:
+            is_worth_another = np.median(way.fills) >= _ENOUGH_FILL and legs <= _MOST_RETRIED_LEGS
+            if way.fills.min() >= _ENOUGH_FILL or not is_worth_another:
                 break
     if not found:
         raise FractalError("this flight runs out of room. Try another --seed, or fewer --levels.")
@@ -92,22 +94,22 @@ def _one_way_path(
 def _repeating_path(
     airspace: Airspace, speed: Speed, wanted: float, random: np.random.Generator
 ) -> FlightPath | None:
-    repeats: Repeats | None = NO_DESCENT
-    if speed.depth > 0:
-        lap_depth = speed.depth / math.ceil(speed.depth / _DEEPEST_LAP)
-        repeats = repeats_near(airspace.whole.graph, airspace.compass, lap_depth, random)
+    if speed.depth == 0:
+        return None
+    lap_depth = speed.depth / math.ceil(speed.depth / _DEEPEST_LAP)
+    repeats = repeats_near(airspace.whole.graph, airspace.compass, lap_depth, random)
     if repeats is None:
         return None
-    laps = max(round(speed.depth / repeats.depth), 1) if repeats.depth else 1
+    laps = max(round(speed.depth / repeats.depth), 1)
     legs = math.ceil(
         max(speed.steps / laps, repeats.depth / EASY_STEP_DEPTH, _FEWEST_LAP_STEPS) / LEG_STEPS
     )
     steps = legs * LEG_STEPS
-    for _ in range(_MOST_ATTEMPTS):
+    for attempt in range(_MOST_ATTEMPTS):
         beam = starts(airspace, wanted, random, from_outside=False)
         homing = Homing(airspace.compass, beam, repeats, wanted, legs)
         search = Search(airspace, beam, wanted, math.exp(-repeats.depth / steps), random, homing)
-        _fly(search, legs)
+        _fly(search, legs, attempt)
         misses = homing.misses(search.beam, legs)
         for row in np.flatnonzero(misses.min(axis=1) < _LARGEST_MISS)[:_TRIED_LAPS]:
             way = search.way(row)
@@ -128,8 +130,10 @@ def _repeating_path(
     return None
 
 
-def _fly(search: Search, legs: int) -> None:
-    advance = progress.task("finding a way", legs)
+def _fly(search: Search, legs: int, attempt: int) -> None:
+    advance = progress.task(
+        f"finding a way, try {attempt + 1}" if attempt else "finding a way", legs
+    )
     for _ in range(legs):
         search.add_leg()
         advance(1)

@@ -43,11 +43,14 @@ def speed_of(whole: View, plan: FlightPlan) -> Speed:
     depth = levels * level_depth
     fewest, most = (max(_FEWEST_STEPS, rate * plan.seconds) for rate in _STEPS_PER_SECOND)
     limits.DIVE._replace(unit="waypoints").check(fewest, "the flight", "Give fewer --seconds.")
+    seconds = math.ceil(depth / _DEEPEST_STEP_INTO_TUNNELS / _STEPS_PER_SECOND[1])
     if depth > _FASTEST_RATE * math.ceil(fewest) / _STEPS_PER_SECOND[0]:
-        raise FractalError(f"{levels:g} levels need at least {depth / _FASTEST_RATE:.0f} seconds.")
+        raise FractalError(
+            f"{levels:g} levels need at least {math.ceil(depth / _FASTEST_RATE)} seconds, "
+            f"and {seconds} to turn into tunnels."
+        )
     steps = math.ceil(np.clip(depth / EASY_STEP_DEPTH, fewest, most))
     if depth > _DEEPEST_STEP_INTO_TUNNELS * steps:
-        seconds = math.ceil(depth / _DEEPEST_STEP_INTO_TUNNELS / _STEPS_PER_SECOND[1])
         warn(
             f"{levels:g} levels in {plan.seconds:g} seconds leave no time to turn into tunnels, "
             f"so the flight keeps to the walls. --seconds {seconds} would."

@@ -22,6 +22,7 @@ _TRIALS = 10
 _CROWDING_POWERS = (0, 0, 3)  # every third trial favors crowds of pieces
 _KEPT_DEPTH = math.log(3)  # of each search, which looks twice as deep
 _PROBE_HEIGHT = 1.2  # in sizes of the piece
+_ROUND_ENOUGH = 0.1  # a piece's width, of its length
 _CHANCE = 0.85  # merits are scaled by chance between this and 1, so that seeds differ
 
 _Trial = list[tuple[int, Location]]
@@ -55,7 +56,9 @@ def _continued(start: Location, trial: _Trial, power: float, random: np.random.G
 def _merit(trial: _Trial, whole: FlatShot, size: float) -> float:
     """Of the pictures halfway and at the end. If either is blank, there is none."""
     locations = (trial[(len(trial) - 1) // 2][1], trial[-1][1])
-    return math.prod(_detail(location, whole, size) for location in locations)
+    longest, shortest = affine.stretches(locations[-1].neighborhood.maps[0])
+    roundness = min(shortest / longest / _ROUND_ENOUGH, 1) if longest else 0  # a stem has none
+    return float(roundness * math.prod(_detail(location, whole, size) for location in locations))
 
 
 def _detail(location: Location, whole: FlatShot, size: float) -> float:
