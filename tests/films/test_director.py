@@ -269,3 +269,10 @@ def test_a_lattice_with_blank_walls_shows_its_pieces():
 def test_an_option_of_another_motion_is_not_silently_ignored(options):
     with pytest.warns(f3.FractalWarning, match="has no use for"):
         planned("menger", 1, **options)
+
+
+def test_the_exposure_holds_steady_while_lit_sheets_slip_out_of_the_picture():
+    zoom = planned("cube-pagoda", 8, motion="zoom", levels=12)
+    stops = np.log2([shot_at(zoom, moment).metered for moment in np.linspace(0, 1, 81)])
+    assert np.abs(np.diff(stops)).max() * 10 < 1.5  # in a second
+    assert np.ptp(stops) > 0.2

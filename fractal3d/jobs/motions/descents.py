@@ -45,7 +45,8 @@ def zoom_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
         flat = compose_flat_shot(whole.flat_view(), shots, form.aspect)
         return FlatZoom(flat, FlatZoomPlanner(fractal._graph, flat, form.aspect).path(plan))
     solid = compose_solid_shot(whole, shots, form.aspect)
-    return SolidZoom(solid, SolidZoomPlanner(fractal._graph, solid, form.aspect).path(plan))
+    path = SolidZoomPlanner(fractal._graph, solid, form.aspect).path(plan)
+    return SolidZoom(solid, path, form.seconds, form.aspect)
 
 
 def flight_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:
@@ -77,7 +78,7 @@ def flight_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Mot
         aspect=form.aspect,
         has_patterned_walls=opening.coloring.mode in (Mode.PIECE, Mode.OWN),
     )
-    flight = Flight(opening, plan_flight(fractal.name, whole.view, opening.compass, plan), fov)
+    flight = Flight(opening, plan_flight(fractal.name, whole.view, opening.compass, plan), plan)
     if flight.closed or not options.loop:
         return flight
     remedy = "Another --seed, or more --seconds, may find a way to one."

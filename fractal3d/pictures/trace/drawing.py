@@ -75,17 +75,24 @@ def draw_world(world: World, canvas: Canvas, *, passes: bool = False) -> Layers:
 
 
 def _exposure(world: World, framebuffer: Framebuffer) -> float:
-    staging = world.staging
+    return float((world.metered or _automatic(world, framebuffer)) * 2**world.staging.exposure)
+
+
+def _automatic(world: World, framebuffer: Framebuffer) -> float:
     pixels = math.prod(framebuffer.light.shape[:2])
-    metered = metered_exposure(framebuffer.metering, pixels) if staging.auto_exposure else 1.0
-    return float(metered * 2**staging.exposure)
+    return metered_exposure(framebuffer.metering, pixels) if world.staging.auto_exposure else 1.0
+
+
+def metered(world: World, small: Canvas) -> float:
+    """The automatic exposure, from a small picture."""
+    job = _Job(world, small, QUALITIES["good"]._replace(denoise=False), 1.0, False)
+    return _automatic(world, job.render(range(small.height)).framebuffer)
 
 
 def _expected_exposure(world: World, canvas: Canvas) -> float:
     width = min(max(round(_METERING_ROWS * canvas.aspect), 1), 4 * _METERING_ROWS)
     small = Canvas(width, _METERING_ROWS, "good", canvas.threads)
-    job = _Job(world, small, QUALITIES["good"]._replace(denoise=False), 1.0, False)
-    return _exposure(world, job.render(range(small.height)).framebuffer)
+    return float((world.metered or metered(world, small)) * 2**world.staging.exposure)
 
 
 def _render_on_cluster(job: _Job, scheduler: str, advance: Advance) -> Rendered:

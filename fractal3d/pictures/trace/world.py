@@ -47,6 +47,7 @@ class World(Shot):
     horizon: float | None = None  # nothing farther from the camera shows or casts a shadow
     whole: Extent  # of the whole set, in its own coordinates
     stays_inside: bool = False  # as in a loop, whose light must be the same at both ends
+    metered: float | None = None  # the automatic exposure, where a film has found it beforehand
     lamp: LampPlace | None = None  # for a lamp that travels, where the motion knows a place
     lamp_places: Sequence[tuple[Array, float]] = ()
     """Where a lamp with no position stands, each with its share of the power; or it finds room."""

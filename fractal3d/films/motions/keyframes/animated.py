@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ....model.numbers import Array
 from ....pictures.shot import Shot
+from ....pictures.trace.shot import SolidShot
 from ..motion import Motion, WeightedShot
 
 
@@ -28,7 +30,7 @@ class Animated(Motion):
         self.defining_arrays = motion.defining_arrays
 
     def at(self, moment: float) -> list[WeightedShot]:
-        shots = self.motion.at(moment)
+        shots = [WeightedShot(weight, _unmetered(shot)) for weight, shot in self.motion.at(moment)]
         for change in self.changes:
             shots = [
                 WeightedShot(weight * share, changed)
@@ -39,3 +41,8 @@ class Animated(Motion):
 
     def captioned(self, image: Array, moment: float) -> Array:
         return self.motion.captioned(image, moment)
+
+
+def _unmetered(shot: Shot) -> Shot:
+    """What a motion has metered beforehand does not hold for a light that changes."""
+    return replace(shot, metered=None) if isinstance(shot, SolidShot) else shot

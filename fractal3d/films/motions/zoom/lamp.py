@@ -19,8 +19,9 @@ from .path import SIDE_SPACING, ZoomPath
 # To the right, up and forward. A film takes the one with most room, or the first of equals.
 _PLACES = np.array([[-0.24, 0.14, 0.4], [0.24, 0.14, 0.4], [-0.24, -0.08, 0.4], [0.24, -0.08, 0.4]])
 _STATIONS = np.linspace(0.1, 1, 10)  # on the way from the camera to such a place
-_ROOM = 0.14  # at the place itself; on the way it needs less
-_LENGTH = 0.85
+_ROOM = 0.17  # at the place itself; on the way it needs less
+# A lamp that has drawn back is dimmer, or the near wall would blind and jolt the exposure.
+_LENGTHS = (0.35, 0.85)
 
 _SAMPLES_PER_SIDE = 3
 _FORESIGHT = 7  # samples
@@ -43,7 +44,8 @@ class ZoomLamp:
     def place(self, lens: Lens, moment: float) -> LampPlace:
         share = np.interp(moment, self.moments, self.shares)
         offset = share * lens.distance * self.offset @ lens.axes
-        return LampPlace(lens.position + offset, _LENGTH * lens.distance)
+        length = float(np.interp(share, (0, 1), _LENGTHS))
+        return LampPlace(lens.position + offset, length * lens.distance)
 
 
 def _free_shares(path: ZoomPath, up: Array, moment: float) -> Array:
@@ -56,5 +58,5 @@ def _free_shares(path: ZoomPath, up: Array, moment: float) -> Array:
     view = ball.location.around(position, distance)
     room = _ROOM * distance
     rooms = clearance(view, points.reshape(-1, 3), room / len(_STATIONS), room)
-    is_free = rooms.reshape(len(_STATIONS), -1) >= room * _STATIONS[:, None] ** 2
+    is_free = rooms.reshape(len(_STATIONS), -1) >= room * _STATIONS[:, None]
     return np.asarray(np.cumprod(is_free, axis=0).mean(axis=0))

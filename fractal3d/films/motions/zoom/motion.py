@@ -12,6 +12,7 @@ from ....pictures.flat.shot import FlatShot
 from ....pictures.lens import Lens
 from ....pictures.shot import Shot
 from ....pictures.trace.shot import SolidShot
+from ...director.meter import Meter
 from ...director.walls import with_patterned_walls
 from ..curves import smoothstep
 from ..motion import Motion, WeightedShot
@@ -62,12 +63,16 @@ class FlatZoom(Zoom):
 
 
 class SolidZoom(Zoom):
-    def __init__(self, base: SolidShot, path: ZoomPath) -> None:
+    def __init__(self, base: SolidShot, path: ZoomPath, seconds: float, aspect: float) -> None:
         super().__init__(path)
         self.base = replace(base, stays_inside=path.closed and not path.dissolves)
         self.lamp = ZoomLamp(path, base.up)
+        self.meter = Meter(self._unmetered, seconds, aspect, closed=self.base.stays_inside)
 
     def _shot(self, moment: float) -> SolidShot:
+        return self.meter.exposed(self._unmetered(moment), moment)
+
+    def _unmetered(self, moment: float) -> SolidShot:
         # The sun and the sky turn with a loop's views, so that its ends are lit alike.
         base = replace(self.base, compass=self.base.compass @ self.path.turn(moment).T)
         ball, target, distance = self.path.framing(moment)
