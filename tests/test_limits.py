@@ -18,6 +18,11 @@ PAST_THE_EDGE = {
     "SVG_PIECES": "f3.render('koch', order=10).save('p.svg')",
     "PIXELS": "f3.render('menger', resolution=(20_000, 15_001))",
     "FRAMES": "f3.film('menger', 'f.mp4', seconds=33_334)",
+    "SHOTS": "f3.film('menger', 'f.mp4', shots=['orbit'] * 1001)",
+    "SLICES": (
+        "keys = [{'time': n, 'slice': f'z={n}/3001'} for n in range(3001)]; "
+        "f3.film('menger', 'f.mp4', keyframes=keys, seconds=10)"
+    ),
     "STEPS": "f3.flow('menger', steps=1_000_001)",
     "DIVE": "f3.film('carpet', 'f.mp4', levels=10_001)",
     "VIDEO_SIDE": "f3.film('menger', 'f.mp4', resolution=(8194, 2))",

@@ -51,7 +51,7 @@ def test_best_spends_its_samples_where_the_noise_is():
             return tally.camera_rays / 66**2
 
     lit_wall = f3.Camera(position=(3, 0.05, 0.05), target=(1, 0.05, 0.05), fov=1)
-    assert samples(camera=INSIDE, lights="sun elevation=25") >= 4 * samples(camera=lit_wall)
+    assert samples(camera=INSIDE, lights="sun elevation=25", haze=0) >= 4 * samples(camera=lit_wall)
 
 
 @pytest.mark.parametrize("quality", ["draft", "good", "best"])

@@ -29,12 +29,14 @@ _NEAR_ENOUGH = 0.2  # the logarithm of a depth over the wanted one
 _SETTLING_DEPTH = math.log(300)  # from here on the views repeat
 _HELD_RADIUS = 3 * HORIZON  # so that every root is larger than the pieces that decide the color
 
+_USUAL_PACE = 0.75  # with its braking for turns and walls
+
 # What a flier can still correct: a share of the way that is left, and an angle in each step
 _CORRECTABLE_SHARE = 0.22
 _CORRECTABLE_ROOMS = 0.5
 _CORRECTABLE_TURN = 0.06
 _CORRECTABLE_ANGLE = 0.15
-_MISS_COST = 10  # of the squares of what is missed, as multiples of those
+_MISS_COST = 25  # of the squares of what is missed, as multiples of those
 
 _ROUNDING = 1.2  # steps: the standard deviation of the blur that joins a lap to the next
 
@@ -116,7 +118,7 @@ class Homing:
     def misses(self, beam: Beam, legs: int) -> Array:
         """(n, k): by how much each would miss each home along an even arc."""
         rooms_left = self.wanted_rooms[legs * LEG_STEPS + 1 :]
-        way_left = STRIDE * rooms_left.sum()
+        way_left = _USUAL_PACE * STRIDE * rooms_left.sum()
         courses = directions(beam.fliers.courses, self.compass)[:, None]
         home_courses = self.home_courses[beam.starts]
         ends = beam.fliers.positions[:, None] + way_left * (courses + home_courses) / 2

@@ -176,7 +176,7 @@ def _is_deep_enough(
 
 
 class FlatZoomPlanner(ZoomPlanner):
-    """It follows the set's outline or, on the line, goes where the pieces crowd.
+    """It follows the set's outline or, on the line and among weights, goes where pieces crowd.
 
     If they crowd everywhere, it goes straight to the edge, where they are fewest.
     """
@@ -195,7 +195,7 @@ class FlatZoomPlanner(ZoomPlanner):
             direction = random.normal(size=self.graph.space)
             while not is_deep_enough(SPARE_DEPTH):
                 views.append(outermost_piece(views.innermost, direction))
-        elif self.graph.space == 2:
+        elif self.graph.space == 2 and not self.graph.has_weights:
             extend_along_the_outline(views, self.whole, is_deep_enough, random)
         while not is_deep_enough(SPARE_DEPTH):
             views.append(random_piece(views.innermost, _CROWDING_POWER, random.random()))

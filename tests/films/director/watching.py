@@ -1,7 +1,7 @@
 """Default flights and zooms before an outside judge of blank frames and jumps.
 
-`python -m films.watching FOLDER [WORD ...]`, from tests/, watches all that CASES lists, or those
-whose names hold every word, and leaves a sheet of each in the folder.
+`python -m films.director.watching FOLDER [WORD ...]`, from tests/, watches all that CASES lists,
+or those whose names hold every word, and leaves a sheet of each in the folder.
 """
 
 import subprocess

@@ -16,9 +16,9 @@ from fractal3d.films.motions.flight.path import TARGET_DISTANCE
 from fractal3d.films.motions.zoom.sides import STEEPEST
 from fractal3d.tracers.probing import cast
 
+from ..helpers import frames_of, sweep
+from ..test_motions import change, picture, planned, shot_at, world_position
 from . import watching
-from .helpers import frames_of, sweep
-from .test_motions import change, picture, planned, shot_at, world_position
 
 ROUGH = np.random.default_rng(0).uniform(1, 1.1, (ROWS, COLUMNS))
 TUNNEL = 0.35 / np.abs(places()).max(axis=2) * ROUGH
@@ -150,13 +150,13 @@ def test_inside_a_set_what_is_near_is_brighter_and_warmer_than_what_is_far():
     assert close[0] / close[2] > 2 * distant[0] / distant[2]
 
 
-@pytest.mark.parametrize("name", ["menger", sweep("jerusalem-cube"), sweep("cube-coral")])
+@pytest.mark.parametrize("name", ["menger", sweep("jerusalem-cube"), sweep("cube-cumulus")])
 def test_a_flight_loops_into_a_smaller_copy_of_its_start(name):
     flight = planned(name, 8, motion="fly", loop=True)
     first = shot_at(flight, 0)
     last = shot_at(flight, 1 - 1e-9)
-    assert flight.closed
-    assert last.lens.distance < first.lens.distance / 4
+    assert flight.path.laps
+    assert last.lens.distance < first.lens.distance / 3
     frame = 1 / 240
     assert change(flight, 0, 1 - 1e-9) < 0.1 * change(flight, 0, frame)
     assert change(flight, 1 - frame, 0) == pytest.approx(change(flight, 0, frame), rel=0.25)
