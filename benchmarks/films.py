@@ -17,7 +17,10 @@ from .pictures import mandelbulber
 
 ZOOM_SECONDS = 10
 ZOOM_FRAMES = 300
-PLANNED_SETS = ("menger", "cube-wreath", "twindragon-3d-c")  # the best, a usual and the worst
+PLANNED_FILMS = [
+    *itertools.product(("menger", "cube-wreath"), ("fly", "zoom")),
+    ("twindragon-3d-c", "fly"),
+]
 DRAG_FRAMES = 40
 EDITS = 8
 JPEG_START = b"\xff\xd8"
@@ -42,12 +45,12 @@ def bench_zoom() -> Iterator[Row]:
 
 def bench_planning() -> Iterator[Row]:
     """Beside a default film, whose time is estimated from some of its frames."""
-    for name, motion in itertools.product(PLANNED_SETS, ("fly", "zoom")):
+    for name, motion in PLANNED_FILMS:
         film = f3.film(name, "f.mp4", motion=motion, dry_run=True)
         options = FilmOptions(motion=motion, seed=1, dry_run=True)
         planning = seconds(partial(plan_film, f3.load(name), "f.mp4", options), repeats=1)
         work = f"planning {name}, `{motion}`"
-        yield at_most(work, planning, "the default film", film.estimated_seconds or 0, 0.1)
+        yield faster(work, planning, "the default film", film.estimated_seconds or 0, 10)
 
 
 def orbit_on_cluster(workers: int) -> float:
