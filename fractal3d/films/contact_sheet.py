@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.numbers import Array
 from .renderer import FilmRenderer
+from .segments import evenly_spaced
 
 _PANELS = 12
 _COLUMNS = 4
@@ -21,7 +22,7 @@ def contact_sheet(renderer: FilmRenderer, frames: range, threads: int) -> Array:
     width, height = renderer.size
     panel_height = max(2, round(_PANEL_WIDTH * height / width))
     small = replace(renderer, size=(_PANEL_WIDTH, panel_height), blur=1, passes=False)
-    chosen = np.unique(np.linspace(frames[0], frames[-1], _PANELS).round().astype(int))
+    chosen = evenly_spaced(frames, _PANELS)
     above_and_left = [(_GAP, 0), (_GAP, 0), (0, 0)]
     panels = [np.pad(small.frame(index, threads).image, above_and_left) for index in chosen]
     while len(panels) % _COLUMNS:

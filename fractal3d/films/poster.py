@@ -12,14 +12,15 @@ from .director.judgement import judge
 from .director.pictures import PROBE_SIZE, share_with_detail
 from .director.probes import Frustum
 from .renderer import FilmRenderer
+from .segments import evenly_spaced
 
 _TRIED_FRAMES = 40
 
 
 def poster_frame(renderer: FilmRenderer, frames: range) -> int:
     """No dissolve, if there is any other frame; and one from inside the set before any other."""
-    tried = np.unique(np.linspace(frames[0], frames[-1], _TRIED_FRAMES).round().astype(int))
-    return max(map(int, tried), key=lambda index: _merits(renderer, index))
+    tried = evenly_spaced(frames, _TRIED_FRAMES)
+    return max(tried, key=lambda index: _merits(renderer, index))
 
 
 def _merits(renderer: FilmRenderer, index: int) -> tuple[bool, bool, float]:

@@ -10,6 +10,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from .. import files
 from ..errors import FractalError
 
@@ -49,6 +51,11 @@ class _Run(NamedTuple):
 
 def in_segments(frames: range) -> list[range]:
     return [frames[at : at + _SEGMENT_FRAMES] for at in range(0, len(frames), _SEGMENT_FRAMES)]
+
+
+def evenly_spaced(frames: range, most: int) -> list[int]:
+    """With the first and the last."""
+    return sorted({round(index) for index in np.linspace(frames[0], frames[-1], most)})
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
-from ..model import affine, bounds, sampling
+from ..model import affine, bounds, contraction, sampling
 from ..model.graph import Graph
 from ..model.numbers import Array
 
@@ -128,6 +128,11 @@ class View:
             for state in np.unique(self.states)
         ]
         return np.concatenate([points.reshape(-1, self.space) for points in placed])
+
+    def inner_point(self) -> Array:
+        """A point of the first root's limit set."""
+        own_point = contraction.inner_points(self.graph)[self.states[:1]]
+        return np.asarray(affine.apply(self.world_from_piece[0], own_point)[0])
 
     def framed_by(self, points: Array) -> View:
         return replace(self, frame=points)

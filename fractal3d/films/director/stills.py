@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import FractalError
-from ...model import affine, contraction
 from ...model.numbers import Array
 from ...pictures.closeup import CameraPose, Closeups, FlatCloseups, SolidCloseups
 from ...pictures.lens import Z_UP, slope_of
@@ -62,5 +61,4 @@ def _random_point(piece: View, accuracy: float, random: np.random.Generator) -> 
     while piece.sizes[0] > accuracy / 2:
         smaller = piece.expanded()
         piece = smaller.where(random.choice(np.flatnonzero(graph.endless[smaller.states]), 1))
-    own_point = contraction.inner_points(graph)[piece.states]
-    return np.asarray(affine.apply(piece.world_from_piece[0], own_point)[0])
+    return piece.inner_point()

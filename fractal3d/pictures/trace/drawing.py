@@ -85,6 +85,8 @@ def _automatic(world: World, framebuffer: Framebuffer) -> float:
 
 def metered(world: World, small: Canvas) -> float:
     """The automatic exposure, from a small picture."""
+    if not world.staging.auto_exposure:
+        return 1.0
     job = _Job(world, small, QUALITIES["good"]._replace(denoise=False), 1.0, False)
     return _automatic(world, job.render(range(small.height)).framebuffer)
 

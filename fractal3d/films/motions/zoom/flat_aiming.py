@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ....model import affine, contraction
+from ....model import affine
 from ....pictures.flat.shot import FlatShot
 from ....zoom.navigator import Location
 from ....zoom.strategies import random_piece
@@ -62,7 +62,5 @@ def _merit(trial: _Trial, whole: FlatShot, size: float) -> float:
 
 
 def _detail(location: Location, whole: FlatShot, size: float) -> float:
-    here = location.neighborhood
-    own_point = contraction.inner_points(here.rule.graph)[here.states[:1]]
-    center = affine.apply(here.maps[0], own_point)[0]
-    return outline_detail(whole, here.view(), center, _PROBE_HEIGHT * size)
+    view = location.neighborhood.view()
+    return outline_detail(whole, view, view.inner_point(), _PROBE_HEIGHT * size)

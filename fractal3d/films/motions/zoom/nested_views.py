@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .... import limits
-from ....model import affine, contraction
 from ....model.graph import Graph
 from ....model.numbers import Array
 from ....zoom.navigator import Location, camera_rule, piece_size
@@ -80,8 +79,7 @@ class NestedViews:
 
     def _goal_in_every_view(self) -> list[Array]:
         """It is a point of the innermost piece, carried outward, where no digits are lost."""
-        own_point = contraction.inner_points(self.graph)[self.innermost.states[:1]]
-        goals = [affine.apply(self.innermost.maps[0], own_point)[0]]
+        goals = [self.innermost.view().inner_point()]
         for location in reversed(self.locations[1:]):
             goals.append(location.in_view_above(goals[-1]))
         return goals[::-1]

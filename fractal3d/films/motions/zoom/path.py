@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ....model.numbers import Array
 from ....pictures.lens import rotation_matrix, unit
+from ....tracers.probing import clearance
 from ....zoom.neighborhood import Word
 from ..curves import smoothstep, spline_weights
 from .nested_views import Ball, NestedViews
@@ -21,6 +23,9 @@ SOLID_REACH = 12.0  # everything that shows or casts a shadow is this near to th
 
 SIDE_SPACING = math.log(2) / 2  # the depth between two choices of the camera's side
 _CENTERING_DEPTH = 2.2  # over which the goal glides to the middle of the picture
+
+_ROOM_CHECKS = 3  # between two sides
+_LEAST_ROOM = 1e-3  # of the camera's distance
 
 SPARE_DEPTH = math.log(60)  # the word goes this much deeper than the film, to fix the goal
 DepthTest = Callable[[float], bool]
@@ -93,3 +98,16 @@ class ZoomPath:
         nearest_four = np.clip(math.floor(position) + np.arange(-1, 3), 0, len(sides) - 1)
         untwisted = unit(spline_weights(position % 1) @ sides[nearest_four])
         return np.asarray(self.turn(moment) @ untwisted)
+
+    @cached_property
+    def keeps_its_room(self) -> bool:
+        """Whether the camera stays out of the solid."""
+        # A loop is often a whole number of spacings long, where rounding must not decide.
+        checks = 3 + math.floor(_ROOM_CHECKS * (self.start - self.end) / SIDE_SPACING + 1e-9)
+        return all(map(self._has_room, np.linspace(0, 1, checks)))
+
+    def _has_room(self, moment: float) -> bool:
+        ball, target, distance = self.framing(moment)
+        position = target + distance * self.side(moment)
+        view = ball.location.around(position, distance)
+        return bool(clearance(view, position[None], _LEAST_ROOM * distance, distance)[0] != 0)

@@ -16,7 +16,6 @@ from ....model.graph import Graph
 from ....model.numbers import Array
 from ....pictures.flat.shot import FlatShot
 from ....pictures.trace.shot import SolidShot
-from ....tracers.probing import clearance
 from ....zoom.flow import check_word
 from ....zoom.strategies import crowding, outermost_piece, random_piece
 from ...director.probes import Frustum
@@ -26,11 +25,9 @@ from .loops import Loop, loop_along, random_cycles
 from .nested_views import NestedViews
 from .path import (
     NO_SIDES,
-    SIDE_SPACING,
     SOLID_REACH,
     SPARE_DEPTH,
     DepthTest,
-    Sides,
     ZoomPath,
     ZoomPlan,
 )
@@ -44,9 +41,6 @@ _CROWDING_POWER = 3  # a flat zoom's choice of pieces favors crowds this much
 _COLOR_REACH = 3  # in sizes of those, times the spread of the maps' ratios
 _LONGEST_COLOR_REACH = 30  # in spans
 _LEAST_RATIO = 1e-9
-
-_ROOM_CHECKS = 3  # between two sides
-_LEAST_ROOM = 1e-3  # of the camera's distance
 
 _MOST_HASTE = 3  # beyond it, a camera would rather graze a wall than turn
 _MOST_ATTEMPTS = 3
@@ -74,7 +68,7 @@ class ZoomPlanner(ABC):
         """Choose further pieces until the word is deep enough, with SPARE_DEPTH."""
 
     @abstractmethod
-    def _sides(self, path: ZoomPath) -> Sides: ...
+    def _with_sides(self, path: ZoomPath) -> ZoomPath: ...
 
     @abstractmethod
     def _rated(self, loop: Loop) -> RatedLoop: ...
@@ -128,7 +122,7 @@ class ZoomPlanner(ABC):
             closed=plan.loop,
             dissolves=plan.loop,
         )
-        return replace(path, sides=self._sides(path))
+        return self._with_sides(path)
 
     def _repeating_path(self, plan: ZoomPlan) -> ZoomPath | None:
         """Along the best loop, for a whole number of periods. The camera turns with the views."""
@@ -200,8 +194,8 @@ class FlatZoomPlanner(ZoomPlanner):
         while not is_deep_enough(SPARE_DEPTH):
             views.append(random_piece(views.innermost, _CROWDING_POWER, random.random()))
 
-    def _sides(self, path: ZoomPath) -> Sides:
-        return NO_SIDES
+    def _with_sides(self, path: ZoomPath) -> ZoomPath:
+        return path
 
     def _rated(self, loop: Loop) -> RatedLoop:
         innermost = loop.views.innermost
@@ -233,7 +227,7 @@ class SolidZoomPlanner(ZoomPlanner):
                 haste=np.clip(round(rate / _USUAL_RATE), 1, _MOST_HASTE)
             )
         path = super().path(plan)
-        if not _keeps_its_room(path):
+        if not path.keeps_its_room:
             raise FractalError(
                 "on this way the camera would enter the solid. Try another --seed or --word."
             )
@@ -242,7 +236,7 @@ class SolidZoomPlanner(ZoomPlanner):
     def _best_one_way_path(self, plan: ZoomPlan, random: np.random.Generator) -> ZoomPath:
         def least_fill(path: ZoomPath) -> float:
             fills = path.sides.fills[_OPENING_SIDES:]
-            return float(fills.min(initial=1)) if _keeps_its_room(path) else -1.0
+            return float(fills.min(initial=1)) if path.keeps_its_room else -1.0
 
         attempts = []
         for _ in range(1 if plan.word else _MOST_ATTEMPTS):
@@ -257,24 +251,11 @@ class SolidZoomPlanner(ZoomPlanner):
     ) -> None:
         extend_toward_what_shows(views, self.viewer, self.span, is_deep_enough, random)
 
-    def _sides(self, path: ZoomPath) -> Sides:
-        sides = choose_sides(path, self.viewer)
-        if _keeps_its_room(replace(path, sides=sides)):
-            return sides
-        return choose_sides(path, self.viewer, warily=True)
+    def _with_sides(self, path: ZoomPath) -> ZoomPath:
+        chosen = replace(path, sides=choose_sides(path, self.viewer))
+        if chosen.keeps_its_room:
+            return chosen
+        return replace(path, sides=choose_sides(path, self.viewer, warily=True))
 
     def _rated(self, loop: Loop) -> RatedLoop:
         return rate_loop(loop, self.viewer)
-
-
-def _keeps_its_room(path: ZoomPath) -> bool:
-    # A loop is often a whole number of spacings long, where rounding must not decide.
-    checks = 3 + math.floor(_ROOM_CHECKS * (path.start - path.end) / SIDE_SPACING + 1e-9)
-    return all(_has_room(path, moment) for moment in np.linspace(0, 1, checks))
-
-
-def _has_room(path: ZoomPath, moment: float) -> bool:
-    ball, target, distance = path.framing(moment)
-    position = target + distance * path.side(moment)
-    view = ball.location.around(position, distance)
-    return bool(clearance(view, position[None], _LEAST_ROOM * distance, distance)[0] != 0)

@@ -165,7 +165,7 @@ def rate_loop(loop: Loop, viewer: Viewer) -> RatedLoop:
 
 
 def _tracer_around(ball: Ball) -> Tracer:
-    return probing_tracer(ball.pieces(ball.radius * min((SIGHT + 1) / SOLID_REACH, 1)))
+    return probing_tracer(ball.pieces(ball.radius * ((SIGHT + 1) / SOLID_REACH)))
 
 
 def blockage(tracer: Tracer, goals: Array, sides: Array, distance: float) -> Array:
