@@ -55,6 +55,8 @@ class Solid:
     voxelized: Voxelized | None = None
     face_pieces: Callable[[TriangleMesh], dict[str, Array]] | None = None
     """Finds the arrays of piece numbers for its surface, for as long as that has not moved."""
+    placed_from_meshed: Array | None = None
+    """(3, 4): where finishing has moved the mesher's solid, if it has."""
 
 
 def measured_solid(
