@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from .api import search as search
     from .api import show as show
     from .appearance.environment import Environment as Environment
+    from .appearance.fitting import Fitting as Fitting
     from .appearance.light import Light as Light
     from .appearance.material import Material as Material
     from .camera import Camera as Camera
@@ -118,6 +119,7 @@ else:
         "vicsek": "model.constructors.lattice",
         "Fractal": "model.fractal",
         "Tensor": "model.tensor",
+        "Fitting": "appearance.fitting",
         "Picture": "pictures.picture",
         "Scene": "scene.scene",
         "SceneResult": "scene.scene",

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, SupportsIndex, TypeAlias
 
-from .errors import FractalError, quoted, suggestion
+from .errors import FractalError, did_you_mean, quoted, suggestion
 
 if TYPE_CHECKING:
     import numpy as np
@@ -33,6 +33,9 @@ _UNIT_CHARACTERS = string.ascii_letters + '"'
 _THOUSANDS_OR_DECIMALS = r"\s*[1-9]\d{0,2},\d{3}\s*"  # 1,200
 _BETWEEN_SIDES = r"xX×,\s"
 _PLANE_TERM = r"([-+]?)(\d*\.?\d+)?\*?([xyz])"
+_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
+_TURN = r"([xyz])\s*=\s*([-+]?[\d./]+)°?[\s,]*"
+_NAMED_POSES = ("keep", "auto", "corner")
 _LONGEST_PLANE = 200  # characters; matching a long run of digits takes more than linear time
 
 
@@ -129,6 +132,11 @@ def length(value: Any) -> float:
     return size
 
 
+def length_or_zero(value: Any) -> float:
+    amount = _amount_and_unit(value)[0] if isinstance(value, str) else value
+    return length(value) if real(amount) else 0.0
+
+
 def _amount_and_unit(typed: str) -> tuple[str, str]:
     amount = typed.strip().rstrip(_UNIT_CHARACTERS)
     unit = typed.strip().removeprefix(amount).lower()
@@ -196,3 +204,38 @@ def plane_equation(value: Any) -> Plane:
         raise FractalError(f"{quoted(value)} is not a plane such as diagonal, z, z=0.5 or x+2y=1.")
     offset = real(right) if equals else None
     return Plane((normal["x"], normal["y"], normal["z"]), offset, str(value))
+
+
+class Pose(NamedTuple):
+    """How a solid is turned: by a name, a direction or angles."""
+
+    name: str | None = None
+    down: Vector | None = None  # of any length
+    turns: tuple[tuple[Vector, float], ...] = ()  # axes and degrees, one after another
+
+
+def pose(value: Any) -> str:
+    """The text of a pose, once it is known to be one."""
+    typed = value if isinstance(value, str) else ",".join(map(str, vector(value)))
+    return parsed_pose(typed).name or typed
+
+
+def parsed_pose(typed: str) -> Pose:
+    """A name, a direction such as "1,1,0" or "-x", or angles such as "x=30 y=45"."""
+    words = typed.strip().lower()
+    if words in _NAMED_POSES:
+        return Pose(name=words)
+    if re.fullmatch(r"[-+]?[xyz]", words):
+        sign = -1 if words.startswith("-") else 1
+        return Pose(down=vector([sign * entry for entry in _AXES[words[-1]]]))
+    if re.fullmatch(f"(?:{_TURN}){{1,9}}", words):
+        turns = re.findall(_TURN, words)
+        return Pose(turns=tuple((_AXES[axis], real(degrees)) for axis, degrees in turns))
+    if re.search(r"[a-df-z=]|^\D*$", words) or len(_items(words, r",\s")) != len(_AXES):
+        forms = "Give keep, auto, corner, a direction such as 1,1,0, or angles such as 'x=30 y=45'."
+        advice = did_you_mean(words, _NAMED_POSES) or forms
+        raise FractalError(f"{quoted(typed)} is not a pose. {advice}")
+    down = vector(words)
+    if not any(down):
+        raise FractalError(f"{quoted(typed)} is no direction.")
+    return Pose(down=down)

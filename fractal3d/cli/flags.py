@@ -150,6 +150,6 @@ def _flag_for(option: Field[Any]) -> Flag:
     help = option.metadata["help"]
     if option.type in ("bool", "bool | None"):
         return Flag(help, option.default, is_switch=True)
-    if option.default is None:
+    if option.default in (None, ()):
         return Flag(help)
     return Flag(help, str(option.default))

@@ -12,7 +12,7 @@ from .. import __version__
 from ..errors import FractalError
 from .flags import COMMANDS, REQUIRED, Flag, Positional, flags_of
 
-_MAY_START_WITH_MINUS = ("camera", "cut", "split", "slice", "exposure")
+_MAY_START_WITH_MINUS = ("camera", "cut", "split", "slice", "exposure", "orient")
 
 
 def dispatch(arguments: list[str]) -> None:
@@ -28,11 +28,29 @@ def _completed(arguments: list[str]) -> list[str]:
     """A mesh's --color may stand alone, for the usual colors. cyclopts has no optional values."""
     if arguments[:1] != ["mesh"]:
         return arguments
+    arguments = _with_one_list(arguments, "--add")
     following = [*arguments[1:], "-"]
     return [
         "--color=auto" if argument == "--color" and after.startswith("-") else argument
         for argument, after in zip(arguments, following)
     ]
+
+
+def _with_one_list(arguments: list[str], flag: str) -> list[str]:
+    """A flag that is repeated stands once, with semicolons between its values."""
+    others = []
+    values = []
+    remaining = iter(arguments)
+    for argument in remaining:
+        if argument.startswith(f"{flag}="):
+            values.append(argument.partition("=")[2])
+        elif argument == flag:
+            values.append(next(remaining, "-"))
+        else:
+            others.append(argument)
+    if len(values) < 2 or any(value.startswith("-") for value in values):
+        return arguments
+    return [*others, flag, ";".join(values)]
 
 
 def _build_app(called: str) -> App:

@@ -24,6 +24,8 @@ _PRINTING_FIGURES = {
     "smallest_hole": ("smallest hole", "mm"),
     "loose_parts": ("loose parts", ""),
     "cavities": ("sealed cavities", ""),
+    "first_layer_area": ("first layer", "mm2"),
+    "islands": ("islands in mid-air", ""),
     "overhang_area": ("overhang area", "mm2"),
     "mass": ("mass", "g"),
 }

@@ -7,22 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from .. import companions, files, limits, values
+from .. import companions, files, limits
 from ..errors import FractalError, warn
 from ..functions.points import PointCloud
 from ..geometry.graphs import GraphGeometry
 from ..geometry.kinds import geometry_of
 from ..options import MeshOptions
 from ..options.solids import USUAL_COLORS
-from ..solids.formats.suffixes import FORMATS, half_paths
+from ..solids.formats.suffixes import FORMATS, part_paths
 from ..solids.mesh import Mesh, make_mesh
 from ..solids.plan import (
     USUAL_BASE,
     Budget,
-    FinishPlan,
     Form,
-    Hold,
-    Holding,
     MeshPlan,
     PaintPlan,
     PlatePlan,
@@ -32,15 +29,16 @@ from ..solids.plan import (
     VoxelPlan,
 )
 from ..solids.printing.printers import PRINTERS, USUAL_PRINTER
+from ..solids.solid import Solid
 from ..sources.loading import Loader
 from .common import Job, at_its_place, saving, unedited
 from .looks import usual_ramps
+from .solids.finishing import plan_finish
 
 # Usual thicknesses, as shares of the size
 _PLATE_THICKNESS = 0.03
 _LINE_WIDTH = 0.005
 
-_SIZE_PER_HOLDING_PLATE = 40  # the size, in thicknesses of the plate under loose parts
 _FEWEST_POINTS = 50  # rows of an array that is taken for points
 _LEAST_LIKELY_SIZE = 1  # in mm; a smaller one was probably meant in meters
 
@@ -59,12 +57,17 @@ def mesh(source: Any, options: MeshOptions) -> Mesh:
             geometry = GraphGeometry(geometry.fractal(), options.word)
         if options.color is not None and not geometry.takes_paint:
             raise FractalError(f"--color paints sets made of pieces in space, and {name} is none.")
-        return make_mesh(geometry.solid(plan.solid), name, plan.finish, plan.solid.sizing)
+        solid = geometry.solid(plan.solid)
+
+        def at_order(order: int) -> Solid:
+            return geometry.solid(plan.solid._replace(order=order))
+
+        return make_mesh(solid, name, plan.finish, plan.solid.sizing, at_order)
 
 
 def checked_job(source: Any, output: files.PathLike, options: MeshOptions) -> Job:
     target = files.output_path(output, FORMATS, "a mesh")
-    halves = half_paths(target) if options.split else []
+    halves = part_paths(target, 2) if options.split else []
     companions.check(halves)
     return Job(halves or [target], saving(mesh, Loader().load(source, options), options, target))
 
@@ -96,7 +99,7 @@ def plan_mesh(options: MeshOptions) -> MeshPlan:
     sizing = _sizing(options)
     plate = PlatePlan(
         form=Form(options.form),
-        thickness=options.thickness or _PLATE_THICKNESS * size,
+        thickness=options.thickness or max(_PLATE_THICKNESS * size, min(sizing.least_wall, size)),
         line_width=sizing.neck or _LINE_WIDTH * size,
     )
     solid = SolidPlan(
@@ -105,14 +108,14 @@ def plan_mesh(options: MeshOptions) -> MeshPlan:
         budget=_budget(options.max_triangles),
         voxels=VoxelPlan(across=options.voxels, smoothing=options.smooth, blocks=options.blocks),
         plate=plate,
-        base=USUAL_BASE if options.thickness is None else options.thickness / size,
+        base=(options.thickness or max(USUAL_BASE * size, sizing.least_wall)) / size,
         paint=PaintPlan(
             request=None if options.color == USUAL_COLORS else options.color,
             ramps=usual_ramps(),
             is_stated=options.color is not None,
         ),
     )
-    return MeshPlan(solid, _finish(options, sizing))
+    return MeshPlan(solid, plan_finish(options, sizing))
 
 
 def _sizing(options: MeshOptions) -> Sizing:
@@ -140,20 +143,3 @@ def _budget(max_triangles: int | None) -> Budget:
     if max_triangles is None:
         return Budget(limits.DEFAULT_TRIANGLES, limit=None)
     return Budget(max_triangles, limits.Limit(max_triangles, "triangles"))
-
-
-def _finish(options: MeshOptions, sizing: Sizing) -> FinishPlan:
-    holding = None
-    if options.loose != "keep":
-        holding = Holding(
-            way=Hold(options.loose),
-            strut=sizing.neck or None,
-            plate=options.thickness or options.size / _SIZE_PER_HOLDING_PLATE,
-        )
-    split = values.plane_equation(options.split) if options.split else None
-    return FinishPlan(
-        merge_faces=options.merge_faces,
-        holding=holding,
-        split=split,
-        orient=options.orient == "auto" and split is None,
-    )

@@ -130,7 +130,7 @@ def _field_names(argument_types: Iterable[Any]) -> Iterator[str]:
 class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, compilation: Any) -> None:
         if compilation.data["dispatcher"].py_func.__module__.startswith("fractal3d."):
-            progress.remark("Compiling the renderer. This takes half a minute, only once.")
+            progress.remark("Compiling kernels. This takes up to half a minute, only once.")
 
     def on_end(self, compilation: Any) -> None:
         pass

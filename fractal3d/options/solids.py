@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from .. import values as v
+from ..appearance.fitting import Fitting, Fittings, read_fittings
 from ..declarations import Option, declare, options_class
 from ..limits import USUAL_SIZE
 from ..values import Colors, Flag, Integer, Number, Numbers
@@ -48,8 +49,14 @@ class MeshOptions(PlaceOptions):
         v.choice("keep", "struts", "plate", "negative"),
         "For loose parts: keep, struts, plate or negative.",
     )
-    orient: Option[str, str] = declare(
-        "keep", v.choice("keep", "auto"), "auto: the standing pose with the least overhang."
+    orient: Option[str, Numbers] = declare(
+        "keep", v.pose, "auto, corner, the direction to turn down (1,1,0), or angles ('x=30 y=45')."
+    )
+    add: Option[tuple[Fitting, ...], Fittings] = declare(
+        (), read_fittings, "stand, base, loop, pegs or pillars, with sizes: 'base rim=2; loop'."
+    )
+    cavities: Option[str, str] = declare(
+        "keep", v.choice("keep", "fill", "drain"), "For sealed cavities: keep, fill or drain."
     )
     split: Option[str | None, str] = declare(
         None, v.plane, "Cut in halves: diagonal, z, x+2y=40 (in mm)."

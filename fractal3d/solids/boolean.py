@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ _TOLERANCES_PER_FEATURE = 20  # simplifying moves a surface by this part of its 
 _SPECK_VOLUME = 1e-13  # of the size cubed
 _SPECKS_PER_FEATURE = 100  # in the volume of the finest feature
 
+_FIRST_FACE_ID = 1 << 30  # of a colored mesh's faces; those of other shapes have lower ones
+
 
 def check_triangles(count: float) -> None:
     limits.BOOLEAN_TRIANGLES.check(count, "the solid", "Choose a lower order.")
@@ -29,8 +32,11 @@ def to_manifold(mesh: TriangleMesh) -> Manifold:
     import manifold3d
 
     check_triangles(len(mesh.faces))
+    face_ids = _FIRST_FACE_ID + np.arange(len(mesh.faces), dtype=np.uint64)
     arrays = manifold3d.Mesh64(
-        np.ascontiguousarray(mesh.vertices, float), np.ascontiguousarray(mesh.faces, np.uint64)
+        np.ascontiguousarray(mesh.vertices, float),
+        np.ascontiguousarray(mesh.faces, np.uint64),
+        face_id=None if mesh.colors is None else face_ids,
     )
     try:
         manifold = manifold3d.Manifold(arrays)
@@ -53,6 +59,19 @@ def hull(points: Array) -> Manifold:
     import manifold3d
 
     return manifold3d.Manifold.hull_points(np.ascontiguousarray(points, float))
+
+
+def swept(shape: Array, places: Array) -> Manifold:
+    """The hull of a shape's points at each of the places: a bar from one to the other."""
+    return hull((np.reshape(places, (-1, 1, 3)) + shape).reshape(-1, 3))
+
+
+def ball_points(diameter: float) -> Array:
+    """The corners of a rhombicuboctahedron around a ball, with flat sides across each axis."""
+    short = np.sqrt(2) - 1
+    signs = np.array(list(itertools.product((-1, 1), repeat=3)))
+    corners = np.where(np.eye(3, dtype=bool), 1, short)
+    return np.asarray(diameter / 2 * (corners[:, None] * signs).reshape(-1, 3))
 
 
 def simplified(manifold: Manifold, finest: float, *, merged: bool = True) -> Manifold:
@@ -78,17 +97,28 @@ def from_simplified(manifold: Manifold, finest: float) -> TriangleMesh:
     return _without_specks(surface_of(manifold), _size(manifold), finest)
 
 
-def from_manifold_like(manifold: Manifold, original: TriangleMesh) -> TriangleMesh:
-    """The surface of what was made from a mesh, with that mesh's colors and smallest parts."""
+def from_manifold_like(
+    manifold: Manifold, original: TriangleMesh, new_color: Array | None = None
+) -> TriangleMesh:
+    """The surface of what was made from a mesh, with that mesh's colors and smallest parts.
+
+    New faces take `new_color`, or else that of the nearest old one.
+    """
     finest = finest_part(original)
     if original.colors is None:
         return from_manifold(manifold, finest)
     from scipy.spatial import KDTree
 
-    # Simplifying would merge faces of different colors.
-    mesh = from_simplified(manifold, finest)
-    _, nearest = KDTree(original.face_centers()).query(mesh.face_centers())
-    return mesh.with_colors(original.colors[nearest])
+    mesh = surface_of(manifold)  # simplifying would merge faces of different colors
+    old_faces = np.array(manifold.to_mesh64().face_id, np.int64) - _FIRST_FACE_ID
+    is_new = old_faces < 0
+    colors = original.colors[old_faces.clip(0)]
+    if new_color is not None:
+        colors[is_new] = new_color
+    elif is_new.any():
+        tree = KDTree(original.face_centers(), balanced_tree=False)
+        colors[is_new] = original.colors[tree.query(mesh.face_centers()[is_new])[1]]
+    return _without_specks(mesh.with_colors(colors), _size(manifold), finest)
 
 
 def surface_of(manifold: Manifold) -> TriangleMesh:
@@ -105,9 +135,18 @@ def finest_part(mesh: TriangleMesh) -> float:
 def _without_specks(mesh: TriangleMesh, size: float, finest: float) -> TriangleMesh:
     speck = min(_SPECK_VOLUME * size**3, finest**3 / _SPECKS_PER_FEATURE)
     is_real = np.abs(shell_volumes(mesh)) > speck
-    return without_unused_vertices(mesh.vertices, mesh.faces[is_real[shell_labels(mesh)]])
+    return only_faces(mesh, is_real[shell_labels(mesh)])
+
+
+def only_faces(mesh: TriangleMesh, is_kept: Array) -> TriangleMesh:
+    kept = without_unused_vertices(mesh.vertices, mesh.faces[is_kept])
+    return kept if mesh.colors is None else kept.with_colors(mesh.colors[is_kept])
+
+
+def box_of(manifold: Manifold) -> Array:
+    """(2, 3): its low and high corners."""
+    return np.reshape(manifold.bounding_box(), (2, 3))
 
 
 def _size(manifold: Manifold) -> float:
-    box = np.reshape(manifold.bounding_box(), (2, 3))
-    return float(np.ptp(box, axis=0).max())
+    return float(np.ptp(box_of(manifold), axis=0).max())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import cached_property
 from typing import Any
@@ -14,25 +15,28 @@ from ..coloring.srgb import to_bytes
 from ..errors import LimitError, warn
 from ..model.numbers import Array
 from .formats.page import page_text
-from .formats.suffixes import FORMATS, half_paths
+from .formats.suffixes import FORMATS, part_paths
 from .plan import FinishPlan, Printer, Sizing
-from .printing.finishing import finished
-from .printing.printers import USUAL_PRINTER, check_bed, check_cavities
-from .printing.report import print_report
+from .printing.checks import check_print
+from .printing.finishing import Finished, finished
+from .printing.printers import USUAL_PRINTER
+from .printing.report import Survey
 from .solid import Solid
 from .triangles import TriangleMesh
 
 _BYTES_IN_MEMORY = 120  # for each triangle, while a whole mesh is put together
 _COUNTABLE_TRIANGLES = 2**32  # files count them in 32 bits
 _MOST_NOTEBOOK_TRIANGLES = 2 * limits.DEFAULT_TRIANGLES
-_HALF_SPACING = 1.1  # from one half to the other, in widths of the first
+_PART_SPACING = 1.1  # from one part to the next, in widths of the first
 
 
 class Mesh:
     """A closed surface in millimeters. A lattice's is built only while it is being written."""
 
-    def __init__(self, solids: list[Solid], name: str, printer: Printer | None) -> None:
-        self._solids = solids  # one, or two halves
+    def __init__(self, survey: Survey, name: str, printer: Printer | None) -> None:
+        solids = survey.finished.solids
+        self._survey = survey
+        self._solids = solids  # one for each file
         self._printer = printer
         self.name = name
         self.order = solids[0].order
@@ -50,7 +54,7 @@ class Mesh:
 
     def report(self) -> dict[str, float | int | None]:
         """What a printer's user wants to know, in mm, mm2 and grams. What is not known is None."""
-        return print_report(self._solids, self._printer or USUAL_PRINTER)
+        return self._survey.report(self._printer or USUAL_PRINTER)
 
     def to_dict(self) -> dict[str, Any]:
         names = ("order", "triangles", "volume", "parts", "size", "files")
@@ -58,7 +62,7 @@ class Mesh:
         return fields if self._printer is None else fields | self.report()
 
     def save(self, path: files.PathLike) -> list[str]:
-        """Write .stl, .3mf, .obj, .ply, .glb or .html. Halves become NAME-1 and NAME-2."""
+        """Write .stl, .3mf, .obj, .ply, .glb or .html. Parts become NAME-1, NAME-2 and so on."""
         target = files.output_path(path, FORMATS, "a mesh")
         file_format = FORMATS[target.suffix.lower()]
         limits.check_disk(
@@ -69,11 +73,10 @@ class Mesh:
         self._check_memory(file_format.memory_bytes)
         if self.triangles >= _COUNTABLE_TRIANGLES:
             raise LimitError(f"no mesh format holds {self.triangles:,} triangles.")
-        paths = [target]
-        if len(self._solids) > 1:
-            paths = half_paths(target)
+        paths = part_paths(target, len(self._solids))
+        if len(paths) > 1:
             companions.check(paths)
-        with ExitStack() as replacements:  # both halves appear, or neither
+        with ExitStack() as replacements:  # all parts appear, or none
             for solid, final_path in zip(self._solids, paths):
                 temporary_path = replacements.enter_context(files.replacing(final_path))
                 file_format.write(solid.surface, temporary_path, self.name)
@@ -107,7 +110,7 @@ class Mesh:
     def _whole(self) -> TriangleMesh:
         self._check_memory(_BYTES_IN_MEMORY)
         meshes = [solid.surface.whole() for solid in self._solids]
-        return meshes[0] if len(meshes) == 1 else _side_by_side(*meshes)
+        return meshes[0] if len(meshes) == 1 else _side_by_side(meshes)
 
     def _check_memory(self, bytes_per_triangle: float) -> None:
         limits.check_memory(
@@ -133,22 +136,28 @@ class Mesh:
         return f"<Mesh {self.name!r}: order {self.order}, {self.triangles:,} triangles>"
 
 
-def make_mesh(solid: Solid, name: str, finish: FinishPlan, sizing: Sizing) -> Mesh:
+def make_mesh(
+    solid: Solid, name: str, finish: FinishPlan, sizing: Sizing, at_order: Callable[[int], Solid]
+) -> Mesh:
     """Finish a mesher's solid, and say what about it the user may not expect."""
-    solids = finished(solid, finish, sizing.size)
-    mesh = Mesh(solids, name, sizing.printer)
-    if solid.needs_colors and not solids[0].surface.colored:
+    result = finished(solid, finish, sizing.size)
+    survey = Survey(result)
+    mesh = Mesh(survey, name, sizing.printer)
+    if solid.needs_colors and not result.solids[0].surface.colored:
         warn(f"this kind of solid takes no colors, so {name} has lost its own.")
-    if mesh.parts > len(solids):
-        if sizing.joined:
-            advice = "--loose struts, plate or negative makes one piece."
-        else:
-            advice = "--contacts join joins those that touch."
-        warn(f"{name} falls into {mesh.parts:,} loose parts. {advice}")
+    if mesh.parts > result.intended_parts:
+        warn(f"{name} falls into {mesh.parts:,} loose parts. {_loose_advice(result, sizing)}")
     if sizing.printer is not None:
-        check_bed(sizing.printer, mesh.size, sizing.size)
-        check_cavities(sizing.printer, solids)
+        check_print(survey, finish, sizing, at_order)
     return mesh
+
+
+def _loose_advice(result: Finished, sizing: Sizing) -> str:
+    if not sizing.joined:
+        return "--contacts join joins those that touch."
+    if len(result.solids) > 1:
+        return "--loose struts joins those that were loose before the cut."
+    return "--loose struts, plate or negative makes one piece."
 
 
 def to_polydata(mesh: TriangleMesh) -> Any:
@@ -169,13 +178,14 @@ def points_to_polydata(points: Array, colors: Array) -> Any:
     return data
 
 
-def _side_by_side(left: TriangleMesh, right: TriangleMesh) -> TriangleMesh:
-    shift = np.array([_HALF_SPACING * left.vertices[:, 0].max(), 0, 0], np.float32)
-    colors = None
-    if left.colors is not None and right.colors is not None:
-        colors = np.concatenate([left.colors, right.colors])
+def _side_by_side(meshes: list[TriangleMesh]) -> TriangleMesh:
+    shifts = np.cumsum([0] + [_PART_SPACING * mesh.vertices[:, 0].max() for mesh in meshes])
+    first_vertices = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes])
+    colors = [mesh.colors for mesh in meshes if mesh.colors is not None]
     return TriangleMesh(
-        np.concatenate([left.vertices, right.vertices + shift]),
-        np.concatenate([left.faces, right.faces + len(left.vertices)]),
-        colors,
+        np.concatenate(
+            [mesh.vertices + np.array([x, 0, 0], np.float32) for mesh, x in zip(meshes, shifts)]
+        ),
+        np.concatenate([mesh.faces + first for mesh, first in zip(meshes, first_vertices)]),
+        np.concatenate(colors) if len(colors) == len(meshes) else None,
     )

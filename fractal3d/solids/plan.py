@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..coloring.scheme import Ramps
 from ..limits import Limit
-from ..values import Plane, Vector
+from ..values import Plane, Pose, Vector
 
 USUAL_BASE = 0.04
 """The depth under the lowest point of a height field, as a share of the size. Pictures show it."""
@@ -21,6 +21,7 @@ class Printer:
     bed: Vector  # the sides of its build volume
     density: float  # of its material, in g/cm3
     trapped: str | None = None  # the raw material that stays in a sealed cavity
+    has_powder_bed: bool = False  # which carries everything, so that nothing need stand
 
 
 class Sizing(NamedTuple):
@@ -31,6 +32,10 @@ class Sizing(NamedTuple):
     neck: float  # the user's, or else the printer's wall; 0 leaves it to the mesher
     neck_is_stated: bool
     printer: Printer | None
+
+    @property
+    def least_wall(self) -> float:
+        return 0 if self.printer is None else self.printer.wall
 
     def without_printer(self) -> Sizing:
         neck = self.neck if self.neck_is_stated else 0
@@ -101,13 +106,56 @@ class Holding(NamedTuple):
     plate: float  # its thickness
 
 
+class Cavities(StrEnum):
+    KEEP = "keep"
+    FILL = "fill"
+    DRAIN = "drain"
+
+
+class Stand(NamedTuple):
+    height: float | None  # how far up it holds the solid; None suits it to the solid
+    clearance: float | None  # with one, it is a part of its own
+
+
+class Base(NamedTuple):
+    is_round: bool
+    thickness: float
+    margin: float  # around the solid
+    rim: float  # its height above the base
+
+
+class Loop(NamedTuple):
+    hole: float  # its diameter
+    wire: float  # its thickness
+
+
+class Pegs(NamedTuple):
+    diameter: float | None  # None suits it to each cut
+    clearance: float  # all around, in the sockets
+    most: int  # for each cut
+    wall: float  # around a socket
+
+
+class Fittings(NamedTuple):
+    stand: Stand | None = None
+    base: Base | None = None
+    loop: Loop | None = None
+    pegs: Pegs | None = None
+    pillar: float | None = None  # the thickness of those under islands
+
+
 class FinishPlan(NamedTuple):
-    """The steps after the mesher, in their order."""
+    """The steps after the mesher."""
 
     merge_faces: bool
     holding: Holding | None
+    orient: Pose | None
     split: Plane | None
-    orient: bool  # never with a split, whose halves lie on their cuts
+    fittings: Fittings
+    bed: Vector | None  # a larger solid is cut to fit
+    cavities: Cavities
+    channel: float  # the diameter of those that drain cavities
+    thicker_flags: tuple[str, ...]  # in place of each stated length that is under the least wall
 
 
 class MeshPlan(NamedTuple):

@@ -31,6 +31,8 @@ FORMATS = {
 }
 
 
-def half_paths(target: Path) -> list[Path]:
-    """The files of a split solid."""
-    return [target.with_stem(f"{target.stem}-{number}") for number in (1, 2)]
+def part_paths(target: Path, count: int) -> list[Path]:
+    """The files of a solid in so many parts."""
+    if count == 1:
+        return [target]
+    return [target.with_stem(f"{target.stem}-{number}") for number in range(1, count + 1)]

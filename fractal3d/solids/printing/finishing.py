@@ -1,20 +1,30 @@
-"""The steps after the mesher: merging faces, holding loose parts, and splitting or turning."""
+"""The steps after the mesher, in their order."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import limits
+from ...errors import advising, warn
+from ...model import affine
 from .. import boolean
-from ..plan import FinishPlan, Hold, Holding
+from ..plan import Cavities, FinishPlan, Fittings, Hold, Holding
 from ..precision import in_single_precision
 from ..solid import Solid, measured_solid
 from ..triangles import InstancedMesh, TriangleMesh
+from .cavities import drained, filled
+from .fittings.feet import loose_stand, on_base, on_stand
+from .fittings.loop import with_loop
+from .fittings.pegs import Joints
+from .fittings.pillars import with_pillars
 from .merging import merge_faces
-from .pose import best_down, turned_down
-from .split import halves
+from .part import Part
+from .pose import rotation_for
+from .printers import box_text
+from .split import count_bed_parts, cut_to_bed, halves
 from .struts import negative, with_struts
 
 _WORKING_BYTES = 600  # for each triangle
@@ -25,34 +35,44 @@ _SIZE_PER_THICKEST_WALL = 50
 _THINNEST_STRUT = 5e-4  # of the size, however fine the dust that it holds
 
 
-def finished(solid: Solid, plan: FinishPlan, size: float) -> list[Solid]:
-    """The solid after the plan's steps, or its two halves."""
-    needs_booleans = plan.holding is not None or plan.split is not None
-    keeps_shape = not (needs_booleans or plan.orient)
+class Finished(NamedTuple):
+    solids: list[Solid]  # one for each file
+    uncut: InstancedMesh  # before cuts and channels, whose slivers are no walls
+    intended_parts: int  # any more are loose
+
+
+def finished(solid: Solid, plan: FinishPlan, size: float) -> Finished:
+    is_too_large = plan.bed is not None and count_bed_parts(solid.sides, plan.bed) > 1
+    needs_booleans = is_too_large or _adds_or_cuts(solid, plan)
+    fills = plan.cavities is Cavities.FILL and solid.cavities() > 0
+    keeps_shape = not (needs_booleans or fills or plan.orient is not None)
     if keeps_shape and not plan.merge_faces:
-        return [solid]
+        return Finished([solid], solid.surface, 1)
+    if is_too_large:
+        with advising("A --size that fits the bed needs no cut."):
+            _check_room(solid, needs_booleans)
     _check_room(solid, needs_booleans)
 
-    mesh = solid.surface.whole()
-    # Booleans are quicker on merged faces, but colors are restored from the nearest small face.
-    merging_helps = needs_booleans and mesh.colors is None
-    if solid.rectilinear and (plan.merge_faces or merging_helps):
-        mesh = merge_faces(mesh)
-    elif solid.tiled and plan.merge_faces and mesh.colors is None:
-        mesh = boolean.from_manifold_like(boolean.to_manifold(mesh), mesh)
+    mesh = _whole(solid, plan.merge_faces, needs_booleans)
     if keeps_shape:
-        return [replace(solid, surface=InstancedMesh.of(mesh), triangles_at=None)]
-
-    wall = solid.wall
+        merged = replace(solid, surface=InstancedMesh.of(mesh), triangles_at=None)
+        return Finished([merged], merged.surface, 1)
+    part = Part(mesh, affine.identity(3))
     if plan.holding is not None:
-        mesh, wall = _held_together(mesh, wall, plan.holding, size)
-    if plan.orient:
-        mesh = turned_down(mesh, best_down(mesh))
-    meshes = [mesh] if plan.split is None else halves(mesh, plan.split)
-    return [
-        measured_solid(in_single_precision(mesh), solid.order, wall=wall, hole=solid.hole)
-        for mesh in meshes
-    ]
+        part = _held_together(part, solid.wall, plan.holding, size)
+    if plan.cavities is Cavities.FILL:
+        part = filled(part)
+    uncut, parts = _in_parts(part, plan)
+    parts = [_ready_to_print(part, plan) for part in parts]
+    solids = [_as_solid(part, solid) for part in parts]
+    return Finished(solids, InstancedMesh.of(uncut), sum(part.loose_items for part in parts))
+
+
+def _adds_or_cuts(solid: Solid, plan: FinishPlan) -> bool:
+    if plan.holding is not None or plan.split is not None:
+        return True
+    drains = plan.cavities is Cavities.DRAIN and solid.cavities() > 0
+    return drains or plan.fittings != Fittings()
 
 
 def _check_room(solid: Solid, needs_booleans: bool) -> None:
@@ -62,22 +82,84 @@ def _check_room(solid: Solid, needs_booleans: bool) -> None:
     limits.check_memory(_WORKING_BYTES * count, f"working on {count:,} triangles")
 
 
-def _held_together(
-    mesh: TriangleMesh, wall: float | None, holding: Holding, size: float
-) -> tuple[TriangleMesh, float | None]:
-    """The mesh in one piece and at its size again, and its thinnest wall."""
+def _whole(solid: Solid, merges: bool, needs_booleans: bool) -> TriangleMesh:
+    """Booleans are quicker on merged faces, but a cut is colored by the nearest small one."""
+    mesh = solid.surface.whole()
+    if solid.rectilinear and (merges or (needs_booleans and mesh.colors is None)):
+        return merge_faces(mesh)
+    if solid.tiled and merges and mesh.colors is None:
+        return boolean.from_manifold_like(boolean.to_manifold(mesh), mesh)
+    return mesh
+
+
+def _held_together(part: Part, wall: float | None, holding: Holding, size: float) -> Part:
+    """In one piece, and at its size again."""
     if holding.way is Hold.NEGATIVE:
-        mesh = negative(mesh)
-        wall = None
+        part = part.reshaped(negative(part.mesh))
     else:
+        plate = holding.plate if holding.way is Hold.PLATE else 0
+        # The plate may make it too tall, and what then shrinks should keep its thickness.
+        growth = max(1, part.sides[2] / max(size - plate, size / 2))
         strut = holding.strut or _usual_strut(wall, size)
-        mesh = with_struts(mesh, strut, holding.plate if holding.way is Hold.PLATE else None)
-        wall = min(wall or strut, strut)
-    stretch = size / np.ptp(mesh.vertices, axis=0).max()
-    mesh = mesh.with_vertices((mesh.vertices - mesh.vertices.min(axis=0)) * stretch)
-    return mesh, None if wall is None else wall * stretch
+        part = part.reshaped(with_struts(part.mesh, growth * strut, growth * plate or None))
+    return part.turned(np.eye(3) * size / part.sides.max())
 
 
 def _usual_strut(wall: float | None, size: float) -> float:
     wall = min(wall or _UNKNOWN_WALL, size / _SIZE_PER_THICKEST_WALL)
     return max(wall / 2, _THINNEST_STRUT * size)
+
+
+def _in_parts(part: Part, plan: FinishPlan) -> tuple[TriangleMesh, list[Part]]:
+    """Its surface before any cut; and its parts, turned, fitted and small enough."""
+    fittings = plan.fittings
+    posed = part if plan.orient is None else part.turned(rotation_for(plan.orient, part.mesh))
+    accessories = []
+    if fittings.stand is not None and fittings.stand.clearance is not None:
+        accessories.append(loose_stand(posed, fittings.stand, fittings.stand.clearance))
+        fittings = fittings._replace(stand=None)
+        posed = part  # the pose is for show, and it prints as it stood
+
+    joints = Joints(fittings.pegs)
+    if plan.split is None:
+        parts = [_fitted(posed, fittings)]
+        uncut = parts[0].mesh
+    else:
+        parts = [_fitted(half, fittings) for half in halves(posed, plan.split, joints)]
+        uncut = posed.mesh
+    parts += accessories
+    if plan.bed is not None:
+        boxes = [box for whole in parts for box in cut_to_bed(whole, plan.bed, joints)]
+        if len(boxes) > len(parts):
+            advice = "" if fittings.pegs else " --add pegs aligns them."
+            warn(
+                f"the bed, {box_text(plan.bed)} mm, is too small for a solid of "
+                f"{box_text(parts[0].sides)} mm, so it is cut into {len(boxes)} parts.{advice}"
+            )
+        parts = boxes
+    return uncut, parts + joints.loose_pegs(part)
+
+
+def _fitted(part: Part, fittings: Fittings) -> Part:
+    if fittings.stand is not None:
+        part = on_stand(part, fittings.stand)
+    if fittings.base is not None:
+        part = on_base(part, fittings.base)
+    if fittings.loop is not None:
+        part = with_loop(part, fittings.loop)
+    return part
+
+
+def _ready_to_print(part: Part, plan: FinishPlan) -> Part:
+    """Cavities come late, since a fitting may seal a hollow or cover a channel."""
+    if plan.cavities is Cavities.DRAIN:
+        part = drained(part, plan.channel)
+    if plan.fittings.pillar is not None:
+        part = with_pillars(part, plan.fittings.pillar)
+    return filled(part) if plan.cavities is Cavities.FILL else part
+
+
+def _as_solid(part: Part, meshed: Solid) -> Solid:
+    mesh = in_single_precision(part.mesh)
+    solid = measured_solid(mesh, meshed.order, wall=meshed.wall, hole=meshed.hole)
+    return replace(solid, placed_from_meshed=part.placed_from_meshed)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.numbers import Array, distinct_rows
+from ...values import Pose, Vector
+from ..measures.footing import center_of_mass, turned_footing
 from ..triangles import TriangleMesh
 
 OVERHANG_COSINE = math.cos(math.radians(45)) + 1e-6
@@ -15,27 +17,39 @@ OVERHANG_COSINE = math.cos(math.radians(45)) + 1e-6
 
 _MOST_POSES = 80  # the largest sides of the hull are tried
 _NORMAL_DECIMALS = 4  # facets of the hull whose normals agree so far make one side
+_EXACT_DECIMALS = 15  # of a sine, so that a quarter turn is exact
+_LOW_CORNER = -np.ones(3) / math.sqrt(3)
 
 # Shares of the size
 _BED_GAP = 1e-5  # a face no higher than this lies on the bed
-_STEADY_MARGIN = 0.02  # from under the center of mass to the edge of the side stood on
+_EQUALLY_FAR = 1e-4
 
 
 class _Rank(NamedTuple):
     """How bad a pose is. Shares are rounded, so that a later field decides between near equals."""
 
     may_topple: bool
+    may_come_off: bool
     overhang_share: float
     negative_footing: float  # the area stood on, for the size
     upward_tilt: float  # of the direction that is turned down: -1 is the pose that it has
 
 
-def turned_down(mesh: TriangleMesh, direction: Array) -> TriangleMesh:
-    """The mesh, turned so that a unit vector points to -z."""
-    return mesh.with_vertices(mesh.vertices @ _rotation_down(direction).T)
+def rotation_for(pose: Pose, mesh: TriangleMesh) -> Array:
+    if pose.name == "auto":
+        return rotation_down(_best_down(mesh))
+    if pose.name == "corner":
+        return rotation_down(_corner_down(mesh))
+    if pose.down is not None:
+        down = np.array(pose.down) / np.abs(pose.down).max()
+        return rotation_down(down / np.linalg.norm(down))
+    rotation = np.eye(3)
+    for axis, degrees in pose.turns:
+        rotation = _turn(axis, degrees) @ rotation
+    return rotation
 
 
-def _rotation_down(direction: Array) -> Array:
+def rotation_down(direction: Array) -> Array:
     """The least rotation that takes a unit vector to -z, by Rodrigues' formula.
 
     In this form a quarter turn is exact. scipy's Rotation goes through a quaternion, whose rounding
@@ -48,16 +62,34 @@ def _rotation_down(direction: Array) -> Array:
     return np.asarray(np.eye(3) + cross + cross @ cross / (1 - z))
 
 
-def best_down(mesh: TriangleMesh) -> Array:
+def _turn(axis: Vector, degrees: float) -> Array:
+    """Counterclockwise, seen from the axis's positive end."""
+    angle = math.radians(degrees % 360)
+    sine, cosine = np.round([math.sin(angle), math.cos(angle)], _EXACT_DECIMALS)
+    cross = np.cross(np.eye(3), axis)
+    return np.asarray(np.eye(3) + sine * cross + (1 - cosine) * cross @ cross)
+
+
+def _corner_down(mesh: TriangleMesh) -> Array:
+    """For cells, their diagonal: all faces then slope alike. Else toward the farthest point."""
+    if np.isclose(np.abs(mesh.area_vectors).sum(), np.linalg.norm(mesh.area_vectors, axis=1).sum()):
+        return _LOW_CORNER
+    spokes = mesh.vertices - center_of_mass(mesh)
+    lengths = np.linalg.norm(spokes, axis=1)
+    farthest = spokes[lengths >= (1 - _EQUALLY_FAR) * lengths.max()]
+    lowest = farthest[(farthest @ _LOW_CORNER).argmax()]
+    return np.asarray(lowest / np.linalg.norm(lowest))
+
+
+def _best_down(mesh: TriangleMesh) -> Array:
     """The normal of the convex hull's side on which the mesh stands with the least overhang."""
     from scipy.spatial import ConvexHull
 
     points = mesh.vertices.astype(float)
     size = float(np.ptp(points, axis=0).max())
-    triangles = points[mesh.faces]
-    center = _center_of_mass(triangles, mesh.area_vectors)
+    center = center_of_mass(mesh)
     areas = np.linalg.norm(mesh.area_vectors, axis=1)
-    face_centers = triangles.mean(axis=1)
+    face_centers = mesh.face_centers().astype(float)
 
     hull = ConvexHull(points)
     facets = points[hull.simplices]
@@ -69,30 +101,15 @@ def best_down(mesh: TriangleMesh) -> Array:
 
     def rank(side: int) -> _Rank:
         down = normals[side]
-        margin = _standing_margin(facets[facet_sides == side].reshape(-1, 3), center, down)
+        footing = turned_footing(mesh, center, rotation_down(down))
         is_off_bed = face_centers @ down + offsets[side] < -_BED_GAP * size
         overhangs = (mesh.normals @ down > OVERHANG_COSINE) & is_off_bed
         return _Rank(
-            may_topple=margin < _STEADY_MARGIN * size,
-            overhang_share=round(float(areas[overhangs].sum() / areas.sum()), 4),
+            may_topple=not footing.is_steady,
+            may_come_off=not footing.holds,
+            overhang_share=round(float(areas @ overhangs / areas.sum()), 4),
             negative_footing=-round(side_areas[side] / size**2, 3),
             upward_tilt=down[2],
         )
 
     return np.asarray(normals[min(np.argsort(-side_areas)[:_MOST_POSES], key=rank)])
-
-
-def _center_of_mass(triangles: Array, area_vectors: Array) -> Array:
-    """The mean of the cones from the origin to each face, weighted by their signed volumes."""
-    weights = np.einsum("ij,ij->i", triangles[:, 0], area_vectors)
-    return np.asarray(weights @ triangles.sum(axis=1) / (4 * weights.sum()))
-
-
-def _standing_margin(feet: Array, center: Array, down: Array) -> float:
-    """How far inside the feet's outline the center lies, seen from above."""
-    from scipy.spatial import ConvexHull
-
-    bed_from_mesh = _rotation_down(down)
-    outline = ConvexHull((feet @ bed_from_mesh.T)[:, :2], qhull_options="QJ")
-    x, y, _ = bed_from_mesh @ center
-    return float(-(outline.equations @ [x, y, 1]).max())

@@ -2,28 +2,69 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
+from ..measures.footing import Footing, footing
+from ..measures.islands import island_starts
 from ..plan import Printer
-from ..solid import Solid
-from ..triangles import InstancedMesh
+from ..triangles import InstancedMesh, TriangleMesh
+from .finishing import Finished
 from .pose import OVERHANG_COSINE
+
+MOST_MEASURED = 3_000_000
+"""Triangles. A larger solid that is streamed is known only by its rule."""
 
 _BED_GAP = 1e-3  # in mm: a face no higher than this lies on the bed
 _CUBIC_MM_PER_CM = 1000
 
 
-def print_report(solids: list[Solid], printer: Printer) -> dict[str, float | int | None]:
-    """The report on a solid or on its two halves, in mm, mm2 and grams."""
-    volume = sum(solid.volume for solid in solids)
-    return {
-        "thinnest_wall": solids[0].wall,
-        "smallest_hole": solids[0].hole,
-        "loose_parts": sum(solid.parts() - 1 for solid in solids),
-        "cavities": sum(solid.cavities() for solid in solids),
-        "overhang_area": sum(overhang_area(solid.surface) for solid in solids),
-        "mass": volume / _CUBIC_MM_PER_CM * printer.density,
-    }
+class Survey:
+    """The measurements of a finished solid. Each is taken once, when it is first needed."""
+
+    def __init__(self, finished: Finished) -> None:
+        self.finished = finished
+        is_streamed = finished.solids[0].triangles_at is not None
+        self.is_measurable = not is_streamed or finished.uncut.triangles <= MOST_MEASURED
+
+    @cached_property
+    def meshes(self) -> list[TriangleMesh]:
+        return [solid.surface.whole() for solid in self.finished.solids]
+
+    @cached_property
+    def narrowest(self) -> tuple[float | None, float | None]:
+        """The thinnest wall and the smallest hole."""
+        solids, uncut, _ = self.finished
+        if not self.is_measurable:
+            return solids[0].wall, solids[0].hole
+        from ..measures.walls import narrowest_places  # it loads numba
+
+        return narrowest_places(self.meshes[0] if uncut is solids[0].surface else uncut.whole())
+
+    @cached_property
+    def footings(self) -> list[Footing]:
+        return [footing(mesh) for mesh in self.meshes]
+
+    @cached_property
+    def islands(self) -> list[int]:
+        return [len(island_starts(mesh)) for mesh in self.meshes]
+
+    def report(self, printer: Printer) -> dict[str, float | int | None]:
+        """On all of its parts together, in mm, mm2 and grams."""
+        solids = self.finished.solids
+        wall, hole = self.narrowest
+        is_measurable = self.is_measurable
+        return {
+            "thinnest_wall": wall,
+            "smallest_hole": hole,
+            "loose_parts": sum(solid.parts() for solid in solids) - self.finished.intended_parts,
+            "cavities": sum(solid.cavities() for solid in solids),
+            "first_layer_area": min(f.area for f in self.footings) if is_measurable else None,
+            "islands": sum(self.islands) if is_measurable else None,
+            "overhang_area": sum(overhang_area(solid.surface) for solid in solids),
+            "mass": sum(solid.volume for solid in solids) / _CUBIC_MM_PER_CM * printer.density,
+        }
 
 
 def overhang_area(surface: InstancedMesh) -> float:
@@ -40,4 +81,4 @@ def overhang_area(surface: InstancedMesh) -> float:
         for height, copies in zip(*np.unique(heights, return_counts=True)):
             is_off_bed = (tops + height) * scale_z > _BED_GAP
             total += copies * float(areas[is_off_bed].sum())
-    return total
+    return float(total)

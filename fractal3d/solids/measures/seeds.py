@@ -1,0 +1,81 @@
+"""Where balls are set on a surface, to measure its walls and holes."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.numbers import Array
+from ..triangles import TriangleMesh
+
+_MOST_FACES = 8_000
+_MOST_EDGES = 12_000
+_LEAST_BEND = math.radians(10)  # the faces' own seeds serve a flatter edge
+_FAN = np.array([0.2, 0.5, 0.8])  # an edge's directions, from one face's normal to the other's
+_ALONG = np.array([0.03, 0.5, 0.97])  # and its points
+
+
+class Seeds(NamedTuple):
+    points: Array  # (n, 3)
+    directions: Array  # (n, 3): unit vectors, toward the ball's center
+    faces: Array  # (n,): one that holds the point
+
+    def where(self, chosen: Array | slice) -> Seeds:
+        return Seeds(self.points[chosen], self.directions[chosen], self.faces[chosen])
+
+
+class SurfaceSample:
+    """The centers of faces, and points on sharp edges. Of a large mesh, a seeded sample of each."""
+
+    def __init__(self, mesh: TriangleMesh) -> None:
+        self._mesh = mesh
+        self._random = np.random.default_rng(0)
+        tails = mesh.faces.ravel().astype(np.int64)
+        heads = mesh.faces[:, [1, 2, 0]].ravel().astype(np.int64)
+        keys = np.minimum(tails, heads) * len(mesh.vertices) + np.maximum(tails, heads)
+        twins = np.argsort(keys).reshape(-1, 2)  # on a closed surface each edge has two sides
+        normals = mesh.normals[twins // 3]
+        is_sharp = np.einsum("ij,ij->i", normals[:, 0], normals[:, 1]) < math.cos(_LEAST_BEND)
+        twins = twins[is_sharp]
+        self._edge_faces = twins[:, 0] // 3
+        self._edge_normals = normals[is_sharp]
+        self._tails = mesh.vertices[tails[twins[:, 0]]].astype(float)
+        self._spans = mesh.vertices[heads[twins[:, 0]]] - self._tails
+        turn_axes = np.cross(self._edge_normals[:, 0], self._edge_normals[:, 1])
+        self._is_convex = np.einsum("ij,ij->i", turn_axes, self._spans) > 0
+
+    def seeds(self, *, inward: bool) -> Seeds:
+        """A ball inside can touch only a concave edge, and one outside only a convex one."""
+        mesh = self._mesh
+        faces = self._some(np.flatnonzero(mesh.normals.any(axis=1)), _MOST_FACES)
+        centers = mesh.vertices[mesh.faces[faces]].astype(float).mean(axis=1)
+        edges = self._some(np.flatnonzero(self._is_convex != inward), _MOST_EDGES)
+        on_edges = self._edge_seeds(edges)
+        outward = np.concatenate([mesh.normals[faces], on_edges.directions])
+        return Seeds(
+            points=np.concatenate([centers, on_edges.points]),
+            directions=-outward if inward else outward,
+            faces=np.concatenate([faces, on_edges.faces]),
+        )
+
+    def _edge_seeds(self, edges: Array) -> Seeds:
+        """Each edge takes every direction at every point, or some of these if edges are many."""
+        choices = len(_FAN) * len(_ALONG)
+        numbers = self._some(np.arange(choices * len(edges)), _MOST_EDGES)
+        edges = edges[numbers // choices]
+        along = _ALONG[numbers // len(_FAN) % len(_ALONG), None]
+        share = _FAN[numbers % len(_FAN), None]
+        first, second = self._edge_normals[edges].transpose(1, 0, 2)
+        bend = np.arccos(np.einsum("ij,ij->i", first, second).clip(-1, 1))[:, None]
+        directions = np.sin((1 - share) * bend) * first + np.sin(share * bend) * second
+        lengths = np.linalg.norm(directions, axis=1, keepdims=True)
+        points = self._tails[edges] + along * self._spans[edges]
+        seeds = Seeds(points, directions / np.maximum(lengths, 1e-300), self._edge_faces[edges])
+        return seeds.where(lengths[:, 0] > 0)
+
+    def _some(self, numbers: Array, most: int) -> Array:
+        if len(numbers) <= most:
+            return numbers
+        return np.sort(self._random.choice(numbers, most, replace=False))

@@ -1,0 +1,66 @@
+"""Filling sealed cavities, or draining them through channels."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ... import limits
+from ...model.numbers import Array
+from .. import boolean
+from ..triangles import TriangleMesh, shell_labels, shell_volumes
+from .links import shortest_links
+from .part import Part
+
+_MOST_ROUNDS = 4  # a channel may end on a part that lies loose in another cavity
+_CRUMB = 3  # in diameters: a smaller piece that the channels cut off is dropped
+
+
+def filled(part: Part) -> Part:
+    """With what lies loose in a cavity, too."""
+    mesh = part.mesh
+    volumes = shell_volumes(mesh)
+    if (volumes > 0).all():
+        return part
+    outer = boolean.only_faces(mesh, (volumes > 0)[shell_labels(mesh)])
+    if np.count_nonzero(volumes > 0) == 1:
+        return part.reshaped(outer)
+    inner = boolean.only_faces(mesh, (volumes < 0)[shell_labels(mesh)])
+    return part.reshaped(boolean.only_faces(outer, ~_lie_within(outer, inner)))
+
+
+def _lie_within(solids: TriangleMesh, cavities: TriangleMesh) -> Array:
+    """For each face of the solids, whether its shell lies in a cavity."""
+    labels = shell_labels(solids)
+    _, first_faces = np.unique(labels, return_index=True)
+    plugs = boolean.to_manifold(TriangleMesh(cavities.vertices, cavities.faces[:, ::-1]))
+    windings = plugs.winding_number(solids.face_centers()[first_faces].astype(float))
+    return np.asarray((np.asarray(windings) != 0)[labels])
+
+
+def drained(part: Part, diameter: float) -> Part:
+    """Each cavity gets two channels, one for the air, that lead out directly or through others."""
+    ball = boolean.ball_points(diameter)
+    for _ in range(_MOST_ROUNDS):
+        volumes = shell_volumes(part.mesh)
+        count = int(np.count_nonzero(volumes < 0))
+        if not count:
+            break
+        limits.CHANNELS.check(count, "the solid", "Use --cavities fill.")
+        channels = boolean.union([boolean.swept(ball, ends) for ends in _channels(part.mesh)])
+        solid = boolean.to_manifold(part.mesh) - channels
+        mesh = boolean.from_manifold_like(solid, part.mesh) if not solid.is_empty() else part.mesh
+        crumb = min((_CRUMB * diameter) ** 3, volumes[volumes > 0].min() / 2)
+        left = shell_volumes(mesh)
+        is_crumb = (left > 0) & (left < min(crumb, left.max()))
+        part = part.reshaped(boolean.only_faces(mesh, ~is_crumb[shell_labels(mesh)]))
+    return part
+
+
+def _channels(mesh: TriangleMesh) -> Array:
+    """(channels, 2, 3): their ends. A cavity's upper and lower halves are linked separately."""
+    shells = shell_labels(mesh)
+    centers = mesh.face_centers().astype(float)
+    families = np.where((shell_volumes(mesh) < 0)[shells], shells + 1, 0)  # 0 is the outside
+    middles = np.bincount(shells, centers[:, 2]) / np.bincount(shells)
+    is_upper = (families > 0) & (centers[:, 2] > middles[shells])
+    return np.asarray(centers[shortest_links(centers, 2 * families + is_upper, families)])

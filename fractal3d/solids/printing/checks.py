@@ -1,0 +1,114 @@
+"""Warnings of what a printer cannot make, each with the flag that cures it."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from ... import limits
+from ...errors import FractalWarning, warn
+from ...values import Pose
+from ..measures.footing import LEAST_FOOTING, center_of_mass, turned_footing
+from ..measures.islands import island_starts
+from ..plan import FinishPlan, Printer, Sizing
+from ..solid import Solid
+from ..triangles import TriangleMesh
+from .finishing import Finished
+from .pose import rotation_for
+from .report import MOST_MEASURED, Survey
+
+_WALL_TOLERANCE = 0.03  # of the least wall: measuring errs by so much
+_MOST_TURNED = 300_000  # triangles; for more, it takes too long to try other poses
+
+
+def check_print(
+    survey: Survey, plan: FinishPlan, sizing: Sizing, at_order: Callable[[int], Solid]
+) -> None:
+    """`at_order` makes a coarser solid, which stands in for one that is too large to hold."""
+    printer = sizing.printer
+    assert printer is not None
+    solids = survey.finished.solids
+    _check_walls(survey.narrowest[0], printer, plan, sizing)
+    if printer.trapped is not None and (count := sum(solid.cavities() for solid in solids)):
+        warn(
+            f"{count:,} sealed cavities would trap {printer.trapped}. --cavities fill closes them, "
+            "and --cavities drain opens them."
+        )
+    if not printer.has_powder_bed:
+        _check_pose(survey if survey.is_measurable else _coarser(survey, at_order), plan)
+
+
+def _coarser(survey: Survey, at_order: Callable[[int], Solid]) -> Survey:
+    solid = survey.finished.solids[0]
+    triangles_at = solid.triangles_at
+    if triangles_at is None:
+        return survey
+    order = limits.highest_order(lambda order: triangles_at(order) <= MOST_MEASURED, solid.order)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FractalWarning)
+        coarser = at_order(order)
+    return Survey(Finished([coarser], coarser.surface, 1))
+
+
+def _check_walls(wall: float | None, printer: Printer, plan: FinishPlan, sizing: Sizing) -> None:
+    if wall is None or wall >= (1 - _WALL_TOLERANCE) * printer.wall:
+        return
+    cure = f"Use {' and '.join(plan.thicker_flags)}."
+    if not plan.thicker_flags:
+        factor = printer.wall / wall
+        cure = (
+            f"Use --size {math.ceil(factor * sizing.size)} at this order, or a lower --order; or, "
+            f"if they are necks or lines, --neck {math.ceil(10 * factor * sizing.neck) / 10:g}."
+        )
+    warn(f"walls are as thin as {wall:.2g} mm, and the printer needs {printer.wall:g}. {cure}")
+
+
+def _check_pose(survey: Survey, plan: FinishPlan) -> None:
+    count = len(survey.meshes)
+    for number, (mesh, footing) in enumerate(zip(survey.meshes, survey.footings), 1):
+        if footing.stands:
+            continue
+        subject = "the solid" if count == 1 else f"part {number}"
+        problem = "its center of mass is not well over its first layer, so it would topple"
+        if not footing.holds:
+            problem = (
+                f"its first layer has a firm area of {max(footing.firm_area, 0):.2g} mm2, and "
+                f"needs {LEAST_FOOTING:g}"
+            )
+        warn(f"{subject} cannot stand: {problem}. {_footing_cure(mesh, count, plan)}")
+    if islands := sum(survey.islands):
+        amount = "1 island starts" if islands == 1 else f"{islands:,} islands start"
+        warn(f"{amount} in mid-air. {_island_cure(survey.meshes, plan)}")
+
+
+def _footing_cure(mesh: TriangleMesh, count: int, plan: FinishPlan) -> str:
+    if count > 1 and plan.split is None:
+        return "Use a brim in the slicer, or a --size that fits the bed."
+    if plan.fittings.base is not None:
+        return "Use a wider base, as with --add 'base margin=10'."
+    if count == 1 and plan.fittings.stand is None and _prints_in(Pose("auto"), mesh, islands=True):
+        return "Use --orient auto, or --add stand to keep this pose."
+    return "Use --add stand or --add base." if plan.fittings.stand is None else "Use --add base."
+
+
+def _island_cure(meshes: list[TriangleMesh], plan: FinishPlan) -> str:
+    if plan.fittings.pillar is not None:
+        return "Turn on the slicer's supports."
+    has_feet = plan.fittings.stand is not None or plan.fittings.base is not None
+    if len(meshes) == 1 and not has_feet and _prints_in(Pose("auto"), meshes[0], islands=False):
+        return "Use --orient auto, or --add pillars to keep this pose."
+    return "Use --add pillars, or turn on the slicer's supports."
+
+
+def _prints_in(pose: Pose, mesh: TriangleMesh, *, islands: bool) -> bool:
+    """Whether it would stand in that pose, with any islands only if they are allowed."""
+    if len(mesh.faces) > _MOST_TURNED:
+        return False
+    rotation = rotation_for(pose, mesh)
+    if not turned_footing(mesh, center_of_mass(mesh), rotation).stands:
+        return False
+    turned = mesh.with_vertices(np.asarray(mesh.vertices @ rotation.T))
+    return islands or not len(island_starts(turned))

@@ -1,0 +1,61 @@
+"""A part on its way through finishing: what will be one file."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import affine
+from ...model.numbers import Array, distinct_rows
+from .. import boolean
+from ..triangles import TriangleMesh
+
+
+class Part(NamedTuple):
+    mesh: TriangleMesh
+    placed_from_meshed: Array  # (3, 4): how it has been moved since the mesher made it
+    loose_items: int = 1
+    """How many separate solids it is meant to hold, as a file of pegs holds several."""
+
+    @property
+    def sides(self) -> Array:
+        return np.asarray(np.ptp(self.mesh.vertices, axis=0), float)
+
+    def turned(self, linear: Array) -> Part:
+        """After a rotation or a scaling, and with its box at the origin again."""
+        vertices = self.mesh.vertices @ linear.T
+        low = vertices.min(axis=0)
+        return self._replace(
+            mesh=self.mesh.with_vertices(vertices - low),
+            placed_from_meshed=affine.chain(affine.assemble(linear, -low), self.placed_from_meshed),
+        )
+
+    def reshaped(self, mesh: TriangleMesh) -> Part:
+        """With another surface in the same coordinates, which is then moved to the origin."""
+        return self._replace(mesh=mesh).turned(np.eye(3))
+
+    def carved(self, manifold: boolean.Manifold) -> Part:
+        """As what was made from it. New faces take the colors next to them."""
+        return self.reshaped(boolean.from_manifold_like(manifold, self.mesh))
+
+    def fitted(self, additions: list[boolean.Manifold]) -> Part:
+        """United with shapes, which take its commonest color."""
+        united = boolean.union([boolean.to_manifold(self.mesh), *additions])
+        return self.reshaped(boolean.from_manifold_like(united, self.mesh, self._usual_color()))
+
+    def accessory(self, manifold: boolean.Manifold, loose_items: int = 1) -> Part:
+        """A part of its own that belongs with this one."""
+        mesh = boolean.from_manifold(manifold, np.inf)
+        color = self._usual_color()
+        if color is not None:
+            mesh = mesh.with_colors(np.tile(color, (len(mesh.faces), 1)))
+        return self._replace(loose_items=loose_items).reshaped(mesh)
+
+    def _usual_color(self) -> Array | None:
+        colors = self.mesh.colors
+        if colors is None:
+            return None
+        first_faces, kinds = distinct_rows(colors)
+        areas = np.bincount(kinds, np.linalg.norm(self.mesh.area_vectors, axis=1))
+        return np.asarray(colors[first_faces[areas.argmax()]])
