@@ -1,16 +1,20 @@
 """What other programs make of our STL files."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 import trimesh
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
-from support import output, program
+from support import output, program, shared
 
 LAYER_CHANGE = ";LAYER_CHANGE"
+LEAST_FIRST_LAYER = 20  # mm of path
 
 _REPAIRS = (
     "degenerate_facets",
@@ -62,3 +66,31 @@ def assert_need_no_repair(meshes, folder):
         assert info["manifold"] == "yes"
         assert not any(int(info.get(repair, 0)) for repair in _REPAIRS)
     return paths
+
+
+class Toolpaths(NamedTuple):
+    """The verdict of the outside judge, which slices a file and reads the G-code."""
+
+    text: str
+    first_layer: float  # its path, in mm; 0 if the slicer refuses
+    weak_layers: int
+
+    @property
+    def holds(self):
+        return self.first_layer >= LEAST_FIRST_LAYER
+
+    @property
+    def passes(self):
+        return self.holds and not self.weak_layers
+
+
+def toolpaths(path, *settings):
+    program("prusa-slicer")
+    command = [sys.executable, shared("tools/toolpaths"), path, *settings]
+    done = subprocess.run(command, capture_output=True, text=True)
+    text = done.stdout.strip()
+    if text.startswith("the slicer refuses"):
+        return Toolpaths(text, 0, 0)
+    figures = re.search(r"first layer (\d+) mm of path; (\d+) weak", text)
+    assert figures, done.stderr
+    return Toolpaths(text, *map(int, figures.groups()))

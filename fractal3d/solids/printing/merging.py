@@ -90,12 +90,14 @@ def _outlines(mesh: TriangleMesh, regions: _Regions) -> _Outlines:
 def _corner_loops(points: Array, outlines: _Outlines, normals: Array) -> tuple[Array, _Loops]:
     """Which points are corners of any outline, and the outlines through those alone."""
     tails, heads, regions = outlines
-    directions = np.sign(points[heads] - points[tails])
-    following = _following_edges(outlines, len(points), directions, normals)
+    spans = (points[heads] - points[tails]).astype(float)
+    following = _following_edges(outlines, len(points), spans, normals)
+    directions = np.sign(spans)
 
     is_corner = np.bincount(tails, minlength=len(points)) > 2  # more than two outlines meet there
     turns = (directions != directions[following]).any(axis=1)
-    is_corner[heads[turns]] = True
+    is_slanted = np.count_nonzero(directions, axis=1) > 1  # two colors may meet across a face
+    is_corner[heads[turns | is_slanted]] = True
 
     # Pointer jumping: each round doubles the length of the straight runs that are skipped.
     while (skipped := ~is_corner[tails[following]]).any():
@@ -106,18 +108,19 @@ def _corner_loops(points: Array, outlines: _Outlines, normals: Array) -> tuple[A
     return is_corner, _Loops(tails[edges], regions[edges], starts)
 
 
-def _following_edges(
-    outlines: _Outlines, vertex_count: int, directions: Array, normals: Array
-) -> Array:
-    """The next edge of each. Where two loops touch, turning left stays with the same one."""
+def _following_edges(outlines: _Outlines, vertex_count: int, spans: Array, normals: Array) -> Array:
+    """The next edge of each. Where loops touch, the sharpest left turn stays with the same one."""
     tail_keys = outlines.regions * vertex_count + outlines.tails
     head_keys = outlines.regions * vertex_count + outlines.heads
     following = np.searchsorted(tail_keys, head_keys)
-    second = np.minimum(following + 1, len(tail_keys) - 1)
-    forks = np.flatnonzero((tail_keys[second] == head_keys) & (second != following))
-    turn_axes = np.cross(directions[forks], directions[second[forks]])
-    second_turns_left = np.einsum("ij,ij->i", turn_axes, normals[outlines.regions[forks]]) > 0
-    following[forks[second_turns_left]] += 1
+    last = np.searchsorted(tail_keys, head_keys, side="right") - 1
+    forks = np.flatnonzero(last > following)
+    steps = np.arange((last - following).max() + 1)
+    choices = np.minimum(following[forks, None] + steps, last[forks, None])
+    ups = np.sign(normals[outlines.regions[forks]])
+    sines = np.einsum("fck,fk->fc", np.cross(spans[forks, None], spans[choices]), ups)
+    cosines = np.einsum("fck,fk->fc", spans[choices], spans[forks])
+    following[forks] = choices[np.arange(len(forks)), np.arctan2(sines, cosines).argmax(axis=1)]
     return np.asarray(following)
 
 
