@@ -1,0 +1,115 @@
+"""Bridges in the plane, which join loose pieces and widen the places that are too thin to hold.
+
+A piece's cores are what is left of it by an inset of half a bridge's width. Bridges run from core
+to core, so their full width reaches into both pieces.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...model.numbers import Array
+from .sections import (
+    Section,
+    box_of,
+    circle,
+    count_pieces,
+    edge_lengths,
+    inset,
+    rectangle,
+    section_of,
+)
+
+CORE_INSET = 0.495
+"""In widths: a little under half, so that a strip of just that width has a core."""
+
+_END_CORNERS = 8
+_POINTS_PER_WIDTH = 2  # along an outline, where a bridge may start
+_MOST_POINTS = 100_000  # besides the corners
+_FREE = 1e-12  # the cost of a link within a core: a sparse matrix takes 0 for no link
+_MOST_ROUNDS = 4  # a new bridge may graze another piece, and so make a new thin place
+
+
+def in_one_piece(section: Section, width: float) -> Section:
+    """The section with the shortest bridges that join all its pieces, inside its own box."""
+    if section.is_empty():
+        return section
+    cores = [core for piece in section.decompose() for core in _cores(piece, width) or [piece]]
+    return _with_bridges(section, shortest_bridges(cores, width))
+
+
+def without_thin_places(section: Section, width: float) -> Section:
+    """The section with a bridge wherever a piece hangs together by less than that width."""
+    for _ in range(_MOST_ROUNDS):
+        bridges = []
+        for piece in section.decompose():
+            bridges += shortest_bridges(_cores(piece, width), width)
+        if not bridges:
+            break
+        section = _with_bridges(section, bridges)
+    return section
+
+
+def is_as_wide_as(section: Section, width: float) -> bool:
+    """Whether an inset by half the width keeps the numbers of pieces and of holes."""
+    cores = inset(section, CORE_INSET * width)
+    keeps_pieces = count_pieces(cores) == count_pieces(section)
+    return keeps_pieces and cores.num_contour() == section.num_contour()
+
+
+def shortest_bridges(cores: list[Section], width: float) -> list[Array]:
+    """The outlines of the bridges along a Euclidean minimum spanning tree of the cores."""
+    from manifold3d import CrossSection
+
+    if len(cores) < 2:
+        return []
+    end = circle(width / 2, _END_CORNERS)
+    links = _shortest_links(*_points_along(cores, width / _POINTS_PER_WIDTH))
+    hulls = (CrossSection.hull_points((link[:, None] + end).reshape(-1, 2)) for link in links)
+    return [outline for hull in hulls for outline in hull.to_polygons()]
+
+
+def _cores(piece: Section, width: float) -> list[Section]:
+    cores = inset(piece, CORE_INSET * width)
+    return [] if cores.is_empty() else list(cores.decompose())
+
+
+def _with_bridges(section: Section, bridges: list[Array]) -> Section:
+    if not bridges:
+        return section
+    return section + (section_of(bridges) ^ rectangle(box_of(section)))
+
+
+def _points_along(cores: list[Section], spacing: float) -> tuple[Array, Array]:
+    """Points on the outlines, the corners among them, and the number of the core of each."""
+    outlines = [(number, path) for number, core in enumerate(cores) for path in core.to_polygons()]
+    starts = np.concatenate([path for _, path in outlines])
+    ends = np.concatenate([np.roll(path, -1, axis=0) for _, path in outlines])
+    labels = np.concatenate([np.full(len(path), number) for number, path in outlines])
+    lengths = np.concatenate([edge_lengths(path) for _, path in outlines])
+    spacing = max(spacing, lengths.sum() / _MOST_POINTS)
+    counts = np.maximum(np.ceil(lengths / spacing), 1).astype(int)
+    edges = np.repeat(np.arange(len(counts)), counts)
+    steps = np.arange(len(edges)) - (np.cumsum(counts) - counts)[edges]
+    shares = (steps / counts[edges])[:, None]
+    return starts[edges] + shares * (ends - starts)[edges], labels[edges]
+
+
+def _shortest_links(points: Array, labels: Array) -> Array:
+    """(links, 2, 2). They are among the edges of the points' Delaunay triangulation."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import minimum_spanning_tree
+    from scipy.spatial import Delaunay
+
+    # Joggling (QJ) settles the ties among points on a grid, the same way in every run.
+    triangles = Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices
+    edges = triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
+    between = np.unique(np.sort(edges[labels[edges[:, 0]] != labels[edges[:, 1]]]), axis=0)
+    lengths = np.linalg.norm(points[between[:, 0]] - points[between[:, 1]], axis=1)
+    followed = np.flatnonzero(labels[:-1] == labels[1:])
+    within = np.column_stack([followed, followed + 1])
+    costs = _FREE + np.concatenate([lengths, np.zeros(len(within))])
+    rows, columns = np.concatenate([between, within]).astype(np.int32).T
+    tree = minimum_spanning_tree(coo_array((costs, (rows, columns)), (len(points),) * 2)).tocoo()
+    links = np.column_stack([tree.row, tree.col])
+    return np.asarray(points[links[labels[tree.row] != labels[tree.col]]])

@@ -1,0 +1,1 @@
+"""The writers of cut files, one for each format."""

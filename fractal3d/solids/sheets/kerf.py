@@ -1,0 +1,43 @@
+"""The kerf is the strip that a cut takes away. The cut runs outside the piece by half of it."""
+
+from __future__ import annotations
+
+from ...errors import warn
+from .holding import count_loose_pieces
+from .sections import Section, count_holes, count_pieces, inset, mitered
+
+_JUST_UNDER_HALF = 0.499
+
+
+def with_kerf(sections: list[Section], kerf: float) -> list[Section]:
+    """The regions whose outlines the cut follows, with a warning of detail that is too fine."""
+    if not kerf:
+        return sections
+    widened = [mitered(section, kerf / 2) for section in sections]
+    closed = sum(map(_count_closed_gaps, sections, widened))
+    thin = sum(_count_thin_places(section, kerf) for section in sections)
+    if closed:
+        warn(
+            f"a kerf of {kerf:g} mm closes {closed:,} of the holes and gaps, so they are not cut. "
+            "Choose a lower --order or a larger --size."
+        )
+    if thin:
+        warn(
+            f"{thin:,} of the bridges and pieces are thinner than the kerf of {kerf:g} mm, and may "
+            f"burn through. Choose --neck {2 * kerf:g} or more, a lower --order or a larger --size."
+        )
+    return widened
+
+
+def _count_closed_gaps(section: Section, widened: Section) -> int:
+    """A piece that merges with another is a closed gap, too."""
+    lost_holes = count_holes(section) - count_holes(widened)
+    lost_pieces = count_pieces(section) - count_pieces(widened)
+    return max(lost_holes, 0) + max(lost_pieces, 0)
+
+
+def _count_thin_places(section: Section, kerf: float) -> int:
+    """At least so many: an inset splits a piece there, removes one, or opens a hole."""
+    cores = inset(section, _JUST_UNDER_HALF * kerf)
+    opened_holes = count_holes(section) - count_holes(cores)
+    return abs(count_pieces(cores) - count_loose_pieces(section)) + max(opened_holes, 0)
