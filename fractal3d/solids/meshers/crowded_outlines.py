@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...model.numbers import Array
 from ...zoom.view import View
-
-Section = Any  # a manifold3d.CrossSection
+from ..sheets.sections import Section
 
 _MOST_CELLS = 1000  # along the longest side
 _PEN_CORNERS = 8
 
 # In cells
 _TOLERANCE = 0.8  # of the outline: a little more than the depth of a step
-_LEAST_GROWTH = 0.5  # so that simplifying cannot cut a line of single cells
 
 
 def bitmap_section(view: View, cell_side: float, line: float) -> Section:
@@ -27,7 +23,8 @@ def bitmap_section(view: View, cell_side: float, line: float) -> Section:
 
     across = int(np.clip(view.size / cell_side, 1, _MOST_CELLS))
     bitmap = bitmap_of(view.graph, view.states, view.world_from_piece, view.extent, across)
-    growth = max(line / 2 / bitmap.cell_side, _LEAST_GROWTH)
+    # The pen's sides are nearer than its corners, and simplifying may cut in by its tolerance.
+    growth = (line / 2 / bitmap.cell_side + _TOLERANCE) / np.cos(np.pi / _PEN_CORNERS)
     cells = CrossSection(list(_runs(bitmap.is_filled)))
     stroked = cells.offset(growth, JoinType.Round, quality=_PEN_CORNERS)
     in_cells = stroked.simplify(_TOLERANCE)

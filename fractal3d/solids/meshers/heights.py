@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ... import limits
+from ...errors import FractalError
 from ...functions.sampled import Function
 from ...functions.surface import FractalSurface
 from ...model.numbers import Array
@@ -31,6 +32,7 @@ def surface_solid(
     if sizing.printer is not None:
         most_cells = min(most_cells, (_CELLS_PER_WALL * sizing.size / sizing.printer.wall) ** 2)
     heights, order = surface._grid(stated_order, int(most_cells))
+    base = _share_of_size(base, sizing) * _longest_side(heights, base, sizing)
     return scaled_solid(_on_base(heights, base, depth=1.0), order, sizing, wall=base)
 
 
@@ -47,7 +49,26 @@ def profile_solid(
     values = function(np.linspace(*function.span, 2**order + 1))
     profile = values * _PROFILE_HEIGHT / (np.ptp(values) or 1)
     heights = np.column_stack([profile, profile])
-    return scaled_solid(_on_base(heights, base, _PROFILE_DEPTH), order, sizing, wall=base)
+    longest_side = _longest_side(heights, base, sizing)
+    base = _share_of_size(base, sizing) * longest_side
+    depth = max(_PROFILE_DEPTH, _share_of_size(0, sizing) * longest_side)
+    return scaled_solid(_on_base(heights, base, depth), order, sizing, wall=min(base, depth))
+
+
+def _share_of_size(wanted: float, sizing: Sizing) -> float:
+    """A thickness that is no less than the printer's wall."""
+    return wanted if sizing.printer is None else max(wanted, sizing.printer.wall / sizing.size)
+
+
+def _longest_side(heights: Array, base: float, sizing: Sizing) -> float:
+    """Of the solid, for a width of 1. A tall one shrinks to its size, and its base with it."""
+    share = _share_of_size(base, sizing)
+    if share >= 1:
+        raise FractalError(
+            f"a base of {share * sizing.size:g} mm leaves no room in a size of {sizing.size:g} mm. "
+            "Choose a larger --size, or a smaller --thickness or --wall."
+        )
+    return max(1.0, float(np.ptp(heights)) / (1 - share))
 
 
 def _highest_profile_order(budget: Budget) -> int:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ... import limits
-from ...errors import LimitError
+from ...errors import FractalError, LimitError
 from ...model import affine, bounds, polytope, sampling
 from ...model.crowding import is_crowded
 from ...model.numbers import Array
@@ -18,8 +18,10 @@ from ...zoom.view import View
 from .. import boolean
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..precision import LEAST_FEATURE
+from ..sheets.bridges import CORE_INSET, is_as_wide_as, without_thin_places
+from ..sheets.sections import Section, box_around, box_of, circle, mitered, rectangle
 from ..solid import Solid, scaled_solid
-from .crowded_outlines import Section, bitmap_section
+from .crowded_outlines import bitmap_section
 from .leaves import has_solid_leaves, thinnest_leaf
 from .orders import COUNTLESS, OrderChooser
 
@@ -32,18 +34,25 @@ _COLLINEAR = 1e-9  # a vertex this near to a straight edge is dropped
 _SPECK = 2.5  # a piece no larger than this is drawn as a speck
 _BASE_MARGIN = 4  # of a relief's base, around the set
 _JOINING_GROWTH = 1 / 8  # of pieces that have an area, so that those which touch overlap
+_OVERHANG = 1.2  # by how much a set that is drawn with a line is usually longer than the set
 _BITMAP_CELL = 1 / 4  # for a crowded set
 _COARSE_TOLERANCE = 1 / 5  # of an outline that is over the budget: too little to cut a line
 
 _COARSENING = 1.4  # of specks, from one attempt at the budget to the next
 
+# Scaling a solid to its size must not take its lines below the wall.
+_MOST_WIDENINGS = 6
+_WIDENING_SURPLUS = 1.01  # so that one widening is usually enough
+_LEAST_SET_SHARE = 0.1  # of the size, that lines and margins leave for the set
+_ROUNDING = 1e-6
+
 # Shares of the size
+_HAIRLINE_GROWTH = 1e-7  # closes the cracks that rounding leaves between pieces
 _BAR_WIDTH = 1 / 8  # of a set on the line
 _STROKE_TOLERANCE = 1e-4
 
 _SPECK_CORNERS = 6  # at that size, six points are shape enough
 _PEN_CORNERS = 8
-_MITER_LIMIT = 4
 _UNITED_AT_ONCE = 200  # polygons
 _HIGHEST_SPECK_ORDER = 60
 _TRIANGLES_PER_CORNER = 4  # of an extruded polygon: two in its wall, one above and one below
@@ -58,7 +67,30 @@ def outlined_plate(
     sizing: Sizing,
     budget: Budget,
 ) -> Solid:
-    outliner = _Outliner(_at_a_workable_size(limit_set), plate.line_width, sizing)
+    """With a neck or a printer's wall, the lines are that wide in the solid at its final size."""
+    view = _at_a_workable_size(limit_set)
+    if not sizing.neck:
+        outliner = _Outliner(view, plate.line_width, sizing)
+        return _within_budget(outliner, name, stated_order, plate, budget)
+    added_lines = _OVERHANG + (2 * _BASE_MARGIN if plate.form is Form.RELIEF else 0)
+    set_share = 1 - added_lines * plate.line_width / sizing.size
+    line_width = plate.line_width / max(set_share, _LEAST_SET_SHARE)
+    for _ in range(_MOST_WIDENINGS):
+        outliner = _Outliner(view, line_width, sizing)
+        solid = _within_budget(outliner, name, stated_order, plate, budget)
+        assert solid.wall is not None
+        if solid.wall >= plate.line_width * (1 - _ROUNDING):
+            return solid
+        line_width *= _WIDENING_SURPLUS * plate.line_width / solid.wall
+    raise FractalError(
+        f"a {plate.form} of {sizing.size:g} mm has no room for lines of {plate.line_width:g} mm. "
+        "Choose a larger --size, or a smaller --neck or --wall."
+    )
+
+
+def _within_budget(
+    outliner: _Outliner, name: str, stated_order: int | None, plate: PlatePlan, budget: Budget
+) -> Solid:
     if plate.form is not Form.STACK and outliner.needs_specks(stated_order, budget):
         attempts = _speck_attempts(outliner, stated_order)
     else:
@@ -104,13 +136,13 @@ def _layered_solid(
             f"{name} at order {order} has pieces too small for the coordinates of a mesh file. "
             "Choose a lower order."
         )
-    layers = [top]
+    layers = [outliner.reinforced(top)]
     if plate.form is Form.STACK:
         # Each layer holds all that stand on it, so that nothing hangs in the air.
         for lower_order in reversed(range(order)):
-            layers.insert(0, outliner.section(lower_order) + layers[0])
+            layers.insert(0, outliner.reinforced(outliner.section(lower_order) + layers[0]))
     elif plate.form is Form.RELIEF:
-        layers.insert(0, _base_around(top, _BASE_MARGIN * outliner.line))
+        layers.insert(0, rectangle(box_around([top], _BASE_MARGIN * outliner.line)))
     return outliner.extruded(layers, order, plate.thickness)
 
 
@@ -193,19 +225,35 @@ class _Outliner:
             return _stroked(pieces, leaves, self.line)
         if not self._sizing.joined:
             return _filled(pieces, leaves, growth=0)
-        if self._sizing.printer is None:
+        if not self._sizing.neck:
             return _filled(pieces, leaves, growth=self.line * _JOINING_GROWTH)
+        exact = _filled(pieces, leaves, growth=_HAIRLINE_GROWTH * self._view.size)
+        if is_as_wide_as(exact, self.line):
+            return exact
         return _filled(pieces, leaves, growth=self.line / 2)
+
+    def reinforced(self, section: Section) -> Section:
+        """With a neck, nothing hangs by less: not even where two lines only graze each other."""
+        if not (self._sizing.neck and self._sizing.joined):
+            return section
+        if self._view.window is not None:  # its edges shave slivers off the lines
+            half = CORE_INSET * self.line
+            section ^= mitered(mitered(section, -half), half)
+        return without_thin_places(section, self.line)
 
     def speck_section(self, order: int | None, coarseness: float) -> Section:
         """With specks that are `coarseness` times their usual size."""
         if is_crowded(self._view.graph):
             section = bitmap_section(self._view, _BITMAP_CELL * self.line * coarseness, self.line)
             return _within_window(section, self._view)
-        section = self._stroked_specks(order, _SPECK * self.line * coarseness)
-        return section.simplify(_COARSE_TOLERANCE * self.line) if coarseness > 1 else section
+        speck = _SPECK * self.line * coarseness
+        if coarseness == 1:
+            return self._stroked_specks(order, speck, self.line)
+        tolerance = _COARSE_TOLERANCE * self.line
+        line = self.line + 2 * tolerance if self._sizing.neck else self.line
+        return self._stroked_specks(order, speck, line).simplify(tolerance)
 
-    def _stroked_specks(self, order: int | None, speck: float) -> Section:
+    def _stroked_specks(self, order: int | None, speck: float, line: float) -> Section:
         """The pieces down to the size of a speck, or down to `order` where that comes first."""
         view = self._view
         states, maps, _ = sampling.refined(
@@ -216,36 +264,35 @@ class _Outliner:
         hexagons = [hull[(hull @ directions.T).argmax(axis=0)] for hull in bounds.hulls(view.graph)]
         is_large = pieces.sizes > speck
         if not is_large.any():
-            return _stroked(pieces, hexagons, self.line)
-        specks = _stroked(pieces.where(~is_large).framed_by(pieces.outline), hexagons, self.line)
-        return specks + _stroked(pieces.where(is_large), bounds.leaves(view.graph), self.line)
+            return _stroked(pieces, hexagons, line)
+        specks = _stroked(pieces.where(~is_large).framed_by(pieces.outline), hexagons, line)
+        return specks + _stroked(pieces.where(is_large), bounds.leaves(view.graph), line)
 
     def extruded(self, layers: list[Section], order: int, thickness: float) -> Solid:
         """The layers on each other, the first at the bottom, each `thickness` millimeters high."""
-        longest_side = float(np.ptp(_box(layers[0]), axis=0).max())
+        longest_side = float(np.ptp(box_of(layers[0]), axis=0).max())
         height = thickness / self._sizing.size * longest_side
         prisms = [layer.extrude(height * number) for number, layer in enumerate(layers, 1)]
         finest = thinnest_leaf(self._view, order) if self._keeps_true_size else math.inf
         mesh = boolean.from_manifold(boolean.union(prisms), finest)
-        has_line_walls = self._sizing.printer is not None or not self._is_exact
+        has_line_walls = self._sizing.neck or not self._is_exact
         return scaled_solid(mesh, order, self._sizing, wall=self.line if has_line_walls else None)
 
 
 def _stroked(view: View, shapes: list[Array], line: float) -> Section:
     """The union of the roots' shapes, each drawn with a pen so that even a point has a width."""
-    pen = line / 2 * affine.sphere_directions(2, _PEN_CORNERS)
+    tolerance = _STROKE_TOLERANCE * view.size
+    pen = circle(line / 2 + tolerance, _PEN_CORNERS)
     strokes = ((points[:, None] + pen).reshape(-1, 2) for points in _placed(view, shapes))
     section = _within_window(_union_of_hulls(strokes), view)
-    return section.simplify(_STROKE_TOLERANCE * view.size)
+    return section.simplify(tolerance)
 
 
 def _filled(view: View, shapes: list[Array], growth: float) -> Section:
     """The union of the roots' shapes, offset outward with its corners kept sharp."""
-    from manifold3d import JoinType
-
     section = _union_of_hulls(_placed(view, shapes))
     if growth:
-        section = section.offset(growth, JoinType.Miter, _MITER_LIMIT)
+        section = mitered(section, growth)
     return _within_window(section, view)
 
 
@@ -277,14 +324,3 @@ def _within_window(section: Section, view: View) -> Section:
         return section
     window = CrossSection([polytope.outline(affine.corners(*view.window))])
     return section ^ window  # manifold3d's intersection
-
-
-def _base_around(section: Section, margin: float) -> Section:
-    from manifold3d import CrossSection
-
-    low, high = _box(section) + margin * np.array([[-1], [1]])
-    return CrossSection.square((high - low).tolist()).translate(low.tolist())
-
-
-def _box(section: Section) -> Array:
-    return np.reshape(section.bounds(), (2, 2))

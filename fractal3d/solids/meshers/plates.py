@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from ... import limits
 from ...coloring.pieces import own_colors
+from ...errors import warn
 from ...model import bounds
 from ...model.constructors.lattice import Lattice, kronecker
+from ...model.graph import Graph
 from ...model.numbers import Array
 from ...zoom.view import View
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..solid import Solid
-from .lattice.mesher import LatticeMesher, box_to_fill
+from .lattice.mesher import _LONGEST_REACH, LatticeMesher, box_to_fill
 
 # A relief shows weights as heights, in layers.
 _WEIGHT_LAYERS = 12
@@ -22,18 +25,49 @@ _BASE_LAYERS = 4
 
 _MOST_OPEN_CELLS = 400_000  # of a relief or a stack, when the order is left open
 
+_THROAT = math.sqrt(0.5)  # of a square neck's side: its least width, from one notch to the other
+_ROUNDING = 1e-6
+
+
+class _PlateMesher(LatticeMesher):
+    """A flat lattice's necks are squares on its corners, and are measured at their throats."""
+
+    def __init__(
+        self, graph: Graph, name: str, sizing: Sizing, layer: float, box: Array | None
+    ) -> None:
+        super().__init__(graph, name, sizing._replace(neck=sizing.neck / _THROAT), layer, box)
+
+    def _warn_of_thin_necks(self, order: int) -> None:
+        if not (self._sizing.neck_is_stated and order and self._has_necks(order)):
+            return
+        thickest, _ = self._finest_features(order, _LONGEST_REACH)
+        if thickest < _THROAT * self._sizing.neck:
+            warn(f"necks are at most {thickest:.3g} mm at this order and size.")
+
+    def _finest_features(self, order: int, reach: float) -> tuple[float, float | None]:
+        wall, hole = super()._finest_features(order, reach)
+        return (_THROAT * wall if order and self._has_necks(order) else wall), hole
+
 
 def lattice_plate(
     lattice: Lattice, stated_order: int | None, plate: PlatePlan, sizing: Sizing, budget: Budget
 ) -> Solid:
     box = box_to_fill(lattice._graph, stated_order)
-    mesher = LatticeMesher(bounds.slab(lattice._graph), lattice.name, sizing, plate.thickness, box)
+    mesher = _PlateMesher(bounds.slab(lattice._graph), lattice.name, sizing, plate.thickness, box)
     order = mesher.choose_order(stated_order, budget)
     if plate.form is Form.PLATE:
         return mesher.solid(order)
-    if stated_order is None:
-        order = _highest_layered_order(lattice, order)
-    return _layered_solid(lattice, order, box, plate, sizing.without_printer(), budget)
+    checked = sizing._replace(printer=None)  # the order has been held against it; its neck stays
+    if stated_order is not None:
+        return _layered_solid(lattice, order, box, plate, checked, budget)
+    # A stack's lower orders may need necks where its highest does not, and cells to hold them.
+    least_wall = 0 if sizing.printer is None else min(sizing.printer.wall, sizing.neck)
+    order = _highest_layered_order(lattice, order)
+    while True:
+        solid = _layered_solid(lattice, order, box, plate, checked, budget)
+        if order <= 1 or (solid.wall or 0) >= least_wall * (1 - _ROUNDING):
+            return solid
+        order -= 1
 
 
 def _highest_layered_order(lattice: Lattice, most: int) -> int:
@@ -65,7 +99,7 @@ def _layered_solid(
     if order > 0 and any(generator.colors is not None for generator in lattice._generators):
         colors = np.broadcast_to(_cell_colors(lattice, order)[:, :, None], (*cells.shape, 3))
     columns_as_generator = kronecker(cells, colors=colors)._graph
-    mesher = LatticeMesher(columns_as_generator, lattice.name, sizing, layer, box)
+    mesher = _PlateMesher(columns_as_generator, lattice.name, sizing, layer, box)
     return replace(mesher.generator_solid(budget), order=order, triangles_at=None)
 
 
