@@ -46,6 +46,7 @@ def test_a_crowded_line_keeps_its_width():
         ("twindragon", {}),
         ("twindragon", {"form": "relief"}),
         ("twindragon", {"form": "stack"}),
+        ("triangle", {"form": "relief"}),
         ("levy", {"word": (1, 2, 1, 2, 2)}),
         ("carpet", {"word": (1, 2)}),
         (random_ifs(4, ratio=0.68, space=2), {}),

@@ -74,7 +74,9 @@ def outlined_plate(
         return _within_budget(outliner, name, stated_order, plate, budget)
     added_lines = _OVERHANG + (2 * _BASE_MARGIN if plate.form is Form.RELIEF else 0)
     set_share = 1 - added_lines * plate.line_width / sizing.size
-    line_width = plate.line_width / max(set_share, _LEAST_SET_SHARE)
+    if set_share < _LEAST_SET_SHARE:
+        raise _no_room(plate, sizing)
+    line_width = plate.line_width / set_share
     for _ in range(_MOST_WIDENINGS):
         outliner = _Outliner(view, line_width, sizing)
         solid = _within_budget(outliner, name, stated_order, plate, budget)
@@ -82,7 +84,12 @@ def outlined_plate(
         if solid.wall >= plate.line_width * (1 - _ROUNDING):
             return solid
         line_width *= _WIDENING_SURPLUS * plate.line_width / solid.wall
-    raise FractalError(
+        sizing = sizing._replace(printer=None)  # any warning about the order has been given
+    raise _no_room(plate, sizing)
+
+
+def _no_room(plate: PlatePlan, sizing: Sizing) -> FractalError:
+    return FractalError(
         f"a {plate.form} of {sizing.size:g} mm has no room for lines of {plate.line_width:g} mm. "
         "Choose a larger --size, or a smaller --neck or --wall."
     )

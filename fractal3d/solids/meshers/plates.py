@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from ... import limits
 from ...coloring.pieces import own_colors
-from ...errors import warn
+from ...errors import LimitError, warn
 from ...model import bounds
 from ...model.constructors.lattice import Lattice, kronecker
 from ...model.graph import Graph
@@ -62,12 +63,13 @@ def lattice_plate(
         return _layered_solid(lattice, order, box, plate, checked, budget)
     # A stack's lower orders may need necks where its highest does not, and cells to hold them.
     least_wall = 0 if sizing.printer is None else min(sizing.printer.wall, sizing.neck)
-    order = _highest_layered_order(lattice, order)
-    while True:
-        solid = _layered_solid(lattice, order, box, plate, checked, budget)
-        if order <= 1 or (solid.wall or 0) >= least_wall * (1 - _ROUNDING):
-            return solid
-        order -= 1
+    highest = _highest_layered_order(lattice, order)
+    for order in range(highest, 1, -1):
+        with suppress(LimitError):  # layers have more triangles than the plate that was counted
+            solid = _layered_solid(lattice, order, box, plate, checked, budget)
+            if (solid.wall or 0) >= least_wall * (1 - _ROUNDING):
+                return solid
+    return _layered_solid(lattice, min(highest, 1), box, plate, checked, budget)
 
 
 def _highest_layered_order(lattice: Lattice, most: int) -> int:
