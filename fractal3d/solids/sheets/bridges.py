@@ -108,7 +108,7 @@ def _shortest_links(points: Array, labels: Array) -> Array:
     lengths = np.linalg.norm(points[between[:, 0]] - points[between[:, 1]], axis=1)
     followed = np.flatnonzero(labels[:-1] == labels[1:])
     within = np.column_stack([followed, followed + 1])
-    costs = _FREE + np.concatenate([lengths, np.zeros(len(within))])
+    costs = _FREE + np.concatenate([lengths + _FREE, np.zeros(len(within))])
     rows, columns = np.concatenate([between, within]).astype(np.int32).T
     tree = minimum_spanning_tree(coo_array((costs, (rows, columns)), (len(points),) * 2)).tocoo()
     links = np.column_stack([tree.row, tree.col])

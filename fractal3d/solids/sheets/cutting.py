@@ -19,6 +19,7 @@ from .plan import CutPlan, Layering
 from .sections import Section, box_around
 from .slicing import STRAIGHT, sliced
 
+_FRAGILE_WALL = 0.5  # in mm
 _ROUNDING = 1e-6  # cells that are just as thick as a sheet are not lost
 
 
@@ -41,11 +42,12 @@ def make_cut_file(solids: list[Solid], name: str, plan: CutPlan) -> CutFile:
 
     if plan.layering is Layering.STACK:
         _warn_of_lost_detail(solids[0], plan.thickness)
+    elif not plan.kerf:  # a kerf brings its own warning
+        _warn_of_thin_walls(solids[0])
     _warn_of_loose_pieces(name, sections, alignments, parts, parts > len(stacks))
     sides = np.max([_sides(stack, plan.thickness) for stack in stacks], axis=0)
-    cuts = [
-        _outlines(section, STRAIGHT * sides.max()) for section in with_kerf(sections, plan.kerf)
-    ]
+    tolerance = STRAIGHT * sides.max()
+    cuts = [cut.simplify(tolerance).to_polygons() for cut in with_kerf(sections, plan.kerf)]
     return CutFile(
         name=name,
         drawing=laid_out(list(map(Sheet, cuts, engravings))),
@@ -89,10 +91,6 @@ def _stack_engravings(
     return engravings
 
 
-def _outlines(section: Section, tolerance: float) -> list[Array]:
-    return list(section.simplify(tolerance).to_polygons())
-
-
 def _sides(stack: list[Section], thickness: float) -> Array:
     return np.append(np.ptp(box_around(stack), axis=0), len(stack) * thickness)
 
@@ -103,6 +101,14 @@ def _warn_of_lost_detail(solid: Solid, thickness: float) -> None:
         warn(
             f"the smallest holes are {solid.hole:.3g} mm, and sheets of {thickness:g} mm miss some "
             "of them. Choose a lower --order, a larger --size or a smaller --thickness."
+        )
+
+
+def _warn_of_thin_walls(solid: Solid) -> None:
+    if solid.wall is not None and solid.wall < _FRAGILE_WALL * (1 - _ROUNDING):
+        warn(
+            f"the thinnest walls are {solid.wall:.2g} mm, and may burn through or break. Choose a "
+            "lower --order, a larger --size or a wider --neck."
         )
 
 
@@ -128,7 +134,7 @@ def _warn_of_loose_pieces(
     if broken:
         problems.append(
             f"{broken:,} of the {len(sections):,} sheets of {name} fall into loose parts, up to "
-            f"{max(counts):,} in one, which must be placed by hand."
+            f"{max(counts):,} in one. Those with no pin must be placed by hand."
         )
     if falls_apart:
         problems.append(f"the glued sheets of {name} make {parts:,} loose parts.")

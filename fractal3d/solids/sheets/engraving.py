@@ -30,7 +30,8 @@ _UNDERLINE = -0.7  # its height; it tells a 6 from a 9, and which way up the she
 # In mm
 _NUMBER_HEIGHTS = (5.0, 3.5, 2.5, 1.7)  # the best first
 _CLEARANCE = 0.2  # from a number to a cut
-_ON_THE_CUT = 0.05  # a guide this near to a cut is left out
+_ON_THE_CUT = 0.1  # a guide this near to a cut is left out
+_GUIDE_TOLERANCE = 0.02
 _HEIGHT_BESIDE = 2.5  # of a number that stands beside its sheet
 
 
@@ -57,7 +58,7 @@ def number_under(number: int, corner: Array) -> list[Array]:
 
 def guides(lower: Section, upper: Section) -> list[Array]:
     """The edges of the upper sheet, as far as they lie on the lower one and not on its cuts."""
-    outlines = (lower ^ upper).simplify(_ON_THE_CUT).to_polygons()
+    outlines = (mitered(lower, -_ON_THE_CUT) ^ upper).simplify(_GUIDE_TOLERANCE).to_polygons()
     if not outlines:
         return []
     middles = np.concatenate([(path + np.roll(path, -1, axis=0)) / 2 for path in outlines])

@@ -16,6 +16,7 @@ from .sections import (
     box_of,
     contains,
     count_pieces,
+    inset,
     mitered,
     rectangle,
     section_of,
@@ -50,7 +51,9 @@ def count_parts(sections: list[Section]) -> int:
     if len(sections) == 1:
         return count_loose_pieces(sections[0])
     sheets = [mitered(section, -_HAIR) for section in sections]
-    pieces = [[] if sheet.is_empty() else sheet.decompose() for sheet in sheets]
+    pieces: list[list[Section]] = [
+        [] if sheet.is_empty() else sheet.decompose() for sheet in sheets
+    ]
     first_numbers = np.cumsum([0, *map(len, pieces)])
     glued = [np.zeros((0, 2), int)]
     for lower, upper in itertools.pairwise(range(len(sheets))):
@@ -80,7 +83,10 @@ def _with_posts(sections: list[Section], width: float) -> list[Section]:
         overlap = mitered(sections[lower] ^ sections[upper], -width / 4)
         if upper == lower + 1 and not overlap.is_empty():
             continue
-        post = section_of(shortest_bridges([sections[lower], sections[upper]], 2 * width))
+        cores = [inset(sections[number], width) for number in (lower, upper)]
+        if any(core.is_empty() for core in cores):
+            cores = [sections[lower], sections[upper]]
+        post = section_of(shortest_bridges(cores, 2 * width))
         post ^= rectangle(box_around(sections))
         for number in range(lower, upper + 1):
             sections[number] += post

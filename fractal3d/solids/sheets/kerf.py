@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from ...errors import warn
 from .holding import count_loose_pieces
-from .sections import Section, count_holes, count_pieces, inset, mitered
+from .sections import Section, count_holes, count_pieces, inset, mitered, signed_area
 
 _JUST_UNDER_HALF = 0.499
+_LEAST_CORE = 0.5  # in kerfs: less is the ragged tip of a piece, and holds nothing
 
 
 def with_kerf(sections: list[Section], kerf: float) -> list[Section]:
@@ -40,4 +41,6 @@ def _count_thin_places(section: Section, kerf: float) -> int:
     """At least so many: an inset splits a piece there, removes one, or opens a hole."""
     cores = inset(section, _JUST_UNDER_HALF * kerf)
     opened_holes = count_holes(section) - count_holes(cores)
-    return abs(count_pieces(cores) - count_loose_pieces(section)) + max(opened_holes, 0)
+    least_core = (_LEAST_CORE * kerf) ** 2
+    core_count = sum(signed_area(outline) > least_core for outline in cores.to_polygons())
+    return abs(core_count - count_loose_pieces(section)) + max(opened_holes, 0)

@@ -84,4 +84,4 @@ def corners_of(section: Section) -> Array:
 
 
 def contains(section: Section, points: Array) -> Array:
-    return np.array(section.winding_number(np.ascontiguousarray(points, float)), int) != 0
+    return np.array(section.winding_number(np.ascontiguousarray(points, float)), bool)
