@@ -16,6 +16,7 @@ PAST_THE_EDGE = {
     "VOXELS": "f3.mesh('menger', voxels=520)",
     "PIECES": "f3.render(np.ones((2001, 2000), np.uint8))",
     "SVG_PIECES": "f3.render('koch', order=10).save('p.svg')",
+    "SHEETS": "f3.mesh('menger', order=1, size=1001, thickness=1).save('s.svg')",
     "PIXELS": "f3.render('menger', resolution=(20_000, 15_001))",
     "FRAMES": "f3.film('menger', 'f.mp4', seconds=33_334)",
     "SHOTS": "f3.film('menger', 'f.mp4', shots=['orbit'] * 1001)",
