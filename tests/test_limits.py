@@ -19,6 +19,12 @@ PAST_THE_EDGE = {
     "SHEETS": "f3.mesh('menger', order=1, size=1001, thickness=1).save('s.svg')",
     "PIXELS": "f3.render('menger', resolution=(20_000, 15_001))",
     "FRAMES": "f3.film('menger', 'f.mp4', seconds=33_334)",
+    "BED_PARTS": "f3.mesh('menger', order=1, size=70, bed=(10, 10, 10))",
+    "CHANNELS": (
+        "cells = np.ones((57,) * 3, int); cells[1::2, 1::2, 1::2] = 0; "
+        "f3.mesh(cells, order=1, cavities='drain')"
+    ),
+    "PILLARS": "f3.mesh('cantor-dust', order=5, add='pillars')",
     "SHOTS": "f3.film('menger', 'f.mp4', shots=['orbit'] * 1001)",
     "SLICES": (
         "keys = [{'time': n, 'slice': f'z={n}/3001'} for n in range(3001)]; "

@@ -70,7 +70,7 @@ COMMANDS = {
         "Make a solid.",
         _SOURCE,
         "MeshOptions",
-        _making_flags("A .stl, .3mf, .obj, .ply, .glb or .html file."),
+        _making_flags("A .stl, .3mf, .obj, .ply, .glb or .html file; .svg or .dxf to cut."),
     ),
     "render": Command(
         "Make a picture.",

@@ -29,6 +29,12 @@ _PRINTING_FIGURES = {
     "overhang_area": ("overhang area", "mm2"),
     "mass": ("mass", "g"),
 }
+_CUTTING_FIGURES = {
+    "sheets": ("sheets", ""),
+    "outlines": ("outlines", ""),
+    "cut_length": ("cut length", "mm"),
+    "pin": ("alignment holes", "mm"),
+}
 
 
 def aligned(rows: Rows, label_width: int = 20) -> str:
@@ -78,7 +84,10 @@ def mesh_rows(mesh: dict[str, Any]) -> Rows:
         "volume": f"{mesh['volume']:,.6g} mm3",
         "parts": f"{mesh['parts']:,}",
     }
-    for key, (label, unit) in _PRINTING_FIGURES.items():
+    if "layout" in mesh:
+        del rows["triangles"]
+        rows["layout"] = " x ".join(f"{side:.5g}" for side in mesh["layout"]) + " mm"
+    for key, (label, unit) in (_PRINTING_FIGURES | _CUTTING_FIGURES).items():
         if key in mesh:
             rows[label] = _with_unit(mesh[key], unit)
     return rows

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .. import companions, files, limits
 from ..errors import FractalError, warn
 from ..functions.points import PointCloud
 from ..geometry.graphs import GraphGeometry
+from ..geometry.interface import Geometry
 from ..geometry.kinds import geometry_of
 from ..options import MeshOptions
 from ..options.solids import USUAL_COLORS
@@ -29,10 +31,12 @@ from ..solids.plan import (
     VoxelPlan,
 )
 from ..solids.printing.printers import PRINTERS, USUAL_PRINTER
+from ..solids.sheets.cut_file import CUT_FORMATS, CutFile, Cutter, check_no_kerf, is_cut_file
 from ..solids.solid import Solid
 from ..sources.loading import Loader
 from .common import Job, at_its_place, saving, unedited
 from .looks import usual_ramps
+from .solids.cuts import check_cut_options, cut_file
 from .solids.finishing import plan_finish
 
 # Usual thicknesses, as shares of the size
@@ -44,6 +48,21 @@ _LEAST_LIKELY_SIZE = 1  # in mm; a smaller one was probably meant in meters
 
 
 def mesh(source: Any, options: MeshOptions) -> Mesh:
+    geometry, name, options, plan = _planned(source, options)
+    cutter = Cutter(partial(cut_file, geometry, name, options, plan), options.kerf)
+
+    def at_order(order: int) -> Solid:
+        return geometry.solid(plan.solid._replace(order=order))
+
+    with limits.lifted(options.no_limits):
+        return make_mesh(geometry.solid(plan.solid), name, plan, cutter, at_order)
+
+
+def _cut(source: Any, options: MeshOptions) -> CutFile:
+    return cut_file(*_planned(source, options))
+
+
+def _planned(source: Any, options: MeshOptions) -> tuple[Geometry, str, MeshOptions, MeshPlan]:
     source, options = at_its_place(source, options)
     if _is_table_of_points(source, options):
         source = PointCloud(source)
@@ -57,16 +76,15 @@ def mesh(source: Any, options: MeshOptions) -> Mesh:
             geometry = GraphGeometry(geometry.fractal(), options.word)
         if options.color is not None and not geometry.takes_paint:
             raise FractalError(f"--color paints sets made of pieces in space, and {name} is none.")
-        solid = geometry.solid(plan.solid)
-
-        def at_order(order: int) -> Solid:
-            return geometry.solid(plan.solid._replace(order=order))
-
-        return make_mesh(solid, name, plan.finish, plan.solid.sizing, at_order)
+    return geometry, name, options, plan
 
 
 def checked_job(source: Any, output: files.PathLike, options: MeshOptions) -> Job:
-    target = files.output_path(output, FORMATS, "a mesh")
+    target = files.output_path(output, [*FORMATS, *CUT_FORMATS], "a mesh")
+    if is_cut_file(target):
+        check_cut_options(options)
+        return Job([target], saving(_cut, Loader().load(source, options), options, target))
+    check_no_kerf(options.kerf, target)
     halves = part_paths(target, 2) if options.split else []
     companions.check(halves)
     return Job(halves or [target], saving(mesh, Loader().load(source, options), options, target))
@@ -108,7 +126,7 @@ def plan_mesh(options: MeshOptions) -> MeshPlan:
         budget=_budget(options.max_triangles),
         voxels=VoxelPlan(across=options.voxels, smoothing=options.smooth, blocks=options.blocks),
         plate=plate,
-        base=(options.thickness or max(USUAL_BASE * size, sizing.least_wall)) / size,
+        base=USUAL_BASE if options.thickness is None else options.thickness / size,
         paint=PaintPlan(
             request=None if options.color == USUAL_COLORS else options.color,
             ramps=usual_ramps(),

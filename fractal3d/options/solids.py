@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from .. import values as v
 from ..appearance.fitting import Fitting, Fittings, read_fittings
 from ..declarations import Option, declare, options_class
@@ -17,6 +19,12 @@ def _color(value: object) -> str | None:
     if isinstance(value, bool):
         return USUAL_COLORS if value else None
     return v.colors(value)
+
+
+def _kerf(value: object) -> float:
+    """A length that may be zero."""
+    is_zero = not isinstance(value, bool) and re.fullmatch(r"0+\.?0*\s*(mm|cm|m|in)?", str(value))
+    return 0.0 if is_zero else v.length(value)
 
 
 @options_class
@@ -80,5 +88,8 @@ class MeshOptions(PlaceOptions):
         "plate", v.choice("plate", "relief", "stack"), "A flat set as a plate, relief or stack."
     )
     thickness: Option[float | None, Number] = declare(
-        None, v.length, "The height of a plate, layer or base, in mm."
+        None, v.length, "The height of a plate, layer, base or sheet, in mm."
+    )
+    kerf: Option[float, Number] = declare(
+        0.0, _kerf, "For a .svg or .dxf file: the width of the cut, in mm."
     )

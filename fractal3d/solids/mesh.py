@@ -16,11 +16,12 @@ from ..errors import LimitError, warn
 from ..model.numbers import Array
 from .formats.page import page_text
 from .formats.suffixes import FORMATS, part_paths
-from .plan import FinishPlan, Printer, Sizing
+from .plan import MeshPlan, Printer, Sizing
 from .printing.checks import check_print
 from .printing.finishing import Finished, finished
 from .printing.printers import USUAL_PRINTER
 from .printing.report import Survey
+from .sheets.cut_file import CUT_FORMATS, CutFile, Cutter, check_no_kerf, is_cut_file
 from .solid import Solid
 from .triangles import TriangleMesh
 
@@ -33,7 +34,7 @@ _PART_SPACING = 1.1  # from one part to the next, in widths of the first
 class Mesh:
     """A closed surface in millimeters. A lattice's is built only while it is being written."""
 
-    def __init__(self, survey: Survey, name: str, printer: Printer | None) -> None:
+    def __init__(self, survey: Survey, name: str, printer: Printer | None, cutter: Cutter) -> None:
         solids = survey.finished.solids
         self._survey = survey
         self._solids = solids  # one for each file
@@ -46,6 +47,8 @@ class Mesh:
         self.size = tuple(np.max([solid.sides for solid in solids], axis=0).round(6).tolist())
         """The sides of the bounding box."""
         self.files: list[str] = []
+        self._cutter = cutter
+        self._cut_file: CutFile | None = None  # if that is what was saved last
 
     @cached_property
     def parts(self) -> int:
@@ -57,13 +60,23 @@ class Mesh:
         return self._survey.report(self._printer or USUAL_PRINTER)
 
     def to_dict(self) -> dict[str, Any]:
+        if self._cut_file is not None:
+            return self._cut_file.to_dict()
         names = ("order", "triangles", "volume", "parts", "size", "files")
         fields = {name: getattr(self, name) for name in names}
         return fields if self._printer is None else fields | self.report()
 
     def save(self, path: files.PathLike) -> list[str]:
-        """Write .stl, .3mf, .obj, .ply, .glb or .html. Parts become NAME-1, NAME-2 and so on."""
-        target = files.output_path(path, FORMATS, "a mesh")
+        """Write .stl, .3mf, .obj, .ply, .glb or .html. Parts become NAME-1, NAME-2 and so on.
+
+        A .svg or .dxf file holds outlines to cut, and `to_dict` then gives its figures.
+        """
+        target = files.output_path(path, [*FORMATS, *CUT_FORMATS], "a mesh")
+        self._cut_file = self._cutter.cut() if is_cut_file(target) else None
+        if self._cut_file is not None:
+            self.files = self._cut_file.save(target)
+            return self.files
+        check_no_kerf(self._cutter.kerf, target)
         file_format = FORMATS[target.suffix.lower()]
         limits.check_disk(
             file_format.disk_bytes * self.triangles,
@@ -137,18 +150,19 @@ class Mesh:
 
 
 def make_mesh(
-    solid: Solid, name: str, finish: FinishPlan, sizing: Sizing, at_order: Callable[[int], Solid]
+    solid: Solid, name: str, plan: MeshPlan, cutter: Cutter, at_order: Callable[[int], Solid]
 ) -> Mesh:
     """Finish a mesher's solid, and say what about it the user may not expect."""
-    result = finished(solid, finish, sizing.size)
+    sizing = plan.solid.sizing
+    result = finished(solid, plan.finish, sizing.size)
     survey = Survey(result)
-    mesh = Mesh(survey, name, sizing.printer)
+    mesh = Mesh(survey, name, sizing.printer, cutter)
     if solid.needs_colors and not result.solids[0].surface.colored:
         warn(f"this kind of solid takes no colors, so {name} has lost its own.")
     if mesh.parts > result.intended_parts:
         warn(f"{name} falls into {mesh.parts:,} loose parts. {_loose_advice(result, sizing)}")
     if sizing.printer is not None:
-        check_print(survey, finish, sizing, at_order)
+        check_print(survey, plan.finish, sizing, at_order)
     return mesh
 
 

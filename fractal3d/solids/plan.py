@@ -127,6 +127,7 @@ class Base(NamedTuple):
 class Loop(NamedTuple):
     hole: float  # its diameter
     wire: float  # its thickness
+    plate: float | None = None  # if it must lie flat and be just so thick, as in a sheet
 
 
 class Pegs(NamedTuple):

@@ -113,7 +113,7 @@ def test_doubtful_sizes_are_warned_of():
     [
         ({"size": 0}, "above zero"),
         ({"split": "z=500"}, "misses"),
-        ({"printer": "fdm", "size": 400}, "bed.*too small"),
+        ({"printer": "fdm", "size": 4000}, "cutting to the bed.*smaller --size"),
         ({"size": "3ft"}, "unit"),
     ],
 )

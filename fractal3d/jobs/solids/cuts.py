@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from ... import limits
@@ -9,7 +10,7 @@ from ...errors import FractalError
 from ...geometry.heights import Profile
 from ...geometry.interface import Geometry
 from ...options import MeshOptions
-from ...solids.plan import Hold, MeshPlan, SolidPlan
+from ...solids.plan import FinishPlan, Hold, MeshPlan, SolidPlan
 from ...solids.printing.finishing import finished
 from ...solids.printing.printers import USUAL_PRINTER
 from ...solids.sheets.cut_file import CutFile
@@ -41,6 +42,11 @@ def check_cut_options(options: MeshOptions) -> None:
         if getattr(options, name):
             flag = name.replace("_", "-")
             raise FractalError(f"a cut file takes no --{flag}: {reason}. Drop --{flag}.")
+    for fitting in options.add:
+        if fitting.kind in ("pegs", "pillars"):
+            raise FractalError(f"a cut file takes no {fitting.kind}. Drop them from --add.")
+        if options.loose == "negative":
+            raise FractalError(f"a stencil takes no {fitting.kind}. Drop --add or --loose.")
     if options.kerf > _WIDEST_KERF * options.size:
         raise FractalError(
             f"a kerf of {options.kerf:g} mm is too wide for a size of {options.size:g} mm. "
@@ -56,6 +62,8 @@ def cut_file(geometry: Geometry, name: str, options: MeshOptions, plan: MeshPlan
         raise FractalError(
             f"{name} is flat, so its cut file takes no --split or --orient. Drop the flag."
         )
+    if cut.layering is not Layering.STACK and plan.finish.fittings.stand is not None:
+        raise FractalError(f"{name} is flat, so its cut file takes no stand. Try --add base.")
     if cut.thickness > options.size:
         raise FractalError(
             f"a sheet of {cut.thickness:g} mm is thicker than the size, {options.size:g} mm. "
@@ -68,10 +76,23 @@ def cut_file(geometry: Geometry, name: str, options: MeshOptions, plan: MeshPlan
         )
         if cut.layering is Layering.STACK and is_surely_too_high:
             check_sheets(options.size, cut.thickness)
-        # Sheets are held together in their own planes, once they are sliced.
-        finish = plan.finish._replace(holding=None)
-        solids = finished(geometry.solid(solid_plan), finish, solid_plan.sizing.size)
+        finish = _finish_in_sheets(plan.finish, cut)
+        solids = finished(geometry.solid(solid_plan), finish, solid_plan.sizing.size).solids
         return make_cut_file(solids, name, cut)
+
+
+def _finish_in_sheets(finish: FinishPlan, cut: CutPlan) -> FinishPlan:
+    """A base and its rim are whole sheets. Loose parts are held later, in their sheets' planes."""
+    base = finish.fittings.base
+    if base is not None:
+        rim = cut.thickness * math.ceil(base.rim / cut.thickness)
+        base = base._replace(thickness=cut.thickness, rim=rim)
+    loop = finish.fittings.loop
+    if loop is not None and cut.layering is Layering.LAYERS:
+        loop = loop._replace(plate=cut.thickness)
+    return finish._replace(
+        holding=None, bed=None, fittings=finish.fittings._replace(base=base, loop=loop)
+    )
 
 
 def _cut_plan(geometry: Geometry, options: MeshOptions, plan: MeshPlan) -> CutPlan:

@@ -62,7 +62,7 @@ def lattice_plate(
     if stated_order is not None:
         return _layered_solid(lattice, order, box, plate, checked, budget)
     # A stack's lower orders may need necks where its highest does not, and cells to hold them.
-    least_wall = 0 if sizing.printer is None else min(sizing.printer.wall, sizing.neck)
+    least_wall = min(sizing.least_wall, sizing.neck)
     highest = _highest_layered_order(lattice, order)
     for order in range(highest, 1, -1):
         with suppress(LimitError):  # layers have more triangles than the plate that was counted

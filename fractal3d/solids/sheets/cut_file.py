@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ... import files
 from ...errors import FractalError
@@ -60,3 +61,10 @@ class CutFile:
         if self.pin is not None:
             figures["pin"] = self.pin
         return {name: getattr(self, name) for name in names} | figures
+
+
+class Cutter(NamedTuple):
+    """How a mesh becomes a cut file, for which its solid is planned again."""
+
+    cut: Callable[[], CutFile]
+    kerf: float

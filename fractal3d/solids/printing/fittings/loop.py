@@ -38,8 +38,8 @@ def with_loop(part: Part, loop: Loop) -> Part:
     mesh = _largest_piece(part.mesh)
     solid = boolean.to_manifold(mesh)
     foot = center_of_mass(part.mesh)
-    if height < _FLAT * min(width, depth):
-        thickness = min(height, _THICKEST_EYE * loop.wire)
+    if loop.plate or height < _FLAT * min(width, depth):
+        thickness = loop.plate or min(height, _THICKEST_EYE * loop.wire)
         ring = _flat_ring(loop, thickness)
         foot[2] = thickness / 2
     else:
