@@ -15,6 +15,7 @@ _MOST_EDGES = 12_000
 _LEAST_BEND = math.radians(10)  # the faces' own seeds serve a flatter edge
 _FAN = np.array([0.2, 0.5, 0.8])  # an edge's directions, from one face's normal to the other's
 _ALONG = np.array([0.03, 0.5, 0.97])  # and its points
+_RIGHT_ANGLE_WEIGHT = 1e-3
 
 
 class Seeds(NamedTuple):
@@ -50,7 +51,7 @@ class SurfaceSample:
         """A ball inside can touch only a concave edge, and one outside only a convex one."""
         mesh = self._mesh
         faces = self._some(np.flatnonzero(mesh.normals.any(axis=1)), _MOST_FACES)
-        centers = mesh.vertices[mesh.faces[faces]].astype(float).mean(axis=1)
+        centers = _centers(mesh.vertices[mesh.faces[faces]].astype(float))
         edges = self._some(np.flatnonzero(self._is_convex != inward), _MOST_EDGES)
         on_edges = self._edge_seeds(edges)
         outward = np.concatenate([mesh.normals[faces], on_edges.directions])
@@ -79,3 +80,11 @@ class SurfaceSample:
         if len(numbers) <= most:
             return numbers
         return np.sort(self._random.choice(numbers, most, replace=False))
+
+
+def _centers(triangles: Array) -> Array:
+    """The centroids or, for right triangles, about the centers of the rectangles they halve."""
+    squares = np.sum((triangles[:, [1, 2, 0]] - triangles[:, [2, 0, 1]]) ** 2, axis=2)
+    is_right_angle = np.isclose(2 * squares, squares.sum(axis=1, keepdims=True), rtol=1e-4)
+    weights = np.where(is_right_angle, _RIGHT_ANGLE_WEIGHT, 1)
+    return np.asarray(np.einsum("nc,nck->nk", weights / weights.sum(axis=1)[:, None], triangles))

@@ -20,7 +20,7 @@ from .seeds import Seeds, SurfaceSample
 
 # A ball's slope is how quickly it could grow as it slides: the sine of half its wedge's angle.
 _HELD_SLOPE = math.sin(math.radians(10))
-_STEEPEST_IN_A_TUBE = math.sin(math.radians(35))  # a third contact may hold such a ball
+_STEEPEST_IN_A_TUBE = math.sin(math.radians(55))  # a third contact may hold such a ball
 
 _PARALLEL_COSINE = math.cos(math.radians(20))
 

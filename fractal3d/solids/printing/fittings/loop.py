@@ -46,15 +46,16 @@ def with_loop(part: Part, loop: Loop) -> Part:
         ring = _upright_ring(loop)
     up = np.eye(3)[ring.up]
 
+    rim = _top_around(solid.hull(), foot, ring.up, reach=loop.hole / 2 + loop.wire)
+    rim = float(mesh.vertices[:, ring.up].max()) if rim is None else rim
     top = _top_around(solid, foot, ring.up, reach=loop.hole / 2)
-    if top is not None:
+    if top is not None and top >= (foot[ring.up] + rim) / 2:  # not at the bottom of a hollow
         foot[ring.up] = top - loop.wire / 2
         placed = ring.shape.translate(foot.tolist())
         if (placed ^ solid).volume() >= _FIRM_JOINT * loop.wire**2 * min(loop.wire, height):
             return part.fitted([placed])
 
-    top = _top_around(solid.hull(), foot, ring.up, reach=loop.hole / 2 + loop.wire)
-    foot[ring.up] = mesh.vertices[:, ring.up].max() if top is None else top
+    foot[ring.up] = rim
     anchors = _anchors(mesh, foot, ring, loop.wire)
     foot += up * _LEG_RISE * np.linalg.norm((anchors - foot)[:, ring.across], axis=1).max()
     legs = [boolean.swept(ring.joint, np.array([foot, anchor])) for anchor in anchors]
