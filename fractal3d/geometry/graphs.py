@@ -12,14 +12,17 @@ from ..coloring.tables import ColorTables, color_ratios, color_sizes, view_table
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
 from ..model.numbers import Array
+from ..solids.filaments.palette import banded
 from ..solids.meshers.choice import fractal_solid
 from ..solids.plan import SolidPlan
 from ..solids.solid import Solid
 from ..tracers.rays import Tracer
 from ..zoom.photo import framed, opened, view_of
 from ..zoom.view import DEEPEST, View
+from .brushes import wants_paint
 from .interface import FlatView, Geometry, Scenery
 from .origins import SolidOrigin
+from .plate_painting import painted_plate
 
 _BAR_HEIGHT = 1 / 12  # of its length, for a set on the line
 _LEAST_SIDE = 1e-3  # of the size: a straight set still has a box
@@ -36,7 +39,6 @@ class GraphGeometry(Geometry):
         self._word = word
         self.name = fractal.name
         self.space = fractal.space
-        self.takes_paint = fractal.space >= 3
         self.up_hint = fractal._up
 
     def fractal(self) -> Fractal:
@@ -46,19 +48,28 @@ class GraphGeometry(Geometry):
         return ViewScenery(view_of(self._fractal, self._word, order))
 
     def solid(self, plan: SolidPlan) -> Solid:
-        if self.space != 3:
-            return fractal_solid(self._fractal, self._word, plan)
-        if plan.paint.is_stated:  # a wrong name is refused before the work
-            choose_coloring(plan.paint.request, plan.paint.ramps, Mode.PIECE)
+        paint = plan.paint
+        if paint.is_stated:  # a wrong name is refused before the work
+            choose_coloring(paint.request, paint.ramps, Mode.PIECE)
         solid = fractal_solid(self._fractal, self._word, plan)
+        if self.space < 3:
+            if not wants_paint(solid, paint):
+                return solid
+            return painted_plate(solid, self.scenery(plan.order).view, plan)
         scenery = self.scenery(solid.order if solid.voxelized is None else plan.order)
-        origin = SolidOrigin(scenery.view, solid.sides, solid.voxelized)
+        origin = SolidOrigin(
+            view=scenery.view,
+            sides=solid.sides,
+            voxelized=solid.voxelized,
+            color_scale=scenery.color_scale,
+            level_ratio=scenery.level_ratio,
+            up_axis=self.up_hint,
+        )
         solid = replace(solid, face_pieces=origin.face_pieces)
-        if not (plan.paint.is_stated or self._word):
-            return solid
-        coloring = scenery.coloring(plan.paint.request, plan.paint.ramps, flat=False)
-        tables = scenery.color_tables(coloring)
-        return origin.painted(solid, tables, scenery.color_scale, self.up_hint)
+        if wants_paint(solid, paint) or self._word:
+            coloring = banded(scenery.coloring(paint.request, paint.ramps, flat=False), paint)
+            solid = origin.painted(solid, scenery.color_tables(coloring), paint)
+        return origin.with_materials(solid, paint.finishes) if len(paint.finishes) > 1 else solid
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         fractal = self._fractal

@@ -20,6 +20,7 @@ from ..solids.meshers.heights import profile_solid, surface_solid
 from ..solids.plan import USUAL_BASE, SolidPlan
 from ..solids.solid import Solid
 from ..tracers.rays import Tracer
+from .brushes import painted_by_height
 from .graphs import GraphGeometry
 from .interface import Geometry, Scenery
 
@@ -47,7 +48,8 @@ class HeightField(Geometry):
         return self._terrains[order]
 
     def solid(self, plan: SolidPlan) -> Solid:
-        return surface_solid(self._surface, plan.order, plan.base, plan.sizing, plan.budget)
+        solid = surface_solid(self._surface, plan.order, plan.base, plan.sizing, plan.budget)
+        return painted_by_height(solid, plan.paint, plan.paint.ramps.terrain)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         return [self.scenery(order).heights]
@@ -69,7 +71,8 @@ class Profile(Geometry):
         raise FractalError(f"{self.name} is a plot, which no camera can circle. Try --motion zoom.")
 
     def solid(self, plan: SolidPlan) -> Solid:
-        return profile_solid(self._function, plan.order, plan.base, plan.sizing, plan.budget)
+        solid = profile_solid(self._function, plan.order, plan.base, plan.sizing, plan.budget)
+        return painted_by_height(solid, plan.paint, plan.paint.ramps.terrain)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         return GraphGeometry(self.fractal()).defining_arrays(order)  # only its pieces are filmed

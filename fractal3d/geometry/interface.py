@@ -26,8 +26,6 @@ class Geometry(ABC):
     space: int
     has_pieces = False
     """Whether it is a piece graph itself, which has every order and can be magnified."""
-    takes_paint = False
-    """Whether its solid can be painted as its picture is."""
     up_hint = "z"
     """The axis that is up in the format that it came from."""
 

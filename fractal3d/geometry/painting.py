@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..coloring.kernels import solid_color
+from ..coloring.kernels import level_of, solid_color
 from ..coloring.scheme import Mode
 from ..coloring.srgb import to_srgb
 from ..coloring.tables import ColorTables
@@ -41,19 +41,33 @@ class Palette(NamedTuple):
     scale: float  # these three are as in a shot of the whole view
     radius: float
     up: Array
+    has_whole_pieces: bool  # each piece of order 1 has one color
 
 
-def face_colors(target: Target, mesh: TriangleMesh, palette: Palette) -> Array:
-    """(faces, 3) in sRGB."""
+def colors_at(target: Target, palette: Palette, points: Array, normals: Array) -> Array:
+    """(points, 3) in sRGB, for points of the surface in millimeters."""
     query = R.SURFACE if palette.tables.mode == Mode.LEVEL else R.SURFACE_AND_PATH
-    centers = affine.apply(target.view_from_solid, mesh.face_centers())
+    centers = affine.apply(target.view_from_solid, points)
     heights = (centers - target.view.extent.mean(axis=0)) @ palette.up
     colors = np.zeros((len(centers), 3), np.float32)
     is_met = np.zeros(len(centers), bool)
-    for faces, hits, piece_paths in _hits_under(target, mesh, centers, query):
+    for faces, hits, piece_paths in _hits_under(target, normals, centers, query):
         is_met[faces] = np.isfinite(hits[:, R.DISTANCE])
+        if palette.has_whole_pieces:
+            piece_paths[:, R.LENGTH] = np.minimum(piece_paths[:, R.LENGTH], 1)
         _color_hits(palette, hits, piece_paths, heights[faces], colors[faces])
     return np.asarray(to_srgb(_with_gaps_filled(colors, is_met, centers)))
+
+
+def levels_at(target: Target, scale: float, ratio: float, points: Array, normals: Array) -> Array:
+    """(points,): 0 on the outer walls, 1 in the largest holes, and so on."""
+    centers = affine.apply(target.view_from_solid, points)
+    levels = np.zeros(len(centers))
+    is_met = np.zeros(len(centers), bool)
+    for faces, hits, piece_paths in _hits_under(target, normals, centers, R.SURFACE):
+        is_met[faces] = np.isfinite(hits[:, R.DISTANCE])
+        _level_hits(scale, ratio, hits, piece_paths, levels[faces])
+    return np.asarray(np.round(_with_gaps_filled(levels, is_met, centers)), int)
 
 
 def face_pieces(target: Target, mesh: TriangleMesh) -> dict[str, Array]:
@@ -63,7 +77,7 @@ def face_pieces(target: Target, mesh: TriangleMesh) -> dict[str, Array]:
     is_met = np.zeros(len(found), bool)
     own_centers = mesh.face_centers()
     centers = affine.apply(target.view_from_solid, own_centers)
-    for faces, hits, piece_paths in _hits_under(target, mesh, centers, R.SURFACE_AND_PATH):
+    for faces, hits, piece_paths in _hits_under(target, mesh.normals, centers, R.SURFACE_AND_PATH):
         is_met[faces] = np.isfinite(hits[:, R.DISTANCE])
         roots = found[faces, 0] = piece_paths[:, R.ROOT]
         numbers = piece_paths[:, R.EDGES] - view.graph.first[view.states[roots]] + 1
@@ -79,17 +93,17 @@ def face_pieces(target: Target, mesh: TriangleMesh) -> dict[str, Array]:
 
 
 def _hits_under(
-    target: Target, mesh: TriangleMesh, centers: Array, query: int
+    target: Target, face_normals: Array, centers: Array, query: int
 ) -> Iterator[tuple[slice, Array, Array]]:
     """For one run of faces after another: the hits and piece paths of rays into them.
 
     `centers` are the faces', in the view.
     """
-    tracer = tracer_for(target.view, len(mesh.faces))
+    tracer = tracer_for(target.view, len(centers))
     lift = max(_RAY_START * target.grain, _LEAST_LIFT * target.reach)
     for first in range(0, len(centers), _BATCH):
         faces = slice(first, first + _BATCH)
-        normals = mesh.normals[faces]
+        normals = face_normals[faces]
         rays = np.zeros((len(normals), R.RAY_FIELDS))
         rays[:, R.ORIGIN : R.ORIGIN + 3] = centers[faces] + lift * normals
         rays[:, R.DIRECTION : R.DIRECTION + 3] = -normals
@@ -119,3 +133,9 @@ def _color_hits(
         hit = solid_hit(hits[row], piece_paths[row], heights[row])
         color = solid_color(palette.tables, hit, palette.scale, palette.radius)
         colors[row, 0], colors[row, 1], colors[row, 2] = color
+
+
+@kernel
+def _level_hits(scale: float, ratio: float, hits: Array, piece_paths: Array, levels: Array) -> None:
+    for row in range(len(hits)):
+        levels[row] = level_of(solid_hit(hits[row], piece_paths[row], 0.0), scale, ratio)

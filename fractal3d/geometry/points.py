@@ -11,6 +11,7 @@ from ..model.numbers import Array
 from ..solids.meshers.clouds.points import points_solid
 from ..solids.plan import SolidPlan
 from ..solids.solid import Solid
+from .brushes import painted_by_height
 from .interface import Geometry, Scenery
 
 
@@ -32,7 +33,8 @@ class Points(Geometry):
         )
 
     def solid(self, plan: SolidPlan) -> Solid:
-        return points_solid(self._cloud.points, self._cloud.colors, plan)
+        solid = points_solid(self._cloud.points, self._cloud.colors, plan)
+        return painted_by_height(solid, plan.paint, plan.paint.ramps.pieces)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         return [self._cloud.points, self._cloud.colors]

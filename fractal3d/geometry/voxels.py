@@ -15,6 +15,7 @@ from ..solids.meshers.voxels import array_solid
 from ..solids.plan import SolidPlan
 from ..solids.solid import Solid
 from ..zoom.view import View
+from .brushes import painted_by_height
 from .graphs import ViewScenery
 from .interface import Geometry
 
@@ -35,7 +36,8 @@ class VoxelGrid(Geometry):
         return ViewScenery(view, Mode.POSITION if self.space == 3 else None)
 
     def solid(self, plan: SolidPlan) -> Solid:
-        return grid_solid(self._attractor._lattice(), plan)
+        solid = grid_solid(self._attractor._lattice(), plan)
+        return painted_by_height(solid, plan.paint, plan.paint.ramps.pieces)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         return [self._attractor.to_array()]
@@ -60,7 +62,8 @@ class CellArray(Geometry):
         return ViewScenery(View.whole(kronecker(self._cells != 0)._graph, 1), Mode.POSITION)
 
     def solid(self, plan: SolidPlan) -> Solid:
-        return array_solid(self._cells, plan.voxels.smoothing, plan.sizing, plan.budget)
+        solid = array_solid(self._cells, plan.voxels.smoothing, plan.sizing, plan.budget)
+        return painted_by_height(solid, plan.paint, plan.paint.ramps.pieces)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         return [self._cells]

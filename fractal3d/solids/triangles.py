@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import progress
-from ..model.numbers import Array, components
+from ..appearance.material import Finish
+from ..coloring.srgb import to_bytes
+from ..model.numbers import Array, components, distinct_rows
 
 QUAD_TRIANGLES = [[0, 1, 2], [0, 2, 3]]
 """The corners of the two triangles of a quadrilateral."""
+
+_COLOR_BITS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +29,8 @@ class TriangleMesh:
     colors: Array | None = None  # (m, 3) in [0, 1]
     seam: Array = field(default_factory=lambda: np.zeros(0, int))
     """The numbers of the vertices that an adjacent block may share."""
+    materials: Array | None = None  # (m,): each face's number among a surface's `finishes`
+    vertex_colors: Array | None = None  # (n, 3) in bytes; see `with_vertex_colors`
 
     @cached_property
     def corners(self) -> Array:
@@ -55,7 +62,42 @@ class TriangleMesh:
         return TriangleMesh(vertices, self.faces, self.colors)
 
     def with_colors(self, colors: Array) -> TriangleMesh:
-        return TriangleMesh(self.vertices, self.faces, colors)
+        return TriangleMesh(self.vertices, self.faces, colors, self.seam)
+
+    def with_vertex_colors(self) -> TriangleMesh:
+        """For files whose colors belong to vertices: one between two colors is doubled."""
+        if self.colors is None:
+            return self
+        face_colors = to_bytes(self.colors)
+        corner_keys = self.faces.astype(np.int64) << _COLOR_BITS | color_codes(self.colors)[:, None]
+        _, first_corners, faces = np.unique(corner_keys, return_index=True, return_inverse=True)
+        originals = self.faces.ravel()[first_corners]
+        return replace(
+            self,
+            vertices=self.vertices[originals],
+            faces=faces.reshape(-1, 3),
+            seam=np.flatnonzero(np.isin(originals, self.seam)),
+            vertex_colors=face_colors[first_corners // 3],
+        )
+
+    def where(self, chosen: Array) -> TriangleMesh:
+        """Some of the faces, by a mask or by their numbers, with only their own vertices."""
+        used, faces = np.unique(self.faces[chosen], return_inverse=True)
+        return TriangleMesh(
+            vertices=self.vertices[used],
+            faces=faces.reshape(-1, 3),
+            colors=None if self.colors is None else self.colors[chosen],
+            seam=np.flatnonzero(np.isin(used, self.seam)),
+        )
+
+
+class Filaments(NamedTuple):
+    """The few colors of a surface that is to be printed, and what dividing it by them needs."""
+
+    colors: Array  # (filaments, 3) in [0, 1]
+    shares: Array  # (filaments,): of the area
+    cell: Array | None  # (3,): in millimeters, if the mesher's solid is made of cells
+    placed_from_meshed: Array | None = None  # as in a Solid
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +115,9 @@ class InstancedMesh:
     tints: Array | None = None  # (copies, 3): multiplied into the block's colors
     finer: Callable[[], InstancedMesh] | None = None  # the same surface from smaller blocks
     layers: Array | None = None  # (copies,): see `welded`; None if their heights serve
+    block_sides: Array | None = None  # (3,): of the box at the origin that a lattice's blocks fill
+    filaments: Filaments | None = None
+    finishes: tuple[Finish, ...] = ()  # its materials; a face with no number has the first
 
     @classmethod
     def of(cls, mesh: TriangleMesh) -> InstancedMesh:
@@ -98,27 +143,40 @@ class InstancedMesh:
             return colors
         return np.asarray(colors * self.tints[copy])
 
-    def welded(self, label: str = "welding") -> Iterator[TriangleMesh]:
+    def variants(self) -> tuple[Array, Array]:
+        """The first copy of each variant, which is one kind in one tint; and each copy's variant."""
+        tints = np.ones((len(self.kinds), 1)) if self.tints is None else self.tints
+        return distinct_rows(np.column_stack([self.kinds, tints]))
+
+    def welded(
+        self, label: str = "welding", *, vertex_colors: bool = False
+    ) -> Iterator[TriangleMesh]:
         """The copies in turn, each with only its new vertices and with faces that index all so far.
 
         They come layer by layer, so only the seams of two layers need remembering. A copy must
-        touch only those of its own layer and of the layers next to it.
+        touch only those of its own layer and of the layers next to it. With `vertex_colors`, only
+        vertices of the same color are welded.
         """
         advance = progress.task(label, self.triangles)
-        layer_seams: dict[bytes, int] = {}  # a vertex's number, by the bytes of its position
+        layer_seams: dict[
+            bytes, int
+        ] = {}  # a vertex's number, by the bytes of its position and color
         seams_below: dict[bytes, int] = {}
         layer_height = None
         vertex_count = 0
         heights = self.offsets[:, 2] if self.layers is None else self.layers
         for copy in np.argsort(heights, kind="stable").tolist():
             block = self.block_of(copy)
+            colors = self.colors_of(copy)
+            if vertex_colors and colors is not None:
+                block = block.with_colors(colors).with_vertex_colors()
             offset = self.offsets[copy]
             if heights[copy] != layer_height:
                 layer_height = heights[copy]
                 seams_below = layer_seams
                 layer_seams = {}
             points = block.vertices + offset
-            keys = points[block.seam].view("V24").ravel().tolist()
+            keys = _seam_keys(block, points)
             numbers = np.full(len(points), -1)
             numbers[block.seam] = [layer_seams.get(key, seams_below.get(key, -1)) for key in keys]
             is_new = numbers < 0
@@ -126,8 +184,12 @@ class InstancedMesh:
             numbers[is_new] = vertex_count + np.arange(new_count)
             vertex_count += new_count
             layer_seams.update(zip(keys, numbers[block.seam].tolist()))
-            vertices = (points[is_new] * self.scale).astype(np.float32)
-            yield TriangleMesh(vertices, numbers[block.faces], self.colors_of(copy))
+            yield TriangleMesh(
+                vertices=(points[is_new] * self.scale).astype(np.float32),
+                faces=numbers[block.faces],
+                colors=colors,
+                vertex_colors=None if block.vertex_colors is None else block.vertex_colors[is_new],
+            )
             advance(len(block.faces))
 
     def whole(self) -> TriangleMesh:
@@ -140,6 +202,27 @@ class InstancedMesh:
             np.concatenate([copy.faces for copy in copies]),
             np.concatenate(colors) if colors else None,
         )
+
+
+def _seam_keys(block: TriangleMesh, points: Array) -> list[bytes]:
+    rows = points[block.seam]
+    if block.vertex_colors is not None:
+        rows = np.hstack([rows, block.vertex_colors[block.seam]])
+    return list(rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist())
+
+
+def color_codes(colors: Array) -> Array:
+    """Each color as the one integer 0xRRGGBB, which sorts much faster than a row."""
+    return np.asarray(to_bytes(colors) @ np.array([1 << 16, 1 << 8, 1]))
+
+
+def joined(meshes: list[TriangleMesh]) -> TriangleMesh:
+    """The meshes as one, in which each keeps its own vertices."""
+    firsts = np.cumsum([0, *(len(mesh.vertices) for mesh in meshes)])
+    return TriangleMesh(
+        np.concatenate([mesh.vertices for mesh in meshes]),
+        np.concatenate([mesh.faces + first for mesh, first in zip(meshes, firsts)]),
+    )
 
 
 def without_unused_vertices(vertices: Array, faces: Array) -> TriangleMesh:

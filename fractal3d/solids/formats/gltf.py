@@ -1,18 +1,26 @@
-"""glTF files: in meters, with y up. A mesh keeps its repeated blocks as repeated nodes."""
+"""glTF files: in meters, with y up. A mesh keeps its repeated blocks as repeated nodes.
+
+Every reader knows those, and only some know the extension for instances.
+"""
 
 from __future__ import annotations
 
 import base64
+import hashlib
 import json
 import struct
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...coloring.srgb import to_bytes
+from ...coloring.srgb import to_bytes, to_linear
 from ...model.numbers import Array, distinct_rows
+from ..instances import in_smaller_blocks, with_walls_apart
 from ..triangles import InstancedMesh, TriangleMesh
+from .gltf_materials import Materials
 
 Y_UP_FROM_Z_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 
@@ -24,11 +32,9 @@ _RESTART_INDEX = 65535  # the one 16-bit index that no vertex may have
 _ALIGNMENT = 4
 _HEADER_BYTES = 28  # the file's header, and those of its two chunks
 
-_MOST_NODES = 20_000  # up to this many, smaller blocks are worth their smaller file
-_GAMMA = 2.2  # vertex colors are linear
-_PLAIN_COLOR = [0.82, 0.66, 0.45, 1]
-_WHITE = [1, 1, 1, 1]
-_ROUGHNESS = 0.8
+_TRIANGLES_PER_NODE = 4  # that take as many bytes
+_WALLS_PER_COPY = 3  # that show, in a usual lattice
+_GLOW_STEP = 16  # in bytes: glowing colors as close as this may share a material
 _MM_PER_METER = 1000
 
 
@@ -82,39 +88,44 @@ class Document:
 
 
 def write_glb(surface: InstancedMesh, path: Path, name: str) -> None:
-    if surface.finer is not None:
-        finer = surface.finer()
-        if len(finer.kinds) <= _MOST_NODES:
-            surface = finer
     document = Document()
-    meshes, nodes = _meshes_and_nodes(document, surface)
+    materials = Materials(surface.finishes)
+    surface = _compact(surface)
+    primitives = _Primitives(document, materials, has_copies=len(surface.kinds) > 1)
+    meshes, nodes = _meshes_and_nodes(primitives, surface)
     root = {
         "name": name,
         "scale": (surface.scale[[0, 2, 1]] / _MM_PER_METER).tolist(),
         "children": list(range(1, len(nodes) + 1)),
     }
-    material = {
-        "baseColorFactor": _WHITE if surface.colored else _PLAIN_COLOR,
-        "metallicFactor": 0,
-        "roughnessFactor": _ROUGHNESS,
-    }
     document.json["nodes"] = [root, *nodes]
     document.json["meshes"] = meshes
-    document.json["materials"] = [{"pbrMetallicRoughness": material}]
+    document.json |= materials.to_json()
     document.write_binary(path)
 
 
-def _meshes_and_nodes(document: Document, surface: InstancedMesh) -> tuple[list[Any], list[Any]]:
-    """One mesh for each variant, which is a kind of block in one tint, and a node for each copy."""
-    tints = np.ones((len(surface.kinds), 1)) if surface.tints is None else surface.tints
-    first_copies, variants = distinct_rows(np.column_stack([surface.kinds, tints]))
+def _compact(surface: InstancedMesh) -> InstancedMesh:
+    """The same surface from the blocks that give a small file."""
+    surface = in_smaller_blocks(surface)
+    if surface.block_sides is None or len(surface.kinds) == 1:
+        return surface
+    block_triangles = surface.triangles / len(surface.kinds) * len(np.unique(surface.kinds))
+    is_worth_it = block_triangles > _TRIANGLES_PER_NODE * _WALLS_PER_COPY * len(surface.kinds)
+    return with_walls_apart(surface).surface if is_worth_it else surface
+
+
+def _meshes_and_nodes(
+    primitives: _Primitives, surface: InstancedMesh
+) -> tuple[list[Any], list[Any]]:
+    """One mesh for each variant of block, and a node for each copy."""
+    first_copies, variants = surface.variants()
     meshes: list[Any] = []
     mesh_of_variant = {}
     for variant, copy in enumerate(first_copies.tolist()):
-        block = surface.block_of(copy)
+        block = replace(surface.block_of(copy), colors=surface.colors_of(copy))
         if len(block.faces):  # a block that is enclosed by others has none
             mesh_of_variant[variant] = len(meshes)
-            meshes.append({"primitives": [_primitive(document, block, surface.colors_of(copy))]})
+            meshes.append({"primitives": list(primitives.of(block))})
     translations = surface.offsets @ Y_UP_FROM_Z_UP.T + 0.0  # adding 0 turns -0 into 0
     nodes = [
         {"mesh": mesh_of_variant[variant], "translation": translation}
@@ -124,20 +135,50 @@ def _meshes_and_nodes(document: Document, surface: InstancedMesh) -> tuple[list[
     return meshes, nodes
 
 
-def _primitive(document: Document, block: TriangleMesh, colors: Array | None) -> dict[str, Any]:
-    vertices = block.vertices
-    indices = block.faces.ravel()
-    attributes = {}
-    if colors is not None:
-        # Colors belong to vertices here, so a vertex between two colors is doubled.
-        corner_colors = np.repeat(to_bytes(colors), 3, axis=0)
-        first_corners, new_indices = distinct_rows(np.column_stack([indices, corner_colors]))
-        vertices = vertices[indices[first_corners]]
-        indices = new_indices
-        linear = (corner_colors[first_corners] / 255) ** _GAMMA
-        attributes["COLOR_0"] = document.accessor(linear.astype("<f4"), _ARRAY_BUFFER)
-    upright = (vertices @ Y_UP_FROM_Z_UP.T).astype("<f4")
-    attributes["POSITION"] = document.accessor(upright, _ARRAY_BUFFER)
-    index_type = "<u2" if len(vertices) < _RESTART_INDEX else "<u4"
-    index_accessor = document.accessor(indices.astype(index_type), _ELEMENT_ARRAY_BUFFER)
-    return {"attributes": attributes, "indices": index_accessor, "material": 0}
+class _Primitives:
+    """Adds blocks to a document. Equal arrays are stored once."""
+
+    def __init__(self, document: Document, materials: Materials, *, has_copies: bool) -> None:
+        self._document = document
+        self._materials = materials
+        self._has_copies = has_copies
+        self._accessors: dict[tuple[str, bytes], int] = {}
+
+    def of(self, block: TriangleMesh) -> Iterator[dict[str, Any]]:
+        if block.materials is None:
+            yield from self._in_one_material(block, 0)
+            return
+        for number in np.unique(block.materials).tolist():
+            yield from self._in_one_material(block.where(block.materials == number), number)
+
+    def _in_one_material(self, mesh: TriangleMesh, number: int) -> Iterator[dict[str, Any]]:
+        materials = self._materials
+        finish = materials.finish(number)
+        if mesh.colors is None or finish.color is not None:
+            yield self._primitive(mesh, materials.number(finish, None))
+        elif finish.emission:  # the light that a material gives off takes no vertex colors
+            _, groups = distinct_rows(to_bytes(mesh.colors) // _GLOW_STEP)
+            for group in range(groups.max() + 1):
+                color = mesh.colors[groups == group].mean(axis=0)
+                yield self._primitive(mesh.where(groups == group), materials.number(finish, color))
+        elif self._has_copies and np.all(mesh.colors == mesh.colors[0]):
+            # Copies in other colors can then share all of its arrays.
+            yield self._primitive(mesh, materials.number(finish, mesh.colors[0]))
+        else:
+            yield self._primitive(mesh.with_vertex_colors(), materials.number(finish, np.ones(3)))
+
+    def _primitive(self, mesh: TriangleMesh, material: int) -> dict[str, Any]:
+        upright = (mesh.vertices @ Y_UP_FROM_Z_UP.T).astype("<f4")
+        attributes = {"POSITION": self._accessor(upright, _ARRAY_BUFFER)}
+        if mesh.vertex_colors is not None:
+            linear = to_linear(mesh.vertex_colors / 255)
+            attributes["COLOR_0"] = self._accessor(linear.astype("<f4"), _ARRAY_BUFFER)
+        index_type = "<u2" if len(mesh.vertices) < _RESTART_INDEX else "<u4"
+        indices = self._accessor(mesh.faces.ravel().astype(index_type), _ELEMENT_ARRAY_BUFFER)
+        return {"attributes": attributes, "indices": indices, "material": material}
+
+    def _accessor(self, array: Array, target: int) -> int:
+        key = (array.dtype.name, hashlib.sha256(array.tobytes()).digest())
+        if key not in self._accessors:
+            self._accessors[key] = self._document.accessor(array, target)
+        return self._accessors[key]

@@ -18,20 +18,16 @@ _ROWS_AT_ONCE = 100_000
 
 
 def write_obj(surface: InstancedMesh, path: Path, name: str) -> None:
-    """Colors follow each vertex, as most programs read them; a vertex takes one face's color."""
+    """Colors follow each vertex, as most programs read them."""
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.write(f"# fractal3d, millimeters\no {header_text(name).replace('#', '_')}\n")
-        vertex_count = 0
-        for copy in surface.welded("writing"):
-            if copy.colors is None:
+        for copy in surface.welded("writing", vertex_colors=True):
+            if copy.vertex_colors is None:
                 _write_rows(file, _VERTEX, copy.vertices)
             else:
-                faces, corners = np.nonzero(copy.faces >= vertex_count)  # at its new vertices
-                colors = np.zeros((len(copy.vertices), 3))
-                colors[copy.faces[faces, corners] - vertex_count] = copy.colors[faces]
+                colors = copy.vertex_colors / 255
                 _write_rows(file, _COLORED_VERTEX, np.hstack([copy.vertices, colors]))
             _write_rows(file, _FACE, copy.faces + 1)
-            vertex_count += len(copy.vertices)
 
 
 def _write_rows(file: TextIO, line: str, table: Array) -> None:

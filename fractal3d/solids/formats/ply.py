@@ -8,7 +8,7 @@ import numpy as np
 
 from ...coloring.srgb import to_bytes
 from ...model.numbers import Array
-from ..triangles import InstancedMesh
+from ..triangles import InstancedMesh, TriangleMesh
 from .headers import header_text
 
 _FACE = np.dtype([("count", "u1"), ("corners", "<i4", 3)])
@@ -19,14 +19,17 @@ _COUNT_DIGITS = 12  # the room that is kept for the number of vertices
 
 
 def write_ply(surface: InstancedMesh, path: Path, name: str) -> None:
-    """Vertices come before faces, so the surface is welded twice and never held."""
+    """Vertices come before faces, so the surface is welded twice and never held.
+
+    Vertices and faces both have the colors, since some programs read only those of one.
+    """
     with path.open("wb") as file:
         file.write(_mesh_header(surface, name, vertex_count=0))
         vertex_count = 0
-        for copy in surface.welded():
-            file.write(copy.vertices.astype("<f4").tobytes())
+        for copy in surface.welded(vertex_colors=True):
+            file.write(_vertex_records(copy))
             vertex_count += len(copy.vertices)
-        for copy in surface.welded("writing"):
+        for copy in surface.welded("writing", vertex_colors=True):
             records = np.zeros(len(copy.faces), _FACE if copy.colors is None else _COLORED_FACE)
             records["count"] = 3
             records["corners"] = copy.faces
@@ -35,6 +38,15 @@ def write_ply(surface: InstancedMesh, path: Path, name: str) -> None:
             file.write(records.data)
         file.seek(0)
         file.write(_mesh_header(surface, name, vertex_count))
+
+
+def _vertex_records(mesh: TriangleMesh) -> bytes:
+    if mesh.vertex_colors is None:
+        return mesh.vertices.astype("<f4").tobytes()
+    records = np.zeros(len(mesh.vertices), _COLORED_POINT)
+    records["point"] = mesh.vertices
+    records["color"] = mesh.vertex_colors
+    return records.tobytes()
 
 
 def write_points(points: Array, colors: Array, path: Path, name: str) -> None:
@@ -51,7 +63,7 @@ def _mesh_header(surface: InstancedMesh, name: str, vertex_count: int) -> bytes:
     padding = " " * (_COUNT_DIGITS - len(str(vertex_count)))
     face_lines = [f"element face {surface.triangles}", "property list uchar int vertex_indices"]
     if surface.colored:
-        face_lines += _COLOR_PROPERTIES
+        face_lines = [*_COLOR_PROPERTIES, *face_lines, *_COLOR_PROPERTIES]
     return _header(header_text(name) + padding, vertex_count, face_lines)
 
 

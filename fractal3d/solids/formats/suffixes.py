@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from ...errors import warn
 from ..triangles import InstancedMesh
 from .gltf import write_glb
 from .obj import write_obj
@@ -29,6 +30,17 @@ FORMATS = {
     ".glb": Format(write_glb, disk_bytes=1),
     ".html": Format(write_html, disk_bytes=45, memory_bytes=300),
 }
+
+
+def warn_of_losses(surface: InstancedMesh, target: Path) -> None:
+    """Say what the user has asked for, or may expect, that this format does not carry."""
+    suffix = target.suffix.lower()
+    if surface.finishes and suffix != ".glb":
+        warn(f"only a .glb file carries materials, so {target.name} has none.")
+    if surface.filaments is not None and suffix == ".stl":
+        warn(f"an STL file has no colors. Write {target.stem}.3mf for a body for each filament.")
+    if surface.filaments is None and suffix == ".3mf" and surface.colored:
+        warn(f"slicers print {target.name} in one color. --colors 4 makes bodies for 4 filaments.")
 
 
 def part_paths(target: Path, count: int) -> list[Path]:

@@ -72,6 +72,7 @@ def instanced_surface(
         triangles=count_triangles(levels, order, joined=reach > 0),
         tints=placement.tints,
         finer=finer,
+        block_sides=levels.shape(order, depth),
     )
 
 

@@ -1,0 +1,1 @@
+"""Prints in several filaments: `palette.py` picks the colors, and `bodies.py` divides the solid."""

@@ -1,0 +1,69 @@
+"""Bodies between parallel planes. Level ones print with one change of filament at each plane."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import affine
+from ...model.numbers import Array
+from .. import boolean
+from ..precision import LEAST_FEATURE
+from ..triangles import TriangleMesh
+
+_MOST_SLABS = 128
+
+
+class Slabs(NamedTuple):
+    axis: int
+    cuts: Array  # (slabs - 1,), rising
+    labels: Array  # (slabs,)
+
+
+def find_slabs(mesh: TriangleMesh, labels: Array) -> Slabs | None:
+    """The slabs across some axis that each hold the centers of only one filament's faces.
+
+    Faces may reach across the cuts only if the slabs are few, and so cannot be there by chance.
+    """
+    tolerance = _tolerance(mesh)
+    for axis in (2, 1, 0):
+        heights = mesh.vertices[mesh.faces, axis]
+        rising = np.argsort(heights.mean(axis=1))
+        starts = 1 + np.flatnonzero(np.diff(labels[rising]))
+        if len(starts) >= _MOST_SLABS:
+            continue
+        slabs = np.split(heights[rising], starts)
+        pairs = list(zip(slabs, slabs[1:]))
+        cuts = np.array([_cut(below, above, tolerance) for below, above in pairs])
+        all_have_depth = np.diff([heights.min(), *cuts, heights.max()]).min() > tolerance
+        is_exact = all(below.max() <= above.min() + tolerance for below, above in pairs)
+        if all_have_depth and (is_exact or len(slabs) < 2 * len(np.unique(labels))):
+            return Slabs(axis, cuts, labels[rising[np.append(0, starts)]])
+    return None
+
+
+def slab_bodies(mesh: TriangleMesh, slabs: Slabs) -> dict[int, boolean.Manifold]:
+    vertices = mesh.vertices.copy()
+    heights = vertices[:, slabs.axis]
+    for cut in slabs.cuts:  # a face that is almost in a plane would leave a film beyond it
+        heights[np.abs(heights - cut) < _tolerance(mesh)] = cut
+    solid = boolean.to_manifold(mesh.with_vertices(vertices))
+    box = np.array([vertices.min(axis=0) - 1, vertices.max(axis=0) + 1])
+    planes = [box[0, slabs.axis], *slabs.cuts, box[1, slabs.axis]]
+    parts: dict[int, list[boolean.Manifold]] = {}
+    for label, low, high in zip(slabs.labels.tolist(), planes, planes[1:]):
+        box[:, slabs.axis] = low, high
+        parts.setdefault(label, []).append(solid ^ boolean.hull(affine.corners(*box)))
+    return {label: boolean.union(own) for label, own in parts.items()}
+
+
+def _cut(below: Array, above: Array, tolerance: float) -> float:
+    """Between two slabs, from the heights (faces, 3) of their corners."""
+    if below.max() <= above.min() + tolerance:
+        return float(below.max() + above.min()) / 2
+    return float(below[-1].mean() + above[0].mean()) / 2
+
+
+def _tolerance(mesh: TriangleMesh) -> float:
+    return 5 * LEAST_FEATURE * float(np.ptp(mesh.vertices, axis=0).max())
