@@ -37,10 +37,6 @@ class Sizing(NamedTuple):
     def least_wall(self) -> float:
         return 0 if self.printer is None else self.printer.wall
 
-    def without_printer(self) -> Sizing:
-        neck = self.neck if self.neck_is_stated else 0
-        return self._replace(neck=neck, printer=None)
-
 
 class Budget(NamedTuple):
     """How many triangles a solid may have."""

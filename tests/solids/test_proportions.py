@@ -34,9 +34,9 @@ def test_a_stated_order_has_cubes():
 
 
 def test_a_printer_goes_by_the_shortest_side_of_a_cell():
-    mesh = f3.mesh("mcmullen", printer="fdm")
+    mesh = f3.mesh("mcmullen", printer="fdm", size=110)
     assert mesh.order == 4
-    assert mesh.report()["smallest_hole"] == pytest.approx(100 / 3**4)
+    assert mesh.report()["smallest_hole"] == pytest.approx(110 / 3**4)
     assert mesh.report()["thinnest_wall"] == pytest.approx(0.8, rel=0.05)
 
 
