@@ -24,7 +24,7 @@ _MARKS_IN_THE_HEAD = {
     ".tiff": rb"\Wfractal3d\0",
     ".exr": rb"software\0string\0.{4}fractal3d",
     ".stl": rb"\Afractal3d, mm",
-    ".3mf": rb'"Application"[^>]*>fractal3d<',
+    ".3mf": rb'"Application"[^>]*>fractal3d[<,]',
     ".obj": rb"\A# fractal3d",
     ".ply": rb"\ncomment fractal3d:",
     ".glb": rb'"generator": ?"fractal3d"',

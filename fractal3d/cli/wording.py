@@ -90,6 +90,8 @@ def mesh_rows(mesh: dict[str, Any]) -> Rows:
     for key, (label, unit) in (_PRINTING_FIGURES | _CUTTING_FIGURES).items():
         if key in mesh:
             rows[label] = _with_unit(mesh[key], unit)
+    for one in mesh.get("filaments", ()):
+        rows[f"filament {one['filament']}"] = f"{one['color']}, {one['share']:.1%} of the surface"
     return rows
 
 

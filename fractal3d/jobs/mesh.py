@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from .. import companions, files, limits
-from ..errors import FractalError, warn
+from ..errors import warn
 from ..functions.points import PointCloud
 from ..geometry.graphs import GraphGeometry
 from ..geometry.interface import Geometry
 from ..geometry.kinds import geometry_of
 from ..options import MeshOptions
-from ..options.solids import USUAL_COLORS
 from ..solids.formats.suffixes import FORMATS, part_paths
 from ..solids.mesh import Mesh, make_mesh
 from ..solids.plan import (
@@ -23,7 +22,6 @@ from ..solids.plan import (
     Budget,
     Form,
     MeshPlan,
-    PaintPlan,
     PlatePlan,
     Printer,
     Sizing,
@@ -35,7 +33,7 @@ from ..solids.sheets.cut_file import CUT_FORMATS, CutFile, Cutter, check_no_kerf
 from ..solids.solid import Solid
 from ..sources.loading import Loader
 from .common import Job, at_its_place, saving, unedited
-from .looks import usual_ramps
+from .looks import plan_paint
 from .solids.cuts import check_cut_options, cut_file
 from .solids.finishing import plan_finish
 
@@ -74,8 +72,6 @@ def _planned(source: Any, options: MeshOptions) -> tuple[Geometry, str, MeshOpti
         name = geometry.name
         if options.word:
             geometry = GraphGeometry(geometry.fractal(), options.word)
-        if options.color is not None and not geometry.takes_paint:
-            raise FractalError(f"--color paints sets made of pieces in space, and {name} is none.")
     return geometry, name, options, plan
 
 
@@ -127,11 +123,7 @@ def plan_mesh(options: MeshOptions) -> MeshPlan:
         voxels=VoxelPlan(across=options.voxels, smoothing=options.smooth, blocks=options.blocks),
         plate=plate,
         base=USUAL_BASE if options.thickness is None else options.thickness / size,
-        paint=PaintPlan(
-            request=None if options.color == USUAL_COLORS else options.color,
-            ramps=usual_ramps(),
-            is_stated=options.color is not None,
-        ),
+        paint=plan_paint(options),
     )
     return MeshPlan(solid, plan_finish(options, sizing))
 

@@ -6,6 +6,7 @@ import re
 
 from .. import values as v
 from ..appearance.fitting import Fitting, Fittings, read_fittings
+from ..appearance.material import Material, Materials, read_materials
 from ..declarations import Option, declare, options_class
 from ..limits import USUAL_SIZE
 from ..values import Colors, Flag, Integer, Number, Numbers
@@ -83,6 +84,12 @@ class MeshOptions(PlaceOptions):
     )
     color: Option[str | None, Colors | bool] = declare(
         None, _color, "Paint it as a picture: alone, or with piece, level, position, :COLORMAP."
+    )
+    colors: Option[int | None, Integer] = declare(
+        None, v.integer(1, 64), "The most filaments. A 3MF file gets a body for each."
+    )
+    material: Option[tuple[Material, ...] | None, Materials] = declare(
+        None, read_materials, "For a GLB file, as in a picture: gold, or 'stone; glow levels=2'."
     )
     form: Option[str, str] = declare(
         "plate", v.choice("plate", "relief", "stack"), "A flat set as a plate, relief or stack."

@@ -11,7 +11,7 @@ from .. import limits
 from ..errors import FractalError
 from ..model.numbers import Array
 from .precision import LEAST_FEATURE
-from .triangles import TriangleMesh, shell_labels, shell_volumes, without_unused_vertices
+from .triangles import TriangleMesh, shell_labels, shell_volumes
 
 Manifold = Any  # a manifold3d.Manifold
 
@@ -135,12 +135,7 @@ def finest_part(mesh: TriangleMesh) -> float:
 def _without_specks(mesh: TriangleMesh, size: float, finest: float) -> TriangleMesh:
     speck = min(_SPECK_VOLUME * size**3, finest**3 / _SPECKS_PER_FEATURE)
     is_real = np.abs(shell_volumes(mesh)) > speck
-    return only_faces(mesh, is_real[shell_labels(mesh)])
-
-
-def only_faces(mesh: TriangleMesh, is_kept: Array) -> TriangleMesh:
-    kept = without_unused_vertices(mesh.vertices, mesh.faces[is_kept])
-    return kept if mesh.colors is None else kept.with_colors(mesh.colors[is_kept])
+    return mesh.where(is_real[shell_labels(mesh)])
 
 
 def box_of(manifold: Manifold) -> Array:

@@ -14,8 +14,9 @@ from .. import companions, files, limits
 from ..coloring.srgb import to_bytes
 from ..errors import LimitError, warn
 from ..model.numbers import Array
+from .filaments.palette import filament_report, in_filament_colors
 from .formats.page import page_text
-from .formats.suffixes import FORMATS, part_paths
+from .formats.suffixes import FORMATS, part_paths, warn_of_losses
 from .plan import MeshPlan, Printer, Sizing
 from .printing.checks import check_print
 from .printing.finishing import Finished, finished
@@ -23,11 +24,13 @@ from .printing.printers import USUAL_PRINTER
 from .printing.report import Survey
 from .sheets.cut_file import CUT_FORMATS, CutFile, Cutter, check_no_kerf, is_cut_file
 from .solid import Solid
-from .triangles import TriangleMesh
+from .surfacing import surfaced
+from .triangles import TriangleMesh, joined
 
 _BYTES_IN_MEMORY = 120  # for each triangle, while a whole mesh is put together
 _COUNTABLE_TRIANGLES = 2**32  # files count them in 32 bits
 _MOST_NOTEBOOK_TRIANGLES = 2 * limits.DEFAULT_TRIANGLES
+_ALONG_X = np.array([1, 0, 0], np.float32)
 _PART_SPACING = 1.1  # from one part to the next, in widths of the first
 
 
@@ -46,6 +49,8 @@ class Mesh:
         """In cubic millimeters."""
         self.size = tuple(np.max([solid.sides for solid in solids], axis=0).round(6).tolist())
         """The sides of the bounding box."""
+        self.filaments = filament_report(solids[0].surface.filaments)
+        """With `colors`: each one's `filament` number, its `color` and its `share` of the area."""
         self.files: list[str] = []
         self._cutter = cutter
         self._cut_file: CutFile | None = None  # if that is what was saved last
@@ -64,6 +69,8 @@ class Mesh:
             return self._cut_file.to_dict()
         names = ("order", "triangles", "volume", "parts", "size", "files")
         fields = {name: getattr(self, name) for name in names}
+        if self.filaments:
+            fields["filaments"] = self.filaments
         return fields if self._printer is None else fields | self.report()
 
     def save(self, path: files.PathLike) -> list[str]:
@@ -86,6 +93,7 @@ class Mesh:
         self._check_memory(file_format.memory_bytes)
         if self.triangles >= _COUNTABLE_TRIANGLES:
             raise LimitError(f"no mesh format holds {self.triangles:,} triangles.")
+        warn_of_losses(self._solids[0].surface, target)
         paths = part_paths(target, len(self._solids))
         if len(paths) > 1:
             companions.check(paths)
@@ -154,7 +162,10 @@ def make_mesh(
 ) -> Mesh:
     """Finish a mesher's solid, and say what about it the user may not expect."""
     sizing = plan.solid.sizing
+    paint = plan.solid.paint
+    solid, filaments = in_filament_colors(solid, paint)
     result = finished(solid, plan.finish, sizing.size)
+    result = result._replace(solids=surfaced(result.solids, filaments, paint.finishes))
     survey = Survey(result)
     mesh = Mesh(survey, name, sizing.printer, cutter)
     if solid.needs_colors and not result.solids[0].surface.colored:
@@ -194,12 +205,11 @@ def points_to_polydata(points: Array, colors: Array) -> Any:
 
 def _side_by_side(meshes: list[TriangleMesh]) -> TriangleMesh:
     shifts = np.cumsum([0] + [_PART_SPACING * mesh.vertices[:, 0].max() for mesh in meshes])
-    first_vertices = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes])
-    colors = [mesh.colors for mesh in meshes if mesh.colors is not None]
-    return TriangleMesh(
-        np.concatenate(
-            [mesh.vertices + np.array([x, 0, 0], np.float32) for mesh, x in zip(meshes, shifts)]
-        ),
-        np.concatenate([mesh.faces + first for mesh, first in zip(meshes, first_vertices)]),
-        np.concatenate(colors) if len(colors) == len(meshes) else None,
+    whole = joined(
+        [
+            mesh.with_vertices(mesh.vertices + np.float32(x) * _ALONG_X)
+            for mesh, x in zip(meshes, shifts)
+        ]
     )
+    colors = [mesh.colors for mesh in meshes if mesh.colors is not None]
+    return whole.with_colors(np.concatenate(colors)) if len(colors) == len(meshes) else whole

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
+from ..appearance.material import Finish
 from ..coloring.scheme import Ramps
 from ..limits import Limit
 from ..values import Plane, Pose, Vector
@@ -74,6 +75,8 @@ class PaintPlan(NamedTuple):
     request: str | None  # as a picture's `color`; None for what a picture would take
     ramps: Ramps
     is_stated: bool  # or else only a photo is painted
+    filaments: int | None = None  # the most colors
+    finishes: tuple[Finish, ...] = ()  # the materials: the first is everywhere, and others cover it
 
 
 class SolidPlan(NamedTuple):

@@ -158,9 +158,7 @@ class InstancedMesh:
         vertices of the same color are welded.
         """
         advance = progress.task(label, self.triangles)
-        layer_seams: dict[
-            bytes, int
-        ] = {}  # a vertex's number, by the bytes of its position and color
+        layer_seams: dict[bytes, int] = {}  # a vertex's number, by its position and color
         seams_below: dict[bytes, int] = {}
         layer_height = None
         vertex_count = 0

@@ -33,7 +33,8 @@ _MEANINGLESS = {
     "bed": "the report gives the size of the layout",
     "density": "the report gives the volume",
     "color": "its colors tell cuts from engravings",
-    "merge_faces": "its outlines are always merged",
+    "colors": "its colors tell cuts from engravings",
+    "material": "it holds only outlines",
 }
 
 

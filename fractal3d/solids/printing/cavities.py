@@ -21,11 +21,11 @@ def filled(part: Part) -> Part:
     volumes = shell_volumes(mesh)
     if (volumes > 0).all():
         return part
-    outer = boolean.only_faces(mesh, (volumes > 0)[shell_labels(mesh)])
+    outer = mesh.where((volumes > 0)[shell_labels(mesh)])
     if np.count_nonzero(volumes > 0) == 1:
         return part.reshaped(outer)
-    inner = boolean.only_faces(mesh, (volumes < 0)[shell_labels(mesh)])
-    return part.reshaped(boolean.only_faces(outer, ~_lie_within(outer, inner)))
+    inner = mesh.where((volumes < 0)[shell_labels(mesh)])
+    return part.reshaped(outer.where(~_lie_within(outer, inner)))
 
 
 def _lie_within(solids: TriangleMesh, cavities: TriangleMesh) -> Array:
@@ -52,7 +52,7 @@ def drained(part: Part, diameter: float) -> Part:
         crumb = min((_CRUMB * diameter) ** 3, volumes[volumes > 0].min() / 2)
         left = shell_volumes(mesh)
         is_crumb = (left > 0) & (left < min(crumb, left.max()))
-        part = part.reshaped(boolean.only_faces(mesh, ~is_crumb[shell_labels(mesh)]))
+        part = part.reshaped(mesh.where(~is_crumb[shell_labels(mesh)]))
     return part
 
 

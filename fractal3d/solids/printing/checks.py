@@ -50,7 +50,7 @@ def _coarser(survey: Survey, at_order: Callable[[int], Solid]) -> Survey:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FractalWarning)
         coarser = at_order(order)
-    return Survey(Finished([coarser], coarser.surface, 1))
+    return Survey(Finished([coarser]))
 
 
 def _check_walls(wall: float | None, printer: Printer, plan: FinishPlan, sizing: Sizing) -> None:

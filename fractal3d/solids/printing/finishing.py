@@ -37,8 +37,8 @@ _THINNEST_STRUT = 5e-4  # of the size, however fine the dust that it holds
 
 class Finished(NamedTuple):
     solids: list[Solid]  # one for each file
-    uncut: InstancedMesh  # before cuts and channels, whose slivers are no walls
-    intended_parts: int  # any more are loose
+    intended_parts: int = 1  # any more are loose
+    uncut: TriangleMesh | None = None  # before cuts and channels, whose slivers are no walls
 
 
 def finished(solid: Solid, plan: FinishPlan, size: float) -> Finished:
@@ -47,7 +47,7 @@ def finished(solid: Solid, plan: FinishPlan, size: float) -> Finished:
     fills = plan.cavities is Cavities.FILL and solid.cavities() > 0
     keeps_shape = not (needs_booleans or fills or plan.orient is not None)
     if keeps_shape and not plan.merge_faces:
-        return Finished([solid], solid.surface, 1)
+        return Finished([solid])
     if is_too_large:
         with advising("A --size that fits the bed needs no cut."):
             _check_room(solid, needs_booleans)
@@ -55,8 +55,7 @@ def finished(solid: Solid, plan: FinishPlan, size: float) -> Finished:
 
     mesh = _whole(solid, plan.merge_faces, needs_booleans)
     if keeps_shape:
-        merged = replace(solid, surface=InstancedMesh.of(mesh), triangles_at=None)
-        return Finished([merged], merged.surface, 1)
+        return Finished([replace(solid, surface=InstancedMesh.of(mesh), triangles_at=None)])
     part = Part(mesh, affine.identity(3))
     if plan.holding is not None:
         part = _held_together(part, solid.wall, plan.holding, size)
@@ -65,7 +64,7 @@ def finished(solid: Solid, plan: FinishPlan, size: float) -> Finished:
     uncut, parts = _in_parts(part, plan)
     parts = [_ready_to_print(part, plan) for part in parts]
     solids = [_as_solid(part, solid) for part in parts]
-    return Finished(solids, InstancedMesh.of(uncut), sum(part.loose_items for part in parts))
+    return Finished(solids, sum(part.loose_items for part in parts), uncut)
 
 
 def _adds_or_cuts(solid: Solid, plan: FinishPlan) -> bool:

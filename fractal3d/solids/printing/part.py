@@ -11,6 +11,8 @@ from ...model.numbers import Array, distinct_rows
 from .. import boolean
 from ..triangles import TriangleMesh
 
+_NEAR = 0.1  # of its height
+
 
 class Part(NamedTuple):
     mesh: TriangleMesh
@@ -39,23 +41,25 @@ class Part(NamedTuple):
         """As what was made from it. New faces take the colors next to them."""
         return self.reshaped(boolean.from_manifold_like(manifold, self.mesh))
 
-    def fitted(self, additions: list[boolean.Manifold]) -> Part:
-        """United with shapes, which take its commonest color."""
+    def fitted(self, additions: list[boolean.Manifold], height: float = 0) -> Part:
+        """United with shapes, which take its commonest color at the height where they meet it."""
         united = boolean.union([boolean.to_manifold(self.mesh), *additions])
-        return self.reshaped(boolean.from_manifold_like(united, self.mesh, self._usual_color()))
+        return self.reshaped(boolean.from_manifold_like(united, self.mesh, self._color_at(height)))
 
     def accessory(self, manifold: boolean.Manifold, loose_items: int = 1) -> Part:
         """A part of its own that belongs with this one."""
         mesh = boolean.from_manifold(manifold, np.inf)
-        color = self._usual_color()
+        color = self._color_at(0)
         if color is not None:
             mesh = mesh.with_colors(np.tile(color, (len(mesh.faces), 1)))
         return self._replace(loose_items=loose_items).reshaped(mesh)
 
-    def _usual_color(self) -> Array | None:
-        colors = self.mesh.colors
-        if colors is None:
+    def _color_at(self, height: float) -> Array | None:
+        if self.mesh.colors is None:
             return None
+        distances = np.abs(self.mesh.face_centers()[:, 2] - height)
+        is_near = distances <= distances.min() + _NEAR * self.sides[2]
+        colors = self.mesh.colors[is_near]
         first_faces, kinds = distinct_rows(colors)
-        areas = np.bincount(kinds, np.linalg.norm(self.mesh.area_vectors, axis=1))
+        areas = np.bincount(kinds, np.linalg.norm(self.mesh.area_vectors[is_near], axis=1))
         return np.asarray(colors[first_faces[areas.argmax()]])

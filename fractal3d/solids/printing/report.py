@@ -25,8 +25,8 @@ class Survey:
 
     def __init__(self, finished: Finished) -> None:
         self.finished = finished
-        is_streamed = finished.solids[0].triangles_at is not None
-        self.is_measurable = not is_streamed or finished.uncut.triangles <= MOST_MEASURED
+        first = finished.solids[0]
+        self.is_measurable = first.triangles_at is None or first.surface.triangles <= MOST_MEASURED
 
     @cached_property
     def meshes(self) -> list[TriangleMesh]:
@@ -35,12 +35,12 @@ class Survey:
     @cached_property
     def narrowest(self) -> tuple[float | None, float | None]:
         """The thinnest wall and the smallest hole."""
-        solids, uncut, _ = self.finished
+        solids, _, uncut = self.finished
         if not self.is_measurable:
             return solids[0].wall, solids[0].hole
         from ..measures.walls import narrowest_places  # it loads numba
 
-        return narrowest_places(self.meshes[0] if uncut is solids[0].surface else uncut.whole())
+        return narrowest_places(self.meshes[0] if uncut is None else uncut)
 
     @cached_property
     def footings(self) -> list[Footing]:

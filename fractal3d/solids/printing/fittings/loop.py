@@ -53,13 +53,13 @@ def with_loop(part: Part, loop: Loop) -> Part:
         foot[ring.up] = top - loop.wire / 2
         placed = ring.shape.translate(foot.tolist())
         if (placed ^ solid).volume() >= _FIRM_JOINT * loop.wire**2 * min(loop.wire, height):
-            return part.fitted([placed])
+            return part.fitted([placed], foot[2])
 
     foot[ring.up] = rim
     anchors = _anchors(mesh, foot, ring, loop.wire)
     foot += up * _LEG_RISE * np.linalg.norm((anchors - foot)[:, ring.across], axis=1).max()
     legs = [boolean.swept(ring.joint, np.array([foot, anchor])) for anchor in anchors]
-    return part.fitted([ring.shape.translate(foot.tolist()), *legs])
+    return part.fitted([ring.shape.translate(foot.tolist()), *legs], foot[2])
 
 
 def _upright_ring(loop: Loop) -> _Ring:
@@ -94,7 +94,7 @@ def _hole_radius(loop: Loop) -> float:
 
 
 def _largest_piece(mesh: TriangleMesh) -> TriangleMesh:
-    return boolean.only_faces(mesh, shell_labels(mesh) == shell_volumes(mesh).argmax())
+    return mesh.where(shell_labels(mesh) == shell_volumes(mesh).argmax())
 
 
 def _top_around(solid: boolean.Manifold, point: Array, up: int, reach: float) -> float | None:
