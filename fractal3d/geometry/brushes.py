@@ -26,10 +26,11 @@ _WORKING_BYTES = 400  # for each triangle
 
 _FINEST_EDGE = 1 / 300  # of the size: the longest edge of a face between two colors
 _LEAST_CONTRAST = 0.04  # in a channel; a face with less counts as one color
-_MOST_ADDED_TRIANGLES = 300_000
+_MOST_FINE_TRIANGLES = 300_000  # a mesh with more is cut no further
 
-# Where a face is tried, by the weights of its corners: near each corner, and near each edge.
-_PROBES = np.vstack([0.02 + 0.94 * np.eye(3), 0.48 - 0.44 * np.eye(3)])
+# Where a face is tried, by the weights of its corners: five points along each edge, just inside.
+_ALONG_EDGES = [np.roll([5 - step, step, 0], turn) / 5 for turn in range(3) for step in range(5)]
+_PROBES = 0.002 + 0.994 * np.array(_ALONG_EDGES)
 
 
 def wants_paint(solid: Solid, paint: PaintPlan) -> bool:
@@ -79,10 +80,9 @@ def ramp_colors(ramp: Array, shades: Array) -> Array:
 def painted_finely(solid: Solid, color_at: Painter) -> Solid:
     """A face with several colors is halved, again and again, before each takes one."""
     mesh = whole_to_paint(solid.surface)
-    most_faces = len(mesh.faces) + _MOST_ADDED_TRIANGLES
     finest = _FINEST_EDGE * float(solid.sides.max())
     is_open = np.ones(len(mesh.faces), bool)
-    while len(mesh.faces) < most_faces:
+    while len(mesh.faces) < _MOST_FINE_TRIANGLES:
         corners = mesh.vertices[mesh.faces]
         is_open &= np.linalg.norm(corners - np.roll(corners, 1, 1), axis=2).max(axis=1) > finest
         if not is_open.any():

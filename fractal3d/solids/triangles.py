@@ -144,7 +144,7 @@ class InstancedMesh:
         return np.asarray(colors * self.tints[copy])
 
     def variants(self) -> tuple[Array, Array]:
-        """The first copy of each variant, which is one kind in one tint; and each copy's variant."""
+        """The first copy of each variant, a kind in one tint, and each copy's variant."""
         tints = np.ones((len(self.kinds), 1)) if self.tints is None else self.tints
         return distinct_rows(np.column_stack([self.kinds, tints]))
 

@@ -5,7 +5,7 @@ import pytest
 import pyvista
 import trimesh
 from scipy.spatial import KDTree
-from support import result, run
+from support import result
 from systems import chaos_game, moved, random_ifs, toward
 
 import fractal3d as f3
@@ -129,9 +129,8 @@ def test_color_may_stand_alone_on_the_command_line(tmp_path):
     path = tmp_path / "a.ply"
     result("mesh", "menger", "--order", "2", "--color", "-o", path)
     assert len(np.unique(trimesh.load(path).visual.face_colors, axis=0)) > 2
-    refused = run("mesh", "carpet", "-o", path, "--color")
-    assert refused.returncode == 2
-    assert "--color paints" in refused.stderr
+    result("mesh", "carpet", "--order", "2", "-o", path, "--color")
+    assert len(np.unique(trimesh.load(path).visual.face_colors, axis=0)) > 2
 
 
 @pytest.fixture(scope="module")

@@ -66,6 +66,6 @@ def _divided(mesh: TriangleMesh, labels: Array, cell: Array | None) -> dict[int,
 
 
 def _for_a_file(surface: TriangleMesh, shift: float) -> TriangleMesh:
-    corner = np.maximum(surface.vertices.min(axis=0), 0) + np.array([shift, 0, 0])
+    corner = surface.vertices.min(axis=0) + np.array([shift, 0, 0])
     at_origin = in_single_precision(surface)
     return at_origin.with_vertices((at_origin.vertices + corner).astype(np.float32))

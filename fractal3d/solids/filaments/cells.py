@@ -100,8 +100,19 @@ def _side_labels(mesh: TriangleMesh, labels: Array, shape: Array, *, is_mitered:
         sides[facing ^ 1, *(behind + _SIDE_STEPS[facing]).T] = labels[faces]
         is_kept[*behind.T] = True
     if not is_mitered:
-        sides[:, is_kept] = _commonest(sides[:, is_kept])
+        _unmiter(sides, is_kept)
     return np.where(sides.max(axis=0) == _NONE, others, sides)
+
+
+def _unmiter(sides: Array, is_kept: Array) -> None:
+    """All faces of a kept cell take its commonest label, also as the cells beyond see them."""
+    cells = np.argwhere(is_kept)
+    own_sides = sides[:, is_kept]
+    labels = _commonest(own_sides)
+    for side, step in enumerate(_SIDE_STEPS):
+        has_face = own_sides[side] != _NONE
+        sides[side, *cells[has_face].T] = labels[has_face]
+        sides[side ^ 1, *(cells[has_face] + step).T] = labels[has_face]
 
 
 def _commonest(sides: Array) -> Array:
@@ -171,8 +182,8 @@ def _surface_around(is_inside: Array, is_needed: Array) -> TriangleMesh:
 def _facets(chamber: _Chamber) -> list[tuple[_Chamber, Array, Array]]:
     """For each: the chamber beyond it, the step to that one's cell, and its corners, outward.
 
-    A chamber's corners are the middles of the cell, of a side and of an edge, and a vertex. They are
-    in half cells from the first.
+    A chamber's corners are the middles of the cell, of a side and of an edge, and a vertex. They
+    are in half cells from the first.
     """
     first, second, third = chamber
     corners = np.cumsum([np.zeros(3, int), *_SIDE_STEPS[list(chamber)]], axis=0)

@@ -13,6 +13,7 @@ from ..precision import LEAST_FEATURE
 from ..triangles import TriangleMesh
 
 _MOST_SLABS = 128
+_HAIR = 0.01  # of the tolerance
 
 
 class Slabs(NamedTuple):
@@ -44,17 +45,30 @@ def find_slabs(mesh: TriangleMesh, labels: Array) -> Slabs | None:
 
 
 def slab_bodies(mesh: TriangleMesh, slabs: Slabs) -> dict[int, boolean.Manifold]:
-    vertices = mesh.vertices.copy()
-    heights = vertices[:, slabs.axis]
-    for cut in slabs.cuts:  # a face that is almost in a plane would leave a film beyond it
-        heights[np.abs(heights - cut) < _tolerance(mesh)] = cut
-    solid = boolean.to_manifold(mesh.with_vertices(vertices))
-    box = np.array([vertices.min(axis=0) - 1, vertices.max(axis=0) + 1])
+    """A cut in the plane of a face may leave a film of it in the wrong body.
+
+    So each slab is cut a hair short, and its ends are then drawn out to the planes.
+    """
+    tolerance = _tolerance(mesh)
+
+    def snapped(vertices: Array) -> Array:
+        vertices = np.array(vertices)
+        heights = vertices[:, slabs.axis]
+        for cut in slabs.cuts:
+            heights[np.abs(heights - cut) < tolerance / 2] = cut
+        return vertices
+
+    solid = boolean.to_manifold(mesh.with_vertices(snapped(mesh.vertices)))
+    box = np.array([mesh.vertices.min(axis=0) - 1, mesh.vertices.max(axis=0) + 1])
     planes = [box[0, slabs.axis], *slabs.cuts, box[1, slabs.axis]]
+    hair = _HAIR * tolerance
     parts: dict[int, list[boolean.Manifold]] = {}
     for label, low, high in zip(slabs.labels.tolist(), planes, planes[1:]):
-        box[:, slabs.axis] = low, high
-        parts.setdefault(label, []).append(solid ^ boolean.hull(affine.corners(*box)))
+        box[:, slabs.axis] = low + hair, high - hair
+        slab = boolean.surface_of(solid ^ boolean.hull(affine.corners(*box)))
+        if len(slab.faces):
+            drawn_out = slab.with_vertices(snapped(slab.vertices))
+            parts.setdefault(label, []).append(boolean.to_manifold(drawn_out))
     return {label: boolean.union(own) for label, own in parts.items()}
 
 

@@ -26,7 +26,7 @@ _TOLERANCE = 0.05  # in spacings, of a region with fewer triangles
 _LEAST_VOTES = 0.02  # in squared spacings; a node with less takes the nearest node's shares
 _LEAST_LEAD = 0.01  # keeps a region's vertices off the nodes, where several would coincide
 
-# Nodes are off the origin by these parts of a spacing, so that none lies in a flat side of the solid.
+# Nodes are off the origin by these parts of a spacing, so that none lies in a flat side.
 _SHIFT = np.array([0.37, 0.43, 0.31])
 
 

@@ -1,4 +1,4 @@
-"""3MF files in millimeters, through lib3mf: with a color for each face, or a body for each filament.
+"""3MF files in millimeters, through lib3mf: a color for each face, or a body for each filament.
 
 The bodies are runs of triangles in one object, as PrusaSlicer saves them. It would take the
 components of an object for objects of their own, and lay them on the bed side by side.

@@ -65,6 +65,13 @@ def winding_numbers(mesh, points):
     return np.array(numbers)
 
 
+def has_films(body, count=200):
+    """Whether some of its surface has no body just behind it."""
+    points, faces = trimesh.sample.sample_surface(body.mesh, count, seed=0)
+    behind = points - 0.001 * body.mesh.face_normals[faces]
+    return holders([body], behind).mean() < 0.98
+
+
 def share_in_the_right_body(mesh, bodies, depth=0.01, count=500):
     """Of the points that lie so deep under the surface, and are in the solid."""
     solid = mesh.to_trimesh()
