@@ -12,7 +12,7 @@ from ..coloring.pieces import edge_shades, shown_colors
 from ..coloring.scheme import Coloring, Mode, choose_coloring, color_ramp
 from ..model import affine, bounds, contraction
 from ..model.numbers import Array
-from ..solids.filaments.palette import banded, named_spools
+from ..solids.filaments.palette import banded, bands_of, named_spools
 from ..solids.plan import Form, PaintPlan, SolidPlan
 from ..solids.solid import Solid
 from ..solids.subdivision import cut_at_height
@@ -41,6 +41,8 @@ def painted_plate(solid: Solid, view: View, plan: SolidPlan) -> Solid:
         return _painted_by_layers(solid, plan.plate.thickness, coloring, paint)
 
     base = plan.plate.thickness if plan.plate.form is Form.RELIEF else 0.0
+    if base:
+        coloring = _beside_a_base(coloring, paint)
     if coloring.mode is Mode.POSITION:
         color_at: Painter = partial(_position_colors, coloring.ramp, solid.sides, view.space - 1)
     else:
@@ -85,6 +87,17 @@ def _base_color(paint: PaintPlan) -> Array:
     """That of the lowest layer, when layers are colored. With named spools it is the first."""
     spools = named_spools(paint)
     return np.asarray((color_ramp(paint.ramps.levels) if spools is None else spools)[0])
+
+
+def _beside_a_base(coloring: Coloring, paint: PaintPlan) -> Coloring:
+    """The base keeps one filament to itself, or a part of the set would vanish in it."""
+    if paint.filaments is None:
+        return coloring
+    spools = named_spools(paint)
+    if spools is not None:
+        return replace(coloring, ramp=bands_of(spools[1:]))
+    shades = np.linspace(0, 1, max(paint.filaments - 1, 1))
+    return replace(coloring, ramp=bands_of(ramp_colors(coloring.ramp, shades)))
 
 
 def _on_a_base(

@@ -118,7 +118,7 @@ def _unmiter(sides: Array, is_kept: Array) -> None:
 def _commonest(sides: Array) -> Array:
     """Of labels (6, cells)."""
     votes = np.sum(sides[:, None] == sides, axis=1) * (sides != _NONE)
-    return np.take_along_axis(sides, votes.argmax(axis=0)[None], axis=0)[0]
+    return np.asarray(sides[votes.argmax(axis=0), np.arange(sides.shape[1])])
 
 
 def _cell_labels(sides: Array, cell: Array) -> Array:
@@ -160,7 +160,7 @@ def _needed_points(is_mitered: Array) -> Array:
         centers = planes[:, 1::2, 1::2]
         centers |= planes[:, :-1:2, 1::2] | planes[:, 2::2, 1::2]
         centers |= planes[:, 1::2, :-1:2] | planes[:, 1::2, 2::2]
-    return is_needed
+    return np.asarray(is_needed)
 
 
 def _surface_around(is_inside: Array, is_needed: Array) -> TriangleMesh:

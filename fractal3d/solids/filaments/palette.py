@@ -68,9 +68,11 @@ def named_spools(paint: PaintPlan) -> Array | None:
 def banded(coloring: Coloring, paint: PaintPlan) -> Coloring:
     """With named spools, the ramp gives each an equal band, and has nothing between them."""
     spools = named_spools(paint)
-    if spools is None:
-        return coloring
-    return replace(coloring, ramp=spools[np.arange(RAMP_LENGTH) * len(spools) // RAMP_LENGTH])
+    return coloring if spools is None else replace(coloring, ramp=bands_of(spools))
+
+
+def bands_of(colors: Array) -> Array:
+    return np.asarray(colors[np.arange(RAMP_LENGTH) * len(colors) // RAMP_LENGTH])
 
 
 def nearest(colors: Array, palette: Array) -> Array:

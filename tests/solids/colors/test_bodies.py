@@ -167,7 +167,7 @@ def test_each_tool_prints_its_own_body(tmp_path):
 
 def test_the_plaque_changes_its_filament_once(tmp_path):
     path = tmp_path / "plaque.3mf"
-    recipe = "fern --form relief --size 150 --thickness 1.2 --color level:ivory,forestgreen"
+    recipe = "fern --form relief --size 160 --thickness 1.2 --color level:ivory,forestgreen"
     report = result("mesh", *recipe.split(), "--colors", "2", "-o", path)
     assert [one["color"] for one in report["filaments"]] == ["#fffff0", "#228b22"]
     layers = ["--layer-height", "0.3", "--first-layer-height", "0.3"]

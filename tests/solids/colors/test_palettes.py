@@ -55,6 +55,15 @@ def test_a_flat_lattice_is_painted_by_its_pieces(form):
     assert np.array_equal(solid.visual.face_colors[is_on_top, :3].argmax(axis=1), expected)
 
 
+@pytest.mark.parametrize("color", ["piece", "piece:white,red,blue"])
+def test_no_piece_of_a_relief_has_the_filament_of_its_base(color):
+    solid = f3.mesh("vicsek-2d", order=1, form="relief", color=color, colors=3).to_trimesh()
+    heights = solid.triangles_center[:, 2]
+    base, top = (solid.visual.face_colors[heights == z] for z in (0, heights.max()))
+    assert len(np.unique(top, axis=0)) == 2
+    assert not np.all(top == base[0], axis=1).any()
+
+
 def test_painting_leaves_an_outline_closed_and_whole():
     plain = f3.mesh("twindragon", order=6)
     painted = f3.mesh("twindragon", order=6, color=True).to_trimesh()
