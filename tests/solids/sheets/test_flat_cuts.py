@@ -151,7 +151,10 @@ def test_a_function_is_cut_as_its_profile(tmp_path):
     ("options", "words"),
     [
         ({"printer": "fdm"}, "no --printer"),
-        ({"merge_faces": True}, "no --merge-faces"),
+        ({"colors": 2}, "no --colors"),
+        ({"add": "pegs"}, "no pegs"),
+        ({"add": "stand"}, "no stand"),
+        ({"add": "loop", "loose": "negative"}, "stencil takes no loop"),
         ({"split": "x"}, "no --split"),
         ({"kerf": -1}, "kerf"),
         ({"kerf": False}, "kerf"),
