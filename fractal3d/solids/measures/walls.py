@@ -39,6 +39,7 @@ _LEAST_TURN_COSINE = 0.5  # a seed that slides keeps about its direction, and so
 # In radii
 _SLACK = 2e-3  # the surface may reach so far into a ball
 _LOOSE_CONTACT = 0.03
+_LONGEST_SLIDE = 1.5  # any farther, and a ball might pass through the surface
 
 _LEAST_RADIUS = 1e-5  # of the size: anything smaller is rounding
 
@@ -155,7 +156,7 @@ class _Gauge:
         gradients = balls.gradients
         paces = gradients / _dots(gradients, gradients)[:, None]  # for each unit of growth
         starts = balls.centers
-        growths = balls.radii.copy()
+        growths = _LONGEST_SLIDE * balls.radii * _lengths(gradients)
         thirds = np.full((len(growths), 3), np.nan)
         active = np.arange(len(growths))
         for _ in range(_MOST_STEPS):
