@@ -32,6 +32,16 @@ def leaf_width(view: View) -> float:
     return float(min(widths))
 
 
+def longest_side(view: View) -> float:
+    """Of the box around the leaves of the view's roots. The roots' own boxes may be looser."""
+    extremes = []
+    for state in np.unique(view.states):
+        leaf = bounds.leaves(view.graph)[state]
+        vertices = affine.apply(view.world_from_piece[view.states == state], leaf)
+        extremes += [vertices.min(axis=(0, 1)), vertices.max(axis=(0, 1))]
+    return float(np.ptp(extremes, axis=0).max())
+
+
 def thinnest_leaf(view: View, order: int) -> float:
     """`leaf_width` at an order of any size, by a beam search through the thinnest pieces."""
     graph = view.graph

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ... import limits
 from ...coloring.pieces import own_colors
+from ...errors import warn
 from ...model import affine, bounds, polytope
 from ...model.graph import Graph
 from ...model.separation import is_polyhedral
@@ -19,8 +20,11 @@ from ..plan import Budget, Printer, Sizing
 from ..precision import LEAST_FEATURE
 from ..solid import Solid, scaled_solid
 from ..triangles import TriangleMesh
-from .leaf_necks import distances_outside, necks_between
-from .leaves import has_solid_leaves, leaf_triangles, leaf_width, thinnest_leaf
+from .convex import layers
+from .convex.contacts import Contacts, Gauge
+from .convex.necks import necks_at
+from .convex.polyhedron import distances_outside, leaf_polyhedron, smallest_ball
+from .leaves import has_solid_leaves, leaf_triangles, leaf_width, longest_side, thinnest_leaf
 from .orders import COUNTLESS, OrderChooser
 
 # How far a neck reaches into a leaf, as a share of it
@@ -42,6 +46,8 @@ _TRIAL_SAFETY = 1.1
 
 _OPEN_MARGIN = 10  # an order that is left open stays this far above the least feature
 _GROWTH = 2e-7  # of each piece, so that rounding leaves no crack between faces that meet
+_NECK_SURPLUS = 1e-4  # of a neck, so that rounding leaves it no thinner than it should be
+_NECK_DIGITS = 9  # pieces whose necks agree so far share a union
 _NEARBY_LEAVES = 8  # the candidates for the color of a face
 
 
@@ -81,8 +87,10 @@ class _LeafMesher:
         self._whole = View.whole(graph)
         self._sizing = sizing
         self._widths: dict[int, float] = {}
+        self._balls: dict[int, float] = {}
+        self._extents: dict[int, float] = {}
         self._meshes: dict[int, TriangleMesh] = {}
-        self._unions_with_reach = lru_cache(1)(partial(_StateUnions, graph))
+        self._unions = _StateUnions(graph, joined=sizing.joined)
 
     def choose_order(self, name: str, stated: int | None, budget: Budget) -> int:
         printer = self._sizing.printer
@@ -102,10 +110,20 @@ class _LeafMesher:
 
     def solid(self, order: int) -> Solid:
         mesh = self._mesh(order)
+        sizing = self._sizing
         wall = self._width(order)
-        if self._sizing.joined:
-            wall *= self._reach(order)
-        return scaled_solid(mesh, order, self._sizing, wall=wall)
+        if not sizing.joined:
+            return scaled_solid(mesh, order, sizing, wall=wall)
+        neck = self._neck(order)
+        gauge = _gauge(neck)
+        thinnest_neck = min(gauge.thickness, gauge.share * self._ball(order))
+        has_contacts = self._unions.union(0, order, neck).has_contacts
+        if has_contacts:
+            wall = min(wall, thinnest_neck)
+        solid = scaled_solid(mesh, order, sizing, wall=wall)
+        if has_contacts and sizing.neck_is_stated and thinnest_neck < gauge.thickness:
+            warn(f"some necks are only {solid.wall:.3g} mm at this order and size.")
+        return solid
 
     def _width(self, order: int) -> float:
         """Of the thinnest leaf, in the set's units."""
@@ -113,14 +131,28 @@ class _LeafMesher:
             self._widths[order] = leaf_width(self._whole.expanded(order))
         return self._widths[order]
 
-    def _reach(self, order: int) -> float:
-        neck = self._sizing.neck * self._whole.size / self._sizing.size
-        return min(neck / self._width(order), LONGEST_REACH) or USUAL_REACH
+    def _ball(self, order: int) -> float:
+        """The diameter of a ball that fits into every leaf, in the set's units."""
+        if order not in self._balls:
+            self._balls[order] = smallest_ball(self._whole.expanded(order))
+        return self._balls[order]
+
+    def _extent(self, order: int) -> float:
+        if order not in self._extents:
+            self._extents[order] = longest_side(self._whole.expanded(order))
+        return self._extents[order]
+
+    def _neck(self, order: int) -> float:
+        """In the set's units; 0 leaves it to each leaf's size."""
+        sizing = self._sizing
+        if not (sizing.joined and sizing.neck):
+            return 0.0
+        return sizing.neck * (1 + _NECK_SURPLUS) * self._extent(order) / sizing.size
 
     def _mesh(self, order: int) -> TriangleMesh:
         if order not in self._meshes:
-            reach = self._reach(order) if self._sizing.joined else 0.0
-            self._meshes[order] = _united_leaves(self._whole, order, self._unions_with_reach(reach))
+            united = self._unions.union(0, order, self._neck(order))
+            self._meshes[order] = _surface(self._whole, order, united.manifold)
         return self._meshes[order]
 
     def _trial(self, *, is_open: bool) -> _Trial:
@@ -148,56 +180,80 @@ class _LeafMesher:
         return min(count, COUNTLESS) * max(factor, 1.0)
 
     def _margin(self, printer: Printer, order: int) -> float:
-        width = self._width(order) * self._sizing.size / self._whole.size
-        return min(width * LONGEST_REACH / printer.wall, width / printer.hole)
+        scale = self._sizing.size / self._extent(order)
+        thickest_neck = LONGEST_REACH * self._ball(order) * scale
+        return min(thickest_neck / printer.wall, self._width(order) * scale / printer.hole)
 
 
-def _united_leaves(whole: View, order: int, unions: _StateUnions) -> TriangleMesh:
-    """The union of the leaves at `order`."""
+def _gauge(neck: float) -> Gauge:
+    return Gauge(neck, LONGEST_REACH) if neck else Gauge(math.inf, USUAL_REACH)
+
+
+def _surface(whole: View, order: int, united: boolean.Manifold) -> TriangleMesh:
+    """That of the united leaves at `order`."""
     graph = whole.graph
-    finest = thinnest_leaf(_piece_of(graph, 0), order)
-    mesh = boolean.from_simplified(unions.union(0, order), finest)
+    mesh = boolean.from_simplified(united, thinnest_leaf(_piece_of(graph, 0), order))
     return mesh if graph.colors is None else _painted(mesh, whole, order)
 
 
-class _StateUnions:
-    """Each state's union is made once for each order, from copies of those of the order below.
+class _Union(NamedTuple):
+    manifold: boolean.Manifold
+    has_contacts: bool  # any two of its leaves touch; not looked for unless they are joined
 
-    Necks reach that share into a leaf; 0 is none.
+
+class _StateUnions:
+    """Each state's union is made from copies of those of the order below.
+
+    It is made once for each order and each thickness of necks. That is in the state's own units,
+    so the smaller a piece, the thicker; 0 suits each neck to its leaves.
     """
 
-    def __init__(self, graph: Graph, reach: float) -> None:
+    def __init__(self, graph: Graph, *, joined: bool) -> None:
         self._graph = graph
-        self._reach = reach
-        self._unions: dict[tuple[int, int], boolean.Manifold] = {}
+        self._joined = joined
+        self._is_layered = joined and layers.is_layered(graph)
+        self._least_stretches = affine.stretches(graph.maps).min(axis=1)
+        self._unions: dict[tuple[int, int, str], _Union] = {}
 
-    def union(self, state: int, order: int) -> boolean.Manifold:
-        if (state, order) not in self._unions:
-            self._unions[state, order] = self._unite(state, order)
-        return self._unions[state, order]
+    def union(self, state: int, order: int, neck: float) -> _Union:
+        key = (state, order, f"{neck:.{_NECK_DIGITS}g}")
+        if key not in self._unions:
+            self._unions[key] = self._unite(state, order, neck)
+        return self._unions[key]
 
-    def _unite(self, state: int, order: int) -> boolean.Manifold:
+    def _leaf(self, state: int, neck: float) -> boolean.Manifold:
+        if not (self._is_layered and neck):
+            return boolean.hull(bounds.leaves(self._graph)[state])
+        leaf = leaf_polyhedron(self._graph, state)
+        return layers.trimmed(leaf, _gauge(neck).between([leaf]))
+
+    def _unite(self, state: int, order: int, neck: float) -> _Union:
+        if order == 0:
+            return _Union(self._leaf(state, neck), has_contacts=False)
         graph = self._graph
         leaves = bounds.leaves(graph)
-        if order == 0:
-            return boolean.hull(leaves[state])
-        growth = _GROWTH if self._reach else 0.0
+        growth = _GROWTH if self._joined else 0.0
         edges = graph.edges(state)
         parts = []
-        for parent_from_child, child in zip(graph.maps[edges], graph.targets[edges].tolist()):
+        has_contacts = False
+        for parent_from_child, child, stretch in zip(
+            graph.maps[edges], graph.targets[edges].tolist(), self._least_stretches[edges]
+        ):
             center = leaves[child].mean(axis=0)
             grown = affine.assemble(np.eye(3) * (1 + growth), -growth * center)
-            parts.append(
-                self.union(child, order - 1).transform(affine.chain(parent_from_child, grown))
-            )
+            united = self.union(child, order - 1, neck / stretch)
+            parts.append(united.manifold.transform(affine.chain(parent_from_child, grown)))
+            has_contacts |= united.has_contacts
         piece = _piece_of(graph, state)
-        if self._reach and parts:
+        if self._joined and parts:
             children = piece.expanded()
-            child_of_leaf = children.roots_of(order - 1)
-            necks = necks_between(children.expanded(order - 1), child_of_leaf, self._reach)
-            parts.append(boolean.union(necks))
+            groups = children.roots_of(order - 1)
+            contacts = Contacts(children.expanded(order - 1), groups, _gauge(neck))
+            parts.append(boolean.union(necks_at(contacts, is_layered=self._is_layered)))
+            has_contacts |= bool(contacts.across)
         finest = thinnest_leaf(piece, order)
-        return boolean.simplified(boolean.union(parts), finest, merged=graph.colors is None)
+        united = boolean.simplified(boolean.union(parts), finest, merged=graph.colors is None)
+        return _Union(united, has_contacts)
 
 
 def _piece_of(graph: Graph, state: int) -> View:

@@ -20,12 +20,15 @@ from .connectivity import count_cavities, count_parts
 from .counts import count_triangles, count_volume, is_pinched
 from .levels import LatticeLevels
 
-# A neck's reach is half its thickness, in cells. It is a whole number of steps, so that sums with
+# A neck's reach is half the side of its bar, in cells. It is a whole number of steps, so that sums with
 # it are exact.
 _STEPS_PER_CELL = 64
 _USUAL_REACH = 5 / _STEPS_PER_CELL
 _LONGEST_REACH = 28 / _STEPS_PER_CELL
 _ROUNDING = 1e-9
+
+# A bar opens into a cell between two of its sides, which is where a neck is thinnest.
+_THICKNESS_PER_REACH = math.sqrt(2)
 
 _MOST_CELLS_ACROSS = 1 << 17  # single precision tells no more apart, with necks
 
@@ -144,14 +147,14 @@ class LatticeMesher:
         neck = self._sizing.neck
         if not neck:
             return _USUAL_REACH
-        steps = _STEPS_PER_CELL / 2 * neck / float(self._cell(order).min())
+        steps = _STEPS_PER_CELL / _THICKNESS_PER_REACH * neck / float(self._cell(order).min())
         return math.ceil(steps - _ROUNDING) / _STEPS_PER_CELL
 
     def _warn_of_thin_necks(self, order: int) -> None:
         if not self._sizing.neck_is_stated:
             return
         if self._wanted_reach(order) > _LONGEST_REACH and is_pinched(self._levels, order):
-            thickest = 2 * _LONGEST_REACH * self._cell(order).min()
+            thickest = _THICKNESS_PER_REACH * _LONGEST_REACH * self._cell(order).min()
             warn(f"necks are at most {thickest:.3g} mm at this order and size.")
 
     def _margin(self, printer: Printer, order: int) -> float:
@@ -167,7 +170,7 @@ class LatticeMesher:
         kept = self._levels.level(order - 1).table[1:] != 0
         hole = _shortest_run(~kept, cell)
         if self._has_necks(order):
-            return 2 * reach * thinnest, hole
+            return _THICKNESS_PER_REACH * reach * thinnest, hole
         return _shortest_run(kept, cell) or thinnest, hole
 
 

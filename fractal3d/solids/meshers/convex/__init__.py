@@ -1,0 +1,1 @@
+"""How the convex leaves of a solid meet, and the necks that join them."""
