@@ -1,0 +1,49 @@
+"""The highest order at which a set prints in vase mode."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import TypeVar
+
+from .checking import VaseError
+
+Result = TypeVar("Result")
+
+
+def highest_vase(make: Callable[[int | None], Result], stated_order: int | None) -> Result:
+    """What `make` gives at the stated order, or else at the highest that raises no VaseError.
+
+    With None, `make` takes the highest order that suits the printer. If that is refused, orders are
+    tried from 1 up to the first that fails, so a set that never works costs only two tries.
+    """
+    if stated_order is not None:
+        return make(stated_order)
+    try:
+        return _repeating_warnings(*_holding_warnings(make, None))
+    except VaseError as error:
+        refusal = error
+    best = None
+    for order in range(1, refusal.order):
+        try:
+            best = _holding_warnings(make, order)
+        except VaseError:
+            break
+    if best is None:
+        raise refusal
+    return _repeating_warnings(*best)
+
+
+def _holding_warnings(
+    make: Callable[[int | None], Result], order: int | None
+) -> tuple[Result, list[warnings.WarningMessage]]:
+    """Those of an order that is not taken would mislead."""
+    with warnings.catch_warnings(record=True) as held:
+        warnings.simplefilter("always")
+        return make(order), held
+
+
+def _repeating_warnings(result: Result, held: list[warnings.WarningMessage]) -> Result:
+    for warning in held:
+        warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
+    return result
