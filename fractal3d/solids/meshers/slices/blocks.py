@@ -28,13 +28,22 @@ class CellStamps:
 
     def patches(self, order: int, reach: Fraction) -> list[list[Array]]:
         """For each distinct surroundings of a cell, some arrays of triangles."""
+        return [stamps.triangles(pattern) for stamps, pattern in self._cells(order, reach)]
+
+    def thinnest_neck(self, order: int, reach: Fraction) -> float:
+        """In the units of `Tiling`; infinite if no cells need one."""
+        cells = self._cells(order, reach)
+        return float(reach) * min(stamps.thinnest_neck(pattern) for stamps, pattern in cells)
+
+    def _cells(self, order: int, reach: Fraction) -> list[tuple[Stamps, int]]:
+        """For each distinct surroundings of a cell, its stamps and the pattern of kept cells."""
         level = self._levels.level(order)
         stamps = {
             ceiling: self._stamps(self._levels.tiling(order, ceiling), reach)
             for ceiling in np.unique(level.ceilings).tolist()
         }
         return [
-            stamps[ceiling].triangles(pattern)
+            (stamps[ceiling], pattern)
             for ceiling, pattern in zip(level.ceilings.tolist(), level.patterns())
         ]
 

@@ -9,12 +9,13 @@ from functools import cache, partial
 import numpy as np
 
 from .... import limits
+from ....errors import warn
 from ....model.constructors.lattice import SlantedSlice
 from ...plan import Budget, Printer, Sizing
 from ...precision import LEAST_FEATURE
 from ...solid import LazyCount, Solid
 from ..orders import OrderChooser
-from ..polyhedra import LONGEST_REACH, USUAL_REACH, polyhedral_solid
+from ..polyhedra import USUAL_REACH, polyhedral_solid
 from .blocks import CellStamps, measured_surface
 from .connectivity import count_cavities, count_parts
 from .levels import SliceLevels
@@ -24,6 +25,7 @@ _MOST_CELLS_ACROSS = 1 << 18  # of the whole grid: beyond, the steps of a point 
 _MOST_COUNTED_CELLS = 1_000_000  # in the distinct surroundings of one level
 _LEAST_CELL_TRIANGLES = 4
 _REACH_STEPS = 1000
+_LONGEST_REACH = 0.875  # of the way to the centers of the empty cells, as in a lattice
 
 
 def slice_solid(
@@ -43,6 +45,7 @@ class _SliceMesher:
         self._levels = SliceLevels(fractal._sequence, fractal._plane, joined=sizing.joined)
         self._stamps = CellStamps(self._levels)
         self._triangles = cache(self._count_triangles)
+        self._neck_per_reach = cache(self._find_neck_per_reach)
         self._longest_side = cache(lambda order: float(self._levels.cell_extent(order).max()))
 
     def has_slivers(self, order: int) -> bool:
@@ -67,6 +70,9 @@ class _SliceMesher:
     def solid(self, order: int) -> Solid:
         levels = self._levels
         reach = self._reach(order)
+        wall = self._wall(order, float(reach))
+        if self._sizing.neck_is_stated and reach == _LONGEST_REACH and wall < self._sizing.neck:
+            warn(f"some necks are only {wall:.3g} mm at this order and size.")
         patches = self._stamps.patches(order, reach)
         surface, sides, volume = measured_surface(
             levels, self._fractal._graph, patches, order, self._sizing.size
@@ -78,7 +84,7 @@ class _SliceMesher:
             volume=volume,
             parts=LazyCount(partial(count_parts, levels, order)),
             cavities=LazyCount(partial(count_cavities, levels, order)),
-            wall=self._width(order) * float(reach or 1),
+            wall=wall,
             tiled=True,
         )
 
@@ -120,18 +126,32 @@ class _SliceMesher:
         width = min(levels.tiling(order, ceiling).width() for ceiling in ceilings)
         return width * self._sizing.size / self._longest_side(order)
 
+    def _find_neck_per_reach(self, order: int) -> float:
+        """The thinnest neck at a reach of 1, in millimeters. Infinite if there is none."""
+        if not self._sizing.joined:
+            return math.inf
+        reach = _as_fraction(USUAL_REACH)  # whose stamps are there already, for counting
+        neck = self._stamps.thinnest_neck(order, reach) / float(reach)
+        return neck * self._sizing.size / self._longest_side(order)
+
+    def _wall(self, order: int, reach: float) -> float:
+        neck = reach * self._neck_per_reach(order) if reach else math.inf
+        return min(neck, self._width(order))
+
     def _reach(self, order: int) -> Fraction:
         if not self._sizing.joined:
             return Fraction(0)
         if not self._sizing.neck:
             return _as_fraction(USUAL_REACH)
         least = LEAST_FEATURE / self._shortest_edge(order)
-        wanted = max(self._sizing.neck / self._width(order), least)
-        return _as_fraction(min(wanted, LONGEST_REACH))
+        wanted = max(
+            self._sizing.neck / min(self._neck_per_reach(order), self._width(order)), least
+        )
+        return _as_fraction(min(wanted, _LONGEST_REACH))
 
     def _margin(self, printer: Printer, order: int) -> float:
-        width = self._width(order)
-        return min(width * LONGEST_REACH / printer.wall, width / printer.hole)
+        wall = self._wall(order, _LONGEST_REACH)
+        return min(wall / printer.wall, self._width(order) / printer.hole)
 
 
 def _as_fraction(reach: float) -> Fraction:

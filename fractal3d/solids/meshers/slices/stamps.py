@@ -20,6 +20,7 @@ import numpy as np
 
 from ....model.numbers import Array
 from ..lattice.necks import clip_ears
+from .clearance import thickness_per_reach
 from .tiling import BITS, CELL, EDGE, OWN_CELL, POLYGON, VERTEX, Face, Tiling
 
 STEPS_PER_UNIT = 1 << 28
@@ -55,6 +56,7 @@ class Stamps:
         if reach:
             self._joints = [*tiling.faces_of(OWN_CELL, VERTEX), *tiling.faces_of(OWN_CELL, EDGE)]
         self._filled_cells = cache(self._find_filled_cells)
+        self._thickness = cache(self._find_thickness)
         self._handle = cache(self._make_handle)
         self._fill = cache(self._triangulate)
         self._ring = cache(self._find_ring)
@@ -78,6 +80,25 @@ class Stamps:
                 patches.append(self._fill(polygon, self._outline(polygon, necks)))
         return patches
 
+    def thinnest_neck(self, kept: int) -> float:
+        """At a reach of 1, among the necks that belong to this cell. Infinite if there is none."""
+        thickness = math.inf
+        for joint in self._joints:
+            kept_around = kept & self._tiling.star(joint)
+            if kept_around % BITS[OWN_CELL] == 0:
+                thickness = min(thickness, self._thickness(joint, kept_around))
+        return thickness
+
+    def _find_thickness(self, joint: Face, kept: int) -> float:
+        """Cells that share an edge have its neck, and need none at its ends."""
+        tiling = self._tiling
+        filled = self._filled_cells(joint, kept)
+        if not filled:
+            return math.inf
+        cells = [cell for cell in tiling.faces_around(joint, CELL) if kept & BITS[cell]]
+        groups = self._groups(joint, cells, EDGE if tiling.dimension(joint) == VERTEX else POLYGON)
+        return thickness_per_reach(tiling, joint, groups, filled) if len(groups) > 1 else math.inf
+
     def _find_filled_cells(self, joint: Face, kept: int) -> int:
         """None unless the surface pinches, and then the cells within the kept ones' 4D box.
 
@@ -86,7 +107,7 @@ class Stamps:
         cells = self._tiling.faces_around(joint, CELL)
         kept_cells = [cell for cell in cells if kept & BITS[cell]]
         empty_cells = [cell for cell in cells if not kept & BITS[cell]]
-        if self._are_connected(joint, kept_cells) and self._are_connected(joint, empty_cells):
+        if all(len(self._groups(joint, some, POLYGON)) <= 1 for some in (kept_cells, empty_cells)):
             return 0
         kept_places = [set(places) for places in zip(*kept_cells)]
         return sum(
@@ -95,17 +116,20 @@ class Stamps:
             if all(place in places for place, places in zip(cell, kept_places))
         )
 
-    def _are_connected(self, joint: Face, cells: list[Face]) -> bool:
-        """Through the polygons around the joint, by a flood fill."""
+    def _groups(self, joint: Face, cells: list[Face], dimension: int) -> list[list[Face]]:
+        """The cells that the joint's faces of that dimension connect, by flood fills."""
         tiling = self._tiling
-        links = [
-            tiling.faces_around(polygon, CELL) for polygon in tiling.faces_around(joint, POLYGON)
-        ]
-        reached = cells[:1]
-        for cell in reached:  # which grows meanwhile
-            beside = [other for link in links if cell in link for other in link]
-            reached += [other for other in beside if other in cells and other not in reached]
-        return len(reached) == len(cells)
+        links = [tiling.faces_around(face, CELL) for face in tiling.faces_around(joint, dimension)]
+        groups = []
+        unreached = list(cells)
+        while unreached:
+            reached = [unreached.pop()]
+            for cell in reached:  # which grows meanwhile
+                beside = {other for link in links if cell in link for other in link}
+                reached += [other for other in unreached if other in beside]
+                unreached = [other for other in unreached if other not in beside]
+            groups.append(reached)
+        return groups
 
     def _make_handle(self, joint: Face, kept: int) -> Array:
         """The exposed sides of a joint's handle."""

@@ -47,6 +47,7 @@ class Tiling:
         self.faces_around = cache(self._faces_around)
         self.star = cache(self._star)
         self.center = cache(self._center)
+        self.float_center = cache(lambda face: self.center(face).astype(float))
 
     def _heights(self, face: Face) -> tuple[int, int]:
         """The least and the greatest of normal . x on a face of the grid."""
