@@ -250,7 +250,7 @@ class _StateUnions:
             groups = children.roots_of(order - 1)
             contacts = Contacts(children.expanded(order - 1), groups, _gauge(neck))
             parts.append(boolean.union(necks_at(contacts, is_layered=self._is_layered)))
-            has_contacts |= bool(contacts.across)
+            has_contacts |= len(contacts.across.pairs) > 0
         finest = thinnest_leaf(piece, order)
         united = boolean.simplified(boolean.union(parts), finest, merged=graph.colors is None)
         return _Union(united, has_contacts)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from functools import cache, cached_property
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....model import affine
-from ....model.numbers import Array
+from ....model.numbers import Array, distinct_rows
 from ....zoom.view import View
 from .polyhedron import Polyhedron, distances_outside, leaf_polyhedron
+
+Sparse = Any  # a scipy.sparse.csr_array of truth values
 
 TOUCHING = 1e-6  # of a leaf's size: a smaller gap is none
 
@@ -35,11 +36,15 @@ class Gauge(NamedTuple):
         return min(self.thickness, self.share * min(leaf.ball for leaf in leaves))
 
 
-class Contact(NamedTuple):
-    first: int
-    second: int
-    ends: Array  # (2, 3): of its longest extent, and equal for a point
-    is_wide: bool  # a ball as thick as a neck passes through it
+class Touches(NamedTuple):
+    """Some pairs of leaves that touch."""
+
+    pairs: Array  # (n, 2): the numbers of the leaves
+    ends: Array  # (n, 2, 3): of the contact's longest extent, and equal for a point
+    is_wide: Array  # (n,): a ball as thick as a neck passes through it
+
+    def where(self, is_chosen: Array) -> Touches:
+        return Touches(*(column[is_chosen] for column in self))
 
 
 class Contacts:
@@ -50,72 +55,81 @@ class Contacts:
         self.groups = groups
         self.gauge = gauge
         self.leaf = cache(self._placed_leaf)
+        self._meetings: dict[bytes, tuple[Array, bool] | None] = {}
         pairs = _pairs_of_touching_boxes(leaves.boxes)
         is_across = groups[pairs[:, 0]] != groups[pairs[:, 1]]
         is_at_border = np.zeros(len(groups), bool)
         is_at_border[pairs[is_across]] = True
         self._border_pairs = pairs[is_at_border[pairs].all(axis=1)]
-        self._found: dict[bytes, tuple[Array, bool] | None] = {}
-        self.across = self._contacts(pairs[is_across])
+        self.across = self._touches(pairs[is_across])
         """Those between different groups."""
 
-    def leaves_at(self, points: Array, beside: int) -> list[int]:
-        """The leaves that hold all the points, of which `beside` is one."""
-        nearby = np.array([beside, *self._neighbors[beside]])
-        low, high = self._leaves.boxes[nearby].transpose(1, 0, 2)
-        tolerance = TOUCHING * (high - low).max()
-        is_in_box = (low - tolerance <= points.min(axis=0)) & (
-            points.max(axis=0) <= high + tolerance
-        )
-        return [
-            number
-            for number in nearby[is_in_box.all(axis=1)].tolist()
-            if distances_outside(points, self.leaf(number).planes).max() < tolerance
-        ]
+    def leaves_at(self, points: Array, beside: Array) -> Sparse:
+        """(n, leaves): those that hold all of points[i], of which the leaf beside[i] is one."""
+        leaves = self._leaves
+        rows, nearby = self._adjacency(self._border_pairs)[beside].nonzero()
+        distinct, numbers = np.unique(nearby, return_inverse=True)
+        leaf_from_world = affine.invert(leaves.world_from_piece[distinct])[numbers]
+        in_leaves = affine.apply(leaf_from_world, points[rows])
+        holds = np.zeros(len(rows), bool)
+        for state in np.unique(leaves.states[distinct]).tolist():
+            leaf = leaf_polyhedron(leaves.graph, state)
+            of_state = leaves.states[nearby] == state
+            distances = distances_outside(in_leaves[of_state].reshape(-1, 3), leaf.planes)
+            farthest = distances.reshape(-1, points.shape[1]).max(axis=1)
+            holds[of_state] = farthest < TOUCHING * np.ptp(leaf.vertices, axis=0).max()
+        return self._matrix(rows[holds], nearby[holds], len(points))
 
-    def is_bypassed(self, contact: Contact) -> bool:
-        """Whether other leaves lie all along it, through which a ball gets round it."""
-        around = self.leaves_at(contact.ends, contact.first)
-        reached = [contact.first]
-        for leaf in reached:  # which grows meanwhile
-            reached += [
-                other
-                for other in self._wide_links[leaf]
-                if other in around and other not in reached
-            ]
-        return contact.second in reached
+    def are_bypassed(self, touches: Touches) -> Array:
+        """Whether other leaves lie all along each contact, through which a ball gets round it."""
+        firsts, seconds = touches.pairs.T
+        around = self.leaves_at(touches.ends, firsts)
+        border = self._touches(self._border_pairs)
+        wide_links = self._adjacency(border.pairs[border.is_wide])
+        rows = np.arange(len(firsts))
+        reached = self._matrix(rows, firsts, len(rows))
+        while (further := (reached @ wide_links).multiply(around)).nnz > reached.nnz:
+            reached = further
+        return np.asarray(reached[rows, seconds])
 
-    @cached_property
-    def _neighbors(self) -> dict[int, list[int]]:
-        return _adjacency(self._border_pairs.tolist())
+    def _matrix(self, rows: Array, leaves: Array, height: int) -> Sparse:
+        from scipy.sparse import csr_array
 
-    @cached_property
-    def _wide_links(self) -> dict[int, list[int]]:
-        contacts = self._contacts(self._border_pairs)
-        return _adjacency([[one.first, one.second] for one in contacts if one.is_wide])
+        return csr_array((np.ones(len(rows), bool), (rows, leaves)), (height, len(self.groups)))
+
+    def _adjacency(self, pairs: Array) -> Sparse:
+        """Each leaf is also adjacent to itself."""
+        everyone = np.arange(len(self.groups))
+        rows = np.concatenate([*pairs.T, everyone])
+        columns = np.concatenate([*pairs.T[::-1], everyone])
+        return self._matrix(rows, columns, len(everyone))
 
     def _placed_leaf(self, number: int) -> Polyhedron:
         leaves = self._leaves
         leaf = leaf_polyhedron(leaves.graph, int(leaves.states[number]))
         return leaf.mapped(leaves.world_from_piece[number])
 
-    def _contacts(self, pairs: Array) -> list[Contact]:
+    def _touches(self, pairs: Array) -> Touches:
         """Each way that two leaves lie to each other is examined once."""
-        contacts = []
-        for (first, second), key in zip(pairs.tolist(), self._keys(pairs)):
-            world_from_first = self._leaves.world_from_piece[first]
-            if key not in self._found:
-                self._found[key] = self._meeting(first, second)
-            if (meeting := self._found[key]) is not None:
-                own_ends, is_wide = meeting
-                ends = own_ends @ world_from_first[:, :3].T + world_from_first[:, 3]
-                contacts.append(Contact(first, second, ends, is_wide))
-        return contacts
-
-    def _keys(self, pairs: Array) -> list[bytes]:
-        """The two states, the map between them, and the first's shape but for a rotation."""
         if not len(pairs):
-            return []
+            return Touches(pairs, np.zeros((0, 2, 3)), np.zeros(0, bool))
+        keys = self._keys(pairs)
+        examples, kinds = distinct_rows(keys)
+        own_ends = np.zeros((len(examples), 2, 3))
+        is_wide = np.zeros(len(examples), bool)
+        do_touch = np.zeros(len(examples), bool)
+        for kind, example in enumerate(examples):
+            key = keys[example].tobytes()
+            if key not in self._meetings:
+                self._meetings[key] = self._meeting(*pairs[example].tolist())
+            if (meeting := self._meetings[key]) is not None:
+                own_ends[kind], is_wide[kind] = meeting
+                do_touch[kind] = True
+        ends = affine.apply(self._leaves.world_from_piece[pairs[:, 0]], own_ends[kinds])
+        return Touches(pairs, ends, is_wide[kinds]).where(do_touch[kinds])
+
+    def _keys(self, pairs: Array) -> Array:
+        """The two states, the map between them, and the first's shape but for a rotation."""
         leaves = self._leaves
         firsts = leaves.world_from_piece[pairs[:, 0]]
         first_from_second = affine.chain(
@@ -132,7 +146,7 @@ class Contacts:
                 np.log(scales),
             ]
         )
-        return [key.tobytes() for key in np.round(keys, _MAP_DECIMALS) + 0.0]  # without -0
+        return np.asarray(np.round(keys, _MAP_DECIMALS) + 0.0)  # without -0
 
     def _meeting(self, first: int, second: int) -> tuple[Array, bool] | None:
         """A contact's ends, in the first leaf's own coordinates, and whether it is wide."""
@@ -193,11 +207,3 @@ def _pairs_of_touching_boxes(boxes: Array) -> Array:
     pairs = KDTree(centers).query_pairs(radius, np.inf, output_type="ndarray")
     gaps = np.abs(centers[pairs[:, 1]] - centers[pairs[:, 0]]) - half_sides[pairs].sum(axis=1)
     return np.asarray(pairs[gaps.max(axis=1) < TOUCHING * half_sides.max()])
-
-
-def _adjacency(pairs: list[list[int]]) -> dict[int, list[int]]:
-    neighbors = defaultdict(list)
-    for one, other in pairs:
-        neighbors[one].append(other)
-        neighbors[other].append(one)
-    return neighbors

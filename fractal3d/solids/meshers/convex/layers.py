@@ -13,10 +13,10 @@ import numpy as np
 
 from ....model import affine, polytope
 from ....model.graph import Graph
-from ....model.numbers import components
+from ....model.numbers import Array, components
 from ....zoom.view import View
 from ... import boolean
-from .contacts import TOUCHING, Contact, Contacts, Gauge
+from .contacts import TOUCHING, Contacts, Gauge, Touches
 from .polyhedron import Polyhedron, leaf_polyhedron
 
 _NECKS_PER_SLIT = 4  # slicers close a slit of 0.1 mm, which is an eighth of the usual neck
@@ -36,19 +36,20 @@ def is_layered(graph: Graph) -> bool:
     children = View.whole(graph).expanded()
     groups = np.arange(len(children.states))
     contacts = Contacts(children, groups, _ANY_GAUGE)
-    return len(without_level_contacts(contacts)) < len(contacts.across)
+    return len(without_level_contacts(contacts).pairs) < len(contacts.across.pairs)
 
 
-def without_level_contacts(contacts: Contacts) -> list[Contact]:
+def without_level_contacts(contacts: Contacts) -> Touches:
     """Those on a rim are left out, if the others hold the groups together."""
+    across = contacts.across
+    is_left_out = [
+        not is_wide and _is_level_on_rim(contacts, pair, ends)
+        for pair, ends, is_wide in zip(across.pairs.tolist(), across.ends, across.is_wide)
+    ]
+    kept = across.where(~np.array(is_left_out, bool))
     groups = contacts.groups
-    kept = []
-    for contact in contacts.across:
-        if contact.is_wide or not _is_level_on_rim(contact, contacts):
-            kept.append(contact)
-    links = np.array([[contact.first, contact.second] for contact in kept], int).reshape(-1, 2)
-    holds = components(groups.max() + 1, groups[links]).max() == 0
-    return kept if holds else contacts.across
+    holds = components(groups.max() + 1, groups[kept.pairs]).max() == 0
+    return kept if holds else across
 
 
 def trimmed(leaf: Polyhedron, neck: float) -> boolean.Manifold:
@@ -60,10 +61,10 @@ def trimmed(leaf: Polyhedron, neck: float) -> boolean.Manifold:
     return whole
 
 
-def _is_level_on_rim(contact: Contact, contacts: Contacts) -> bool:
+def _is_level_on_rim(contacts: Contacts, pair: list[int], ends: Array) -> bool:
     """On a rim, a leaf has one face that looks up and one that looks down."""
-    start, stop = contact.ends
-    for number in (contact.first, contact.second):
+    start, stop = ends
+    for number in pair:
         leaf = contacts.leaf(number)
         tolerance = TOUCHING * np.ptp(leaf.vertices, axis=0).max()
         if abs(stop[2] - start[2]) > tolerance:

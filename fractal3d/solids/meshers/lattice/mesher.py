@@ -20,8 +20,8 @@ from .connectivity import count_cavities, count_parts
 from .counts import count_triangles, count_volume, is_pinched
 from .levels import LatticeLevels
 
-# A neck's reach is half the side of its bar, in cells. It is a whole number of steps, so that sums with
-# it are exact.
+# A neck's reach is half the side of its bar, in cells. It is a whole number of steps, so that
+# sums with it are exact.
 _STEPS_PER_CELL = 64
 _USUAL_REACH = 5 / _STEPS_PER_CELL
 _LONGEST_REACH = 28 / _STEPS_PER_CELL

@@ -72,7 +72,7 @@ def _boundary(tiling: Tiling, joint: Face, kept: int, filled: int) -> Array:
 def _swept(
     tiling: Tiling, joint: Face, polygon: Face, start: Array, stop: Array, near: float, far: float
 ) -> list[Array]:
-    """Pairs of triangles. At a vertex, the segment's ends join the points `near` and `far` on edges."""
+    """Pairs of triangles. At a vertex, the segment's ends join each edge at `near` and `far`."""
     if tiling.dimension(joint) == EDGE:
         one, other = map(tiling.float_center, tiling.faces_of(joint, VERTEX))
         along = _FAR * (other - one)
@@ -91,7 +91,7 @@ def _normals(triangles: Array) -> Array:
 
 
 def _distances(points: Array, triangles: Array) -> Array:
-    """From each point to the nearest triangle: to its plane if it lies over it, or else to an edge."""
+    """To the nearest triangle: to its plane if the point lies over it, or else to an edge."""
     normals = _normals(triangles)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     starts = triangles.reshape(-1, 3)
