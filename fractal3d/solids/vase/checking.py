@@ -1,7 +1,7 @@
 """Whether a finished solid prints in vase mode, at any layer height.
 
 Contours appear, merge and part only at the heights of vertices, so one section between each two of
-those tells their number everywhere. Waists change steadily in between, and are tried every layer or two.
+those tells their number everywhere. Waists change steadily, and are tried every other layer too.
 """
 
 from __future__ import annotations
@@ -26,9 +26,12 @@ _THINNEST_BAND = 0.01  # vertices that are nearer in height count as level
 _CLOSED_GAP = 0.22  # a slicer fuses the sides of a narrower slit
 
 _MOST_TIP = 0.25  # of the height
-_MOST_BANDS_PER_LAYER = 8  # a smooth surface has vertices at all heights
 _LEAST_TILT = 1e-5  # of a face that is neither upright nor level, as a sine
 _BISECTIONS = 7  # for the width of a waist
+
+# A smooth surface has vertices at all heights, so its sections are evenly spaced.
+_CONTOURS_PER_LAYER = 6
+_WAISTS_PER_LAYER = 1
 
 _FOR_WAISTS = "Try a larger --size or --neck, or a lower --order."
 _FOR_FOOTING = "Try --split z, --orient auto or a larger --size."
@@ -44,9 +47,10 @@ class VaseError(FractalError):
 
 
 def check_vase(solid: Solid, name: str, line: float) -> None:
-    """Refuse a solid unless each section is one contour, also after an inset by the line's width."""
+    """Refuse it unless each section is one contour, also after an inset by the line's width."""
     mesh = whole_surface(solid)
-    for height, fault in _Inspection(mesh, line).faults():
+    if found := next(_Inspection(mesh, line).faults(), None):
+        height, fault = found
         raise VaseError(
             f"{name} does not print in vase mode: at order {solid.order} and a height of "
             f"{height:.1f} mm it has {fault}",
@@ -65,30 +69,28 @@ class _Inspection:
 
     def faults(self) -> Iterator[tuple[float, str]]:
         """Each height with what is wrong there and its remedy, the gravest kinds first."""
-        heights = _coarse_to_fine(self._heights())
         checks = [
-            (self._contour_fault, heights),
-            (self._footing_fault, [min(self._layer, self._top) / 2]),
+            (self._contour_fault, self._heights(_CONTOURS_PER_LAYER)),
+            (self._footing_fault, np.array([min(self._layer, self._top) / 2])),
             (self._ledge_fault, self._ledge_heights()),
-            (self._waist_fault, heights),
+            (self._waist_fault, self._heights(_WAISTS_PER_LAYER)),
         ]
         for check, checked_heights in checks:
-            for height in checked_heights:
+            for height in _coarse_to_fine(checked_heights):
                 if fault := check(float(height)):
                     yield height, fault
 
-    def _heights(self) -> Array:
+    def _heights(self, per_layer: int) -> Array:
         """Just inside both ends of each band between vertices, and every other layer."""
         margin = _THINNEST_BAND * self._line / 2
         levels = np.unique(self._mesh.vertices[:, 2]).astype(float)
         is_band = np.diff(levels) > 2 * margin
         ends = np.concatenate([levels[:-1][is_band] + margin, levels[1:][is_band] - margin])
-        dense_step = self._layer / _MOST_BANDS_PER_LAYER
-        if len(levels) > self._top / dense_step:
-            return np.arange(margin, self._top - margin, dense_step)
+        if len(levels) > _CONTOURS_PER_LAYER * self._top / self._layer:
+            return np.arange(margin, self._top - margin, self._layer / per_layer)
         rises = np.abs(self._mesh.normals[:, 2])
         if not np.any((rises > _LEAST_TILT) & (rises < 1 - _LEAST_TILT**2)):
-            return ends  # between which nothing changes
+            return np.asarray((levels[:-1] + levels[1:])[is_band] / 2)  # no band changes within
         return np.union1d(ends, np.arange(margin, self._top - margin, 2 * self._layer))
 
     def _ledge_heights(self) -> Array:

@@ -63,13 +63,18 @@ def _mended_plate(solid: Solid, mesh: TriangleMesh, name: str, line: float) -> S
     vertices = plate.vertices - plate.vertices.min(axis=0)
     vertices[:, :2] *= solid.sides[:2].max() / vertices[:, :2].max()
     return measured_solid(
-        in_single_precision(plate.with_vertices(vertices)), solid.order, wall=2 * line
+        in_single_precision(plate.with_vertices(vertices)), solid.order, wall=_least_waist(line)
     )
+
+
+def _least_waist(line: float) -> float:
+    """Halfway from what the line needs to the usual neck."""
+    return (2 * line + usual_neck(line)) / 2
 
 
 def _is_wide(outline: Section, line: float) -> bool:
     """Whether it is one contour with room to spare in its waists."""
-    inset = (line + usual_neck(line) / 2) / 2
+    inset = _least_waist(line) / 2
     return count_contours(outline) == count_contours(grown(outline, -inset)) == (1, 0)
 
 

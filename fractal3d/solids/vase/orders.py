@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 from .checking import VaseError
 
 Result = TypeVar("Result")
 
+_NEXT_ORDERS = 3
+
 
 def highest_vase(make: Callable[[int | None], Result], stated_order: int | None) -> Result:
     """What `make` gives at the stated order, or else at the highest that raises no VaseError.
 
-    With None, `make` takes the highest order that suits the printer. If that is refused, orders are
-    tried from 1 up to the first that fails, so a set that never works costs only two tries.
+    With None, `make` takes the highest order that suits the printer. If that is refused, the next
+    few are tried, and then the rest from 1 up to the first that fails, which bounds the work for a
+    set of many orders that never works.
     """
     if stated_order is not None:
         return make(stated_order)
@@ -23,8 +27,12 @@ def highest_vase(make: Callable[[int | None], Result], stated_order: int | None)
         return _repeating_warnings(*_holding_warnings(make, None))
     except VaseError as error:
         refusal = error
+    lower_orders = range(1, refusal.order)
+    for order in reversed(lower_orders[-_NEXT_ORDERS:]):
+        with suppress(VaseError):
+            return _repeating_warnings(*_holding_warnings(make, order))
     best = None
-    for order in range(1, refusal.order):
+    for order in lower_orders[:-_NEXT_ORDERS]:
         try:
             best = _holding_warnings(make, order)
         except VaseError:
