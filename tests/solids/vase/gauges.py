@@ -1,5 +1,7 @@
 """Measures of a saved solid that share no code with the meshers."""
 
+from functools import reduce
+
 import numpy as np
 import shapely
 import trimesh
@@ -13,11 +15,11 @@ def saved(mesh, folder):
 
 
 def sections(loaded, heights):
-    """As shapely geometries."""
-    all_lines, _, _ = trimesh.intersections.mesh_multiplane(loaded, [0, 0, 0], [0, 0, 1], heights)
-    for lines in all_lines:
-        segments = shapely.linestrings(np.round(lines, 7)) if len(lines) else []
-        yield shapely.build_area(shapely.geometrycollections(segments))
+    """As shapely geometries, by the even-odd rule. `buffer(0)` drops loops of a few nanometers."""
+    for path in loaded.section_multiplane([0, 0, 0], [0, 0, 1], heights):
+        rings = [] if path is None else path.discrete
+        areas = [shapely.Polygon(ring).buffer(0) for ring in rings]
+        yield reduce(shapely.symmetric_difference, areas, shapely.Polygon())
 
 
 def contours(section):
