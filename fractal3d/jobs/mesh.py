@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import companions, files, limits
-from ..errors import warn
 from ..functions.points import PointCloud
 from ..geometry.graphs import GraphGeometry
 from ..geometry.interface import Geometry
@@ -18,42 +16,31 @@ from ..options import MeshOptions
 from ..solids.formats.suffixes import FORMATS, part_paths
 from ..solids.mesh import Mesh, make_mesh
 from ..solids.plan import (
-    USUAL_BASE,
-    Budget,
-    Form,
     MeshPlan,
-    PlatePlan,
-    Printer,
-    Sizing,
-    SolidPlan,
-    VoxelPlan,
 )
-from ..solids.printing.printers import PRINTERS, USUAL_PRINTER
 from ..solids.sheets.cut_file import CUT_FORMATS, CutFile, Cutter, check_no_kerf, is_cut_file
 from ..solids.solid import Solid
+from ..solids.vase.orders import highest_vase
 from ..sources.loading import Loader
 from .common import Job, at_its_place, saving, unedited
-from .looks import plan_paint
 from .solids.cuts import check_cut_options, cut_file
-from .solids.finishing import plan_finish
-
-# Usual thicknesses, as shares of the size
-_PLATE_THICKNESS = 0.03
-_LINE_WIDTH = 0.005
+from .solids.planning import plan_mesh
 
 _FEWEST_POINTS = 50  # rows of an array that is taken for points
-_LEAST_LIKELY_SIZE = 1  # in mm; a smaller one was probably meant in meters
 
 
 def mesh(source: Any, options: MeshOptions) -> Mesh:
     geometry, name, options, plan = _planned(source, options)
     cutter = Cutter(partial(cut_file, geometry, name, options, plan), options.kerf)
 
-    def at_order(order: int) -> Solid:
+    def at_order(order: int | None) -> Solid:
         return geometry.solid(plan.solid._replace(order=order))
 
+    def mesh_at(order: int | None) -> Mesh:
+        return make_mesh(at_order(order), name, plan, cutter, at_order)
+
     with limits.lifted(options.no_limits):
-        return make_mesh(geometry.solid(plan.solid), name, plan, cutter, at_order)
+        return highest_vase(mesh_at, options.order) if options.vase else mesh_at(options.order)
 
 
 def _cut(source: Any, options: MeshOptions) -> CutFile:
@@ -103,53 +90,3 @@ def _is_table_of_points(source: Any, options: MeshOptions) -> bool:
 
 def _is_taken_as_it_is(options: MeshOptions) -> bool:
     return options.order is None and options.word is None and options == unedited(options)
-
-
-def plan_mesh(options: MeshOptions) -> MeshPlan:
-    """Choose all that the options leave open and that does not depend on the geometry."""
-    size = options.size
-    if size < _LEAST_LIKELY_SIZE:
-        warn(f"the size is {size:g} mm. If you meant meters, write --size {size:g}m.")
-    sizing = _sizing(options)
-    plate = PlatePlan(
-        form=Form(options.form),
-        thickness=options.thickness or max(_PLATE_THICKNESS * size, min(sizing.least_wall, size)),
-        line_width=sizing.neck or _LINE_WIDTH * size,
-    )
-    solid = SolidPlan(
-        order=options.order,
-        sizing=sizing,
-        budget=_budget(options.max_triangles),
-        voxels=VoxelPlan(across=options.voxels, smoothing=options.smooth, blocks=options.blocks),
-        plate=plate,
-        base=USUAL_BASE if options.thickness is None else options.thickness / size,
-        paint=plan_paint(options),
-    )
-    return MeshPlan(solid, plan_finish(options, sizing))
-
-
-def _sizing(options: MeshOptions) -> Sizing:
-    printer = _printer(options)
-    least_wall = 0 if printer is None else printer.wall
-    return Sizing(
-        size=options.size,
-        joined=options.contacts == "join",
-        neck=options.neck or least_wall,
-        neck_is_stated=options.neck is not None,
-        printer=printer,
-    )
-
-
-def _printer(options: MeshOptions) -> Printer | None:
-    """The named printer with the user's changes. A change alone implies the usual printer."""
-    given = {name: getattr(options, name) for name in ("wall", "hole", "bed", "density")}
-    changes = {name: value for name, value in given.items() if value is not None}
-    if options.printer is not None:
-        return replace(PRINTERS[options.printer], **changes)
-    return replace(USUAL_PRINTER, **changes) if changes else None
-
-
-def _budget(max_triangles: int | None) -> Budget:
-    if max_triangles is None:
-        return Budget(limits.DEFAULT_TRIANGLES, limit=None)
-    return Budget(max_triangles, limits.Limit(max_triangles, "triangles"))

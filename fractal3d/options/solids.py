@@ -50,6 +50,9 @@ class MeshOptions(PlaceOptions):
     density: Option[float | None, Number] = declare(
         None, v.number(0.01, 30), "The material, in g/cm3."
     )
+    vase: Option[bool, Flag] = declare(
+        False, v.flag, "For a slicer's vase mode: one contour in every layer, or a refusal."
+    )
     max_triangles: Option[int | None, Integer] = declare(
         None, v.integer(4), "The most triangles; a million when the order is left open."
     )

@@ -26,6 +26,8 @@ from .sheets.cut_file import CUT_FORMATS, CutFile, Cutter, check_no_kerf, is_cut
 from .solid import Solid
 from .surfacing import surfaced
 from .triangles import TriangleMesh, joined
+from .vase.checking import check_vase
+from .vase.mending import for_vase
 
 _BYTES_IN_MEMORY = 120  # for each triangle, while a whole mesh is put together
 _COUNTABLE_TRIANGLES = 2**32  # files count them in 32 bits
@@ -163,12 +165,19 @@ def make_mesh(
     """Finish a mesher's solid, and say what about it the user may not expect."""
     sizing = plan.solid.sizing
     paint = plan.solid.paint
+    needs_colors = solid.needs_colors
+    vase_line = plan.finish.vase_line
+    if vase_line is not None:
+        solid = for_vase(solid, name, vase_line)
     solid, filaments = in_filament_colors(solid, paint)
     result = finished(solid, plan.finish, sizing.size)
     result = result._replace(solids=surfaced(result.solids, filaments, paint.finishes))
+    if vase_line is not None:
+        for part in result.solids:
+            check_vase(part, name, vase_line)
     survey = Survey(result)
     mesh = Mesh(survey, name, sizing.printer, cutter)
-    if solid.needs_colors and not result.solids[0].surface.colored:
+    if needs_colors and not result.solids[0].surface.colored:
         warn(f"this kind of solid takes no colors, so {name} has lost its own.")
     if mesh.parts > result.intended_parts:
         warn(f"{name} falls into {mesh.parts:,} loose parts. {_loose_advice(result, sizing)}")

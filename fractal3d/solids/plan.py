@@ -1,4 +1,4 @@
-"""A mesh's options, resolved: `jobs/mesh.py` makes these. Lengths are in millimeters."""
+"""A mesh's options, resolved: `jobs/solids/` makes these. Lengths are in millimeters."""
 
 from __future__ import annotations
 
@@ -155,6 +155,7 @@ class FinishPlan(NamedTuple):
     bed: Vector | None  # a larger solid is cut to fit
     cavities: Cavities
     channel: float  # the diameter of those that drain cavities
+    vase_line: float | None  # the width of the line in vase mode
     thicker_flags: tuple[str, ...]  # in place of each stated length that is under the least wall
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..analysis.neighbors import explore_neighbors
 from ..geometry.graphs import GraphGeometry
-from ..jobs.mesh import plan_mesh
+from ..jobs.solids.planning import plan_mesh
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
 from ..options import MeshOptions

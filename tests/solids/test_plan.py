@@ -7,7 +7,7 @@ import pytest
 
 import fractal3d as f3
 from fractal3d.geometry.kinds import geometry_of
-from fractal3d.jobs.mesh import plan_mesh
+from fractal3d.jobs.solids.planning import plan_mesh
 from fractal3d.options import MeshOptions
 from fractal3d.solids.printing.printers import PRINTERS
 

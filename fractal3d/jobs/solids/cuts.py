@@ -31,6 +31,7 @@ _LOWEST_LIKELY_SOLID = 0.1  # its height, for refusing a count of sheets before 
 _MEANINGLESS = {
     "printer": "--wall and --hole say how fine the cutter works",
     "bed": "the report gives the size of the layout",
+    "vase": "that is a way to print",
     "density": "the report gives the volume",
     "color": "its colors tell cuts from engravings",
     "colors": "its colors tell cuts from engravings",

@@ -34,7 +34,7 @@ _PEGS_PER_CUT = 3
 _WALLS_PER_PILLAR = 1.5
 
 
-def plan_finish(options: MeshOptions, sizing: Sizing) -> FinishPlan:
+def plan_finish(options: MeshOptions, sizing: Sizing, vase_line: float | None) -> FinishPlan:
     printer = sizing.printer
     return FinishPlan(
         merge_faces=options.merge_faces,
@@ -42,9 +42,10 @@ def plan_finish(options: MeshOptions, sizing: Sizing) -> FinishPlan:
         orient=_pose(options),
         split=values.plane_equation(options.split) if options.split else None,
         fittings=_fittings(options.add, (printer or USUAL_PRINTER).wall),
-        bed=None if printer is None else printer.bed,
+        bed=None if printer is None or options.vase else printer.bed,
         cavities=Cavities(options.cavities),
         channel=options.hole or max(_CHANNEL, (printer or USUAL_PRINTER).hole),
+        vase_line=vase_line,
         thicker_flags=_thicker_flags(options, sizing.least_wall),
     )
 

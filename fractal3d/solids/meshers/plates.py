@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,15 +9,14 @@ import numpy as np
 
 from ... import limits
 from ...coloring.pieces import own_colors
-from ...errors import LimitError, warn
+from ...errors import LimitError
 from ...model import bounds
 from ...model.constructors.lattice import Lattice, kronecker
-from ...model.graph import Graph
 from ...model.numbers import Array
 from ...zoom.view import View
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..solid import Solid
-from .lattice.mesher import _LONGEST_REACH, LatticeMesher, box_to_fill
+from .lattice.mesher import LatticeMesher, box_to_fill
 
 # A relief shows weights as heights, in layers.
 _WEIGHT_LAYERS = 12
@@ -26,35 +24,14 @@ _BASE_LAYERS = 4
 
 _MOST_OPEN_CELLS = 400_000  # of a relief or a stack, when the order is left open
 
-_THROAT = math.sqrt(0.5)  # of a square neck's side: its least width, from one notch to the other
 _ROUNDING = 1e-6
-
-
-class _PlateMesher(LatticeMesher):
-    """A flat lattice's necks are squares on its corners, and are measured at their throats."""
-
-    def __init__(
-        self, graph: Graph, name: str, sizing: Sizing, layer: float, box: Array | None
-    ) -> None:
-        super().__init__(graph, name, sizing._replace(neck=sizing.neck / _THROAT), layer, box)
-
-    def _warn_of_thin_necks(self, order: int) -> None:
-        if not (self._sizing.neck_is_stated and order and self._has_necks(order)):
-            return
-        thickest, _ = self._finest_features(order, _LONGEST_REACH)
-        if thickest < _THROAT * self._sizing.neck:
-            warn(f"necks are at most {thickest:.3g} mm at this order and size.")
-
-    def _finest_features(self, order: int, reach: float) -> tuple[float, float | None]:
-        wall, hole = super()._finest_features(order, reach)
-        return (_THROAT * wall if order and self._has_necks(order) else wall), hole
 
 
 def lattice_plate(
     lattice: Lattice, stated_order: int | None, plate: PlatePlan, sizing: Sizing, budget: Budget
 ) -> Solid:
     box = box_to_fill(lattice._graph, stated_order)
-    mesher = _PlateMesher(bounds.slab(lattice._graph), lattice.name, sizing, plate.thickness, box)
+    mesher = LatticeMesher(bounds.slab(lattice._graph), lattice.name, sizing, plate.thickness, box)
     order = mesher.choose_order(stated_order, budget)
     if plate.form is Form.PLATE:
         return mesher.solid(order)
@@ -101,7 +78,7 @@ def _layered_solid(
     if order > 0 and any(generator.colors is not None for generator in lattice._generators):
         colors = np.broadcast_to(_cell_colors(lattice, order)[:, :, None], (*cells.shape, 3))
     columns_as_generator = kronecker(cells, colors=colors)._graph
-    mesher = _PlateMesher(columns_as_generator, lattice.name, sizing, layer, box)
+    mesher = LatticeMesher(columns_as_generator, lattice.name, sizing, layer, box)
     return replace(mesher.generator_solid(budget), order=order, triangles_at=None)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ... import limits
-from ...errors import FractalWarning, warn
+from ...errors import FractalError, FractalWarning, warn
 from ...values import Pose
 from ..measures.footing import LEAST_FOOTING, center_of_mass, turned_footing
 from ..measures.islands import island_starts
@@ -18,6 +18,7 @@ from ..solid import Solid
 from ..triangles import TriangleMesh
 from .finishing import Finished
 from .pose import rotation_for
+from .printers import box_text, fits, room_on
 from .report import MOST_MEASURED, Survey
 
 _WALL_TOLERANCE = 0.03  # of the least wall: measuring errs by so much
@@ -31,7 +32,10 @@ def check_print(
     printer = sizing.printer
     assert printer is not None
     solids = survey.finished.solids
-    _check_walls(survey.narrowest[0], printer, plan, sizing)
+    if plan.vase_line is None:
+        _check_walls(survey.narrowest[0], printer, plan, sizing)
+    else:  # its waists have been held to the line already
+        _check_one_piece_fits(solids, printer, sizing.size)
     if printer.trapped is not None and (count := sum(solid.cavities() for solid in solids)):
         warn(
             f"{count:,} sealed cavities would trap {printer.trapped}. --cavities fill closes them, "
@@ -51,6 +55,15 @@ def _coarser(survey: Survey, at_order: Callable[[int], Solid]) -> Survey:
         warnings.simplefilter("ignore", FractalWarning)
         coarser = at_order(order)
     return Survey(Finished([coarser]))
+
+
+def _check_one_piece_fits(solids: list[Solid], printer: Printer, size: float) -> None:
+    sides = np.max([solid.sides for solid in solids], axis=0)
+    if not fits(printer.bed, sides):
+        raise FractalError(
+            f"the bed, {box_text(printer.bed)} mm, is too small for a vase of {box_text(sides)} "
+            f"mm. Use --size {int(size * room_on(printer.bed, sides))} or less, or your own --bed."
+        )
 
 
 def _check_walls(wall: float | None, printer: Printer, plan: FinishPlan, sizing: Sizing) -> None:

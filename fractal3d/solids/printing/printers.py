@@ -21,6 +21,12 @@ PRINTERS = {
 
 USUAL_PRINTER = PRINTERS["fdm"]
 
+ROUNDING = 1e-6  # a solid of just the bed's size fits
+
+
+def fits(bed: Vector, sides: Iterable[float]) -> bool:
+    return room_on(bed, sides) >= 1 - ROUNDING
+
 
 def room_on(bed: Vector, sides: Iterable[float]) -> float:
     """How many times larger a box could be and still fit, perhaps after a quarter turn."""

@@ -17,12 +17,11 @@ from ..triangles import shell_volumes
 from .fittings.pegs import Joints
 from .part import Part
 from .pose import rotation_down
-from .printers import room_on
+from .printers import ROUNDING, fits
 
 _SIX_SIDES = np.concatenate([-np.eye(3), np.eye(3)])
 _TRIED_SHARES = (0.5, 0.3, 0.7, 0.1, 0.9)  # of the range in which a cut may lie
 _SNAP = 1e-5  # of the size: a cut so near to a vertex goes through it, and leaves no sliver
-_ROUNDING = 1e-6
 
 
 def halves(part: Part, plane: Plane, joints: Joints) -> list[Part]:
@@ -69,7 +68,7 @@ def cut_to_bed(part: Part, bed: Vector, joints: Joints) -> list[Part]:
 
 
 def _slabs(sides: Array, room: Array) -> list[int]:
-    return [max(1, math.ceil(ratio * (1 - _ROUNDING))) for ratio in (sides / room).tolist()]
+    return [max(1, math.ceil(ratio * (1 - ROUNDING))) for ratio in (sides / room).tolist()]
 
 
 def _best_bed(sides: Array, bed: Vector) -> Array:
@@ -121,6 +120,6 @@ def _on_a_firm_side(part: Part, bed: Vector) -> Part:
     def merit(rotation: Array) -> tuple[bool, bool, float]:
         sides = np.ptp(affine.corners(np.zeros(3), part.sides) @ rotation.T, axis=0)
         turned = turned_footing(part.mesh, center, rotation)
-        return room_on(bed, sides) >= 1 - _ROUNDING, turned.stands, turned.area
+        return fits(bed, sides), turned.stands, turned.area
 
     return part.turned(max(map(rotation_down, _SIX_SIDES), key=merit))

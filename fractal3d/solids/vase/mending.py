@@ -8,7 +8,7 @@ from ...errors import warn
 from .. import boolean
 from ..precision import in_single_precision
 from ..solid import Solid, measured_solid
-from ..triangles import TriangleMesh, shell_labels, shell_volumes, without_unused_vertices
+from ..triangles import TriangleMesh, shell_labels, shell_volumes
 from .lines import usual_neck
 from .sections import Section, count_contours, grown, whole_surface, without_holes
 
@@ -92,9 +92,6 @@ def _widened(outline: Section, distance: float) -> Section:
 
 
 def _without_cavities(solid: Solid, mesh: TriangleMesh, name: str) -> Solid:
-    is_kept = (shell_volumes(mesh) > 0)[shell_labels(mesh)]
-    filled = without_unused_vertices(mesh.vertices, mesh.faces[is_kept])
-    if mesh.colors is not None:
-        filled = filled.with_colors(mesh.colors[is_kept])
+    filled = mesh.where((shell_volumes(mesh) > 0)[shell_labels(mesh)])
     warn(f"for vase mode, the {solid.cavities():,} sealed cavities of {name} are filled.")
     return measured_solid(filled, solid.order, wall=solid.wall, rectilinear=solid.rectilinear)
