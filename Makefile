@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-all lint bench gallery
+.PHONY: demo test test-all lint bench soak gallery
 
 demo: .venv/.installed
 	$(BIN)/fractal3d run scenes/menger.toml
@@ -22,8 +22,12 @@ lint: .venv/.installed-dev
 bench: .venv/.installed-bench
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m benchmarks $(ONLY)
 
-gallery: .venv/.installed
+soak: .venv/.installed-dev
+	cd tests && ../$(BIN)/python -m solids.printing.soak $(ONLY)
+
+gallery: .venv/.installed-dev
 	$(BIN)/python docs/make_gallery.py $(ONLY)
+	$(BIN)/python docs/make_recipes.py $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

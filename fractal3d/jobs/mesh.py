@@ -15,9 +15,7 @@ from ..geometry.kinds import geometry_of
 from ..options import MeshOptions
 from ..solids.formats.suffixes import FORMATS, part_paths
 from ..solids.mesh import Mesh, make_mesh
-from ..solids.plan import (
-    MeshPlan,
-)
+from ..solids.plan import MeshPlan
 from ..solids.sheets.cut_file import CUT_FORMATS, CutFile, Cutter, check_no_kerf, is_cut_file
 from ..solids.solid import Solid
 from ..solids.vase.orders import highest_vase

@@ -239,3 +239,16 @@ def shell_volumes(mesh: TriangleMesh) -> Array:
     from_apex = mesh.vertices[mesh.faces[:, 0]].astype(float) - mesh.vertices[0]
     cone_volumes = np.einsum("ij,ij->i", from_apex, mesh.area_vectors) / 3
     return np.bincount(shell_labels(mesh), cone_volumes)
+
+
+def vertex_normals(mesh: TriangleMesh, chosen: Array) -> Array:
+    """Unit vectors at the chosen vertices, from their faces' normals weighted by their angles."""
+    faces = np.flatnonzero(np.isin(mesh.faces, chosen).any(axis=1))
+    triangles = mesh.vertices[mesh.faces[faces]].astype(float)
+    edges = triangles[:, [1, 2, 0]] - triangles
+    edges /= np.maximum(np.linalg.norm(edges, axis=2, keepdims=True), 1e-300)
+    angles = np.arccos(np.clip(-np.sum(edges * edges[:, [2, 0, 1]], axis=2), -1, 1))
+    sums = np.zeros((len(mesh.vertices), 3))
+    np.add.at(sums, mesh.faces[faces], angles[:, :, None] * mesh.normals[faces, None])
+    sums = sums[chosen]
+    return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300))

@@ -36,8 +36,9 @@ def test_a_stated_order_has_cubes():
 def test_a_printer_goes_by_the_shortest_side_of_a_cell():
     mesh = f3.mesh("mcmullen", printer="fdm", size=110)
     assert mesh.order == 4
-    assert mesh.report()["smallest_hole"] == pytest.approx(110 / 3**4)
-    assert mesh.report()["thinnest_wall"] == pytest.approx(0.8, rel=0.05)
+    exact = f3.mesh("mcmullen", size=110, printer="fdm", contacts="keep")
+    assert exact.report()["smallest_hole"] == pytest.approx(110 / 3**4, rel=1e-3)
+    assert 0.8 <= mesh.report()["thinnest_wall"] < 110 / 3**4
 
 
 def test_a_large_generator_still_repeats():

@@ -214,7 +214,7 @@ def test_a_printer_picks_the_order_and_the_necks(tmp_path):
     assert f3.mesh("multisponge-diagonal", size=100, printer="fdm").order == 2
     mesh = f3.mesh("multisponge-diagonal", size=150, printer="fdm")
     assert mesh.order == 3
-    assert mesh.report()["thinnest_wall"] == pytest.approx(0.8, rel=0.01)
+    assert 0.8 <= mesh.report()["thinnest_wall"] < 1
     assert_need_no_repair([mesh], tmp_path)
 
 

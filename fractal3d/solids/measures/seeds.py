@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.numbers import Array
-from ..triangles import TriangleMesh
+from ..triangles import TriangleMesh, vertex_normals
 
 _MOST_FACES = 8_000
 _MOST_EDGES = 12_000
+_MOST_VERTICES = 3_000
 _LEAST_BEND = math.radians(10)  # the faces' own seeds serve a flatter edge
 _FAN = np.array([0.2, 0.5, 0.8])  # an edge's directions, from one face's normal to the other's
 _ALONG = np.array([0.03, 0.5, 0.97])  # and its points
@@ -28,7 +29,7 @@ class Seeds(NamedTuple):
 
 
 class SurfaceSample:
-    """The centers of faces, and points on sharp edges. Of a large mesh, a seeded sample of each."""
+    """The centers of faces, and sharp edges with their ends. Of a large mesh, a seeded sample."""
 
     def __init__(self, mesh: TriangleMesh) -> None:
         self._mesh = mesh
@@ -42,8 +43,9 @@ class SurfaceSample:
         twins = twins[is_sharp]
         self._edge_faces = twins[:, 0] // 3
         self._edge_normals = normals[is_sharp]
-        self._tails = mesh.vertices[tails[twins[:, 0]]].astype(float)
-        self._spans = mesh.vertices[heads[twins[:, 0]]] - self._tails
+        self._ends = np.column_stack([tails[twins[:, 0]], heads[twins[:, 0]]])
+        self._tails = mesh.vertices[self._ends[:, 0]].astype(float)
+        self._spans = mesh.vertices[self._ends[:, 1]] - self._tails
         turn_axes = np.cross(self._edge_normals[:, 0], self._edge_normals[:, 1])
         self._is_convex = np.einsum("ij,ij->i", turn_axes, self._spans) > 0
 
@@ -53,13 +55,18 @@ class SurfaceSample:
         faces = self._some(np.flatnonzero(mesh.normals.any(axis=1)), _MOST_FACES)
         centers = _centers(mesh.vertices[mesh.faces[faces]].astype(float))
         edges = self._some(np.flatnonzero(self._is_convex != inward), _MOST_EDGES)
-        on_edges = self._edge_seeds(edges)
-        outward = np.concatenate([mesh.normals[faces], on_edges.directions])
-        return Seeds(
-            points=np.concatenate([centers, on_edges.points]),
-            directions=-outward if inward else outward,
-            faces=np.concatenate([faces, on_edges.faces]),
-        )
+        on_faces = Seeds(centers, mesh.normals[faces], faces)
+        kinds = (on_faces, self._edge_seeds(edges), self._vertex_seeds(edges))
+        points, outward, faces = map(np.concatenate, zip(*kinds))
+        return Seeds(points, -outward if inward else outward, faces)
+
+    def _vertex_seeds(self, edges: Array) -> Seeds:
+        vertices, places = np.unique(self._ends[edges], return_index=True)
+        some = self._some(np.arange(len(vertices)), _MOST_VERTICES)
+        normals = vertex_normals(self._mesh, vertices[some])
+        points = self._mesh.vertices[vertices[some]].astype(float)
+        seeds = Seeds(points, normals, self._edge_faces[edges[places[some] // 2]])
+        return seeds.where(normals.any(axis=1))
 
     def _edge_seeds(self, edges: Array) -> Seeds:
         """Each edge takes every direction at every point, or some of these if edges are many."""

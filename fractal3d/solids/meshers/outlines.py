@@ -18,7 +18,7 @@ from ...zoom.view import View
 from .. import boolean
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..precision import LEAST_FEATURE
-from ..sheets.bridges import CORE_INSET, is_as_wide_as, without_thin_places
+from ..sheets.bridges import CORE_INSET, is_as_wide_as, without_grazes, without_thin_places
 from ..sheets.sections import Section, box_around, box_of, circle, mitered, rectangle
 from ..solid import Solid, scaled_solid
 from .crowded_outlines import bitmap_section
@@ -246,7 +246,7 @@ class _Outliner:
         if self._view.window is not None:  # its edges shave slivers off the lines
             half = CORE_INSET * self.line
             section ^= mitered(mitered(section, -half), half)
-        return without_thin_places(section, self.line)
+        return without_grazes(without_thin_places(section, self.line), self.line)
 
     def speck_section(self, order: int | None, coarseness: float) -> Section:
         """With specks that are `coarseness` times their usual size."""

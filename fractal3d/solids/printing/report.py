@@ -40,7 +40,11 @@ class Survey:
             return solids[0].wall, solids[0].hole
         from ..measures.walls import narrowest_places  # it loads numba
 
-        return narrowest_places(self.meshes[0] if uncut is None else uncut)
+        wall, hole = narrowest_places(self.meshes[0] if uncut is None else uncut)
+        ruled_wall = solids[0].wall if solids[0].triangles_at is not None else None
+        if ruled_wall is not None:  # a rule knows its necks, even one that no ball has found
+            wall = min(wall or ruled_wall, ruled_wall)
+        return wall, hole
 
     @cached_property
     def footings(self) -> list[Footing]:

@@ -5,17 +5,19 @@ from __future__ import annotations
 import numpy as np
 
 from ...errors import FractalError
+from ...model import affine
 from ...model.numbers import Array
 from .. import boolean
-from ..triangles import TriangleMesh, shell_labels, shell_volumes
+from ..triangles import TriangleMesh, shell_labels, shell_volumes, vertex_normals
 from .links import shortest_links
 
 _BLOCK_INSET = 1e-5  # of each side, so that the solid's outer faces break through the block's
 _PLATE_OVERLAP = 1.01  # the plate reaches this far up, for its thickness, into what stands on it
 
 # In thicknesses: a strut that ended at a tip would hold by a point.
-_LEAST_ROOT = 0.4  # it still encloses the tip, however small the part
+_LEAST_ROOT = 0.4
 _DEEPER_ROOTS = (0.7, 1.0)
+_GRIP = 0.05  # around the tip itself, which may be all there is of a speck
 
 
 def negative(mesh: TriangleMesh) -> TriangleMesh:
@@ -44,8 +46,11 @@ def with_struts(mesh: TriangleMesh, thickness: float, plate: float | None) -> Tr
     links = _links(mesh, grounded=plate is not None)
     roots = _roots(mesh, parts[0], links.ravel(), thickness).reshape(-1, 2, 3)
     ball = boolean.ball_points(thickness)
-    for ends in np.clip(roots, thickness / 2, sides - thickness / 2):
-        parts.append(boolean.swept(ball, ends))
+    roots = np.clip(roots, thickness / 2, sides - thickness / 2)
+    grip = affine.corners(-np.ones(3), np.ones(3)) * _GRIP * thickness
+    for ends, tips in zip(roots, mesh.vertices[links]):
+        points = [ends[:, None] + ball, np.clip(tips[:, None] + grip, 0, sides)]
+        parts.append(boolean.hull(np.concatenate(points, axis=1).reshape(-1, 3)))
     return boolean.from_manifold_like(boolean.union(parts), mesh)
 
 
@@ -63,7 +68,7 @@ def _links(mesh: TriangleMesh, *, grounded: bool) -> Array:
 
 def _roots(mesh: TriangleMesh, solid: boolean.Manifold, tips: Array, thickness: float) -> Array:
     """For each of those vertices, a point as deep under it as its part allows."""
-    inward = -thickness * _vertex_normals(mesh)[tips]
+    inward = -thickness * vertex_normals(mesh, tips)
     roots = mesh.vertices[tips] + _LEAST_ROOT * inward
     for depth in _DEEPER_ROOTS if len(tips) else ():
         deeper = mesh.vertices[tips] + depth * inward
@@ -77,14 +82,3 @@ def _vertex_shells(mesh: TriangleMesh) -> Array:
     labels = np.zeros(len(mesh.vertices), int)
     labels[mesh.faces] = shell_labels(mesh)[:, None]
     return labels
-
-
-def _vertex_normals(mesh: TriangleMesh) -> Array:
-    """Unit vectors, from the faces' normals weighted by their angles at each vertex."""
-    triangles = mesh.vertices[mesh.faces].astype(float)
-    edges = triangles[:, [1, 2, 0]] - triangles
-    edges /= np.maximum(np.linalg.norm(edges, axis=2, keepdims=True), 1e-300)
-    angles = np.arccos(np.clip(-np.sum(edges * edges[:, [2, 0, 1]], axis=2), -1, 1))
-    sums = np.zeros((len(mesh.vertices), 3))
-    np.add.at(sums, mesh.faces, angles[:, :, None] * mesh.normals[:, None])
-    return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300))

@@ -27,6 +27,7 @@ _END_CORNERS = 8
 _POINTS_PER_WIDTH = 2  # along an outline, where a bridge may start
 _MOST_POINTS = 100_000  # besides the corners
 _FREE = 1e-12  # the cost of a link within a core: a sparse matrix takes 0 for no link
+_FACING_COSINE = 0.5
 _MOST_ROUNDS = 4  # a new bridge may graze another piece, and so make a new thin place
 
 
@@ -48,6 +49,41 @@ def without_thin_places(section: Section, width: float) -> Section:
             break
         section = _with_bridges(section, bridges)
     return section
+
+
+def without_grazes(section: Section, width: float) -> Section:
+    """With a disk wherever two notches face each other across less than that width.
+
+    Such a joint carries nothing that others do not, but it would print as a hair.
+    """
+    from scipy.spatial import KDTree
+
+    disk = circle(width / 2, _END_CORNERS)
+    for _ in range(_MOST_ROUNDS):
+        points, inward = _notches(section)
+        pairs = KDTree(points).query_pairs(2 * CORE_INSET * width, output_type="ndarray")
+        chords = points[pairs[:, 1]] - points[pairs[:, 0]]
+        ahead = np.einsum("nek,nk->ne", inward[pairs], chords) * [1, -1]
+        do_face = ahead.min(axis=1) > _FACING_COSINE * np.linalg.norm(chords, axis=1)
+        if not do_face.any():
+            break
+        section = _with_bridges(section, list(points[pairs[do_face]].mean(axis=1)[:, None] + disk))
+    return section
+
+
+def _notches(section: Section) -> tuple[Array, Array]:
+    """The concave corners, and the unit vectors in which they point into the material."""
+    points = [np.zeros((0, 2))]
+    directions = [np.zeros((0, 2))]
+    for outline in section.to_polygons():
+        leaving = np.roll(outline, -1, axis=0) - outline
+        leaving /= np.maximum(np.linalg.norm(leaving, axis=1, keepdims=True), 1e-300)
+        arriving = np.roll(leaving, 1, axis=0)
+        is_concave = arriving[:, 0] * leaving[:, 1] < arriving[:, 1] * leaving[:, 0]
+        bisectors = (arriving - leaving)[is_concave]
+        points.append(outline[is_concave])
+        directions.append(bisectors / np.linalg.norm(bisectors, axis=1, keepdims=True))
+    return np.concatenate(points), np.concatenate(directions)
 
 
 def is_as_wide_as(section: Section, width: float) -> bool:

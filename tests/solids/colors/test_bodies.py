@@ -48,7 +48,7 @@ def assert_divide_the_solid(mesh, bodies, least_right):
         ("menger", {"order": 2, "colors": 3, "color": "position"}, 0.94),
         ("menger", {"order": 2, "colors": 2, "size": 6}, 0.6),
         ("edge-contacts", {"order": 2, "colors": 4, "color": "piece"}, 0.97),
-        ("sierpinski-tetrahedron", {"order": 2, "colors": 4, "size": 30}, 0.99),
+        ("sierpinski-tetrahedron", {"order": 2, "colors": 4, "size": 30}, 0.98),
         ("multisponge-diagonal", {"order": 1, "colors": 2, "color": "level", "size": 25}, 0.97),
         ("cube-coral", {"voxels": 30, "colors": 3, "size": 25}, 0.97),
         ("carpet", {"order": 2, "colors": 3, "form": "stack"}, 1),

@@ -40,8 +40,12 @@ def test_named_colors_are_the_filaments_in_their_order():
 
 
 def test_each_piece_takes_one_filament():
-    data = f3.mesh("sierpinski-tetrahedron", order=3, colors=4).to_pyvista().cell_data
-    assert len(np.unique(np.column_stack([data["piece"], data["colors"]]), axis=0)) == 4
+    data = f3.mesh("sierpinski-tetrahedron", order=3, colors=4).to_pyvista().compute_cell_sizes()
+    pairs = np.column_stack([data["piece"], data["colors"]])
+    distinct, kinds = np.unique(pairs, axis=0, return_inverse=True)
+    shares = np.bincount(kinds.ravel(), data["Area"]) / data.area
+    main = distinct[shares > 0.005]  # the rest is on the necks between pieces
+    assert len(main) == len(np.unique(main[:, 0])) == len(np.unique(main[:, 1:], axis=0)) == 4
 
 
 @pytest.mark.parametrize("form", ["plate", "relief", "stack"])

@@ -64,7 +64,10 @@ def sliced(seed, folder):
 
 
 def catalog(number, folder):
-    return _judged(f3.catalog()[number].name, {"printer": "fdm"}, folder)
+    """An entry in more than three dimensions is sliced down to three."""
+    fractal = f3.load(f3.catalog()[number].name)
+    plane = ",".join(["w=1/2", "4=0", "5=0"][: max(fractal.space - 3, 0)])
+    return _judged(fractal, {"printer": "fdm", "slice": plane or None}, folder)
 
 
 def _judged(source, options, folder):

@@ -26,8 +26,9 @@ def assert_has_true_necks(source, folder):
     mesh = f3.mesh(source, order=1, neck=NECK)
     assert max(mesh.size) == pytest.approx(100)
     assert mesh.parts == 1
-    assert NECK <= mesh.report()["thinnest_wall"] < 1.1 * NECK
-    assert passing_ball(saved(mesh, folder)) >= NECK - 1
+    ball = passing_ball(saved(mesh, folder))
+    assert NECK - 1 <= ball < 2 * NECK
+    assert mesh.report()["thinnest_wall"] == pytest.approx(ball, abs=2)
 
 
 @pytest.mark.parametrize(

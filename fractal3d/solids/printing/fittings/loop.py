@@ -112,8 +112,9 @@ def _anchors(mesh: TriangleMesh, foot: Array, ring: _Ring, wire: float) -> Array
     points = np.concatenate([corners, (corners + corners[:, [1, 2, 0]]) / 2], axis=1)
     points -= wire / 2 * mesh.normals[:, None]
     points = points[mesh.normals[:, ring.up] >= 0].reshape(-1, 3)
-    if 2 not in (ring.up, *ring.across):
-        points = points[points[:, 2] <= 2 * foot[2]]
+    is_in_plane = points[:, 2] <= 2 * foot[2]
+    if ring.up != 2 and is_in_plane.any():  # the legs of a flat ring lie on the bed with it
+        points = points[is_in_plane]
         points[:, 2] = foot[2]
     offsets = (points - foot)[:, ring.across]
     axes = np.abs(offsets).argmax(axis=1)
