@@ -41,9 +41,18 @@ class Part(NamedTuple):
         """As what was made from it. New faces take the colors next to them."""
         return self.reshaped(boolean.from_manifold_like(manifold, self.mesh))
 
-    def fitted(self, additions: list[boolean.Manifold], height: float = 0) -> Part:
-        """United with shapes, which take its commonest color at the height where they meet it."""
-        united = boolean.union([boolean.to_manifold(self.mesh), *additions])
+    def fitted(
+        self,
+        additions: list[boolean.Manifold],
+        height: float = 0,
+        less: boolean.Manifold | None = None,
+    ) -> Part:
+        """United with shapes, which take its commonest color at the height where they meet it.
+
+        The shape `less` is taken out of it first.
+        """
+        own = boolean.to_manifold(self.mesh)
+        united = boolean.union([own if less is None else own - less, *additions])
         return self.reshaped(boolean.from_manifold_like(united, self.mesh, self._color_at(height)))
 
     def accessory(self, manifold: boolean.Manifold, loose_items: int = 1) -> Part:

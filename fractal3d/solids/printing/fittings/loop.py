@@ -16,9 +16,11 @@ from ..part import Part
 
 _RING_SIDES = 48
 _WIRE_SIDES = 20
+_EYE = 0.998
 _FLAT = 1 / 3  # a solid this low for its width and depth lies flat, and hangs by its far edge
 _THICKEST_EYE = 2  # of a flat solid's loop, in wires
 _FIRM_JOINT = 0.4  # how much ring and solid must share, in cubes of the wire's thickness
+_SINKINGS = (0, 0.5, 1, 1.5)  # in wires: how much of a sharp tip may be cut off by the ring's hole
 
 # Legs carry the ring over a gap.
 _LEG_RISE = 0.6  # for the distance that they span
@@ -27,6 +29,7 @@ _LONGEST_LEG = 2.5  # for the shortest
 
 class _Ring(NamedTuple):
     shape: boolean.Manifold  # with the bottom of its wire centered on the origin
+    eye: boolean.Manifold  # its hole, drawn out to both sides
     joint: Array  # points whose hull is the wire's section, for legs
     up: int  # an axis
     across: list[int]  # the axes along which legs may spread
@@ -50,10 +53,12 @@ def with_loop(part: Part, loop: Loop) -> Part:
     rim = float(mesh.vertices[:, ring.up].max()) if rim is None else rim
     top = _top_around(solid, foot, ring.up, reach=loop.hole / 2)
     if top is not None and top >= (foot[ring.up] + rim) / 2:  # not at the bottom of a hollow
-        foot[ring.up] = top - loop.wire / 2
-        placed = ring.shape.translate(foot.tolist())
-        if (placed ^ solid).volume() >= _FIRM_JOINT * loop.wire**2 * min(loop.wire, height):
-            return part.fitted([placed], foot[2])
+        for sinking in _SINKINGS:
+            foot[ring.up] = top - (0.5 + sinking) * loop.wire
+            placed = ring.shape.translate(foot.tolist())
+            joint = (placed ^ solid).volume()
+            if joint >= _FIRM_JOINT * loop.wire**2 * min(loop.wire, height):
+                return part.fitted([placed], foot[2], less=ring.eye.translate(foot.tolist()))
 
     foot[ring.up] = rim
     anchors = _anchors(mesh, foot, ring, loop.wire)
@@ -72,7 +77,8 @@ def _upright_ring(loop: Loop) -> _Ring:
         CrossSection.circle(wire_radius, _WIRE_SIDES).translate([radius, 0]).revolve(_RING_SIDES)
     )
     shape = torus.rotate([90, 0, 0]).translate([0, 0, radius])
-    return _Ring(shape, boolean.ball_points(loop.wire), up=2, across=[0, 1])
+    eye = _eye(loop, 2 * radius).rotate([90, 0, 0]).translate([0, 0, radius])
+    return _Ring(shape, eye, boolean.ball_points(loop.wire), up=2, across=[0, 1])
 
 
 def _flat_ring(loop: Loop, thickness: float) -> _Ring:
@@ -85,7 +91,15 @@ def _flat_ring(loop: Loop, thickness: float) -> _Ring:
     inner = _hole_radius(loop)
     washer = disk(inner + loop.wire) - disk(inner)
     shape = washer.translate([0, inner + loop.wire / 2, 0])
-    return _Ring(shape, boolean.surface_of(disk(loop.wire / 2)).vertices, up=1, across=[0])
+    eye = _eye(loop, loop.hole + 4 * thickness).translate([0, inner + loop.wire / 2, 0])
+    return _Ring(shape, eye, boolean.surface_of(disk(loop.wire / 2)).vertices, up=1, across=[0])
+
+
+def _eye(loop: Loop, length: float) -> boolean.Manifold:
+    """A little narrower than the hole, so that it leaves the ring itself alone."""
+    from manifold3d import Manifold
+
+    return Manifold.cylinder(length, _EYE * loop.hole / 2, quality=_RING_SIDES, center=True)
 
 
 def _hole_radius(loop: Loop) -> float:
