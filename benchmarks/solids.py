@@ -148,19 +148,27 @@ def bench_necks() -> Iterator[Row]:
 
 
 def bench_support() -> Iterator[Row]:
-    for pose, split in (("an upright sponge", None), ("half a sponge", "diagonal")):
-        path = f3.mesh("menger", order=2, size=54, split=split).save("out.stl")[0]
+    poses = {
+        "an upright sponge": {},
+        "half a sponge": {"split": "diagonal"},
+        "a sponge on its corner": {"orient": "corner", "add": "stand"},
+    }
+    for pose, options in poses.items():
+        path = f3.mesh("menger", order=2, size=54, **options).save("out.stl")[0]
         plain = _filament(path)
-        supported = _filament(path, "--support-material", "--support-material-threshold", "30")
-        extra = supported - plain
-        yield Row(
-            f"support for {pose}, order 2, 54 mm",
-            f"{extra:.2f} cm³",
-            f"the print: {plain:.1f} cm³",
-            f"{extra / plain:.0%} more",
-            "",
-            None,
-        )
+        for setting, threshold in (("30°", "30"), ("automatic, the default", "0")):
+            supported = _filament(
+                path, "--support-material", "--support-material-threshold", threshold
+            )
+            extra = supported - plain
+            yield Row(
+                f"support for {pose}, order 2, 54 mm; threshold {setting}",
+                f"{extra:.2f} cm³",
+                f"the print: {plain:.1f} cm³",
+                f"{extra / plain:.0%} more",
+                "",
+                None,
+            )
 
 
 def _filament(path: str, *settings: str) -> float:

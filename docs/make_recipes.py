@@ -20,15 +20,15 @@ from PIL import Image, ImageColor
 
 DOCS = Path(__file__).resolve().parent
 SIZE = (640, 480)
-SAMPLES = 4
+SAMPLES = 64
 PLYWOOD = 3  # mm
 
-# For each picture: the direction toward the camera, its distance, and the colors of the file's bodies
+# For each picture: the direction toward the camera, its distance, and the colors of the bodies
 VIEWS = {
-    "sponge": ((0.45, -1, 0.3), 3.3, ["#e8743b"]),
+    "sponge": ((0.45, -1, 0.3), 3.65, ["#e8743b"]),
     "lamp": ((0.5, -1, 0.38), 3.3, ["#f2b84b"]),
     "pendant": ((0.35, -1, 0.35), 3.6, ["#2fa7a0"]),
-    "plaque": ((0.9, -0.45, 1.25), 2.4, ["ivory", "forestgreen"]),
+    "plaque": ((0.9, -0.45, 1.25), 2.55, ["ivory", "forestgreen"]),
     "coaster": ((0.2, -0.8, 1), 2.5, ["#d7a86e"]),
 }
 

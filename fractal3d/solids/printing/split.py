@@ -28,12 +28,14 @@ def halves(part: Part, plane: Plane, joints: Joints) -> list[Part]:
     """The capped halves behind the plane and before it, each turned to lie on its cut."""
     normal = np.array(plane.normal)
     points = part.mesh.vertices.astype(float)
+    heights = points @ normal
     offset = plane.offset
     if offset is None:
         offset = float(normal @ (points.min(axis=0) + points.max(axis=0)) / 2)
+        if not heights.min() < offset < heights.max():  # it lies in one corner of its box
+            offset = float(heights.min() + heights.max()) / 2
     length = float(np.linalg.norm(normal))
     unit_normal = normal / length
-    heights = points @ normal
     if not heights.min() < offset < heights.max():
         raise FractalError(
             f"the plane {plane.text} misses the solid, which runs from {heights.min():.4g} to "

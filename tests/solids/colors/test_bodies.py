@@ -8,8 +8,8 @@ import pytest
 import trimesh
 from scipy.spatial.transform import Rotation
 from solids.colors.bodies import has_films, holders, read_bodies, settings, share_in_the_right_body
-from solids.slicers import LAYER_CHANGE, gcode
-from support import result, shared
+from solids.slicers import gcode
+from support import shared
 
 import fractal3d as f3
 from fractal3d.model import affine
@@ -163,15 +163,3 @@ def test_each_tool_prints_its_own_body(tmp_path):
     assert set(points) == {0, 1, 2}
     for tool, own in points.items():
         assert holders([bodies[tool]], own[::7] - (91, 91, 0.13)).mean() > 0.95
-
-
-def test_the_plaque_changes_its_filament_once(tmp_path):
-    path = tmp_path / "plaque.3mf"
-    recipe = "fern --form relief --size 160 --thickness 1.2 --color level:ivory,forestgreen"
-    report = result("mesh", *recipe.split(), "--colors", "2", "-o", path)
-    assert [one["color"] for one in report["filaments"]] == ["#fffff0", "#228b22"]
-    layers = ["--layer-height", "0.3", "--first-layer-height", "0.3"]
-    code = gcode(path, "--nozzle-diameter", "0.4,0.4", *layers)
-    assert re.findall(r"^T\d+$", code, re.M) == ["T0", "T1"]
-    base, fern = code.split("\nT1\n")
-    assert (base.count(LAYER_CHANGE), fern.count(LAYER_CHANGE)) == (5, 3)

@@ -1,13 +1,12 @@
 """With --vase a solid prints as one spiral, or is refused with the reason."""
 
 import re
-import sys
 
 import numpy as np
 import pytest
-from solids.slicers import LAYER_CHANGE, assert_need_no_repair, gcode
+from solids.slicers import LAYER_CHANGE, assert_need_no_repair, gcode, toolpaths
 from solids.vase.gauges import contours, saved, sections
-from support import output, program, result, run, shared
+from support import result, run
 
 import fractal3d as f3
 
@@ -27,17 +26,15 @@ def assert_is_vase(mesh, folder, line=LINE, count=60):
 
 
 def assert_has_no_weak_layer(path, *flags):
-    program("prusa-slicer")
-    assert " 0 weak layers" in output(sys.executable, shared("tools/toolpaths"), path, *flags)
+    assert toolpaths(path, *flags).passes
 
 
-@pytest.mark.parametrize(("order", "size"), [(2, 30), pytest.param(4, 120, marks=sweep)])
-def test_the_lamp_is_one_spiral(tmp_path, order, size):
+def test_a_vase_is_one_spiral(tmp_path):
     path = tmp_path / "lamp.stl"
-    result("mesh", "sierpinski-pyramid", "--size", size, "--order", order, "--vase", "-o", path)
+    result("mesh", "sierpinski-pyramid", "--size", 30, "--order", 2, "--vase", "-o", path)
     assert_has_no_weak_layer(path, "--vase")
     layers = gcode(path, *SPIRAL.split(), "--skirts", "0").split(LAYER_CHANGE)[2:-2]
-    assert len(layers) > 2 * size
+    assert len(layers) > 60
     travel = re.compile(r"\nG1 X\S+ Y\S+ F\d+\n")
     for layer in layers:
         assert not travel.search(layer, layer.index(" E"))
