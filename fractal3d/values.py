@@ -175,8 +175,17 @@ def _items(value: Any, separators: str) -> list[Any]:
 vector = several(real, 3, "2,1.7,1.5")
 resolution = several(integer(1), 2, "1920x1080", _BETWEEN_SIDES)
 word = several(integer(1), None, "1,3,3 (pieces are numbered from 1)")
-bed = several(length, 3, "220x220x250", _BETWEEN_SIDES)
+_sides = several(length, 3, "220x220x250", _BETWEEN_SIDES)
 field_of_view = number(0.01, 170)
+
+
+def bed(value: Any) -> tuple[float, ...]:
+    """A unit after the last side alone, as in 22x22x25cm, is that of all three."""
+    sides = _items(value, _BETWEEN_SIDES) if isinstance(value, str) else []
+    units = [_amount_and_unit(side)[1] for side in sides]
+    if units and units[-1] in _MILLIMETERS and not any(units[:-1]):
+        value = [side + units[-1] for side in sides[:-1]] + sides[-1:]
+    return tuple(_sides(value))
 
 
 class Plane(NamedTuple):

@@ -25,7 +25,7 @@ _HINTS = {
     "rim": "a rim belongs to a base: write 'base rim=2'.",
 }
 _BARE_SHAPE = re.compile(r"(?<![=\w])(?<!= )(round|square)\b", re.IGNORECASE)
-_BETWEEN_KINDS = re.compile(rf",(?=\s*(?:{'|'.join(_FIELDS)})\b)", re.IGNORECASE)
+_BETWEEN_KINDS = re.compile(rf"[,\s](?=(?:{'|'.join(_FIELDS)})\b)", re.IGNORECASE)
 _MOST_PEGS = 20
 
 

@@ -14,10 +14,10 @@ from .. import companions, files, limits
 from ..coloring.srgb import to_bytes
 from ..errors import LimitError, warn
 from ..model.numbers import Array
-from .filaments.palette import filament_report, in_filament_colors
+from .filaments.palette import filament_report, in_filament_colors, recounted
 from .formats.page import page_text
 from .formats.suffixes import FORMATS, part_paths, warn_of_losses
-from .plan import MeshPlan, Printer, Sizing
+from .plan import MeshPlan, Printer
 from .printing.checks import check_print
 from .printing.finishing import Finished, finished
 from .printing.printers import USUAL_PRINTER
@@ -169,8 +169,13 @@ def make_mesh(
     vase_line = plan.finish.vase_line
     if vase_line is not None:
         solid = for_vase(solid, name, vase_line)
-    solid, filaments = in_filament_colors(solid, paint)
-    result = finished(solid, plan.finish, sizing.size)
+    has_feet = plan.finish.fittings.stand is not None or plan.finish.fittings.base is not None
+    solid, filaments = in_filament_colors(solid, paint, with_spare=has_feet)
+    result = finished(
+        solid, plan.finish, sizing.size, None if filaments is None else filaments.spare
+    )
+    if filaments is not None and has_feet:
+        filaments = recounted(filaments, result.solids)
     result = result._replace(solids=surfaced(result.solids, filaments, paint.finishes))
     if vase_line is not None:
         for part in result.solids:
@@ -180,18 +185,24 @@ def make_mesh(
     if needs_colors and not result.solids[0].surface.colored:
         warn(f"this kind of solid takes no colors, so {name} has lost its own.")
     if mesh.parts > result.intended_parts:
-        warn(f"{name} falls into {mesh.parts:,} loose parts. {_loose_advice(result, sizing)}")
+        _warn_of_loose_parts(mesh, result, plan)
     if sizing.printer is not None:
         check_print(survey, plan.finish, sizing, at_order)
     return mesh
 
 
-def _loose_advice(result: Finished, sizing: Sizing) -> str:
-    if not sizing.joined:
-        return "--contacts join joins those that touch."
+def _warn_of_loose_parts(mesh: Mesh, result: Finished, plan: MeshPlan) -> None:
+    problem = f"{mesh.name} falls into {mesh.parts:,} loose parts."
+    advice = "--loose struts, plate or negative makes one piece."
     if len(result.solids) > 1:
-        return "--loose struts joins those that were loose before the cut."
-    return "--loose struts, plate or negative makes one piece."
+        extra = mesh.parts - result.intended_parts
+        problem = f"the files of {mesh.name} hold loose parts: {extra:,} besides the main ones."
+        advice = "Glue in those that a cut has freed."
+        if plan.finish.holding is None:
+            advice += " --loose struts joins those that were loose before."
+    if not plan.solid.sizing.joined:
+        advice = "--contacts join joins those that touch."
+    warn(f"{problem} {advice}")
 
 
 def to_polydata(mesh: TriangleMesh) -> Any:

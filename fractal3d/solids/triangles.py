@@ -98,6 +98,7 @@ class Filaments(NamedTuple):
     shares: Array  # (filaments,): of the area
     cell: Array | None  # (3,): in millimeters, if the mesher's solid is made of cells
     placed_from_meshed: Array | None = None  # as in a Solid
+    spare: Array | None = None  # (3,): the last color, if it is kept for a stand or a base
 
 
 @dataclass(frozen=True, eq=False)

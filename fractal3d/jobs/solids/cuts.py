@@ -47,6 +47,8 @@ def check_cut_options(options: MeshOptions) -> None:
     for fitting in options.add:
         if fitting.kind in ("pegs", "pillars"):
             raise FractalError(f"a cut file takes no {fitting.kind}. Drop them from --add.")
+        if options.loose == "plate" and fitting.kind == "loop":
+            raise FractalError("a backing sheet would close the loop. Use --add 'base; loop'.")
         if options.loose == "negative":
             raise FractalError(f"a stencil takes no {fitting.kind}. Drop --add or --loose.")
     if options.kerf > _WIDEST_KERF * options.size:
@@ -66,6 +68,8 @@ def cut_file(geometry: Geometry, name: str, options: MeshOptions, plan: MeshPlan
         )
     if cut.layering is not Layering.STACK and plan.finish.fittings.stand is not None:
         raise FractalError(f"{name} is flat, so its cut file takes no stand. Try --add base.")
+    if plan.finish.fittings.loop is not None and cut.layering is not Layering.LAYERS:
+        raise FractalError(f"sheets make a loop only for a flat set, and {name} is none.")
     if cut.thickness > options.size:
         raise FractalError(
             f"a sheet of {cut.thickness:g} mm is thicker than the size, {options.size:g} mm. "

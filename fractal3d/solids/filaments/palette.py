@@ -32,26 +32,48 @@ _OKLAB_FROM_CONES = np.array(
     ]
 )
 
+_NEUTRALS = np.array([[255, 255, 240], [40, 40, 44], [140, 140, 140]]) / 255  # for a spare
+
 _STARTS = 8  # of k-means, of which the best counts
 _ROUNDS = 20
 _MOST_CLUSTERED = 5000  # of more colors than these, a sample by area stands for all
 _SHARE_DECIMALS = 4
 
 
-def in_filament_colors(solid: Solid, paint: PaintPlan) -> tuple[Solid, Filaments | None]:
-    """The solid in as many colors as the plan allows, if it states a number."""
+def in_filament_colors(
+    solid: Solid, paint: PaintPlan, *, with_spare: bool
+) -> tuple[Solid, Filaments | None]:
+    """The solid in as many colors as the plan allows, if it states a number.
+
+    A spare filament sets a stand or a base off from it, unless the user has named them all.
+    """
     if paint.filaments is None or not solid.surface.colored:
         return solid, None
     colors, areas = _census(solid.surface)
     palette = named_spools(paint)
     is_named = palette is not None
     if palette is None:
-        palette = _representatives(colors, areas, paint.filaments)
+        palette = _representatives(colors, areas, max(1, paint.filaments - with_spare))
     shares = np.bincount(nearest(colors, palette), areas, len(palette)) / areas.sum()
     ranking = np.arange(len(palette)) if is_named else np.argsort(-shares, kind="stable")
     used = ranking[shares[ranking] > 0]
     filaments = Filaments(palette[used], shares[used], _cell(solid))
-    return replace(solid, surface=_recolored(solid.surface, filaments.colors)), filaments
+    solid = replace(solid, surface=_recolored(solid.surface, filaments.colors))
+    if with_spare and len(used) < paint.filaments:
+        distances = _squared_distances(_oklab(_NEUTRALS), _oklab(filaments.colors))
+        spare = _NEUTRALS[distances.min(axis=1).argmax()]
+        filaments = filaments._replace(colors=np.vstack([filaments.colors, spare]), spare=spare)
+    return solid, filaments
+
+
+def recounted(filaments: Filaments, solids: list[Solid]) -> Filaments:
+    """With the shares of finished solids."""
+    tallies = [_census(solid.surface) for solid in solids if solid.surface.colored]
+    if not tallies:
+        return filaments._replace(shares=np.zeros(len(filaments.colors)))
+    colors, areas = map(np.concatenate, zip(*tallies))
+    shares = np.bincount(nearest(colors, filaments.colors), areas, len(filaments.colors))
+    return filaments._replace(shares=shares / areas.sum())
 
 
 def named_spools(paint: PaintPlan) -> Array | None:

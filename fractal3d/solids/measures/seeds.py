@@ -66,7 +66,7 @@ class SurfaceSample:
         normals = vertex_normals(self._mesh, vertices[some])
         points = self._mesh.vertices[vertices[some]].astype(float)
         seeds = Seeds(points, normals, self._edge_faces[edges[places[some] // 2]])
-        return seeds.where(normals.any(axis=1))
+        return seeds.where(np.flatnonzero(normals.any(axis=1)))
 
     def _edge_seeds(self, edges: Array) -> Seeds:
         """Each edge takes every direction at every point, or some of these if edges are many."""

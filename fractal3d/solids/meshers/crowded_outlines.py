@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.numbers import Array
 from ...zoom.view import View
-from ..sheets.sections import Section
+from ..sections import Section
 
 _MOST_CELLS = 1000  # along the longest side
 _PEN_CORNERS = 8

@@ -63,10 +63,11 @@ class OrderChooser:
         if highest < order:
             raise self._refusal(order, highest, limit)
         if self.margin is not None and not self._prints(order):
+            lower = limits.highest_order(self._prints, order)
+            remedy = f"at order {lower}, or at" if lower else "at"
             warn(
-                f"order {order} is too fine for this printer at {self.size:g} mm. It would print "
-                f"at order {limits.highest_order(self._prints, order)}, or at a size of "
-                f"{np.ceil(self.size / self.margin(order)):g} mm."
+                f"order {order} is too fine for this printer at {self.size:g} mm. It "
+                f"would print {remedy} a size of {np.ceil(self.size / self.margin(order)):g} mm."
             )
 
     def _prints(self, order: int) -> bool:

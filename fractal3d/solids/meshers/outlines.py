@@ -16,10 +16,10 @@ from ...model.numbers import Array
 from ...model.separation import is_polyhedral
 from ...zoom.view import View
 from .. import boolean
+from ..bridges import CORE_INSET, is_as_wide_as, without_grazes, without_thin_places
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..precision import LEAST_FEATURE
-from ..sheets.bridges import CORE_INSET, is_as_wide_as, without_grazes, without_thin_places
-from ..sheets.sections import Section, box_around, box_of, circle, mitered, rectangle
+from ..sections import Section, box_around, box_of, circle, mitered, rectangle
 from ..solid import Solid, scaled_solid
 from .crowded_outlines import bitmap_section
 from .leaves import has_solid_leaves, thinnest_leaf

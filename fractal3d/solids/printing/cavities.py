@@ -7,8 +7,8 @@ import numpy as np
 from ... import limits
 from ...model.numbers import Array
 from .. import boolean
+from ..links import shortest_links
 from ..triangles import TriangleMesh, shell_labels, shell_volumes
-from .links import shortest_links
 from .part import Part
 
 _MOST_ROUNDS = 4  # a channel may end on a part that lies loose in another cavity

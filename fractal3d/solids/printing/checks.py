@@ -33,9 +33,11 @@ def check_print(
     assert printer is not None
     solids = survey.finished.solids
     if plan.vase_line is None:
-        _check_walls(survey.narrowest[0], printer, plan, sizing)
+        _check_walls(survey, printer, plan, sizing)
     else:  # its waists have been held to the line already
         _check_one_piece_fits(solids, printer, sizing.size)
+    if (loop := plan.fittings.loop) is not None and loop.hole < printer.hole:
+        warn(f"a hole of {loop.hole:g} mm would close. Use --add 'loop hole={printer.hole:g}'.")
     if printer.trapped is not None and (count := sum(solid.cavities() for solid in solids)):
         warn(
             f"{count:,} sealed cavities would trap {printer.trapped}. --cavities fill closes them, "
@@ -66,8 +68,14 @@ def _check_one_piece_fits(solids: list[Solid], printer: Printer, size: float) ->
         )
 
 
-def _check_walls(wall: float | None, printer: Printer, plan: FinishPlan, sizing: Sizing) -> None:
+def _check_walls(survey: Survey, printer: Printer, plan: FinishPlan, sizing: Sizing) -> None:
+    wall, _ = survey.narrowest
+    solids = survey.finished.solids
     if wall is None or wall >= (1 - _WALL_TOLERANCE) * printer.wall:
+        return
+    is_sliced_off = plan.split is not None and min(part.sides[2] for part in solids) <= wall
+    if is_sliced_off and not plan.thicker_flags:
+        warn(f"one part is only {wall:.2g} mm thick. Move the plane of --split.")
         return
     cure = f"Use {' and '.join(plan.thicker_flags)}."
     if not plan.thicker_flags:
@@ -98,11 +106,13 @@ def _check_pose(survey: Survey, plan: FinishPlan) -> None:
 
 
 def _footing_cure(mesh: TriangleMesh, count: int, plan: FinishPlan) -> str:
-    if count > 1 and plan.split is None:
-        return "Use a brim in the slicer, or a --size that fits the bed."
+    if plan.split is not None:
+        return "Use a brim in the slicer, or --split where the solid is thicker."
+    if count > 1:
+        return "Use a brim or supports in the slicer."
     if plan.fittings.base is not None:
         return "Use a wider base, as with --add 'base margin=10'."
-    if count == 1 and plan.fittings.stand is None and _prints_in(Pose("auto"), mesh, islands=True):
+    if plan.fittings.stand is None and _prints_in(Pose("auto"), mesh, islands=True):
         return "Use --orient auto, or --add stand to keep this pose."
     return "Use --add stand or --add base." if plan.fittings.stand is None else "Use --add base."
 

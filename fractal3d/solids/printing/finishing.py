@@ -10,6 +10,7 @@ import numpy as np
 from ... import limits
 from ...errors import advising, warn
 from ...model import affine
+from ...model.numbers import Array
 from .. import boolean
 from ..plan import Cavities, FinishPlan, Fittings, Hold, Holding
 from ..precision import in_single_precision
@@ -24,7 +25,7 @@ from .merging import merge_faces
 from .part import Part
 from .pose import rotation_for
 from .printers import box_text
-from .split import count_bed_parts, cut_to_bed, halves
+from .split import count_bed_parts, cut_to_bed, halves, located
 from .struts import negative, with_struts
 
 _WORKING_BYTES = 600  # for each triangle
@@ -41,7 +42,9 @@ class Finished(NamedTuple):
     uncut: TriangleMesh | None = None  # before cuts and channels, whose slivers are no walls
 
 
-def finished(solid: Solid, plan: FinishPlan, size: float) -> Finished:
+def finished(
+    solid: Solid, plan: FinishPlan, size: float, foot_color: Array | None = None
+) -> Finished:
     is_too_large = plan.bed is not None and count_bed_parts(solid.sides, plan.bed) > 1
     needs_booleans = is_too_large or _adds_or_cuts(solid, plan)
     fills = plan.cavities is Cavities.FILL and solid.cavities() > 0
@@ -56,7 +59,7 @@ def finished(solid: Solid, plan: FinishPlan, size: float) -> Finished:
     mesh = _whole(solid, plan.merge_faces, needs_booleans)
     if keeps_shape:
         return Finished([replace(solid, surface=InstancedMesh.of(mesh), triangles_at=None)])
-    part = Part(mesh, affine.identity(3))
+    part = Part(mesh, affine.identity(3), foot_color=foot_color)
     if plan.holding is not None:
         part = _held_together(part, solid.wall, plan.holding, size)
     if plan.cavities is Cavities.FILL:
@@ -120,12 +123,11 @@ def _in_parts(part: Part, plan: FinishPlan) -> tuple[TriangleMesh, list[Part]]:
         posed = part  # the pose is for show, and it prints as it stood
 
     joints = Joints(fittings.pegs)
-    if plan.split is None:
-        parts = [_fitted(posed, fittings)]
-        uncut = parts[0].mesh
-    else:
-        parts = [_fitted(half, fittings) for half in halves(posed, plan.split, joints)]
-        uncut = posed.mesh
+    fitted = _fitted(posed, fittings)
+    parts = [fitted]
+    if plan.split is not None:
+        shift = (fitted.placed_from_meshed - posed.placed_from_meshed)[:, 3]
+        parts = halves(fitted, located(plan.split, posed), shift, joints)
     parts += accessories
     if plan.bed is not None:
         boxes = [box for whole in parts for box in cut_to_bed(whole, plan.bed, joints)]
@@ -136,7 +138,7 @@ def _in_parts(part: Part, plan: FinishPlan) -> tuple[TriangleMesh, list[Part]]:
                 f"{box_text(parts[0].sides)} mm, so it is cut into {len(boxes)} parts.{advice}"
             )
         parts = boxes
-    return uncut, parts + joints.loose_pegs(part)
+    return fitted.mesh, parts + joints.loose_pegs(part)
 
 
 def _fitted(part: Part, fittings: Fittings) -> Part:

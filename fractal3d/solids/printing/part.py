@@ -19,6 +19,7 @@ class Part(NamedTuple):
     placed_from_meshed: Array  # (3, 4): how it has been moved since the mesher made it
     loose_items: int = 1
     """How many separate solids it is meant to hold, as a file of pegs holds several."""
+    foot_color: Array | None = None  # for a stand or a base; None takes that of its underside
 
     @property
     def sides(self) -> Array:
@@ -55,10 +56,16 @@ class Part(NamedTuple):
         united = boolean.union([own if less is None else own - less, *additions])
         return self.reshaped(boolean.from_manifold_like(united, self.mesh, self._color_at(height)))
 
+    def on_foot(self, foot: boolean.Manifold) -> Part:
+        if self.foot_color is None:
+            return self.fitted([foot])
+        united = boolean.to_manifold(self.mesh) + foot
+        return self.reshaped(boolean.from_manifold_like(united, self.mesh, self.foot_color))
+
     def accessory(self, manifold: boolean.Manifold, loose_items: int = 1) -> Part:
         """A part of its own that belongs with this one."""
         mesh = boolean.from_manifold(manifold, np.inf)
-        color = self._color_at(0)
+        color = self._color_at(0) if self.foot_color is None else self.foot_color
         if color is not None:
             mesh = mesh.with_colors(np.tile(color, (len(mesh.faces), 1)))
         return self._replace(loose_items=loose_items).reshaped(mesh)

@@ -41,9 +41,12 @@ class Survey:
         from ..measures.walls import narrowest_places  # it loads numba
 
         wall, hole = narrowest_places(self.meshes[0] if uncut is None else uncut)
-        ruled_wall = solids[0].wall if solids[0].triangles_at is not None else None
-        if ruled_wall is not None:  # a rule knows its necks, even one that no ball has found
-            wall = min(wall or ruled_wall, ruled_wall)
+        walls = [wall]
+        if solids[0].triangles_at is not None:  # a rule knows even the necks that no ball found
+            walls.append(solids[0].wall)
+        if len(solids) > 1:  # a cut may leave a whole part thinner than any wall
+            walls += [float(solid.sides.min()) for solid in solids[:2]]
+        wall = min((wall for wall in walls if wall is not None), default=None)
         return wall, hole
 
     @cached_property

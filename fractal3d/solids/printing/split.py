@@ -24,8 +24,8 @@ _TRIED_SHARES = (0.5, 0.3, 0.7, 0.1, 0.9)  # of the range in which a cut may lie
 _SNAP = 1e-5  # of the size: a cut so near to a vertex goes through it, and leaves no sliver
 
 
-def halves(part: Part, plane: Plane, joints: Joints) -> list[Part]:
-    """The capped halves behind the plane and before it, each turned to lie on its cut."""
+def located(plane: Plane, part: Part) -> Plane:
+    """The plane with its offset, which is through the center if the user gave none."""
     normal = np.array(plane.normal)
     points = part.mesh.vertices.astype(float)
     heights = points @ normal
@@ -34,20 +34,29 @@ def halves(part: Part, plane: Plane, joints: Joints) -> list[Part]:
         offset = float(normal @ (points.min(axis=0) + points.max(axis=0)) / 2)
         if not heights.min() < offset < heights.max():  # it lies in one corner of its box
             offset = float(heights.min() + heights.max()) / 2
-    length = float(np.linalg.norm(normal))
-    unit_normal = normal / length
     if not heights.min() < offset < heights.max():
         raise FractalError(
             f"the plane {plane.text} misses the solid, which runs from {heights.min():.4g} to "
             f"{heights.max():.4g} mm along it. Leave out the offset to cut through the center."
         )
-    solid = joints.socketed(boolean.to_manifold(part.mesh), unit_normal, offset / length)
-    before, behind = solid.split_by_plane(unit_normal.tolist(), offset / length)
+    return plane._replace(offset=offset)
+
+
+def halves(part: Part, plane: Plane, shift: Array, joints: Joints) -> list[Part]:
+    """The capped halves behind a located plane and before it, each turned to lie on its cut.
+
+    The part has moved by `shift` since the plane was located.
+    """
+    length = float(np.linalg.norm(plane.normal))
+    normal = np.array(plane.normal) / length
+    offset = (plane.offset or 0) / length + float(normal @ shift)
+    solid = joints.socketed(boolean.to_manifold(part.mesh), normal, offset)
+    before, behind = solid.split_by_plane(normal.tolist(), offset)
     if min(before.volume(), behind.volume()) <= (_SNAP * part.sides.max()) ** 3:
         raise FractalError(f"the plane {plane.text} only grazes the solid.")
     return [
-        part.carved(behind).turned(rotation_down(unit_normal)),
-        part.carved(before).turned(rotation_down(-unit_normal)),
+        part.carved(behind).turned(rotation_down(normal)),
+        part.carved(before).turned(rotation_down(-normal)),
     ]
 
 

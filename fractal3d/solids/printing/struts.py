@@ -8,8 +8,8 @@ from ...errors import FractalError
 from ...model import affine
 from ...model.numbers import Array
 from .. import boolean
+from ..links import shortest_links
 from ..triangles import TriangleMesh, shell_labels, shell_volumes, vertex_normals
-from .links import shortest_links
 
 _BLOCK_INSET = 1e-5  # of each side, so that the solid's outer faces break through the block's
 _PLATE_OVERLAP = 1.01  # the plate reaches this far up, for its thickness, into what stands on it

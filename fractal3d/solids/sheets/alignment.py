@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.numbers import Array
-from .bridges import in_one_piece
-from .sections import Section, box_around, circle, corners_of, inset, rectangle, section_of
+from ..bridges import in_one_piece
+from ..sections import Section, box_around, circle, corners_of, inset, rectangle, section_of
 
 # In mm
 _PINS = (3.0, 2.0, 1.5)  # the diameters of common dowels and wires, the best first

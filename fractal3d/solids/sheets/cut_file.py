@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from ... import files
 from ...errors import FractalError
+from ..sections import edge_lengths
 from .drawing import Drawing
 from .formats.dxf import write_dxf
 from .formats.svg import write_svg
-from .sections import edge_lengths
 
 CUT_FORMATS = {".svg": write_svg, ".dxf": write_dxf}
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...errors import FractalError, warn
 from ...model.numbers import Array
+from ..sections import Section, box_around
 from ..solid import Solid
 from .alignment import Alignment, aligned
 from .cut_file import CutFile
@@ -16,7 +17,6 @@ from .engraving import guides, number_on, number_under
 from .holding import count_loose_pieces, count_parts, held_together
 from .kerf import with_kerf
 from .plan import CutPlan, Layering
-from .sections import Section, box_around
 from .slicing import STRAIGHT, sliced
 
 _FRAGILE_WALL = 0.5  # in mm

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.numbers import Array
-from .sections import signed_area
+from ..sections import signed_area
 
 _GAP = 5.0  # between two sheets
 _AREA_DIGITS = 4  # outlines whose areas agree so far keep their order, which spares travel

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...model.numbers import Array
-from .sections import Section, contains, corners_of, inset, mitered
+from ..sections import Section, contains, corners_of, inset, mitered
 
 # Each digit is one stroke, in a box 2 wide and 4 high.
 _DIGITS = {

@@ -7,10 +7,9 @@ import itertools
 import numpy as np
 
 from ...model.numbers import Array, components
+from ..bridges import in_one_piece, shortest_bridges
 from ..plan import Hold
-from .bridges import in_one_piece, shortest_bridges
-from .plan import CutPlan, Layering
-from .sections import (
+from ..sections import (
     Section,
     box_around,
     box_of,
@@ -22,6 +21,7 @@ from .sections import (
     section_of,
     signed_area,
 )
+from .plan import CutPlan, Layering
 from .slicing import without_slivers
 
 _HAIR = 0.002  # in mm: what meets by less than twice this only touches

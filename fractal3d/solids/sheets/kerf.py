@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...errors import warn
+from ..sections import Section, count_holes, count_pieces, inset, mitered, signed_area
 from .holding import count_loose_pieces
-from .sections import Section, count_holes, count_pieces, inset, mitered, signed_area
 
 _JUST_UNDER_HALF = 0.499
 _LEAST_CORE = 0.5  # in kerfs: less is the ragged tip of a piece, and holds nothing

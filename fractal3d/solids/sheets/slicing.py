@@ -7,9 +7,9 @@ import numpy as np
 from ... import limits, progress
 from ...model.numbers import Array
 from .. import boolean
+from ..sections import Section, edge_lengths, section_of, signed_area
 from ..solid import Solid
 from .plan import CutPlan, Layering
-from .sections import Section, edge_lengths, section_of, signed_area
 
 STRAIGHT = 2e-6
 """Of the size: a corner this near to a straight edge is only the rounding of single precision."""

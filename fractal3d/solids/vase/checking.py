@@ -13,10 +13,11 @@ import numpy as np
 from ...errors import FractalError
 from ...model.numbers import Array
 from .. import boolean
+from ..sections import Section, edge_lengths, signed_area
 from ..solid import Solid
 from ..triangles import TriangleMesh
+from .contours import count_contours, grown, whole_surface
 from .lines import LAYER_PER_LINE
-from .sections import Section, count_contours, grown, signed_area, whole_surface
 
 # In widths of the line
 _TIP = 4  # so far below the top, the contour may dwindle away
@@ -117,7 +118,7 @@ class _Inspection:
 
     def _footing_fault(self, height: float) -> str | None:
         inset = grown(self._section(height), -self._line)
-        length = sum(_length(contour) for contour in inset.to_polygons())
+        length = sum(edge_lengths(contour).sum() for contour in inset.to_polygons())
         if length < _LEAST_FOOTING * self._line and self._waist_fault(height) is None:
             return f"too little footing to stand on. {_FOR_FOOTING}"
         if inset.is_empty() and self._section(height).area() < _LEAST_FOOTING * self._line**2:
@@ -167,10 +168,6 @@ def _waist(section: Section, line: float) -> float:
         else:
             high = middle
     return 2 * low
-
-
-def _length(contour: Array) -> float:
-    return float(np.linalg.norm(contour - np.roll(contour, 1, axis=0), axis=1).sum())
 
 
 def _holes(count: int) -> str:

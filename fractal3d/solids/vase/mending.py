@@ -7,10 +7,11 @@ import numpy as np
 from ...errors import warn
 from .. import boolean
 from ..precision import in_single_precision
+from ..sections import Section
 from ..solid import Solid, measured_solid
 from ..triangles import TriangleMesh, shell_labels, shell_volumes
+from .contours import count_contours, grown, whole_surface, without_holes
 from .lines import usual_neck
-from .sections import Section, count_contours, grown, whole_surface, without_holes
 
 _MOST_FILLED = 0.1  # of a plate's area: larger holes are part of its look
 _LEVEL = 1e-4  # in mm: vertices that are nearer in height are level

@@ -125,3 +125,21 @@ def test_pegs_fit_sockets_that_face_each_other(tmp_path, source, order, plane):
 def test_missing_pegs_are_never_silent(options, reason):
     with pytest.warns(f3.FractalWarning, match=reason):
         f3.mesh("carpet", order=1, add="pegs", **options)
+
+
+def test_fittings_go_on_the_whole_and_the_plane_stays_where_it_was(tmp_path):
+    mesh = f3.mesh(CUBE, order=1, size=30, split="z", add="pegs; base square; loop")
+    lower, upper, _ = loaded(mesh, tmp_path)
+    assert mesh.report()["cavities"] == 0
+    assert lower.extents == pytest.approx([36, 36, 15 + 2])
+    assert (lower.euler_number, upper.euler_number) == (2, 0)  # one loop
+
+
+def test_a_part_thinner_than_a_wall_is_warned_of():
+    with pytest.warns(f3.FractalWarning, match=r"only 0\.3 mm thick.*--split"):
+        f3.mesh(CUBE, order=1, size=30, split="z=0.3", printer="fdm")
+
+
+@pytest.mark.parametrize("bed", ["4x4x2cm", "4cm x 4cm x 20", "40,40,20", "40x40x20mm"])
+def test_a_unit_after_the_bed_is_that_of_all_its_sides(bed):
+    assert f3.mesh(CUBE, order=1, size=40, bed=bed).size == pytest.approx((40, 40, 20))

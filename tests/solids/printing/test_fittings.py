@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 import shapely
 import trimesh
+from solids.colors.bodies import read_bodies
+from solids.sheets.reading import svg_sheets
 from solids.slicers import assert_need_no_repair
 from support import result, run
 
@@ -184,3 +186,21 @@ def test_the_flag_may_be_repeated_and_a_scene_records_it(tmp_path):
 def test_bad_input_says_so(options, cause):
     with pytest.raises(f3.FractalError, match=cause):
         f3.mesh("edge-contacts", order=1, **options)
+
+
+@pytest.mark.parametrize(("colors", "hues"), [(2, 1), (4, 3), (8, 3)])
+def test_a_base_has_a_filament_of_its_own(tmp_path, colors, hues):
+    mesh = f3.mesh("triangle", order=1, size=30, thickness=1, add="base square", colors=colors)
+    *pattern, base = read_bodies(mesh.save(tmp_path / "coaster.3mf")[0])
+    assert len(pattern) == hues
+    assert base.mesh.extents == pytest.approx([36, 36, 2], abs=0.4)  # bodies part on a grid
+    assert sum(body.mesh.volume for body in pattern) == pytest.approx(0.75 * 900, rel=0.15)
+    assert mesh.filaments[-1]["share"] > 0.6
+
+
+def test_a_cut_file_takes_a_base_as_a_sheet_and_a_loop_through_it(tmp_path):
+    f3.mesh("triangle", order=1, size=40, thickness=6, add="base; loop").save(tmp_path / "a.svg")
+    base, pattern = svg_sheets(tmp_path / "a.svg")
+    (eye,) = base.material.interiors
+    assert eye.length == pytest.approx(3 * np.pi, rel=0.02)
+    assert pattern.material.area == pytest.approx(0.75 * 1600, rel=0.02)

@@ -42,13 +42,14 @@ def cures(message):
         ("fern", {"form": "relief", "neck": 0.5}, "as thin as 0.5"),
         ("edge-contacts", {"order": 1, "neck": 0.3}, "as thin as"),
         ("menger", {"order": 1, "size": 20, "add": "loop thickness=0.4"}, "as thin as 0.4"),
+        ("menger", {"order": 1, "size": 20, "add": "loop hole=0.2"}, "would close"),
         ("cube-wreath", {"size": 20, "order": 4, "printer": "resin"}, "sealed cavities"),
     ],
 )
 def test_each_flag_in_a_warning_cures_it(source, options, problem):
     (message,) = [text for text in warnings_of(source, **options) if re.search(problem, text)]
     assert cures(message)
-    kind = re.search("cannot stand|mid-air|as thin as|sealed", message)[0]
+    kind = re.search("cannot stand|mid-air|as thin as|would close|sealed", message)[0]
     for cure in cures(message):
         assert not any(kind in text for text in warnings_of(source, **options | cure)), cure
 
@@ -58,6 +59,7 @@ def test_each_flag_in_a_warning_cures_it(source, options, problem):
     [
         ("menger", {"size": 40}),
         ("menger", {"size": 40, "order": 2, "split": "diagonal", "add": "pegs"}),
+        ("menger", {"size": 30, "order": 1, "split": "z", "add": "pegs base"}),
         ("carpet", {"size": 20}),
         ("fern", {"form": "relief"}),
         ("sierpinski-pyramid", {"size": 40, "order": 2}),

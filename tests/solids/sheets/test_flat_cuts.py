@@ -153,6 +153,7 @@ def test_a_function_is_cut_as_its_profile(tmp_path):
         ({"printer": "fdm"}, "no --printer"),
         ({"colors": 2}, "no --colors"),
         ({"add": "pegs"}, "no pegs"),
+        ({"add": "loop", "loose": "plate"}, "close the loop"),
         ({"add": "stand"}, "no stand"),
         ({"add": "loop", "loose": "negative"}, "stencil takes no loop"),
         ({"split": "x"}, "no --split"),

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ....errors import FractalError
@@ -11,9 +9,8 @@ from ....model.numbers import Array
 from ... import boolean
 from ...measures.footing import LEAST_FOOTING, center_of_mass, enclosed_area, section
 from ...plan import Base, Stand
+from ...sections import Section
 from ..part import Part
-
-Outline = Any  # a manifold3d.CrossSection
 
 _CIRCLE_SIDES = 128
 _CORNER_SIDES = 48  # of a whole circle, for rounded corners
@@ -37,7 +34,7 @@ _FIRM_JOINT = 4 * LEAST_FOOTING  # in mm2
 
 def on_stand(part: Part, stand: Stand) -> Part:
     """The solid sunk into its stand, as one piece."""
-    return part.fitted([_stand_block(part, stand)])
+    return part.on_foot(_stand_block(part, stand))
 
 
 def loose_stand(part: Part, stand: Stand, clearance: float) -> Part:
@@ -77,10 +74,10 @@ def on_base(part: Part, base: Base) -> Part:
     slab = outer.extrude(height + base.rim)
     if base.rim:
         slab -= inner.extrude(2 * base.rim).translate([0, 0, height])
-    return part.fitted([slab.translate([0, 0, -base.thickness])])
+    return part.on_foot(slab.translate([0, 0, -base.thickness]))
 
 
-def _base_outline(points: Array, base: Base) -> Outline:
+def _base_outline(points: Array, base: Base) -> Section:
     from manifold3d import CrossSection
 
     low = points.min(axis=0)
@@ -104,12 +101,12 @@ def _sinking(part: Part) -> float:
     return float(depths[np.argmax(areas >= min(_FIRM_JOINT, areas.max() / 2))])
 
 
-def _grown(outline: Outline, margin: float) -> Outline:
+def _grown(outline: Section, margin: float) -> Section:
     from manifold3d import JoinType
 
     return outline.hull().offset(margin, JoinType.Round, quality=_CORNER_SIDES)
 
 
-def _at_height(outline: Outline, height: float) -> Array:
+def _at_height(outline: Section, height: float) -> Array:
     points = np.concatenate(outline.to_polygons())
     return np.column_stack([points, np.full(len(points), height)])

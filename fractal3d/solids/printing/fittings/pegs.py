@@ -7,7 +7,7 @@ are parts of their own. Where the solid is too airy for a socket, a boss is fill
 from __future__ import annotations
 
 import itertools
-from typing import Any
+import math
 
 import numpy as np
 
@@ -15,8 +15,9 @@ from ....errors import warn
 from ....model import affine
 from ....model.numbers import Array
 from ... import boolean
-from ...measures.footing import enclosed_area
+from ...measures.footing import LEAST_FOOTING
 from ...plan import Pegs
+from ...sections import Section, box_of, signed_area
 from ..part import Part
 from ..pose import rotation_down
 
@@ -26,6 +27,8 @@ _DEPTH = 1.25  # of a peg in each side, in diameters
 _END_GAP = 0.3  # in mm, at the bottom of each socket
 _SOCKET_SIDES = 32
 _PEG_SIDES = 8  # it lies on a flat side
+_FOOTPRINT = 0.8  # a little less than the area of that side, in squares of the diameter
+_MOST_SPARES = 30
 _PEG_SPACING = 2  # in diameters, on the bed
 
 _PIXELS = 200  # across a cut
@@ -63,13 +66,16 @@ class Joints:
         """All pegs side by side as one part, or nothing."""
         if self._bare_cuts:
             warn(
-                f"{self._bare_cuts} of the cuts had no room for a peg. A larger --size, or a "
-                "smaller diameter as in --add 'pegs diameter=1.5', may give some."
+                f"{self._bare_cuts} of the cuts had no room for a peg: the solid is too thin or "
+                "airy there. Glue them as they are, or choose a larger --size or --thickness."
             )
         if self._pegs is not None and not (self._diameters or self._bare_cuts):
             warn("the solid is not cut, so it gets no pegs. Use --split, or a --bed to cut it to.")
         if not self._diameters:
             return []
+        lacking = LEAST_FOOTING / _FOOTPRINT - np.sum(np.square(self._diameters))
+        spares = min(math.ceil(lacking / self._diameters[-1] ** 2), _MOST_SPARES)
+        self._diameters += self._diameters[-1:] * spares  # so that their first layer holds
         count = len(self._diameters)
         pitch = _PEG_SPACING * max(self._diameters) * np.array([2 * _DEPTH, 1, 0])
         cells = itertools.product(range(count), range(int(np.ceil(np.sqrt(2 * _DEPTH * count)))))
@@ -106,7 +112,7 @@ def _chosen_places(solid: boolean.Manifold, pegs: Pegs) -> tuple[float, Array]:
     cut = solid.slice(0)
     if cut.is_empty():
         return 0, np.zeros((0, 2))
-    box = np.reshape(cut.bounds(), (2, 2))
+    box = box_of(cut)
     widest = max(np.ptp(box, axis=0).max() / _CUT_PER_DIAMETER, min(_DIAMETERS))
     diameters = [pegs.diameter] if pegs.diameter else [d for d in _DIAMETERS if d <= widest]
     trials = []
@@ -139,13 +145,13 @@ def _places(solid: boolean.Manifold, box: Array, diameter: float, pegs: Pegs) ->
     return _spread(box[0] + (np.argwhere(is_good) + 0.5) * pixel, pegs.most, 2 * radius)
 
 
-def _raster(section: Any, corner: Array, pixel: float) -> Array:
+def _raster(section: Section, corner: Array, pixel: float) -> Array:
     """[x, y]: which pixels a cross-section covers. Outer outlines are drawn before inner ones."""
     from PIL import Image, ImageDraw
 
     image = Image.new("1", (_PIXELS, _PIXELS))
     outlines = [(outline - corner) / pixel - 0.5 for outline in section.to_polygons()]
-    areas = [enclosed_area(np.stack([o, np.roll(o, -1, axis=0)], axis=1)) for o in outlines]
+    areas = [signed_area(outline) for outline in outlines]
     for number in np.argsort(-np.abs(areas)):
         points = np.rint(outlines[number]).ravel().tolist()
         ImageDraw.Draw(image).polygon(points, fill=int(areas[number] > 0))

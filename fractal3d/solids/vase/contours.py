@@ -1,14 +1,11 @@
-"""The horizontal sections of a solid, as manifold3d gives them."""
+"""The contours of a solid's level sections."""
 
 from __future__ import annotations
 
-from typing import Any
-
 from .. import boolean
+from ..sections import Section, section_of, signed_area
 from ..solid import Solid
 from ..triangles import TriangleMesh
-
-Section = Any  # a manifold3d.CrossSection
 
 _CIRCLE_SEGMENTS = 24
 _SPECK_AREA = 1e-4  # in mm2: a smaller contour is an artifact of rounding
@@ -32,13 +29,4 @@ def count_contours(section: Section) -> tuple[int, int]:
 
 
 def without_holes(section: Section) -> Section:
-    import manifold3d
-
-    outer = [contour for contour in section.to_polygons() if signed_area(contour) > 0]
-    return manifold3d.CrossSection(outer)
-
-
-def signed_area(contour: Any) -> float:
-    """By the shoelace formula: negative for a hole."""
-    x, y = (contour - contour[0]).T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+    return section_of(contour for contour in section.to_polygons() if signed_area(contour) > 0)

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.numbers import Array
+from ..model.numbers import Array
+from .links import shortest_links
 from .sections import (
     Section,
     box_of,
@@ -25,8 +26,7 @@ CORE_INSET = 0.495
 
 _END_CORNERS = 8
 _POINTS_PER_WIDTH = 2  # along an outline, where a bridge may start
-_MOST_POINTS = 100_000  # besides the corners
-_FREE = 1e-12  # the cost of a link within a core: a sparse matrix takes 0 for no link
+_MOST_POINTS = 50_000  # besides the corners
 _FACING_COSINE = 0.5
 _MOST_ROUNDS = 4  # a new bridge may graze another piece, and so make a new thin place
 
@@ -100,7 +100,8 @@ def shortest_bridges(cores: list[Section], width: float) -> list[Array]:
     if len(cores) < 2:
         return []
     end = circle(width / 2, _END_CORNERS)
-    links = _shortest_links(*_points_along(cores, width / _POINTS_PER_WIDTH))
+    points, labels = _points_along(cores, width / _POINTS_PER_WIDTH)
+    links = points[shortest_links(points, labels)]
     hulls = (CrossSection.hull_points((link[:, None] + end).reshape(-1, 2)) for link in links)
     return [outline for hull in hulls for outline in hull.to_polygons()]
 
@@ -129,23 +130,3 @@ def _points_along(cores: list[Section], spacing: float) -> tuple[Array, Array]:
     steps = np.arange(len(edges)) - (np.cumsum(counts) - counts)[edges]
     shares = (steps / counts[edges])[:, None]
     return starts[edges] + shares * (ends - starts)[edges], labels[edges]
-
-
-def _shortest_links(points: Array, labels: Array) -> Array:
-    """(links, 2, 2). They are among the edges of the points' Delaunay triangulation."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import minimum_spanning_tree
-    from scipy.spatial import Delaunay
-
-    # Joggling (QJ) settles the ties among points on a grid, the same way in every run.
-    triangles = Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices
-    edges = triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
-    between = np.unique(np.sort(edges[labels[edges[:, 0]] != labels[edges[:, 1]]]), axis=0)
-    lengths = np.linalg.norm(points[between[:, 0]] - points[between[:, 1]], axis=1)
-    followed = np.flatnonzero(labels[:-1] == labels[1:])
-    within = np.column_stack([followed, followed + 1])
-    costs = _FREE + np.concatenate([lengths + _FREE, np.zeros(len(within))])
-    rows, columns = np.concatenate([between, within]).astype(np.int32).T
-    tree = minimum_spanning_tree(coo_array((costs, (rows, columns)), (len(points),) * 2)).tocoo()
-    links = np.column_stack([tree.row, tree.col])
-    return np.asarray(points[links[labels[tree.row] != labels[tree.col]]])

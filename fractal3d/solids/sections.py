@@ -1,4 +1,4 @@
-"""What cut files and flat solids ask of manifold3d's regions of the plane."""
+"""What flat solids, cut files and vases ask of manifold3d's regions of the plane."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.numbers import Array
+from ..model.numbers import Array
 
 Section = Any  # a manifold3d.CrossSection
 

@@ -6,7 +6,7 @@ import itertools
 
 import numpy as np
 
-from ...model.numbers import Array
+from ..model.numbers import Array
 
 # Of a large group, a sample of points is enough to find a short link.
 _SAMPLED_POINTS = 60_000
@@ -17,7 +17,10 @@ _LEAST_LENGTH = 1e-9  # in mm: a sparse matrix takes a length of 0 for no link
 
 
 def shortest_links(points: Array, labels: Array, families: Array | None = None) -> Array:
-    """(links, 2): the numbers of their ends. No link joins two points of one family."""
+    """(links, 2): the numbers of their ends. No link joins two points of one family.
+
+    The points lie in the plane or in space.
+    """
     from scipy.spatial import Delaunay
 
     if len(np.unique(labels)) < 2:
@@ -26,9 +29,11 @@ def shortest_links(points: Array, labels: Array, families: Array | None = None) 
     sampled = np.flatnonzero(_sample(labels, random))
 
     # The shortest links between points are among the edges of their Delaunay triangulation.
-    joggled = points[sampled] + random.normal(0, _JOGGLE * points.max(), (len(sampled), 3))
-    tetrahedron_edges = list(itertools.combinations(range(4), 2))
-    links = sampled[Delaunay(joggled).simplices[:, tetrahedron_edges].reshape(-1, 2)]
+    joggled = points[sampled] + random.normal(
+        0, _JOGGLE * np.ptp(points, axis=0).max(), points[sampled].shape
+    )
+    simplex_edges = list(itertools.combinations(range(points.shape[1] + 1), 2))
+    links = sampled[Delaunay(joggled).simplices[:, simplex_edges].reshape(-1, 2)]
     families = labels if families is None else families
     links = links[families[links[:, 0]] != families[links[:, 1]]]
     lengths = np.linalg.norm(points[links[:, 1]] - points[links[:, 0]], axis=1) + _LEAST_LENGTH
