@@ -118,7 +118,7 @@ class Mesh:
 
         For a set in space, the cell array "piece" tells in which piece of order 1 each face lies,
         from 1. In a photo those are the reference piece's, and 0 elsewhere; "neighbor" numbers the
-        neighbors, and is 0 on the reference piece. A split, turned or held solid has neither.
+        neighbors, and is 0 on the reference piece. A cut, turned or fitted solid has neither.
 
         Save it with `recompute_normals=False`, or pyvista turns faces over where cells only touch.
         """
@@ -164,31 +164,33 @@ def make_mesh(
 ) -> Mesh:
     """Finish a mesher's solid, and say what about it the user may not expect."""
     sizing = plan.solid.sizing
-    paint = plan.solid.paint
-    needs_colors = solid.needs_colors
-    vase_line = plan.finish.vase_line
-    if vase_line is not None:
-        solid = for_vase(solid, name, vase_line)
-    has_feet = plan.finish.fittings.stand is not None or plan.finish.fittings.base is not None
-    solid, filaments = in_filament_colors(solid, paint, with_spare=has_feet)
-    result = finished(
-        solid, plan.finish, sizing.size, None if filaments is None else filaments.spare
-    )
-    if filaments is not None and has_feet:
-        filaments = recounted(filaments, result.solids)
-    result = result._replace(solids=surfaced(result.solids, filaments, paint.finishes))
-    if vase_line is not None:
-        for part in result.solids:
-            check_vase(part, name, vase_line)
+    result = _finished_in_color(solid, name, plan)
     survey = Survey(result)
     mesh = Mesh(survey, name, sizing.printer, cutter)
-    if needs_colors and not result.solids[0].surface.colored:
+    if solid.needs_colors and not result.solids[0].surface.colored:
         warn(f"this kind of solid takes no colors, so {name} has lost its own.")
     if mesh.parts > result.intended_parts:
         _warn_of_loose_parts(mesh, result, plan)
     if sizing.printer is not None:
         check_print(survey, plan.finish, sizing, at_order)
     return mesh
+
+
+def _finished_in_color(solid: Solid, name: str, plan: MeshPlan) -> Finished:
+    """Colors are reduced before finishing, whose new faces take theirs from the old."""
+    finish = plan.finish
+    paint = plan.solid.paint
+    if finish.vase_line is not None:
+        solid = for_vase(solid, name, finish.vase_line)
+    solid, filaments = in_filament_colors(solid, paint, with_spare=finish.fittings.has_foot)
+    foot_color = None if filaments is None else filaments.spare
+    result = finished(solid, finish, plan.solid.sizing.size, foot_color)
+    if finish.vase_line is not None:
+        for part in result.solids:
+            check_vase(part, name, finish.vase_line)
+    if filaments is not None and finish.fittings.has_foot:
+        filaments = recounted(filaments, result.solids)
+    return result._replace(solids=surfaced(result.solids, filaments, paint.finishes))
 
 
 def _warn_of_loose_parts(mesh: Mesh, result: Finished, plan: MeshPlan) -> None:

@@ -143,6 +143,10 @@ class Fittings(NamedTuple):
     pegs: Pegs | None = None
     pillar: float | None = None  # the thickness of those under islands
 
+    @property
+    def has_foot(self) -> bool:
+        return self.stand is not None or self.base is not None
+
 
 class FinishPlan(NamedTuple):
     """The steps after the mesher."""

@@ -96,7 +96,7 @@ def _check_pose(survey: Survey, plan: FinishPlan) -> None:
         problem = "its center of mass is not well over its first layer, so it would topple"
         if not footing.holds:
             problem = (
-                f"its first layer has a firm area of {max(footing.firm_area, 0):.2g} mm2, and "
+                f"its first layer has a firm area of {int(max(footing.firm_area, 0))} mm2, and "
                 f"needs {LEAST_FOOTING:g}"
             )
         warn(f"{subject} cannot stand: {problem}. {_footing_cure(mesh, count, plan)}")
@@ -120,8 +120,8 @@ def _footing_cure(mesh: TriangleMesh, count: int, plan: FinishPlan) -> str:
 def _island_cure(meshes: list[TriangleMesh], plan: FinishPlan) -> str:
     if plan.fittings.pillar is not None:
         return "Turn on the slicer's supports."
-    has_feet = plan.fittings.stand is not None or plan.fittings.base is not None
-    if len(meshes) == 1 and not has_feet and _prints_in(Pose("auto"), meshes[0], islands=False):
+    may_turn = len(meshes) == 1 and not plan.fittings.has_foot
+    if may_turn and _prints_in(Pose("auto"), meshes[0], islands=False):
         return "Use --orient auto, or --add pillars to keep this pose."
     return "Use --add pillars, or turn on the slicer's supports."
 
