@@ -58,6 +58,11 @@ class Solid:
     placed_from_meshed: Array | None = None
     """(3, 4): where finishing has moved the mesher's solid, if it has."""
 
+    @property
+    def is_ruled(self) -> bool:
+        """Whether it is copies of blocks, as its rule places them, and may be too large to hold."""
+        return self.tiled or self.triangles_at is not None
+
 
 def measured_solid(
     mesh: TriangleMesh,

@@ -8,7 +8,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ... import limits
 from ...errors import FractalError, FractalWarning, warn
 from ...values import Pose
 from ..measures.footing import LEAST_FOOTING, center_of_mass, turned_footing
@@ -49,14 +48,11 @@ def check_print(
 
 def _coarser(survey: Survey, at_order: Callable[[int], Solid]) -> Survey:
     solid = survey.finished.solids[0]
-    triangles_at = solid.triangles_at
-    if triangles_at is None:
-        return survey
-    order = limits.highest_order(lambda order: triangles_at(order) <= MOST_MEASURED, solid.order)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FractalWarning)
-        coarser = at_order(order)
-    return Survey(Finished([coarser]))
+        while solid.order > 0 and solid.surface.triangles > MOST_MEASURED:
+            solid = at_order(solid.order - 1)
+    return Survey(Finished([solid]))
 
 
 def _check_one_piece_fits(solids: list[Solid], printer: Printer, size: float) -> None:

@@ -26,7 +26,7 @@ class Survey:
     def __init__(self, finished: Finished) -> None:
         self.finished = finished
         first = finished.solids[0]
-        self.is_measurable = first.triangles_at is None or first.surface.triangles <= MOST_MEASURED
+        self.is_measurable = not first.is_ruled or first.surface.triangles <= MOST_MEASURED
 
     @cached_property
     def meshes(self) -> list[TriangleMesh]:
@@ -42,7 +42,7 @@ class Survey:
 
         wall, hole = narrowest_places(self.meshes[0] if uncut is None else uncut)
         walls = [wall]
-        if solids[0].triangles_at is not None:  # a rule knows even the necks that no ball found
+        if solids[0].is_ruled:  # a rule knows even the necks that no ball found
             walls.append(solids[0].wall)
         if len(solids) > 1:  # a cut may leave a whole part thinner than any wall
             walls += [float(solid.sides.min()) for solid in solids[:2]]

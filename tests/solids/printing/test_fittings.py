@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 import trimesh
-from solids.colors.bodies import read_bodies
+from solids.colors.bodies import read_bodies, share_in_the_right_body
 from solids.sheets.reading import svg_sheets
 from solids.slicers import assert_need_no_repair
 from support import result, run
@@ -191,10 +191,11 @@ def test_bad_input_says_so(options, cause):
 @pytest.mark.parametrize(("colors", "hues"), [(2, 1), (4, 3), (8, 3)])
 def test_a_base_has_a_filament_of_its_own(tmp_path, colors, hues):
     mesh = f3.mesh("triangle", order=1, size=30, thickness=1, add="base square", colors=colors)
-    *pattern, base = read_bodies(mesh.save(tmp_path / "coaster.3mf")[0])
+    bodies = read_bodies(mesh.save(tmp_path / "coaster.3mf")[0])
+    *pattern, base = bodies
     assert len(pattern) == hues
     assert base.mesh.extents == pytest.approx([36, 36, 2], abs=0.4)  # bodies part on a grid
-    assert sum(body.mesh.volume for body in pattern) == pytest.approx(0.75 * 900, rel=0.15)
+    assert share_in_the_right_body(mesh, bodies) > 0.95
     assert mesh.filaments[-1]["share"] > 0.6
 
 

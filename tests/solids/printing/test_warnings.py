@@ -76,6 +76,8 @@ def test_a_solid_too_large_to_hold_is_judged_by_a_lower_order(monkeypatch):
     for module in (checks, report):
         monkeypatch.setattr(module, "MOST_MEASURED", 500)
     assert any("4 islands" in text for text in warnings_of("vicsek", order=3, size=90))
+    assert any("cannot stand" in text for text in warnings_of("multisponge-diagonal", order=2))
+    assert f3.mesh("multisponge-diagonal", order=2).report()["islands"] is None
     figures = f3.mesh("vicsek", order=3, size=81, printer="fdm").report()
     assert (figures["thinnest_wall"], figures["islands"]) == (3, None)
 
