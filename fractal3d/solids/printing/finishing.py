@@ -157,7 +157,7 @@ def _ready_to_print(part: Part, plan: FinishPlan) -> Part:
         part = drained(part, plan.channel)
     if plan.fittings.pillar is not None:
         part = with_pillars(part, plan.fittings.pillar)
-    return filled(part) if plan.cavities is Cavities.FILL else part
+    return part if plan.cavities is Cavities.KEEP else filled(part)  # pillars may seal specks
 
 
 def _as_solid(part: Part, meshed: Solid) -> Solid:
