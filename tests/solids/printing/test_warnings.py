@@ -90,7 +90,11 @@ def test_the_slicer_refuses_what_cannot_stand_and_takes_the_cure(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "seeds", [[*range(20), 400, 967, 1022, 7079, 9911], pytest.param(range(20, 170), marks=pytest.mark.sweep)]
+    "seeds",
+    [
+        [*range(20), 400, 967, 1022, 7079, 9911],
+        pytest.param(range(20, 170), marks=pytest.mark.sweep),
+    ],
 )
 def test_random_solids_are_sound(seeds):
     endings = {seed: soak.outcome(soak.read, seed) for seed in seeds}
