@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -51,10 +52,8 @@ def finished(
     keeps_shape = not (needs_booleans or fills or plan.orient is not None)
     if keeps_shape and not plan.merge_faces:
         return Finished([solid])
-    if is_too_large:
-        with advising("A --size that fits the bed needs no cut."):
-            _check_room(solid, needs_booleans)
-    _check_room(solid, needs_booleans)
+    with advising("A --size that fits the bed needs no cut.") if is_too_large else nullcontext():
+        _check_room(solid, needs_booleans)
 
     mesh = _whole(solid, plan.merge_faces, needs_booleans)
     if keeps_shape:

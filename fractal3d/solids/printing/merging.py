@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...coloring.srgb import to_bytes
 from ...model.numbers import Array
-from ..triangles import TriangleMesh
+from ..triangles import TriangleMesh, color_codes
 
 _SLIVER_SINE = 1e-6  # a triangle with a smaller angle is three points in a row
 _MOST_FLIP_ROUNDS = 50
@@ -63,7 +62,7 @@ def _regions(mesh: TriangleMesh) -> _Regions:
     plane_bits = a[faces, axes].astype(np.float32).view(np.uint32).astype(np.int64)
     keys = plane_bits * 6 + directions
     if mesh.colors is not None:
-        keys = keys << 24 | to_bytes(mesh.colors) @ np.array([1 << 16, 1 << 8, 1])
+        keys = keys << 24 | color_codes(mesh.colors)
     _, first_faces, of_face = np.unique(keys, return_index=True, return_inverse=True)
     return _Regions(of_face, first_faces, normals[first_faces])
 

@@ -57,18 +57,19 @@ class Part(NamedTuple):
         return self.reshaped(boolean.from_manifold_like(united, self.mesh, self._color_at(height)))
 
     def on_foot(self, foot: boolean.Manifold) -> Part:
-        if self.foot_color is None:
-            return self.fitted([foot])
         united = boolean.to_manifold(self.mesh) + foot
-        return self.reshaped(boolean.from_manifold_like(united, self.mesh, self.foot_color))
+        return self.reshaped(boolean.from_manifold_like(united, self.mesh, self._color_of_foot()))
 
     def accessory(self, manifold: boolean.Manifold, loose_items: int = 1) -> Part:
         """A part of its own that belongs with this one."""
         mesh = boolean.from_manifold(manifold, np.inf)
-        color = self._color_at(0) if self.foot_color is None else self.foot_color
+        color = self._color_of_foot()
         if color is not None:
             mesh = mesh.with_colors(np.tile(color, (len(mesh.faces), 1)))
         return self._replace(loose_items=loose_items).reshaped(mesh)
+
+    def _color_of_foot(self) -> Array | None:
+        return self._color_at(0) if self.foot_color is None else self.foot_color
 
     def _color_at(self, height: float) -> Array | None:
         if self.mesh.colors is None:
