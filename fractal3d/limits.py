@@ -67,6 +67,8 @@ MAPS = Limit(10_000, "maps")
 GENERATOR_CELLS = Limit(1 << 24, "cells")
 TEXT_BYTES = Limit(4_000_000, "bytes")
 FILE_BYTES = Limit(150_000_000, "bytes")
+EXPRESSION = Limit(500, "characters")
+MAP_STEPS = Limit(32, "steps")
 NESTING = Limit(12, "levels of nesting")
 
 DEFAULT_TRIANGLES = 1_000_000  # the most that a mesh has when its order is left open

@@ -47,6 +47,8 @@ PAST_THE_EDGE = {
     "GENERATOR_CELLS": "f3.kronecker(np.ones(2**24 + 1, np.uint8))",
     "TEXT_BYTES": "open('a.txt', 'wb').truncate(4_000_001); f3.load('a.txt')",
     "FILE_BYTES": "open('a.vox', 'wb').truncate(150_000_001); f3.load('a.vox')",
+    "EXPRESSION": "f3.ifs([[['0+' * 250 + '0', 0]]])",
+    "MAP_STEPS": "f3.ifs(['scale 1/2, ' * 33])",
     "NESTING": "f3.load('[' * 13 + '1' + ']' * 13)",
 }
 ANSWERS_UNDECIDED = {"NEIGHBOR_CANDIDATES"}
