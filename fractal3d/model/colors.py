@@ -8,7 +8,8 @@ import numpy as np
 
 from .. import limits
 from ..errors import FractalError, quoted, suggestion
-from .numbers import NUMBER, Array, numeric
+from .expressions import is_expression
+from .numbers import Array, numeric
 
 
 def named_color(name: str) -> Array | None:
@@ -29,7 +30,7 @@ def read_colors(given: Any) -> Array:
 
 
 def _is_name(value: Any) -> bool:
-    return isinstance(value, str) and not NUMBER.fullmatch(value.strip())
+    return isinstance(value, str) and not is_expression(value)
 
 
 def _has_names(given: Any, depth: int = 0) -> bool:

@@ -7,37 +7,85 @@ import operator
 import re
 from collections import Counter
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import limits
 from ..errors import FractalError, quoted
+from . import expressions
 
 Array = NDArray[Any]
+Real: TypeAlias = Fraction | float
 
 _DECIMAL = r"(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][-+]?\d{1,3})?"
 NUMBER = re.compile(rf"[-+]?{_DECIMAL}(?:\s*/\s*{_DECIMAL})?", re.ASCII)
+_IMAGINARY_UNIT = re.compile(r"(?<![a-z])[ij](?![a-z])", re.IGNORECASE)
 
 SNAPPED_DENOMINATOR = 100  # the largest of a fraction that a decimal is taken to abbreviate
+_LARGEST = 1e100
 _FEWEST_SNAPPED_DIGITS = 3  # 0.33 is taken at its word
 _ROUNDING = 4e-14  # how far arithmetic in floats may have moved a fraction
 
 
 def fraction(value: Any) -> Fraction:
-    """The exact value of a number or of text such as "1/3". A float counts as it prints."""
+    """The value of a number or of text such as "1/3". A float counts as it prints."""
+    return Fraction(_real(value))
+
+
+def coefficient(value: Any) -> Real:
+    """A Fraction if the number is exact as it stands; a float if it is a decimal or irrational."""
+    number = _real(value)
+    if abs(number) > _LARGEST:
+        raise FractalError(f"{quoted(value)} is beyond 1e100.")
+    is_decimal = isinstance(value, float | np.floating) or "." in str(value)
+    return float(number) if is_decimal else number
+
+
+def _real(value: Any) -> Real:
     if isinstance(value, Fraction):
         return value
     if isinstance(value, int | np.integer | np.bool_):
         return Fraction(int(value))
     text = str(value).strip().replace("−", "-")
     if not NUMBER.fullmatch(text):
-        raise FractalError(f"{quoted(value)} is not a finite number, such as 0.5 or 1/3.")
+        return _real_expression(value)
     numerator, _, denominator = text.partition("/")
     if denominator and not Fraction(denominator):
         raise FractalError(f"{quoted(value)} divides by zero.")
     return Fraction(numerator) / Fraction(denominator or 1)
+
+
+def _real_expression(value: Any) -> Real:
+    if not isinstance(value, str):
+        raise FractalError(f"{quoted(value)} is not a finite number, such as 0.5 or 1/3.")
+    number = expressions.evaluate(value)
+    if isinstance(number, complex):
+        raise FractalError(f"{quoted(value)} is not a real number.")
+    return number
+
+
+def is_complex(value: Any) -> bool:
+    """Whether a number is written as a complex one, even if its imaginary part is 0."""
+    if isinstance(value, str):
+        return _IMAGINARY_UNIT.search(value) is not None
+    return isinstance(value, complex | np.complexfloating)
+
+
+def complex_number(value: Any) -> complex:
+    """A number, or text such as "1+2i" or "1/2 + i*sqrt(3)/6"."""
+    spelled = value.replace(" ", "").lower().replace("i", "j") if isinstance(value, str) else value
+    try:
+        return complex(spelled)
+    except (TypeError, ValueError, OverflowError):
+        if not isinstance(value, str) or not expressions.is_expression(value):
+            raise FractalError(f"{quoted(value)} is not a complex number such as 1+2i.") from None
+    return complex(expressions.evaluate(value))
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
 
 
 def whole(value: Any, name: str, least: int = 0) -> int:
@@ -70,7 +118,7 @@ def numeric(values: Any, name: str) -> Array:
 def _parsed(array: Array, name: str) -> Array:
     """Texts, Fractions and Python's large integers, as int64 if all fit and else as floats."""
     exact = [fraction(value) for value in array.flat]
-    if any(abs(value) > 1e100 for value in exact):
+    if any(abs(value) > _LARGEST for value in exact):
         raise FractalError(f"{name} holds a number beyond 1e100.")
     integral = all(value.denominator == 1 and abs(value) < 2**62 for value in exact)
     return np.array(exact, np.int64 if integral else float).reshape(array.shape)

@@ -16,6 +16,7 @@ from ..model.constructors.ifs import ifs
 from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
 from ..model.numbers import Array, numeric
+from ..model.systems.step_text import holds_steps
 from .tables.columns import are_generic, are_no_cells
 from .tables.drawing import parse_drawing
 from .tables.headers import IFS_WIDTHS, named_maps
@@ -38,8 +39,10 @@ class _WrongWidthError(FractalError):
 
 
 def from_text(text: str, read_as: str | None) -> Fractal:
-    """Read a matrix in brackets, a drawing, or a table. Its notes say what was set aside."""
+    """Read maps in words, a matrix in brackets, a drawing, or a table. The result has notes."""
     text = plain(text)
+    if read_as != "generator" and holds_steps(text):
+        return ifs(text)
     literal = find_literal(text)
     if literal is not None:
         return from_array(_as_array(literal.entries), read_as)._noted(*literal.notes)

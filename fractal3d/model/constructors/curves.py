@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import FractalError
+from .. import expressions
 from ..fractal import Fractal
-from ..numbers import numeric
+from ..numbers import is_list, numeric
 from .ifs import complex_maps, ifs
 
 _ROUNDING = 1e-15  # what is left of 0 in the cosine of a right angle
@@ -21,6 +22,8 @@ def curve(angles: Any, *, lengths: Any = None, drawn: Any = None) -> Fractal:
     [0, 60, -60, 0]. `lengths` are relative, equal by default. A segment whose entry in `drawn` is
     false is a gap: Cantor's set is three angles of 0, drawn [1, 0, 1].
     """
+    if is_list(angles):  # where pi would show that radians were meant
+        angles = [expressions.degrees(one) if isinstance(one, str) else one for one in angles]
     headings = np.radians(numeric(angles, "angles").astype(float))
     lengths = np.ones(headings.shape) if lengths is None else numeric(lengths, "lengths")
     drawn = np.ones(headings.shape, bool) if drawn is None else numeric(drawn, "drawn") != 0

@@ -12,7 +12,7 @@ from .. import affine, contraction
 from ..exact import Exact, from_fractions, product, reduced
 from ..fractal import Fractal
 from ..graph import Graph, offsets
-from ..numbers import Array, numeric
+from ..numbers import Array, complex_number, is_complex, is_list, numeric
 from ..systems import plain
 from ..systems.coefficients import LARGEST_COEFFICIENT, chances_by_size, read_maps
 
@@ -20,9 +20,11 @@ from ..systems.coefficients import LARGEST_COEFFICIENT, chances_by_size, read_ma
 def ifs(maps: Any, *, weights: Any = None, leaf: Any = None, colors: Any = None) -> Fractal:
     """The attractor of m affine maps [linear | translation], shape (m, d, d + 1).
 
-    Coefficients may be Fractions or text such as "1/3". `weights` are the maps' shares of the
-    measure. `leaf` lists the vertices of the convex shape at order 0. `colors` has one for each
-    map, which paints the finest pieces that it makes.
+    A map may also be a pair (A, b), a homogeneous matrix, a dict of steps, or text such as
+    "scale 1/2, rotate 30 y, move 0 0 1, repeat 3 z". Coefficients may be Fractions or text such as
+    "sqrt(3)/4". `weights` are the maps' shares of the measure. `leaf` lists the vertices of the
+    convex shape at order 0. `colors` has one for each map, which paints the finest pieces that it
+    makes.
     """
     graph, notes = plain.from_maps(maps, weights, leaf, colors)
     return _attractor(graph, notes)
@@ -33,7 +35,10 @@ def _attractor(graph: Graph, notes: tuple[str, ...] = ()) -> Fractal:
 
 
 def graph_ifs(states: Mapping[str, Sequence[tuple[str, Any]]]) -> Fractal:
-    """A graph-directed IFS: each named set is a union of (name, map) copies. The first is drawn."""
+    """A graph-directed IFS: each named set is a union of (name, map) copies. The first is drawn.
+
+    A map is written as for `ifs`, or as (a, b) or (a, b, True) as for `complex_ifs`.
+    """
     names = list(states)
     try:
         edges = [(str(target), one_map) for name in names for target, one_map in states[name]]
@@ -46,13 +51,13 @@ def graph_ifs(states: Mapping[str, Sequence[tuple[str, Any]]]) -> Fractal:
     if 0 in counts:
         raise FractalError(f"the state {quoted(names[counts.index(0)])} has no pieces.")
 
-    maps, exact, notes = read_maps([one_map for _, one_map in edges])
-    first = offsets(counts)
+    maps, origins, exact, notes = read_maps([one_map for _, one_map in edges], usual_space=2)
+    first = np.searchsorted(origins, offsets(counts))
     maps_by_state = np.split(maps, first[1:-1])
     graph = Graph(
         first=first,
         maps=maps,
-        targets=np.array([names.index(target) for target, _ in edges]),
+        targets=np.array([names.index(target) for target, _ in edges])[origins],
         chances=np.concatenate([chances_by_size(own) for own in maps_by_state]),
         exact=exact,
     )
@@ -67,32 +72,19 @@ def complex_ifs(maps: Sequence[Any], *, weights: Any = None) -> Fractal:
 
 def complex_maps(maps: Sequence[Any]) -> Array:
     """Real maps (m, 2, 3) from what `complex_ifs` takes. A number alone is a translation."""
-    if not _is_list(maps):
+    if not is_list(maps):
         raise FractalError(f"{quoted(maps)} is not a list of maps.")
     rows = []
     for number, entry in enumerate(maps, 1):
         try:
-            factor, shift, *conjugates = entry if _is_list(entry) else (1, entry)
-            a = _complex_number(factor)
-            b = _complex_number(shift)
+            factor, shift, *conjugates = entry if is_list(entry) else (1, entry)
+            a = complex_number(factor)
+            b = complex_number(shift)
             sign = -1 if any(conjugates) else 1
         except (TypeError, ValueError):
             raise FractalError(f"map {number} is not a pair of complex numbers.") from None
         rows.append([[a.real, -sign * a.imag, b.real], [a.imag, sign * a.real, b.imag]])
     return numeric(rows, "the list of maps")
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple | np.ndarray)
-
-
-def _complex_number(value: Any) -> complex:
-    if isinstance(value, str):
-        value = value.replace(" ", "").lower().replace("i", "j")
-    try:
-        return complex(value)
-    except (TypeError, ValueError, OverflowError):
-        raise FractalError(f"{quoted(value)} is not a complex number such as 1+2i.") from None
 
 
 def numeration(g: Any, h: Any, *, projection: Any = None) -> Fractal:
@@ -124,18 +116,16 @@ def _holds_complex(value: Any, depth: int = 0) -> bool:
     """Complex digits are at most two lists deep, so nothing deeper is looked at."""
     if isinstance(value, np.ndarray) and value.dtype.kind not in "OU":
         return bool(np.iscomplexobj(value))
-    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+    if is_list(value):
         return depth < 2 and any(_holds_complex(item, depth + 1) for item in value)
-    if isinstance(value, str):
-        return value.strip().lower().endswith(("i", "j"))
-    return isinstance(value, complex | np.complexfloating)
+    return is_complex(value)
 
 
 def _complex_system(g: Any, h: Any) -> tuple[Array, Array]:
     """The base as a matrix, and the digits as maps."""
-    if _is_list(g):
+    if is_list(g):
         raise FractalError("with complex numbers, g is one number and no matrix.")
-    base = complex_maps([(_complex_number(g), 0)])[0, :, :2]
+    base = complex_maps([(complex_number(g), 0)])[0, :, :2]
     return base, complex_maps(h)
 
 

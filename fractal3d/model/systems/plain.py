@@ -13,7 +13,7 @@ from ..colors import read_colors
 from ..exact import Exact
 from ..graph import Graph, offsets
 from ..numbers import Array, numeric
-from .coefficients import read_chances, read_maps
+from .coefficients import for_each_map, read_chances, read_maps
 from .isometries import fold_isometries, multiply_out
 
 
@@ -24,11 +24,9 @@ class PlainIfs(NamedTuple):
 
 def from_maps(given: Any, weights: Any = None, leaf: Any = None, colors: Any = None) -> PlainIfs:
     """The arguments are those of the public `ifs`, as the user gave them."""
-    maps, exact, notes = read_maps(given)
-    chances = read_chances(weights, maps)
-    palette = None if colors is None else read_colors(colors)
-    if palette is not None and palette.shape != (len(maps), 3):
-        raise FractalError(f"there are {len(maps)} maps, so give {len(maps)} colors.")
+    maps, origins, exact, notes = read_maps(given)
+    chances = read_chances(weights, maps, origins)
+    palette = None if colors is None else for_each_map(read_colors(colors), origins, "colors", (3,))
 
     folded = fold_isometries(maps, chances)
     if folded is not None:
