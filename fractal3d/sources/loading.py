@@ -16,6 +16,7 @@ from ..model.constructors.composition import compose
 from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
 from ..model.numbers import Array
+from ..model.systems.step_text import holds_steps
 from ..model.tensor import Tensor
 from ..options import SourceOptions
 from . import catalog, forms
@@ -157,7 +158,7 @@ class Loader:
         """An existing file wins over any other reading, whatever its path holds."""
         file = self.file_and_entry(text)
         if file is None:
-            if "\n" in text:
+            if "\n" in text or holds_steps(text):
                 return _from_typed(text, read_as)
             folder = self.folder_named(text)
             if folder is not None:
