@@ -41,6 +41,7 @@ class Limit(NamedTuple):
 
 TRIANGLES = Limit(300_000_000, "triangles", liftable=True)
 BOOLEAN_TRIANGLES = Limit(6_000_000, "triangles to unite or cut", liftable=True)
+MODEL_TRIANGLES = Limit(2_000_000, "triangles", liftable=True)
 ARRAY_CELLS = Limit(1_000_000_000, "cells", liftable=True)
 VOXELS = Limit(140_000_000, "voxels", liftable=True)
 PIECES = Limit(4_000_000, "pieces", liftable=True)

@@ -12,6 +12,10 @@ from fractal3d import limits
 PAST_THE_EDGE = {
     "TRIANGLES": "f3.mesh('menger', order=7)",
     "BOOLEAN_TRIANGLES": "f3.mesh('sierpinski-tetrahedron', order=10)",
+    "MODEL_TRIANGLES": (
+        "from fractal3d.sources.readers.models import from_mesh; "
+        "from_mesh(f3.mesh('menger', order=5))"
+    ),
     "ARRAY_CELLS": "f3.load('cantor').to_array(order=19)",
     "VOXELS": "f3.mesh('menger', voxels=520)",
     "PIECES": "f3.render(np.ones((2001, 2000), np.uint8))",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.colors import read_colors
+from ..model.colors import to_srgb as to_srgb
 from ..model.numbers import Array
 
 LUMINANCE = (0.2126, 0.7152, 0.0722)
@@ -18,10 +19,6 @@ def to_linear(colors: Array) -> Array:
 
 def linear_color(name: str) -> Array:
     return to_linear(read_colors(name).astype(float))
-
-
-def to_srgb(colors: Array) -> Array:
-    return np.where(colors <= 0.0031308, colors * 12.92, 1.055 * colors ** (1 / 2.4) - 0.055)
 
 
 def is_dark(color: Array) -> bool:

@@ -22,6 +22,11 @@ def named_color(name: str) -> Array | None:
         return None
 
 
+def to_srgb(colors: Array) -> Array:
+    """From linear light, by the encoding of IEC 61966-2-1."""
+    return np.where(colors <= 0.0031308, colors * 12.92, 1.055 * colors ** (1 / 2.4) - 0.055)
+
+
 def read_colors(given: Any) -> Array:
     """RGB (..., 3) in [0, 1], from numbers that run to 1 or, if any is larger, to 255."""
     if not _has_names(given):

@@ -64,6 +64,14 @@ def decode(data: bytes) -> str:
     return re.sub(r"\r*\n|\r", "\n", text)
 
 
+def as_utf8(data: bytes) -> bytes:
+    """Text of any length whose keywords and numbers are ASCII, without a mark at either end."""
+    encoding = _likely_encoding(data)
+    if encoding != "utf-8":
+        data = data.decode(encoding, "replace").encode()
+    return data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0" + _DOS_END_OF_FILE.encode())
+
+
 def _likely_encoding(data: bytes) -> str:
     # The little-endian mark of UTF-32 starts with that of UTF-16, so it is tried first.
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
