@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from .appearance.fitting import Fitting as Fitting
     from .appearance.light import Light as Light
     from .appearance.material import Material as Material
+    from .appearance.shape import Shape as Shape
     from .camera import Camera as Camera
     from .errors import FractalError as FractalError
     from .errors import FractalWarning as FractalWarning
@@ -54,8 +55,6 @@ if TYPE_CHECKING:
     from .model.constructors.composition import compose as compose
     from .model.constructors.curves import curve as curve
     from .model.constructors.ifs import complex_ifs as complex_ifs
-    from .model.constructors.ifs import graph_ifs as graph_ifs
-    from .model.constructors.ifs import ifs as ifs
     from .model.constructors.ifs import numeration as numeration
     from .model.constructors.lattice import cantor_dust as cantor_dust
     from .model.constructors.lattice import kronecker as kronecker
@@ -68,6 +67,8 @@ if TYPE_CHECKING:
     from .scene.scene import Scene as Scene
     from .scene.scene import SceneResult as SceneResult
     from .solids.mesh import Mesh as Mesh
+    from .sources.shapes import graph_ifs as graph_ifs
+    from .sources.shapes import ifs as ifs
 else:
     _HOMES = {
         "Collage": "analysis.collage",
@@ -92,6 +93,7 @@ else:
         "Environment": "appearance.environment",
         "Light": "appearance.light",
         "Material": "appearance.material",
+        "Shape": "appearance.shape",
         "Camera": "camera",
         "FractalError": "errors",
         "FractalWarning": "errors",
@@ -109,8 +111,8 @@ else:
         "compose": "model.constructors.composition",
         "curve": "model.constructors.curves",
         "complex_ifs": "model.constructors.ifs",
-        "graph_ifs": "model.constructors.ifs",
-        "ifs": "model.constructors.ifs",
+        "graph_ifs": "sources.shapes",
+        "ifs": "sources.shapes",
         "numeration": "model.constructors.ifs",
         "cantor_dust": "model.constructors.lattice",
         "kronecker": "model.constructors.lattice",

@@ -39,9 +39,12 @@ def own_colors(view: View, levels: int) -> Array | None:
     states = view.states
     colors = None
     for _ in range(levels):
-        parents, edges = graph.children(states)
-        colors = inherited(graph, None if colors is None else colors[parents], graph.colors[edges])
-        states = graph.targets[edges]
+        contents = graph.contents(states)
+        above = np.ones((len(states), 3)) if colors is None else colors
+        colors = above[contents.parents]  # a trunk keeps the color of its piece
+        children = len(contents.edges)
+        colors[:children] = inherited(graph, colors[:children], graph.colors[contents.edges])
+        states = contents.states
     return colors
 
 
@@ -109,9 +112,9 @@ def _path_shades(view: View, levels: int) -> Array:
     shades = np.zeros(len(states))
     weight = 1.0
     for _ in range(levels):
-        parents, edges = view.graph.children(states)
-        shades = shades[parents] + weight * shade_of_edge[edges]
-        states = view.graph.targets[edges]
+        contents = view.graph.contents(states)
+        shades = shades[contents.parents] + weight * contents.of_edges(shade_of_edge, 0.5)
+        states = contents.states
         weight /= _LEVEL_FALLOFF
     first_share = 1 - 1 / _LEVEL_FALLOFF  # of the geometric series of weights
     return first_share * shades / max(1 - weight, first_share)

@@ -43,7 +43,7 @@ def at_its_place(source: Any, options: Place) -> tuple[Any, Place]:
         return source, options
     if options != unedited(options):
         raise FractalError(
-            "a flow's fractal cannot be sliced, trimmed, swapped or turned any more."
+            "a flow's fractal cannot be sliced, trimmed, swapped, turned or shaped any more."
         )
     return source._fractal, replace(options, word=(*source.word, *(options.word or ())) or None)
 

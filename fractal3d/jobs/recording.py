@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..appearance.shape import relocated
 from ..errors import FractalError
 from ..options import FilmOptions, LookOptions, Options, SourceOptions
 from ..options.morphs import MorphOptions
@@ -38,7 +40,9 @@ def source_form(source: Any, options: SourceOptions, scene: Path) -> dict[str, A
 
     A scene is UTF-8, and cannot name a file whose name is not. Then it holds the rule itself.
     """
-    edits = SourceOptions.of(options).table()
+    path_of = partial(_name_from, scene)
+    shape = relocated(options.shape, path_of)
+    edits = SourceOptions.of(options, shape=shape, trunk=relocated(options.trunk, path_of)).table()
     if isinstance(source, str | os.PathLike):
         portable = _portable(str(source), scene)
         if portable == readable(portable):
@@ -50,10 +54,7 @@ def portable_options(options: Options, scene: Path) -> Options:
     """With their files named from the scene's folder."""
     if not isinstance(options, LookOptions):
         return options
-    folder = scene.resolve().parent
-    portable = options.with_files_at(
-        lambda name: readable(_path_from(folder, Path(name).expanduser().resolve()).as_posix())
-    )
+    portable = options.with_files_at(partial(_name_from, scene))
     if isinstance(options, FilmOptions) and options.shots:
         shots = [
             replace(moved, own=portable_options(shot.own, scene))
@@ -64,6 +65,12 @@ def portable_options(options: Options, scene: Path) -> Options:
         return portable
     form = source_form(options.to.source, SourceOptions(), scene)
     return type(options).of(portable, to=form.get("source", form))
+
+
+def _name_from(scene: Path, name: str) -> str:
+    """A file's name, from the scene's folder."""
+    file = Path(name).expanduser().resolve()
+    return readable(_path_from(scene.resolve().parent, file).as_posix())
 
 
 def _portable(source: str, scene: Path) -> str:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from . import affine
+from . import affine, polytope
 from .contraction import Ball, ball, inner_points, middles
 from .graph import Graph, Grid, lattice_graph
 from .numbers import Array, distinct_rows
+from .shapes.assembly import Assembly, Part
+from .shapes.body import convex_body
+from .shapes.flat import prisms, without_height
 
 # The search for an extreme point gets less exact when it has more pieces at a level than these.
 _EASY_CANDIDATES = 4000
@@ -27,8 +31,10 @@ _MOST_HULL_ROUNDS = 3000
 _QUIET_HULL_ROUNDS = 3
 _HULL_SETTLED = 1e-15  # of the set's size and its distance from the origin
 _SAME_VERTEX = 1e-7  # of the ball's radius
+_FINEST_HULL = 1e-3  # of the set: smaller pieces change no hull at a stated order
 _MANY_MAPS = 500
 _DIRECTIONS_AT_ONCE = 8
+_IN_ITS_CELL = 1e-9  # of a lattice's box: a shape may stick out so far, by rounding
 
 
 class _Candidates(NamedTuple):
@@ -69,10 +75,11 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
     """The support function by branch and bound: an upper bound of u . x over each state's set.
 
     With an order the set is the union of the leaves there. Without, it is the limit set together
-    with its stated leaves at every order. Pieces that might hold the extreme point are split and
-    the others dropped, until the bound is within about a millionth of the set's size.
+    with its stated leaves at every order. Trunks always count. Pieces that might hold the extreme
+    point are split and the others dropped, until the bound is within about a millionth of the set's
+    size.
     """
-    has_leaves = order is not None or graph.leaves is not None
+    has_leaves = order is not None or graph.leaves is not None or graph.has_shapes
     around = _ball_with_leaves(graph) if has_leaves else ball(graph)
     count = len(states)
     lower = np.full(count, -np.inf)
@@ -89,6 +96,8 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
             np.maximum.at(lower, queries, _leaf_heights(graph, pieces))
             if order == level:
                 break
+        if graph.trunks is not None:
+            np.maximum.at(lower, queries, _assembly_heights(own_trunks(graph), pieces))
         np.maximum.at(lower, queries, _inner_heights(graph, pieces))
         highest = _greatest_heights(graph, around, pieces)
         excess = highest - lower[queries]
@@ -109,12 +118,28 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
 def _ball_with_leaves(graph: Graph) -> Ball:
     """A ball that also holds the leaves of every order."""
     center, radius = ball(graph)
-    if graph.grid is not None:
+    if stays_in_cells(graph):
         return Ball(center, radius)
     # A leaf is within `gap` of a point of its set, and products stretch that gap only so far.
-    gap = radius + float(np.linalg.norm(_stacked_leaves(graph) - center, axis=2).max())
+    corners = _shape_corners(graph) if graph.has_shapes else _stacked_leaves(graph)
+    gap = radius + float(np.linalg.norm(corners - center, axis=-1).max())
     stretch = max(1.0, float(graph.ratios.max())) ** _STRETCHING_LEVELS
     return Ball(center, radius + gap * stretch)
+
+
+def _shape_corners(graph: Graph) -> Array:
+    """(k, d): those of the boxes of all shapes and trunks."""
+    assemblies = dict.fromkeys([*last_shapes(graph), *own_trunks(graph)])
+    return np.concatenate([affine.corners(*one.box) for one in assemblies if one])
+
+
+def stays_in_cells(graph: Graph) -> bool:
+    """Whether it is a lattice of which nothing sticks out of its cell."""
+    grid = graph.grid
+    if grid is None or not graph.has_shapes:
+        return grid is not None
+    corners = graph.memo("shape corners", lambda: _shape_corners(graph))
+    return bool(np.abs(corners / grid.box - 0.5).max() <= 0.5 + _IN_ITS_CELL)
 
 
 def _stacked_leaves(graph: Graph) -> Array:
@@ -128,9 +153,22 @@ def _stacked_leaves(graph: Graph) -> Array:
 
 
 def _leaf_heights(graph: Graph, pieces: _Candidates) -> Array:
+    if graph.has_shapes:
+        return _assembly_heights(last_shapes(graph), pieces)
     vertices = _stacked_leaves(graph)[pieces.states]
     heights = np.einsum("nkd,nd->nk", vertices, pieces.directions)
     return np.asarray(pieces.shifts + heights.max(axis=1))
+
+
+def _assembly_heights(by_state: Sequence[Assembly], pieces: _Candidates) -> Array:
+    states_by_assembly: dict[Assembly, list[int]] = {}
+    for state in np.unique(pieces.states).tolist():
+        states_by_assembly.setdefault(by_state[state], []).append(state)
+    heights = np.empty(len(pieces.states))
+    for assembly, states in states_by_assembly.items():
+        own = np.isin(pieces.states, states)
+        heights[own] = assembly.support(pieces.directions[own])
+    return np.asarray(pieces.shifts + heights)
 
 
 def _hull_heights(graph: Graph, pieces: _Candidates) -> Array:
@@ -153,16 +191,16 @@ def _inner_heights(graph: Graph, pieces: _Candidates) -> Array:
 def _greatest_heights(graph: Graph, around: Ball, pieces: _Candidates) -> Array:
     """In each piece's ball or, in a lattice, in its box."""
     middle = pieces.shifts + pieces.directions @ around.center
-    if graph.grid is None:
-        reach = around.radius * np.linalg.norm(pieces.directions, axis=1)
-    else:
+    if graph.grid is not None and stays_in_cells(graph):
         reach = np.abs(pieces.directions) @ (graph.grid.box / 2)
+    else:
+        reach = around.radius * np.linalg.norm(pieces.directions, axis=1)
     return np.asarray(middle + reach)
 
 
 def boxes(graph: Graph, states: Array, maps: Array, order: int | None = None) -> Array:
     """The low and high corners (n, 2, d) of a tight box around each mapped state."""
-    if graph.extruded and graph.grid is None:
+    if graph.extruded:
         return _slab_boxes(graph, states, maps, order)
     space = graph.space
     linear = maps[:, :, :-1]
@@ -175,11 +213,17 @@ def boxes(graph: Graph, states: Array, maps: Array, order: int | None = None) ->
     return result
 
 
+def limit_box(graph: Graph) -> Array:
+    """(2, d): a tight box around the limit set, which stated leaves do not widen."""
+    unstated = replace(graph, leaves=None, grid=None)
+    return np.asarray(boxes(unstated, np.zeros(1, int), affine.identity(graph.space)[None])[0])
+
+
 def state_boxes(graph: Graph) -> Array:
     """A box (states, 2, d) around each state, which holds its pieces of every order."""
 
     def compute() -> Array:
-        if graph.grid is not None:
+        if graph.grid is not None and stays_in_cells(graph):
             return np.tile([np.zeros(graph.space), graph.grid.box], (graph.states, 1, 1))
         identities = np.tile(affine.identity(graph.space), (graph.states, 1, 1))
         return boxes(graph, np.arange(graph.states), identities)
@@ -188,12 +232,51 @@ def state_boxes(graph: Graph) -> Array:
 
 
 def leaves(graph: Graph) -> list[Array]:
-    """The vertices of each state's shape at order 0."""
-    return graph.memo("leaves", lambda: list(graph.leaves or hulls(graph)))
+    """The vertices of each state at order 0. For a shape or a trunk, some of its outermost."""
+
+    def compute() -> list[Array]:
+        if not graph.has_shapes:
+            return list(graph.leaves or hulls(graph))
+        nothing = np.zeros((1, graph.space))
+        return [shape.outline if shape else nothing for shape in last_shapes(graph)]
+
+    return graph.memo("leaves", compute)
+
+
+def own_trunks(graph: Graph) -> list[Assembly]:
+    """The trunk of every state, which may be empty."""
+    return [Assembly()] * graph.states if graph.trunks is None else [*graph.trunks] * 2
+
+
+def last_shapes(graph: Graph) -> list[Assembly]:
+    """What each state is at order 0: its shape, or else its trunk.
+
+    A state with neither is nothing in a set with trunks, and its convex leaf in any other.
+    """
+
+    def compute() -> list[Assembly]:
+        shapes = own_trunks(graph)
+        for state in range(graph.piece_states):
+            if graph.shapes is not None and graph.shapes[state]:
+                shapes[state] = graph.shapes[state]
+            elif graph.trunks is None:
+                shapes[state] = _convex_shape(leaves(graph.bare)[state])
+        return shapes
+
+    return graph.memo("last shapes", compute)
+
+
+def _convex_shape(leaf: Array) -> Assembly:
+    space = leaf.shape[1]
+    if len(polytope.spanned(leaf)[0]) < space - 1:
+        return Assembly()
+    return Assembly((Part(convex_body(leaf, "the leaf"), affine.identity(space)),))
 
 
 def hulls(graph: Graph) -> list[Array]:
     """The extreme points of each state's limit set: all of them, unless there are hundreds."""
+    if graph.trunks is None:
+        graph = graph.bare
     return graph.memo("hulls", lambda: _hulls(graph))
 
 
@@ -202,16 +285,18 @@ def _hulls(graph: Graph) -> list[Array]:
 
     It may cycle among points that are nearly as far, so it ends when no record is broken.
     """
-    center, radius = ball(graph)
+    center, radius = ball(graph) if graph.trunks is None else _ball_with_leaves(graph)
     directions = affine.sphere_directions(graph.space, _direction_count(graph))
     points = list(middles(graph)[:, None])
+    trunks = [trunk.outline if trunk else points[0][:0] for trunk in own_trunks(graph)]
+    points = [trunk if len(trunk) else middle for trunk, middle in zip(trunks, points)]
     records = np.full((graph.states, len(directions)), -np.inf)
     settled = _HULL_SETTLED * (radius + np.abs(center).max())
     quiet_rounds = 0
     for _ in range(_MOST_HULL_ROUNDS):
         quiet_rounds += 1
         for state in np.flatnonzero(graph.endless)[::-1]:
-            images = _images(graph, state, points)
+            images = np.vstack([_images(graph, state, points), trunks[state]])
             farthest = _farthest(images, directions)
             points[state] = images[np.unique(farthest)]
             reach = np.einsum("kd,kd->k", directions, images[farthest])
@@ -222,6 +307,29 @@ def _hulls(graph: Graph) -> list[Array]:
             break
     tolerance = _SAME_VERTEX * radius or 1.0
     return [_without_repeats(vertices, tolerance) for vertices in points]
+
+
+def hulls_at(graph: Graph, order: int) -> list[Array]:
+    """The extreme points of each state at an order: of its leaves there, and the trunks above."""
+
+    def compute() -> list[Array]:
+        axes = np.eye(graph.space)
+        others = affine.sphere_directions(graph.space, _direction_count(graph))
+        directions = np.vstack([axes, -axes, others])
+        points = leaves(graph)
+        trunks = [trunk.outline if trunk else points[0][:0] for trunk in own_trunks(graph)]
+        for _ in range(min(order, last_visible)):
+            below = points
+            points = below.copy()
+            for state in np.flatnonzero(graph.endless).tolist():
+                images = np.vstack([_images(graph, state, below), trunks[state]])
+                points[state] = images[np.unique(_farthest(images, directions))]
+        return points
+
+    last_visible = math.ceil(
+        math.log(_FINEST_HULL) / math.log(np.clip(graph.ratios.max(), 0.1, 0.99))
+    )
+    return graph.memo(("hulls at", order), compute)
 
 
 def _farthest(points: Array, directions: Array) -> Array:
@@ -259,6 +367,8 @@ def slab(graph: Graph) -> Graph:
 
 
 def _slab(graph: Graph) -> Graph:
+    if graph.has_shapes:
+        return slab(graph.bare).with_shapes(prisms(graph.shapes), prisms(graph.trunks))
     if graph.grid is not None:
         grid = Grid(
             shapes=_with_column(graph.grid.shapes, 1),
@@ -268,11 +378,11 @@ def _slab(graph: Graph) -> Graph:
         return lattice_graph(
             grid, graph.first, graph.targets, graph.chances, graph.colors, graph.palette
         )
-    prisms = [
+    leaf_prisms = [
         np.concatenate([_with_column(leaf, 0), _with_column(leaf, 1)]) for leaf in leaves(graph)
     ]
     maps = affine.widened(graph.maps, graph.space + 1)
-    return replace(graph, maps=maps, leaves=prisms, exact=None, extruded=graph.extruded + 1)
+    return replace(graph, maps=maps, leaves=leaf_prisms, exact=None, extruded=graph.extruded + 1)
 
 
 def _with_column(rows: Array, value: float) -> Array:
@@ -288,7 +398,14 @@ def _slab_boxes(graph: Graph, states: Array, maps: Array, order: int | None) -> 
 
     def base() -> Graph:
         base_leaves = [leaf[:, :base_space] for leaf in leaves(graph)]
-        return replace(graph, maps=narrowed(graph.maps), leaves=base_leaves, extruded=0)
+        return replace(
+            graph,
+            maps=narrowed(graph.maps),
+            leaves=base_leaves,
+            extruded=0,
+            shapes=without_height(graph.shapes),
+            trunks=without_height(graph.trunks),
+        )
 
     across = boxes(graph.memo("base", base), states, narrowed(maps), order)
     thickness = np.einsum("nii->ni", maps[:, base_space:, base_space:-1])

@@ -11,13 +11,18 @@ import numpy as np
 
 from .. import limits
 from ..errors import FractalError
-from . import bounds
+from . import affine, sampling
+from .bounds import last_shapes, leaves, limit_box, own_trunks
 from .graph import Graph
 from .numbers import Array, whole
 from .polytope import content
 from .systems import plain
+from .systems.shaping import Shaping
 
 WEIGHTED_ORDER = 5  # the default for a set whose colors multiply
+
+# A set with shapes is shown at the last order whose pieces are this large, beside the whole.
+_LEAST_SHAPE = 1 / 28
 
 
 class Named:
@@ -49,6 +54,8 @@ class Fractal(Named):
     _period: tuple[Fractal, ...] = ()  # the components of a composition, in turn
     _up: str = "z"  # the axis that pictures show upright
     _separated: bool = False  # known by construction to satisfy the open set condition
+    _state_names: tuple[str, ...] = ()  # where the user gave any
+    _color: str | None = None  # what `color` is in a picture that states none
 
     def __init__(self, graph: Graph) -> None:
         self.__dict__["_graph"] = graph
@@ -73,15 +80,46 @@ class Fractal(Named):
         """How many pieces there are at `order`."""
         return sum(self._graph.census(whole(order, "the order")).values())
 
+    @property
+    def bounds(self) -> Array:
+        """The low and high corners, shape (2, d), of the box of the limit set with its trunks."""
+        graph = self._graph.with_shapes(None, self._graph.trunks)
+        return limit_box(graph)
+
+    def transforms(self, *, order: int = 1) -> Array:
+        """The maps [linear | translation] of all pieces at `order`, shape (pieces, d, d + 1)."""
+        limits.PIECES.check(self.pieces(order=order), f"order {order}", "Choose a lower order.")
+        graph = self._graph
+        states = np.zeros(1, int)
+        maps = affine.identity(graph.space)[None]
+        for _ in range(order):
+            parents, edges = graph.children(states)
+            states = graph.targets[edges]
+            maps = affine.chain(maps[parents], graph.maps[edges])
+        return maps
+
+    def points(self, count: int, seed: int = 0) -> Array:
+        """Random points of the limit set, shape (count, d). Half of them lie on trunks, if any."""
+        limits.SAMPLES.check(whole(count, "the count") * self.space, "the points")
+        random = np.random.default_rng(whole(seed, "the seed"))
+        return sampling.random_points(self._graph, count, random)
+
     def volume(self, *, order: int = 1) -> float:
-        """The summed length, area or volume of the pieces at `order`, in the set's coordinates."""
+        """The summed length, area or volume of the pieces at `order`, in the set's coordinates.
+
+        The trunks of lower orders count too. What overlaps counts more than once.
+        """
         graph = self._graph
         limits.ORDER.check(whole(order, "the order"), "the order")
-        volumes = np.array([content(leaf) for leaf in bounds.leaves(graph)])
+        if graph.has_shapes:
+            volumes = np.array([shape.content for shape in last_shapes(graph)])
+        else:
+            volumes = np.array([content(leaf) for leaf in leaves(graph)])
+        of_trunks = np.array([trunk.content for trunk in own_trunks(graph)])
         determinants = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
         for _ in range(order):
             of_children = determinants * volumes[graph.targets]
-            volumes = np.bincount(graph.sources, of_children, graph.states)
+            volumes = of_trunks + np.bincount(graph.sources, of_children, graph.states)
         return float(volumes[0])
 
     def to_array(self, *, order: int = 1, no_limits: bool = False) -> Array:
@@ -104,12 +142,14 @@ class Fractal(Named):
 
     def to_ifs(self) -> Fractal:
         """The same set as a plain list of maps, with one period of a composition multiplied out."""
-        found = plain.from_period(self._graph)
-        if found is None:
+        graph = self._graph
+        found = plain.from_period(graph.bare)
+        if found is None or (graph.trunks is not None and graph.piece_states > 1):
             raise FractalError(
                 f"{self.name} is made of several kinds of piece, so it is no plain IFS."
             )
-        result = Fractal(found.graph)._with(
+        shapes = graph.shapes and graph.shapes[:1]
+        result = Fractal(found.graph.with_shapes(shapes, graph.trunks))._with(
             name=self.name, description=self.description, credit=self.credit, _up=self._up
         )
         return result._noted(*self.notes, *found.notes)
@@ -117,9 +157,20 @@ class Fractal(Named):
     def _no_lattice(self, problem: str) -> FractalError:
         return FractalError(f"{self.name} is not a lattice, so it {problem}.")
 
+    def _shaped(self, shaping: Shaping) -> Fractal:
+        """With these shapes and trunks. They replace those of a composition's components."""
+        return self._with(_graph=shaping.applied(self._graph), _period=())
+
+    def _bare(self) -> Fractal:
+        """Without shapes and trunks."""
+        return self._with(_graph=self._graph.bare)
+
     def _default_order(self) -> int | None:
-        """Weights fade to nothing as they multiply, so weighted sets have no limit picture."""
-        return WEIGHTED_ORDER if self._graph.has_weights else None
+        """Shapes vanish in the limit, and weights fade to nothing as they multiply."""
+        graph = self._graph
+        if graph.shapes is not None:
+            return max(sampling.last_order_of_size(graph, _LEAST_SHAPE), 1)
+        return WEIGHTED_ORDER if graph.has_weights else None
 
     def __repr__(self) -> str:
         return f"<Fractal {self.name!r} in {self.space}D>"

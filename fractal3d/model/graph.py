@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from .. import limits
 from . import affine
 from .exact import Exact, of_cells, recognize
 from .numbers import Array
+from .shapes.assembly import Assembly
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -27,9 +28,27 @@ class Grid:
     box: Array  # (d,): the sides of the box, whose low corner is the origin
 
 
+class Contents(NamedTuple):
+    parents: Array  # (n,): the position of the piece that each lies in
+    states: Array  # (n,)
+    edges: Array  # of the first ones, which are children. The rest are trunks
+
+    def of_edges(self, by_edge: Array, of_trunks: Array | float) -> Array:
+        """(n, ...): each child's entry of a table by edge, and one value for all trunks."""
+        own = by_edge[self.edges]
+        trunks = len(self.states) - len(own)
+        if not trunks:
+            return np.asarray(own)
+        return np.concatenate([own, np.broadcast_to(of_trunks, (trunks, *own.shape[1:]))])
+
+
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """States are numbered from 0, the root. The edges of state s are first[s]:first[s + 1]."""
+    """States are numbered from 0, the root. The edges of state s are first[s]:first[s + 1].
+
+    With trunks, the n states of pieces are followed by n states that have no edges. State n + s is
+    the trunk of state s alone, which is what a view keeps of a piece that it has split.
+    """
 
     first: Array  # (states + 1,)
     maps: Array  # (edges, d, d + 1): parent_from_child
@@ -43,6 +62,8 @@ class Graph:
     extruded: int = 0  # the last axes, which a slab adds and no map shrinks
     shades: Array | None = None  # (edges,): places on a color ramp; None spreads them evenly
     is_cloud: bool = False  # its limit set is drawn as whole dots with no faces, however pieces lie
+    shapes: Sequence[Assembly] | None = None  # by state of piece: what it is at the last order
+    trunks: Sequence[Assembly] | None = None  # by state of piece: what it holds besides children
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -52,6 +73,55 @@ class Graph:
     @property
     def states(self) -> int:
         return len(self.first) - 1
+
+    @property
+    def piece_states(self) -> int:
+        """How many states there are, without those that are a trunk alone."""
+        return self.states if self.trunks is None else len(self.trunks)
+
+    @property
+    def has_shapes(self) -> bool:
+        """Whether it has shapes or trunks."""
+        return self.shapes is not None or self.trunks is not None
+
+    @property
+    def bare(self) -> Graph:
+        """The maps alone, with no shapes and no trunks."""
+        if not self.has_shapes:
+            return self
+        return self.memo("bare", lambda: self._resized(self.piece_states, None, None))
+
+    def with_shapes(
+        self, shapes: Sequence[Assembly] | None, trunks: Sequence[Assembly] | None
+    ) -> Graph:
+        """With these, one for each state of piece, in place of any that it has."""
+        bare = self.bare
+        if shapes is None and trunks is None:
+            return bare
+        shaped = bare._resized(bare.states * (1 if trunks is None else 2), shapes, trunks)
+        shaped._memo["bare"] = bare
+        return shaped
+
+    def _resized(
+        self, states: int, shapes: Sequence[Assembly] | None, trunks: Sequence[Assembly] | None
+    ) -> Graph:
+        originals = np.arange(states) % self.piece_states
+        return replace(
+            self,
+            first=self.first[np.minimum(np.arange(states + 1), self.piece_states)],
+            leaves=self.leaves and [self.leaves[state] for state in originals.tolist()],
+            grid=self.grid and replace(self.grid, shapes=self.grid.shapes[originals]),
+            shapes=shapes,
+            trunks=trunks,
+        )
+
+    @cached_property
+    def trunk_states(self) -> Array:
+        """For each state, the one that is its trunk alone; -1 if it has no trunk."""
+        if self.trunks is None:
+            return np.full(self.states, -1)
+        own = len(self.trunks) + np.arange(len(self.trunks))
+        return np.tile(np.where([bool(trunk) for trunk in self.trunks], own, -1), 2)
 
     @property
     def has_weights(self) -> bool:
@@ -97,8 +167,25 @@ class Graph:
         edge_minus_position = self.first[states] - children_before
         return parents, np.arange(len(parents)) + edge_minus_position[parents]
 
-    def census(self, order: int, states: Sequence[int] = (0,)) -> dict[int, int]:
-        """How many pieces of each state there are at `order`, in integers of any size."""
+    def contents(self, states: Array) -> Contents:
+        """All that `states` are made of: their children, and after those their trunks."""
+        parents, edges = self.children(states)
+        if self.trunks is None:
+            return Contents(parents, self.targets[edges], edges)
+        holders = np.flatnonzero(self.trunk_states[states] >= 0)
+        return Contents(
+            parents=np.concatenate([parents, holders]),
+            states=np.concatenate([self.targets[edges], self.trunk_states[states[holders]]]),
+            edges=edges,
+        )
+
+    def census(
+        self, order: int, states: Sequence[int] = (0,), *, with_trunks: bool = False
+    ) -> dict[int, int]:
+        """How many pieces of each state there are at `order`, in integers of any size.
+
+        `with_trunks`, those of all lower orders count too, under the states of trunks alone.
+        """
         limits.ORDER.check(order, "the order")
         counts: dict[int, int] = {}
         for state in states:
@@ -109,6 +196,8 @@ class Graph:
             for state, copies in parents.items():
                 for target, each in self._child_counts(state).items():
                     counts[target] = counts.get(target, 0) + copies * each
+                if with_trunks and (trunk := int(self.trunk_states[state])) >= 0:
+                    counts[trunk] = counts.get(trunk, 0) + copies
         return counts
 
     def _child_counts(self, state: int) -> dict[int, int]:

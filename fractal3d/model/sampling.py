@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,12 +13,18 @@ from . import affine, bounds
 from .contraction import inner_points
 from .graph import Graph
 from .numbers import Array
+from .shapes import points as shape_points
 
 _CLOUD_POINTS = 400  # the fewest in a state's standard cloud
 _CLOUD_STEP = 0.7  # from one spacing that is tried for that cloud to the next
 _FINEST_CLOUD = 1e-3  # of the state's size
 _SIZE_STEP = 1.3  # pieces are refined by this much between looks at the budget of points
 _BATCH_POINTS = 100_000
+_HIGHEST_SIZED_ORDER = 200
+_SETTLED = 1e-12  # a random point's piece is this much smaller than the set
+_LONGEST_WALK = 5000  # levels
+_TRUNK_SHARE = 0.5  # of random points
+_STOPPING = (0.01, 0.5)  # the chance that a walk to a trunk ends at a level lies between these
 
 
 class Pieces(NamedTuple):
@@ -31,6 +38,14 @@ def sizes(graph: Graph, states: Array, maps: Array) -> Array:
     sides = np.diff(bounds.state_boxes(graph), axis=1)[states, 0]
     lengths = np.linalg.norm(maps[:, :, :-1], axis=1)
     return np.asarray((sides * lengths)[:, graph.shrinking].max(axis=1))
+
+
+def last_order_of_size(graph: Graph, share: float) -> int:
+    """The last order whose typical piece has this share of the whole set's size."""
+    ratios = np.clip(graph.ratios, 1e-9, 1)
+    weights = graph.chances * ratios**graph.space  # large pieces are most of what shows
+    typical = np.average(np.log(ratios), weights=weights + 1e-300)
+    return int(min(np.log(share) / min(typical, -1e-9), _HIGHEST_SIZED_ORDER))
 
 
 def boxes(graph: Graph, states: Array, maps: Array) -> Array:
@@ -57,7 +72,7 @@ def refined(
     order: int | None = None,
     window: Array | None = None,
 ) -> Pieces:
-    """Split pieces until none is larger than `size`, or they reach `order`."""
+    """Split pieces until none is larger than `size`, or they reach `order`. Trunks stay whole."""
     done_states = []
     done_maps = []
     for level in range(limits.ORDER.most + 1):
@@ -66,17 +81,22 @@ def refined(
             states = states[seen]
             maps = maps[seen]
         may_split = level not in (order, limits.ORDER.most)
-        large = (sizes(graph, states, maps) > size) & may_split
+        large = (sizes(graph, states, maps) > size) & (states < graph.piece_states) & may_split
         done_states.append(states[~large])
         done_maps.append(maps[~large])
         if not large.any():
             break
         count = np.diff(graph.first)[states[large]].sum() + sum(map(len, done_states))
         limits.PIECES.check(count, "the set at this detail", "Ask for less detail.")
-        parents, edges = graph.children(states[large])
-        states = graph.targets[edges]
-        maps = affine.chain(maps[large][parents], graph.maps[edges])
+        states, maps = split(graph, states[large], maps[large])
     return Pieces(np.concatenate(done_states), np.concatenate(done_maps), level)
+
+
+def split(graph: Graph, states: Array, maps: Array) -> tuple[Array, Array]:
+    """The states and maps of all that pieces are made of, as `Graph.contents` lists that."""
+    contents = graph.contents(states)
+    parent_from_own = contents.of_edges(graph.maps, affine.identity(graph.space))
+    return contents.states, affine.chain(maps[contents.parents], parent_from_own)
 
 
 def spread(
@@ -92,6 +112,9 @@ def spread(
     Only coarse pieces are listed; each then gets a copy of its state's standard cloud. Pieces that
     overlap or are long and thin would need more than `most` points, and then the spacing is wider.
     """
+    if graph.trunks is not None:
+        yield from _spread_with_trunks(graph, states, maps, spacing, window, most)
+        return
     cloud_spacing = graph.memo("cloud spacing", lambda: _cloud_spacing(graph))
     points_per_piece = len(_cloud(graph, 0, cloud_spacing))
     wanted_size = spacing / cloud_spacing
@@ -112,6 +135,69 @@ def spread(
                 points = points[np.all((points >= window[0]) & (points <= window[1]), axis=1)]
             yield points
             advance(len(batch))
+
+
+def _spread_with_trunks(
+    graph: Graph, states: Array, maps: Array, spacing: float, window: Array | None, most: float
+) -> Iterator[Array]:
+    """The trunks are filled, and a piece that is too small for that gets one point."""
+    least_size = float(sizes(graph, states, maps).max(initial=0))
+    most_pieces = min(most, limits.PIECES.most) / (2 * np.diff(graph.first).max() + 2)
+    while least_size > spacing and len(states) < most_pieces:
+        least_size = max(least_size / _SIZE_STEP, spacing)
+        states, maps, _ = refined(graph, states, maps, least_size, window=window)
+    is_small = graph.endless[states]
+    tips = affine.apply(maps[is_small], inner_points(graph)[states[is_small], None])[:, 0]
+    trunks = bounds.own_trunks(graph)
+    filled = (
+        points
+        for state in np.unique(states[states >= graph.piece_states])
+        for points in shape_points.filling(trunks[state], maps[states == state], spacing, window)
+    )
+    for points in itertools.chain([tips], filled):
+        if window is not None:
+            points = points[np.all((points >= window[0]) & (points <= window[1]), axis=1)]
+        yield points
+
+
+def random_points(graph: Graph, count: int, random: np.random.Generator) -> Array:
+    """(count, d): each ends a walk down from the root, which takes pieces by their chances.
+
+    A share of the walks stops on the surface of a trunk, the sooner the faster pieces shrink.
+    """
+    batches = np.diff([*range(0, count, _BATCH_POINTS), count])
+    walked = [_walked(graph, int(size), random) for size in batches]
+    return np.concatenate([np.zeros((0, graph.space)), *walked])
+
+
+def _walked(graph: Graph, count: int, random: np.random.Generator) -> Array:
+    reach = np.cumsum((graph.chances + 1e-12) * graph.endless[graph.targets])
+    before = np.append(0, reach)[graph.first]
+    stopping = float(np.clip(1 - graph.ratios.max(), *_STOPPING))
+    seeks_trunk = random.random(count) < _TRUNK_SHARE
+    states = np.zeros(count, int)
+    maps = np.tile(affine.identity(graph.space), (count, 1, 1))
+    walking = np.arange(count)
+    for _ in range(_LONGEST_WALK):
+        trunk_states = graph.trunk_states[states[walking]]
+        stops = seeks_trunk[walking] & (trunk_states >= 0)
+        stops &= random.random(len(walking)) < stopping
+        states[walking[stops]] = trunk_states[stops]
+        is_settled = np.abs(maps[walking, :, :-1]).max(axis=(1, 2)) < _SETTLED
+        walking = walking[~stops & ~is_settled]
+        if not len(walking):
+            break
+        own = states[walking]
+        edges = np.searchsorted(reach, random.uniform(before[own], before[own + 1]), "right")
+        edges = np.minimum(edges, graph.first[own + 1] - 1)
+        states[walking] = graph.targets[edges]
+        maps[walking] = affine.chain(maps[walking], graph.maps[edges])
+    points = inner_points(graph)[states]
+    for state in np.unique(states[states >= graph.piece_states]):
+        is_own = states == state
+        trunk = bounds.own_trunks(graph)[state]
+        points[is_own] = shape_points.on_surface(trunk, int(is_own.sum()), random)
+    return np.asarray(affine.apply(maps, points[:, None])[:, 0])
 
 
 def _cloud(graph: Graph, state: int, spacing: float) -> Array:

@@ -9,6 +9,8 @@ from typing import Any, Self
 
 from .. import values as v
 from ..appearance.records import Record
+from ..appearance.shape import NAMES as SHAPE_NAMES
+from ..appearance.shape import Shape, Shapes, read_shapes
 from ..camera import Camera, camera_table
 from ..declarations import Option, changed_values, check_names, declare, options_class, read_fields
 from ..values import Flag, Integer, Word
@@ -70,6 +72,12 @@ class SourceOptions(Options):
     )
     read_as: Option[str | None, str] = declare(
         None, v.choice("generator", "ifs"), "How to read a table of numbers: generator or ifs."
+    )
+    shape: Option[tuple[Shape, ...] | None, Shapes] = declare(
+        None, read_shapes, f"The last pieces: {', '.join(SHAPE_NAMES[:-1])}, or a model's file."
+    )
+    trunk: Option[tuple[Shape, ...] | None, Shapes] = declare(
+        None, read_shapes, "What every piece holds besides its children: branches, or any shape."
     )
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import files, limits, progress
+from ..appearance.shape import relocated
 from ..errors import OUT_OF_MEMORY, FractalError, LimitError, located
 from ..jobs import running
 from ..jobs.common import Job
@@ -100,10 +101,13 @@ class Scene:
             shots = [self._loaded(shot, number) for number, shot in enumerate(options.shots, 1)]
             options = replace(options, shots=shots)
         if isinstance(options, LookOptions):
-            options = options.with_files_at(
-                lambda name: str(self._folder / os.path.expanduser(name))
-            )
+            options = options.with_files_at(self._path_of)
+        shape = relocated(options.shape, self._path_of)
+        options = replace(options, shape=shape, trunk=relocated(options.trunk, self._path_of))
         return running.checked(kind, self.fractal, target, options)
+
+    def _path_of(self, name: str) -> str:
+        return str(self._folder / os.path.expanduser(name))
 
     def _loaded(self, shot: FilmShot, number: int) -> FilmShot:
         """With its own source, if it has one, found from the scene's folder."""

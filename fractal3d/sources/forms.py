@@ -9,6 +9,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from ..model.lattices.generators import Generator
 from ..model.numbers import Array, numeric
 from ..model.tensor import Tensor
 from ..options import SourceOptions
+from . import shapes
 from .matrices import from_text
 
 Form = dict[str, Any]
@@ -40,11 +42,16 @@ _FAMILIES = {
 }
 # These keys may stand beside any kind.
 _OPTION_KEYS = tuple(option.name for option in fields(SourceOptions))
-_LABEL_KEYS = ("name", "description", "credit", "up")
+_LABEL_KEYS = ("name", "description", "credit", "up", "color")
 
 
-def build(table: Form, resolve: Resolve) -> Fractal | Sampled:
-    """Build the fractal that a table describes, with its edits and labels."""
+def build(table: Form, resolve: Resolve, folder: Path | None) -> Fractal | Sampled:
+    """Build the fractal that a table describes, with its edits and labels.
+
+    The files of its shapes are found from `folder`. Without one, none is read.
+    """
+    if "trunk" in table and "leaf" in table:
+        table = {"shape": table["leaf"], **table}
     options = SourceOptions(**{key: table[key] for key in _OPTION_KEYS if key in table})
     builders = _builders(resolve, options.read_as)
     kind = _kind_of(table, list(builders))
@@ -52,11 +59,13 @@ def build(table: Form, resolve: Resolve) -> Fractal | Sampled:
     with located(kind):
         fractal = builders[kind](**arguments)
     labels = _labels(table)
-    return edited(fractal, options)._with(**labels)
+    return edited(fractal._with(**labels), options, folder)._with(**labels)
 
 
-def edited(fractal: Fractal | Sampled, options: SourceOptions) -> Fractal | Sampled:
-    """Trim, swap, turn and then slice a fractal. It keeps the notes on how it was read."""
+def edited(
+    fractal: Fractal | Sampled, options: SourceOptions, folder: Path | None
+) -> Fractal | Sampled:
+    """Trim, swap, turn, slice and then shape a fractal. It keeps the notes on how it was read."""
     result = fractal
     if options.trim or options.swap or options.turns:
         if not isinstance(result, lattice.Lattice):
@@ -66,6 +75,10 @@ def edited(fractal: Fractal | Sampled, options: SourceOptions) -> Fractal | Samp
         if not isinstance(result, Fractal):
             raise FractalError(f"{result.name} is not a lattice, so it cannot be sliced.")
         result = result.slice(options.slice)
+    if options.shape is not None or options.trunk is not None:
+        with located("shapes and trunks need a set made of affine pieces"):
+            pieces = result if isinstance(result, Fractal) else result.to_fractal()
+        result = shapes.shaped(pieces, options.shape, options.trunk, folder)
     if result is fractal:
         return fractal
     return result._noted(*fractal.notes)
@@ -102,6 +115,8 @@ def _labels(table: Form) -> dict[str, str]:
     labels = {key: values.text(table[key]) for key in _LABEL_KEYS if key in table}
     if "up" in labels:
         labels["_up"] = values.choice("y", "z")(labels.pop("up"))
+    if "color" in labels:
+        labels["_color"] = labels.pop("color")
     return labels
 
 
@@ -124,7 +139,7 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
         "canonical": _canonical_tensor,
         "family": _family,
         "red": lattice.rgb,
-        "maps": ifs.ifs,
+        "maps": _ifs,
         "g": ifs.numeration,
         "complex": _complex_ifs,
         "states": _graph_ifs,
@@ -167,6 +182,10 @@ def _family(family: Any, space: Any) -> Fractal:
     return _FAMILIES[name](space)
 
 
+def _ifs(maps: Any, weights: Any = None, leaf: Any = None, colors: Any = None) -> Fractal:
+    return shapes.ifs(maps, weights=weights, leaf=leaf, colors=colors)
+
+
 def _complex_ifs(complex: Any, weights: Any = None) -> Fractal:
     return ifs.complex_ifs(_listed(complex), weights=weights)
 
@@ -174,7 +193,7 @@ def _complex_ifs(complex: Any, weights: Any = None) -> Fractal:
 def _graph_ifs(states: Any) -> Fractal:
     if not isinstance(states, dict):
         raise FractalError("give a table with a list of [state, map] pairs for each state.")
-    return ifs.graph_ifs(states)
+    return shapes.graph_ifs(states)
 
 
 def _local_ifs(local: Any, domains: Any, resolution: Any = None) -> Fractal | Sampled:
@@ -226,6 +245,8 @@ def _fractal_surface(heights: Any, scales: Any = 0.3) -> FractalSurface:
 def table_of(source: Fractal | Sampled) -> Form:
     """Make a table from which `build` gives the fractal again: its generator, parts or maps."""
     fractal = source if isinstance(source, Fractal) else source.to_fractal()
+    if fractal.space <= 3 and fractal._graph.has_shapes and not fractal._period:
+        return table_of(fractal._bare()) | _shapes_form(fractal)
     if isinstance(fractal, lattice.Lattice) and len(fractal._generators) == 1:
         form = _generator_form(fractal._generators[0])
     elif fractal._period:
@@ -236,6 +257,12 @@ def table_of(source: Fractal | Sampled) -> Form:
             warn(f"a scene cannot hold the colors of {fractal.name} with its maps, so it has none.")
         form = _states_form(fractal) if graph.states > 1 else _maps_form(fractal)
     return {"name": fractal.name, **form}
+
+
+def _shapes_form(fractal: Fractal) -> Form:
+    stated = {"shape": fractal._graph.shapes, "trunk": fractal._graph.trunks}
+    form: Form = {key: shapes.tables_of(own) for key, own in stated.items() if own is not None}
+    return form if fractal._color is None else form | {"color": fractal._color}
 
 
 def _generator_form(generator: Generator) -> Form:

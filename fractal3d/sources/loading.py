@@ -50,14 +50,14 @@ class Loader:
 
     def load(self, source: object, options: SourceOptions) -> Fractal | Sampled:
         """Resolve a source, and apply the edits that the options ask for."""
-        return forms.edited(self.resolve(source, options.read_as), options)
+        return forms.edited(self.resolve(source, options.read_as), options, self.folder)
 
     def resolve(self, source: object, read_as: str | None = None) -> Fractal | Sampled:
         """A source is a name, a path, typed text, a form, an array, a tensor or a fractal."""
         if isinstance(source, str | os.PathLike):
             return self._from_text(str(source), read_as)
         if isinstance(source, dict):
-            return forms.build(source, self.resolve)
+            return forms.build(source, self.resolve, self.folder)
         if isinstance(source, Tensor):
             return kronecker(source)
         if isinstance(source, list | tuple | np.ndarray):

@@ -64,33 +64,47 @@ class View:
         return self.graph.space
 
     def count(self, levels: int) -> int:
-        """How many pieces there are `levels` below the roots."""
-        return sum(self.graph.census(levels, self.states.tolist()).values())
+        """How many pieces there are `levels` below the roots, with the trunks above those."""
+        return sum(self.graph.census(levels, self.states.tolist(), with_trunks=True).values())
+
+    @property
+    def shows_shapes(self) -> bool:
+        """Whether it has trunks, or an order at which its last pieces have a shape."""
+        graph = self.graph
+        return graph.trunks is not None or (graph.shapes is not None and self.order is not None)
+
+    def bare(self) -> View:
+        """Without shapes and trunks."""
+        if not self.graph.has_shapes:
+            return self
+        return replace(self.where(self.states < self.graph.piece_states), graph=self.graph.bare)
 
     def expanded(self, levels: int = 1) -> View:
-        """The same set, with the pieces `levels` further down as its roots."""
+        """The same set, with the pieces `levels` further down and the trunks above as its roots."""
         limits.PIECES.check(self.count(levels), f"order {levels}", "Choose a lower order.")
         graph = self.graph
         view = self
         for _ in range(levels):
-            parents, edges = graph.children(view.states)
+            contents = graph.contents(view.states)
+            parents = contents.parents
+            parent_from_own = contents.of_edges(graph.maps, affine.identity(graph.space))
+            masses = contents.of_edges(graph.chances, 0.0)
             view = replace(
                 view,
-                states=graph.targets[edges],
-                world_from_piece=affine.chain(view.world_from_piece[parents], graph.maps[edges]),
+                states=contents.states,
+                world_from_piece=affine.chain(view.world_from_piece[parents], parent_from_own),
                 order=None if view.order is None else view.order - 1,
                 roles=None if view.roles is None else view.roles.where(parents),
-                masses=graph.chances[edges] * (1 if view.masses is None else view.masses[parents]),
+                masses=masses * (1 if view.masses is None else view.masses[parents]),
             )
         return view
 
     def roots_of(self, levels: int) -> Array:
-        """For each piece `levels` below the roots, the number of the root that it lies in."""
+        """For each root of `expanded(levels)`, the number of the root that it lies in."""
         states = self.states
         roots = np.arange(len(states))
         for _ in range(levels):
-            parents, edges = self.graph.children(states)
-            states = self.graph.targets[edges]
+            parents, states, _ = self.graph.contents(states)
             roots = roots[parents]
         return roots
 
@@ -144,9 +158,11 @@ class View:
             return self.frame
         if self.window is not None:
             return affine.corners(*self.window)
+        if self.graph.has_shapes and not self.shows_shapes:
+            return self.bare().outline
         if self.order is None and self.graph.grid is None and not self.graph.extruded:
-            endless = self.where(self.graph.endless[self.states])
-            return endless.vertices(bounds.hulls(self.graph))
+            is_shown = self.graph.endless | (self.graph.trunk_states >= 0)
+            return self.where(is_shown[self.states]).vertices(bounds.hulls(self.graph))
         leaves = bounds.leaves(self.graph)
         most_pieces = _OUTLINE_POINTS // max(map(len, leaves))
         wanted = _OUTLINE_ORDER_OF_A_LIMIT if self.order is None else self.order
@@ -155,7 +171,17 @@ class View:
         )
         if levels == 0 and wanted > 0 and self.count(1) <= _MOST_FIRST_PIECES:
             levels = 1
+        if self.graph.has_shapes and (self.order is None or levels < self.order):
+            return self._outline_of_deep_shapes()
         return self.expanded(levels).vertices(leaves)
+
+    def _outline_of_deep_shapes(self) -> Array:
+        """Shapes and trunks do not hold the pieces below them, so their farthest points are taken.
+
+        They are found from the last order up, as the Hutchinson iteration finds a hull.
+        """
+        order = DEEPEST if self.order is None else self.order
+        return self.vertices(bounds.hulls_at(self.graph, order))
 
     @cached_property
     def extent(self) -> Array:

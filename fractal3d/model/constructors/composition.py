@@ -5,18 +5,18 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ... import limits
 from ...errors import FractalError
-from .. import affine, bounds, contraction
+from .. import contraction
 from ..fractal import Fractal
 from ..graph import Graph, explore, offsets, stacked_colors
 from ..lattices.generators import GeneratorSequence
 from ..numbers import Array, whole
+from ..systems.shaping import lifted, with_borrowed_shapes
 from .lattice import Lattice
 
 _RANDOM_PERIOD = 240  # the fewest turns before a random sequence starts again
@@ -58,12 +58,13 @@ def compose(
         raise FractalError(f"cannot compose sets of different spaces: {listed}. Slice the higher.")
 
     turns = [components.index(component) for component in period]
-    sequences = [one._sequence for one in components if isinstance(one, Lattice)]
+    lattices = [one for one in components if isinstance(one, Lattice)]
+    sequences = [one._sequence for one in lattices if one._shaping is None]
     result: Fractal
     if len(spaces) == 1 and len(sequences) == len(components):
         result = Lattice(_of_lattices(sequences, turns))
     else:
-        graphs = [_lifted(component._graph, max(spaces)) for component in components]
+        graphs = [lifted(component._graph, max(spaces)) for component in components]
         result = Fractal(_of_graphs(graphs, turns))
     name = "+".join(fractal.name for fractal in fractals)
     notes = [note for component in components for note in component.notes]
@@ -105,12 +106,14 @@ def _of_lattices(components: list[GeneratorSequence], turns: list[int]) -> Gener
 def _of_graphs(components: list[Graph], turns: list[int]) -> Graph:
     """The product of the graphs, in which each state borrows the edges of one component."""
     borrowed: list[tuple[Graph, slice]] = []
+    lenders: list[tuple[Graph, int]] = []
 
     def descend(state: _State) -> list[_State]:
         component, own_state = state.current(turns)
         graph = components[component]
         edges = graph.edges(own_state)
         borrowed.append((graph, edges))
+        lenders.append((graph, own_state))
         return [state.advanced(turns, target) for target in graph.targets[edges].tolist()]
 
     states, targets = explore(_State(0, (0,) * len(components)), descend, "the composition")
@@ -128,7 +131,7 @@ def _of_graphs(components: list[Graph], turns: list[int]) -> Graph:
         palette=any(component.palette for component in components),
     )
     contraction.check_contracts(result)
-    return result
+    return with_borrowed_shapes(result, lenders)
 
 
 def _shared_leaf(components: list[Graph]) -> Array | None:
@@ -139,13 +142,3 @@ def _shared_leaf(components: list[Graph]) -> Array | None:
             return None
         leaves.extend(component.leaves)
     return leaves[0] if all(np.array_equal(leaf, leaves[0]) for leaf in leaves) else None
-
-
-def _lifted(graph: Graph, space: int) -> Graph:
-    """A 1D rule as similarities along x."""
-    if graph.space == space:
-        return graph
-    maps = affine.widened(graph.maps, space, np.abs(graph.maps[:, 0, 0]))
-    new_axes = ((0, 0), (0, space - 1))
-    leaves = [np.pad(np.sort(leaf, axis=0), new_axes) for leaf in bounds.leaves(graph)]
-    return replace(graph, maps=maps, leaves=leaves, grid=None, exact=None)

@@ -19,6 +19,7 @@ from ..lattices.generators import Generator, GeneratorSequence
 from ..lattices.planes import Plane, read_cut
 from ..lattices.slices import axis_slice, slanted_slice
 from ..numbers import Array, numeric
+from ..systems.shaping import Shaping
 from ..tensor import Tensor, at_most_one
 
 # Which of the three cells along an axis are meant.
@@ -31,6 +32,8 @@ _LARGEST_NORMAL = 20  # for an entry of a slanted plane's normal
 
 class Lattice(Fractal):
     """A fractal that is given by generators. In more than three dimensions it has no graph."""
+
+    _shaping: Shaping | None = None  # kept apart from the graph, so that slices inherit it
 
     def __init__(self, sequence: GeneratorSequence) -> None:
         self._sequence = sequence
@@ -57,12 +60,32 @@ class Lattice(Fractal):
                 f"{self.name} lies in {self.space} dimensions. Slice it down to 3 or fewer first: "
                 f"{_slice_advice(self.space)}."
             )
-        return self._sequence.to_graph()
+        graph = self._sequence.to_graph()
+        return graph if self._shaping is None else self._shaping.applied(graph)
+
+    def _shaped(self, shaping: Shaping) -> Fractal:
+        if self.space == 1:  # shapes need a plane, in which it is no lattice
+            lifted = Fractal(shaping.applied(self._graph))
+            return lifted._with(name=self.name, notes=self.notes, _separated=True)
+        shaped = self._with(_shaping=shaping.after(self._shaping), _period=())
+        vars(shaped).pop("_graph", None)
+        if self.space <= 3:
+            _ = shaped._graph  # a shape that does not fit is refused now
+        return shaped
+
+    def _bare(self) -> Fractal:
+        return self if self._shaping is None else Lattice(self._sequence).named(self.name)
+
+    def _shaped_alike(self, other: Fractal) -> Fractal:
+        """A slice or an edit of this lattice, with its shapes and trunks."""
+        return other if self._shaping is None else other._shaped(self._shaping)
 
     def pieces(self, *, order: int = 1) -> int:
         return math.prod(factor.count for factor in self._sequence.factors(order))
 
     def volume(self, *, order: int = 1) -> float:
+        if self._shaping is not None:
+            return super().volume(order=order)
         return float(Fraction(self.pieces(order=order), max(self._shape(order)) ** self.space))
 
     def to_array(self, *, order: int = 1, no_limits: bool = False) -> Array:
@@ -84,8 +107,8 @@ class Lattice(Fractal):
         if cut.positions:
             rest = Lattice(axis_slice(self._sequence, cut.positions, name))
         if cut.slanted is None:
-            return rest.named(name)
-        return rest._sliced_by(cut.slanted, name).named(name)
+            return self._shaped_alike(rest).named(name)
+        return self._shaped_alike(rest._sliced_by(cut.slanted, name)).named(name)
 
     def _sliced_by(self, plane: Plane, name: str) -> Fractal:
         if not 0 < max(map(abs, plane.normal)) <= _LARGEST_NORMAL:
@@ -106,7 +129,7 @@ class Lattice(Fractal):
             )
         return SlantedSlice(self._sequence, plane, name)
 
-    def _edited(self, *, trim: bool = False, swap: bool = False, turns: int = 0) -> Lattice:
+    def _edited(self, *, trim: bool = False, swap: bool = False, turns: int = 0) -> Fractal:
         """Swap kept and empty cells, turn by quarters about z, and drop empty margins."""
         edited = {
             generator: generator.edited(trim=trim, swap=swap, turns=turns)
@@ -114,7 +137,7 @@ class Lattice(Fractal):
         }
         generators = [edited[generator] for generator in self._generators]
         result = Lattice(GeneratorSequence(generators, self._restart))
-        return result._with(name=self.name, credit=self.credit)
+        return self._shaped_alike(result)._with(name=self.name, credit=self.credit)
 
 
 class SlantedSlice(Fractal):
