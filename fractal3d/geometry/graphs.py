@@ -11,7 +11,9 @@ from ..coloring.scheme import Coloring, Mode, Ramps, choose_coloring
 from ..coloring.tables import ColorTables, color_ratios, color_sizes, view_tables
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
+from ..model.graph import Graph
 from ..model.numbers import Array
+from ..model.shapes.assembly import bodies_of
 from ..solids.filaments.palette import banded
 from ..solids.meshers.choice import fractal_solid
 from ..solids.plan import SolidPlan
@@ -45,7 +47,7 @@ class GraphGeometry(Geometry):
         return self._fractal
 
     def scenery(self, order: int | None) -> ViewScenery:
-        return ViewScenery(view_of(self._fractal, self._word, order))
+        return ViewScenery(view_of(self._fractal, self._word, order), own_color=self._fractal._color)
 
     def solid(self, plan: SolidPlan) -> Solid:
         paint = plan.paint
@@ -80,7 +82,7 @@ class GraphGeometry(Geometry):
         graph = fractal._graph
         flags = np.array([graph.palette, graph.grid is None])
         edges = [graph.first, graph.maps, graph.targets, graph.chances, graph.colors]
-        return [*edges, *(graph.leaves or ()), flags]
+        return [*edges, *(graph.leaves or ()), flags, *_shape_arrays(graph)]
 
     def shown_order(self, stated: int | None) -> int | None:
         return self._fractal._default_order() if stated is None else stated
@@ -88,13 +90,28 @@ class GraphGeometry(Geometry):
     def matrix_shape(self, order: int | None) -> tuple[int, ...] | None:
         if order is None or order > DEEPEST or self._word or self.space != 2:
             return None
-        return self._fractal._shape(order) if isinstance(self._fractal, Lattice) else None
+        fractal = self._fractal
+        is_matrix = isinstance(fractal, Lattice) and not fractal._graph.has_shapes
+        return fractal._shape(order) if isinstance(fractal, Lattice) and is_matrix else None
+
+
+def _shape_arrays(graph: Graph) -> list[Array]:
+    """Each body and each assembly counts once, and is known by its number from then on."""
+    bodies = {body: number for number, body in enumerate(bodies_of(graph.shapes, graph.trunks))}
+    arrays = [array for body in bodies for array in (body.vertices, body.faces)]
+    for by_state in filter(None, (graph.shapes, graph.trunks)):
+        numbers = {assembly: number for number, assembly in enumerate(dict.fromkeys(by_state))}
+        parts = [part for assembly in numbers for part in assembly.parts]
+        arrays.append(np.array([by_state is graph.trunks, *map(numbers.get, by_state)]))
+        arrays.append(np.array([[bodies[body], *placed.ravel()] for body, placed in parts]))
+    return arrays
 
 
 @dataclass(frozen=True, eq=False)
 class ViewScenery(Scenery):
     view: View
     usual_mode: Mode | None = None  # of coloring, in place of what suits the graph
+    own_color: str | None = None  # the `color` that the source states
     hollowness = 0.75
 
     @property
@@ -122,7 +139,7 @@ class ViewScenery(Scenery):
 
     @property
     def _is_lattice(self) -> bool:
-        return self.view.graph.grid is not None
+        return self.view.graph.grid is not None and not self.view.shows_shapes
 
     def in_space(self, thickness: float) -> ViewScenery:
         view = self._in_plane()
@@ -174,9 +191,13 @@ class ViewScenery(Scenery):
         return float(np.clip(color_ratios(graph)[graph.edges(0)].max(), *_LEVEL_RATIOS))
 
     def coloring(self, request: str | None, ramps: Ramps, *, flat: bool) -> Coloring:
-        has_own = self.view.graph.colors is not None
+        graph = self.view.graph
         coloring = choose_coloring(
-            request, ramps, self._suited_mode(flat), flat=flat, has_own=has_own
+            self.own_color if request is None else request,
+            ramps,
+            self._suited_mode(flat),
+            flat=flat and graph.trunks is None,  # trunks have levels in the plane too
+            has_own=graph.colors is not None,
         )
         is_photo = self.view.roles is not None
         return replace(coloring, mode=Mode.OWN) if is_photo and request is None else coloring
@@ -187,7 +208,9 @@ class ViewScenery(Scenery):
             return self.usual_mode
         if graph.colors is not None:
             return Mode.OWN
-        if graph.grid is None:
+        if graph.trunks is not None:
+            return Mode.LEVEL
+        if graph.grid is None or self.view.shows_shapes:
             return Mode.PIECE
         if flat:
             return Mode.PLAIN

@@ -24,7 +24,7 @@ _FLAT_LEAF = 0.012  # the half thickness that a flat leaf is given, so that it s
 _BOX_MARGIN = 1e-6  # for rounding in single precision
 _LEAST_RADIUS = 1e-150  # a smaller state is a point
 
-_NODE = np.dtype(
+NODE = np.dtype(
     [
         ("centers", np.float32, (3, LANES)),  # NaN in unused lanes, which fails every test
         ("half_sides", np.float32, (3, LANES)),
@@ -47,7 +47,7 @@ class Tree(NamedTuple):
     The view's roots are edges too, which follow those of the graph.
     """
 
-    nodes: Array  # of _NODE
+    nodes: Array  # of NODE
     edges: Array  # of EDGE
     targets: Array  # (edges,): the child's state
 
@@ -72,9 +72,9 @@ def view_tree(view: View, unit_from_world: Array) -> Tree:
     below = graph.memo("tree", lambda: _graph_tree(graph))
     boxes = affine.apply(unit_from_world, view.boxes)
     root_links = len(graph.maps) + np.arange(len(boxes))
-    nodes = _nodes_over(boxes, root_links, len(below.nodes))
+    nodes = nodes_over(boxes, root_links, len(below.nodes))
     return Tree(
-        np.concatenate([below.nodes, nodes], dtype=_NODE),
+        np.concatenate([below.nodes, nodes], dtype=NODE),
         view_edges(view, unit_from_world),
         np.concatenate([below.targets, view.states]).astype(np.int32),
     )
@@ -88,7 +88,7 @@ def view_edges(view: View, unit_from_world: Array) -> Array:
 
 
 def leaf_planes(graph: Graph) -> Leaves:
-    unit_from_states = affine.invert(_state_from_unit(graph))
+    unit_from_states = affine.invert(state_from_unit(graph))
     planes_by_state = []
     for leaf, unit_from_state in zip(bounds.leaves(graph), unit_from_states):
         points = affine.apply(unit_from_state, leaf)
@@ -102,7 +102,7 @@ def leaf_planes(graph: Graph) -> Leaves:
     )
 
 
-def _state_from_unit(graph: Graph) -> Array:
+def state_from_unit(graph: Graph) -> Array:
     """(states, 3, 4): from the unit ball to the ball around each state's box."""
     boxes = bounds.state_boxes(graph)
     radii = np.linalg.norm(boxes[:, 1] - boxes[:, 0], axis=1) / 2
@@ -111,7 +111,7 @@ def _state_from_unit(graph: Graph) -> Array:
 
 
 def _graph_tree(graph: Graph) -> Tree:
-    unit_from_parent = affine.invert(_state_from_unit(graph))[graph.sources]
+    unit_from_parent = affine.invert(state_from_unit(graph))[graph.sources]
     boxes = affine.apply(unit_from_parent, bounds.boxes(graph, graph.targets, graph.maps))
     if graph.leaves is not None and not all(map(polytope.is_solid, graph.leaves)):
         boxes += _FLAT_LEAF * np.array([[-1], [1]])
@@ -120,12 +120,12 @@ def _graph_tree(graph: Graph) -> Tree:
     next_group = graph.states
     for state in range(graph.states):
         edges = graph.edges(state)
-        nodes = _nodes_over(boxes[edges], np.arange(edges.start, edges.stop), next_group)
+        nodes = nodes_over(boxes[edges], np.arange(edges.start, edges.stop), next_group)
         state_nodes.append(nodes[-1:])
         group_nodes.append(nodes[:-1])
         next_group += len(nodes) - 1
     return Tree(
-        np.concatenate(state_nodes + group_nodes, dtype=_NODE),
+        np.concatenate(state_nodes + group_nodes, dtype=NODE),
         _graph_edges(graph),
         graph.targets,
     )
@@ -133,23 +133,23 @@ def _graph_tree(graph: Graph) -> Tree:
 
 def _graph_edges(graph: Graph) -> Array:
     def compute() -> Array:
-        unit_from_parent = affine.invert(_state_from_unit(graph))[graph.sources]
+        unit_from_parent = affine.invert(state_from_unit(graph))[graph.sources]
         return _edges(graph, affine.chain(unit_from_parent, graph.maps), graph.targets)
 
     return graph.memo("unit edges", compute)
 
 
 def _edges(graph: Graph, unit_from_child: Array, targets: Array) -> Array:
-    state_from_unit = _state_from_unit(graph)
-    radii = state_from_unit[:, :1, 0]
+    from_unit = state_from_unit(graph)
+    radii = from_unit[:, :1, 0]
     sides = np.diff(bounds.state_boxes(graph), axis=1)[:, 0] / radii * graph.shrinking
     edges = np.zeros(len(targets), EDGE)
-    edges["parent_from_child"] = affine.chain(unit_from_child, state_from_unit[targets])
+    edges["parent_from_child"] = affine.chain(unit_from_child, from_unit[targets])
     edges["squared_sides"][:, :3] = sides[targets] ** 2
     return edges
 
 
-def _nodes_over(boxes: Array, links: Array, first_node: int) -> Array:
+def nodes_over(boxes: Array, links: Array, first_node: int) -> Array:
     """A tree over the boxes (n, 2, 3), built bottom up and numbered from `first_node`."""
     order = _median_split_order(boxes.mean(axis=1))
     boxes = boxes[order]
@@ -161,12 +161,12 @@ def _nodes_over(boxes: Array, links: Array, first_node: int) -> Array:
         boxes = np.stack([low, high], axis=1)
         layers.append(_packed(boxes, ~(first_node + np.arange(len(boxes)))))
         first_node += len(boxes)
-    return np.concatenate(layers, dtype=_NODE)
+    return np.concatenate(layers, dtype=NODE)
 
 
 def _packed(boxes: Array, links: Array) -> Array:
     """As many nodes as it takes to hold the boxes, and at least one."""
-    nodes = np.zeros(max(1, -(-len(boxes) // LANES)), _NODE)
+    nodes = np.zeros(max(1, -(-len(boxes) // LANES)), NODE)
     nodes["centers"] = np.nan
     nodes["half_sides"] = np.nan
     node, lane = np.divmod(np.arange(len(boxes)), LANES)

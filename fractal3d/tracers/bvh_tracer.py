@@ -44,7 +44,7 @@ from .ray_space import (
 )
 from .simd import LANES, meet_boxes
 
-_MOST_VISITS = 20_000
+MOST_VISITS = 20_000
 _THIN_SET_MARGIN = 0.25  # in footprints: how near a ray must pass to a set that has no volume
 _SINGULAR = 1e-12  # a determinant
 
@@ -92,7 +92,7 @@ class BvhTracer:
         )
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
-        capped, _ = _trace(self._scene, _new_stack(), rays, hits, piece_paths, detail, query)
+        capped, _ = _trace(self._scene, new_stack(), rays, hits, piece_paths, detail, query)
         return capped
 
     def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
@@ -105,11 +105,11 @@ class BvhTracer:
         """How many pieces it takes to find the rays' first hits."""
         hits = np.zeros((len(rays), R.HIT_FIELDS))
         piece_paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
-        _, visits = _trace(self._scene, _new_stack(), rays, hits, piece_paths, 1.0, R.CLOSEST_HIT)
+        _, visits = _trace(self._scene, new_stack(), rays, hits, piece_paths, 1.0, R.CLOSEST_HIT)
         return visits
 
 
-def _new_stack() -> Array:
+def new_stack() -> Array:
     return np.zeros(MOST_DEPTH + 1, _STACK_ENTRY)
 
 
@@ -134,7 +134,7 @@ def _trace(
             space = enter_ray_space(ray, scene.ball, stack[0].ray_from_piece)
             request = _Request(query, single(detail), hits[row], piece_paths[row])
             visits = _descend(scene, stack, space, request)
-            capped += visits >= _MOST_VISITS
+            capped += visits >= MOST_VISITS
             total += visits
     return capped, total
 
@@ -145,13 +145,13 @@ def _descend(scene: Scene, stack: Array, space: RaySpace, request: _Request) -> 
     nodes, edges, targets = scene.tree
     far = space.far
     margin = scene.margin * abs(space.footprint + space.footprint_spread)
-    _open(stack[0], nodes, len(nodes) - 1, -1, margin, space.near, far)
+    open_node(stack[0], nodes, len(nodes) - 1, -1, margin, space.near, far)
     depth = 0
     visits = 0
     while depth >= 0:
         parent = stack[unsigned(depth)]
         child = stack[unsigned(depth + 1)]
-        lane = _take_lane(parent, far, request.query)
+        lane = take_lane(parent, far, request.query)
         if lane < 0:
             depth -= 1
             continue
@@ -160,15 +160,15 @@ def _descend(scene: Scene, stack: Array, space: RaySpace, request: _Request) -> 
         if link < 0:
             copy_piece(parent, child)
             margin = scene.margin * footprint_at(space, parent.entry_times[unsigned(lane)])
-            _open(child, nodes, ~link, parent.level, margin, space.near, far)
+            open_node(child, nodes, ~link, parent.level, margin, space.near, far)
             depth += 1
             continue
         footprint = place_piece(parent, edges[unsigned(link)], child, space)
         state = targets[unsigned(link)]
         is_small = child.squared_size <= (footprint * request.detail) ** 2
         is_leaf = is_small or parent.level + 1 >= scene.order or depth + 1 >= MOST_DEPTH
-        if not is_leaf and visits < _MOST_VISITS:
-            _open(child, nodes, state, parent.level + 1, scene.margin * footprint, space.near, far)
+        if not is_leaf and visits < MOST_VISITS:
+            open_node(child, nodes, state, parent.level + 1, scene.margin * footprint, space.near, far)
             depth += 1
             continue
         hit, is_point = _meet_piece(scene, child, state, is_leaf, space.near, far)
@@ -179,13 +179,13 @@ def _descend(scene: Scene, stack: Array, space: RaySpace, request: _Request) -> 
                 break
             if request.query >= R.FACING:
                 _describe_hit(scene, stack[: depth + 2], space, request, hit, is_point, footprint)
-        if visits >= _MOST_VISITS:
+        if visits >= MOST_VISITS:
             break
     return visits
 
 
 @helper
-def _open(
+def open_node(
     entry: Any, nodes: Array, number: int, level: int, margin: float, near: float, far: float
 ) -> None:
     """Find which of a node's boxes the ray meets, under the map that the entry holds."""
@@ -198,7 +198,7 @@ def _open(
 
 
 @helper
-def _take_lane(entry: Any, far: float, query: int) -> int:
+def take_lane(entry: Any, far: float, query: int) -> int:
     """Strike the next box to visit off the pending ones. Returns -1 if none is worth a visit."""
     pending = entry.pending
     if not pending:
@@ -257,11 +257,11 @@ def _describe_hit(
         walls = Walls(scene.tree.targets, scene.leaves, scene.is_cloud)
         request.hit[R.ENTERED_SIZE] = space.radius * entered_size(ancestry, walls, hit.time)
     if request.query >= R.SURFACE_AND_PATH:
-        _write_piece_path(request.piece_path, ancestry, scene.first_root)
+        write_piece_path(request.piece_path, ancestry, scene.first_root)
 
 
 @helper
-def _write_piece_path(piece_path: Array, ancestry: Array, first_root: int) -> None:
+def write_piece_path(piece_path: Array, ancestry: Array, first_root: int) -> None:
     length = 0
     for depth in range(len(ancestry) - 1):
         link = ancestry[depth].link

@@ -13,6 +13,7 @@ from . import rays as R
 from .bvh_tracer import BvhTracer
 from .fields.tracer import FieldTracer
 from .grid_tracer import GridTracer
+from .shapes.tracer import ShapeTracer
 
 _MOST_POLYHEDRAL_STATES = 64  # each takes about a megabyte
 
@@ -37,6 +38,9 @@ def tracer_for(view: View, rays: int = 0) -> R.Tracer:
 
     What has been prepared before plays no part, so that a job always gives the same pixels.
     """
+    if view.shows_shapes:
+        return ShapeTracer(view)
+    view = view.bare()
     tracer: R.Tracer | None = GridTracer.of(view)
     is_limit_set = view.order is None and len(view.states) > 0
     if tracer is None and is_limit_set and rays and _repays_fields(view.graph, rays):

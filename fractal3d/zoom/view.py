@@ -51,6 +51,7 @@ class View:
     masses: Array | None = None  # (roots,): each root's share of the measure
     window: Array | None = None  # (2, d): the box that is shown, where it is not all
     frame: Array | None = None  # (k, d): points for a camera to frame, in place of the view's own
+    reach: Array | None = None  # (2, d): a box outside which it lacks pieces, where it does
 
     @classmethod
     def whole(cls, graph: Graph, order: int | None = None) -> View:
@@ -129,7 +130,14 @@ class View:
 
     def within(self, box: Array) -> View:
         """Without the roots that miss the box (2, d)."""
-        return self.where(self.meets(box))
+        return replace(self.where(self.meets(box)), reach=box)
+
+    def reached_boxes(self) -> Array:
+        """The roots' boxes. Deep in a zoom a trunk may be huge, so its box ends at the reach."""
+        if self.reach is None:
+            return self.boxes
+        is_trunk = self.states >= self.graph.piece_states
+        return np.where(is_trunk[:, None, None], np.clip(self.boxes, *self.reach), self.boxes)
 
     def meets(self, box: Array | None) -> Array:
         """(roots,) bool: which roots reach into the box (2, d). None is all of space."""
@@ -206,8 +214,9 @@ class View:
         if frame is not None:
             heights = (bottom, bottom + thickness)
             frame = np.vstack([np.insert(frame, self.space, height, axis=1) for height in heights])
+        graph = bounds.slab(self.graph)
         return replace(
-            self, graph=bounds.slab(self.graph), world_from_piece=maps, window=window, frame=frame
+            self, graph=graph, world_from_piece=maps, window=window, frame=frame, reach=None
         )
 
     def finest(self) -> float:

@@ -1,0 +1,1 @@
+"""The tracer of sets with shapes or trunks. It instances their bodies, and expands nothing."""
