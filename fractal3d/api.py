@@ -147,7 +147,7 @@ def neighbors(source: Any, *, no_limits: bool = False) -> Neighbors:
 
     with limits.lifted(no_limits):
         fractal = as_fractal(source, SourceOptions(), "a neighbor graph")
-        return explore_neighbors(fractal._graph)
+        return explore_neighbors(fractal._graph.bare)
 
 
 def dimension(

@@ -72,13 +72,16 @@ def _distinct(cells: Array) -> Array:
 
 def occupied_cells(graph: Graph) -> Array:
     """The cells (n, d) that the limit set meets, in as fine a grid as the points allow."""
-    if is_crowded(graph):
+    has_fields = graph.trunks is None  # they hold no trunks
+    if has_fields:
+        graph = graph.bare
+    if has_fields and is_crowded(graph):
         return _cells_from_field(graph)
     points, spacing = _sample(graph)
     cell_side = 2 * spacing
     cells = np.asarray(np.floor((points - points.min(axis=0)) / cell_side), np.int64)
     is_coarse = graph.space == 2 and graph.grid is None and 0 < cells.max() < _COARSE_CELLS
-    if is_coarse and suits_fields(graph):
+    if is_coarse and has_fields and suits_fields(graph):
         return _cells_from_field(graph)
     return cells
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -19,6 +19,7 @@ from ..model.graph import Graph, offsets
 from ..model.lattices.generators import GeneratorSequence
 from ..model.numbers import Array, distinct_rows, fraction
 from ..model.separation import hulls_are_apart
+from ..model.shapes.assembly import bodies_of
 from . import boxes, mcmullen, moran
 from .neighbors import explore_neighbors
 
@@ -38,6 +39,8 @@ class Dimension:
     """The box dimension, where it is known to differ."""
     box_sizes: tuple[float, ...] = ()
     box_counts: tuple[int, ...] = ()
+    tips: float | None = None
+    """For a set with trunks, the dimension of what the maps alone make: the tips of its twigs."""
 
     def __float__(self) -> float:
         return self.value
@@ -45,6 +48,32 @@ class Dimension:
 
 def of_fractal(fractal: Fractal) -> Dimension:
     """By the first that applies: a lattice's formula, Moran's equation, tiling, box counting."""
+    of_tips = _of_maps(fractal._bare())
+    is_plain_lattice = isinstance(fractal, Lattice) and fractal._shaping is None  # needs no graph
+    if is_plain_lattice or fractal.space > 3 or fractal._graph.trunks is None:
+        return of_tips
+    return _with_trunks(of_tips, fractal._graph)
+
+
+def _with_trunks(of_tips: Dimension, graph: Graph) -> Dimension:
+    """The set is the tips and countably many trunks, so it has the greater of their dimensions."""
+    shown = graph.reachable(0)
+    trunks = [trunk for trunk, is_shown in zip(graph.trunks or (), shown) if is_shown]
+    of_trunks = max((body.dimension for body in bodies_of(trunks)), default=0)
+    if of_trunks < of_tips.value:
+        method = f"{of_tips.method}; the trunks have the dimension {of_trunks}"
+        return replace(of_tips, method=method, tips=of_tips.value)
+    is_certain = of_trunks == graph.space or of_tips.kind != "estimate"
+    return Dimension(
+        value=float(of_trunks),
+        kind="exact" if is_certain else "estimate",
+        method=f"that of the trunks; for the tips, {of_tips.kind} by {of_tips.method}",
+        q=of_trunks / graph.space,
+        tips=of_tips.value,
+    )
+
+
+def _of_maps(fractal: Fractal) -> Dimension:
     if isinstance(fractal, Lattice):
         return _of_lattice(fractal._sequence)
     graph = _without_repeats(fractal._graph)

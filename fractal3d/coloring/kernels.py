@@ -15,7 +15,7 @@ import numpy as np
 from ..kernels.jit import helper, unsigned
 from ..model.fractal import WEIGHTED_ORDER
 from ..model.numbers import Array
-from .scheme import Mode
+from .scheme import LEVEL_CONTRAST, OUTER_WALL_SIZE, Mode
 from .srgb import LUMINANCE
 from .tables import Color, ColorTables, Exposure
 
@@ -25,10 +25,7 @@ _PRIOR_SHADE_SUM = 0.5 * _PRIOR_WEIGHT
 _NEGLIGIBLE_SIZE = 0.02  # smaller pieces weigh too little to change a solid's shade
 _ROUNDING = 1e-6  # of a size
 
-# How walls and heights are spread over the ramp. These were tuned by eye.
-_OUTER_WALL_SIZE = 3  # the walls of pieces this large have the ramp's first color
-_LEVEL_CONTRAST = 1.25
-_RAMP_HEIGHT = 1.5  # in radii of the shot
+_RAMP_HEIGHT = 1.5  # in radii of the shot: over so much the ramp is spread, by eye
 
 _TINT = np.dtype(
     [
@@ -65,11 +62,16 @@ def solid_color(colors: ColorTables, hit: SolidHit, scale: float, radius: float)
     if colors.mode == Mode.PIECE:
         shade = _path_shade(colors, hit, colors.roots[unsigned(hit.root)].size / scale)
     elif colors.mode == Mode.LEVEL:
-        size = np.float32(min(hit.wall_size / (_OUTER_WALL_SIZE * scale), 1.0))
-        shade = _LEVEL_CONTRAST * (1 - math.sqrt(math.sqrt(size)))
+        shade = _level_shade(hit.wall_size / scale)
     elif colors.mode == Mode.POSITION:
         shade = 0.5 + hit.height / (_RAMP_HEIGHT * radius)
     return _ramp_color(colors.ramp, shade)
+
+
+@helper
+def _level_shade(size: float) -> float:
+    share = np.float32(min(size / OUTER_WALL_SIZE, 1.0))
+    return LEVEL_CONTRAST * (1 - math.sqrt(math.sqrt(share)))
 
 
 @helper
@@ -172,6 +174,8 @@ def inherit_tint(colors: ColorTables, edge_number: int, parent: Any, child: Any)
             _write(child.color, _read(edge.color))
         else:
             _write(child.color, _product(_read(parent.color), _read(edge.color)))
+    elif colors.mode == Mode.LEVEL:
+        child.size = parent.size * edge.ratio
     elif colors.mode == Mode.PIECE:
         size = parent.size * edge.ratio
         weight = size * size if size < 1 else max(2 - size, 0.0) ** 2
@@ -193,6 +197,8 @@ def flat_color(colors: ColorTables, exposure: Exposure, tint: Any, height: float
     shade = 0.0
     if colors.mode == Mode.PIECE:
         shade = (tint.shade_sum + _PRIOR_SHADE_SUM) / (tint.shade_weight + _PRIOR_WEIGHT)
+    elif colors.mode == Mode.LEVEL:
+        shade = _level_shade(tint.size)
     elif colors.mode == Mode.POSITION:
         shade = height
     return _ramp_color(colors.ramp, shade)

@@ -10,7 +10,7 @@ import numpy as np
 from ..model.graph import Graph
 from ..model.numbers import Array
 from ..zoom.view import View
-from .scheme import RAMP_LENGTH, Coloring, Mode
+from .scheme import LEVEL_CONTRAST, OUTER_WALL_SIZE, RAMP_LENGTH, Coloring, Mode
 
 
 def from_hex(codes: str) -> Array:
@@ -96,6 +96,9 @@ def listed_colors(view: View, levels: int, coloring: Coloring, heights: Array) -
         return colors
     if coloring.mode is Mode.PIECE:
         shades = _path_shades(view, levels)
+    elif coloring.mode is Mode.LEVEL:
+        shares = np.minimum(_sizes(view, levels) / OUTER_WALL_SIZE, 1)
+        shades = LEVEL_CONTRAST * (1 - shares**0.25)
     elif coloring.mode is Mode.POSITION:
         shades = heights
     else:
@@ -103,6 +106,18 @@ def listed_colors(view: View, levels: int, coloring: Coloring, heights: Array) -
     last = _LISTED_SHADES - 1
     steps = np.round(np.clip(shades, 0, 1) * last).astype(int)
     return np.asarray(coloring.ramp[steps * (RAMP_LENGTH - 1) // last])
+
+
+def _sizes(view: View, levels: int) -> Array:
+    """Beside the largest piece one level below the roots. A trunk has the size of its piece."""
+    graph = view.graph
+    states = view.states
+    sizes = view.sizes / (view.sizes.max() * graph.ratios[graph.edges(0)].max() or 1.0)
+    for _ in range(levels):
+        contents = graph.contents(states)
+        sizes = sizes[contents.parents] * contents.of_edges(graph.ratios, 1.0)
+        states = contents.states
+    return np.asarray(sizes)
 
 
 def _path_shades(view: View, levels: int) -> Array:

@@ -17,6 +17,10 @@ from .srgb import LUMINANCE, to_linear, to_srgb
 
 RAMP_LENGTH = 256
 
+# How levels are spread over the ramp, by the fourth root of their size. These were tuned by eye.
+OUTER_WALL_SIZE = 3  # in the shot's scale: the walls of pieces this large have the first color
+LEVEL_CONTRAST = 1.25
+
 _FADING_RATIOS = (1e-3, 0.9)  # a level shrinks pieces by no more and no less, for fading
 
 _CALM_SHADES = (0.55, 0.82)  # the part of the ramp that a close-up keeps
@@ -29,7 +33,7 @@ class Mode(IntEnum):
 
     OWN = 0  # the rule's own colors, or those that the view gives its roots
     PIECE = 1  # which piece of its parent it is, at the levels that show
-    LEVEL = 2  # the size of the hole whose wall it is
+    LEVEL = 2  # the size of the hole whose wall it is, or of the piece whose trunk
     POSITION = 3  # its height
     PLAIN = 4  # nothing: all have the ramp's first color
 

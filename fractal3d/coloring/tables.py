@@ -70,9 +70,10 @@ def color_ratios(graph: Graph) -> Array:
 def color_sizes(view: View) -> Array:
     """How large the roots count."""
     graph = view.graph
+    pieces = view.states % graph.piece_states  # a trunk counts as large as its piece
     if not _stretches(graph):
-        return view.sizes
-    own_sizes = sampling.sizes(graph, view.states, affine.identity(graph.space)[None])
+        return sampling.sizes(graph, pieces, view.world_from_piece)
+    own_sizes = sampling.sizes(graph, pieces, affine.identity(graph.space)[None])
     return np.asarray(own_sizes * _by_volume(graph, view.world_from_piece))
 
 

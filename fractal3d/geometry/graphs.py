@@ -47,7 +47,9 @@ class GraphGeometry(Geometry):
         return self._fractal
 
     def scenery(self, order: int | None) -> ViewScenery:
-        return ViewScenery(view_of(self._fractal, self._word, order), own_color=self._fractal._color)
+        return ViewScenery(
+            view_of(self._fractal, self._word, order), own_color=self._fractal._color
+        )
 
     def solid(self, plan: SolidPlan) -> Solid:
         paint = plan.paint
@@ -194,7 +196,7 @@ class ViewScenery(Scenery):
         graph = self.view.graph
         coloring = choose_coloring(
             self.own_color if request is None else request,
-            ramps,
+            ramps if graph.trunks is None else ramps._replace(levels=ramps.pieces),
             self._suited_mode(flat),
             flat=flat and graph.trunks is None,  # trunks have levels in the plane too
             has_own=graph.colors is not None,
@@ -226,5 +228,9 @@ def first_piece_size(view: View) -> float:
     """Of the largest piece one level below the roots; 1 if there is none."""
     graph = view.graph
     return (
-        float(color_sizes(view).max(initial=0) * color_ratios(graph)[graph.edges(0)].max()) or 1.0
+        float(
+            color_sizes(view.without_trunks()).max(initial=0)
+            * color_ratios(graph)[graph.edges(0)].max()
+        )
+        or 1.0
     )

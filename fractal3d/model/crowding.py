@@ -25,6 +25,7 @@ def suits_fields(graph: Graph) -> bool:
 
 def is_crowded(graph: Graph) -> bool:
     """Whether pieces overlap so heavily that few of their levels can be told apart."""
+    graph = graph.bare
     if graph.grid is not None or graph.extruded:
         return False
     return _crowds_space(graph) if graph.space == 3 else _crowds_when_flat(graph)

@@ -156,6 +156,16 @@ class Graph:
         """For each state, whether it has pieces of every order. A slice may hold others."""
         return has_endless_path(self.sources, self.targets, self.states)
 
+    def reachable(self, start: int) -> Array:
+        """For each state, whether some piece of the state `start` has it, at any order."""
+        reached = np.zeros(self.states, bool)
+        newest = np.array([start])
+        while len(newest):
+            reached[newest] = True
+            targets = np.unique(self.targets[self.children(newest)[1]])
+            newest = targets[~reached[targets]]
+        return reached
+
     def edges(self, state: int) -> slice:
         return slice(int(self.first[state]), int(self.first[state + 1]))
 

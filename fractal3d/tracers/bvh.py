@@ -151,7 +151,7 @@ def _edges(graph: Graph, unit_from_child: Array, targets: Array) -> Array:
 
 def nodes_over(boxes: Array, links: Array, first_node: int) -> Array:
     """A tree over the boxes (n, 2, 3), built bottom up and numbered from `first_node`."""
-    order = _median_split_order(boxes.mean(axis=1))
+    order = median_split_order(boxes.mean(axis=1))
     boxes = boxes[order]
     layers = [_packed(boxes, links[order])]
     while len(layers[-1]) > 1:
@@ -176,7 +176,7 @@ def _packed(boxes: Array, links: Array) -> Array:
     return nodes
 
 
-def _median_split_order(centers: Array) -> Array:
+def median_split_order(centers: Array) -> Array:
     """The order of a k-d tree's leaves: every aligned run of 8, 16, 32, ... points is compact."""
     positions = np.arange(len(centers))
     order = positions

@@ -168,7 +168,9 @@ def _descend(scene: Scene, stack: Array, space: RaySpace, request: _Request) -> 
         is_small = child.squared_size <= (footprint * request.detail) ** 2
         is_leaf = is_small or parent.level + 1 >= scene.order or depth + 1 >= MOST_DEPTH
         if not is_leaf and visits < MOST_VISITS:
-            open_node(child, nodes, state, parent.level + 1, scene.margin * footprint, space.near, far)
+            open_node(
+                child, nodes, state, parent.level + 1, scene.margin * footprint, space.near, far
+            )
             depth += 1
             continue
         hit, is_point = _meet_piece(scene, child, state, is_leaf, space.near, far)

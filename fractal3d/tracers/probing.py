@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.jit import helper, kernel
-from ..model import bounds
+from ..kernels.vectors import cross, dot, loaded, mapped
 from ..model.numbers import Array
 from ..zoom.view import DEEPEST, View
 from . import rays as R
+from .shapes.covers import cover_of
 
 _MOST_VISITS = 20_000
 
@@ -19,7 +20,9 @@ _MOST_VISITS = 20_000
 _SMALL_SIZE = 0.7  # it is smaller than this share of its distance,
 _SLIGHT_GAIN = 0.9  # or its distance is more than this share of the least one so far.
 
-_BOX = np.dtype([("center", float, 3), ("half_sides", float, 3)], align=True)
+_COVER_DEPTH = 8  # room on the stack for the boxes around a trunk
+
+_BOX = np.dtype([("center", float, 3), ("half_sides", float, 3), ("is_ball", np.bool_)], align=True)
 _STACK_ENTRY = np.dtype(
     [
         ("point_from_piece", float, (3, 4)),  # to the space whose origin is the point
@@ -37,6 +40,7 @@ class _Pieces(NamedTuple):
     targets: Array
     maps: Array
     boxes: Array  # (states,) of _BOX
+    first_solid: int  # the states from here on are boxes around the parts of trunks
     order: int
 
 
@@ -73,20 +77,21 @@ def clearance(view: View, points: Array, least: float, most: float) -> Array:
 
     It is `most` at most, and 0 where it would be under about `least`.
     """
-    graph = view.graph
-    corners = bounds.state_boxes(graph)
-    boxes = np.empty(graph.states, _BOX)
-    boxes["center"] = corners.mean(axis=1)
-    boxes["half_sides"] = np.ptp(corners, axis=1) / 2
-    targets = np.concatenate([graph.targets, view.states]).astype(np.int64)
+    cover = cover_of(view.graph)
+    boxes = np.empty(len(cover.boxes), _BOX)
+    boxes["center"] = cover.boxes.mean(axis=1)
+    boxes["half_sides"] = np.ptp(cover.boxes, axis=1) / 2
+    boxes["is_ball"] = cover.is_ball
+    targets = np.concatenate([cover.targets, view.states]).astype(np.int64)
     pieces = _Pieces(
-        first=np.append(graph.first, len(targets)).astype(np.int64),
+        first=np.append(cover.first, len(targets)).astype(np.int64),
         targets=targets,
-        maps=np.ascontiguousarray(np.concatenate([graph.maps, view.world_from_piece])),
+        maps=np.ascontiguousarray(np.concatenate([cover.maps, view.world_from_piece])),
+        first_solid=cover.first_solid,
         boxes=boxes,
         order=DEEPEST if view.order is None else int(view.order),
     )
-    stack = np.zeros(DEEPEST + 3, _STACK_ENTRY)
+    stack = np.zeros(DEEPEST + _COVER_DEPTH, _STACK_ENTRY)
     result = np.empty(len(points))
     _clearances(pieces, stack, np.ascontiguousarray(points, float), least, most, result)
     return result
@@ -124,10 +129,18 @@ def _least_distance(pieces: _Pieces, stack: Array, least: float, most: float) ->
         state = pieces.targets[edge]
         _chain(parent.point_from_piece, pieces.maps[edge], child.point_from_piece)
         distance, size = _distance_and_size(child.point_from_piece, pieces.boxes[state])
+        is_solid = state >= pieces.first_solid
+        if is_solid:
+            distance = max(
+                distance, _distance_to_solid(child.point_from_piece, pieces.boxes[state])
+            )
         if not distance < best:
             continue
+        is_last = depth >= pieces.order
+        if is_solid:
+            is_last = pieces.first[state] == pieces.first[state + 1]
         is_tight = size < max(_SMALL_SIZE * distance, least) or distance > _SLIGHT_GAIN * best
-        if is_tight or depth >= pieces.order or visits > _MOST_VISITS:
+        if is_tight or is_last or visits > _MOST_VISITS:
             best = distance
         else:
             child.next_edge = pieces.first[state]
@@ -144,6 +157,31 @@ def _chain(outer: Array, inner: Array, product: Array) -> None:
                 outer[i, 0] * inner[0, k] + outer[i, 1] * inner[1, k] + outer[i, 2] * inner[2, k]
             )
         product[i, 3] += outer[i, 3]
+
+
+@helper
+def _distance_to_solid(matrix: Array, box: Any) -> float:
+    """From the origin to the farthest plane of a face of a mapped box, or to a mapped ball.
+
+    A trunk may be far larger than the view, so the upright box around it is too loose.
+    """
+    center = mapped(matrix, loaded(box.center))
+    if box.is_ball:  # no point of it reaches farther toward the origin than this
+        toward = (
+            dot(center, loaded(matrix[:, 0])),
+            dot(center, loaded(matrix[:, 1])),
+            dot(center, loaded(matrix[:, 2])),
+        )
+        squared_distance = dot(center, center)
+        return (squared_distance - math.sqrt(dot(toward, toward))) / math.sqrt(
+            squared_distance + 1e-300
+        )
+    distance = 0.0
+    for k in range(3):
+        normal = cross(loaded(matrix[:, (k + 1) % 3]), loaded(matrix[:, (k + 2) % 3]))
+        gap = abs(dot(normal, center)) - abs(dot(normal, loaded(matrix[:, k]))) * box.half_sides[k]
+        distance = max(distance, gap / math.sqrt(dot(normal, normal) + 1e-300))
+    return distance
 
 
 @helper

@@ -8,7 +8,7 @@ the directions of the whole set, and has the reference piece's control point at 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,6 +40,11 @@ _LARGEST_SINGULAR_RATIO = 0.98
 # Without an exact form, pieces coincide if their maps round to the same multiples of 1e-7.
 _KEY_SCALE = 1e7
 _KEY_OFFSET = 0.123  # keeps simple fractions away from where the rounding jumps
+
+# A trunk that has grown larger than this many views is dropped: its surface has no digits left.
+_LARGEST_TRUNK = 1e5
+_TRUNK_REACH = 2  # in half sides of the view's cube
+_MOST_CROWDED_TRUNKS = 20_000  # in a view that is thinned
 
 _CROWDED = "The deeper it lies, the more the pieces crowd."
 
@@ -105,6 +110,11 @@ class Children(NamedTuple):
     maps: Array  # (n, d, d + 1): view_from_child
 
 
+class Trunks(NamedTuple):
+    states: Array  # (n,): each a trunk alone
+    maps: Array  # (n, d, d + 1): view_from_piece
+
+
 @dataclass(frozen=True, eq=False)
 class Neighborhood:
     """Piece 0 is the reference piece."""
@@ -114,6 +124,7 @@ class Neighborhood:
     orientation: Array | None  # see orientation.py; None if the maps have no exact form
     origin: Array  # this view's origin in the one before
     ratio: float = 1.0  # the size of this view in the one before
+    trunks: Trunks | None = None  # of the larger pieces that these lie in, or lie near
 
     @classmethod
     def start(cls, rule: FlowRule, *, with_words: bool = False) -> Neighborhood:
@@ -209,7 +220,16 @@ class Neighborhood:
     def view(self, order: int | None = None) -> View:
         log_masses = self.pieces.log_masses
         masses = np.exp(log_masses - log_masses.max())
-        return View(self.rule.graph, self.states, self.maps, order, masses=masses)
+        whole = View(self.rule.graph, self.states, self.maps, order, masses=masses)
+        if self.trunks is None:
+            return whole
+        return replace(
+            whole,
+            states=np.concatenate([self.states, self.trunks.states]),
+            world_from_piece=np.concatenate([self.maps, self.trunks.maps]),
+            masses=np.append(masses, np.zeros(len(self.trunks.states))),
+            reach=self.center + _TRUNK_REACH * self.rule.half_side * np.array([[-1], [1]]),
+        )
 
     def magnified(self, piece: int) -> Neighborhood:
         """One step of the flow: a piece of the reference piece, from 1, takes its place."""
@@ -218,8 +238,30 @@ class Neighborhood:
         origin = view_from_chosen[:, -1]
         ratio = self._ratio(edge, view_from_chosen)
         window = origin + ratio * self._needed_box(view_from_chosen, ratio)
-        pieces = self._refined(piece, ratio, window)
-        return self._rescaled(pieces, edge, origin, ratio)
+        pieces, split = self._refined(piece, ratio, window)
+        inner = self._rescaled(pieces, edge, origin, ratio)
+        if self.rule.graph.trunks is None:
+            return inner
+        states, maps = self._trunks_within(window, Pieces.joined(split))
+        maps = affine.assemble(maps[:, :, :-1], maps[:, :, -1] - origin) / ratio
+        return replace(inner, trunks=Trunks(states, maps))
+
+    def _trunks_within(self, window: Array, split: Pieces) -> Trunks:
+        """Those that this view has, and those of the pieces that are split, where they may show."""
+        graph = self.rule.graph
+        states = graph.trunk_states[split.states]
+        maps = split.maps[states >= 0]
+        states = states[states >= 0]
+        if self.trunks is not None:
+            states = np.concatenate([self.trunks.states, states])
+            maps = np.concatenate([self.trunks.maps, maps])
+        is_kept = sampling.sizes(graph, states, maps) < _LARGEST_TRUNK * self.rule.half_side
+        is_kept &= _meet(graph, states, maps, window)
+        kept = np.flatnonzero(is_kept)
+        if self.rule.thinning:
+            kept = kept[:: 1 + len(kept) // _MOST_CROWDED_TRUNKS]
+        limits.NEIGHBORS.check(len(kept), "the view", _CROWDED)
+        return Trunks(states[kept], maps[kept])
 
     def _ratio(self, edge: int, view_from_chosen: Array) -> float:
         rule = self.rule
@@ -240,8 +282,11 @@ class Neighborhood:
         high = np.maximum(center + half_sides, anchor + rule.half_side)
         return np.array([low, high])
 
-    def _refined(self, piece: int, ratio: float, window: Array) -> Pieces:
-        """The chosen piece, then all in the window, split until none is larger than it."""
+    def _refined(self, piece: int, ratio: float, window: Array) -> tuple[Pieces, list[Pieces]]:
+        """The chosen piece, then all in the window, split until none is larger than it.
+
+        Also returns the pieces that were split.
+        """
         graph = self.rule.graph
         is_large = self._are_larger(self.pieces, ratio)
         is_large[0] = True
@@ -254,12 +299,14 @@ class Neighborhood:
             small = self.pieces.where(~is_large)
             unsplit = [small.where(_meet(graph, small.states, small.maps, window))]
         pieces = self._split(large, children, window, in_front=piece - 1)
+        split = [large]
         while True:
             is_large = self._are_larger(pieces, ratio)
             is_large[0] = False
             if not is_large.any():
-                return Pieces.joined([pieces, *unsplit])
+                return Pieces.joined([pieces, *unsplit]), split
             large = pieces.where(is_large)
+            split.append(large)
             finer = self._split(large, _children_of(large, graph), window)
             pieces = Pieces.joined([pieces.where(~is_large), finer])
 

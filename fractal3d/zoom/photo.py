@@ -43,8 +43,9 @@ def photo(neighborhood: Neighborhood, order: int | None = None) -> View:
     graph = neighborhood.rule.graph
     half_side = Screen.of(graph).half_side
     window = half_side * np.array([[-1.0], [1.0]]) * np.ones(graph.space)
-    roles = _roles(neighborhood.maps / half_side)
-    view = replace(neighborhood.view(order), roles=roles, window=window).within(window)
+    view = neighborhood.view(order)
+    roles = _roles(view.world_from_piece / half_side)
+    view = replace(view, roles=roles, window=window).within(window)
     if order == 0 or view.count(1) > _MOST_ROOTS:
         return view
     view = view.expanded()

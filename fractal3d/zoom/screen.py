@@ -43,7 +43,9 @@ class Screen:
 
     @classmethod
     def of(cls, graph: Graph) -> Screen:
-        return graph.memo("screen", lambda: cls(graph))
+        """It goes by the maps alone, as the paper does."""
+        bare = graph.bare
+        return bare.memo("screen", lambda: cls(bare))
 
     @cached_property
     def radius(self) -> float:

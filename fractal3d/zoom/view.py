@@ -78,7 +78,12 @@ class View:
         """Without shapes and trunks."""
         if not self.graph.has_shapes:
             return self
-        return replace(self.where(self.states < self.graph.piece_states), graph=self.graph.bare)
+        return replace(self.without_trunks(), graph=self.graph.bare)
+
+    def without_trunks(self) -> View:
+        """Without the roots that are a trunk alone."""
+        is_piece = self.states < self.graph.piece_states
+        return self if is_piece.all() else self.where(is_piece)
 
     def expanded(self, levels: int = 1) -> View:
         """The same set, with the pieces `levels` further down and the trunks above as its roots."""

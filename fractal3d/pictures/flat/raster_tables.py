@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...model.numbers import Array
 from ...zoom.view import DEEPEST
 from .field_pieces import NO_FIELD_PIECES, FieldPieces, field_pieces
 from .layout import Layout
+from .regions import Regions, regions_of
 
 _VISIBLE_LEAF = 0.2  # in pixels: larger leaves of a stated order are drawn as they are
 _LEAST_STROKE = 0.65  # in pixels: half the width of a line
@@ -63,6 +65,7 @@ class Style(NamedTuple):
     order: int
     is_lattice: bool
     shows_order: bool  # the leaves of a stated order are large enough to be seen
+    shows_shapes: bool  # or trunks
     shows_measure: bool  # ink is mass, and not only where the set is
     stroke: float  # in pixels: half the width of a line
     dot_share: float  # of the sides of a last piece's bounding box
@@ -81,9 +84,12 @@ class Drawing(NamedTuple):
     style: Style
     paint: Paint
     fields: FieldPieces
+    regions: Regions
 
 
 def drawing_of(layout: Layout) -> Drawing:
+    if layout.measure or not layout.view.shows_shapes:  # a measure lies on the maps' own set
+        layout = replace(layout, view=layout.view.bare())
     view = layout.view
     graph = view.graph
     roots = np.empty(len(view.states), _ROOT)
@@ -92,8 +98,9 @@ def drawing_of(layout: Layout) -> Drawing:
     roots["state"] = view.states
     style = Style(
         order=DEEPEST if view.order is None else int(view.order),
-        is_lattice=graph.grid is not None,
+        is_lattice=graph.grid is not None and not graph.has_shapes,
         shows_order=bool(view.finest() > _VISIBLE_LEAF * layout.pixel),
+        shows_shapes=graph.has_shapes,
         shows_measure=bool(layout.measure),
         stroke=max(_LEAST_STROKE, layout.height / _STROKES_PER_HEIGHT),
         dot_share=graph.memo("dot share", lambda: 1.0 if _may_fill_area(graph) else _DOT_SHARE),
@@ -105,9 +112,11 @@ def drawing_of(layout: Layout) -> Drawing:
         picture_height=int(layout.height),
     )
     shapes = graph.memo("raster shapes", lambda: _shapes(graph))
-    if style.shows_order or style.shows_measure:
-        return Drawing(roots, shapes, style, paint, NO_FIELD_PIECES)
-    return Drawing(roots, shapes, style, paint, field_pieces(layout, roots["pixel_from_piece"]))
+    regions = graph.memo("raster regions", lambda: regions_of(graph))
+    fields = NO_FIELD_PIECES
+    if not (style.shows_order or style.shows_measure or style.shows_shapes):
+        fields = field_pieces(layout, roots["pixel_from_piece"])
+    return Drawing(roots, shapes, style, paint, fields, regions)
 
 
 def _shapes(graph: Graph) -> Shapes:
@@ -117,7 +126,8 @@ def _shapes(graph: Graph) -> Shapes:
     states = np.empty(graph.states, _STATE)
     states["center"] = boxes.mean(axis=1)
     states["half_sides"] = (boxes[:, 1] - boxes[:, 0]) / 2
-    states["squared_half_sides"] = (states["half_sides"] * graph.shrinking) ** 2
+    pieces = np.arange(graph.states) % graph.piece_states  # a trunk counts as large as its piece
+    states["squared_half_sides"] = (states["half_sides"][pieces] * graph.shrinking) ** 2
     states["boldness"] = _boldness(graph)
     states["first_edge"] = graph.first[:-1]
     states["end_edge"] = graph.first[1:]

@@ -21,6 +21,16 @@ from ...zoom.view import DEEPEST
 from .coverage import Box, add_box, add_polygon, add_turned_box, grown, is_covered, signed_area
 from .field_pieces import add_field_piece
 from .raster_tables import Drawing, Style
+from .regions import (
+    Brush,
+    Room,
+    add_parts,
+    behind_regions,
+    chain_into,
+    mapped,
+    mapped_box,
+    new_room,
+)
 
 TILE_SIDE = 256
 
@@ -32,6 +42,7 @@ _FURTHER_VISITS = 20 * TILE_SIDE**2
 _LEAF_SIZE = 1.000001  # a cell of exactly one pixel is a leaf, however it is rounded
 _EXACT_LEAF_SIZE = 0.05  # where a stated order shows
 _LARGEST_HIDDEN = 12  # a larger piece is not worth the test for whether its pixels are full
+_LARGEST_HIDDEN_SHAPE = 5  # or would show a region in front of the dots that fill them
 _THINNEST_FILLED = 0.02  # a leaf that is thinner on average is drawn as a line
 
 # Children start to get ink at this many leaf sizes, and get all of it at 2. A lattice's cells need
@@ -57,6 +68,7 @@ class _Scratch(NamedTuple):
     pieces: Array  # of _PIECE: a stack, from a root down
     tints: Array  # one for each of those
     corners: Array  # (k, 2): of one leaf, in pixels
+    room: Room
 
 
 class _Outline(NamedTuple):
@@ -74,16 +86,19 @@ def cover_tile(drawing: Drawing, tile: Tile) -> tuple[Array, bool]:
         pieces=np.zeros(DEEPEST + 2, _PIECE),
         tints=new_tints(DEEPEST + 2),
         corners=np.zeros_like(drawing.shapes.corners),
+        room=new_room(tile.height if drawing.style.shows_shapes else 0, tile.width),
     )
     visits = _subdivide(drawing, scratch, sums, tile.left, tile.top)
+    if drawing.style.shows_shapes:
+        sums = behind_regions(sums, scratch.room)
     return sums, visits > _MOST_VISITS
 
 
 @kernel
 def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top: int) -> int:
     """Returns how many pieces were visited."""
-    roots, shapes, style, paint, fields = drawing
-    pieces, tints, corners = scratch
+    roots, shapes, style, paint, fields, regions = drawing
+    pieces, tints, corners, room = scratch
     leaf_size = _EXACT_LEAF_SIZE if style.shows_order else _LEAF_SIZE
     allowed_visits = _MOST_VISITS
     visits = 0
@@ -104,13 +119,22 @@ def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top:
             if _may_show(sums, style, outline, leaf_size):
                 is_looked_up = outline.size < fields.size
                 passed_on = 0.0 if is_looked_up else _childrens_share(style, outline, leaf_size)
-                if passed_on < 1:
+                if passed_on < 1 or style.shows_shapes:
                     height = 1 - (outline.box.y + top) / paint.picture_height
                     color = flat_color(paint.colors, paint.exposure, tints[unsigned(depth)], height)
                     ink = piece.ink * (1 - passed_on)
+                    matrix = piece.tile_from_piece
+                    is_shaped = outline.is_last or state.first_edge == state.end_edge
+                    is_shaped &= style.shows_shapes
+                    if is_shaped or (style.shows_shapes and passed_on > 0):
+                        spans = regions.last_shapes if is_shaped else regions.trunks
+                        span = spans[unsigned(state_number)]
+                        own_ink = piece.ink * (1.0 if is_shaped else passed_on)
+                        brush = Brush(own_ink, color, outline.size, style.stroke)
+                        add_parts(sums, regions, span, room, matrix, brush)
                     if is_looked_up:
-                        add_field_piece(sums, fields, state_number, piece.tile_from_piece, color)
-                    else:
+                        add_field_piece(sums, fields, state_number, matrix, color)
+                    elif passed_on < 1 and not is_shaped:
                         _draw(
                             sums, style, shapes.corners, corners, piece, state, outline, ink, color
                         )
@@ -154,37 +178,19 @@ def _place_root(root: Any, left: int, top: int, piece: Any) -> None:
 def _place_child(parent: Any, edge: Any, child: Any) -> None:
     """Take the parent's next edge."""
     parent.next_edge += 1
-    outer = parent.tile_from_piece
-    inner = edge.parent_from_child
-    for i in range(2):
-        x = outer[i, 0]
-        y = outer[i, 1]
-        child.tile_from_piece[i, 0] = x * inner[0, 0] + y * inner[1, 0]
-        child.tile_from_piece[i, 1] = x * inner[0, 1] + y * inner[1, 1]
-        child.tile_from_piece[i, 2] = x * inner[0, 2] + y * inner[1, 2] + outer[i, 2]
+    chain_into(parent.tile_from_piece, edge.parent_from_child, child.tile_from_piece)
     child.ink = parent.ink
     child.mass = parent.mass * edge.chance
 
 
 @helper
-def _mapped(matrix: Array, x: float, y: float) -> tuple[float, float]:
-    return (
-        matrix[0, 0] * x + matrix[0, 1] * y + matrix[0, 2],
-        matrix[1, 0] * x + matrix[1, 1] * y + matrix[1, 2],
-    )
-
-
-@helper
 def _outline(matrix: Array, state: Any, is_last: bool) -> _Outline:
-    x, y = _mapped(matrix, state.center[0], state.center[1])
-    half = state.half_sides
-    half_width = abs(matrix[0, 0]) * half[0] + abs(matrix[0, 1]) * half[1]
-    half_height = abs(matrix[1, 0]) * half[0] + abs(matrix[1, 1]) * half[1]
+    box = mapped_box(matrix, state.center, state.half_sides)
     squared_half_size = max(
         (matrix[0, 0] * matrix[0, 0] + matrix[1, 0] * matrix[1, 0]) * state.squared_half_sides[0],
         (matrix[0, 1] * matrix[0, 1] + matrix[1, 1] * matrix[1, 1]) * state.squared_half_sides[1],
     )
-    return _Outline(Box(x, y, half_width, half_height), 2 * math.sqrt(squared_half_size), is_last)
+    return _Outline(box, 2 * math.sqrt(squared_half_size), is_last)
 
 
 @helper
@@ -198,7 +204,11 @@ def _may_show(sums: Array, style: Style, outline: _Outline, leaf_size: float) ->
         return False
     if style.is_lattice or style.shows_measure:
         return True
-    is_worth_testing = 2 * leaf_size < outline.size < _LARGEST_HIDDEN
+    is_worth_testing = (
+        2 * leaf_size
+        < outline.size
+        < (_LARGEST_HIDDEN_SHAPE if style.shows_shapes else _LARGEST_HIDDEN)
+    )
     return not (is_worth_testing and is_covered(sums, grown(outline.box, 0.5)))
 
 
@@ -272,7 +282,7 @@ def _place_leaf(matrix: Array, state: Any, all_corners: Array, corners: Array) -
     count: int = state.end_corner - state.first_corner
     for k in range(count):
         own = state.first_corner + k
-        corners[k, 0], corners[k, 1] = _mapped(matrix, all_corners[own, 0], all_corners[own, 1])
+        corners[k, 0], corners[k, 1] = mapped(matrix, all_corners[own, 0], all_corners[own, 1])
     return count
 
 
