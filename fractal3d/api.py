@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from . import files, limits, values
+from . import files, limits, progress, values
 from .analysis import dimension as dimensions
 from .analysis.collage import Collage, collage_bound
 from .appearance.look import LOOKS, look_text
@@ -147,6 +147,8 @@ def neighbors(source: Any, *, no_limits: bool = False) -> Neighbors:
 
     with limits.lifted(no_limits):
         fractal = as_fractal(source, SourceOptions(), "a neighbor graph")
+        if fractal._graph.trunks is not None:
+            progress.remark("note: neighbors are those of the maps alone, without the trunks")
         return explore_neighbors(fractal._graph.bare)
 
 

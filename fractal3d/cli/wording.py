@@ -53,6 +53,8 @@ def info_rows(fractal: Fractal, order: int, pieces: int | None, dimension: Dimen
     rows["dimension"] = f"{dimension.value:.6f} ({dimension.kind}: {dimension.method})"
     if dimension.box:
         rows["box dimension"] = f"{dimension.box:.6f}"
+    if dimension.tips is not None:
+        rows["dimension of the tips"] = f"{dimension.tips:.6f}"
     return rows
 
 

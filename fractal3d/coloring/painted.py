@@ -16,14 +16,7 @@ class PaintedView(View):
 
     @classmethod
     def of(cls, view: View, colors: Array) -> PaintedView:
-        return cls(
-            view.graph,
-            view.states,
-            view.world_from_piece,
-            view.order,
-            reach=view.reach,
-            colors=colors,
-        )
+        return cls(view.graph, view.states, view.world_from_piece, view.order, colors=colors)
 
     def where(self, kept: Array) -> PaintedView:
         return self.of(super().where(kept), self.colors[kept])

@@ -47,9 +47,7 @@ class GraphGeometry(Geometry):
         return self._fractal
 
     def scenery(self, order: int | None) -> ViewScenery:
-        return ViewScenery(
-            view_of(self._fractal, self._word, order), own_color=self._fractal._color
-        )
+        return ViewScenery(view_of(self._fractal, self._word, order))
 
     def solid(self, plan: SolidPlan) -> Solid:
         paint = plan.paint
@@ -71,7 +69,8 @@ class GraphGeometry(Geometry):
         )
         solid = replace(solid, face_pieces=origin.face_pieces)
         if wants_paint(solid, paint) or self._word:
-            coloring = banded(scenery.coloring(paint.request, paint.ramps, flat=False), paint)
+            request = paint.request or scenery.own_color
+            coloring = banded(scenery.coloring(request, paint.ramps, flat=False), paint)
             solid = origin.painted(solid, scenery.color_tables(coloring), paint)
         return origin.with_materials(solid, paint.finishes) if len(paint.finishes) > 1 else solid
 
@@ -84,7 +83,9 @@ class GraphGeometry(Geometry):
         graph = fractal._graph
         flags = np.array([graph.palette, graph.grid is None])
         edges = [graph.first, graph.maps, graph.targets, graph.chances, graph.colors]
-        return [*edges, *(graph.leaves or ()), flags, *_shape_arrays(graph)]
+        return [*edges, *(graph.leaves or ()), flags, *_shape_arrays(graph)] + (
+            [] if graph.color is None else [np.array(graph.color)]
+        )
 
     def shown_order(self, stated: int | None) -> int | None:
         return self._fractal._default_order() if stated is None else stated
@@ -113,7 +114,6 @@ def _shape_arrays(graph: Graph) -> list[Array]:
 class ViewScenery(Scenery):
     view: View
     usual_mode: Mode | None = None  # of coloring, in place of what suits the graph
-    own_color: str | None = None  # the `color` that the source states
     hollowness = 0.75
 
     @property
@@ -184,6 +184,10 @@ class ViewScenery(Scenery):
         return self.view.graph.has_weights
 
     @property
+    def own_color(self) -> str | None:
+        return self.view.graph.color if self.view.roles is None else None
+
+    @property
     def color_scale(self) -> float:
         return first_piece_size(self.view)
 
@@ -195,7 +199,7 @@ class ViewScenery(Scenery):
     def coloring(self, request: str | None, ramps: Ramps, *, flat: bool) -> Coloring:
         graph = self.view.graph
         coloring = choose_coloring(
-            self.own_color if request is None else request,
+            request,
             ramps if graph.trunks is None else ramps._replace(levels=ramps.pieces),
             self._suited_mode(flat),
             flat=flat and graph.trunks is None,  # trunks have levels in the plane too

@@ -132,6 +132,11 @@ class Scenery(ABC):
         return False
 
     @property
+    def own_color(self) -> str | None:
+        """The option `color` as its source states it."""
+        return None
+
+    @property
     def color_scale(self) -> float:
         """The size of the pieces that decide the color when all of it is in sight."""
         return self.level_ratio * self.size

@@ -20,7 +20,7 @@ class StepScenery(ViewScenery):
     def tracer(self, rays: int = 0) -> Tracer:
         from ..tracers.fields.tracer import FieldTracer  # loads numba
 
-        if self.uses_fields is None:
+        if self.uses_fields is None or self.view.shows_shapes:
             return super().tracer(rays // self.frames)
         return (FieldTracer.of(self.view) if self.uses_fields else None) or super().tracer()
 

@@ -43,6 +43,8 @@ def plan_shots(
     flat = scenery.space < 3 and slab is None and camera is None
     look = chosen_look(options.look, scenery, flat=flat)
     color = usual_color if options.color is None else options.color
+    if color is None and options.look is None:
+        color = scenery.own_color
     coloring = scenery.coloring(color, ramps_of(look), flat=flat)
     if flat and options.cut_plane is not None:
         raise FractalError("a cutting plane needs a 3D scene. Add --slab 0.1 to make one.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Self
 
@@ -20,9 +21,6 @@ from .systems import plain
 from .systems.shaping import Shaping
 
 WEIGHTED_ORDER = 5  # the default for a set whose colors multiply
-
-# A set with shapes is shown at the last order whose pieces are this large, beside the whole.
-_LEAST_SHAPE = 1 / 28
 
 
 class Named:
@@ -55,7 +53,6 @@ class Fractal(Named):
     _up: str = "z"  # the axis that pictures show upright
     _separated: bool = False  # known by construction to satisfy the open set condition
     _state_names: tuple[str, ...] = ()  # where the user gave any
-    _color: str | None = None  # what `color` is in a picture that states none
 
     def __init__(self, graph: Graph) -> None:
         self.__dict__["_graph"] = graph
@@ -161,6 +158,10 @@ class Fractal(Named):
         """With these shapes and trunks. They replace those of a composition's components."""
         return self._with(_graph=shaping.applied(self._graph), _period=())
 
+    def _colored(self, color: str) -> Fractal:
+        """With a `color` for the pictures and solids that state none."""
+        return self._with(_graph=replace(self._graph, color=color))
+
     def _bare(self) -> Fractal:
         """Without shapes and trunks."""
         return self._with(_graph=self._graph.bare)
@@ -169,7 +170,7 @@ class Fractal(Named):
         """Shapes vanish in the limit, and weights fade to nothing as they multiply."""
         graph = self._graph
         if graph.shapes is not None:
-            return max(sampling.last_order_of_size(graph, _LEAST_SHAPE), 1)
+            return sampling.order_for_shapes(graph)
         return WEIGHTED_ORDER if graph.has_weights else None
 
     def __repr__(self) -> str:

@@ -64,6 +64,7 @@ class Graph:
     is_cloud: bool = False  # its limit set is drawn as whole dots with no faces, however pieces lie
     shapes: Sequence[Assembly] | None = None  # by state of piece: what it is at the last order
     trunks: Sequence[Assembly] | None = None  # by state of piece: what it holds besides children
+    color: str | None = None  # the option `color`, for a job that states neither that nor a look
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

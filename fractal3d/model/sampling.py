@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -20,7 +21,9 @@ _CLOUD_STEP = 0.7  # from one spacing that is tried for that cloud to the next
 _FINEST_CLOUD = 1e-3  # of the state's size
 _SIZE_STEP = 1.3  # pieces are refined by this much between looks at the budget of points
 _BATCH_POINTS = 100_000
-_HIGHEST_SIZED_ORDER = 200
+_LEAST_SHAPE = 1 / 28  # of the whole set's size
+_LEAST_RATIO = 1e-9
+_LARGEST_RATIO = 0.98
 _SETTLED = 1e-12  # a random point's piece is this much smaller than the set
 _LONGEST_WALK = 5000  # levels
 _TRUNK_SHARE = 0.5  # of random points
@@ -40,12 +43,16 @@ def sizes(graph: Graph, states: Array, maps: Array) -> Array:
     return np.asarray((sides * lengths)[:, graph.shrinking].max(axis=1))
 
 
-def last_order_of_size(graph: Graph, share: float) -> int:
-    """The last order whose typical piece has this share of the whole set's size."""
-    ratios = np.clip(graph.ratios, 1e-9, 1)
+def level_depth(graph: Graph) -> float:
+    """The logarithm of how many times smaller a typical piece is than its parent."""
+    ratios = np.clip(graph.ratios, _LEAST_RATIO, _LARGEST_RATIO)
     weights = graph.chances * ratios**graph.space  # large pieces are most of what shows
-    typical = np.average(np.log(ratios), weights=weights + 1e-300)
-    return int(min(np.log(share) / min(typical, -1e-9), _HIGHEST_SIZED_ORDER))
+    return -float(np.average(np.log(ratios), weights=weights + 1e-300))
+
+
+def order_for_shapes(graph: Graph) -> int:
+    """The last order at which the shape of a typical piece can still be made out."""
+    return max(int(-math.log(_LEAST_SHAPE) / level_depth(graph)), 1)
 
 
 def boxes(graph: Graph, states: Array, maps: Array) -> Array:

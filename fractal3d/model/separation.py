@@ -21,6 +21,8 @@ def is_polyhedral(graph: Graph) -> bool:
     """Whether the leaves are solids that show the set's own faces, at any order."""
 
     def decide() -> bool:
+        if graph.has_shapes:
+            return is_polyhedral(graph.bare)
         if graph.is_cloud:
             return False
         if graph.leaves is not None and all(map(polytope.is_solid, graph.leaves)):

@@ -42,7 +42,7 @@ _FAMILIES = {
 }
 # These keys may stand beside any kind.
 _OPTION_KEYS = tuple(option.name for option in fields(SourceOptions))
-_LABEL_KEYS = ("name", "description", "credit", "up", "color")
+_LABEL_KEYS = ("name", "description", "credit", "up")
 
 
 def build(table: Form, resolve: Resolve, folder: Path | None) -> Fractal | Sampled:
@@ -59,7 +59,13 @@ def build(table: Form, resolve: Resolve, folder: Path | None) -> Fractal | Sampl
     with located(kind):
         fractal = builders[kind](**arguments)
     labels = _labels(table)
-    return edited(fractal._with(**labels), options, folder)._with(**labels)
+    fractal = edited(fractal._with(**labels), options, folder)._with(**labels)
+    if "color" not in table:
+        return fractal
+    with located("color"):
+        if not isinstance(fractal, Fractal):
+            raise FractalError(f"{fractal.name} has no pieces. Give the color to each job.")
+        return fractal._colored(values.colors(table["color"]))
 
 
 def edited(
@@ -104,7 +110,7 @@ def _arguments(table: Form, kind: str, builder: Builder) -> dict[str, Any]:
 
 
 def _refuse_unknown_keys(table: Form, own_keys: list[str]) -> None:
-    known = [*own_keys, *_OPTION_KEYS, *_LABEL_KEYS]
+    known = [*own_keys, *_OPTION_KEYS, *_LABEL_KEYS, "color"]
     for key in table:
         if key not in known:
             raise FractalError(f"there is no key {quoted(key)} here. {suggestion(key, known)}")
@@ -115,8 +121,6 @@ def _labels(table: Form) -> dict[str, str]:
     labels = {key: values.text(table[key]) for key in _LABEL_KEYS if key in table}
     if "up" in labels:
         labels["_up"] = values.choice("y", "z")(labels.pop("up"))
-    if "color" in labels:
-        labels["_color"] = labels.pop("color")
     return labels
 
 
@@ -262,7 +266,7 @@ def table_of(source: Fractal | Sampled) -> Form:
 def _shapes_form(fractal: Fractal) -> Form:
     stated = {"shape": fractal._graph.shapes, "trunk": fractal._graph.trunks}
     form: Form = {key: shapes.tables_of(own) for key, own in stated.items() if own is not None}
-    return form if fractal._color is None else form | {"color": fractal._color}
+    return form if fractal._graph.color is None else form | {"color": fractal._graph.color}
 
 
 def _generator_form(generator: Generator) -> Form:

@@ -20,7 +20,7 @@ _BY_CONNECTEDNESS = {
 def printability(fractal: Fractal, order: int | None) -> str:
     """Only a lattice's solid is known without building it."""
     if not isinstance(fractal, Lattice) or fractal.space == 1:
-        neighbors = explore_neighbors(fractal._graph, most=_MOST_NEIGHBORS)
+        neighbors = explore_neighbors(fractal._graph.bare, most=_MOST_NEIGHBORS)
         return _BY_CONNECTEDNESS[neighbors.connected]
     plan = plan_mesh(MeshOptions(printer="fdm")).solid
     solid = GraphGeometry(fractal).solid(plan)

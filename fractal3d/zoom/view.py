@@ -52,6 +52,7 @@ class View:
     window: Array | None = None  # (2, d): the box that is shown, where it is not all
     frame: Array | None = None  # (k, d): points for a camera to frame, in place of the view's own
     reach: Array | None = None  # (2, d): a box outside which it lacks pieces, where it does
+    shape_size: float | None = None  # in a descent: a piece that is no larger is its shape
 
     @classmethod
     def whole(cls, graph: Graph, order: int | None = None) -> View:
@@ -70,9 +71,9 @@ class View:
 
     @property
     def shows_shapes(self) -> bool:
-        """Whether it has trunks, or an order at which its last pieces have a shape."""
-        graph = self.graph
-        return graph.trunks is not None or (graph.shapes is not None and self.order is not None)
+        """Whether it has trunks, or last pieces with a shape."""
+        has_end = self.order is not None or self.shape_size is not None
+        return self.graph.trunks is not None or (self.graph.shapes is not None and has_end)
 
     def bare(self) -> View:
         """Without shapes and trunks."""
@@ -227,7 +228,7 @@ class View:
     def finest(self) -> float:
         """The size of the largest leaves, or a bound of it; 0 for the limit set."""
         if self.order is None:
-            return 0.0
+            return self.shape_size or 0.0
         graph = self.graph
         shrinkage = np.ones(graph.states)  # of each state's largest leaf, after each level
         for _ in range(self.order):

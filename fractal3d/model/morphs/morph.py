@@ -13,9 +13,11 @@ from .. import affine
 from ..fractal import Fractal
 from ..graph import Graph, explore, offsets
 from ..numbers import Array
+from ..shapes.assembly import Assembly
 from .blending import LinearBlend, paired_vertices
 from .matching import Links, Matchable, match
 from .rules import Rule
+from .shapes import blended
 
 # Every step is a new graph, whose bounds are found anew.
 STATES = Limit(64, "states", liftable=True)
@@ -41,6 +43,8 @@ class Morph:
     links: Links
     linear: LinearBlend
     end_leaves: list[tuple[Array, Array]]  # of each state
+    end_shapes: list[tuple[Assembly, Assembly]] | None  # the same, if either rule has shapes
+    end_trunks: list[tuple[Assembly, Assembly]] | None
 
     def graph(self, share: float) -> Graph:
         """It states no leaves, and so has its convex hulls."""
@@ -61,6 +65,16 @@ class Morph:
             targets=self.targets,
             chances=_between(first_chances, last_chances, share),
         )
+
+    def with_shapes(self, graph: Graph, share: float, *, has_order: bool) -> Graph:
+        """A step's graph with its trunks and, if it is drawn at an order, its last shapes."""
+        shapes = None
+        if has_order and self.end_shapes is not None:
+            shapes = [blended(first, last, share) for first, last in self.end_shapes]
+        trunks = self.end_trunks and [
+            blended(first, last, share) for first, last in self.end_trunks
+        ]
+        return graph.with_shapes(shapes, trunks)
 
     def leaves(self, share: float) -> list[Array]:
         """For each state, the Minkowski mean of its leaves at the two ends."""
@@ -106,7 +120,7 @@ def check_size(fractal: Fractal) -> None:
     subject = f"a morph of {fractal.name}"
     MAPS.check(fractal.pieces(), subject, _SIMPLER)  # before a lattice builds its graph
     MAPS.check(len(fractal._graph.maps), subject, _SIMPLER)
-    STATES.check(fractal._graph.states, subject, _SIMPLER)
+    STATES.check(fractal._graph.piece_states, subject, _SIMPLER)
 
 
 def morph_between(first: Rule, last: Rule) -> Morph:
@@ -129,6 +143,21 @@ def morph_between(first: Rule, last: Rule) -> Morph:
         return seen, last.leaves[state.last]
 
     states, targets = explore(_State(0, 0, False), successors, "the morph")
+
+    def paired(
+        of_first: list[Assembly], of_last: list[Assembly]
+    ) -> list[tuple[Assembly, Assembly]]:
+        pairs = []
+        for state in states:
+            own = of_first[state.first]
+            if state.is_mirrored:
+                mirror = rules[0].mirror(state.first).T
+                own = own.mapped(affine.assemble(mirror, np.zeros(len(mirror))))
+            pairs.append((own, of_last[state.last]))
+        return pairs
+
+    has_shapes = first.has_shapes or last.has_shapes
+    has_trunks = any(first.trunks) or any(last.trunks)
     links = Links.joined(matched)
     return Morph(
         rules=(first, last),
@@ -137,4 +166,6 @@ def morph_between(first: Rule, last: Rule) -> Morph:
         links=links,
         linear=LinearBlend.between(*links.maps[..., :-1]),
         end_leaves=[leaves(state) for state in states],
+        end_shapes=paired(first.last_shapes(), last.last_shapes()) if has_shapes else None,
+        end_trunks=paired(first.trunks, last.trunks) if has_trunks else None,
     )

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from .. import affine, bounds
 from ..contraction import inner_points
 from ..graph import Graph, offsets
 from ..numbers import Array
+from ..shapes.assembly import Assembly
+from .shapes import in_space
 
 _CONTRACTING = 1 - 1e-4  # a map must keep less than this of any length
 _MOST_RESHAPED_STATES = 8  # each adds up to six unknowns to the search for a norm
@@ -42,6 +45,9 @@ class Rule:
     graph: Graph
     stage_from_root: Array  # (d, d + 1), with a symmetric linear part
     edges: Array  # for each of its edges, that of the graph which it was made from
+    has_shapes: bool  # or trunks
+    last_shapes: Callable[[], list[Assembly]]  # by state; a convex leaf's is found only if needed
+    trunks: list[Assembly]
 
     @cached_property
     def leaves(self) -> list[Array]:
@@ -82,14 +88,35 @@ class Rule:
 
 def rule_of(graph: Graph, stage_from_set: Array, name: str) -> Rule:
     """The stage is the space that two sets share. It may have more axes than the set."""
-    staged, edges = _without_dead_ends(_widened(graph, len(stage_from_set)))
+    staged, edges = _without_dead_ends(_widened(graph.bare, len(stage_from_set)))
     staged = _conjugated(staged, np.tile(stage_from_set, (staged.states, 1, 1)))
     shapes = _contracting_shapes(staged, name)
-    if len(bounds.hulls(graph)[0]) == 1:
+    if len(bounds.hulls(graph.bare)[0]) == 1:
         raise FractalError(f"{name} is a single point, which has no shape to morph. Add a piece.")
     centroids = _centroids(staged)
     stage_from_states = affine.assemble(shapes, centroids)
-    return Rule(_conjugated(staged, affine.invert(stage_from_states)), stage_from_states[0], edges)
+    states_from_stage = affine.invert(stage_from_states)
+    states_from_set = affine.chain(states_from_stage, stage_from_set)
+    return Rule(
+        graph=_conjugated(staged, states_from_stage),
+        stage_from_root=stage_from_states[0],
+        edges=edges,
+        has_shapes=graph.has_shapes,
+        last_shapes=partial(_carried, bounds.last_shapes, graph, states_from_set),
+        trunks=_carried(bounds.own_trunks, graph, states_from_set),
+    )
+
+
+def _carried(
+    assemblies_of: Callable[[Graph], list[Assembly]], graph: Graph, states_from_set: Array
+) -> list[Assembly]:
+    """Those of the endless states, in a rule's coordinates."""
+    if graph.space == 1:
+        return [Assembly()] * len(states_from_set)
+    assemblies = [one for one, kept in zip(assemblies_of(graph), graph.endless) if kept]
+    if graph.space < states_from_set.shape[1]:
+        assemblies = in_space(assemblies)
+    return [one.mapped(new_from_old) for one, new_from_old in zip(assemblies, states_from_set)]
 
 
 def _widened(graph: Graph, space: int) -> Graph:

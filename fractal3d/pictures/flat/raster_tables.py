@@ -63,6 +63,7 @@ class Shapes(NamedTuple):
 
 class Style(NamedTuple):
     order: int
+    shape_size: float  # in pixels: a piece that is no larger is of the last order too
     is_lattice: bool
     shows_order: bool  # the leaves of a stated order are large enough to be seen
     shows_shapes: bool  # or trunks
@@ -98,6 +99,7 @@ def drawing_of(layout: Layout) -> Drawing:
     roots["state"] = view.states
     style = Style(
         order=DEEPEST if view.order is None else int(view.order),
+        shape_size=(view.shape_size or 0.0) / layout.pixel if graph.has_shapes else 0.0,
         is_lattice=graph.grid is not None and not graph.has_shapes,
         shows_order=bool(view.finest() > _VISIBLE_LEAF * layout.pixel),
         shows_shapes=graph.has_shapes,

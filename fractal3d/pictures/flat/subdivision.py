@@ -114,7 +114,7 @@ def _subdivide(drawing: Drawing, scratch: _Scratch, sums: Array, left: int, top:
                 allowed_visits += _FURTHER_VISITS
             piece = pieces[unsigned(depth)]
             state = shapes.states[unsigned(state_number)]
-            outline = _outline(piece.tile_from_piece, state, depth >= style.order)
+            outline = _outline(piece.tile_from_piece, state, style, depth)
             passed_on = 0.0
             if _may_show(sums, style, outline, leaf_size):
                 is_looked_up = outline.size < fields.size
@@ -184,13 +184,14 @@ def _place_child(parent: Any, edge: Any, child: Any) -> None:
 
 
 @helper
-def _outline(matrix: Array, state: Any, is_last: bool) -> _Outline:
+def _outline(matrix: Array, state: Any, style: Style, depth: int) -> _Outline:
     box = mapped_box(matrix, state.center, state.half_sides)
     squared_half_size = max(
         (matrix[0, 0] * matrix[0, 0] + matrix[1, 0] * matrix[1, 0]) * state.squared_half_sides[0],
         (matrix[0, 1] * matrix[0, 1] + matrix[1, 1] * matrix[1, 1]) * state.squared_half_sides[1],
     )
-    return _Outline(box, 2 * math.sqrt(squared_half_size), is_last)
+    size = 2 * math.sqrt(squared_half_size)
+    return _Outline(box, size, depth >= style.order or size < style.shape_size)
 
 
 @helper

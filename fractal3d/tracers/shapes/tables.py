@@ -29,6 +29,7 @@ class Scene(NamedTuple):
     first_root: int  # the number of the first edge that is a root
     piece_states: int  # the further states are trunks alone
     order: int
+    squared_shape_size: float  # in radii: a piece that is no larger is of the last order too
     has_crowns: bool  # a piece as small as a pixel is a point of a cloud, and not its last shape
 
 
@@ -63,6 +64,7 @@ def scene_of(view: View) -> Scene:
         first_root=len(graph.maps),
         piece_states=graph.piece_states,
         order=DEEPEST if view.order is None else int(view.order),
+        squared_shape_size=((view.shape_size or 0.0) / ball.radius) ** 2,
         has_crowns=graph.trunks is not None and not graph.extruded,
     )
 

@@ -171,11 +171,11 @@ def _next_part(
         level = parent.level + 1
         is_small = child.squared_size <= (footprint * detail) ** 2
         is_small |= depth + _GROUP_DEPTH >= MOST_DEPTH or visits >= MOST_VISITS
-        if is_small and scene.has_crowns and level < scene.order and state < scene.piece_states:
+        is_last = level >= scene.order or child.squared_size <= scene.squared_shape_size
+        if is_small and scene.has_crowns and not is_last and state < scene.piece_states:
             child.pending = 0
             return _Search(depth, _CROWN, near, visits)
-        is_last = is_small or level >= scene.order
-        node = scene.last_nodes[unsigned(state)] if is_last else state
+        node = scene.last_nodes[unsigned(state)] if is_last or is_small else state
         open_node(child, nodes, node, level, no_margin, near, far)
     return _Search(depth, _NOTHING, near, visits)
 

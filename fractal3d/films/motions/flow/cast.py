@@ -21,6 +21,7 @@ _WIDE_SLOPE = 0.7  # around a reference piece in a crowd, which would stand in a
 _CROWD = (200, 800)  # pieces in a view, between which the one cone widens into the other
 
 _TINTS = np.linspace(0.82, 1.24, 7)
+_LARGEST_TRUNK = 1000  # in sizes of the reference piece: a larger one would cost all precision
 _MOST_PIECES = 3000  # in space, where each frame prepares them anew
 _MOST_ALIGNED_ROOTS = 200_000
 
@@ -54,7 +55,10 @@ def cast_of(path: FlowPath, step: int, palette: Palette, toward: Array | None) -
     """In space, `toward` points to the camera, and what hides the reference piece is left out."""
     graph = path.graph
     neighborhood = path.neighborhood(step)
-    whole = View(graph, neighborhood.states, neighborhood.maps)
+    with_trunks = neighborhood.view()
+    whole = View(graph, with_trunks.states, with_trunks.world_from_piece)
+    if neighborhood.trunks is not None:
+        whole = whole.where(whole.sizes <= _LARGEST_TRUNK * whole.sizes[0])
     is_reference = np.arange(len(whole.states)) == 0
     if toward is not None:
         slope = float(np.interp(len(whole.states), _CROWD, (_NARROW_SLOPE, _WIDE_SLOPE)))

@@ -69,7 +69,7 @@ class Style:
     def graph(self, morph: Morph, step: float, share: float) -> Graph:
         """`step` is the morph's own share, and `share` that of the film's even pace."""
         graph = morph.graph(step)
-        return replace(
+        styled = replace(
             graph,
             leaves=self._leaves(morph, step, graph),
             shades=_between(self.shades, share),
@@ -77,6 +77,7 @@ class Style:
             palette=self.traits.palette,
             is_cloud=self.traits.is_cloud,
         )
+        return morph.with_shapes(styled, step, has_order=self.traits.order is not None)
 
     def plan_at(self, share: float) -> ShotPlan:
         return replace(self.plan, coloring=Coloring(self.traits.mode, _between(self.ramps, share)))
@@ -163,6 +164,8 @@ def _is_cloud(end: End, other: End) -> bool:
     graph = end.view.graph
     if end.view.order is not None:
         return False
+    if graph.trunks is not None:
+        return True
     if graph.space == 3:
         return not is_polyhedral(graph)
     if other.view.space < 3 or graph.space == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from dataclasses import replace
 
@@ -12,10 +13,12 @@ from ....pictures.flat.shot import FlatShot
 from ....pictures.lens import Lens
 from ....pictures.shot import Shot
 from ....pictures.trace.shot import SolidShot
+from ....zoom.view import View
 from ...director.meter import Meter
 from ...director.walls import with_patterned_walls
 from ..curves import smoothstep
 from ..motion import Motion, WeightedShot
+from ..shapes import ShapeSizes
 from .lamp import ZoomLamp
 from .path import HORIZON, ZoomPath
 
@@ -26,6 +29,9 @@ _BAR_HEIGHT = 0.3  # of the picture's, for a set on the line
 
 class Zoom(Motion):
     def __init__(self, path: ZoomPath) -> None:
+        loop_depth = path.start - path.end if path.closed and not path.dissolves else None
+        shrinkage = math.exp(path.start) / path.whole_span
+        self.shape_sizes = ShapeSizes.of(View.whole(path.views.graph), shrinkage, loop_depth)
         self.path = path
         self.closed = path.closed
         self.word = path.word
@@ -34,7 +40,20 @@ class Zoom(Motion):
     def at(self, moment: float) -> list[WeightedShot]:
         faded = smoothstep((moment - 1) / _DISSOLVE + 1) if self.path.dissolves else 0.0
         blend = ((1 - faded, moment), (faded, moment - 1))
-        return [WeightedShot(weight, self._shot(when)) for weight, when in blend if weight > 0]
+        return [
+            WeightedShot(weight * share, shot)
+            for weight, when in blend
+            if weight > 0
+            for share, shot in self._shots(when)
+        ]
+
+    def _shots(self, moment: float) -> list[WeightedShot]:
+        shot = self._shot(moment)
+        if self.shape_sizes is None:
+            return [WeightedShot(1.0, shot)]
+        ball, _, span = self.path.framing(moment)
+        log_unit = ball.location.log_unit
+        return self.shape_sizes.shots(shot, self.path.start - math.log(span) - log_unit, log_unit)
 
     @abstractmethod
     def _shot(self, moment: float) -> Shot:
