@@ -66,6 +66,11 @@ _index_rows = values.several(values.several(values.integer(0), None, "0,1,2"), N
 _positive = values.number(1e-12, 1e12)
 
 
+def _map(value: Any) -> Any:
+    is_steps = isinstance(value, str) and value.strip()[:1].isalpha()
+    return value if is_steps else _rows(value)
+
+
 @dataclass(frozen=True)
 @showing_held_types
 class Shape(records.Record):
@@ -94,8 +99,8 @@ class Shape(records.Record):
     """In place of a source: a polygon's corners, or points for their convex hull."""
     faces: Option[tuple[tuple[int, ...], ...] | None, Any] = declare(None, _index_rows)
     """With vertices: triangles, or in the plane polygons, by the vertices' numbers from 0."""
-    map: Option[tuple[tuple[float, ...], ...] | None, Any] = declare(None, _rows)
-    """[linear | translation], which places the model or the unit primitive."""
+    map: Option[str | tuple[tuple[float, ...], ...] | None, Any] = declare(None, _map)
+    """Steps such as "rotate 90 x, repeat 4", or [linear | translation]. It replaces the fitting."""
     state: Option[str | None, Any] = declare(None, str)
     """The one state of a graph-directed set that has this shape."""
 
@@ -110,9 +115,8 @@ class Shape(records.Record):
             if name not in ("source", "map", "state", *own):
                 kind = self.source if self.is_primitive else "a model"
                 raise FractalError(f"{name} means nothing for {kind}. Give {', '.join(own)}.")
-        places = [name for name in ("radius", "center", "start", "end") if name in given]
-        if self.map is not None and places:
-            raise FractalError(f"map and {places[0]} each place the shape. Keep one.")
+        if self.map is not None and self.fit:
+            raise FractalError("map and fit each place the shape. Keep one.")
 
     @property
     def is_primitive(self) -> bool:

@@ -37,16 +37,14 @@ class Site(NamedTuple):
 
 
 def placed(shape: Shape, model: Body | None, site: Site) -> Part:
-    """`model` is the shape's own body, in the site's space, unless it is a primitive."""
+    """Before its `map`. `model` is its own body, in the site's space, unless it is a primitive."""
     body = model or _primitive_of(shape, site.space)
-    if shape.map is not None:
-        return Part(body, _stated_map(shape, site.space))
     if _is_limb(shape):
         return _limb_of(shape, site)
     if shape.radius or shape.center:
         return _ball_of(shape, body, site)
     is_typed = shape.source is None
-    if shape.fit is False or (is_typed and not shape.fit):
+    if shape.fit is False or shape.map is not None or (is_typed and not shape.fit):
         return Part(body, (shape.size or 1.0) * affine.identity(site.space))
     linear = _upright(shape, site)
     if body.primitive and body.primitive.kind == "frustum":
@@ -70,13 +68,6 @@ def _primitive_of(shape: Shape, space: int) -> Body:
 
 def _taper(shape: Shape) -> float:
     return float(shape.source == "cylinder") if shape.taper is None else shape.taper
-
-
-def _stated_map(shape: Shape, space: int) -> Array:
-    rows = shape.map or ()
-    if [len(row) for row in rows] != [space + 1] * space:
-        raise FractalError(f"map is [linear | translation]: {space} rows of {space + 1} numbers.")
-    return np.array(rows)
 
 
 def point_of(given: tuple[float, ...] | None, default: Array, name: str) -> Array:

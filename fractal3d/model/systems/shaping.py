@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import limits
 from ...appearance.shape import Shape
 from ...errors import FractalError, located, quoted, suggestion
 from .. import affine, bounds, polytope
@@ -17,6 +18,7 @@ from ..shapes import placing
 from ..shapes.assembly import Assembly, Part
 from ..shapes.body import Body, convex_body, flat_body, welded
 from ..shapes.flat import outline_of, polygon_body
+from .coefficients import read_maps
 
 _AT_ORIGIN = 1e-9  # of the set's size
 
@@ -63,7 +65,8 @@ class Shaping(NamedTuple):
         parts: list[list[Part]] = [[] for _ in states]
         for one in stated:
             own_states = states if one.shape.state is None else [self._state(one.shape, graph)]
-            for state, own in zip(own_states, self._parts(one, graph, own_states)):
+            by_state = _mapped(self._parts(one, graph, own_states), one.shape, graph.space)
+            for state, own in zip(own_states, by_state):
                 parts[state] += own
         shared: dict[tuple[int, ...], Assembly] = {}
         return [shared.setdefault(tuple(map(id, own)), Assembly(tuple(own))) for own in parts]
@@ -95,6 +98,26 @@ class Shaping(NamedTuple):
             for key, box in {box.tobytes(): box for box in boxes}.items()
         }
         return [[by_box[box.tobytes()]] for box in boxes]
+
+
+def _mapped(by_state: list[list[Part]], shape: Shape, space: int) -> list[list[Part]]:
+    """With a copy of each part for each map that the shape states. What was shared stays shared."""
+    if shape.map is None:
+        return by_state
+    with located("map"):
+        if isinstance(shape.map, str):
+            maps = read_maps([f"{shape.map}, move{' 0' * space}"]).maps  # which fixes the space
+        elif [len(row) for row in shape.map] == [space + 1] * space:
+            maps = np.array([shape.map])
+        else:
+            raise FractalError(f"give steps, or {space} rows of {space + 1} numbers.")
+    limits.MAPS.check(len(maps) * max(map(len, by_state)), "the shape")
+    copies = {
+        id(part): [Part(part.body, one) for one in affine.chain(maps, part.state_from_body)]
+        for parts in by_state
+        for part in parts
+    }
+    return [[copy for part in parts for copy in copies[id(part)]] for parts in by_state]
 
 
 def with_borrowed_shapes(graph: Graph, lenders: Sequence[tuple[Graph, int]]) -> Graph:

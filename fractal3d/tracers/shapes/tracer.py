@@ -105,7 +105,7 @@ def _trace(
             crossing = _first_crossing(scene, stacks, space, search, far)
             if crossing.time >= far:
                 continue
-            rank = crossing.time + _handicap(stack[unsigned(search.depth)].squared_size)
+            rank = crossing.time + _handicap(stack[unsigned(search.depth)].squared_size, search)
             if rank < best_rank:
                 best_rank = rank
                 far = single(min(rank, space.far))
@@ -121,8 +121,13 @@ def _trace(
 
 
 @helper
-def _handicap(squared_size: float) -> float:
-    """A slight delay for the parts of small pieces: where faces coincide, the larger one shows."""
+def _handicap(squared_size: float, search: _Search) -> float:
+    """A slight delay for small pieces, so that where faces coincide the larger one shows.
+
+    A crown's place is known only to within its size, so it gives way to any wall that near.
+    """
+    if search.found == _CROWN:
+        return math.sqrt(squared_size)
     return _TIE * max(_LARGEST_LOG - math.log(squared_size + single(1e-30)), 0.0)
 
 
