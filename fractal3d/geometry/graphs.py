@@ -216,7 +216,7 @@ class ViewScenery(Scenery):
             return Mode.OWN
         if graph.trunks is not None:
             return Mode.LEVEL
-        if graph.grid is None or self.view.shows_shapes:
+        if graph.grid is None or graph.shapes is not None:
             return Mode.PIECE
         if flat:
             return Mode.PLAIN

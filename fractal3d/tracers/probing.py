@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.jit import helper, kernel
-from ..kernels.vectors import cross, dot, loaded, mapped
 from ..model.numbers import Array
 from ..zoom.view import DEEPEST, View
 from . import rays as R
-from .shapes.covers import cover_of
+from .shapes.covers import cover_of, distance_to_solid
 
 _MOST_VISITS = 20_000
 
@@ -22,7 +21,10 @@ _SLIGHT_GAIN = 0.9  # or its distance is more than this share of the least one s
 
 _COVER_DEPTH = 8  # room on the stack for the boxes around a trunk
 
-_BOX = np.dtype([("center", float, 3), ("half_sides", float, 3), ("is_ball", np.bool_)], align=True)
+_BOX = np.dtype(
+    [("center", float, 3), ("half_sides", float, 3), ("kind", np.int64), ("top_radius", float)],
+    align=True,
+)
 _STACK_ENTRY = np.dtype(
     [
         ("point_from_piece", float, (3, 4)),  # to the space whose origin is the point
@@ -81,7 +83,8 @@ def clearance(view: View, points: Array, least: float, most: float) -> Array:
     boxes = np.empty(len(cover.boxes), _BOX)
     boxes["center"] = cover.boxes.mean(axis=1)
     boxes["half_sides"] = np.ptp(cover.boxes, axis=1) / 2
-    boxes["is_ball"] = cover.is_ball
+    boxes["kind"] = cover.kinds
+    boxes["top_radius"] = cover.top_radii
     targets = np.concatenate([cover.targets, view.states]).astype(np.int64)
     pieces = _Pieces(
         first=np.append(cover.first, len(targets)).astype(np.int64),
@@ -131,9 +134,7 @@ def _least_distance(pieces: _Pieces, stack: Array, least: float, most: float) ->
         distance, size = _distance_and_size(child.point_from_piece, pieces.boxes[state])
         is_solid = state >= pieces.first_solid
         if is_solid:
-            distance = max(
-                distance, _distance_to_solid(child.point_from_piece, pieces.boxes[state])
-            )
+            distance = max(distance, distance_to_solid(child.point_from_piece, pieces.boxes[state]))
         if not distance < best:
             continue
         is_last = depth >= pieces.order
@@ -157,31 +158,6 @@ def _chain(outer: Array, inner: Array, product: Array) -> None:
                 outer[i, 0] * inner[0, k] + outer[i, 1] * inner[1, k] + outer[i, 2] * inner[2, k]
             )
         product[i, 3] += outer[i, 3]
-
-
-@helper
-def _distance_to_solid(matrix: Array, box: Any) -> float:
-    """From the origin to the farthest plane of a face of a mapped box, or to a mapped ball.
-
-    A trunk may be far larger than the view, so the upright box around it is too loose.
-    """
-    center = mapped(matrix, loaded(box.center))
-    if box.is_ball:  # no point of it reaches farther toward the origin than this
-        toward = (
-            dot(center, loaded(matrix[:, 0])),
-            dot(center, loaded(matrix[:, 1])),
-            dot(center, loaded(matrix[:, 2])),
-        )
-        squared_distance = dot(center, center)
-        return (squared_distance - math.sqrt(dot(toward, toward))) / math.sqrt(
-            squared_distance + 1e-300
-        )
-    distance = 0.0
-    for k in range(3):
-        normal = cross(loaded(matrix[:, (k + 1) % 3]), loaded(matrix[:, (k + 2) % 3]))
-        gap = abs(dot(normal, center)) - abs(dot(normal, loaded(matrix[:, k]))) * box.half_sides[k]
-        distance = max(distance, gap / math.sqrt(dot(normal, normal) + 1e-300))
-    return distance
 
 
 @helper

@@ -66,15 +66,11 @@ class Morph:
             chances=_between(first_chances, last_chances, share),
         )
 
-    def with_shapes(self, graph: Graph, share: float, *, has_order: bool) -> Graph:
-        """A step's graph with its trunks and, if it is drawn at an order, its last shapes."""
-        shapes = None
-        if has_order and self.end_shapes is not None:
-            shapes = [blended(first, last, share) for first, last in self.end_shapes]
-        trunks = self.end_trunks and [
-            blended(first, last, share) for first, last in self.end_trunks
-        ]
-        return graph.with_shapes(shapes, trunks)
+    def shapes(self, share: float) -> list[Assembly] | None:
+        return [blended(*pair, share) for pair in self.end_shapes or ()] or None
+
+    def trunks(self, share: float) -> list[Assembly] | None:
+        return [blended(*pair, share) for pair in self.end_trunks or ()] or None
 
     def leaves(self, share: float) -> list[Array]:
         """For each state, the Minkowski mean of its leaves at the two ends."""

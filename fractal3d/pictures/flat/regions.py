@@ -192,7 +192,7 @@ def _add_region(room: Room, edges: Array, box: Box, brush: Brush) -> None:
 
 @helper
 def _cover_pixel(room: Room, row: int, column: int, amount: float, brush: Brush) -> None:
-    """Coverage adds up, so that regions that meet leave no seam. Any excess is the smaller one's."""
+    """Coverage adds up, so regions that meet leave no seam. The smaller one loses any excess."""
     covered = room.front[row, column, COVERAGE]
     if brush.size > room.sizes[row, column]:
         room.sizes[row, column] = brush.size

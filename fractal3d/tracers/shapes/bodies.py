@@ -1,4 +1,4 @@
-"""Bodies as the kernels read them: a quadric, or a hierarchy of triangles with smooth normals."""
+"""Bodies as the kernels read them: a formula, or a hierarchy of triangles with smooth normals."""
 
 from __future__ import annotations
 
@@ -16,15 +16,17 @@ from ..bvh import NODE, nodes_over
 
 SPHERE = 0
 FRUSTUM = 1
-MESH = 2
+FRAME = 2
+MESH = 3
 
-_QUADRICS = {"sphere": SPHERE, "frustum": FRUSTUM}
+_FORMULAS = {"sphere": SPHERE, "frustum": FRUSTUM, "frame": FRAME, "cube": FRAME}
+_FILLED_FRAME = 0.5  # the thickness with which a frame is a cube
 _CREASE = math.cos(math.radians(28))  # faces that meet at a sharper angle keep their edge
 
 _BODY = np.dtype(
     [
         ("kind", np.int64),
-        ("top_radius", float),  # of a frustum
+        ("ratio", float),  # as in a Primitive
         ("is_closed", np.bool_),
         # A mesh's links count from these.
         ("first_node", np.int64),
@@ -59,9 +61,10 @@ def body_tables(bodies: Sequence[Body]) -> tuple[BodyTables, list[Array]]:
     triangles = [np.zeros(0, _TRIANGLE)]
     bodies_from_unit = []
     for record, body in zip(records, bodies):
-        if body.primitive is not None and body.primitive.kind in _QUADRICS:
-            record["kind"] = _QUADRICS[body.primitive.kind]
-            record["top_radius"] = body.primitive.ratio
+        kind, ratio = body.primitive or ("", 0.0)
+        if kind in _FORMULAS:
+            record["kind"] = _FORMULAS[kind]
+            record["ratio"] = _FILLED_FRAME if kind == "cube" else ratio
             bodies_from_unit.append(affine.identity(3))
             continue
         if body not in _meshes:

@@ -11,19 +11,13 @@ from ...kernels.jit import helper, single, unsigned
 from ...kernels.vectors import Vector, cross, difference, dot, loaded, mapped, moved, scaled
 from ...model.numbers import Array
 from .. import rays as R
-from ..bvh_tracer import open_node, take_lane
 from ..ancestry import copy_piece
-from .bodies import MESH, SPHERE, BodyTables
+from ..bvh_tracer import open_node, take_lane
+from .bodies import FRAME, MESH, SPHERE, BodyTables
+from .primitives import Crossing, cross_frame, cross_frustum, cross_sphere, no_crossing
 
 _LEAST_FACING = 0.02  # the cosine by which a smoothed normal faces the ray at the least
 _NO_TRIANGLE = -1
-
-
-class Crossing(NamedTuple):
-    time: float  # infinite if there is none
-    normal: Vector  # outward, of any length; on an open surface it faces the ray
-    is_exit: bool  # the ray leaves a solid here, and so began inside
-    bulge: float  # how far the surface that smoothed normals suggest lies above its triangle
 
 
 class _Inverse(NamedTuple):
@@ -33,11 +27,6 @@ class _Inverse(NamedTuple):
     y: Vector
     z: Vector
     determinant: float
-
-
-@helper
-def no_crossing() -> Crossing:
-    return Crossing(np.inf, (0.0, 0.0, -1.0), False, 0.0)
 
 
 @helper
@@ -60,9 +49,11 @@ def cross_part(
     x, y, abreast = np.float64(matrix[0, 3]), np.float64(matrix[1, 3]), np.float64(matrix[2, 3])
     origin = moved(scaled(inverse.x, -x), inverse.y, -y)
     if body.kind == SPHERE:
-        own = _cross_sphere(origin, inverse.z, near - abreast)
+        own = cross_sphere(origin, inverse.z, near - abreast)
+    elif body.kind == FRAME:
+        own = cross_frame(origin, inverse.z, near - abreast, body.ratio)
     else:
-        own = _cross_frustum(origin, inverse.z, near - abreast, body.top_radius)
+        own = cross_frustum(origin, inverse.z, near - abreast, body.ratio)
     return Crossing(own.time + abreast, _mapped_normal(inverse, own.normal), own.is_exit, 0.0)
 
 
@@ -81,62 +72,6 @@ def _inverse_of(matrix: Array) -> _Inverse:
 @helper
 def _mapped_normal(inverse: _Inverse, normal: Vector) -> Vector:
     return dot(inverse.x, normal), dot(inverse.y, normal), dot(inverse.z, normal)
-
-
-@helper
-def _cross_sphere(origin: Vector, way: Vector, near: float) -> Crossing:
-    rate = dot(way, way)
-    middle = -dot(origin, way) / rate
-    closest = moved(origin, way, middle)
-    room = 1 - dot(closest, closest)
-    if room <= 0:
-        return no_crossing()
-    half = math.sqrt(room / rate)
-    if middle + half <= near:
-        return no_crossing()
-    is_exit = middle - half < near
-    time = middle + half if is_exit else middle - half
-    return Crossing(time, moved(origin, way, time), is_exit, 0.0)
-
-
-@helper
-def _cross_frustum(origin: Vector, way: Vector, near: float, top_radius: float) -> Crossing:
-    """It is convex: the ray is inside from one time to another, between the caps and in the cone."""
-    climb = way[2] if way[2] != 0 else 1e-300
-    to_bottom = -origin[2] / climb
-    to_top = (1 - origin[2]) / climb
-    first_cap = min(to_bottom, to_top)
-    last_cap = max(to_bottom, to_top)
-
-    # In the double cone, a t^2 + 2 b t + c <= 0.
-    slope = top_radius - 1
-    radius = 1 + slope * origin[2]
-    widening = slope * way[2]
-    a = way[0] * way[0] + way[1] * way[1] - widening * widening
-    a = a if a != 0 else 1e-300
-    b = origin[0] * way[0] + origin[1] * way[1] - radius * widening
-    c = origin[0] * origin[0] + origin[1] * origin[1] - radius * radius
-    discriminant = b * b - a * c
-    if discriminant < 0 and a > 0:
-        return no_crossing()
-    stable = -b - math.copysign(math.sqrt(max(discriminant, 0.0)), b)
-    one = stable / a
-    other = c / stable if stable != 0 else one
-    entry = min(one, other)
-    exit = max(one, other)
-    if a < 0:  # the ray passes through both nappes, and the frustum lies in the wide one
-        entry, exit = (exit, np.inf) if widening > 0 else (-np.inf, entry)
-
-    start = max(entry, first_cap)
-    end = min(exit, last_cap)
-    if start >= end or end <= near:
-        return no_crossing()
-    is_exit = start < near
-    time = end if is_exit else start
-    if time == (last_cap if is_exit else first_cap):
-        return Crossing(time, (0.0, 0.0, climb if is_exit else -climb), is_exit, 0.0)
-    x, y, z = moved(origin, way, time)
-    return Crossing(time, (x, y, -slope * max(1 + slope * z, 1e-12)), is_exit, 0.0)
 
 
 @helper

@@ -28,7 +28,8 @@ from ..ray_space import (
     world_distance,
     world_normal,
 )
-from .surfaces import Crossing, cross_part, no_crossing
+from .primitives import Crossing, no_crossing
+from .surfaces import cross_part
 from .tables import FIRST_PART, Scene, scene_of
 
 _GROUP_DEPTH = 12  # room on a stack for the groups of a shape's parts

@@ -48,6 +48,7 @@ class Traits(NamedTuple):
     order: int | None
     is_cloud: bool  # a limit set that has no faces
     uses_fields: bool | None  # as in a StepScenery
+    has_trunks: bool
     mode: Mode
     has_colors: bool
     palette: bool
@@ -77,7 +78,8 @@ class Style:
             palette=self.traits.palette,
             is_cloud=self.traits.is_cloud,
         )
-        return morph.with_shapes(styled, step, has_order=self.traits.order is not None)
+        shapes = None if self.traits.order is None else morph.shapes(step)
+        return styled.with_shapes(shapes, morph.trunks(step) if self.traits.has_trunks else None)
 
     def plan_at(self, share: float) -> ShotPlan:
         return replace(self.plan, coloring=Coloring(self.traits.mode, _between(self.ramps, share)))
@@ -141,6 +143,7 @@ def _own_style(morph: Morph, ends: tuple[End, End], number: int) -> Style:
         order=end.view.order,
         is_cloud=is_cloud,
         uses_fields=_suits_fields(morph, _TYPICAL_STEPS[number]) if may_have_fields else None,
+        has_trunks=graph.trunks is not None,
         mode=coloring.mode,
         has_colors=colors is not None,
         palette=colors is not None and graph.palette,

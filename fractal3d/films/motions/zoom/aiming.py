@@ -28,6 +28,7 @@ _KEPT_HALVINGS = 4  # of each search
 _AIMING_RADIUS = 0.62  # of half the picture's height
 _AIMED_DEPTHS = (0.7, 1.45)  # in distances of the camera
 _ENTERING_SIZE = 3  # the word goes into a piece once that is so many distances large
+_LARGEST_TIP = 0.2  # in distances of the camera: the trunk of a larger piece is no aim
 _LEAST_RATIO = 0.02  # a flattened piece counts as this large
 
 _TURN = 0.16  # the usual one in a halving, in radians about each axis
@@ -96,7 +97,7 @@ class _Search:
         shapes = judge(probes.depths).shapes
         scouts = _Scouts(self.aim[None], piece_paths, self.side[None, None], np.zeros(1), shapes)
         for distance in distances[1:]:
-            scouts, probes = self._best(self._branched(scouts, probes), distance)
+            scouts, probes = self._best(self._branched(scouts, probes, distance), distance)
 
         best = scouts.rows(self._costs_toward_last_aims(scouts, distances).argmin())
         self.has_looked = True
@@ -110,7 +111,7 @@ class _Search:
         positions = aims + distance * sides
         return self.frustum.probe(self.tracer, positions, axes, distance, with_paths=True)
 
-    def _branched(self, scouts: _Scouts, probes: Probes) -> _Scouts:
+    def _branched(self, scouts: _Scouts, probes: Probes, distance: float) -> _Scouts:
         """Each in several ways, with any new aim on the reference piece that is in sight."""
         paths = probes.piece_paths
         is_aim = np.isfinite(probes.depths) & (paths[..., R.ROOT] == 0) & (paths[..., R.LENGTH] > 0)
@@ -118,6 +119,9 @@ class _Search:
         is_fitting = (probes.depths > _AIMED_DEPTHS[0]) & (probes.depths < _AIMED_DEPTHS[1])
         is_fitting &= np.linalg.norm(places() * [COLUMNS / ROWS, 1], axis=2) < _AIMING_RADIUS
         is_aim &= is_fitting | ~has_aim[:, None, None]
+        if self.views.graph.trunks is not None:  # a trunk has no detail to close in on
+            is_tip = is_aim & (self._piece_sizes(paths) < _LARGEST_TIP * distance)
+            is_aim = is_tip if is_tip.any() else is_aim
 
         count = len(scouts.costs)
         parents = np.arange(_BEAM_WIDTH * _BRANCHES) % count
@@ -140,6 +144,13 @@ class _Search:
         sides[is_too_steep] = before[is_too_steep]
         costs = branches.costs + _TURN_COST * np.sum((sides - before) ** 2, axis=1)
         return branches._replace(sides=np.hstack([branches.sides, sides[:, None]]), costs=costs)
+
+    def _piece_sizes(self, paths: Array) -> Array:
+        """Of the pieces at the ends of paths from the reference piece."""
+        edges = paths[..., R.EDGES :]
+        is_on_path = np.arange(edges.shape[-1]) < paths[..., R.LENGTH, None]
+        ratios = np.where(is_on_path, self.views.graph.ratios[edges], 1)
+        return np.asarray(self.views.size * ratios.prod(axis=-1))
 
     def _best(self, scouts: _Scouts, distance: float) -> tuple[_Scouts, Probes]:
         sides = scouts.sides[:, -1]
