@@ -98,7 +98,8 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
                 break
         if graph.trunks is not None:
             np.maximum.at(lower, queries, _assembly_heights(own_trunks(graph), pieces))
-        np.maximum.at(lower, queries, _inner_heights(graph, pieces))
+        if order is None or not graph.has_shapes:  # shapes need not hold the limit set
+            np.maximum.at(lower, queries, _inner_heights(graph, pieces))
         highest = _greatest_heights(graph, around, pieces)
         excess = highest - lower[queries]
         settled = excess <= slack[queries]

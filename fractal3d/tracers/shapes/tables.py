@@ -18,10 +18,19 @@ from .bodies import BodyTables, body_tables
 FIRST_PART = 1 << 30
 """A link from here on leads to a part."""
 
+# Near its last order a tree's pieces are far smaller than its limit set, so they get boxes of their
+# own for so many levels.
+_TIGHT_LEVELS = 6
+_MOST_TIGHT_EDGES = 64
+
 
 class Scene(NamedTuple):
-    tree: Tree  # node s holds the children and the trunk of state s
-    last_nodes: Array  # (states,): the node that holds what a state is at the last order
+    tree: Tree
+    state_nodes: Array
+    """(states, k): the node of a piece with so many levels below it; the last serves for any more.
+
+    With none it holds the piece's last shape, and else its children and its trunk.
+    """
     parts: Array  # of EDGE: from its body, as that is stored, to the unit ball of its state
     part_bodies: Array
     bodies: BodyTables
@@ -35,7 +44,7 @@ class Scene(NamedTuple):
 
 class _StateTables(NamedTuple):
     nodes: Array
-    last_nodes: Array
+    state_nodes: Array
     parts: Array
     part_bodies: Array
     bodies: BodyTables
@@ -43,7 +52,9 @@ class _StateTables(NamedTuple):
 
 def scene_of(view: View) -> Scene:
     graph = view.graph
-    below = graph.memo("shape tables", lambda: _Builder(graph).tables())
+    has_twigs = graph.trunks is not None and view.order is not None
+    tight_levels = _TIGHT_LEVELS if has_twigs and len(graph.maps) <= _MOST_TIGHT_EDGES else 0
+    below = graph.memo(("shape tables", tight_levels), lambda: _Builder(graph).tables(tight_levels))
     boxes = view.reached_boxes()
     ball = Ball.around_boxes(boxes)
     unit_from_world = ball.unit_from_world()
@@ -56,7 +67,7 @@ def scene_of(view: View) -> Scene:
     )
     return Scene(
         tree=tree,
-        last_nodes=below.last_nodes,
+        state_nodes=below.state_nodes,
         parts=below.parts,
         part_bodies=below.part_bodies,
         bodies=below.bodies,
@@ -88,47 +99,49 @@ class _Builder:
         self._part_maps: list[Array] = []
         self._part_bodies: list[int] = []
         self._placed: dict[tuple[Assembly, bytes], _Placed] = {}
-        self._further_nodes: list[Array] = []
-        self._node_count = graph.states
+        self._nodes: list[Array] = []
+        self._node_count = 0
 
-    def tables(self) -> _StateTables:
-        graph = self._graph
-        child_boxes = bounds.boxes(graph, graph.targets, graph.maps)
-        child_boxes = affine.apply(self._unit_from_state[graph.sources], child_boxes)
-        state_nodes = []
-        for state, trunk in enumerate(bounds.own_trunks(graph)):
-            edges = graph.edges(state)
-            placed = self._place(trunk, state)
-            boxes = np.concatenate([child_boxes[edges], placed.boxes])
-            links = np.concatenate([np.arange(edges.start, edges.stop), placed.links])
-            nodes = nodes_over(boxes, links, self._node_count)
-            state_nodes.append(nodes[-1:])
-            self._add_nodes(nodes[:-1])
-        last_nodes = self._last_nodes()
+    def tables(self, tight_levels: int) -> _StateTables:
+        child_orders = [*range(tight_levels), None]
+        state_nodes = [self._last_nodes(), *map(self._inner_nodes, child_orders)]
         parts = np.zeros(len(self._part_maps), EDGE)
         parts["parent_from_child"] = self._part_maps
         return _StateTables(
-            nodes=np.concatenate(state_nodes + self._further_nodes, dtype=NODE),
-            last_nodes=last_nodes,
+            nodes=np.concatenate(self._nodes, dtype=NODE),
+            state_nodes=np.column_stack(state_nodes).astype(np.int64),
             parts=parts,
             part_bodies=np.array(self._part_bodies, np.int64),
             bodies=self._bodies,
         )
 
-    def _last_nodes(self) -> Array:
+    def _inner_nodes(self, child_order: int | None) -> list[int]:
+        graph = self._graph
+        child_boxes = bounds.boxes(graph, graph.targets, graph.maps, child_order)
+        child_boxes = affine.apply(self._unit_from_state[graph.sources], child_boxes)
+        numbers = []
+        for state, trunk in enumerate(bounds.own_trunks(graph)):
+            edges = graph.edges(state)
+            placed = self._place(trunk, state)
+            boxes = np.concatenate([child_boxes[edges], placed.boxes])
+            links = np.concatenate([np.arange(edges.start, edges.stop), placed.links])
+            numbers.append(self._node_over(boxes, links))
+        return numbers
+
+    def _last_nodes(self) -> list[int]:
         known: dict[int, int] = {}
         numbers = []
         for state, shape in enumerate(bounds.last_shapes(self._graph)):
             placed = self._place(shape, state)
             if id(placed) not in known:
-                self._add_nodes(nodes_over(*placed, self._node_count))
-                known[id(placed)] = self._node_count - 1
+                known[id(placed)] = self._node_over(*placed)
             numbers.append(known[id(placed)])
-        return np.array(numbers, np.int64)
+        return numbers
 
-    def _add_nodes(self, nodes: Array) -> None:
-        self._further_nodes.append(nodes)
-        self._node_count += len(nodes)
+    def _node_over(self, boxes: Array, links: Array) -> int:
+        self._nodes.append(nodes_over(boxes, links, self._node_count))
+        self._node_count += len(self._nodes[-1])
+        return self._node_count - 1
 
     def _place(self, assembly: Assembly, state: int) -> _Placed:
         unit_from_state = self._unit_from_state[state]

@@ -181,7 +181,9 @@ def _next_part(
         if is_small and scene.has_crowns and not is_last and state < scene.piece_states:
             child.pending = 0
             return _Search(depth, _CROWN, near, visits)
-        node = scene.last_nodes[unsigned(state)] if is_last or is_small else state
+        levels_below = 0 if is_last or is_small else scene.order - level
+        own_nodes = scene.state_nodes[unsigned(state)]
+        node = own_nodes[unsigned(min(levels_below, len(own_nodes) - 1))]
         open_node(child, nodes, node, level, no_margin, near, far)
     return _Search(depth, _NOTHING, near, visits)
 
