@@ -197,10 +197,12 @@ class Loader:
 def _pluses_outside_brackets(text: str) -> list[int]:
     places = []
     depth = 0
-    for found in re.finditer(r"[\[\]+]", text):
-        if found[0] == "[":
+    # Elsewhere a parenthesis may be part of a file's name.
+    marks = r"[\[\](){}+]" if text.lstrip().startswith(("(", "{")) else r"[\[\]+]"
+    for found in re.finditer(marks, text):
+        if found[0] in "[({":
             depth += 1
-        elif found[0] == "]":
+        elif found[0] in "])}":
             depth -= 1
         elif depth == 0:
             places.append(found.start())
