@@ -59,6 +59,8 @@ def from_text(text: str, read_as: str | None) -> Fractal:
 
 def from_array(values: Any, read_as: str | None) -> Fractal:
     """Read a generator, rows of coefficients, or a list of maps [linear | translation]."""
+    if isinstance(values, list | tuple) and any(map(_is_in_steps, values)):
+        return ifs(values)
     array = numeric(values, "the generator")
     if array.ndim == 0 or not _is_ifs(array, read_as):
         return kronecker(array)
@@ -69,6 +71,10 @@ def from_array(values: Any, read_as: str | None) -> Fractal:
             advice = "It was read as an IFS; for a weighted generator add --read-as generator."
             raise FractalError(f"{error} {advice}") from None
         raise
+
+
+def _is_in_steps(one_map: Any) -> bool:
+    return isinstance(one_map, dict) or (isinstance(one_map, str) and holds_steps(one_map))
 
 
 def from_coefficients(rows: Array) -> Fractal:
@@ -204,6 +210,8 @@ def _is_ifs(array: Array, read_as: str | None) -> bool:
         return True
     if could_be_weights:
         return False
+    if _is_list_of_homogeneous_maps(array):
+        return True
     problem = f"an IFS has 6, 7, 12 or 13 columns, and this table has {array.shape[-1]}."
     if read_as is None:
         problem += " Negative entries make a generator only with --read-as generator."
@@ -215,6 +223,12 @@ def _is_list_of_maps(array: Array) -> bool:
         return False
     _, space, width = array.shape
     return bool(space <= 3 and width == space + 1)
+
+
+def _is_list_of_homogeneous_maps(array: Array) -> bool:
+    if array.ndim != 3 or array.shape[1] != array.shape[2] or not 2 <= array.shape[2] <= 4:
+        return False
+    return bool(np.all(array[:, -1] == np.eye(array.shape[2])[-1]))
 
 
 def _as_array(texts: list[Any]) -> Array:

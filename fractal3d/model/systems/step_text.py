@@ -47,7 +47,9 @@ def holds_steps(text: str) -> bool:
     named = [one for one in maps if _STARTS_WITH_NAME.match(one)]
     others = [one for one in maps if not _STARTS_WITH_NAME.match(one)]
     are_misspelled = all(one[0].isalpha() and re.search(_NAME, one) for one in others)
-    return are_misspelled or len(named) > 2 * len(others)
+    has_several_steps = any(len(re.findall(_NAME, one)) > 1 for one in named)
+    are_titles = has_several_steps and not re.search(r"\d", "".join(others))
+    return are_misspelled or are_titles or len(named) > 2 * len(others)
 
 
 def from_text(text: str) -> Step:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...errors import FractalError, quoted
 from .layout import Line, Role
-from .numerals import is_number, readings
+from .numerals import is_formula, is_number, readings
 from .slips import ragged
 
 _SEPARATOR = re.compile("[,;|\t]")
@@ -111,6 +111,8 @@ def _find_sheet(lines: list[Line]) -> _Sheet | None:
 
 
 def _is_one(cell: str) -> bool:
+    if is_formula(cell):
+        return False
     return any("/" not in text and float(text) == 1 for text in readings(cell).values())
 
 

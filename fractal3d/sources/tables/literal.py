@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
 from ... import limits
 from ...errors import FractalError, quoted
+from ...model.expressions import CONSTANTS, FUNCTIONS, entry_at, evaluate, is_expression
 from ...model.numbers import NUMBER
 from .layout import Layout, Line, Role, check_commented_row, numbered_lines, role_of
-from .numerals import TRUTH_VALUES
+from .numerals import TRUTH_VALUES, computed, is_formula
 
 _COMMENT = re.compile(r"(?:#|%|//).*|\.\.\..*\n")
-_START = re.compile(r"[\[{(][\s\[{(]{0,200}(?:[-+.\d\]]|true|false)", re.IGNORECASE)
+_NAMED_VALUE = rf"(?:{'|'.join(FUNCTIONS)})\(|(?:{'|'.join(CONSTANTS)}) ?[-+*/^]"
+_START = re.compile(
+    rf"[\[{{(][\s\[{{(]{{0,200}}(?:[-+.\d\]]|true|false|{_NAMED_VALUE})", re.IGNORECASE
+)
 _TOKEN = re.compile(r"[\[\]{}();,\n]|[^\s\[\]{}();,/]+(?:[ \t]{0,3}/[ \t]{0,3}[\d.]+)?|/")
+_GOES_ON = re.compile(r"[ \t]{0,20}[*/^]|[-+]|[ \t]{1,20}[-+][ \t]")  # after a number, in a formula
 # A number in brackets, as in a row's label.
 _LABEL = re.compile(r"\([^\s(\[,]{0,12}\)|\[\d{1,6},?\][ \t]+[-+.\w]")
 _INTRODUCTIONS = ("=", "array", "matrix", "tensor", "return", "<-", '":')
 _NUMBERS = re.compile(r"(?<![\w.])(?:\d[\d.]*(?:e[-+]?\d+)?|\.\d+|true|false)(?!\w)", re.IGNORECASE)
 _FOLLOWING = re.compile(r"[\s,;]*(?=[\[{(])")
 _CLOSING = re.compile(r"[\s,;]*[\]}]")
+_QUOTES = "\"'"
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 _LIKE_A_NUMBER = re.compile(r"[\d.]*\d|true|false", re.IGNORECASE)
 _LETTER = re.compile(r"[^\W\d]")
@@ -82,12 +89,51 @@ def find_literal(text: str) -> Literal | None:
         # A bracket in a title, as in "Fern (1988)", starts no matrix.
         if not introduced and (before or _LABEL.match(code, start)):
             continue
+        if _starts_formula(code, start):  # as a table's first cell may
+            continue
         matrix = _parse_matrix(code, start, text)
         closing = _CLOSING.match(code, matrix.end)
         if closing and not introduced:
             _refuse_the_outer_list(code, closing.end(), text)
         return Literal(matrix.entries, _set_the_rest_aside(text, code, matrix))
     return None
+
+
+def _starts_formula(code: str, start: int) -> bool:
+    return code[start] == "(" and is_formula(entry_at(code, start))
+
+
+def _tokens(code: str, start: int) -> Iterator[tuple[str, int]]:
+    """Brackets, separators and entries, each with its place. A formula is one entry."""
+    position = start
+    while found := _TOKEN.search(code, position):
+        token = found[0]
+        is_plain = NUMBER.fullmatch(token) and not _GOES_ON.match(code, found.end())
+        if not is_plain and found.start() > start and token not in "[]{});,\n":
+            entry = entry_at(code, found.start())
+            if is_formula(entry.strip(_QUOTES)) or (token != "(" and _is_call(entry)):
+                token = entry
+        yield token, found.start()
+        position = found.start() + len(token)
+
+
+def _is_call(entry: str) -> bool:
+    return "(" in entry and not entry.startswith(("dtype", *"+-.0123456789"))
+
+
+def _entry(token: str) -> str:
+    """The plain number that a token stands for."""
+    number = TRUTH_VALUES.get(token.lower(), token.strip(_QUOTES))
+    if NUMBER.fullmatch(number):
+        return number
+    if is_formula(number) or number.lower() in CONSTANTS:
+        return computed(number)
+    if _is_call(number):
+        evaluate(number)  # which names what is wrong with it
+    advice = (
+        " If it is arithmetic, put spaces around its operators." if is_expression(number) else ""
+    )
+    raise FractalError(f"{quoted(number)} is not a number.{advice}")
 
 
 def _parse_matrix(code: str, start: int, text: str) -> _Matrix:
@@ -104,8 +150,7 @@ def _parse_list(code: str, start: int, text: str) -> tuple[list[Any], int]:
     """Return the list that opens at `start`, and where it ends."""
     stack: list[_OpenList] = []
     previous = ""
-    for found in _TOKEN.finditer(code, start):
-        token = found[0]
+    for token, place in _tokens(code, start):
         if token in _CLOSERS:
             stack.append(_OpenList(_CLOSERS[token]))
             limits.NESTING.check(len(stack), "the matrix")
@@ -113,9 +158,9 @@ def _parse_list(code: str, start: int, text: str) -> tuple[list[Any], int]:
             closed = stack.pop()
             if token != closed.closer:
                 problem = f"'{token}' stands where '{closed.closer}' is needed."
-                raise _error_at(text, found.start(), problem)
+                raise _error_at(text, place, problem)
             if not stack:
-                return closed.value(), found.end()
+                return closed.value(), place + 1
             stack[-1].add(closed.value())
         elif token in ";\n":
             # MATLAB ends a row with the line; elsewhere a line may end inside a row.
@@ -123,14 +168,14 @@ def _parse_list(code: str, start: int, text: str) -> tuple[list[Any], int]:
                 stack[-1].end_row()
         elif token == ",":
             if previous == ",":
-                raise _error_at(text, found.start(), "an entry is missing between two commas.")
+                raise _error_at(text, place, "an entry is missing between two commas.")
         elif token.startswith("dtype"):
             continue
         else:
-            number = TRUTH_VALUES.get(token.lower(), token.strip("\"'"))
-            if not NUMBER.fullmatch(number):
-                raise _error_at(text, found.start(), f"{quoted(number)} is not a number.")
-            stack[-1].add(number)
+            try:
+                stack[-1].add(_entry(token))
+            except FractalError as error:
+                raise _error_at(text, place, str(error)) from None
         previous = token
     problem = f"the matrix is left open; close it with '{stack[-1].closer}'."
     raise _error_at(text, len(code.rstrip()), problem)

@@ -1,4 +1,4 @@
-"""Numbers as they are written in cells: with decimal commas, grouped digits, or as percentages."""
+"""Numbers as they are written in cells: decimal commas, grouped digits, percentages, arithmetic."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ...errors import FractalError, quoted
-from ...model.numbers import NUMBER
+from ...errors import FractalError, located, quoted
+from ...model.expressions import is_expression
+from ...model.numbers import NUMBER, coefficient, is_complex
 
 TRUTH_VALUES = {"true": "1", "false": "0"}
 
@@ -19,6 +20,17 @@ _GROUPED = {  # by the decimal mark
 _CURRENCY = re.compile(r"^([-+]?)[$€£¥] ?| ?[$€£¥]$")
 _HUNDREDS = re.compile(r"[-+]?[1-9]\d\d")
 _MOST_DIGITS = 40  # as in NUMBER
+
+# An operator after a value, a function, or a constant with a sign. Bare names head columns.
+_ARITHMETIC = re.compile(r"[\w).] *[-+*/^×·]|[a-z] *\(|^[-+](?:p|π|φ)", re.IGNORECASE)
+_NO_ARITHMETIC = re.compile(
+    r"""
+      ^\d+(?:-\d+)+$ | ^\d+(?:/\d+)+$  # a date or a range
+    | ^[-+]?[\d.]+[-+*]\.?\d+$         # a slip in a decimal, as in 0-85
+    | [\w).]\ +[-+]\S                  # two entries, as in 1 -2
+    """,
+    re.VERBOSE,
+)
 
 Readings = dict[str, str]
 """For each decimal mark under which a cell is a number, that number in plain form."""
@@ -32,17 +44,32 @@ def readings(cell: str) -> Readings:
     cell = _CURRENCY.sub(r"\1", TRUTH_VALUES.get(cell.lower(), cell))
     if cell.endswith("%"):
         percent = cell[:-1].strip()
-        if not re.search("[/%]", percent):
+        if not re.search("[/%]", percent) and not is_formula(percent):
             return {mark: f"{text}/100" for mark, text in readings(percent).items()}
     found = {}
     if NUMBER.fullmatch(cell):
         found = {".": cell} if "." in cell else {".": cell, ",": cell}
     elif _COMMA_NUMBER.fullmatch(cell):
         found = {",": cell.replace(",", ".")}
+    elif is_formula(cell):
+        found = {".": cell} if "." in cell else {".": cell, ",": cell}
     for mark, grouped in _GROUPED.items():
         if grouped.fullmatch(cell):
             found[mark] = re.sub(rf"[^-\d{mark}]", "", cell).replace(",", ".")
     return found
+
+
+def is_formula(cell: str) -> bool:
+    """Whether a cell is arithmetic beyond a plain number, and unlike a label, a date or a slip."""
+    if not _ARITHMETIC.search(cell) or _NO_ARITHMETIC.search(cell) or NUMBER.fullmatch(cell):
+        return False
+    return not is_complex(cell) and is_expression(cell)
+
+
+def computed(formula: str) -> str:
+    """A formula's value as a plain number."""
+    value = coefficient(formula)
+    return str(value) if NUMBER.fullmatch(str(value)) else repr(float(value))
 
 
 def is_number(cell: str) -> bool:
@@ -83,8 +110,17 @@ def plain_numbers(
                 reading = known[doubtful][mark]
                 notes.append(f"{quoted(doubtful)} and its like were read as {reading}")
         plain = {cell: _under_mark(options, mark) for cell, options in known.items()}
+        plain |= _computed_formulas(dict(zip(column, lines)))
         plain_columns.append([plain[cell] for cell in column])
     return plain_columns, notes
+
+
+def _computed_formulas(lines_by_cell: dict[str, int]) -> dict[str, str]:
+    values = {}
+    for cell in filter(is_formula, lines_by_cell):
+        with located(f"line {lines_by_cell[cell]}"):
+            values[cell] = computed(cell)
+    return values
 
 
 def _sure_marks(known: dict[str, Readings]) -> set[str]:

@@ -14,7 +14,7 @@ from .blanks import fill_blanks
 from .cells import SPACES, IsValue, choose_separator, split, split_comment
 from .indexes import set_indexes_aside
 from .layout import Layout, Line, Role, numbered_lines, role_of
-from .numerals import is_number
+from .numerals import is_formula, is_number
 from .slips import SoundRows, is_missing, not_a_number, ragged, stray_character
 
 _MATLAB_ROWS = re.compile(r"\d[ ,]+[-.\d]+ ?;\s*[-.\d]+[ ,]+[-.\d]")
@@ -22,6 +22,7 @@ _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|summe|mean|average)\W*", re.IG
 _SPREADSHEET_ERROR = re.compile(r"\s*#(?:[A-Z/0]{2,12}[!?]|N/A)")
 _LABEL = re.compile(r"[^\W\d].{0,30}[:=]")
 _RUN_OF_BITS = re.compile("[01]{2,}")
+_LIKE_DAYS = re.compile(r"[-\d/.+ ]+")
 _MOST_HEADINGS = 50  # lines that are tried as a header
 _LISTED_LABELS = 3  # in a note
 _NARROWEST_IFS = 6  # numbers in a row
@@ -150,7 +151,10 @@ def _notes_on_rows(beside: list[str], comments: dict[int, str]) -> list[str]:
 
 
 def _is_sample(cell: str) -> bool:
-    return is_number(cell) or dates.is_date(cell)
+    """Among samples, digits with signs between them are labels, such as the week 1/1-1/7."""
+    if is_number(cell):
+        return not (_LIKE_DAYS.fullmatch(cell) and is_formula(cell)) or dates.is_date(cell)
+    return dates.is_date(cell)
 
 
 def _with_rows_on_lines(text: str) -> str:
