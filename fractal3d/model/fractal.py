@@ -6,7 +6,7 @@ import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -46,6 +46,14 @@ class Named:
         return twin
 
 
+class Recipe(NamedTuple):
+    """The call that drew a random set, from which it can be drawn again."""
+
+    constructor: str
+    rules: tuple[Fractal, ...]
+    options: dict[str, Any]
+
+
 class Fractal(Named):
     """A set given by a rule. Make one with `load`, `kronecker`, `ifs` and their like."""
 
@@ -53,6 +61,8 @@ class Fractal(Named):
     _up: str = "z"  # the axis that pictures show upright
     _separated: bool = False  # known by construction to satisfy the open set condition
     _state_names: tuple[str, ...] = ()  # where the user gave any
+    _superset: Fractal | None = None  # a set that has all the pieces of this one
+    _recipe: Recipe | None = None
 
     def __init__(self, graph: Graph) -> None:
         self.__dict__["_graph"] = graph
