@@ -58,7 +58,7 @@ def compose(
         raise FractalError(f"cannot compose sets of different spaces: {listed}. Slice the higher.")
 
     turns = [components.index(component) for component in period]
-    lattices = [one for one in components if isinstance(one, Lattice)]
+    lattices = [one for one in components if type(one) is Lattice]
     sequences = [one._sequence for one in lattices if one._shaping is None]
     result: Fractal
     if len(spaces) == 1 and len(sequences) == len(components):

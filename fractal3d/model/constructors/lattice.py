@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..colors import cell_colors
 from ..fractal import Fractal
 from ..graph import Graph
 from ..lattices import powers
+from ..lattices.branching import GeneratorGraph
 from ..lattices.generators import Generator, GeneratorSequence
 from ..lattices.planes import Plane, read_cut
 from ..lattices.slices import axis_slice, slanted_slice
@@ -43,8 +44,12 @@ class Lattice(Fractal):
         return self._sequence.space
 
     @property
+    def _rule(self) -> GeneratorSequence | GeneratorGraph:
+        return self._sequence
+
+    @property
     def _generators(self) -> Sequence[Generator]:
-        return self._sequence.generators
+        return self._rule.generators
 
     @property
     def _restart(self) -> int:
@@ -60,21 +65,25 @@ class Lattice(Fractal):
                 f"{self.name} lies in {self.space} dimensions. Slice it down to 3 or fewer first: "
                 f"{_slice_advice(self.space)}."
             )
-        graph = self._sequence.to_graph()
+        graph = self._rule.to_graph()
         return graph if self._shaping is None else self._shaping.applied(graph)
 
     def _shaped(self, shaping: Shaping) -> Fractal:
         if self.space == 1:  # shapes need a plane, in which it is no lattice
             lifted = Fractal(shaping.applied(self._graph))
             return lifted._with(name=self.name, notes=self.notes, _separated=True)
-        shaped = self._with(_shaping=shaping.after(self._shaping), _period=())
-        vars(shaped).pop("_graph", None)
+        shaped = self._with_shaping(shaping.after(self._shaping))
         if self.space <= 3:
             _ = shaped._graph  # a shape that does not fit is refused now
         return shaped
 
     def _bare(self) -> Fractal:
-        return self if self._shaping is None else Lattice(self._sequence).named(self.name)
+        return self if self._shaping is None else self._with_shaping(None)
+
+    def _with_shaping(self, shaping: Shaping | None) -> Self:
+        twin = self._with(_shaping=shaping, _period=())
+        vars(twin).pop("_graph", None)
+        return twin
 
     def _shaped_alike(self, other: Fractal) -> Fractal:
         """A slice or an edit of this lattice, with its shapes and trunks."""
@@ -105,10 +114,16 @@ class Lattice(Fractal):
         name = f"{self.name} at {cut.text}"
         rest = self
         if cut.positions:
-            rest = Lattice(axis_slice(self._sequence, cut.positions, name))
+            rest = self._axis_slice(cut.positions, name)
         if cut.slanted is None:
             return self._shaped_alike(rest).named(name)
         return self._shaped_alike(rest._sliced_by(cut.slanted, name)).named(name)
+
+    def _axis_slice(self, positions: dict[int, Fraction], name: str) -> Lattice:
+        return Lattice(axis_slice(self._sequence, positions, name))
+
+    def _slanted_slice(self, plane: Plane, name: str) -> Fractal:
+        return SlantedSlice(self._sequence, plane, name)
 
     def _sliced_by(self, plane: Plane, name: str) -> Fractal:
         if not 0 < max(map(abs, plane.normal)) <= _LARGEST_NORMAL:
@@ -127,7 +142,7 @@ class Lattice(Fractal):
             raise FractalError(
                 "a slanted slice needs generators with equally many cells on each axis."
             )
-        return SlantedSlice(self._sequence, plane, name)
+        return self._slanted_slice(plane, name)
 
     def _edited(self, *, trim: bool = False, swap: bool = False, turns: int = 0) -> Fractal:
         """Swap kept and empty cells, turn by quarters about z, and drop empty margins."""
@@ -138,6 +153,41 @@ class Lattice(Fractal):
         generators = [edited[generator] for generator in self._generators]
         result = Lattice(GeneratorSequence(generators, self._restart))
         return self._shaped_alike(result)._with(name=self.name, credit=self.credit)
+
+
+class BranchingLattice(Lattice):
+    """A lattice whose cells at one level follow different generators, as in a random set.
+
+    Its `_sequence` is only its envelope, which gives the shapes of its levels.
+    """
+
+    def __init__(self, rule: GeneratorGraph) -> None:
+        super().__init__(rule.envelope)
+        self._branches = rule
+
+    @property
+    def _rule(self) -> GeneratorGraph:
+        return self._branches
+
+    def pieces(self, *, order: int = 1) -> int:
+        return self._rule.count(order)
+
+    def to_array(self, *, order: int = 1, no_limits: bool = False) -> Array:
+        return self._rule.to_array(order, self.name, no_limits)
+
+    def cell(self, index: Sequence[int], *, order: int = 1) -> Any:
+        return self._rule.entry(index, order)
+
+    def _axis_slice(self, positions: dict[int, Fraction], name: str) -> Lattice:
+        return BranchingLattice(self._rule.axis_slice(positions, name))
+
+    def _slanted_slice(self, plane: Plane, name: str) -> Fractal:
+        return Fractal(slanted_slice(self._rule, plane, name))._with(_separated=True)
+
+    def _edited(self, *, trim: bool = False, swap: bool = False, turns: int = 0) -> Lattice:
+        raise FractalError(
+            f"{self.name} is random. Trim, swap or turn the rules that it is drawn from."
+        )
 
 
 class SlantedSlice(Fractal):

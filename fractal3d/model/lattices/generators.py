@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -120,17 +120,36 @@ class GeneratorSequence:
         shapes = [factor.tensor.shape for factor in self.factors(order)]
         return tuple(math.prod(shape[axis] for shape in shapes) for axis in range(self.space))
 
+    def targets_of(self, state: int) -> Array:
+        """The state of each kept cell."""
+        count = self.generators[state].count
+        limits.PIECES.check(count, "the generator")
+        return np.full(count, self.after(state))
+
     def to_graph(self) -> Graph:
-        counts = [generator.count for generator in self.generators]
-        limits.PIECES.check(sum(counts), "the generators")
-        kept = [generator.kept for generator in self.generators]
-        shapes = np.array([generator.sides for generator in self.generators])
-        cells = np.concatenate([own.cells for own in kept])
-        return lattice_graph(
-            Grid(shapes, cells, box=shapes[0] / shapes[0].max()),
-            first=offsets(counts),
-            targets=np.repeat([self.after(state) for state in range(len(counts))], counts),
-            chances=np.concatenate([own.chances for own in kept]),
-            colors=stacked_colors([own.colors for own in kept], counts),
-            palette=any(generator.palette for generator in self.generators),
-        )
+        return graph_of(self.generators, self.targets_of)
+
+
+class LatticeRule(Protocol):
+    """A generator for each state, and a state for each of its kept cells."""
+
+    @property
+    def generators(self) -> Sequence[Generator]: ...
+
+    def targets_of(self, state: int) -> Array: ...
+
+
+def graph_of(generators: Sequence[Generator], targets_of: Callable[[int], Array]) -> Graph:
+    counts = [generator.count for generator in generators]
+    limits.PIECES.check(sum(counts), "the generators")
+    kept = [generator.kept for generator in generators]
+    shapes = np.array([generator.sides for generator in generators])
+    cells = np.concatenate([own.cells for own in kept])
+    return lattice_graph(
+        Grid(shapes, cells, box=shapes[0] / shapes[0].max()),
+        first=offsets(counts),
+        targets=np.concatenate([targets_of(state) for state in range(len(counts))]),
+        chances=np.concatenate([own.chances for own in kept]),
+        colors=stacked_colors([own.colors for own in kept], counts),
+        palette=any(generator.palette for generator in generators),
+    )

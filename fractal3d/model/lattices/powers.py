@@ -16,48 +16,77 @@ from .generators import Generator, GeneratorSequence
 
 def to_array(sequence: GeneratorSequence, order: int, name: str, no_limits: bool) -> Array:
     """The product at `order`, with a last axis of three channels if any generator is RGB."""
-    # An order beyond the limit is refused for its size first, since that message gives advice.
-    factors = sequence.factors(min(whole(order, "the order"), limits.ORDER.most))
     is_rgb = any(generator.is_rgb for generator in sequence.generators)
     channels = (3,) if is_rgb else ()
-
-    def entries(order: int) -> int:
-        return math.prod(sequence.shape(order) + channels)
-
-    subject = f"the array of {name} at order {order}"
-    size = entries(len(factors))
-    with limits.lifted(no_limits):
-        if not limits.ARRAY_CELLS.allows(size):
-            advice = limits.order_advice(lambda k: limits.ARRAY_CELLS.allows(entries(k)))
-            limits.ARRAY_CELLS.check(size, subject, advice)
-    limits.ORDER.check(order, "the order")
-
-    arrays = [_in_rgb(factor) if is_rgb else factor.tensor.to_array() for factor in factors]
-    dtype = _product_type(arrays)
+    subject = check_size(sequence, order, channels, name, no_limits)
+    factors = sequence.factors(order)
+    arrays = [in_rgb(factor) if is_rgb else factor.tensor.to_array() for factor in factors]
+    dtype = product_type(arrays)
     bytes_per_entry = 2 * dtype.itemsize  # the result, and the order before it
-
-    def advise(free: int) -> str:
-        return limits.order_advice(lambda k: entries(k) * bytes_per_entry <= free)
-
-    limits.check_memory(size * bytes_per_entry, subject, advise)
+    check_memory(sequence, order, channels, bytes_per_entry, subject)
     result = np.ones((1,) * sequence.space + channels, dtype)
     for array in reversed(arrays):
         result = _kron(array.astype(dtype), result, sequence.space)
     return result
 
 
+def check_size(
+    sequence: GeneratorSequence, order: int, channels: tuple[int, ...], name: str, no_limits: bool
+) -> str:
+    """Refuse an array of too many cells. Returns what messages call it."""
+
+    def entries(order: int) -> int:
+        return math.prod(sequence.shape(order) + channels)
+
+    subject = f"the array of {name} at order {order}"
+    # An order beyond the limit is refused for its size first, since that message gives advice.
+    size = entries(min(whole(order, "the order"), limits.ORDER.most))
+    with limits.lifted(no_limits):
+        if not limits.ARRAY_CELLS.allows(size):
+            advice = limits.order_advice(lambda k: limits.ARRAY_CELLS.allows(entries(k)))
+            limits.ARRAY_CELLS.check(size, subject, advice)
+    limits.ORDER.check(order, "the order")
+    return subject
+
+
+def check_memory(
+    sequence: GeneratorSequence,
+    order: int,
+    channels: tuple[int, ...],
+    bytes_per_entry: int,
+    subject: str,
+) -> None:
+    def size(order: int) -> int:
+        return math.prod(sequence.shape(order) + channels) * bytes_per_entry
+
+    def advise(free: int) -> str:
+        return limits.order_advice(lambda k: size(k) <= free)
+
+    limits.check_memory(size(order), subject, advise)
+
+
 def entry(sequence: GeneratorSequence, index: Sequence[int], order: int) -> Any:
     """One entry of the product: each digit of the index picks an entry of one factor."""
+    cells = digits_of(sequence, index, order)
+    value: Any = 1
+    for factor, digits in zip(reversed(sequence.factors(order)), reversed(cells)):
+        value = value * (in_rgb(factor)[digits] if factor.is_rgb else factor.tensor[digits])
+    return value
+
+
+def digits_of(
+    sequence: GeneratorSequence, index: Sequence[int], order: int
+) -> list[tuple[int, ...]]:
+    """The cell that an index picks in each factor, from the coarsest."""
     rest = [whole(place, "an index") for place in index]
     shape = sequence.shape(order)
     if len(rest) != sequence.space or any(place >= side for place, side in zip(rest, shape)):
         raise FractalError(f"the index {tuple(rest)} is outside the shape {shape}.")
-    value: Any = 1
+    cells = []
     for factor in reversed(sequence.factors(order)):
-        digits = tuple(place % side for place, side in zip(rest, factor.tensor.shape))
+        cells.append(tuple(place % side for place, side in zip(rest, factor.tensor.shape)))
         rest = [place // side for place, side in zip(rest, factor.tensor.shape)]
-        value = value * (_in_rgb(factor)[digits] if factor.is_rgb else factor.tensor[digits])
-    return value
+    return cells[::-1]
 
 
 def _kron(coarse: Array, fine: Array, space: int) -> Array:
@@ -69,13 +98,13 @@ def _kron(coarse: Array, fine: Array, space: int) -> Array:
     return np.asarray((coarse * fine).reshape(*sides, *channels))
 
 
-def _in_rgb(generator: Generator) -> Array:
+def in_rgb(generator: Generator) -> Array:
     if generator.colors is not None and generator.is_rgb:
         return generator.colors
     return np.repeat(generator.tensor.to_array()[..., None], 3, axis=-1)
 
 
-def _product_type(arrays: list[Array]) -> np.dtype[Any]:
+def product_type(arrays: list[Array]) -> np.dtype[Any]:
     """The smallest type in which the product cannot wrap."""
     if any(array.dtype.kind == "f" for array in arrays):
         return np.dtype(float)

@@ -16,7 +16,7 @@ from ..exact import Exact, from_fractions
 from ..graph import Graph, even_chances, explore, offsets
 from ..numbers import Array
 from ..tensor import Tensor
-from .generators import Generator, GeneratorSequence
+from .generators import Generator, GeneratorSequence, LatticeRule
 from .planes import Plane
 
 _SLANTED_STATE_COST = 20  # what a state of a slanted slice counts as, toward the limit on states
@@ -39,24 +39,31 @@ def axis_slice(
 
     def descend(at: _AxisState) -> list[_AxisState]:
         generator = sequence.generators[at.state]
-        sides = [generator.sides[axis] for axis in axes]
-        in_cells = [position * side for position, side in zip(at.positions, sides)]
-        digits = tuple(min(int(place), side - 1) for place, side in zip(in_cells, sides))
+        digits, remainders = layer_digits(generator, axes, at.positions)
         if (generator, digits) not in known:
-            known[generator, digits] = _layer(generator, dict(zip(axes, digits)))
+            known[generator, digits] = layer(generator, dict(zip(axes, digits)))
         layers.append(known[generator, digits])
         if layers[-1].count == 0:
             raise EmptySliceError(
                 f"the slice {name} is empty from order {len(layers)} on. Try another position."
             )
-        remainders = tuple(place - digit for place, digit in zip(in_cells, digits))
         return [_AxisState(sequence.after(at.state), remainders)]
 
     _, targets = explore(_AxisState(0, tuple(positions.values())), descend, f"the slice {name}")
     return GeneratorSequence(layers, restart=targets[-1][0])
 
 
-def _layer(generator: Generator, digits: dict[int, int]) -> Generator:
+def layer_digits(
+    generator: Generator, axes: list[int], positions: tuple[Fraction, ...]
+) -> tuple[tuple[int, ...], tuple[Fraction, ...]]:
+    """Along each fixed axis, the cell that holds the position, and the position within it."""
+    sides = [generator.sides[axis] for axis in axes]
+    in_cells = [position * side for position, side in zip(positions, sides)]
+    digits = tuple(min(int(place), side - 1) for place, side in zip(in_cells, sides))
+    return digits, tuple(place - digit for place, digit in zip(in_cells, digits))
+
+
+def layer(generator: Generator, digits: dict[int, int]) -> Generator:
     """One layer of a generator. A matrix has its own indexing: rows run down, columns along x."""
     is_matrix = len(generator.sides) == 2
     if not is_matrix:
@@ -91,7 +98,7 @@ class _Crossing(NamedTuple):
     crossed: Array  # indices among its kept cells
 
 
-def slanted_slice(sequence: GeneratorSequence, plane: Plane, name: str) -> Graph:
+def slanted_slice(rule: LatticeRule, plane: Plane, name: str) -> Graph:
     """A state stands for each offset that the plane can have in a cell, with that cut as its leaf.
 
     The generators must have equally many cells on each axis.
@@ -105,14 +112,14 @@ def slanted_slice(sequence: GeneratorSequence, plane: Plane, name: str) -> Graph
     crossings: list[_Crossing] = []
 
     def descend(at: _SlantedState) -> list[_SlantedState]:
-        generator = sequence.generators[at.state]
+        generator = rule.generators[at.state]
         heights = generator.kept.cells @ plane.normal
         offset = at.offset * generator.sides[0]
         crossed = (heights > math.floor(offset - high)) & (heights < math.ceil(offset - low))
         crossings.append(_Crossing(generator, np.flatnonzero(crossed)))
         limits.STATES.check(len(crossings) * _SLANTED_STATE_COST, subject, "Use a simpler offset.")
-        child = sequence.after(at.state)
-        return [_SlantedState(child, offset - height) for height in heights[crossed].tolist()]
+        children = zip(rule.targets_of(at.state)[crossed].tolist(), heights[crossed].tolist())
+        return [_SlantedState(child, offset - height) for child, height in children]
 
     states, targets = explore(_SlantedState(0, plane.offset), descend, subject)
     if not any(targets):
