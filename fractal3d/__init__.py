@@ -29,10 +29,12 @@ if TYPE_CHECKING:
     from .api import looks as looks
     from .api import mesh as mesh
     from .api import neighbors as neighbors
+    from .api import percolation as percolation
     from .api import render as render
     from .api import save as save
     from .api import search as search
     from .api import show as show
+    from .api import v_variable as v_variable
     from .appearance.environment import Environment as Environment
     from .appearance.fitting import Fitting as Fitting
     from .appearance.light import Light as Light
@@ -86,10 +88,12 @@ else:
         "looks": "api",
         "mesh": "api",
         "neighbors": "api",
+        "percolation": "api",
         "render": "api",
         "save": "api",
         "search": "api",
         "show": "api",
+        "v_variable": "api",
         "Environment": "appearance.environment",
         "Light": "appearance.light",
         "Material": "appearance.material",

@@ -6,6 +6,7 @@ A verb imports its own job, since loading all the jobs would slow the start of e
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
@@ -15,9 +16,10 @@ from . import files, limits, progress, values
 from .analysis import dimension as dimensions
 from .analysis.collage import Collage, collage_bound
 from .appearance.look import LOOKS, look_text
-from .errors import located
+from .errors import FractalError, located
 from .jobs import running
 from .jobs.common import as_fractal
+from .model.constructors import random_sets
 from .model.fractal import Fractal
 from .model.numbers import numeric
 from .options import (
@@ -209,6 +211,31 @@ def collage(target: Any, source: Any) -> Collage:
         points = points[:, None]
     maps = as_fractal(source, SourceOptions(), "a collage").to_ifs().maps
     return collage_bound(points, maps)
+
+
+def percolation(
+    source: Any, chance: float | str, *, seed: int = 0, v: int | None = None
+) -> Fractal:
+    """Keep each piece of `source`, at every order, with the probability `chance`.
+
+    The set is conditioned on survival. `v` variants of each state, 64 by default, stand in for
+    full independence.
+    """
+    rule = as_fractal(source, SourceOptions(), "percolation")
+    return random_sets.percolation(rule, chance, seed=seed, v=v)
+
+
+def v_variable(
+    rules: Sequence[Any], *, v: int = random_sets.USUAL_V, seed: int = 0, chances: Any = None
+) -> Fractal:
+    """Each piece follows one of the `rules` at random, with at most `v` shapes at each order.
+
+    The rules are sources, and `chances` says how likely each is.
+    """
+    if not isinstance(rules, list | tuple):
+        raise FractalError('the rules are a list of sources, such as ["menger", "vicsek"].')
+    fractals = [as_fractal(rule, SourceOptions(), "a V-variable set") for rule in rules]
+    return random_sets.v_variable(fractals, v=v, seed=seed, chances=chances)
 
 
 def approach(source: Any, dimension: float | str, *, tolerance: float = 0.01) -> Fractal:

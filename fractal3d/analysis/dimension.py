@@ -13,7 +13,7 @@ from .. import limits
 from ..errors import FractalError
 from ..model import affine
 from ..model.constructors.composition import compose
-from ..model.constructors.lattice import Lattice, kronecker
+from ..model.constructors.lattice import BranchingLattice, Lattice, kronecker
 from ..model.fractal import Fractal
 from ..model.graph import Graph, offsets
 from ..model.lattices.generators import GeneratorSequence
@@ -74,12 +74,17 @@ def _with_trunks(of_tips: Dimension, graph: Graph) -> Dimension:
 
 
 def _of_maps(fractal: Fractal) -> Dimension:
+    if isinstance(fractal, BranchingLattice):
+        return _of_branching_lattice(fractal)
     if isinstance(fractal, Lattice):
         return _of_lattice(fractal._sequence)
     graph = _without_repeats(fractal._graph)
     space = graph.space
 
     def is_separated() -> bool:
+        whole = fractal._superset
+        if whole is not None and (whole._separated or _has_open_set(whole._graph)):
+            return True
         return fractal._separated or _has_open_set(graph)
 
     if affine.are_similarities(graph.maps, moran.SIMILARITY_TOLERANCE):
@@ -158,6 +163,17 @@ def _of_lattice(sequence: GeneratorSequence) -> Dimension:
     hausdorff, box = mcmullen.dimensions(period, log_sides)
     method = "McMullen's formula" if space == 2 else "McMullen's formula, after Kenyon and Peres"
     return _exact(hausdorff, method, space, float(box) if box > hausdorff + 1e-12 else None)
+
+
+def _of_branching_lattice(lattice: BranchingLattice) -> Dimension:
+    """Moran's equation if the cells are cubes. No formula is known for the others."""
+    sides = np.array([generator.sides for generator in lattice._generators])
+    divided = sides[:, (sides > 1).any(axis=0)]
+    if not divided.size or divided.min() == 1 or np.ptp(divided, axis=1).any():
+        return by_boxes(lattice._graph)
+    sources, targets = lattice._rule.edges()
+    value = moran.similarity_dimension(sources, targets, 1 / divided[sources, 0], len(sides))
+    return _exact(min(value, lattice.space), "log growth of the cells / log side", lattice.space)
 
 
 def approach(fractal: Fractal, wanted: object, tolerance: float) -> Fractal:

@@ -13,7 +13,7 @@ from ..appearance.shape import NAMES as SHAPE_NAMES
 from ..appearance.shape import Shape, Shapes, read_shapes
 from ..camera import Camera, camera_table
 from ..declarations import Option, changed_values, check_names, declare, options_class, read_fields
-from ..values import Flag, Integer, Word
+from ..values import Flag, Integer, Number, Word
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,15 @@ class SourceOptions(Options):
     )
     read_as: Option[str | None, str] = declare(
         None, v.choice("generator", "ifs"), "How to read a table of numbers: generator or ifs."
+    )
+    percolate: Option[float | None, Number] = declare(
+        None, v.number(0, 1), "Keep each piece with this chance, at every order."
+    )
+    variable: Option[int | None, Integer] = declare(
+        None, v.integer(1), "Mix the rules of a+b at random, in so many shapes at each order."
+    )
+    random_seed: Option[int, Integer] = declare(
+        0, v.integer(0), "Which set --percolate or --variable draws."
     )
     shape: Option[tuple[Shape, ...] | None, Shapes] = declare(
         None, read_shapes, f"The last pieces: {', '.join(SHAPE_NAMES[:-1])}, or a model's file."

@@ -21,8 +21,8 @@ from ..functions.function import FractalFunction
 from ..functions.local import local_ifs
 from ..functions.sampled import Function, Sampled
 from ..functions.surface import FractalSurface
-from ..model.constructors import composition, curves, ifs, lattice
-from ..model.fractal import Fractal
+from ..model.constructors import composition, curves, ifs, lattice, random_sets
+from ..model.fractal import Fractal, Recipe
 from ..model.lattices.generators import Generator
 from ..model.numbers import Array, numeric
 from ..model.tensor import Tensor
@@ -71,23 +71,44 @@ def build(table: Form, resolve: Resolve, folder: Path | None) -> Fractal | Sampl
 def edited(
     fractal: Fractal | Sampled, options: SourceOptions, folder: Path | None
 ) -> Fractal | Sampled:
-    """Trim, swap, turn, slice and then shape a fractal. It keeps the notes on how it was read."""
+    """Trim, swap, turn, randomize, slice and then shape a fractal. It keeps its notes."""
     result = fractal
     if options.trim or options.swap or options.turns:
         if not isinstance(result, lattice.Lattice):
             raise FractalError(f"{result.name} has no generator to trim, swap or turn.")
         result = result._edited(trim=options.trim, swap=options.swap, turns=options.turns)
+    result = _randomized(result, options)
     if options.slice is not None:
         if not isinstance(result, Fractal):
             raise FractalError(f"{result.name} is not a lattice, so it cannot be sliced.")
         result = result.slice(options.slice)
     if options.shape is not None or options.trunk is not None:
         with located("shapes and trunks need a set made of affine pieces"):
-            pieces = result if isinstance(result, Fractal) else result.to_fractal()
+            pieces = with_pieces(result)
         result = shapes.shaped(pieces, options.shape, options.trunk, folder)
     if result is fractal:
         return fractal
     return result._noted(*fractal.notes)
+
+
+def _randomized(source: Fractal | Sampled, options: SourceOptions) -> Fractal | Sampled:
+    seed = options.random_seed
+    if options.variable is None and options.percolate is None:
+        if seed:
+            raise FractalError("--random-seed goes with --percolate or --variable.")
+        return source
+    fractal = with_pieces(source)
+    if options.variable is not None:
+        rules = random_sets.rules_of(fractal)
+        fractal = random_sets.v_variable(rules, v=options.variable, seed=seed)
+    if options.percolate is not None:
+        fractal = random_sets.percolation(fractal, options.percolate, seed=seed)
+    return fractal
+
+
+def with_pieces(source: Fractal | Sampled) -> Fractal:
+    """The source as a piece graph. One that is known only by samples is refused."""
+    return source if isinstance(source, Fractal) else source.to_fractal()
 
 
 def _kind_of(table: Form, kinds: list[str]) -> str:
@@ -136,6 +157,16 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
             repeats = _listed(repeats)
         return composition.compose(*parts, repeats=repeats, seed=seed)
 
+    def percolated(percolation: Any, chance: Any, seed: Any = 0, v: Any = None) -> Fractal:
+        rule = with_pieces(resolve(percolation, read_as))
+        return random_sets.percolation(rule, chance, seed=seed, v=v)
+
+    def varied(
+        v_variable: Any, v: Any = random_sets.USUAL_V, seed: Any = 0, chances: Any = None
+    ) -> Fractal:
+        rules = [with_pieces(resolve(rule, read_as)) for rule in _listed(v_variable)]
+        return random_sets.v_variable(rules, v=v, seed=seed, chances=chances)
+
     return {
         "source": nested,
         "generator": _generator,
@@ -149,6 +180,8 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
         "states": _graph_ifs,
         "angles": curves.curve,
         "compose": composed,
+        "percolation": percolated,
+        "v_variable": varied,
         "local": _local_ifs,
         "lambdas": _fractal_function,
         "interpolate": _interpolant,
@@ -248,10 +281,12 @@ def _fractal_surface(heights: Any, scales: Any = 0.3) -> FractalSurface:
 
 def table_of(source: Fractal | Sampled) -> Form:
     """Make a table from which `build` gives the fractal again: its generator, parts or maps."""
-    fractal = source if isinstance(source, Fractal) else source.to_fractal()
+    fractal = with_pieces(source)
     if fractal.space <= 3 and fractal._graph.has_shapes and not fractal._period:
         return table_of(fractal._bare()) | _shapes_form(fractal)
-    if isinstance(fractal, lattice.Lattice) and len(fractal._generators) == 1:
+    if fractal._recipe is not None:
+        form = _random_form(fractal._recipe)
+    elif isinstance(fractal, lattice.Lattice) and len(fractal._generators) == 1:
         form = _generator_form(fractal._generators[0])
     elif fractal._period:
         form = {"compose": [table_of(part) for part in fractal._period]}
@@ -267,6 +302,10 @@ def _shapes_form(fractal: Fractal) -> Form:
     stated = {"shape": fractal._graph.shapes, "trunk": fractal._graph.trunks}
     form: Form = {key: shapes.tables_of(own) for key, own in stated.items() if own is not None}
     return form if fractal._graph.color is None else form | {"color": fractal._graph.color}
+def _random_form(recipe: Recipe) -> Form:
+    rules = [table_of(rule) for rule in recipe.rules]
+    given = rules[0] if recipe.constructor == "percolation" else rules
+    return {recipe.constructor: given, **recipe.options}
 
 
 def _generator_form(generator: Generator) -> Form:
@@ -281,8 +320,14 @@ def _generator_form(generator: Generator) -> Form:
 
 def _states_form(fractal: Fractal) -> Form:
     graph = fractal._graph
-    edges = [[str(target), matrix] for target, matrix in zip(graph.targets, graph.maps.tolist())]
-    return {"states": {str(state): edges[graph.edges(state)] for state in range(graph.states)}}
+    edges: list[list[Any]] = [
+        [str(target), matrix] for target, matrix in zip(graph.targets, graph.maps.tolist())
+    ]
+    lasting = {
+        str(state): [edge for edge in edges[graph.edges(state)] if graph.endless[int(edge[0])]]
+        for state in np.flatnonzero(graph.endless).tolist()
+    }
+    return {"states": lasting}
 
 
 def _maps_form(fractal: Fractal) -> Form:
