@@ -7,7 +7,7 @@ the first level with 40,000 pieces, a is its greatest norm, and the screen is th
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from .. import limits
 from ..model import affine, bounds
 from ..model.graph import Graph
 from ..model.numbers import Array
+from .cloud_search import CloudSearch
 
 _LEAST_POINTS = 40_000
 _MOST_POINTS = 2_000_000
@@ -23,6 +24,7 @@ _HIGHEST_LEVEL = 60
 _RUN_LENGTH = 256  # points
 _SAMPLES = 24  # about this many points of a cloud are tried first
 _BATCH = 1000  # pieces that are tested at once
+_SEARCH_BATCH = 200  # pieces that are searched at once
 _MOST_KEPT_CLOUDS = 16
 _ROUNDING = 1e-9  # of the half side: a bound must miss the screen by more to rule anything out
 
@@ -40,6 +42,7 @@ class Screen:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self._clouds: dict[int, _Cloud] = {}
+        self._search = CloudSearch(graph)
 
     @classmethod
     def of(cls, graph: Graph) -> Screen:
@@ -72,6 +75,8 @@ class Screen:
 
     def shows(self, states: Array, maps: Array) -> Array:
         """Which of the mapped states have a point of their cloud on the screen."""
+        if self.graph.states > _MOST_KEPT_CLOUDS:
+            return self._shows_by_search(states, maps)
         shown = np.zeros(len(states), bool)
         present = np.unique(states).tolist() if self.graph.states > 1 else [0]
         for state in present:
@@ -81,17 +86,45 @@ class Screen:
                 shown[batch] = _has_point_inside(self._cloud(state), maps[batch], self.half_side)
         return shown
 
+    def _shows_by_search(self, states: Array, maps: Array) -> Array:
+        shown = np.zeros(len(states), bool)
+        present, kinds = np.unique(states, return_inverse=True)
+        levels = np.array([self._last_level(state) for state in present.tolist()], int)[kinds]
+        for level in np.unique(levels).tolist():
+            own = np.flatnonzero(levels == level)
+            for batch in np.array_split(own, 1 + len(own) // _SEARCH_BATCH):
+                shown[batch] = self._search.has_point_inside(
+                    states[batch], maps[batch], level, self.half_side
+                )
+        return shown
 
-def _control_points(graph: Graph, state: int) -> Array:
+    def _last_level(self, state: int) -> int:
+        """That of the state's cloud. In a slice, a state may run out of pieces before it."""
+
+        def find() -> int:
+            level = _cloud_level(self.graph, state)
+            if self.graph.endless[state]:
+                return level
+            return limits.highest_order(lambda k: bool(self.graph.census(k, [state])), level)
+
+        return self.graph.memo(("cloud level", state), find)
+
+
+def _cloud_level(graph: Graph, state: int) -> int:
+    @cache
     def count(level: int) -> int:
         return sum(graph.census(level, [state]).values())
 
     def is_needed(level: int) -> bool:
         return count(level - 1) < _LEAST_POINTS and count(level) <= _MOST_POINTS
 
+    return max(limits.highest_order(is_needed, _HIGHEST_LEVEL), 1)
+
+
+def _control_points(graph: Graph, state: int) -> Array:
     states = np.array([state])
     maps = affine.identity(graph.space)[None]
-    for _ in range(max(limits.highest_order(is_needed, _HIGHEST_LEVEL), 1)):
+    for _ in range(_cloud_level(graph, state)):
         parents, edges = graph.children(states)
         if len(edges):
             states = graph.targets[edges]
