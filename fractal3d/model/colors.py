@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import FractalError, quoted, suggestion
-from .expressions import is_expression
+from ..expressions import is_expression
 from .numbers import Array, numeric
 
 

@@ -12,9 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import limits
+from .. import expressions, limits
 from ..errors import FractalError, quoted
-from . import expressions
 
 Array = NDArray[Any]
 Real: TypeAlias = Fraction | float
@@ -37,7 +36,7 @@ def fraction(value: Any) -> Fraction:
 def coefficient(value: Any) -> Real:
     """A Fraction if the number is exact as it stands; a float if it is a decimal or irrational."""
     number = _real(value)
-    if abs(number) > _LARGEST:
+    if not -_LARGEST <= number <= _LARGEST:
         raise FractalError(f"{quoted(value)} is beyond 1e100.")
     is_decimal = isinstance(value, float | np.floating) or "." in str(value)
     return float(number) if is_decimal else number

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ... import expressions
 from ...errors import FractalError
-from .. import expressions
 from ..fractal import Fractal
 from ..numbers import is_list, numeric
 from .ifs import complex_maps, ifs

@@ -25,12 +25,13 @@ USUAL_V = 12
 
 # Percolation's variants of a state, unless the rule is so large that they would pass these totals.
 _USUAL_VARIANTS = 64
+_VARIANTS_IF_CROWDED = 32  # in space, so that the search for neighbors ends within its limit
+_MOST_UNCROWDED_PIECES = 8
 _FEWEST_VARIANTS = 4
 _USUAL_STATES = 256
 _USUAL_PIECES = 500_000
 
 _SAME_CORNER = 1e-6  # of a leaf's size
-_GROWTH_ORDERS = 960  # over which the growth of the number of pieces is averaged
 
 
 def percolation(rule: Fractal, chance: Any, *, seed: int = 0, v: int | None = None) -> Fractal:
@@ -43,10 +44,10 @@ def percolation(rule: Fractal, chance: Any, *, seed: int = 0, v: int | None = No
     if not alive[0]:
         raise FractalError(
             f"with a chance of {probability:g}, {rule.name} dies out. "
-            f"Choose a chance above {_critical_chance(targets):.2g}."
+            f"Choose a chance above {np.exp(-percolating.log_growth(targets)):.3g}."
         )
-    variants = _usual_variants(targets) if v is None else whole(v, "v", 1)
-    states = percolating.draw(targets, probability * alive, variants, _random(seed))
+    variants = _usual_variants(targets, rule.space) if v is None else whole(v, "v", 1)
+    states = percolating.draw(targets, probability, alive, variants, _random(seed))
 
     result: Fractal
     if isinstance(rule, Lattice):
@@ -115,23 +116,12 @@ def _targets_by_state(rule: Fractal) -> list[Array]:
     return np.split(rule._graph.targets, rule._graph.first[1:-1])
 
 
-def _usual_variants(targets: list[Array]) -> int:
+def _usual_variants(targets: list[Array], space: int) -> int:
     pieces = sum(len(row) for row in targets)
     affordable = min(_USUAL_STATES // len(targets), _USUAL_PIECES // pieces)
-    return max(_FEWEST_VARIANTS, min(affordable, _USUAL_VARIANTS))
-
-
-def _critical_chance(targets: list[Array]) -> float:
-    """One over the factor by which the number of pieces grows from order to order."""
-    sources = np.repeat(np.arange(len(targets)), [len(row) for row in targets])
-    children = np.concatenate(targets)
-    counts = np.ones(len(targets))
-    log_growths = []
-    for _ in range(_GROWTH_ORDERS):
-        counts = np.bincount(sources, counts[children], len(targets))
-        log_growths.append(np.log(counts.max()))
-        counts /= counts.max()
-    return float(np.exp(-np.mean(log_growths)))
+    is_crowded = space >= 3 and pieces > _MOST_UNCROWDED_PIECES * len(targets)
+    wanted = _VARIANTS_IF_CROWDED if is_crowded else _USUAL_VARIANTS
+    return max(_FEWEST_VARIANTS, min(affordable, wanted))
 
 
 def _with_own_leaves(graph: Graph) -> Graph:

@@ -20,6 +20,10 @@ _MOST_ITERATIONS = 20_000
 _SETTLED = 1e-9
 _DRAWS_PER_VARIANT = 64
 _MOST_DRAWN_PIECES = 2_000_000  # for all given states together
+_GROWTH_ORDERS = 240  # that are averaged, after as many in which the counts settle
+_CLOSE_GROWTH = 0.006  # in logarithms
+_MOST_ATTEMPTS = 32
+_MOST_REDRAWN_PIECES = 2000
 
 
 def survival(targets: Sequence[Array], chance: float) -> Array:
@@ -37,10 +41,48 @@ def survival(targets: Sequence[Array], chance: float) -> Array:
     return alive if alive.max() >= _LEAST_SURVIVAL else np.zeros(len(targets))
 
 
+def log_growth(targets: Sequence[Array]) -> float:
+    """The logarithm of the factor by which the number of pieces grows from order to order."""
+    sources = np.repeat(np.arange(len(targets)), [len(row) for row in targets])
+    children = np.concatenate(targets)
+    counts: Array = np.ones(len(targets))
+    logarithms = []
+    for _ in range(2 * _GROWTH_ORDERS):
+        grown = np.bincount(sources, counts[children], len(targets))
+        logarithms.append(np.log(grown.max()))
+        counts = grown / grown.max()
+    return float(np.mean(logarithms[_GROWTH_ORDERS:]))
+
+
 def draw(
+    targets: Sequence[Array],
+    chance: float,
+    alive: Array,
+    variants: int,
+    random: np.random.Generator,
+) -> list[Borrowed]:
+    """`variants` states for each given one. `alive` is what `survival` gives.
+
+    A graph of few pieces may grow much faster or slower than the process, and is then drawn again.
+    """
+    states = _draw_once(targets, chance * alive, variants, random)
+    if variants * sum(len(row) for row in targets) > _MOST_REDRAWN_PIECES:
+        return states
+    expected = np.log(chance) + log_growth(targets)
+    candidates = []
+    for _ in range(_MOST_ATTEMPTS):
+        error = abs(log_growth([state.targets for state in states]) - expected)
+        if error < _CLOSE_GROWTH:
+            return states
+        candidates.append((error, states))
+        states = _draw_once(targets, chance * alive, variants, random)
+    return min(candidates, key=lambda candidate: candidate[0])[1]
+
+
+def _draw_once(
     targets: Sequence[Array], chances: Array, variants: int, random: np.random.Generator
 ) -> list[Borrowed]:
-    """`variants` states for each given one. `chances` are those of a piece, by its given state."""
+    """`chances` are those of a piece, by its given state."""
     pieces = variants * sum(len(row) for row in targets)
     limits.STATES.check(variants * len(targets), "the random set", "Choose a lower v.")
     limits.PIECES.check(pieces, "the random set", "Choose a lower v.")
@@ -85,12 +127,16 @@ def _variants_of(
 def _typical_subsets(
     chances: Array, count: int, draws_for_each: int, random: np.random.Generator
 ) -> list[Array]:
-    """A stratified sample: of many subsets, those at even steps of their sizes, shuffled."""
+    """A stratified sample: of many subsets, those at even steps of their sizes, shuffled.
+
+    The median comes first, so that the root, whose pieces are the largest, is no outlier.
+    """
     if not chances.any():
         return [np.zeros(0, int)] * count
     subsets = _nonempty_subsets(chances, count * draws_for_each, random)
     by_size = np.argsort(subsets.sum(axis=1), kind="stable")
-    chosen = random.permutation(by_size[draws_for_each // 2 :: draws_for_each])
+    chosen = np.roll(by_size[draws_for_each // 2 :: draws_for_each], -(count // 2))
+    random.shuffle(chosen[1:])
     return [np.flatnonzero(subsets[row]) for row in chosen]
 
 

@@ -6,7 +6,7 @@ import re
 
 from ... import limits
 from ...errors import FractalError, located, quoted, suggestion
-from ..expressions import entry_at
+from ...expressions import entry_at
 from . import steps
 from .steps import Step
 
@@ -21,7 +21,8 @@ _FILLERS = ("by", "about", "around", "along", "times", "then")
 _BEFORE_CENTER = "at"
 _WORD_START = re.compile(r"[^\s,\[\])]")
 _COMMENT = re.compile(r"#.*")
-_DECIMAL_COMMA = re.compile(r"\d,\d+ +[-.\d]|\d +-?\d+,\d")  # commas and spaces in one vector
+# Commas and spaces in one vector, or a factor of 0.
+_DECIMAL_COMMA = re.compile(r"\d,\d+ +[-.\d]|\d +-?\d+,\d|scale +0,\d+(?![\d./])", re.IGNORECASE)
 _NAME = f"(?:{'|'.join(_EXAMPLES)})"
 # A step's name before its first value. A header has a word there, or a separator.
 _FIRST_STEP = re.compile(

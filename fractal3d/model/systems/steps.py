@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import limits
+from ... import expressions, limits
 from ...errors import FractalError, quoted
-from .. import expressions
 from ..numbers import Array, Real, coefficient, is_list, simple_fraction
 
 AXES = "xyz"
@@ -98,7 +97,7 @@ def repeat(count: Any, axis: Any = None) -> Step:
     copies = coefficient(count)
     if copies != int(copies) or copies < 1:
         raise FractalError(f"repeat takes a whole number from 1 up, not {quoted(count)}.")
-    limits.MAPS.check(copies, "the IFS")
+    limits.MAPS.check(int(copies), "the IFS")
     angles = [Fraction(360 * turn, int(copies)) for turn in range(int(copies))]
     turns = [affine_step(_rotation(angle, direction), ()).matrices for angle in angles]
     return Step(np.concatenate(turns), (need,))
@@ -119,7 +118,7 @@ def in_turn(steps: Iterable[Step]) -> Step:
         matrices = (step.matrices[:, None] @ matrices[None]).reshape(-1, 4, 4)
         needs += step.needs
         try:
-            matrices.flat = [expressions.bounded(entry) for entry in matrices.flat]
+            matrices.flat[:] = [expressions.bounded(entry) for entry in matrices.flat]
         except OverflowError:
             raise FractalError("a coefficient is beyond 1e100. Scale the set down.") from None
     return Step(matrices, needs)
@@ -145,7 +144,7 @@ def _read_direction(given: Any) -> Direction:
     if not is_list(given):
         raise FractalError(f"{quoted(given)} is no direction. Give x, y, z or a vector.")
     vector = read_vector(given, "a direction")
-    longest = max(map(abs, vector))
+    longest = max(max(vector), -min(vector))
     if longest == 0:
         raise FractalError("a direction cannot be all 0.")
     padding = (Fraction(0),) * (3 - len(vector))

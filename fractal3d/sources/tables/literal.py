@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from ... import limits
 from ...errors import FractalError, quoted
-from ...model.expressions import CONSTANTS, FUNCTIONS, entry_at, evaluate, is_expression
+from ...expressions import CONSTANTS, FUNCTIONS, entry_at, evaluate, is_expression
 from ...model.numbers import NUMBER
 from .layout import Layout, Line, Role, check_commented_row, numbered_lines, role_of
 from .numerals import TRUTH_VALUES, computed, is_formula

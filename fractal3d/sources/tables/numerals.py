@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ...errors import FractalError, located, quoted
-from ...model.expressions import is_expression
+from ...expressions import is_expression
 from ...model.numbers import NUMBER, coefficient, is_complex
 
 TRUTH_VALUES = {"true": "1", "false": "0"}

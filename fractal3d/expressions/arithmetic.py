@@ -22,7 +22,7 @@ _WHOLE_DEGREES = 1e-12  # how far rounding may have moved an angle
 
 def bounded(value: Number) -> Number:
     """The value in a form that is safe to go on with."""
-    if not abs(value) <= LARGEST:
+    if not abs(complex(value)) <= LARGEST:
         raise OverflowError
     if isinstance(value, Fraction) and _bits(value) > _MOST_EXACT_BITS:
         return float(value)
@@ -83,7 +83,8 @@ def _cube_root(value: Number) -> Number:
 
 def cosine(degrees: Number) -> Fraction | float:
     """The angle is folded into the first quadrant, so that symmetric angles agree to the bit."""
-    angle = abs((_real(degrees) + 180) % 360 - 180)
+    turned = _real(degrees) % 360
+    angle = min(turned, 360 - turned)
     sign = 1 if angle <= 90 else -1
     acute = min(angle, 180 - angle)
     if acute in _RATIONAL_COSINES:
@@ -106,6 +107,10 @@ def _tangent(degrees: Number) -> Number:
 def _in_degrees(radians: Number) -> Number:
     angle = math.degrees(_real(radians))
     return Fraction(round(angle)) if abs(angle - round(angle)) < _WHOLE_DEGREES else angle
+
+
+def _absolute(value: Number) -> Number:
+    return abs(value) if isinstance(value, complex) else max(value, -value)
 
 
 def _exponential(value: Number) -> Number:
@@ -134,5 +139,5 @@ FUNCTIONS: dict[str, Callable[[Number], Number]] = {
     "degrees": _in_degrees,
     "exp": _exponential,
     "log": lambda value: math.log(_real(value)),
-    "abs": abs,
+    "abs": _absolute,
 }

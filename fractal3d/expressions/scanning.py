@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ... import limits
+from .. import limits
 
 _DELIMITERS = "[]{};,\n"
 _BLANKS = re.compile(r"[^\S\n]+")

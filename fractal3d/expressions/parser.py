@@ -12,8 +12,8 @@ import math
 import re
 from fractions import Fraction
 
-from ... import limits
-from ...errors import FractalError, LimitError, did_you_mean, quoted
+from .. import limits
+from ..errors import FractalError, LimitError, did_you_mean, quoted
 from . import arithmetic
 from .arithmetic import CONSTANTS, FUNCTIONS, FUNCTIONS_OF_ANGLES, OPERATORS, Number, bounded
 
