@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, SupportsFloat, SupportsIndex, TypeAlias
 
+from . import expressions
 from .errors import FractalError, did_you_mean, quoted, suggestion
 
 if TYPE_CHECKING:
@@ -79,8 +80,11 @@ def _as_integer(value: Any) -> int | None:
         return None
 
 
+_LIKE_A_RANGE = re.compile(r"[\d.]+ *- *[\d.]+")
+
+
 def real(value: Any) -> float:
-    """A number, or text with a decimal point, a decimal comma or a fraction's slash."""
+    """A number, or text with a decimal point or comma, or arithmetic such as 1/3 or sqrt(2)."""
     try:
         result = _parse_real(value) if isinstance(value, str) else float(value)
     except (TypeError, ValueError, ZeroDivisionError, OverflowError):
@@ -91,8 +95,15 @@ def real(value: Any) -> float:
 
 
 def _parse_real(typed: str) -> float:
-    numerator, slash, denominator = typed.replace(",", ".").partition("/")
-    return float(numerator) / float(denominator) if slash else float(numerator)
+    text = typed.replace(",", ".")
+    numerator, slash, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator) if slash else float(numerator)
+    except ValueError:
+        if _LIKE_A_RANGE.fullmatch(text) or not expressions.is_expression(text):
+            raise
+    value = expressions.evaluate(text)
+    return math.nan if isinstance(value, complex) else float(value)
 
 
 def number(least: float, most: float = math.inf) -> Reader:
