@@ -56,7 +56,11 @@ def _spectral_radius(sources: Array, targets: Array, weights: Array, states: int
     if states <= _MOST_DENSE_STATES:
         matrix = np.bincount(sources * states + targets, weights, states**2).reshape(states, states)
         return float(np.abs(np.linalg.eigvals(matrix)).max())
-    # The power iteration. Adding the identity keeps a periodic graph from oscillating.
+    depths = _depths(sources, targets, states)
+    period = int(np.gcd.reduce(depths[sources] + 1 - depths[targets]))
+    if period > 1:
+        return _periodic_radius(sources, targets, weights, depths % period == 0, period)
+    # The power iteration. Adding the identity keeps a nearly periodic graph from oscillating.
     vector = np.ones(states)
     for _ in range(_MOST_ITERATIONS):
         image = vector + np.bincount(sources, weights * vector[targets], states)
@@ -65,6 +69,35 @@ def _spectral_radius(sources: Array, targets: Array, weights: Array, states: int
             break
         vector = np.maximum(image / image.max(), _TINY)
     return float(quotients.max()) - 1
+
+
+def _depths(sources: Array, targets: Array, states: int) -> Array:
+    """The length of the shortest path from state 0 to each state."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import shortest_path
+
+    ends = (sources.astype(np.int32), targets.astype(np.int32))
+    adjacency = csr_array((np.ones(len(sources)), ends), (states, states))
+    return np.asarray(shortest_path(adjacency, "D", unweighted=True, indices=0), int)
+
+
+def _periodic_radius(
+    sources: Array, targets: Array, weights: Array, in_phase: Array, period: int
+) -> float:
+    """The power iteration by whole periods, on the states that are `in_phase` with state 0."""
+    vector = in_phase.astype(float)
+    for _ in range(max(2, _MOST_ITERATIONS // period)):
+        image = vector
+        log_growth = 0.0
+        for _ in range(period):
+            image = np.bincount(sources, weights * image[targets], len(vector))
+            largest = max(image.max(), _TINY)
+            log_growth += np.log(largest)
+            image = image / largest
+        if np.abs(image - vector).max() < 1e-13:
+            break
+        vector = image
+    return float(np.exp(log_growth / period))
 
 
 def _root(falling: Callable[[float], float]) -> float:
