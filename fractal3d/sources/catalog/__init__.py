@@ -8,13 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-_FILES = (
-    "lattices",
-    "plane",
-    "space",
-    "shapes",
-    "scenery",
-)  # read in turn, and no further than needed
+# Read in turn, and no further than needed.
+_FILES = ("lattices", "plane", "space", "shapes", "kronecker", "random", "scenery")
 
 
 def entries() -> Iterator[tuple[str, dict[str, Any]]]:
