@@ -218,8 +218,8 @@ def percolation(
 ) -> Fractal:
     """Keep each piece of `source`, at every order, with the probability `chance`.
 
-    The set is conditioned on survival. `v` variants of each state, 64 by default, stand in for
-    full independence.
+    The set is conditioned on survival. `v` variants of each state, usually 32 or 64, stand in
+    for full independence.
     """
     rule = as_fractal(source, SourceOptions(), "percolation")
     return random_sets.percolation(rule, chance, seed=seed, v=v)

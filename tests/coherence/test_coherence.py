@@ -95,6 +95,18 @@ KINDS = {
     "random composition": Kind(
         f3.compose(f3.load("menger"), f3.load("vicsek"), seed=1), log(20 * 7, 9)
     ),
+    # With few shapes, for the lowered limit on the search for neighbors.
+    "percolated lattice": Kind(f3.percolation("menger", 0.9, v=8), (log(17.8, 3), log(18.2, 3))),
+    "percolated IFS": Kind(
+        f3.percolation("octahedron-flake", 0.9, v=6), (log(5.3, 2), log(5.5, 2))
+    ),
+    "V-variable lattice": Kind(
+        f3.v_variable(["menger", "mosely-snowflake"], v=2), (log(18.5, 3), log(19.5, 3))
+    ),
+    "V-variable IFS": Kind("coastline", log(4, 3)),
+    "slice of a random lattice": Kind(
+        f3.percolation("multisponge-4", 0.9, v=6).slice("w=0"), (log(17, 3), log(19, 3))
+    ),
     "local IFS of pieces": Kind(
         f3.local_ifs(HALVES, [[2, 3, 4], [1, 3], [1, 2, 4], [1, 2, 3]]),
         log(

@@ -61,6 +61,8 @@ SAMPLES = {
     "named.csv": b"r,s,theta,phi,e,f\n.5,.5,0,0,0,0\n.5,.5,90,90,1,0\n",
     "drawn.txt": b"title\n###\n#.#\n\n#.#\n###\n",
     "blanks.csv": b"1,1,1\n1,,1\n,1,\n",
+    "steps.txt": b"scale 1/2 at 1 0 0, repeat 3 z\nscale .4, rotate 30 x, move 0 0 sqrt(2)\n",
+    "formulas.csv": b"1/2,0,0,1/2,cos(72),(1+sqrt(5))/4\n1/phi^2,0,0,1/2,0,1 - 1/3\n",
     "x.toml": b'version = 1\n[fractal]\ng = "1+i"\nh = [0, ["i", 1]]\n',
 }
 
@@ -112,6 +114,9 @@ KEYS_OF_FORMS = [
     "states",
     "angles lengths drawn",
     "compose repeats seed",
+    "percolation chance seed v",
+    "v_variable v seed chances",
+    "source percolate variable random_seed",
     "local domains resolution",
     "lambdas scales domains images p span samples",
     "interpolate scales slopes",
