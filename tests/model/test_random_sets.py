@@ -70,6 +70,15 @@ def test_slices_are_layers_of_the_array():
     assert sponge.slice("diagonal").pieces(order=2) == np.isin(heights, [11, 12, 13]).sum()
 
 
+def test_a_slice_keeps_the_cells_that_last():
+    dust = f3.percolation(SQUARE, 0.5, seed=1)
+    line = dust.slice("x=1/2")
+    early = dust.to_array(order=2)[::-1, 3**2 // 2]
+    late = dust.to_array(order=8)[::-1, 3**8 // 2].reshape(9, -1).any(axis=1)
+    assert early.sum() > late.sum()
+    assert np.array_equal(line.to_array(order=2), late)
+
+
 @pytest.mark.parametrize("rule", ["sierpinski-tetrahedron", "fern", "crossed-gasket"])
 def test_an_ifs_keeps_some_of_its_own_pieces(rule):
     assert as_set(pieces_of(f3.percolation(rule, 0.8), 3)) < as_set(pieces_of(f3.load(rule), 3))

@@ -101,9 +101,19 @@ class GeneratorGraph:
 
         _, targets = explore((0, tuple(positions.values())), descend, f"the slice {name}")
         result = GeneratorGraph(layers, [np.array(row, int) for row in targets], envelope)
-        if not has_endless_path(*result.edges(), len(layers))[0]:
+        lasts = has_endless_path(*result.edges(), len(layers))
+        if not lasts[0]:
             raise EmptySliceError(f"the slice {name} is empty in the limit. Try another position.")
-        return result
+        return result._pruned(lasts)
+
+    def _pruned(self, lasts: Array) -> GeneratorGraph:
+        """Without the cells whose states run out, since every cell of a lattice must go on."""
+        states = np.flatnonzero(lasts)
+        kept = [np.flatnonzero(lasts[self.targets[state]]) for state in states]
+        generators = [self.generators[state].thinned(own) for state, own in zip(states, kept)]
+        targets = [self.targets[state][own] for state, own in zip(states, kept)]
+        renumbered = [np.searchsorted(states, row) for row in targets]
+        return GeneratorGraph(generators, renumbered, self.envelope)
 
     def _table(self, state: int) -> Array:
         """The state in each cell, in the generator's shape."""

@@ -65,6 +65,18 @@ class Generator:
             colors = np.repeat(grays[:, None], 3, axis=1)
         return KeptCells(cells, values / values.sum(), colors)
 
+    def thinned(self, kept: Array) -> Generator:
+        """With only some of its kept cells, given by their numbers in C order."""
+        if len(kept) == self.count:
+            return self
+        array = self.tensor.to_array()
+        is_kept = np.zeros(array.shape, bool)
+        is_kept.flat[np.flatnonzero(array)[kept]] = True
+        colors = self.colors
+        if colors is not None and self.is_rgb:
+            colors = colors * is_kept[..., None]
+        return Generator(Tensor(array * is_kept), colors, self.palette)
+
     def edited(self, *, trim: bool, swap: bool, turns: int) -> Generator:
         """Swap kept and empty cells, turn by quarters about z, and drop empty margins."""
         array = self.tensor.to_array()

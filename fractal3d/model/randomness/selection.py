@@ -15,7 +15,6 @@ from ..lattices.branching import GeneratorGraph
 from ..lattices.generators import Generator, GeneratorSequence
 from ..numbers import Array
 from ..systems.coefficients import LEAST_CHANCE
-from ..tensor import Tensor
 
 
 class Borrowed(NamedTuple):
@@ -35,20 +34,8 @@ def reachable(states: Sequence[Borrowed]) -> list[Borrowed]:
 def of_generators(
     states: Sequence[Borrowed], given: Sequence[Generator], envelope: GeneratorSequence
 ) -> GeneratorGraph:
-    generators = [_thinned(given[state.origin], state.kept) for state in states]
+    generators = [given[state.origin].thinned(state.kept) for state in states]
     return GeneratorGraph(generators, [state.targets for state in states], envelope)
-
-
-def _thinned(generator: Generator, kept: Array) -> Generator:
-    if len(kept) == generator.count:
-        return generator
-    array = generator.tensor.to_array()
-    is_kept = np.zeros(array.shape, bool)
-    is_kept.flat[np.flatnonzero(array)[kept]] = True
-    colors = generator.colors
-    if colors is not None and generator.is_rgb:
-        colors = colors * is_kept[..., None]
-    return Generator(Tensor(array * is_kept), colors, generator.palette)
 
 
 def of_graph(states: Sequence[Borrowed], given: Graph) -> Graph:
