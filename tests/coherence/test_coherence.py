@@ -97,9 +97,7 @@ KINDS = {
     ),
     # With few shapes, for the lowered limit on the search for neighbors.
     "percolated lattice": Kind(f3.percolation("menger", 0.9, v=8), (log(17.8, 3), log(18.2, 3))),
-    "percolated IFS": Kind(
-        f3.percolation("octahedron-flake", 0.9, v=6), (log(5.3, 2), log(5.5, 2))
-    ),
+    "percolated IFS": Kind(f3.percolation("gasket", 0.9), (log(2.65, 2), log(2.75, 2))),
     "V-variable lattice": Kind(
         f3.v_variable(["menger", "mosely-snowflake"], v=2), (log(18.5, 3), log(19.5, 3))
     ),
