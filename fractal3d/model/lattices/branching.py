@@ -108,7 +108,7 @@ class GeneratorGraph:
 
     def _pruned(self, lasts: Array) -> GeneratorGraph:
         """Without the cells whose states run out, since every cell of a lattice must go on."""
-        states = np.flatnonzero(lasts)
+        states = np.flatnonzero(lasts).tolist()
         kept = [np.flatnonzero(lasts[self.targets[state]]) for state in states]
         generators = [self.generators[state].thinned(own) for state, own in zip(states, kept)]
         targets = [self.targets[state][own] for state, own in zip(states, kept)]
