@@ -20,10 +20,14 @@ FILLING_SETS = [
     "menger",
     "multisponge-diagonal",
     "edge-contacts",
+    "mosely-snowflake",
+    "mosely-snowflake-heavy",
     "sierpinski-pyramid",
     "octahedron-flake",
     "jerusalem-cube",
     "icosahedron-flake",
+    "dodecahedron-flake",
+    "chair-3d",
     "twindragon-3d-a",
     "twindragon-3d-b",
     "twindragon-3d-c",
@@ -33,6 +37,7 @@ FILLING_SETS = [
     "cube-gem",
     "cube-cumulus",
     "cube-coral",
+    "ruin",
 ]
 """The catalog's sets in space whose dimension is over 2."""
 
