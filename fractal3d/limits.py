@@ -71,6 +71,11 @@ FILE_BYTES = Limit(150_000_000, "bytes")
 EXPRESSION = Limit(500, "characters")
 MAP_STEPS = Limit(32, "steps")
 NESTING = Limit(12, "levels of nesting")
+AIFS_STEPS = Limit(500_000, "steps", liftable=True)
+AIFS_DEPTH = Limit(180, "levels")
+AIFS_BRACKETS = Limit(50, "levels of brackets and signs")
+AIFS_DIMENSIONS = Limit(24, "dimensions")
+AIFS_BITS = Limit(1_000, "binary digits")
 
 DEFAULT_TRIANGLES = 1_000_000  # the most that a mesh has when its order is left open
 USUAL_SIZE = 100.0  # of a solid, in millimeters
