@@ -1,0 +1,1 @@
+"""The language of .aifs files: from text to numbers, maps and unions."""
