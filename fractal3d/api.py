@@ -46,7 +46,7 @@ from .pictures.plots.box_counts import box_plot
 from .pictures.plots.figures import save_figure
 from .sources.catalog import entries
 from .sources.loading import Loader
-from .sources.readers.fractint import format_ifs
+from .sources.readers.formats import IFS_WRITERS
 
 if TYPE_CHECKING:
     from .analysis.neighbors import Neighbors
@@ -66,13 +66,14 @@ def load(source: Any, **options: Any) -> Fractal:
 
 
 def save(source: Any, path: files.PathLike) -> list[str]:
-    """Write the maps of a fractal, or of a list of fractals, as a Fractint .ifs file."""
-    target = files.output_path(path, (".ifs",), "an IFS")
+    """Write the maps of a fractal, or of a list of fractals, as an .ifs or .aifs file."""
+    target = files.output_path(path, IFS_WRITERS, "an IFS")
+    suffix = target.suffix.lower()
     if isinstance(source, list) and all(isinstance(item, Fractal) for item in source):
         fractals = source
     else:
-        fractals = [as_fractal(source, SourceOptions(), "an .ifs file")]
-    files.write_text(target, "\n".join(format_ifs(fractal) for fractal in fractals))
+        fractals = [as_fractal(source, SourceOptions(), f"an {suffix} file")]
+    files.write_text(target, "\n".join(map(IFS_WRITERS[suffix], fractals)))
     return [str(target)]
 
 

@@ -25,10 +25,12 @@ from ..options import (
     WalkOptions,
 )
 from ..sources.loading import Loader
+from ..sources.readers.formats import IFS_WRITERS
 from . import wording
 from .console import say, show
 from .wording import aligned
 
+_IFS_SUFFIXES = tuple(IFS_WRITERS)
 _PRINTABLE_BITS = 12_000  # Python refuses to print an integer of over 4,300 digits, or 14,000 bits
 _HIGHEST_PORT = 65535
 
@@ -52,7 +54,7 @@ def do_looks(name: str | None = None, json: bool = False) -> None:
 def do_info(source: str, output: str | None = None, json: bool = False, **given: Any) -> None:
     options = InfoOptions(**given)
     fractal = _load(source, options)
-    plot = output if output and not output.lower().endswith(".ifs") else None
+    plot = output if output and not output.lower().endswith(_IFS_SUFFIXES) else None
     count_boxes = options.boxes or plot is not None
     # An image or an array is counted as it is, unless flags have edited it as a generator.
     as_cells = count_boxes and options == unedited(options)
@@ -129,7 +131,7 @@ def do_film(
 
 def do_search(output: str | None = None, json: bool = False, **given: Any) -> None:
     if output is not None:
-        files.output_path(output, (".ifs",), "an IFS")  # refuse a bad name before the search
+        files.output_path(output, _IFS_SUFFIXES, "an IFS")  # refuse a bad name before searching
     found = api.search(**given)
     entries = [
         {"name": fractal.name, "description": fractal.description, "maps": fractal.maps.tolist()}

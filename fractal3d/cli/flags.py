@@ -64,7 +64,7 @@ COMMANDS = {
         "Count the pieces and find the dimension.",
         _SOURCE,
         "InfoOptions",
-        _reporting_flags("Also save the maps (.ifs) or the box-counting plot (.png)."),
+        _reporting_flags("Also save the maps (.ifs, .aifs) or the box-counting plot (.png)."),
     ),
     "mesh": Command(
         "Make a solid.",
@@ -103,7 +103,7 @@ COMMANDS = {
     "search": Command(
         "Find new connected sets in space.",
         options="SearchOptions",
-        own_flags=_reporting_flags("An .ifs file, with an entry for each."),
+        own_flags=_reporting_flags("An .ifs or .aifs file, with an entry for each."),
     ),
     "fit": Command(
         "Fit a fractal function to samples.",

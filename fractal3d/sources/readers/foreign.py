@@ -12,7 +12,7 @@ from ...errors import FractalError
 _HEAD_BYTES = 4096  # so much of a file tells its format
 _COPY_THE_TABLE = "Copy the table into a .txt or .csv file."
 _NEEDS_A_RULE = "A rule is needed: a table, an IFS, or voxels as .vox or .binvox."
-_NEEDS_MAPS = "fractal3d reads affine maps: a table of them, a Fractint .ifs, or a linear .flame."
+_NEEDS_MAPS = "fractal3d reads affine maps: a table of them, an .ifs or .aifs, or a linear .flame."
 
 
 class _Format(NamedTuple):
@@ -61,7 +61,6 @@ _FORMATS = (
         ".l .lsys",
         pattern=r"(?mi)^\s{0,20}axiom\b",
     ),
-    _Format("an IFStile file", _NEEDS_MAPS, ".aifs", pattern=r"(?m)^\$dim=\d"),
     _Format("a Mandelbulber scene", _NEEDS_MAPS, ".fract", pattern=r"\A# Mandelbulber"),
     _Format("a formula or parameter file", _NEEDS_MAPS, ".frm .par .ufm .upr .m3p .xpf .cfdg"),
     _Format(

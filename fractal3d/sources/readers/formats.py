@@ -10,7 +10,7 @@ from ...model.fractal import Fractal
 from ...model.numbers import Array
 from ..matrices import from_array, from_text
 from ..text import decode
-from . import entries, foreign, fractint, images
+from . import aifs, entries, foreign, fractint, images
 from .binvox import read_binvox
 from .flame import read_flame
 from .matlab import read_mat
@@ -19,6 +19,7 @@ from .vox import read_vox
 
 ARRAY_SUFFIXES = (".npy", ".npz", ".binvox", *images.SUFFIXES)
 BINARY_SUFFIXES = (".vox", ".mat", *ARRAY_SUFFIXES)
+IFS_WRITERS = {".ifs": fractint.format_ifs, ".aifs": aifs.format_aifs}
 _FLAME_SUFFIXES = (".flame", ".flam3")
 
 
@@ -61,7 +62,12 @@ def read_cells(data: bytes, suffix: str, entry: str | None) -> Array:
 def read_text(
     text: str, name: str, entry: str | None, read_as: str | None, suffix: str = ""
 ) -> Fractal:
-    """Read a flame, Fractint's entries or a table. `name` serves where the text has none."""
+    """Read IFStile's blocks, a flame, Fractint's entries or a table.
+
+    `name` serves where the text has none.
+    """
+    if suffix == ".aifs" or aifs.looks_like_aifs(text):
+        return _with_a_name(aifs.read_aifs(text, entry), name)
     if suffix in _FLAME_SUFFIXES or "<flame" in text:
         return _with_a_name(read_flame(text, entry), name)
     foreign.refuse_text(text)
