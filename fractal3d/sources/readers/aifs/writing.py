@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ....errors import warn
-from ....model.contraction import ball
+from ....errors import FractalError, warn
+from ....model.contraction import ball, check_contracts
 from ....model.fractal import Fractal
 from ....model.graph import Graph
 from ....model.numbers import SNAPPED_DENOMINATOR
@@ -23,6 +23,8 @@ _CAMERA_DISTANCE = 4  # radii of the set, which then fills a field of view of 30
 
 def format_aifs(fractal: Fractal) -> str:
     graph = fractal._graph
+    if graph.grid is not None:
+        _check_contracts(fractal)
     if graph.colors is not None:
         warn(f"an .aifs file holds no colors, so {fractal.name} is saved without its own.")
     system = lifted(graph)
@@ -39,6 +41,16 @@ def format_aifs(fractal: Fractal) -> str:
         matrix, blocks = system.subspace
         lines.append(f"$subspace=[{_map(matrix)},{','.join(map(str, blocks))}]")
     return "\n".join([*lines, *_equations(graph, system)]) + "\n"
+
+
+def _check_contracts(lattice: Fractal) -> None:
+    try:
+        check_contracts(lattice._graph)
+    except FractalError:
+        raise FractalError(
+            f"{lattice.name} has an axis that is not divided, so it is the attractor of no IFS. "
+            "Drop that axis, or give it two cells."
+        ) from None
 
 
 def _as_text(name: str) -> str:

@@ -17,6 +17,7 @@ from .values import Arithmetic, Union, Value, Variable, as_array, as_whole
 from .work import NoValueError, Work
 
 _OLD_SUBSPACE = re.compile(r"\s*+[A-Za-z_]\w*+(\s++\d++)++\s*+", re.ASCII)  # as in: g 0 1
+_STEPS_PER_CALL = 10
 _MOST_COMPARED_NAMES = 2000  # for a suggestion
 
 
@@ -292,7 +293,11 @@ class Context(NamedTuple):
         for parameter, argument in zip(variables, arguments):
             compute = partial(self._argument, argument)
             called.variables[parameter] = self._deferred(compute, argument.line)
-        return called.variable(last).mentioned()
+        scope.work.spend(_STEPS_PER_CALL)
+        scope.work.enter()
+        result = called.variable(last).mentioned()
+        scope.work.leave()
+        return result
 
     def _argument(self, tree: Node) -> Value:
         value = self.evaluate(tree)
