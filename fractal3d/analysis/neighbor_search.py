@@ -49,7 +49,11 @@ class Candidates(NamedTuple):
 
 def find_candidates(graph: Graph, most_nodes: float) -> Candidates:
     search = _Search(graph)
-    finished = search.run(most_nodes)
+    try:
+        with np.errstate(divide="raise", invalid="raise", over="raise"):
+            finished = search.run(most_nodes)
+    except (np.linalg.LinAlgError, FloatingPointError):
+        finished = False  # thin pieces distort the maps more and more, until floats lose them
     no_links = Links(*np.zeros((len(Links._fields), 0), int))
     return Candidates(
         maps=np.concatenate([batch.maps for batch in search.batches]),

@@ -87,3 +87,13 @@ def test_the_search_is_seeded_and_found_the_catalog():
     found = f3.search(count=4, seed=1)
     assert [fractal.pieces() for fractal in found] == [3, 4, 5, 6]
     assert np.array_equal(found[3].maps, f3.load("cube-wreath").maps)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(4))
+def test_thin_pieces_leave_the_search_undecided(seed):
+    random = np.random.default_rng(seed)
+    maps = random.uniform(-0.4, 0.4, (3, 2, 3)) * [1e-6, 1, 0]
+    maps[:, :, :2] = maps[:, :, :2] @ [[0.6, -0.8], [0.8, 0.6]]
+    maps[0, 0, 2] = 0.01
+    assert f3.neighbors(f3.ifs(maps)).count is None
