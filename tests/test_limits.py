@@ -54,6 +54,11 @@ PAST_THE_EDGE = {
     "EXPRESSION": "f3.ifs([[['0+' * 250 + '0', 0]]])",
     "MAP_STEPS": "f3.ifs(['scale 1/2, ' * 33])",
     "NESTING": "f3.load('[' * 13 + '1' + ']' * 13)",
+    "AIFS_STEPS": "f3.load('@\\n$dim=1\\nA=(1|2)^500001')",
+    "AIFS_DEPTH": "f3.load('@\\n$dim=1\\nA=[1]' + '[]' * 150)",
+    "AIFS_BRACKETS": "f3.load('@\\n$dim=1\\nA=' + '(' * 51 + '1' + ')' * 51)",
+    "AIFS_DIMENSIONS": "f3.load('@\\n$dim=25')",
+    "AIFS_BITS": "f3.load('@\\n$dim=1\\nA=2^1000')",
 }
 ANSWERS_UNDECIDED = {"NEIGHBOR_CANDIDATES"}
 STATED = {name: value for name, value in vars(limits).items() if isinstance(value, limits.Limit)}
