@@ -13,11 +13,13 @@ from fractal3d.sources.loading import Loader
 from fractal3d.sources.samples import from_text
 
 from . import files
+from .aifs.texts import FAMILY, RAUZY
 
 TOKENS = [
     *"0125.,;:-+/ \t\n\r[]{}()=#\"'eax%|",
     "1e999",
     "nan",
+    *"@$&*^",
     "1/0",
     "(3D)",
     ".5",
@@ -51,6 +53,8 @@ SAMPLES = {
     "x.csv": b"t\r\n0;1;0\r\n1;1;1\r\n\r\n0;1;0\r\n1;1;1\r\n",
     "m.txt": b"M = [[0,1,0],\n[1,1,1]];",
     "x.ifs": f"fern {{ ; c\n{files.FERN}\n}}".encode(),
+    "x.aifs": FAMILY.encode(),
+    "x.aifs:Rauzy:A": RAUZY.encode(),
     "x.vox": files.red_and_blue_vox(),
     "x.vox:scene": files.vox_scene(),
     "x.npy": files.npy_bytes(np.eye(3)),

@@ -74,7 +74,7 @@ def test_no_file_of_this_repository_loads_but_its_inputs():
 
 def test_no_shared_file_loads_but_the_inputs():
     paths = [path for path in shared("").rglob("*") if path.is_file() and not is_an_input(path)]
-    others = {"README.md", "License.rtf", "curves.l", "tiles.aifs"}
+    others = {"README.md", "License.rtf", "curves.l"}
     inputs = {path for path in shared("data").glob("*/*") if path.name not in others}
     assert len(set(paths) - inputs) > 15
     assert [path for path in paths if path not in inputs and loads(path)] == []
