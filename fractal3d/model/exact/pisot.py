@@ -25,6 +25,7 @@ _QUADRATIC_DENOMINATORS = np.arange(1, 13)
 _COMPLEX_DEGREES = (3, 4)
 _COMPLEX_DENOMINATORS = range(1, 9)
 _HIGH_DIGITS = range(-20, 21)
+_LARGEST_DIGIT = 1e6  # floats that are much larger always look whole
 
 
 def pisot_form(maps: Array) -> Exact | None:
@@ -99,7 +100,7 @@ def _pisot_companion(base: complex, degree: int) -> Array | None:
 
     The matrix multiplies by the base, in the basis of its powers.
     """
-    if not abs(base.imag) > 1e-6:
+    if not abs(base.imag) > 1e-6 or abs(base) > _LARGEST_DIGIT:
         return None
     highest_power = _digits(base**degree, base, degree)
     if highest_power is None:
@@ -129,7 +130,8 @@ def _digits(value: complex, base: complex, degree: int) -> Array | None:
     rests = value - high @ base ** np.arange(2, degree)
     second = rests.imag / base.imag
     low = np.column_stack([rests.real - second * base.real, second])
-    found = np.flatnonzero(np.abs(low - np.round(low)).max(axis=1) < _TOLERANCE * 100)
+    is_whole = np.abs(low - np.round(low)).max(axis=1) < _TOLERANCE * 100
+    found = np.flatnonzero(is_whole & (np.abs(low).max(axis=1) < _LARGEST_DIGIT))
     if not len(found):
         return None
     return np.concatenate([np.round(low[found[0]]).astype(int), high[found[0]]])
