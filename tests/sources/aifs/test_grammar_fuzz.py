@@ -73,3 +73,7 @@ def test_expressions(dimension, first, second, result, mark):
 def test_systems_of_sets(first, second, matrix, subspace):
     setting = f"$subspace={subspace}" if subspace else ""
     check(f"@\n$dim=2\n{setting}\nf=[1,2,2,-1]\ng={matrix}\nA={first}\nB={second}")
+
+
+def test_a_tiny_factor_is_taken_for_no_pisot_number():
+    check("@\n$dim=2\nA=([1,-1,1,1]*1e-99|[2^0.5,$pi]/2)*A")

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from typing import NamedTuple
 
-import numpy as np
-
 from .... import limits
-from ....model.graph import has_endless_path
 from .language.maps import Map
 from .language.values import IDENTITY, Arithmetic, Composition, Operator, Union, Value, Variable
 
@@ -72,12 +70,19 @@ class Equations:
         return found
 
     def not_empty(self, reachable: list[int]) -> set[int]:
-        """A set has a point for each endless path."""
-        places = {number: place for place, number in enumerate(reachable)}
-        edges = [(places[one], places[copy.state]) for one in places for copy in self.copies(one)]
-        sources, targets = np.array(edges, int).reshape(-1, 2).T
-        endless = has_endless_path(sources, targets, len(places))
-        return {number for number in reachable if endless[places[number]]}
+        """A set is empty if all of its copies are, so each empty one is struck from its users."""
+        users = defaultdict(list)
+        for number in reachable:
+            for copy in self.copies(number):
+                users[copy.state].append(number)
+        copies_left = {number: len(self.copies(number)) for number in reachable}
+        empty = [number for number in reachable if not copies_left[number]]
+        for number in empty:  # which grows meanwhile
+            for user in users[number]:
+                copies_left[user] -= 1
+                if not copies_left[user]:
+                    empty.append(user)
+        return set(reachable) - set(empty)
 
     def _applied(self, value: Value, copies: list[Copy]) -> list[Copy]:
         """The image of a union of copies."""

@@ -171,7 +171,7 @@ class Builder:
         if all(one_map.is_exact for one_map in maps):
             # Coordinates that the projection ignores would tell equal pieces apart.
             is_faithful = self.projection.any(axis=0).all()
-            if is_faithful and np.linalg.det(matrices).all():
+            if is_faithful and not affine.any_singular(matrices[:, :-1]):
                 integers = np.array([one_map.matrix for one_map in maps])
                 if self.subspace is None:
                     return floats, Exact(integers, self.projection), ()

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from .... import limits
 from ....errors import FractalError, warn
 from ....model.contraction import ball, check_contracts
 from ....model.fractal import Fractal
@@ -40,7 +41,10 @@ def format_aifs(fractal: Fractal) -> str:
     if system.subspace is not None:
         matrix, blocks = system.subspace
         lines.append(f"$subspace=[{_map(matrix)},{','.join(map(str, blocks))}]")
-    return "\n".join([*lines, *_equations(graph, system)]) + "\n"
+    text = "\n".join([*lines, *_equations(graph, system)]) + "\n"
+    if not limits.TEXT_BYTES.allows(len(text)):
+        warn(f"{fractal.name} takes {limits.in_bytes(len(text))}, more than fractal3d reads back.")
+    return text
 
 
 def _check_contracts(lattice: Fractal) -> None:

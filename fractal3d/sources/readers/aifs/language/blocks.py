@@ -76,6 +76,7 @@ class File:
         # Of two blocks with one identifier, the first counts.
         self.by_identifier = {block.identifier: block for block in reversed(self.blocks)}
         self.by_identifier.pop("", None)
+        self._own: dict[int, dict[str, Definition]] = {}  # both by the block's line
         self._definitions: dict[int, Definitions] = {}
 
     def _split(self, text: str) -> None:
@@ -106,7 +107,10 @@ class File:
         settings = {}
         last = None
         for ancestor in reversed(self._lineage(block, work)):
-            for name, definition in _own_definitions(ancestor, work).items():
+            if ancestor.line not in self._own:
+                self._own[ancestor.line] = _own_definitions(ancestor, work)
+            work.spend(1 + len(self._own[ancestor.line]))
+            for name, definition in self._own[ancestor.line].items():
                 if not name.startswith("$"):
                     variables[name] = definition
                     last = name
@@ -169,7 +173,6 @@ def _own_definitions(block: Block, work: Work) -> dict[str, Definition]:
     for number, line in enumerate(block.body.split("\n"), block.line):
         work.line = number
         for place, statement in enumerate(line.split(";")):
-            work.spend(1)
             if place or (current and current.name in _OWN_SETTINGS):
                 current = None
             if "=" in statement:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -64,7 +65,10 @@ class Map:
             rows[:, -1] = translation
         if any(isinstance(entry, float) for entry in rows.flat):
             return cls(np.vstack([rows.astype(float), np.eye(1, size + 1, size)]))
-        return cls(exact.from_fractions(rows[None]).maps[0])
+        scale = math.lcm(*(entry.denominator for entry in rows.flat))
+        integers = [entry.numerator * (scale // entry.denominator) for entry in rows.flat]
+        matrix = np.array([*integers, *[0] * size, scale], object).reshape(size + 1, size + 1)
+        return cls(exact.reduced(matrix))
 
     @classmethod
     def scaling(cls, factor: Number, size: int) -> Map:
