@@ -164,6 +164,14 @@ def test_a_subspace_stays_exact(subspace):
     assert 0 < max(counts[100:]) <= 2 * max(counts[:100])
 
 
+def test_a_zoom_holds_where_the_dropped_coordinates_grow_faster():
+    dust = read("@\n$dim=3\n$subspace=[g,1]\ng=$companion([-20,1,-6])\nA=g^-1*(1|[1,0,0])*A")
+    in_floats = f3.ifs(dust.maps)
+    assert in_floats._graph.exact_form() is None
+    counts = f3.flow(dust, steps=120, seed=1).neighbor_counts
+    assert list(counts) == list(f3.flow(in_floats, steps=120, seed=1).neighbor_counts)
+
+
 @pytest.mark.parametrize(
     ("matrix", "eigenvalues"),
     [
