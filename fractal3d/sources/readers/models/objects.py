@@ -28,6 +28,12 @@ def from_mesh(source: Any) -> ModelFile | None:
     return None
 
 
+def is_mesh(source: object) -> bool:
+    """Whether it is of a class that holds nothing but surfaces."""
+    kinds = (("fractal3d", "Mesh"), ("trimesh", "Trimesh"), ("trimesh", "Scene"))
+    return any(_is_a(source, package, name) for package, name in kinds)
+
+
 def _is_a(source: object, package: str, name: str) -> bool:
     return any(
         kind.__name__ == name and kind.__module__.startswith(f"{package}.")
