@@ -26,6 +26,7 @@ from ..options import RenderOptions
 from ..pictures.picture import encoded
 from ..pictures.still import matrix_size
 from ..sources import catalog, forms
+from ..sources.cells import CellCount
 from ..sources.loading import Loader
 from ..sources.text import check_nesting
 from . import requests
@@ -34,6 +35,7 @@ from .printability import printability
 _THUMBNAIL = RenderOptions(
     resolution=(192, 160), threads=1, background=named_look("studio").background
 )
+_MODEL_CELLS = 12  # along a model that is dropped on the page
 _DIMENSION_WORDS = {"exact": "", "upper-bound": "at most ", "estimate": "about "}
 
 
@@ -89,7 +91,7 @@ def read(upload: requests.Upload) -> Reading:
     except ValueError:
         raise FractalError("the upload is not base 64.") from None
     name = re.split(r"[/\\]", upload.name)[-1]
-    source = Loader(None).from_bytes(data, name, None, None)
+    source = Loader(None, cell_count=CellCount(_MODEL_CELLS)).from_bytes(data, name, None, None)
     return Reading(forms.table_of(_within_limits(source)), source.notes)
 
 
