@@ -69,6 +69,7 @@ if TYPE_CHECKING:
     from .scene.scene import Scene as Scene
     from .scene.scene import SceneResult as SceneResult
     from .solids.mesh import Mesh as Mesh
+    from .sources.lettering import text as text
     from .sources.shapes import graph_ifs as graph_ifs
     from .sources.shapes import ifs as ifs
 else:
@@ -130,6 +131,7 @@ else:
         "Scene": "scene.scene",
         "SceneResult": "scene.scene",
         "Mesh": "solids.mesh",
+        "text": "sources.lettering",
     }
     __all__ = sorted(_HOMES)
 

@@ -53,6 +53,7 @@ PAST_THE_EDGE = {
     "FILE_BYTES": "open('a.vox', 'wb').truncate(150_000_001); f3.load('a.vox')",
     "EXPRESSION": "f3.ifs([[['0+' * 250 + '0', 0]]])",
     "MAP_STEPS": "f3.ifs(['scale 1/2, ' * 33])",
+    "LETTERS": "f3.text('A' * 41)",
     "NESTING": "f3.load('[' * 13 + '1' + ']' * 13)",
     "AIFS_STEPS": "f3.load('@\\n$dim=1\\nA=(1|2)^500001')",
     "AIFS_DEPTH": "f3.load('@\\n$dim=1\\nA=[1]' + '[]' * 150)",

@@ -47,7 +47,8 @@ def source_form(source: Any, options: SourceOptions, scene: Path) -> dict[str, A
         portable = _portable(str(source), scene)
         if portable == readable(portable):
             return {"source": portable, **edits}
-    return table_of(Loader().resolve(source, options.read_as)) | edits
+    edits.pop("cells", None)  # the rule holds them
+    return table_of(Loader().in_cells(source, options.read_as, options.cells)) | edits
 
 
 def portable_options(options: Options, scene: Path) -> Options:

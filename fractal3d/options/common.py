@@ -73,6 +73,9 @@ class SourceOptions(Options):
     read_as: Option[str | None, str] = declare(
         None, v.choice("generator", "ifs"), "How to read a table of numbers: generator or ifs."
     )
+    cells: Option[int | None, Integer] = declare(
+        None, v.integer(2), "Make a generator of a model, this many cells long; a text's fineness."
+    )
     percolate: Option[float | None, Number] = declare(
         None, v.number(0, 1), "Keep each piece with this chance, at every order."
     )

@@ -28,6 +28,7 @@ from ..model.numbers import Array, numeric
 from ..model.tensor import Tensor
 from ..options import SourceOptions
 from . import shapes
+from .lettering import Text
 from .matrices import from_text
 
 Form = dict[str, Any]
@@ -151,6 +152,9 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
     def nested(source: Any) -> Fractal | Sampled:
         return resolve(values.text(source), read_as)
 
+    def lettered(text: Any) -> Fractal | Sampled:
+        return resolve(Text(values.text(text)), None)
+
     def composed(compose: Any, repeats: Any = None, seed: Any = None) -> Fractal:
         parts: list[Any] = [resolve(part, read_as) for part in _listed(compose)]
         if repeats is not None:
@@ -169,6 +173,7 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
 
     return {
         "source": nested,
+        "text": lettered,
         "generator": _generator,
         "cores": _tensor_train,
         "canonical": _canonical_tensor,

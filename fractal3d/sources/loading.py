@@ -19,9 +19,10 @@ from ..model.numbers import Array
 from ..model.systems.step_text import holds_steps
 from ..model.tensor import Tensor
 from ..options import SourceOptions
-from . import catalog, forms
+from . import catalog, forms, lettering
+from .cells import CellCount, checked_count, from_model, from_model_file, no_cells
 from .matrices import from_array
-from .readers import foreign, formats, images, points
+from .readers import foreign, formats, images, models, points
 from .text import decode, parse_toml, read_bytes, readable
 
 _LONGEST_PATH = 4096  # characters; a longer text is not looked for on disk
@@ -43,19 +44,37 @@ class FileAndEntry(NamedTuple):
 class Loader:
     """A loader finds files relative to `folder`. With no folder it reads none, as a server must."""
 
-    def __init__(self, folder: Path | None = Path(), depth: int = 0) -> None:
+    def __init__(
+        self, folder: Path | None = Path(), depth: int = 0, cell_count: CellCount | None = None
+    ) -> None:
         limits.NESTING.check(depth, "scene files that refer to scene files")
         self.folder = folder
         self.depth = depth
+        self.cell_count = cell_count or CellCount()
 
     def load(self, source: object, options: SourceOptions) -> Fractal | Sampled:
         """Resolve a source, and apply the edits that the options ask for."""
-        return forms.edited(self.resolve(source, options.read_as), options, self.folder)
+        resolved = self.in_cells(source, options.read_as, options.cells)
+        return forms.edited(resolved, options, self.folder)
+
+    def in_cells(self, source: object, read_as: str | None, cells: int | None) -> Fractal | Sampled:
+        """Resolve a source, with `cells` for the models and texts in it that state none."""
+        if cells is None:
+            return self.resolve(source, read_as)
+        loader = Loader(self.folder, self.depth, CellCount(cells))
+        fractal = loader.resolve(source, read_as)
+        loader.cell_count.check_used(fractal.name)
+        return fractal
 
     def resolve(self, source: object, read_as: str | None = None) -> Fractal | Sampled:
         """A source is a name, a path, typed text, a form, an array, a tensor or a fractal."""
         if isinstance(source, str | os.PathLike):
             return self._from_text(str(source), read_as)
+        if isinstance(source, lettering.Text):
+            return lettering.text(source.characters, cells=self.cell_count.take())
+        if isinstance(source, dict) and "cells" in source:
+            form = {key: value for key, value in source.items() if key != "cells"}
+            return self.in_cells(form, read_as, checked_count(source["cells"]))
         if isinstance(source, dict):
             return forms.build(source, self.resolve, self.folder)
         if isinstance(source, Tensor):
@@ -64,8 +83,14 @@ class Loader:
             return from_array(source, read_as)
         if isinstance(source, Fractal | Sampled):
             return source
+        cells = self.cell_count.count
+        if cells and (model := models.from_mesh(source)):
+            self.cell_count.take()
+            return from_model(model, cells)
         if points.is_data_set(source):
             return points.from_data_set(source)
+        if models.is_mesh(source):
+            raise no_cells("a mesh")
         raise FractalError(f"{quoted(source)} is not a fractal, a name, a file or a matrix.")
 
     def from_bytes(
@@ -74,6 +99,8 @@ class Loader:
         """Read the content of a file. Its `name` tells the format, and names the fractal."""
         name = readable(name)
         stem, suffix = os.path.splitext(name)
+        if suffix.lower() in models.MODEL_SUFFIXES:
+            return from_model_file(data, suffix, entry, self.cell_count).named(stem)
         if suffix.lower() != ".toml":
             return formats.read(data, name, entry, read_as)
         formats.refuse_entry(entry)
@@ -146,7 +173,23 @@ class Loader:
         for end in reversed(ends):
             if self._is_one_path(text[start:end].strip()):
                 return end
+        if text[start:].lstrip().startswith(lettering.PREFIX):
+            return next(end for end in ends if self._ends_a_text(text, end, ends))
         return ends[0]
+
+    def _ends_a_text(self, text: str, place: int, ends: list[int]) -> bool:
+        """A plus belongs to the text before it, as in "text:C++", unless a source follows."""
+        if place == len(text):
+            return True
+        if text[place - 1] == "\\":
+            return False
+        following = [text[place + 1 : end].strip() for end in ends if end > place]
+        nearest = following[0]
+        return (
+            nearest.startswith((lettering.PREFIX, "["))
+            or (nearest.islower() and catalog.find(nearest) is not None)
+            or any(part and self._is_one_path(part) for part in following)
+        )
 
     def _is_one_path(self, text: str) -> bool:
         file = self.file_and_entry(text)
@@ -158,7 +201,7 @@ class Loader:
         """An existing file wins over any other reading, whatever its path holds."""
         file = self.file_and_entry(text)
         if file is None:
-            if "\n" in text or holds_steps(text):
+            if not text.startswith(lettering.PREFIX) and ("\n" in text or holds_steps(text)):
                 return _from_typed(text, read_as)
             folder = self.folder_named(text)
             if folder is not None:
@@ -174,6 +217,8 @@ class Loader:
         if file is not None:
             with located(file.path):
                 return self._from_file(file, read_as)
+        if text.startswith(lettering.PREFIX):
+            return self.resolve(lettering.Text.from_source(text))
         if _LIKE_A_MATRIX.search(text):
             return _from_typed(text, read_as)
         form = catalog.find(text)
@@ -186,12 +231,13 @@ class Loader:
         if points.holds_points(path):
             formats.refuse_entry(entry)
             return points.read_ply(read_bytes(path, limits.FILE_BYTES)).named(readable(path.stem))
-        if path.suffix.lower() in formats.BINARY_SUFFIXES:
+        if path.suffix.lower() in (*formats.BINARY_SUFFIXES, *models.MODEL_SUFFIXES):
             data = read_bytes(path, limits.FILE_BYTES)
         else:
             foreign.refuse_file(path)
             data = read_bytes(path, limits.TEXT_BYTES)
-        return Loader(path.parent, self.depth + 1).from_bytes(data, path.name, entry, read_as)
+        loader = Loader(path.parent, self.depth + 1, self.cell_count)
+        return loader.from_bytes(data, path.name, entry, read_as)
 
 
 def _pluses_outside_brackets(text: str) -> list[int]:

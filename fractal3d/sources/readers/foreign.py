@@ -12,6 +12,8 @@ from ...errors import FractalError
 _HEAD_BYTES = 4096  # so much of a file tells its format
 _COPY_THE_TABLE = "Copy the table into a .txt or .csv file."
 _NEEDS_A_RULE = "A rule is needed: a table, an IFS, or voxels as .vox or .binvox."
+_RENAME = "Give it the suffix of its format, and --cells N makes a generator of it."
+_EXPORT = "Export it as STL, OBJ, PLY, GLB or 3MF, and --cells N makes a generator of it."
 _NEEDS_MAPS = "fractal3d reads affine maps: a table of them, an .ifs or .aifs, or a linear .flame."
 
 
@@ -39,15 +41,20 @@ _FORMATS = (
     _Format("a PostScript file", "Save it as a small PNG.", ".ps .eps", start=b"%!PS"),
     _Format("a spreadsheet", "Save the table as CSV.", ".xlsx .xls .xlsm .ods .numbers"),
     _Format("a word processor's document", _COPY_THE_TABLE, ".docx .doc .odt .pages"),
-    _Format("an STL mesh", _NEEDS_A_RULE, ".stl", pattern=r"(?i)\A\s*solid\b.*\s+facet\s+normal"),
     _Format(
-        "an OBJ mesh", _NEEDS_A_RULE, ".obj", pattern=r"(?m)(^v([ \t]+[-+.\de]{1,40}){3}.*\n){3}"
+        "an STL mesh named otherwise", _RENAME, "", pattern=r"(?i)\A\s*solid\b.*\s+facet\s+normal"
     ),
-    _Format("a PLY mesh", _NEEDS_A_RULE, ".ply", pattern=r"\Aply\nformat "),
-    _Format("an OFF mesh", _NEEDS_A_RULE, ".off", pattern=r"\AC?OFF\s+\d"),
-    _Format("a glTF model", _NEEDS_A_RULE, ".glb .gltf", start=b"glTF"),
-    _Format("a 3MF model", _NEEDS_A_RULE, ".3mf"),
-    _Format("a CAD model", _NEEDS_A_RULE, ".step .stp .dxf .scad .blend .fbx"),
+    _Format(
+        "an OBJ mesh named otherwise",
+        _RENAME,
+        "",
+        pattern=r"(?m)(^v([ \t]+[-+.\de]{1,40}){3}.*\n){3}",
+    ),
+    _Format("a PLY mesh named otherwise", _RENAME, "", pattern=r"\Aply\nformat "),
+    _Format("a GLB model named otherwise", _RENAME, "", start=b"glTF"),
+    _Format("an OFF mesh", _EXPORT, ".off", pattern=r"\AC?OFF\s+\d"),
+    _Format("a glTF model as text", _EXPORT, ".gltf"),
+    _Format("a CAD model", _EXPORT, ".step .stp .dxf .scad .blend .fbx"),
     _Format("G-code for a printer", _NEEDS_A_RULE, ".gcode"),
     _Format(
         "a Structure Synth script (EisenScript)",
