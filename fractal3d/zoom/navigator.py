@@ -22,6 +22,11 @@ _MOST_KEPT = 4000  # locations
 _MARGIN = 1.3  # in sizes of the set: how far a view reaches beyond its reference piece
 _NEAR_ORIGIN = 0.25  # in sizes of the set: so near, the origin serves as the center of its views
 
+# Where all pieces are tiny, one that is a little larger than the reference piece would split into
+# hundreds. So up to this many times its size, it stays whole.
+_SLACK = 3.0
+_TINY_RATIO = 0.1
+
 # A ball enters a smaller view only if it fits this share of it, so that it does not leave at once.
 _ENTERING_SHARE = 0.95
 
@@ -85,7 +90,8 @@ def camera_rule(graph: Graph, margin: float) -> FlowRule:
     is_at_origin = np.abs(np.clip(0, low, high)).max() <= _NEAR_ORIGIN * size
     anchor = np.zeros(graph.space) if is_at_origin else (low + high) / 2
     half_side = float(np.abs(boxes - anchor).max()) + margin * size
-    return FlowRule(graph, half_side, anchor=anchor, thinning=is_crowded(graph))
+    slack = _SLACK if graph.grid is None and graph.ratios.max() < _TINY_RATIO else 1.0
+    return FlowRule(graph, half_side, anchor=anchor, thinning=is_crowded(graph), slack=slack)
 
 
 class Navigator:

@@ -55,7 +55,8 @@ class FlowRule:
     Pieces are kept if they reach into the cube with `half_side`, which is the screen's unless it is
     given. The cube's center is the reference piece's `anchor`, a point in its own coordinates, or
     else its control point. With `counting`, each step also finds the neighbors that the published
-    method counts. With `thinning`, crowded places lose pieces.
+    method counts. With `thinning`, crowded places lose pieces. A piece is split once it is
+    more than `slack` times as large as the reference piece.
     """
 
     def __init__(
@@ -66,6 +67,7 @@ class FlowRule:
         *,
         anchor: Array | None = None,
         thinning: bool = False,
+        slack: float = 1.0,
     ) -> None:
         self.graph = graph
         self.form = graph.exact_form()
@@ -73,6 +75,7 @@ class FlowRule:
         self.half_side = Screen.of(graph).half_side if half_side is None else half_side
         self.anchor = np.zeros(graph.space) if anchor is None else anchor
         self.thinning = thinning
+        self.slack = slack
 
         # Each step undoes the change of volume, as in the paper. If some map leaves no volume, or
         # does not lessen it, each step undoes the change of length.
@@ -311,6 +314,7 @@ class Neighborhood:
             pieces = Pieces.joined([pieces.where(~is_large), finer])
 
     def _are_larger(self, pieces: Pieces, ratio: float) -> Array:
+        ratio *= self.rule.slack
         if self.rule.by_length:
             return np.asarray(affine.stretches(pieces.maps)[:, 0] > ratio * (1 + _EQUAL_SIZES))
         return np.asarray(pieces.log_sizes > math.log(ratio) + _EQUAL_SIZES)
