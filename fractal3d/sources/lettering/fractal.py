@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +23,14 @@ PREFIX = "text:"
 _ESCAPES = {"\\n": "\n", "\\+": "+", "\\\\": "\\"}
 _VARIATION_SELECTORS = dict.fromkeys((0xFE0E, 0xFE0F))  # which phones put after a sign such as ♥
 
+_PICTURED_ORDER = 2
+_DENOMINATOR = 2**16  # of the coefficients, which are fractions so that a zoom never drifts
+
 _WORD_GAP = 0.3 * EM  # between the copies in a row, at their own scale
 _ROW_GAP = 0.2 * EM
-_USUAL_CELLS = 20  # fewer make the large letters ragged, and more the small ones hard to read
+_USUAL_CELLS = 22  # fewer make the large letters ragged, and more the small ones hard to read
 _TALLEST_ROW = 0.11 * EM  # that still shows the thin bars of letters
-_SHORTEST_RUN = 0.3  # of a copy's width; shorter ink stays empty
+_SHORTEST_RUN = 0.45  # of a copy's width; shorter ink stays empty
 _ONE_MORE_FROM = 0.3  # of a copy's width that is left over in a run
 _LEAF_MARGINS = (0.16, 0.3)  # of a copy's width and height with its gap: so that leaves overlap
 
@@ -41,6 +45,16 @@ class Text(NamedTuple):
         r"""From "text:ADA", where \n is a line break and \+ a plus sign."""
         typed = source.removeprefix(PREFIX)
         return cls(re.sub(r"\\[n+\\]", lambda found: _ESCAPES[found[0]], typed))
+
+
+class Lettering(Fractal):
+    """The copies lie apart, each in the box of the whole."""
+
+    _separated = True
+
+    def _default_order(self) -> int:
+        """Finer copies are smaller than a pixel, and would only blur the letters that they make."""
+        return _PICTURED_ORDER
 
 
 def text(characters: str, *, cells: int | None = None) -> Fractal:
@@ -65,7 +79,7 @@ def text(characters: str, *, cells: int | None = None) -> Fractal:
     size = np.array([width, height])
     margins = (size + np.array([_WORD_GAP, _ROW_GAP])) * _LEAF_MARGINS
     leaf = affine.corners(-margins / width, (size + margins) / width)
-    fractal = ifs(maps, leaf=leaf)._with(name=" ".join(plain.split()), notes=(), _separated=True)
+    fractal = Lettering(ifs(_as_fractions(maps), leaf=leaf)._graph).named(" ".join(plain.split()))
     if "".join(lines).count("-") > plain.count("-"):
         return fractal._noted(
             "a long word is split, so that its copies can be read; \\n chooses where lines end"
@@ -77,6 +91,11 @@ def _normalized(characters: str) -> str:
     """With accents joined to their letters, plain line ends, and single spaces."""
     joined = unicodedata.normalize("NFC", characters).translate(_VARIATION_SELECTORS)
     return re.sub(r"[^\S\n]+", " ", re.sub(r"\r\n?", "\n", joined)).strip(" ")
+
+
+def _as_fractions(maps: Array) -> Array:
+    numerators = np.floor(maps * _DENOMINATOR).astype(int).astype(object)
+    return np.asarray(numerators * np.array(Fraction(1, _DENOMINATOR)))
 
 
 def _fitting_cells(width: int, height: int) -> float:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .... import limits
 from ....errors import FractalError
 from ....model import affine
 from ....model.colors import to_srgb
@@ -28,6 +29,7 @@ from .model_file import (
 _Json = dict[str, Any]
 
 _MODEL_FROM_GLTF = 1000 * np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0]])
+_JSON_GROWTH = 30  # bytes in memory, at most, for one in the file
 
 # From the specification
 _FILE_HEADER = struct.Struct("<4sII")  # "glTF", the version and the length
@@ -66,6 +68,7 @@ class _Document:
         json_bytes, _ = _CHUNK_HEADER.unpack_from(data, _FILE_HEADER.size)
         json_start = _FILE_HEADER.size + _CHUNK_HEADER.size
         json_end = json_start + json_bytes
+        limits.check_memory(_JSON_GROWTH * min(json_bytes, len(data)), "the model")
         self._json: _Json = json.loads(data[json_start:json_end])
         self._buffer = memoryview(data)[json_end + _CHUNK_HEADER.size : length]
         for extension in self._json.get("extensionsRequired", ()):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import io
+import re
 from array import array
 
 import numpy as np
@@ -11,16 +11,18 @@ from ...text import as_utf8
 from .model_file import ModelFile, check_triangles, damaged, face_colors, unit_colors
 from .polygons import triangulated
 
+_STATEMENT = re.compile(rb"\n[ \t]*(v|f|usemtl)(?![^\s])([^\n#]*)")
 _COLORED_VERTEX_FIELDS = 6  # x, y, z, red, green and blue
 
 
 def read_obj(data: bytes) -> ModelFile:
     content = _Content()
     text = as_utf8(data).replace(b"\r\n", b"\n").replace(b"\r", b"\n").replace(b"\\\n", b" ")
-    for number, line in enumerate(io.BytesIO(text), 1):
+    for statement in _STATEMENT.finditer(b"\n" + text):
         try:
-            content.add(line.partition(b"#")[0].split())
+            content.add(statement[1], statement[2].split())
         except (ValueError, OverflowError):
+            number = 1 + text.count(b"\n", 0, statement.start())
             raise damaged("OBJ", f"line {number:,} is no whole vertex or face") from None
 
     vertices = np.array(content.coordinates, float).reshape(-1, 3)
@@ -43,15 +45,12 @@ class _Content:
         self.sizes = array("q")  # of the polygons
         self.materials: set[bytes] = set()
 
-    def add(self, words: list[bytes]) -> None:
-        if not words:
-            return
-        keyword, *fields = words
+    def add(self, keyword: bytes, fields: list[bytes]) -> None:
         if keyword == b"v":
             self._add_vertex(fields)
         elif keyword == b"f":
             self._add_polygon(fields)
-        elif keyword == b"usemtl":
+        else:
             self.materials.add(b" ".join(fields))
 
     def _add_vertex(self, fields: list[bytes]) -> None:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ....model.numbers import Array
 from .model_file import check_faces, check_triangles
 
-_MOST_CLIPPED_CORNERS = 2000  # of one polygon; clipping takes quadratic time at best
+# Clipping is slow, so past these a polygon stays a fan. That still encloses the right volume.
+_MOST_CLIPPED_CORNERS = 2000  # of one polygon
+_MOST_EAR_TESTS = 100_000  # in one model
 
 
 def triangulated(vertices: Array, corners: Array, sizes: Array) -> tuple[Array, Array]:
@@ -32,10 +36,11 @@ def triangulated(vertices: Array, corners: Array, sizes: Array) -> tuple[Array, 
     polygon_normals = np.zeros((len(sizes), 3))
     np.add.at(polygon_normals, polygons, normals)
     is_folded = np.vecdot(normals, polygon_normals[polygons]) < 0
-    for polygon in np.unique(polygons[is_folded]).tolist():
+    attempts = iter(range(_MOST_EAR_TESTS))
+    for polygon in np.unique(polygons[is_folded])[:_MOST_EAR_TESTS].tolist():
         if sizes[polygon] <= _MOST_CLIPPED_CORNERS:
             ring = corners[first_corners[polygon] :][: sizes[polygon]]
-            ears = _ears(_flattened(vertices[ring], polygon_normals[polygon]))
+            ears = _ears(_flattened(vertices[ring], polygon_normals[polygon]), attempts)
             faces[first_triangles[polygon] :][: counts[polygon]] = ring[ears]
     return faces, polygons
 
@@ -48,12 +53,12 @@ def _flattened(points: Array, normal: Array) -> Array:
     return np.asarray(x + 1j * y)
 
 
-def _ears(points: Array) -> Array:
+def _ears(points: Array, attempts: Iterator[int]) -> Array:
     """A polygon that crosses itself runs out of ears, and the rest of it becomes a fan."""
     ring = list(range(len(points)))
     triangles = []
     misses = 0
-    while len(ring) > 3 and misses < len(ring):
+    while len(ring) > 3 and misses < len(ring) and next(attempts, None) is not None:
         if _is_ear(points[ring]):
             triangles.append(ring[:3])
             del ring[1]

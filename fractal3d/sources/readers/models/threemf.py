@@ -1,20 +1,11 @@
-"""3MF files, in millimeters: the items of the build, with components from any part of the archive.
-
-The XML is streamed through expat, so that triangles are counted as they come.
-"""
+"""3MF files, in millimeters: the build's items, with components from any part of the archive."""
 
 from __future__ import annotations
 
-import io
-import zipfile
-import zlib
 from array import array
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
-from urllib.parse import unquote
-from xml.parsers import expat
 
 import numpy as np
 
@@ -22,13 +13,14 @@ from .... import limits
 from ....errors import FractalError
 from ....model import affine
 from ....model.numbers import Array
+from .archives import ARCHIVE_ERRORS, Archive, Attributes, part_name
 from .model_file import ModelFile, check_triangles, damaged, joined, placed, unpainted
 
-_Attributes = dict[str, str]
 _Key = tuple[str, str]  # of a resource: its part of the archive, and its id there
 
 _RELATIONSHIPS = "_rels/.rels"
 _USUAL_ROOT = "3d/3dmodel.model"
+_SLICER_SETTINGS = "metadata/slic3r_pe_model.config"
 _MILLIMETERS = {
     "micron": 0.001,
     "millimeter": 1.0,
@@ -39,10 +31,6 @@ _MILLIMETERS = {
 }
 _NO_PART_OF_THE_MODEL = ("support", "solidsupport", "other")  # the last is a slicer's modifier
 _NO_COLOR = -1
-_MALFORMED = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-    *(expat.ExpatError, LookupError, ValueError, OverflowError),
-)
 
 
 class _Use(NamedTuple):
@@ -65,20 +53,20 @@ class _Object:
 
 def read_3mf(data: bytes) -> ModelFile:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return _Package(archive).model()
-    except _MALFORMED:
+        return _Package(Archive(data)).model()
+    except (*ARCHIVE_ERRORS, LookupError, ValueError, OverflowError):
         raise damaged("3MF") from None
 
 
 class _Package:
     """Parses each part of the archive when an object in it is first needed."""
 
-    def __init__(self, archive: zipfile.ZipFile) -> None:
+    def __init__(self, archive: Archive) -> None:
         self._archive = archive
-        self._members = {_part_name(member.filename): member for member in archive.infolist()}
         self._parts: dict[str, _Part] = {}
-        self._unpacked_bytes = 0
+        self._settings = _SlicerSettings()
+        if _SLICER_SETTINGS in archive:
+            archive.parse(_SLICER_SETTINGS, self._settings.start)
         self._triangle_counts: dict[_Key, int] = {}
 
     def model(self) -> ModelFile:
@@ -123,6 +111,11 @@ class _Package:
         vertices = np.array(found.coordinates, float).reshape(-1, 3)
         faces = np.array(found.corners, np.int64).reshape(-1, 3)
         numbers = np.array(found.color_numbers, np.int64)
+        is_printed = np.ones(len(faces), bool)
+        for volume in self._settings.unprinted[key[1]]:
+            is_printed[volume] = False
+        faces = faces[is_printed]
+        numbers = numbers[is_printed]
         if np.all(numbers == _NO_COLOR):
             return ModelFile(vertices, faces)
         palette = np.frombuffer(self._parts[key[0]].palette, np.uint8).reshape(-1, 3)
@@ -132,36 +125,40 @@ class _Package:
     def _root_name(self) -> str:
         names = []
 
-        def start(_: str, attributes: _Attributes) -> None:
+        def start(_: str, attributes: Attributes) -> None:
             if attributes.get("Type", "").endswith("/3dmodel"):
-                names.append(_part_name(attributes["Target"]))
+                names.append(part_name(attributes["Target"]))
 
-        if _RELATIONSHIPS in self._members:
-            self._parse(_RELATIONSHIPS, start)
-        if not names and _USUAL_ROOT not in self._members:
+        if _RELATIONSHIPS in self._archive:
+            self._archive.parse(_RELATIONSHIPS, start)
+        if not names and _USUAL_ROOT not in self._archive:
             raise FractalError("this archive holds no 3MF model.")
         return names[0] if names else _USUAL_ROOT
 
     def _part(self, name: str) -> _Part:
         if name not in self._parts:
-            if name not in self._members:
+            if name not in self._archive:
                 raise damaged("3MF", "a part of the model is missing from it")
             self._parts[name] = _Part(name)
-            self._parse(name, self._parts[name].start)
+            self._archive.parse(name, self._parts[name].start)
         return self._parts[name]
 
-    def _parse(self, name: str, start: Callable[[str, _Attributes], None]) -> None:
-        """zipfile gives no more bytes than a member declares."""
-        member = self._members[name]
-        self._unpacked_bytes += member.file_size
-        limits.FILE_BYTES.check(self._unpacked_bytes, "the unpacked model")
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise damaged("3MF", "it is packed by a method that 3MF does not allow")
-        parser = expat.ParserCreate()
-        parser.StartElementHandler = start
-        parser.StartDoctypeDeclHandler = _refuse_doctype
-        with self._archive.open(member) as file:
-            parser.Parse(file.read(member.file_size), True)
+
+class _SlicerSettings:
+    """PrusaSlicer keeps modifiers, blockers and negative volumes among an object's triangles."""
+
+    def __init__(self) -> None:
+        self.unprinted: dict[str, list[slice]] = defaultdict(list)  # by the object's id
+        self._object_id = ""
+        self._volume = slice(0)
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "object":
+            self._object_id = attributes["id"]
+        elif tag == "volume":
+            self._volume = slice(int(attributes["firstid"]), int(attributes["lastid"]) + 1)
+        elif attributes.get("key") == "volume_type" and attributes["value"] != "ModelPart":
+            self.unprinted[self._object_id].append(self._volume)
 
 
 class _Part:
@@ -177,7 +174,7 @@ class _Part:
         self._group: list[int] = []
         self._object = _Object()
 
-    def start(self, tag: str, attributes: _Attributes) -> None:
+    def start(self, tag: str, attributes: Attributes) -> None:
         match tag.rpartition(":")[2]:
             case "vertex" if "z" in attributes:
                 self._object.coordinates.extend([float(attributes[axis]) for axis in "xyz"])
@@ -200,14 +197,13 @@ class _Part:
             case "model":
                 self.millimeters = _MILLIMETERS[attributes.get("unit", "millimeter")]
 
-    def _add_triangle(self, attributes: _Attributes) -> None:
+    def _add_triangle(self, attributes: Attributes) -> None:
         """It takes the color of its first corner."""
         found = self._object
         found.corners.extend([int(attributes[corner]) for corner in ("v1", "v2", "v3")])
         group = self._groups.get(attributes.get("pid", found.default_group))
         entry = int(attributes.get("p1", found.default_entry))
         found.color_numbers.append(group[entry] if group else _NO_COLOR)
-        check_triangles(len(found.color_numbers))
 
     def _add_color(self, code: str) -> None:
         rgb = bytes.fromhex(code.removeprefix("#"))[:3]
@@ -215,19 +211,11 @@ class _Part:
         if len(rgb) == 3:
             self.palette += rgb
 
-    def _use(self, attributes: _Attributes) -> _Use:
+    def _use(self, attributes: Attributes) -> _Use:
         """The production extension's `path` names another part."""
         paths = [value for name, value in attributes.items() if name.endswith(":path")]
-        key = (_part_name(paths[0]) if paths else self._name, attributes["objectid"])
+        key = (part_name(paths[0]) if paths else self._name, attributes["objectid"])
         numerals = attributes.get("transform", "").split()
         if not numerals:
             return _Use(key, affine.identity(3))
         return _Use(key, np.array(numerals, float).reshape(4, 3).T)
-
-
-def _part_name(path: str) -> str:
-    return unquote(path).replace("\\", "/").lstrip("/").lower()
-
-
-def _refuse_doctype(*_: object) -> None:
-    raise damaged("3MF", "it has a DOCTYPE, which 3MF does not allow")
