@@ -114,8 +114,8 @@ class Scene:
         if shot.source is None:
             return shot
         with located(f"shot {number}"):
-            source = Loader(self._folder).resolve(shot.source, shot.changes.get("read_as"))
-        return replace(shot, source=source)
+            source = Loader(self._folder).in_cells(shot.source, shot.own.read_as, shot.own.cells)
+        return replace(shot, source=source, names=[name for name in shot.names if name != "cells"])
 
 
 def _overridden(
