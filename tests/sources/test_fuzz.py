@@ -14,6 +14,7 @@ from fractal3d.sources.samples import from_text
 
 from . import files
 from .aifs.texts import FAMILY, RAUZY
+from .models.samples import FILES as MODELS
 
 TOKENS = [
     *"0125.,;:-+/ \t\n\r[]{}()=#\"'eax%|",
@@ -68,6 +69,7 @@ SAMPLES = {
     "steps.txt": b"scale 1/2 at 1 0 0, repeat 3 z\nscale .4, rotate 30 x, move 0 0 sqrt(2)\n",
     "formulas.csv": b"1/2,0,0,1/2,cos(72),(1+sqrt(5))/4\n1/phi^2,0,0,1/2,0,1 - 1/3\n",
     "x.toml": b'version = 1\n[fractal]\ng = "1+i"\nh = [0, ["i", 1]]\n',
+    **{f"{name}:3": data for name, data in MODELS.items()},
 }
 
 
@@ -84,6 +86,8 @@ def test_files(name, data):
 def test_typed_text(text):
     with suppress(f3.FractalError):
         assert Loader(None).resolve(text).pieces() > 0
+    with suppress(f3.FractalError):
+        assert Loader(None).resolve(f"text:{text[:8]}").pieces() > 0
     for plane in (text, f"x={text}"):
         with suppress(f3.FractalError):
             assert f3.load("menger").slice(plane).pieces() > 0
@@ -109,6 +113,7 @@ KEYS_OF_FORMS = [
     "source slice turns",
     "generator colors",
     "cores",
+    "text cells",
     "canonical",
     "family space",
     "red green blue",
