@@ -1,5 +1,6 @@
 """A model as a generator."""
 
+import base64
 import json
 
 import numpy as np
@@ -10,6 +11,7 @@ from cli.in_process import run
 from scipy import ndimage
 
 import fractal3d as f3
+from fractal3d.studio import designs, requests
 
 from .samples import FILES, box
 
@@ -118,3 +120,9 @@ def test_a_saved_scene_repeats_the_job(tmp_path, brick):
     assert json.loads(done.stdout)["order"] == 2
     (again,) = f3.Scene.load("scenes/b.toml").run("out").files
     assert (tmp_path / again).read_bytes() == (tmp_path / "b.stl").read_bytes()
+
+
+def test_the_studio_reads_a_dropped_model():
+    data = base64.b64encode(box((0, 0, 0), (2, 1, 1)).export(file_type="stl")).decode()
+    reading = designs.read(requests.Upload(name="Brick.STL", data=data))
+    assert designs.fractal_of(reading.form).pieces() == 12 * 6 * 6
