@@ -26,8 +26,8 @@ from ..options import RenderOptions
 from ..pictures.picture import encoded
 from ..pictures.still import matrix_size
 from ..sources import catalog, forms
-from ..sources.cells import CellCount
 from ..sources.loading import Loader
+from ..sources.readers.models import MODEL_SUFFIXES
 from ..sources.text import check_nesting
 from . import requests
 from .printability import printability
@@ -91,7 +91,8 @@ def read(upload: requests.Upload) -> Reading:
     except ValueError:
         raise FractalError("the upload is not base 64.") from None
     name = re.split(r"[/\\]", upload.name)[-1]
-    source = Loader(None, cell_count=CellCount(_MODEL_CELLS)).from_bytes(data, name, None, None)
+    entry = str(_MODEL_CELLS) if name.lower().endswith(MODEL_SUFFIXES) else None
+    source = Loader(None).from_bytes(data, name, entry, None)
     return Reading(forms.table_of(_within_limits(source)), source.notes)
 
 
