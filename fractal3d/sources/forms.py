@@ -307,6 +307,8 @@ def _shapes_form(fractal: Fractal) -> Form:
     stated = {"shape": fractal._graph.shapes, "trunk": fractal._graph.trunks}
     form: Form = {key: shapes.tables_of(own) for key, own in stated.items() if own is not None}
     return form if fractal._graph.color is None else form | {"color": fractal._graph.color}
+
+
 def _random_form(recipe: Recipe) -> Form:
     rules = [table_of(rule) for rule in recipe.rules]
     given = rules[0] if recipe.constructor == "percolation" else rules

@@ -129,6 +129,7 @@ def _of_graphs(components: list[Graph], turns: list[int]) -> Graph:
         leaves=None if leaf is None else [leaf] * len(states),
         colors=stacked_colors(colors, counts),
         palette=any(component.palette for component in components),
+        color=components[0].color,
     )
     contraction.check_contracts(result)
     return with_borrowed_shapes(result, lenders)

@@ -17,8 +17,8 @@ from ..numbers import Array, coefficient, is_list, numeric, whole
 from ..randomness import percolation as percolating
 from ..randomness import selection, variability
 from ..separation import hulls_are_apart, is_polyhedral
+from ..systems.shaping import lifted, with_borrowed_shapes
 from ..tensor import Tensor
-from .composition import lifted
 from .lattice import BranchingLattice, Lattice
 
 USUAL_V = 12
@@ -52,13 +52,15 @@ def percolation(rule: Fractal, chance: Any, *, seed: int = 0, v: int | None = No
     result: Fractal
     if isinstance(rule, Lattice):
         result = BranchingLattice(selection.of_generators(states, rule._generators, rule._sequence))
+        result = rule._shaped_alike(result)
     else:
-        result = Fractal(selection.of_graph(states, _with_own_leaves(rule._graph)))
+        graph = selection.of_graph(states, _with_own_leaves(rule._graph.bare))
+        result = Fractal(with_borrowed_shapes(graph, [(rule._graph, one.origin) for one in states]))
     options = {"chance": probability, "seed": int(seed), "v": variants}
     return result._with(
         name=f"{rule.name} percolated",
         _recipe=Recipe("percolation", (rule,), options),
-        _superset=rule,
+        _superset=rule._bare(),
         _up=rule._up,
     )._noted(*rule.notes)
 
@@ -74,15 +76,18 @@ def v_variable(
     states = variability.draw(counts, shares / shares.sum(), variants, _random(seed))
 
     result: Fractal
-    generators = [rule._generators[0] for rule in rules if isinstance(rule, Lattice)]
+    lattices = [rule for rule in rules if isinstance(rule, Lattice)]
+    generators = [rule._generators[0] for rule in lattices if rule._shaping is None]
     if len(generators) == len(rules) and len({one.sides for one in generators}) == 1:
         result = BranchingLattice(selection.of_generators(states, generators, _union(generators)))
     else:
         space = max(rule.space for rule in rules)
-        graphs = [_with_own_leaves(lifted(rule._graph, space)) for rule in rules]
+        graphs = [_with_own_leaves(lifted(rule._graph.bare, space)) for rule in rules]
         given = _side_by_side(graphs)
-        result = Fractal(selection.of_graph(states, given))
-        contraction.check_contracts(result._graph)
+        graph = selection.of_graph(states, given)
+        contraction.check_contracts(graph)
+        lenders = [(rules[state.origin]._graph, 0) for state in states]
+        result = Fractal(with_borrowed_shapes(graph, lenders))
         result = result._with(_separated=given.leaves is not None and all(map(_tiles_leaf, graphs)))
     options = {"v": variants, "seed": int(seed), "chances": shares.tolist()}
     names = "+".join(dict.fromkeys(rule.name for rule in rules))
@@ -113,7 +118,7 @@ def _random(seed: int) -> np.random.Generator:
 def _targets_by_state(rule: Fractal) -> list[Array]:
     if isinstance(rule, Lattice):  # which has no graph above three dimensions
         return [rule._rule.targets_of(state) for state in range(len(rule._generators))]
-    return np.split(rule._graph.targets, rule._graph.first[1:-1])
+    return np.split(rule._graph.targets, rule._graph.bare.first[1:-1])
 
 
 def _usual_variants(targets: list[Array], space: int) -> int:
@@ -173,6 +178,7 @@ def _side_by_side(graphs: list[Graph]) -> Graph:
         leaves=leaves if are_alike else None,
         colors=stacked_colors([graph.colors for graph in graphs], counts),
         palette=any(graph.palette for graph in graphs),
+        color=graphs[0].color,
     )
 
 
