@@ -36,6 +36,13 @@ class Voxelized(NamedTuple):
     wall: float
 
 
+class Faceted(NamedTuple):
+    """How a solid of shapes lies in its set's units."""
+
+    box: Array  # (2, 3): its bounding box
+    tolerance: float  # how far its facets may be from a round surface
+
+
 @dataclass(frozen=True, eq=False)
 class Solid:
     """A closed surface and what is known of it, in millimeters."""
@@ -53,6 +60,8 @@ class Solid:
     triangles_at: Callable[[int], float] | None = None  # the count at any order, where it is known
     needs_colors: bool = False  # its set has hues of its own, which the surface should show
     voxelized: Voxelized | None = None
+    faceted: Faceted | None = None
+    is_streamed: bool = False  # it is copies of shapes that are apart
     face_pieces: Callable[[TriangleMesh], dict[str, Array]] | None = None
     """Finds the arrays of piece numbers for its surface, for as long as that has not moved."""
     placed_from_meshed: Array | None = None
@@ -61,7 +70,7 @@ class Solid:
     @property
     def is_ruled(self) -> bool:
         """Whether it is copies of blocks, as its rule places them, and may be too large to hold."""
-        return self.tiled or self.triangles_at is not None
+        return self.tiled or self.is_streamed or self.triangles_at is not None
 
 
 def measured_solid(

@@ -16,6 +16,8 @@ from .lattice.mesher import lattice_solid
 from .outlines import outlined_plate
 from .plates import lattice_plate
 from .polyhedra import has_convex_leaves, polyhedral_solid
+from .shapes.bodies import check_closed
+from .shapes.mesher import shaped_solid
 from .slices.mesher import slice_solid
 
 
@@ -40,10 +42,12 @@ def _solid(fractal: Fractal, word: tuple[int, ...], order: int | None, plan: Sol
     budget = plan.budget
     if graph.space < 3:
         _check_thickness(plan.plate.thickness, sizing.size)
-        if isinstance(fractal, Lattice) and graph.space == 2 and not word:
+        if isinstance(fractal, Lattice) and graph.space == 2 and not (word or graph.has_shapes):
             return lattice_plate(fractal, order, plan.plate, sizing, budget)
         limit_set = view_of(fractal, word, None)
         return outlined_plate(limit_set, fractal.name, order, plan.plate, sizing, budget)
+    if graph.has_shapes:
+        return _solid_of_shapes(fractal, word, order, plan)
     if not (word or plan.voxels.is_requested):
         if graph.grid is not None:
             return lattice_solid(graph, fractal.name, order, sizing, budget)
@@ -52,6 +56,20 @@ def _solid(fractal: Fractal, word: tuple[int, ...], order: int | None, plan: Sol
         if has_convex_leaves(graph, order):
             return polyhedral_solid(graph, fractal.name, order, sizing, budget)
     return cloud_solid(view_of(fractal, word, order), order, plan.voxels, sizing, budget)
+
+
+def _solid_of_shapes(
+    fractal: Fractal, word: tuple[int, ...], order: int | None, plan: SolidPlan
+) -> Solid:
+    graph = fractal._graph
+    check_closed(graph)
+    if word or plan.voxels.is_requested:
+        order = fractal._default_order() if order is None else order
+        view = view_of(fractal, word, order)
+        return cloud_solid(view, order, plan.voxels, plan.sizing, plan.budget)
+    is_painted = plan.paint.is_stated or plan.paint.filaments is not None
+    merged = graph.colors is None and not is_painted
+    return shaped_solid(graph, fractal.name, order, plan.sizing, plan.budget, merged)
 
 
 def _check_thickness(thickness: float, size: float) -> None:

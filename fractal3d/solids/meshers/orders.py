@@ -33,6 +33,7 @@ class OrderChooser:
     usual_limit: limits.Limit
     budget: Budget
     size: float
+    highest_open: int = _HIGHEST_OPEN_ORDER
 
     def choose(self, stated: int | None) -> int:
         """The stated order if it fits, or else the highest that fits the budget and prints."""
@@ -41,7 +42,7 @@ class OrderChooser:
             return stated
         most = self.budget.triangles
         order = limits.highest_order(
-            lambda order: self.triangles(order) <= most and self._prints(order), _HIGHEST_OPEN_ORDER
+            lambda order: self.triangles(order) <= most and self._prints(order), self.highest_open
         )
         if order > 0:
             return order

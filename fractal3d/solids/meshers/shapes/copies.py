@@ -1,0 +1,198 @@
+"""The list of a set's copies, and of the pieces that hold them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .... import limits
+from ....model import affine, bounds
+from ....model.graph import Graph
+from ....model.numbers import Array
+from ....model.shapes.body import Body
+from ....zoom.view import View
+from .hashing import kinds_of, members, scale_and_form
+from .widths import Widths
+
+
+class Pruning(NamedTuple):
+    """Ends each branch of a set with trunks where it gets too thin."""
+
+    widths: Widths
+    least_width: float  # in the set's units
+
+
+class Pieces(NamedTuple):
+    """Those of all levels, from the roots down. A piece comes after its parent."""
+
+    parents: Array  # (n,): -1 for a root
+    edges: Array  # (n,): by which each lies in its parent
+    world_from_piece: Array  # (n, d, d + 1)
+    level_starts: Array  # (levels + 1,)
+
+    @property
+    def order(self) -> int:
+        return len(self.level_starts) - 2
+
+    def level(self, number: int) -> slice:
+        return slice(*self.level_starts[number : number + 2].tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Copies:
+    bodies: list[Body]
+    numbers: Array  # (n,): of each copy's body
+    world_from_body: Array  # (n, d, d + 1)
+    holders: Array  # (n,): the piece whose trunk or shape each is a part of
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def body(self, copy: int) -> Body:
+        return self.bodies[self.numbers[copy]]
+
+    def where(self, chosen: Array) -> Copies:
+        rows = (self.numbers[chosen], self.world_from_body[chosen], self.holders[chosen])
+        return Copies(self.bodies, *rows)
+
+    @property
+    def faces(self) -> Array:
+        """(n,): how many each has."""
+        return np.asarray(np.array([len(body.faces) for body in self.bodies])[self.numbers])
+
+    @cached_property
+    def translates(self) -> tuple[Array, Array]:
+        """Copies that differ only in place are of one kind: the first of each, and each's kind."""
+        return kinds_of(self.numbers, *scale_and_form(self.world_from_body[:, :, :-1]))
+
+    def measured(self, measure: Callable[[Body, Array], Array]) -> Array:
+        """(n, ...): what `measure` says of a body under the linear parts (k, d, d) of its maps."""
+        firsts, kinds = self.translates
+        groups = members(self.numbers[firsts], len(self.bodies))
+        values = [
+            measure(body, self.world_from_body[firsts[own], :, :-1])
+            for body, own in zip(self.bodies, groups)
+            if len(own)
+        ]
+        return np.asarray(np.concatenate(values)[np.argsort(np.concatenate(groups))[kinds]])
+
+    @cached_property
+    def boxes(self) -> Array:
+        """(n, 2, d): the low and high corners of each."""
+        return np.asarray(self.measured(_boxes) + self.world_from_body[:, None, :, -1])
+
+    @cached_property
+    def box(self) -> Array:
+        return np.array([self.boxes[:, 0].min(axis=0), self.boxes[:, 1].max(axis=0)])
+
+    @property
+    def size(self) -> float:
+        return float(np.ptp(self.box, axis=0).max())
+
+
+def _boxes(body: Body, linear: Array) -> Array:
+    directions = np.stack([-linear, linear], axis=1)
+    reaches = body.support(directions.reshape(-1, body.space))
+    return np.asarray(reaches.reshape(-1, 2, body.space) * [[-1], [1]])
+
+
+def kept_children(
+    graph: Graph, states: Array, linear: Array, pruning: Pruning | None
+) -> tuple[Array, Array]:
+    """As `Graph.children`, without those that are too thin. `linear` places the parents."""
+    parents, edges = graph.children(states)
+    if pruning is None or not len(edges):
+        return parents, edges
+    widths, least_width = pruning
+    own_linear = linear[parents] @ graph.maps[edges, :, :-1]
+    targets = graph.targets[edges]
+    as_last = widths.of_pieces(bounds.last_shapes(graph), targets, own_linear)
+    is_kept = as_last >= least_width
+    if graph.shapes is not None:  # a piece whose trunk is too thin takes its shape
+        as_trunk = widths.of_pieces(bounds.own_trunks(graph), states, linear)
+        is_kept &= as_trunk[parents] >= least_width
+    return parents[is_kept], edges[is_kept]
+
+
+def are_last(graph: Graph, states: Array, parents: Array) -> Array:
+    """(n,) bool: which pieces have lost all their children, of which these are the `parents`."""
+    has_children = np.bincount(parents, minlength=len(states)) > 0
+    return np.asarray(~has_children & (np.diff(graph.first)[states] > 0))
+
+
+def listed(view: View, order: int, pruning: Pruning | None = None) -> tuple[Copies, Pieces]:
+    """The trunks of all pieces above `order`, and the shapes of the last."""
+    graph = view.graph
+    states = [view.states]
+    maps = [view.world_from_piece]
+    parents = [np.full(len(view.states), -1)]
+    edges = [np.full(len(view.states), -1)]
+    is_last = []
+    starts = [0, len(view.states)]
+    for _ in range(order):
+        if pruning is None:
+            count = starts[-1] + int(np.diff(graph.first)[states[-1]].sum())
+            limits.PIECES.check(count, f"order {order}", "Choose a lower order.")
+        own_parents, own_edges = kept_children(graph, states[-1], maps[-1][:, :, :-1], pruning)
+        if not len(own_edges):
+            break
+        is_last.append(are_last(graph, states[-1], own_parents))
+        states.append(graph.targets[own_edges])
+        maps.append(affine.chain(maps[-1][own_parents], graph.maps[own_edges]))
+        parents.append(own_parents + starts[-2])
+        edges.append(own_edges)
+        starts.append(starts[-1] + len(own_edges))
+    is_last.append(np.ones(len(states[-1]), bool))
+    pieces = Pieces(*map(np.concatenate, (parents, edges, maps)), np.array(starts))
+    return _copies_in(graph, pieces, np.concatenate(states), np.concatenate(is_last)), pieces
+
+
+def _copies_in(graph: Graph, pieces: Pieces, states: Array, is_last: Array) -> Copies:
+    assemblies = [*bounds.own_trunks(graph), *bounds.last_shapes(graph)]
+    groups = members(states + graph.states * is_last, len(assemblies))
+    bodies: dict[Body, int] = {}
+    numbers = [np.zeros(0, int)]
+    maps = [pieces.world_from_piece[:0]]
+    holders = [np.zeros(0, int)]
+    for assembly, own in zip(assemblies, groups):
+        for body, state_from_body in assembly.parts if len(own) else ():
+            numbers.append(np.full(len(own), bodies.setdefault(body, len(bodies))))
+            maps.append(affine.chain(pieces.world_from_piece[own], state_from_body))
+            holders.append(own)
+    copies = Copies(list(bodies), *map(np.concatenate, (numbers, maps, holders)))
+    return copies.where(np.argsort(copies.holders, kind="stable"))
+
+
+def without_twin_balls(copies: Copies) -> Copies:
+    """A branch starts with the ball that its parent ends with, only turned. One is enough."""
+    is_ball = np.array([is_sphere(body) for body in copies.bodies])[copies.numbers]
+    maps = copies.world_from_body[is_ball]
+    linear = maps[:, :, :-1]
+    firsts, _ = kinds_of(maps[:, :, -1] / copies.size, *scale_and_form(linear @ linear.mT))
+    if len(firsts) == len(maps):
+        return copies
+    is_kept = ~is_ball
+    is_kept[np.flatnonzero(is_ball)[firsts]] = True
+    return copies.where(is_kept)
+
+
+def is_sphere(body: Body) -> bool:
+    return body.primitive is not None and body.primitive.kind == "sphere"
+
+
+def with_lines_of(width: float, copies: Copies) -> Copies:
+    """Rods that stand for segments are made round, and at least so thick."""
+    is_line = np.array([body.is_line for body in copies.bodies])[copies.numbers]
+    if not is_line.any():
+        return copies
+    maps = copies.world_from_body.copy()
+    rods = maps[is_line]
+    radii = np.maximum(np.linalg.norm(rods[:, :, :2], axis=1).min(axis=1), width / 2)
+    frames, _ = np.linalg.qr(rods[:, :, [2, 0, 1]])
+    rods[:, :, :2] = radii[:, None, None] * frames[:, :, 1:]
+    maps[is_line] = rods
+    return replace(copies, world_from_body=maps)
