@@ -58,17 +58,23 @@ class GraphGeometry(Geometry):
             if not wants_paint(solid, paint):
                 return solid
             return painted_plate(solid, self.scenery(plan.order).view, plan)
-        scenery = self.scenery(solid.order if solid.voxelized is None else plan.order)
+        has_shapes = self._fractal._graph.has_shapes
+        order = solid.order
+        if solid.voxelized is not None:
+            order = self.shown_order(plan.order) if has_shapes else plan.order
+        scenery = self.scenery(order)
         origin = SolidOrigin(
             view=scenery.view,
             sides=solid.sides,
             voxelized=solid.voxelized,
+            faceted=solid.faceted,
             color_scale=scenery.color_scale,
             level_ratio=scenery.level_ratio,
             up_axis=self.up_hint,
         )
         solid = replace(solid, face_pieces=origin.face_pieces)
-        if wants_paint(solid, paint) or self._word:
+        lacks_colors = has_shapes and solid.needs_colors
+        if wants_paint(solid, paint) or self._word or lacks_colors:
             request = paint.request or scenery.own_color
             coloring = banded(scenery.coloring(request, paint.ramps, flat=False), paint)
             solid = origin.painted(solid, scenery.color_tables(coloring), paint)

@@ -15,7 +15,7 @@ from ..model import affine, bounds
 from ..model.numbers import Array
 from ..solids.filaments.palette import named_spools
 from ..solids.plan import PaintPlan
-from ..solids.solid import Solid, Voxelized
+from ..solids.solid import Faceted, Solid, Voxelized
 from ..solids.triangles import TriangleMesh
 from ..zoom.view import View
 from .brushes import (
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from .painting import Target
 
 _MOST_PAINTED_BY_FACES = 4_000_000  # triangles; each block of a larger lattice takes one color
+_ROUNDING = 1e-6
+_TOLERANCES_CLEAR = 2  # a sphere's facets are chords in two ways
 
 
 class SolidOrigin(NamedTuple):
@@ -39,6 +41,7 @@ class SolidOrigin(NamedTuple):
     view: View
     sides: Array  # of the solid, in millimeters
     voxelized: Voxelized | None
+    faceted: Faceted | None
     color_scale: float  # these two are the scenery's
     level_ratio: float
     up_axis: str
@@ -104,7 +107,15 @@ class SolidOrigin(NamedTuple):
         from .painting import Target
 
         view = self.view
-        if self.voxelized is None:
+        clearance = 0.0
+        if self.faceted is not None:
+            box, tolerance, shape_size = self.faceted
+            if shape_size is not None:
+                view = replace(view, order=None, shape_size=(1 + _ROUNDING) * shape_size)
+            grain = 0.0
+            clearance = _TOLERANCES_CLEAR * tolerance
+            reach = clearance
+        elif self.voxelized is None:
             box = bounds.boxes(view.graph, view.states, view.world_from_piece, view.order)[0]
             grain = 0.0
             reach = view.finest()
@@ -112,7 +123,7 @@ class SolidOrigin(NamedTuple):
             box, grain, wall = self.voxelized
             reach = max(grain, wall)
         view_from_solid = affine.assemble(np.diag((box[1] - box[0]) / self.sides), box[0])
-        return Target(view, view_from_solid, grain, reach)
+        return Target(view, view_from_solid, grain, reach, clearance)
 
 
 def _is_among(numbers: Array, spans: str | None) -> Array:

@@ -34,6 +34,7 @@ class Target(NamedTuple):
     view_from_solid: Array  # (3, 4): from millimeters
     grain: float  # in the view's units: the size of a voxel, or 0 if the faces are exact
     reach: float  # how deep under a face the set may lie
+    clearance: float  # how far above it, where facets stand for a round surface
 
 
 class Palette(NamedTuple):
@@ -100,7 +101,7 @@ def _hits_under(
     `centers` are the faces', in the view.
     """
     tracer = tracer_for(target.view, len(centers))
-    lift = max(_RAY_START * target.grain, _LEAST_LIFT * target.reach)
+    lift = max(_RAY_START * target.grain, _LEAST_LIFT * target.reach, target.clearance)
     for first in range(0, len(centers), _BATCH):
         faces = slice(first, first + _BATCH)
         normals = face_normals[faces]

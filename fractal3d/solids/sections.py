@@ -13,6 +13,8 @@ Section = Any  # a manifold3d.CrossSection
 
 _MITER_LIMIT = 4
 _ROUND_CORNERS = 32  # of a whole circle
+_UNITED_AT_ONCE = 200  # regions
+_COLLINEAR = 1e-9  # a vertex this near to a straight edge is dropped
 
 
 def section_of(outlines: Iterable[Array]) -> Section:
@@ -21,6 +23,19 @@ def section_of(outlines: Iterable[Array]) -> Section:
 
     polygons = [np.ascontiguousarray(outline, float) for outline in outlines]
     return CrossSection(polygons) if polygons else CrossSection()
+
+
+def union_of(regions: list[list[Array]]) -> Section:
+    """Of regions that are given by their outlines, as for `section_of`.
+
+    Overlapping outlines cross in every pair, so many are first united in small batches.
+    """
+    if len(regions) <= _UNITED_AT_ONCE:
+        return section_of(outline for region in regions for outline in region)
+    starts = range(0, len(regions), _UNITED_AT_ONCE)
+    batches = (union_of(regions[start : start + _UNITED_AT_ONCE]) for start in starts)
+    united = (batch.simplify(_COLLINEAR).to_polygons() for batch in batches)
+    return section_of(outline for outlines in united for outline in outlines)
 
 
 def rectangle(box: Array) -> Section:

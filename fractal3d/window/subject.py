@@ -100,7 +100,9 @@ class Subject:
 
     def _view(self) -> View:
         if self.word:
-            view = photo(self._navigator.at(self.word).neighborhood, self.order)
+            has_shapes = self._graph.has_shapes
+            order = self.geometry.shown_order(self.order) if has_shapes else self.order
+            view = photo(self._navigator.at(self.word).neighborhood, order)
             return opened(view, toward(USUAL_AZIMUTH, USUAL_ELEVATION)) if view.space == 3 else view
         order = self.geometry.shown_order(self.order)
         if order is None and self._graph.grid is not None:  # so that its cells are cubes

@@ -15,7 +15,8 @@ from ..plan import Budget
 COUNTLESS = 10**200
 """A count of pieces is cut off here before it is multiplied, so that a float still holds it."""
 
-_HIGHEST_OPEN_ORDER = 24
+HIGHEST_OPEN_ORDER = 24
+
 _MOST_ORDERS_COUNTED = 6  # beyond the highest that fits, to say how large a refused solid is
 _STL_BYTES = 50  # for each triangle
 _ROUNDING = 1e-9  # a feature of just the least size prints
@@ -33,7 +34,7 @@ class OrderChooser:
     usual_limit: limits.Limit
     budget: Budget
     size: float
-    highest_open: int = _HIGHEST_OPEN_ORDER
+    highest_open: int = HIGHEST_OPEN_ORDER
 
     def choose(self, stated: int | None) -> int:
         """The stated order if it fits, or else the highest that fits the budget and prints."""

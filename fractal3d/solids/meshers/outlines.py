@@ -19,16 +19,16 @@ from .. import boolean
 from ..bridges import CORE_INSET, is_as_wide_as, without_grazes, without_thin_places
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..precision import LEAST_FEATURE
-from ..sections import Section, box_around, box_of, circle, mitered, rectangle
+from ..sections import Section, box_around, box_of, circle, mitered, rectangle, union_of
 from ..solid import Solid, scaled_solid
 from .crowded_outlines import bitmap_section
 from .leaves import has_solid_leaves, thinnest_leaf
-from .orders import COUNTLESS, OrderChooser
+from .orders import COUNTLESS, HIGHEST_OPEN_ORDER, OrderChooser
+from .shapes.regions import Regions
 
 # Outlines are united on a grid of fixed spacing, which suits sets between these sizes.
 _SMALLEST_WORKABLE = 1e-2
 _LARGEST_WORKABLE = 1e6
-_COLLINEAR = 1e-9  # a vertex this near to a straight edge is dropped
 
 # In widths of a line
 _SPECK = 2.5  # a piece no larger than this is drawn as a speck
@@ -53,7 +53,6 @@ _STROKE_TOLERANCE = 1e-4
 
 _SPECK_CORNERS = 6  # at that size, six points are shape enough
 _PEN_CORNERS = 8
-_UNITED_AT_ONCE = 200  # polygons
 _HIGHEST_SPECK_ORDER = 60
 _TRIANGLES_PER_CORNER = 4  # of an extruded polygon: two in its wall, one above and one below
 _SPARE_TRIANGLES = 16  # for each piece, for the corners that growing it adds
@@ -70,7 +69,7 @@ def outlined_plate(
     """With a neck or a printer's wall, the lines are that wide in the solid at its final size."""
     view = _at_a_workable_size(limit_set)
     if not sizing.neck:
-        outliner = _Outliner(view, plate.line_width, sizing)
+        outliner = _outliner_of(view, plate.line_width, sizing, stated_order)
         return _within_budget(outliner, name, stated_order, plate, budget)
     added_lines = _OVERHANG + (2 * _BASE_MARGIN if plate.form is Form.RELIEF else 0)
     set_share = 1 - added_lines * plate.line_width / sizing.size
@@ -78,7 +77,7 @@ def outlined_plate(
         raise _no_room(plate, sizing)
     line_width = plate.line_width / set_share
     for _ in range(_MOST_WIDENINGS):
-        outliner = _Outliner(view, line_width, sizing)
+        outliner = _outliner_of(view, line_width, sizing, stated_order)
         solid = _within_budget(outliner, name, stated_order, plate, budget)
         assert solid.wall is not None
         if solid.wall >= plate.line_width * (1 - _ROUNDING):
@@ -86,6 +85,14 @@ def outlined_plate(
         line_width *= _WIDENING_SURPLUS * plate.line_width / solid.wall
         sizing = sizing._replace(printer=None)  # any warning about the order has been given
     raise _no_room(plate, sizing)
+
+
+def _outliner_of(
+    view: View, line_width: float, sizing: Sizing, stated_order: int | None
+) -> _Outliner:
+    if view.graph.has_shapes:
+        return _ShapeOutliner(view, line_width, sizing, is_open=stated_order is None)
+    return _Outliner(view, line_width, sizing)
 
 
 def _no_room(plate: PlatePlan, sizing: Sizing) -> FractalError:
@@ -155,7 +162,7 @@ def _layered_solid(
 
 def _at_a_workable_size(view: View) -> View:
     graph = view.graph
-    if graph.grid is not None and len(graph.maps) == graph.states:
+    if graph.grid is not None and len(graph.maps) == graph.piece_states:
         return view.framed_by(view.boxes[0])  # one cell at each level, whose limit is a point
     if view.window is not None or _SMALLEST_WORKABLE < view.size < _LARGEST_WORKABLE:
         return view
@@ -165,13 +172,16 @@ def _at_a_workable_size(view: View) -> View:
 class _Outliner:
     """The cross-sections of a limit set on the line or in the plane, in the set's own units."""
 
+    _highest_open_order = HIGHEST_OPEN_ORDER
+
     def __init__(self, view: View, line_width: float, sizing: Sizing) -> None:
         self._view = view
         self._sizing = sizing
         self.line = view.size / sizing.size * line_width
         self.greatest_coarseness = view.size / (_SPECK * self.line)
         # Exact leaves show the set's own outline. Others are stroked, as curves are.
-        self._is_exact = view.space == 1 or is_polyhedral(view.graph)
+        graph = view.graph
+        self._is_exact = view.space == 1 or graph.has_shapes or is_polyhedral(graph)
         self._keeps_true_size = (
             self._is_exact and has_solid_leaves(view.graph) and not sizing.joined
         )
@@ -206,6 +216,7 @@ class _Outliner:
             usual_limit=limits.BOOLEAN_TRIANGLES,
             budget=budget,
             size=self._sizing.size,
+            highest_open=self._highest_open_order,
         )
         return chooser.choose(stated)
 
@@ -286,6 +297,26 @@ class _Outliner:
         return scaled_solid(mesh, order, self._sizing, wall=self.line if has_line_walls else None)
 
 
+class _ShapeOutliner(_Outliner):
+    """For a set with shapes or trunks, whose outlines are their own."""
+
+    _highest_open_order = limits.ORDER.most
+
+    def __init__(self, view: View, line_width: float, sizing: Sizing, *, is_open: bool) -> None:
+        super().__init__(view, line_width, sizing)
+        self._keeps_true_size = False
+        self._regions = Regions(view, self.line, sizing, is_open=is_open)
+
+    def _triangles(self, order: int) -> float:
+        return self._regions.triangles(order)
+
+    def _margin(self, order: int) -> float:
+        return self._regions.margin(order)
+
+    def section(self, order: int) -> Section:
+        return _within_window(self._regions.section(order), self._view)
+
+
 def _stroked(view: View, shapes: list[Array], line: float) -> Section:
     """The union of the roots' shapes, each drawn with a pen so that even a point has a width."""
     tolerance = _STROKE_TOLERANCE * view.size
@@ -312,16 +343,8 @@ def _placed(view: View, shapes: list[Array]) -> Iterator[Array]:
 def _union_of_hulls(point_sets: Iterator[Array]) -> Section:
     from manifold3d import CrossSection
 
-    polygons = []
-    for points in point_sets:
-        polygons += CrossSection.hull_points(points).to_polygons()
-    # Overlapping outlines cross in every pair, so many are first united in small batches.
-    if len(polygons) <= _UNITED_AT_ONCE:
-        return CrossSection(polygons)
-    starts = range(0, len(polygons), _UNITED_AT_ONCE)
-    batches = (CrossSection(polygons[start : start + _UNITED_AT_ONCE]) for start in starts)
-    united = (batch.simplify(_COLLINEAR).to_polygons() for batch in batches)
-    return CrossSection([outline for outlines in united for outline in outlines])
+    hulls = (CrossSection.hull_points(points).to_polygons() for points in point_sets)
+    return union_of([hull for hull in hulls if hull])
 
 
 def _within_window(section: Section, view: View) -> Section:

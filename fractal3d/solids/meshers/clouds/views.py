@@ -22,6 +22,7 @@ from ...solid import Solid, Voxelized, scaled_solid
 from ...triangles import TriangleMesh
 from ..lattice.levels import box_slices
 from .grid import Subject, mark_points, voxel_mesh
+from .shapes import mark_shapes
 
 _LARGEST_SAMPLED_LEAF = 4  # in cells: the largest leaf that its limit set may stand for
 _SAMPLE_SPACING = 0.8  # in cells
@@ -39,11 +40,13 @@ def cloud_solid(
 ) -> Solid:
     is_scenery = view.roles is not None or not is_polyhedral(view.graph)
     is_cloud = is_scenery and view.graph.grid is None and _is_countless(view)
+    is_cloud |= view.shows_shapes and view.roles is not None
+    mark = partial(mark_shapes, view) if view.shows_shapes else partial(_mark_view, view, is_cloud)
     shown = view if view.window is None or view.graph.grid is not None else framed(view)
     subject = Subject(
         extent=shown.extent,
         size=shown.size,
-        mark=partial(_mark_view, view, is_cloud),
+        mark=mark,
         is_sampled=_is_countless(view),
         is_rounded=is_cloud and not plan.blocks,
     )
@@ -119,7 +122,7 @@ def _mark_limit_set(kept: Array, view: View, window: Array, low: Array, cell: fl
 def _order_at_size(view: View, size: float) -> int:
     """How many levels shrink the roots to that size, by the geometric mean of the ratios."""
     ratios = view.graph.ratios
-    largest_root = view.sizes.max()
+    largest_root = view.without_trunks().sizes.max(initial=0)
     if not largest_root:
         return 0
     mean_ratio = _USUAL_RATIO

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .... import limits
-from ....model import affine, bounds
+from ....model import affine, bounds, sampling
 from ....model.graph import Graph
 from ....model.numbers import Array
 from ....model.shapes.body import Body
@@ -20,10 +20,11 @@ from .widths import Widths
 
 
 class Pruning(NamedTuple):
-    """Ends each branch of a set with trunks where it gets too thin."""
+    """Ends each branch of a set with trunks where it gets too thin or too small."""
 
     widths: Widths
-    least_width: float  # in the set's units
+    least_width: float  # these two are in the set's units
+    least_size: float = 0.0
 
 
 class Pieces(NamedTuple):
@@ -107,15 +108,22 @@ def kept_children(
     parents, edges = graph.children(states)
     if pruning is None or not len(edges):
         return parents, edges
-    widths, least_width = pruning
+    widths, least_width, least_size = pruning
+    shapes = bounds.last_shapes(graph)
     own_linear = linear[parents] @ graph.maps[edges, :, :-1]
     targets = graph.targets[edges]
-    as_last = widths.of_pieces(bounds.last_shapes(graph), targets, own_linear)
-    is_kept = as_last >= least_width
-    if graph.shapes is not None:  # a piece whose trunk is too thin takes its shape
-        as_trunk = widths.of_pieces(bounds.own_trunks(graph), states, linear)
-        is_kept &= as_trunk[parents] >= least_width
+    sides = np.array([np.ptp(shape.box, axis=0) if shape else _sides(graph) for shape in shapes])
+    sizes = (sides[targets] * np.linalg.norm(own_linear, axis=1)).max(axis=1)
+    is_kept = (sizes >= least_size) & (widths.of_pieces(shapes, targets, own_linear) >= least_width)
+    if graph.shapes is not None:  # every branch ends in a shape, so a piece keeps all or none
+        is_split = widths.of_pieces(bounds.own_trunks(graph), states, linear) >= least_width
+        is_split[parents[~is_kept]] = False
+        is_kept = is_split[parents]
     return parents[is_kept], edges[is_kept]
+
+
+def _sides(graph: Graph) -> Array:
+    return np.asarray(np.ptp(bounds.state_boxes(graph)[0], axis=0))
 
 
 def are_last(graph: Graph, states: Array, parents: Array) -> Array:
@@ -167,6 +175,13 @@ def _copies_in(graph: Graph, pieces: Pieces, states: Array, is_last: Array) -> C
     return copies.where(np.argsort(copies.holders, kind="stable"))
 
 
+def largest_last_piece(graph: Graph, pieces: Pieces) -> float:
+    """The size of the largest that has no children among the pieces, which has more than roots."""
+    is_last = np.bincount(pieces.parents + 1, minlength=len(pieces.parents) + 1)[1:] == 0
+    states = graph.targets[pieces.edges[is_last]]
+    return float(sampling.sizes(graph, states, pieces.world_from_piece[is_last]).max())
+
+
 def without_twin_balls(copies: Copies) -> Copies:
     """A branch starts with the ball that its parent ends with, only turned. One is enough."""
     is_ball = np.array([is_sphere(body) for body in copies.bodies])[copies.numbers]
@@ -184,14 +199,14 @@ def is_sphere(body: Body) -> bool:
     return body.primitive is not None and body.primitive.kind == "sphere"
 
 
-def with_lines_of(width: float, copies: Copies) -> Copies:
-    """Rods that stand for segments are made round, and at least so thick."""
+def with_lines_of(share: float, copies: Copies) -> Copies:
+    """Rods that stand for segments are made round, and at least this share of the size thick."""
     is_line = np.array([body.is_line for body in copies.bodies])[copies.numbers]
     if not is_line.any():
         return copies
     maps = copies.world_from_body.copy()
     rods = maps[is_line]
-    radii = np.maximum(np.linalg.norm(rods[:, :, :2], axis=1).min(axis=1), width / 2)
+    radii = np.maximum(np.linalg.norm(rods[:, :, :2], axis=1).min(axis=1), share * copies.size / 2)
     frames, _ = np.linalg.qr(rods[:, :, [2, 0, 1]])
     rods[:, :, :2] = radii[:, None, None] * frames[:, :, 1:]
     maps[is_line] = rods

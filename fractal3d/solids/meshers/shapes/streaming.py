@@ -50,6 +50,7 @@ def streamed_solid(facets: Copies, pieces: Pieces, size: float, wall: float) -> 
         parts=partial(int, uses @ [np.count_nonzero(own > 0) for own in shells]),
         cavities=partial(int, uses @ [np.count_nonzero(own < 0) for own in shells]),
         wall=wall * factor,
+        is_streamed=True,
     )
 
 

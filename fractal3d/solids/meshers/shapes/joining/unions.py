@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .... import progress
-from ....model import affine
-from ....model.numbers import Array
-from ... import boolean
+from ..... import progress
+from .....model import affine
+from .....model.numbers import Array
+from .... import boolean
 from .contacts import placed
-from .copies import Copies, Pieces
-from .hashing import hashes, members, scale_and_form
+from ..copies import Copies, Pieces
+from ..hashing import hashes, members, scale_and_form
 from .necks import Necks
 
 _NECK_STEPS = 10_000  # across a piece: necks whose middles agree so far are alike
@@ -18,9 +18,12 @@ _PHASE = 0.3819  # keeps simple fractions away from the edges of those steps
 
 
 def united(
-    facets: Copies, necks: Necks, pieces: Pieces, finest: float, *, merged: bool
+    facets: Copies, necks: Necks, pieces: Pieces, finest: float, *, merged: bool, is_flat: bool
 ) -> boolean.Manifold:
-    """`finest` and `merged` are as for `boolean.simplified`."""
+    """`finest` and `merged` are as for `boolean.simplified`.
+
+    If bodies are flat-sided, the union of each piece has far fewer faces once it is simplified.
+    """
     count = len(pieces.parents)
     neck_holders = _common_ancestors(pieces, facets.holders[necks.pairs])
     keys, sizes = _contents(facets, necks, neck_holders, pieces)
@@ -53,7 +56,10 @@ def united(
     advance = progress.task("uniting", int(sizes[tops].sum()))
     for top in tops[:-1].tolist():
         state_from_world = affine.invert(pieces.world_from_piece[top])
-        union = boolean.simplified(union_of(top), finest, merged=merged)
+        union = union_of(top)
+        if is_flat:
+            union = boolean.simplified(union, finest, merged=merged)
+        union.status()  # manifold3d is lazy, and this makes it work
         unions[kinds[top]] = union.transform(state_from_world)
         advance(int(sizes[top]))
     whole = boolean.simplified(union_of(0), finest, merged=merged)

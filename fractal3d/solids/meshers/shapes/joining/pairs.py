@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ....model import affine, bounds
-from ....model.graph import Graph
-from ....model.numbers import Array
-from ....model.shapes.body import Body
-from .copies import Copies, Pieces, is_sphere
-from .hashing import hashes, members, scale_and_form
+from .....model import affine, bounds
+from .....model.graph import Graph
+from .....model.numbers import Array
+from .....model.shapes.body import Body
+from ..copies import Copies, Pieces, is_sphere
+from ..hashing import hashes, members, scale_and_form
 
 TOUCHING = 5e-4
 """Copies touch if their gap is less than this share of the smaller one's size."""

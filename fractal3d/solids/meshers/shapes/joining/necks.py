@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .... import progress
-from ....model import affine
-from ....model.numbers import Array, components
-from ... import boolean
+from ..... import progress
+from .....model import affine
+from .....model.numbers import Array, components
+from .... import boolean
 from .contacts import breadth, patches, placed, principal_axes
-from .copies import Copies, Pieces
-from .hashing import kinds_of, members
+from ..copies import Copies, Pieces
+from ..hashing import kinds_of, members
 from .pairs import Neighbors, similar_pairs
-from .tessellation import is_round
+from ..tessellation import is_round
 
 # Shares of the thinner copy's width
 _USUAL_NECK = 0.14

@@ -1,0 +1,186 @@
+"""How much of a set with shapes is meshed: its order, where its branches end, and its facets."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .... import limits
+from ....model.graph import Graph
+from ....zoom.view import View
+from ...plan import Budget, Sizing
+from ...precision import LEAST_FEATURE
+from ..orders import OrderChooser
+from .census import Census, Tally
+from .copies import Pruning
+from .widths import Widths
+
+# How far facets may be from a round surface, as shares of the size. The finest that fits is used.
+_TOLERANCES = 1 / np.array([4000, 2000, 500, 10])
+_COARSEST_USUAL = 1  # the coarser ones are only for a stated order under the user's own limit
+
+# An open order stays within these shares of the size.
+_LEAST_OPEN_WIDTH = 10 * LEAST_FEATURE
+_LEAST_OPEN_SIZE = 1 / 200
+
+_SIZE_STEPS = 1.2 ** np.arange(30)  # by which twigs may be larger than that, to fit the budget
+
+_MOST_TRIAL_TRIANGLES = 12_000
+_HIGHEST_TRIAL_ORDER = 6
+
+_WALLS_PER_NECKED_COPY = 2  # a thinner copy would vanish among its necks
+
+FACET_SURPLUS = 1.04
+"""Of a wall: facets are nearer to their axis than the surface that they stand for."""
+
+
+class Detail(NamedTuple):
+    order: int
+    pruning: Pruning | None
+    tolerance: float  # of the facets, in the set's units
+
+
+class Findings(NamedTuple):
+    """What one solid of a set shows of its others."""
+
+    is_united: bool = True
+    has_necks: bool = False
+    growth: float = 1.0  # its triangles, for each of its copies'
+
+
+class DetailChooser:
+    def __init__(
+        self, graph: Graph, name: str, stated_order: int | None, sizing: Sizing, budget: Budget
+    ) -> None:
+        self._graph = graph
+        self._name = name
+        self._stated = stated_order
+        self._sizing = sizing
+        self._budget = budget
+        self._censuses: dict[tuple[bytes, Pruning | None], Census] = {}
+        is_forced = stated_order is not None and budget.limit is not None
+        self._coarsest = len(_TOLERANCES) - 1 if is_forced else _COARSEST_USUAL
+        self.widths = Widths(measures_models=sizing.printer is not None)
+        self.extent = _extent(graph, stated_order)
+        self.findings = Findings()
+
+    def trial(self) -> Detail | None:
+        """That of a small solid. None if even order 1 is large."""
+
+        def has_at_most(triangles: int, order: int) -> bool:
+            tally = self._tally(order, None)
+            is_held = tally.thinnest >= _LEAST_OPEN_WIDTH * self.extent
+            return is_held and tally.faces[_COARSEST_USUAL] <= triangles
+
+        highest = _HIGHEST_TRIAL_ORDER
+        if self._stated is not None:
+            highest = min(highest, self._stated)
+        order = limits.highest_order(
+            lambda order: has_at_most(_MOST_TRIAL_TRIANGLES, order), highest
+        )
+        order = max(order, min(highest, 1))
+        if not has_at_most(limits.DEFAULT_TRIANGLES, order):
+            return None
+        return Detail(order, None, _TOLERANCES[_COARSEST_USUAL] * self.extent)
+
+    def choose(self) -> Detail:
+        """The most that fits the budget and prints. A stated order is checked."""
+        pruning = None
+        if self._stated is None and self._graph.trunks is not None:
+            pruning = self._finest_pruning()
+        order = self._chosen_order() if pruning is None else self._depth(pruning)
+        limits.PIECES.check(
+            self._tally(order, pruning).count, f"order {order}", "Choose a lower order."
+        )
+        return self.faceted(order, pruning)
+
+    def faceted(self, order: int, pruning: Pruning | None) -> Detail:
+        counts = self.findings.growth * self._tally(order, pruning).faces[: self._coarsest]
+        too_fine = np.count_nonzero(counts > self._budget.triangles)
+        return Detail(order, pruning, _TOLERANCES[too_fine] * self.extent)
+
+    def last_whole_order(self, detail: Detail) -> int:
+        """The last one of which pruning has left every piece."""
+        pruned = self._census(detail.order, detail.pruning)
+        whole = self._census(detail.order, None)
+        return limits.highest_order(
+            lambda order: pruned.last_at(order).count >= whole.last_at(order).count, detail.order
+        )
+
+    def _finest_pruning(self) -> Pruning | None:
+        """None if it would leave nothing of order 1."""
+        least_width = max(self._printed_width, _LEAST_OPEN_WIDTH * self.extent)
+        sizes = _LEAST_OPEN_SIZE * self.extent * _SIZE_STEPS
+        prunings = [Pruning(self.widths, least_width, size) for size in sizes.tolist()]
+
+        def fits(pruning: Pruning) -> bool:
+            return self._triangles(self._depth(pruning), pruning) <= self._budget.triangles
+
+        finest = 0 if fits(prunings[0]) else bisect.bisect_left(prunings, True, key=fits)
+        is_found = finest < len(prunings) and self._depth(prunings[finest]) > 0
+        return prunings[finest] if is_found else None
+
+    def _depth(self, pruning: Pruning) -> int:
+        """The last order that has a piece, or else the first that is over the budget."""
+
+        def goes_on(order: int) -> bool:
+            fits = self._triangles(order - 1, pruning) <= self._budget.triangles
+            return fits and self._census(order, pruning).last_at(order).count > 0
+
+        return limits.highest_order(goes_on)
+
+    def _chosen_order(self) -> int:
+        chooser = OrderChooser(
+            name=self._name,
+            triangles=lambda order: self._triangles(order, None),
+            margin=None if self._sizing.printer is None else self._margin,
+            usual_limit=limits.BOOLEAN_TRIANGLES if self.findings.is_united else limits.TRIANGLES,
+            budget=self._budget,
+            size=self._sizing.size,
+            highest_open=self._highest_open_order() if self._stated is None else 0,
+        )
+        return chooser.choose(self._stated)
+
+    def _highest_open_order(self) -> int:
+        def shows(order: int) -> bool:
+            last = self._census(order, None).last_at(order)
+            is_visible = last.largest >= _LEAST_OPEN_SIZE * self.extent
+            is_held = last.thinnest >= _LEAST_OPEN_WIDTH * self.extent
+            return is_visible and is_held and self._triangles(order, None) <= self._budget.triangles
+
+        return limits.highest_order(shows)
+
+    @property
+    def _printed_width(self) -> float:
+        """The least that a copy needs, in the set's units."""
+        walls = _WALLS_PER_NECKED_COPY if self.findings.has_necks else FACET_SURPLUS
+        return walls * self._sizing.least_wall * self.extent / self._sizing.size
+
+    def _census(self, order: int, pruning: Pruning | None) -> Census:
+        """A lattice with unequal sides is stretched differently at each order."""
+        whole = View.whole(self._graph, order)
+        key = (whole.world_from_piece.tobytes(), pruning)
+        if key not in self._censuses:
+            self._censuses[key] = Census(whole, self.widths, _TOLERANCES * self.extent, pruning)
+        return self._censuses[key]
+
+    def _tally(self, order: int, pruning: Pruning | None) -> Tally:
+        return self._census(order, pruning).at(order)
+
+    def _triangles(self, order: int, pruning: Pruning | None) -> float:
+        tally = self._tally(order, pruning)
+        if tally.thinnest < LEAST_FEATURE * self.extent:
+            return math.inf
+        return self.findings.growth * float(tally.faces[self._coarsest])
+
+    def _margin(self, order: int) -> float:
+        return self._tally(order, None).thinnest / self._printed_width
+
+
+def _extent(graph: Graph, stated_order: int | None) -> float:
+    """The set's size at that order, or about the largest that it has at any."""
+    orders = (None, 1) if stated_order is None else (min(stated_order, limits.ORDER.most),)
+    return max(float(np.ptp(View.whole(graph, order).extent, axis=0).max()) for order in orders)

@@ -1,0 +1,1 @@
+"""Which copies touch, the necks between them, and their union."""
