@@ -31,7 +31,6 @@ if TYPE_CHECKING:
     from .painting import Target
 
 _MOST_PAINTED_BY_FACES = 4_000_000  # triangles; each block of a larger lattice takes one color
-_ROUNDING = 1e-6
 _TOLERANCES_CLEAR = 2  # a sphere's facets are chords in two ways
 
 
@@ -111,7 +110,7 @@ class SolidOrigin(NamedTuple):
         if self.faceted is not None:
             box, tolerance, shape_size = self.faceted
             if shape_size is not None:
-                view = replace(view, order=None, shape_size=(1 + _ROUNDING) * shape_size)
+                view = replace(view, order=None, shape_size=shape_size)
             grain = 0.0
             clearance = _TOLERANCES_CLEAR * tolerance
             reach = clearance

@@ -41,7 +41,7 @@ class Faceted(NamedTuple):
 
     box: Array  # (2, 3): its bounding box
     tolerance: float  # how far its facets may be from a round surface
-    shape_size: float | None = None  # where branches end by size: the largest piece that is a shape
+    shape_size: float | None = None  # where branches end by size: as in a View
 
 
 @dataclass(frozen=True, eq=False)

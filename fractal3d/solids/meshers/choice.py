@@ -69,7 +69,7 @@ def _solid_of_shapes(
         return cloud_solid(view, order, plan.voxels, plan.sizing, plan.budget)
     is_painted = plan.paint.is_stated or plan.paint.filaments is not None
     merged = graph.colors is None and not is_painted
-    return shaped_solid(graph, fractal.name, order, plan.sizing, plan.budget, merged)
+    return shaped_solid(graph, fractal.name, order, plan.sizing, plan.budget, merged=merged)
 
 
 def _check_thickness(thickness: float, size: float) -> None:

@@ -81,6 +81,11 @@ class Copies:
         ]
         return np.asarray(np.concatenate(values)[np.argsort(np.concatenate(groups))[kinds]])
 
+    @property
+    def contents(self) -> Array:
+        """(n,): the area or the volume of each."""
+        return self.measured(lambda body, linear: body.content * np.abs(np.linalg.det(linear)))
+
     @cached_property
     def boxes(self) -> Array:
         """(n, 2, d): the low and high corners of each."""
@@ -175,11 +180,12 @@ def _copies_in(graph: Graph, pieces: Pieces, states: Array, is_last: Array) -> C
     return copies.where(np.argsort(copies.holders, kind="stable"))
 
 
-def largest_last_piece(graph: Graph, pieces: Pieces) -> float:
-    """The size of the largest that has no children among the pieces, which has more than roots."""
+def shape_size(graph: Graph, pieces: Pieces) -> float:
+    """A size between those of the last pieces and those of their parents, if there is one."""
     is_last = np.bincount(pieces.parents + 1, minlength=len(pieces.parents) + 1)[1:] == 0
-    states = graph.targets[pieces.edges[is_last]]
-    return float(sampling.sizes(graph, states, pieces.world_from_piece[is_last]).max())
+    states = np.where(pieces.parents < 0, 0, graph.targets[pieces.edges])
+    sizes = sampling.sizes(graph, states, pieces.world_from_piece)
+    return float(sizes[is_last].max() + sizes[~is_last].min()) / 2
 
 
 def without_twin_balls(copies: Copies) -> Copies:

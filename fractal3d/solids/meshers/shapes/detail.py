@@ -31,6 +31,7 @@ _SIZE_STEPS = 1.2 ** np.arange(30)  # by which twigs may be larger than that, to
 _MOST_TRIAL_TRIANGLES = 12_000
 _HIGHEST_TRIAL_ORDER = 6
 
+_UNITED_SHARE = 0.6  # of the usual budget
 _WALLS_PER_NECKED_COPY = 2  # a thinner copy would vanish among its necks
 
 FACET_SURPLUS = 1.04
@@ -49,6 +50,7 @@ class Findings(NamedTuple):
     is_united: bool = True
     has_necks: bool = False
     growth: float = 1.0  # its triangles, for each of its copies'
+    crowding: float = 1.0  # the volume of its copies, for its own
 
 
 class DetailChooser:
@@ -99,7 +101,7 @@ class DetailChooser:
 
     def faceted(self, order: int, pruning: Pruning | None) -> Detail:
         counts = self.findings.growth * self._tally(order, pruning).faces[: self._coarsest]
-        too_fine = np.count_nonzero(counts > self._budget.triangles)
+        too_fine = np.count_nonzero(counts > self._most_triangles)
         return Detail(order, pruning, _TOLERANCES[too_fine] * self.extent)
 
     def last_whole_order(self, detail: Detail) -> int:
@@ -117,7 +119,7 @@ class DetailChooser:
         prunings = [Pruning(self.widths, least_width, size) for size in sizes.tolist()]
 
         def fits(pruning: Pruning) -> bool:
-            return self._triangles(self._depth(pruning), pruning) <= self._budget.triangles
+            return self._triangles(self._depth(pruning), pruning) <= self._most_triangles
 
         finest = 0 if fits(prunings[0]) else bisect.bisect_left(prunings, True, key=fits)
         is_found = finest < len(prunings) and self._depth(prunings[finest]) > 0
@@ -127,7 +129,7 @@ class DetailChooser:
         """The last order that has a piece, or else the first that is over the budget."""
 
         def goes_on(order: int) -> bool:
-            fits = self._triangles(order - 1, pruning) <= self._budget.triangles
+            fits = self._triangles(order - 1, pruning) <= self._most_triangles
             return fits and self._census(order, pruning).last_at(order).count > 0
 
         return limits.highest_order(goes_on)
@@ -136,7 +138,7 @@ class DetailChooser:
         chooser = OrderChooser(
             name=self._name,
             triangles=lambda order: self._triangles(order, None),
-            margin=None if self._sizing.printer is None else self._margin,
+            margin=None if self._sizing.printer is None else self.margin,
             usual_limit=limits.BOOLEAN_TRIANGLES if self.findings.is_united else limits.TRIANGLES,
             budget=self._budget,
             size=self._sizing.size,
@@ -149,9 +151,16 @@ class DetailChooser:
             last = self._census(order, None).last_at(order)
             is_visible = last.largest >= _LEAST_OPEN_SIZE * self.extent
             is_held = last.thinnest >= _LEAST_OPEN_WIDTH * self.extent
-            return is_visible and is_held and self._triangles(order, None) <= self._budget.triangles
+            return is_visible and is_held and self._triangles(order, None) <= self._most_triangles
 
         return limits.highest_order(shows)
+
+    @property
+    def _most_triangles(self) -> float:
+        """Uniting is slow, and more so where copies overlap. The user's own budget is all used."""
+        if self._budget.limit is not None or not self.findings.is_united:
+            return self._budget.triangles
+        return _UNITED_SHARE * self._budget.triangles / self.findings.crowding
 
     @property
     def _printed_width(self) -> float:
@@ -176,7 +185,8 @@ class DetailChooser:
             return math.inf
         return self.findings.growth * float(tally.faces[self._coarsest])
 
-    def _margin(self, order: int) -> float:
+    def margin(self, order: int) -> float:
+        """How many times thicker than it must be the thinnest copy of an order is."""
         return self._tally(order, None).thinnest / self._printed_width
 
 

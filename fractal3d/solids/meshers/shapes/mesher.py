@@ -16,7 +16,7 @@ from ... import boolean
 from ...plan import Budget, Sizing
 from ...solid import Faceted, Solid, scaled_solid
 from .bodies import is_pinched, with_sound_bodies
-from .copies import Copies, Pieces, largest_last_piece, listed, with_lines_of, without_twin_balls
+from .copies import Copies, Pieces, listed, shape_size, with_lines_of, without_twin_balls
 from .detail import FACET_SURPLUS, Detail, DetailChooser, Findings
 from .joining.contacts import any_overlap, any_touch, with_growth
 from .joining.necks import NO_NECKS, NeckGauge, necks_between
@@ -73,13 +73,24 @@ def shaped_solid(
         )
     if sizing.neck_is_stated and built.thinnest_neck < sizing.neck:
         warn(f"some necks are only {built.thinnest_neck:.3g} mm at this order and size.")
-    if (whole_order := chooser.last_whole_order(detail)) < built.solid.order:
+    if detail.pruning is not None:
+        _tell_of_pruning(chooser, detail, name, sizing)
+    return built.solid
+
+
+def _tell_of_pruning(chooser: DetailChooser, detail: Detail, name: str, sizing: Sizing) -> None:
+    whole_order = chooser.last_whole_order(detail)
+    if whole_order < detail.order:
         reason = "too small" if sizing.printer is None else "too thin to print"
         progress.remark(
             f"note: each branch ends before it gets {reason}, at an order from {whole_order} to "
-            f"{built.solid.order}."
+            f"{detail.order}."
         )
-    return built.solid
+    if sizing.printer is not None and (margin := chooser.margin(1)) < 1:
+        warn(
+            f"some of the first branches of {name} are too thin for this printer, and are left "
+            f"out. They would print at a size of {math.ceil(sizing.size / margin)} mm."
+        )
 
 
 @dataclass(frozen=True)
@@ -106,7 +117,7 @@ class _Builder:
             built = self._streamed(copies, facets, pieces, detail.tolerance)
         solid = built.solid
         if detail.pruning is not None and graph.shapes is not None and solid.faceted is not None:
-            faceted = solid.faceted._replace(shape_size=largest_last_piece(graph, pieces))
+            faceted = solid.faceted._replace(shape_size=shape_size(graph, pieces))
             return built._replace(solid=replace(solid, faceted=faceted))
         return built
 
@@ -149,8 +160,7 @@ class _Builder:
             facets = replace(facets, bodies=[with_growth(body) for body in facets.bodies])
             gauge = NeckGauge(_NECK_SURPLUS * sizing.neck * millimeter, sizing.neck_is_stated)
             necks = necks_between(copies, facets, pieces, widths, gauge)
-        is_flat = not any(map(is_round, copies.bodies))
-        union = united(facets, necks, pieces, finest, merged=self.merged, is_flat=is_flat)
+        union = united(copies, facets, necks, pieces, finest, merged=self.merged)
         mesh = boolean.from_simplified(union, finest)
         thinnest_neck = float(necks.thicknesses.min(initial=math.inf))
         solid = scaled_solid(mesh, pieces.order, sizing, wall=min(finest, thinnest_neck))
@@ -158,5 +168,6 @@ class _Builder:
         findings = Findings(
             has_necks=len(necks.pairs) > 0,
             growth=max(_GROWTH_SAFETY * len(mesh.faces) / count, 1.0),
+            crowding=max(float(copies.contents.sum()) / union.volume(), 1.0),
         )
         return _Built(solid, findings, thinnest_neck / millimeter)

@@ -41,12 +41,11 @@ def streamed_solid(facets: Copies, pieces: Pieces, size: float, wall: float) -> 
     factor = size / facets.size
     shells = [shell_volumes(surface_of(body)) for body in facets.bodies]
     uses = np.bincount(facets.numbers, minlength=len(shells))
-    volumes = facets.measured(lambda body, linear: body.content * np.abs(np.linalg.det(linear)))
     return Solid(
         surface=_instanced(facets, pieces, factor),
         order=pieces.order,
         sides=np.ptp(facets.box, axis=0) * factor,
-        volume=float(volumes.sum()) * factor**3,
+        volume=float(facets.contents.sum()) * factor**3,
         parts=partial(int, uses @ [np.count_nonzero(own > 0) for own in shells]),
         cavities=partial(int, uses @ [np.count_nonzero(own < 0) for own in shells]),
         wall=wall * factor,
