@@ -3,6 +3,7 @@
 import itertools
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -52,20 +53,43 @@ def bench_stl() -> Iterator[Row]:
     label = "sponge, order 5, to STL, whole process"
     yield faster(label, our_seconds, f"pyvista, in {peer_memory:.0f} MB", peer_seconds, 5)
     yield under("its memory", our_memory, 250, "MB")
-    yield _beside_plain_writing(order=5)
+    triangles = f3.mesh("menger", order=5).triangles
+    yield _beside_plain_writing("the same, beside plain writing", _sponge_command(5), triangles)
     large_seconds, large_memory = _best_export(_sponge_command(order=6), repeats=1)
     label = f"its memory at order 6 (12.9 GB in {large_seconds:.0f} s)"
     yield under(label, large_memory, 250, "MB")
 
 
-def _beside_plain_writing(order: int) -> Row:
+def bench_shapes() -> Iterator[Row]:
+    """One model reaches all walls of its cell without touching its neighbors, and one does not."""
+    _write_model("model.stl")
+    for label, shape in (("that fills its cell", ""), ("at nine tenths", " size=0.9")):
+        with warnings.catch_warnings(action="ignore"):  # of its 8,000 loose parts
+            triangles = f3.mesh("menger", order=3, shape=f"model.stl{shape}").triangles
+        command = [*_sponge_command(order=3), "--shape", f"model.stl{shape}"]
+        subject = f"sponge, order 3, of a model of 1,000 triangles {label}, to STL"
+        yield _beside_plain_writing(subject, command, triangles)
+    yield under("its memory", _best_export(command, repeats=1)[1], 250, "MB")
+
+
+def _write_model(path: str) -> None:
+    """A ring of 1,000 triangles about the diagonal of a cube."""
+    import trimesh
+
+    ring = trimesh.creation.torus(1, 0.3, major_sections=25, minor_sections=20)
+    ring.apply_transform(trimesh.geometry.align_vectors([0, 0, 1], [1, 1, 1]))
+    ring.apply_scale(1 / ring.extents)
+    ring.export(path)
+
+
+def _beside_plain_writing(label: str, command: list[object], triangles: int) -> Row:
     """The two take turns, since the time that a disk takes drifts."""
-    size = STL_HEADER_BYTES + STL_TRIANGLE_BYTES * f3.mesh("menger", order=order).triangles
-    commands = (_sponge_command(order), [COMMAND[0], "-c", PLAIN_WRITING, size])
+    size = STL_HEADER_BYTES + STL_TRIANGLE_BYTES * triangles
+    commands = (command, [COMMAND[0], "-c", PLAIN_WRITING, size])
     rounds = [[_best_export(command, repeats=1)[0] for command in commands] for _ in range(9)]
     our_seconds, peer_seconds = np.min(rounds, axis=0).tolist()
     peer_name = f"importing numpy and writing {size / 1e6:.0f} MB"
-    return at_most("the same, beside plain writing", our_seconds, peer_name, peer_seconds, 1.5)
+    return at_most(label, our_seconds, peer_name, peer_seconds, 1.5)
 
 
 def _sponge_command(order: int) -> list[object]:

@@ -54,11 +54,13 @@ class GraphGeometry(Geometry):
         if paint.is_stated:  # a wrong name is refused before the work
             choose_coloring(paint.request, paint.ramps, Mode.PIECE)
         solid = fractal_solid(self._fractal, self._word, plan)
-        if self.space < 3:
-            if not wants_paint(solid, paint):
-                return solid
-            return painted_plate(solid, self.scenery(plan.order).view, plan)
         has_shapes = self._fractal._graph.has_shapes
+        lacks_colors = has_shapes and solid.needs_colors
+        if self.space < 3:
+            if not (wants_paint(solid, paint) or lacks_colors):
+                return solid
+            view = self.scenery(solid.order if has_shapes else plan.order).view
+            return painted_plate(solid, view, plan)
         order = solid.order
         if solid.voxelized is not None:
             order = self.shown_order(plan.order) if has_shapes else plan.order
@@ -73,7 +75,6 @@ class GraphGeometry(Geometry):
             up_axis=self.up_hint,
         )
         solid = replace(solid, face_pieces=origin.face_pieces)
-        lacks_colors = has_shapes and solid.needs_colors
         if wants_paint(solid, paint) or self._word or lacks_colors:
             request = paint.request or scenery.own_color
             coloring = banded(scenery.coloring(request, paint.ramps, flat=False), paint)

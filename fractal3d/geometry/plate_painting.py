@@ -8,10 +8,12 @@ from functools import partial
 import numpy as np
 
 from .. import limits
-from ..coloring.pieces import edge_shades, shown_colors
+from ..coloring.pieces import edge_shades, listed_colors, shown_colors
 from ..coloring.scheme import Coloring, Mode, choose_coloring, color_ramp
+from ..coloring.srgb import to_bytes
 from ..model import affine, bounds, contraction
-from ..model.numbers import Array
+from ..model.numbers import Array, distinct_rows
+from ..model.shapes.points import filling
 from ..solids.filaments.palette import banded, bands_of, named_spools
 from ..solids.plan import Form, PaintPlan, SolidPlan
 from ..solids.solid import Solid
@@ -21,6 +23,7 @@ from ..zoom.view import View
 from .brushes import Painter, painted_by_faces, painted_finely, ramp_colors, whole_to_paint
 
 _MOST_POINTS = 200_000  # that stand for the pieces
+_MOST_SHAPES = 30_000
 _POINT_SPACING = 1 / 600  # of the size
 _MOST_SPLITS = 200
 _ROUNDING = 1e-3  # of a layer's thickness
@@ -32,12 +35,19 @@ def painted_plate(solid: Solid, view: View, plan: SolidPlan) -> Solid:
     paint = plan.paint
     has_own = view.graph.colors is not None or view.roles is not None
     usual = Mode.OWN if has_own else Mode.PIECE if plan.plate.form is Form.PLATE else Mode.LEVEL
-    coloring = banded(choose_coloring(paint.request, paint.ramps, usual, has_own=has_own), paint)
+    request = paint.request
+    ramps = paint.ramps
+    has_tree_levels = view.graph.trunks is not None and plan.plate.form is Form.PLATE
+    if has_tree_levels and not has_own:
+        usual = Mode.LEVEL
+        request = request or view.graph.color
+        ramps = ramps._replace(levels=ramps.pieces)
+    coloring = banded(choose_coloring(request, ramps, usual, has_own=has_own), paint)
     if coloring.mode is Mode.OWN and solid.surface.colored:
         return solid
     if coloring.mode is Mode.PLAIN:
         return painted_by_faces(solid, lambda points, _: coloring.ramp[np.zeros(len(points), int)])
-    if coloring.mode is Mode.LEVEL:
+    if coloring.mode is Mode.LEVEL and not has_tree_levels:
         return _painted_by_layers(solid, plan.plate.thickness, coloring, paint)
 
     base = plan.plate.thickness if plan.plate.form is Form.RELIEF else 0.0
@@ -45,6 +55,8 @@ def painted_plate(solid: Solid, view: View, plan: SolidPlan) -> Solid:
         coloring = _beside_a_base(coloring, paint)
     if coloring.mode is Mode.POSITION:
         color_at: Painter = partial(_position_colors, coloring.ramp, solid.sides, view.space - 1)
+    elif solid.faceted is not None:
+        color_at = _shape_painter(view, solid, solid.faceted.box, coloring)
     else:
         box = _box_of_the_set(whole_to_paint(solid.surface), plan)
         color_at = _piece_painter(view, solid.order, coloring, box)
@@ -139,6 +151,33 @@ def _piece_painter(view: View, order: int, coloring: Coloring, box: Array) -> Pa
     def color_at(points: Array, normals: Array) -> Array:
         _, nearest = tree.query((points - depth * normals)[:, :space])
         return np.asarray(colors[owners[nearest]])
+
+    return color_at
+
+
+def _shape_painter(view: View, solid: Solid, box: Array, coloring: Coloring) -> Painter:
+    """By the nearest of points that fill the shapes. `box` is the solid's, in the set's units."""
+    from scipy.spatial import KDTree
+
+    levels = limits.highest_order(lambda lower: view.count(lower) <= _MOST_SHAPES, solid.order)
+    roots = view.expanded(levels)
+    colors = listed_colors(view, levels, coloring, np.zeros(len(roots.states)))
+    size = float(np.ptp(box, axis=0).max())
+    shapes = bounds.last_shapes(view.graph)
+    places = []
+    owners = []
+    firsts, kinds = distinct_rows(np.column_stack([roots.states, to_bytes(colors)]))
+    for kind, first in enumerate(firsts):
+        maps = roots.world_from_piece[kinds == kind]
+        for points in filling(shapes[roots.states[first]], maps, _POINT_SPACING * size, box):
+            places.append(points)
+            owners.append(np.full(len(points), first))
+    millimeters = float(solid.sides[:2].max()) / size
+    tree = KDTree((np.concatenate(places) - box[0]) * millimeters)
+    place_colors = colors[np.concatenate(owners)]
+
+    def color_at(points: Array, _normals: Array) -> Array:
+        return np.asarray(place_colors[tree.query(points[:, :2])[1]])
 
     return color_at
 

@@ -39,7 +39,7 @@ class Voxelized(NamedTuple):
 class Faceted(NamedTuple):
     """How a solid of shapes lies in its set's units."""
 
-    box: Array  # (2, 3): its bounding box
+    box: Array  # (2, d): its bounding box, in the set's space
     tolerance: float  # how far its facets may be from a round surface
     shape_size: float | None = None  # where branches end by size: as in a View
 

@@ -20,7 +20,7 @@ from ..bridges import CORE_INSET, is_as_wide_as, without_grazes, without_thin_pl
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..precision import LEAST_FEATURE
 from ..sections import Section, box_around, box_of, circle, mitered, rectangle, union_of
-from ..solid import Solid, scaled_solid
+from ..solid import Faceted, Solid, scaled_solid
 from .crowded_outlines import bitmap_section
 from .leaves import has_solid_leaves, thinnest_leaf
 from .orders import COUNTLESS, HIGHEST_OPEN_ORDER, OrderChooser
@@ -68,6 +68,21 @@ def outlined_plate(
 ) -> Solid:
     """With a neck or a printer's wall, the lines are that wide in the solid at its final size."""
     view = _at_a_workable_size(limit_set)
+    solid = _plate(view, name, stated_order, plate, sizing, budget)
+    if solid.faceted is None:
+        return solid
+    unit = np.abs(limit_set.world_from_piece).max() / np.abs(view.world_from_piece).max()
+    return replace(solid, faceted=Faceted(unit * solid.faceted.box, unit * solid.faceted.tolerance))
+
+
+def _plate(
+    view: View,
+    name: str,
+    stated_order: int | None,
+    plate: PlatePlan,
+    sizing: Sizing,
+    budget: Budget,
+) -> Solid:
     if not sizing.neck:
         outliner = _outliner_of(view, plate.line_width, sizing, stated_order)
         return _within_budget(outliner, name, stated_order, plate, budget)
@@ -315,6 +330,10 @@ class _ShapeOutliner(_Outliner):
 
     def section(self, order: int) -> Section:
         return _within_window(self._regions.section(order), self._view)
+
+    def extruded(self, layers: list[Section], order: int, thickness: float) -> Solid:
+        solid = super().extruded(layers, order, thickness)
+        return replace(solid, faceted=Faceted(box_of(layers[0]), self.line))
 
 
 def _stroked(view: View, shapes: list[Array], line: float) -> Section:

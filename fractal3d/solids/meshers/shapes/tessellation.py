@@ -16,7 +16,6 @@ SEGMENTS = np.array([8, 12, 16, 24, 32, 48, 64, 96])
 """Of a full circle. There are few choices, so that many copies share a body."""
 
 _LEAST_TORUS_SEGMENTS = 16  # its tube has half as many
-_ANY_DIRECTION = np.array([1.0, 0.0, 1e-3])  # along which an axis seldom lies
 _SLACK = 1.1  # a circle may have so many times fewer segments than it should
 
 
@@ -80,26 +79,3 @@ def tessellated(copies: Copies, tolerance: float, *, keeps_content: bool) -> Cop
         for number, choice in zip(*np.divmod(used, len(SEGMENTS)))
     ]
     return replace(copies, bodies=bodies, numbers=numbers)
-
-
-def frustums_among(copies: Copies) -> Array:
-    """(n,) bool."""
-    kinds = [body.primitive.kind if body.primitive else "" for body in copies.bodies]
-    return np.asarray(np.equal(kinds, "frustum")[copies.numbers])
-
-
-def aligned(facets: Copies, is_frustum: Array) -> Copies:
-    """Each frustum spun about its axis, so that those on one axis have parallel facets.
-
-    Nested cones would otherwise cut each other into countless slivers.
-    """
-    maps = facets.world_from_body.copy()
-    across = maps[is_frustum, :, :2]
-    toward = _ANY_DIRECTION @ across
-    angles = np.arctan2(toward[:, 1], toward[:, 0])
-    cosines = np.cos(angles)
-    sines = np.sin(angles)
-    maps[is_frustum, :, :2] = across @ np.array([[cosines, -sines], [sines, cosines]]).transpose(
-        2, 0, 1
-    )
-    return replace(facets, world_from_body=maps)

@@ -8,13 +8,12 @@ from ..... import progress
 from .....model import affine
 from .....model.numbers import Array
 from .... import boolean
-from ..tessellation import aligned, frustums_among, is_round
+from ..tessellation import is_round
 from .contacts import placed
 from ..copies import Copies, Pieces
 from ..hashing import hashes, members, scale_and_form
 from .necks import Necks
 
-_PARALLEL_COSINE = 1 - 1e-9
 _NECK_STEPS = 10_000  # across a piece: necks whose middles agree so far are alike
 _PHASE = 0.3819  # keeps simple fractions away from the edges of those steps
 
@@ -27,10 +26,6 @@ def united(
     count = len(pieces.parents)
     neck_holders = _common_ancestors(pieces, facets.holders[necks.pairs])
     keys, sizes = _contents(facets, necks, neck_holders, pieces)
-    is_frustum = frustums_among(copies)
-    facets = aligned(facets, is_frustum)
-    is_coaxial = _on_parents_axes(copies.where(is_frustum), pieces)
-    keys[is_coaxial] = hashes(np.flatnonzero(is_coaxial))  # a placed union would not be aligned
     _, firsts, kinds, repeats = np.unique(
         keys, return_index=True, return_inverse=True, return_counts=True
     )
@@ -69,16 +64,6 @@ def united(
     whole = boolean.simplified(union_of(0), finest, merged=merged)
     advance(int(sizes[0]))
     return whole
-
-
-def _on_parents_axes(frustums: Copies, pieces: Pieces) -> Array:
-    """(pieces,) bool: which hold one frustum, that is parallel to their parent's one."""
-    axes = np.zeros((len(pieces.parents), 3))
-    own = frustums.world_from_body[:, :, 2]
-    axes[frustums.holders] = own / np.linalg.norm(own, axis=1, keepdims=True)
-    axes[np.bincount(frustums.holders, minlength=len(axes)) > 1] = 0
-    cosines = np.einsum("nd,nd->n", axes, axes[pieces.parents])
-    return np.asarray((cosines > _PARALLEL_COSINE) & (pieces.parents >= 0))
 
 
 def _common_ancestors(pieces: Pieces, pairs: Array) -> Array:
