@@ -14,7 +14,7 @@ from ...model import affine, bounds, polytope, sampling
 from ...model.crowding import is_crowded
 from ...model.numbers import Array
 from ...model.separation import is_polyhedral
-from ...zoom.view import View
+from ...zoom.view import DEEPEST, View
 from .. import boolean
 from ..bridges import CORE_INSET, is_as_wide_as, without_grazes, without_thin_places
 from ..plan import Budget, Form, PlatePlan, Sizing
@@ -105,9 +105,11 @@ def _plate(
 def _outliner_of(
     view: View, line_width: float, sizing: Sizing, stated_order: int | None
 ) -> _Outliner:
-    if view.graph.has_shapes:
-        return _ShapeOutliner(view, line_width, sizing, is_open=stated_order is None)
-    return _Outliner(view, line_width, sizing)
+    if not view.graph.has_shapes:
+        return _Outliner(view, line_width, sizing)
+    if stated_order is not None and view.window is None:  # a young tree is far smaller
+        view = view.framed_by(replace(view, order=min(stated_order, DEEPEST)).outline)
+    return _ShapeOutliner(view, line_width, sizing, is_open=stated_order is None)
 
 
 def _no_room(plate: PlatePlan, sizing: Sizing) -> FractalError:

@@ -41,7 +41,27 @@ def plate(random):
     return source, {"order": int(random.integers(1, 4)), "form": form}
 
 
+def shaped(random):
+    """Shapes that are apart, touch or overlap, in a lattice's cells."""
+    name = random.choice(["sphere", "cube", "frame", "cylinder", "cone", "torus"])
+    shape = f"{name} size={random.choice([0.8, 1, 1, 1.15])}"
+    generator = random_generator(random.integers(1 << 30), most=3)
+    return f3.load(f3.kronecker(generator), shape=shape), {"order": 1, "max_triangles": 20_000}
+
+
+def tree(random):
+    maps = [
+        f"scale {random.uniform(0.45, 0.75):.2f}, rotate {random.integers(10, 70)} y, "
+        f"rotate {random.integers(360)} z, move 0 0 1"
+        for _ in range(random.integers(1, 4))
+    ]
+    trunks = ["branches radius=0.2", "sphere radius=0.7", "cube radius=0.5 center=0,0,0.5"]
+    options = {"order": int(random.integers(1, 4)), "max_triangles": 20_000}
+    return f3.ifs(maps, trunk=str(random.choice(trunks))), options
+
+
 KINDS = [lattice, convex, dust, cloud, plate]
+SHAPED_KINDS = [shaped, tree]
 
 _PLANES = ["x", "y", "z", "diagonal", "x+2y", "y-z"]
 _FITTINGS = {
@@ -75,10 +95,10 @@ def finishing(random, size):
     return options | {"add": added}
 
 
-def random_case(seed):
+def random_case(seed, kinds=KINDS):
     """The name of its kind, a source, and the options of `mesh`."""
     random = np.random.default_rng(seed)
-    kind = KINDS[seed % len(KINDS)]
+    kind = kinds[seed % len(kinds)]
     source, options = kind(random)
     if isinstance(source, np.ndarray) and source.dtype.kind == "i":
         source = f3.kronecker(source)

@@ -160,7 +160,8 @@ class DetailChooser:
         """Uniting is slow, and more so where copies overlap. The user's own budget is all used."""
         if self._budget.limit is not None or not self.findings.is_united:
             return self._budget.triangles
-        return _UNITED_SHARE * self._budget.triangles / self.findings.crowding
+        surviving = min(self.findings.growth, 1)  # those that the union removes take time too
+        return _UNITED_SHARE * surviving * self._budget.triangles / self.findings.crowding
 
     @property
     def _printed_width(self) -> float:

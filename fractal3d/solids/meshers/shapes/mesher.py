@@ -167,7 +167,7 @@ class _Builder:
         solid = replace(solid, faceted=Faceted(boolean.box_of(union), tolerance))
         findings = Findings(
             has_necks=len(necks.pairs) > 0,
-            growth=max(_GROWTH_SAFETY * len(mesh.faces) / count, 1.0),
+            growth=_GROWTH_SAFETY * len(mesh.faces) / count,
             crowding=max(float(copies.contents.sum()) / union.volume(), 1.0),
         )
         return _Built(solid, findings, thinnest_neck / millimeter)
