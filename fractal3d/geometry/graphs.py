@@ -61,7 +61,7 @@ class GraphGeometry(Geometry):
                 return solid
             view = self.scenery(solid.order if has_shapes else plan.order).view
             return painted_plate(solid, view, plan)
-        order = solid.order
+        order: int | None = solid.order
         if solid.voxelized is not None:
             order = self.shown_order(plan.order) if has_shapes else plan.order
         scenery = self.scenery(order)

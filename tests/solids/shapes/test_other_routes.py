@@ -41,7 +41,7 @@ def test_a_plate_is_one_piece_with_the_true_outline(name, tmp_path):
 def test_a_cut_file_has_the_rings_holes_and_holds_together(tmp_path):
     f3.mesh("carpet", shape="ring", order=1).save(tmp_path / "rings.svg")
     (sheet,) = svg_sheets(tmp_path / "rings.svg")
-    (piece,) = pieces(sheet.cut)
+    (piece,) = pieces(sheet.material)
     assert len(piece.interiors) == 8 + 1
     assert len(pieces(piece.buffer(-0.45))) == 1
 

@@ -19,7 +19,7 @@ def mark_shapes(view: View, kept: Array, low: Array, cell: float) -> None:
     """Pieces are split down to the view's order, or until they are specks."""
     graph = view.graph
     grid_from_world = affine.assemble(np.eye(3) / cell, -low / cell)
-    window = np.array([np.zeros(3), kept.shape]) + [[-0.5], [0.5]]
+    window = np.array([np.full(3, -0.5), np.add(kept.shape, 0.5)])
     shapes = bounds.last_shapes(graph)
     states = view.states
     maps = affine.chain(grid_from_world, view.world_from_piece)

@@ -25,14 +25,14 @@ _COARSENING = 10
 class Tally(NamedTuple):
     """Of some copies."""
 
-    count: float
+    copies: float
     faces: Array  # (tolerances,): of all of them, at each tolerance
     thinnest: float
     largest: float
 
     def plus(self, other: Tally) -> Tally:
         return Tally(
-            count=self.count + other.count,
+            copies=self.copies + other.copies,
             faces=self.faces + other.faces,
             thinnest=min(self.thinnest, other.thinnest),
             largest=max(self.largest, other.largest),
@@ -90,7 +90,7 @@ class Census:
         self._last.append(self._tally(bounds.last_shapes(graph), self._deepest))
 
     def _merged(self, classes: _Classes) -> _Classes:
-        """Where there would be too many, ever less alike is alike enough. The thinnest stands in."""
+        """The thinnest of a class stands for it. If there are too many, classes get wider."""
         graph = self._graph
         most = max(_MOST_CHILDREN // int(np.diff(graph.first).max()), graph.states)
         stretches = np.log(affine.stretches(classes.linear) + 1e-300)
@@ -119,7 +119,7 @@ class Census:
             linear = classes.linear @ state_from_body[:, :-1]
             faces = [face_counts(body, linear, tolerance) for tolerance in self._tolerances]
             yield Tally(
-                count=float(classes.counts.sum()),
+                copies=float(classes.counts.sum()),
                 faces=np.array(faces) @ classes.counts,
                 thinnest=float(self._widths.of_copies(body, linear).min()),
                 largest=size_of(body) * float(np.linalg.norm(linear, axis=1).max()),

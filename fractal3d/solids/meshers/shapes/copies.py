@@ -54,7 +54,7 @@ class Copies:
         return len(self.numbers)
 
     def body(self, copy: int) -> Body:
-        return self.bodies[self.numbers[copy]]
+        return self.bodies[int(self.numbers[copy])]
 
     def where(self, chosen: Array) -> Copies:
         rows = (self.numbers[chosen], self.world_from_body[chosen], self.holders[chosen])
@@ -117,7 +117,8 @@ def kept_children(
     shapes = bounds.last_shapes(graph)
     own_linear = linear[parents] @ graph.maps[edges, :, :-1]
     targets = graph.targets[edges]
-    sides = np.array([np.ptp(shape.box, axis=0) if shape else _sides(graph) for shape in shapes])
+    boxes = [shape.box if shape else box for shape, box in zip(shapes, bounds.state_boxes(graph))]
+    sides = np.ptp(boxes, axis=1)
     sizes = (sides[targets] * np.linalg.norm(own_linear, axis=1)).max(axis=1)
     is_kept = (sizes >= least_size) & (widths.of_pieces(shapes, targets, own_linear) >= least_width)
     if graph.shapes is not None:  # every branch ends in a shape, so a piece keeps all or none
@@ -125,10 +126,6 @@ def kept_children(
         is_split[parents[~is_kept]] = False
         is_kept = is_split[parents]
     return parents[is_kept], edges[is_kept]
-
-
-def _sides(graph: Graph) -> Array:
-    return np.asarray(np.ptp(bounds.state_boxes(graph)[0], axis=0))
 
 
 def are_last(graph: Graph, states: Array, parents: Array) -> Array:
@@ -160,7 +157,9 @@ def listed(view: View, order: int, pruning: Pruning | None = None) -> tuple[Copi
         edges.append(own_edges)
         starts.append(starts[-1] + len(own_edges))
     is_last.append(np.ones(len(states[-1]), bool))
-    pieces = Pieces(*map(np.concatenate, (parents, edges, maps)), np.array(starts))
+    pieces = Pieces(
+        np.concatenate(parents), np.concatenate(edges), np.concatenate(maps), np.array(starts)
+    )
     return _copies_in(graph, pieces, np.concatenate(states), np.concatenate(is_last)), pieces
 
 

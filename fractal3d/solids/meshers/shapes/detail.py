@@ -95,7 +95,7 @@ class DetailChooser:
             pruning = self._finest_pruning()
         order = self._chosen_order() if pruning is None else self._depth(pruning)
         limits.PIECES.check(
-            self._tally(order, pruning).count, f"order {order}", "Choose a lower order."
+            self._tally(order, pruning).copies, f"order {order}", "Choose a lower order."
         )
         return self.faceted(order, pruning)
 
@@ -109,7 +109,7 @@ class DetailChooser:
         pruned = self._census(detail.order, detail.pruning)
         whole = self._census(detail.order, None)
         return limits.highest_order(
-            lambda order: pruned.last_at(order).count >= whole.last_at(order).count, detail.order
+            lambda order: pruned.last_at(order).copies >= whole.last_at(order).copies, detail.order
         )
 
     def _finest_pruning(self) -> Pruning | None:
@@ -130,7 +130,7 @@ class DetailChooser:
 
         def goes_on(order: int) -> bool:
             fits = self._triangles(order - 1, pruning) <= self._most_triangles
-            return fits and self._census(order, pruning).last_at(order).count > 0
+            return fits and self._census(order, pruning).last_at(order).copies > 0
 
         return limits.highest_order(goes_on)
 

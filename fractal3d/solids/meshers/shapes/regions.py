@@ -45,7 +45,7 @@ class Regions:
         if is_open and view.graph.trunks is not None:
             pruning = Pruning(self._widths, line)
             pruned = Census(view, self._widths, tolerances, pruning)
-            if pruned.last_at(1).count:  # order 1 is shown, however thin
+            if pruned.last_at(1).copies:  # order 1 is shown, however thin
                 self._pruning = pruning
                 self._census = pruned
 
@@ -54,12 +54,12 @@ class Regions:
         tally = self._census.at(order)
         if not self._sizing.joined and tally.thinnest < LEAST_FEATURE * self._view.size:
             return math.inf
-        return float(_TRIANGLES_PER_CORNER * tally.faces[0] + _SPARE_TRIANGLES * tally.count)
+        return float(_TRIANGLES_PER_CORNER * tally.faces[0] + _SPARE_TRIANGLES * tally.copies)
 
     def margin(self, order: int) -> float:
         """How many lines wide the thinnest of the last copies is."""
         last = self._census.last_at(order)
-        return last.thinnest / self._line if last.count else 0.0
+        return last.thinnest / self._line if last.copies else 0.0
 
     def section(self, order: int) -> Section:
         limits.ORDER.check(order, "the order")

@@ -61,7 +61,7 @@ def is_segment(body: Body) -> bool:
 def _span(segment: Body) -> Array:
     """From one end to the other."""
     if segment.is_line:
-        return np.eye(segment.space)[-1]
+        return np.asarray(np.eye(segment.space)[-1])
     starts, ends = segment.vertices[segment.faces.T]
     return np.asarray((ends - starts)[np.linalg.norm(ends - starts, axis=1).argmax()])
 

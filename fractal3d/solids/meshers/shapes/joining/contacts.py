@@ -12,8 +12,8 @@ from .....model.shapes.body import Body
 from .... import boolean
 from ..bodies import grown, manifold_of, placed_surface, size_of
 from ..copies import Copies, is_sphere
-from .pairs import Neighbors, similar_pairs
 from ..tessellation import faceted, is_round, radii
+from .pairs import Neighbors, similar_pairs
 
 _GROWTH = 1e-6  # of a body's size, so that rounding leaves no crack between faces that meet
 _LEAST_OVERLAP = 1e-6  # of a copy's size: a thinner overlap is rounding

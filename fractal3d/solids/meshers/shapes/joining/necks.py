@@ -15,11 +15,11 @@ from ..... import progress
 from .....model import affine
 from .....model.numbers import Array, components
 from .... import boolean
-from .contacts import breadth, patches, placed, principal_axes
 from ..copies import Copies, Pieces
 from ..hashing import kinds_of, members
-from .pairs import Neighbors, similar_pairs
 from ..tessellation import is_round
+from .contacts import breadth, patches, placed, principal_axes
+from .pairs import Neighbors, similar_pairs
 
 # Shares of the thinner copy's width
 _USUAL_NECK = 0.14

@@ -8,10 +8,10 @@ from ..... import progress
 from .....model import affine
 from .....model.numbers import Array
 from .... import boolean
-from ..tessellation import is_round
-from .contacts import placed
 from ..copies import Copies, Pieces
 from ..hashing import hashes, members, scale_and_form
+from ..tessellation import is_round
+from .contacts import placed
 from .necks import Necks
 
 _NECK_STEPS = 10_000  # across a piece: necks whose middles agree so far are alike
@@ -21,7 +21,7 @@ _PHASE = 0.3819  # keeps simple fractions away from the edges of those steps
 def united(
     copies: Copies, facets: Copies, necks: Necks, pieces: Pieces, finest: float, *, merged: bool
 ) -> boolean.Manifold:
-    """`facets` are the copies, tessellated. `finest` and `merged` are as in `boolean.simplified`."""
+    """`facets` are the copies, tessellated. See `boolean.simplified` for the rest."""
     is_flat = not any(map(is_round, copies.bodies))
     count = len(pieces.parents)
     neck_holders = _common_ancestors(pieces, facets.holders[necks.pairs])
