@@ -31,6 +31,7 @@ _SIZE_STEPS = 1.2 ** np.arange(30)  # by which twigs may be larger than that, to
 _MOST_TRIAL_TRIANGLES = 12_000
 _HIGHEST_TRIAL_ORDER = 6
 
+_COPY_BYTES = 650
 _UNITED_SHARE = 0.6  # of the usual budget
 _WALLS_PER_NECKED_COPY = 2  # a thinner copy would vanish among its necks
 
@@ -94,9 +95,9 @@ class DetailChooser:
         if self._stated is None and self._graph.trunks is not None:
             pruning = self._finest_pruning()
         order = self._chosen_order() if pruning is None else self._depth(pruning)
-        limits.PIECES.check(
-            self._tally(order, pruning).copies, f"order {order}", "Choose a lower order."
-        )
+        copies = self._tally(order, pruning).copies
+        limits.PIECES.check(copies, f"order {order}", "Choose a lower order.")
+        limits.check_memory(_COPY_BYTES * copies, f"a list of {limits.figure(copies)} copies")
         return self.faceted(order, pruning)
 
     def faceted(self, order: int, pruning: Pruning | None) -> Detail:
