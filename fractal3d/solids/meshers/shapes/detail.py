@@ -19,8 +19,9 @@ from .copies import Pruning
 from .widths import Widths
 
 # How far facets may be from a round surface, as shares of the size. The finest that fits is used.
-_TOLERANCES = 1 / np.array([4000, 2000, 500, 10])
-_COARSEST_USUAL = 1  # the coarser ones are only for a stated order under the user's own limit
+_TOLERANCES = 1 / np.array([4000, 2000, 700, 250, 100, 10])
+_COARSEST_USUAL = 1  # the coarser ones are only for the user's own limit
+_TOLERANCES_PER_ROOT = 2  # in the size, at least, for the square root of that limit
 
 # An open order stays within these shares of the size.
 _LEAST_OPEN_WIDTH = 10 * LEAST_FEATURE
@@ -64,8 +65,7 @@ class DetailChooser:
         self._sizing = sizing
         self._budget = budget
         self._censuses: dict[tuple[bytes, Pruning | None], Census] = {}
-        is_forced = stated_order is not None and budget.limit is not None
-        self._coarsest = len(_TOLERANCES) - 1 if is_forced else _COARSEST_USUAL
+        self._coarsest = _coarsest_tolerance(stated_order, budget)
         self.widths = Widths(measures_models=sizing.printer is not None)
         self.extent = _extent(graph, stated_order)
         self.findings = Findings()
@@ -190,6 +190,17 @@ class DetailChooser:
     def margin(self, order: int) -> float:
         """How many times thicker than it must be the thinnest copy of an order is."""
         return self._tally(order, None).thinnest / self._printed_width
+
+
+def _coarsest_tolerance(stated_order: int | None, budget: Budget) -> int:
+    """Its number. A small budget is shared between the order and the facets."""
+    if budget.limit is None:
+        return _COARSEST_USUAL
+    last = len(_TOLERANCES) - 1
+    if stated_order is not None:
+        return last
+    wanted = 1 / (_TOLERANCES_PER_ROOT * math.sqrt(budget.triangles))
+    return int(np.clip(np.searchsorted(_TOLERANCES, wanted), _COARSEST_USUAL, last))
 
 
 def _extent(graph: Graph, stated_order: int | None) -> float:
