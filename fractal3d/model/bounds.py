@@ -200,12 +200,15 @@ def _greatest_heights(graph: Graph, around: Ball, pieces: _Candidates) -> Array:
 
 
 def boxes(graph: Graph, states: Array, maps: Array, order: int | None = None) -> Array:
-    """The low and high corners (n, 2, d) of a tight box around each mapped state."""
+    """The low and high corners (n, 2, d) of a tight box around each mapped state.
+
+    Unless it is a slab, the maps may lead into a space of any dimension.
+    """
     if graph.extruded:
         return _slab_boxes(graph, states, maps, order)
-    space = graph.space
+    space = maps.shape[1]
     linear = maps[:, :, :-1]
-    directions = np.concatenate([-linear, linear], axis=1).reshape(-1, space)
+    directions = np.concatenate([-linear, linear], axis=1).reshape(-1, graph.space)
     asked = np.repeat(states, 2 * space)
     first, kind = distinct_rows(np.column_stack([asked, directions]))
     reach = support(graph, asked[first], directions[first], order)[kind].reshape(-1, 2, space)

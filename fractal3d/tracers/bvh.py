@@ -24,14 +24,18 @@ _FLAT_LEAF = 0.012  # the half thickness that a flat leaf is given, so that it s
 _BOX_MARGIN = 1e-6  # for rounding in single precision
 _LEAST_RADIUS = 1e-150  # a smaller state is a point
 
-NODE = np.dtype(
-    [
-        ("centers", np.float32, (3, LANES)),  # NaN in unused lanes, which fails every test
-        ("half_sides", np.float32, (3, LANES)),
+
+def node_type(slabs: int) -> np.dtype:
+    """A box is bounded along three directions, and a tighter polytope along more."""
+    fields = [
+        ("centers", np.float32, (slabs, LANES)),  # NaN in unused lanes, which fails every test
+        ("half_sides", np.float32, (slabs, LANES)),
         ("links", np.int32, LANES),  # an edge, or the complement ~n of a group's node n
-    ],
-    align=True,
-)
+    ]
+    return np.dtype(fields, align=True)
+
+
+NODE = node_type(3)
 EDGE = np.dtype(
     [
         ("parent_from_child", np.float32, (3, 4)),
@@ -142,7 +146,9 @@ def _graph_edges(graph: Graph) -> Array:
 def _edges(graph: Graph, unit_from_child: Array, targets: Array) -> Array:
     from_unit = state_from_unit(graph)
     radii = from_unit[:, :1, 0]
-    sides = np.diff(bounds.state_boxes(graph), axis=1)[:, 0] / radii * graph.shrinking
+    # A trunk alone counts as large as its piece, so it keeps its color when a zoom drops the piece.
+    piece_boxes = bounds.state_boxes(graph)[np.arange(graph.states) % graph.piece_states]
+    sides = np.diff(piece_boxes, axis=1)[:, 0] / radii * graph.shrinking
     edges = np.zeros(len(targets), EDGE)
     edges["parent_from_child"] = affine.chain(unit_from_child, from_unit[targets])
     edges["squared_sides"][:, :3] = sides[targets] ** 2
@@ -150,8 +156,8 @@ def _edges(graph: Graph, unit_from_child: Array, targets: Array) -> Array:
 
 
 def nodes_over(boxes: Array, links: Array, first_node: int) -> Array:
-    """A tree over the boxes (n, 2, 3), built bottom up and numbered from `first_node`."""
-    order = median_split_order(boxes.mean(axis=1))
+    """A tree over the boxes (n, 2, slabs), built bottom up and numbered from `first_node`."""
+    order = median_split_order(boxes[:, :, :3].mean(axis=1))
     boxes = boxes[order]
     layers = [_packed(boxes, links[order])]
     while len(layers[-1]) > 1:
@@ -161,12 +167,12 @@ def nodes_over(boxes: Array, links: Array, first_node: int) -> Array:
         boxes = np.stack([low, high], axis=1)
         layers.append(_packed(boxes, ~(first_node + np.arange(len(boxes)))))
         first_node += len(boxes)
-    return np.concatenate(layers, dtype=NODE)
+    return np.concatenate(layers, dtype=layers[0].dtype)
 
 
 def _packed(boxes: Array, links: Array) -> Array:
     """As many nodes as it takes to hold the boxes, and at least one."""
-    nodes = np.zeros(max(1, -(-len(boxes) // LANES)), NODE)
+    nodes = np.zeros(max(1, -(-len(boxes) // LANES)), node_type(boxes.shape[2]))
     nodes["centers"] = np.nan
     nodes["half_sides"] = np.nan
     node, lane = np.divmod(np.arange(len(boxes)), LANES)

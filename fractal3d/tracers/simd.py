@@ -17,8 +17,13 @@ from numba.extending import intrinsic
 
 LANES = 8
 
+SLAB_NORMALS = ((1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 1), (1, -1, 1), (-1, 1, 1), (-1, -1, 1))
+"""The axes come first, so a node of such polytopes is also one of boxes."""
+
 _INT32 = ir.IntType(32)
 _ALL_BUT_THE_SIGN = 0x7FFFFFFF
+_LEAST_RATE = 2.0**-60  # in place of 0, as a divisor
+_TIME_SLACK = 2.0**-21  # for rounding, in times of about 1
 
 
 class _Lanes:
@@ -34,6 +39,24 @@ class _Lanes:
         in_first_lane = builder.insert_element(empty, scalar, _INT32(0))
         zeros = ir.Constant(ir.VectorType(_INT32, count), None)
         return cls(builder, builder.shuffle_vector(in_first_lane, empty, zeros))
+
+    @classmethod
+    def constant(cls, builder: Any, values: Sequence[float]) -> _Lanes:
+        kind = ir.VectorType(ir.FloatType(), len(values))
+        return cls(builder, ir.Constant(kind, [float(value) for value in values]))
+
+    def spread(self, lane: int, count: int = LANES) -> _Lanes:
+        """One lane's value in so many."""
+        return self._picked([lane] * count)
+
+    def cross(self, other: _Lanes) -> _Lanes:
+        """The cross product of the first three of four lanes."""
+        turned = [1, 2, 0, 3]
+        return (self * other._picked(turned) - self._picked(turned) * other)._picked(turned)
+
+    def _picked(self, lanes: list[int]) -> _Lanes:
+        picks = ir.Constant(ir.VectorType(_INT32, len(lanes)), lanes)
+        return _Lanes(self.builder, self.builder.shuffle_vector(self.value, self.value, picks))
 
     def _emit(self, instruction: Any, other: _Lanes) -> _Lanes:
         return _Lanes(self.builder, instruction(self.value, other.value, flags=("contract",)))
@@ -75,8 +98,7 @@ class _Lanes:
         return self.builder.extract_element(lanes.value, _INT32(0))
 
     def _part(self, first: int, count: int) -> _Lanes:
-        picks = ir.Constant(ir.VectorType(_INT32, count), list(range(first, first + count)))
-        return _Lanes(self.builder, self.builder.shuffle_vector(self.value, self.value, picks))
+        return self._picked(list(range(first, first + count)))
 
     def largest_of_first(self, count: int) -> Any:
         builder = self.builder
@@ -180,11 +202,84 @@ def meet_boxes(
             overlaps.append(abs(x * v[k] - y * u[k]).at_most(reach))
 
         entry_times.store(0, z - reach_z)
-        met = functools.reduce(builder.and_, overlaps)
-        return builder.zext(builder.bitcast(met, ir.IntType(LANES)), ir.IntType(64))
+        return _bits(builder, overlaps)
 
     scalars = [types.float32] * 3
     return types.int64(ray_from_piece, centers, half_sides, entry_times, *scalars), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def meet_hulls(
+    typing_context: Any,
+    ray_from_piece: Any,
+    centers: Any,
+    half_sides: Any,
+    entry_times: Any,
+    least_squared_volume: Any,
+    near: Any,
+    far: Any,
+) -> Any:
+    """This clips the z axis by LANES mapped polytopes at once, as `meet_boxes` tests boxes.
+
+    `centers` and `half_sides` have a row for each of SLAB_NORMALS, and the entry times are exact.
+    Returns -1 if the map's squared determinant is no more than `least_squared_volume`.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        matrix, centers, half_sides, entry_times = _matrices(context, builder, signature, arguments)
+        least, near, far = (_Lanes.broadcast(builder, value, LANES) for value in arguments[4:])
+        zero, one, tiny, slack = (
+            _Lanes.constant(builder, [value] * LANES) for value in (0, 1, _LEAST_RATE, _TIME_SLACK)
+        )
+
+        # The ray in the piece's own coordinates, times the determinant, from abreast of the piece
+        x_row, y_row, z_row = (matrix.load(k) for k in range(3))
+        way = x_row.cross(y_row)
+        point = z_row.cross(y_row * x_row.spread(3, 4) - x_row * y_row.spread(3, 4))
+        products = way * z_row
+        determinant = products.spread(0) + products.spread(1) + products.spread(2)
+        abreast = z_row.spread(3)
+
+        # So far a lane is a slab.
+        padded = SLAB_NORMALS + SLAB_NORMALS[: LANES - len(SLAB_NORMALS)]
+        normal = [_Lanes.constant(builder, column) for column in zip(*padded)]
+        rates = _dot_plus(normal, [way.spread(k) for k in range(3)], zero)
+        heights = _dot_plus(normal, [point.spread(k) for k in range(3)], zero)
+        paces = one / rates.where(tiny.at_most(abs(rates)), tiny)
+        spans = abs(paces * determinant)
+
+        # From here on it is a polytope.
+        entries = []
+        exits = []
+        for slab in range(len(SLAB_NORMALS)):
+            middle = (centers.load(slab) * determinant - heights.spread(slab)) * paces.spread(slab)
+            reach = half_sides.load(slab) * spans.spread(slab)
+            entries.append(middle - reach)
+            exits.append(middle + reach)
+        entry = _folded(entries, ">") + (abreast - slack)
+        exit = _folded(exits, "<") + (abreast + slack)
+        entry_times.store(0, entry)
+        met = _bits(builder, [entry.at_most(exit), entry.at_most(far), near.at_most(exit)])
+        is_flat = builder.extract_element((determinant * determinant).at_most(least), _INT32(0))
+        return builder.select(is_flat, met.type(-1), met)
+
+    scalars = [types.float32] * 3
+    return types.int64(ray_from_piece, centers, half_sides, entry_times, *scalars), generate
+
+
+def _folded(vectors: list[_Lanes], comparison: str) -> _Lanes:
+    """The extreme of them all, lane by lane, in pairs so that few steps wait for others."""
+    if len(vectors) == 1:
+        return vectors[0]
+    half = len(vectors) // 2
+    first = _folded(vectors[:half], comparison)
+    return first.extreme(comparison, _folded(vectors[half:], comparison))
+
+
+def _bits(builder: Any, conditions: list[Any]) -> Any:
+    """An integer with a bit for each lane in which all conditions hold."""
+    met = functools.reduce(builder.and_, conditions)
+    return builder.zext(builder.bitcast(met, ir.IntType(LANES)), ir.IntType(64))
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -11,8 +11,9 @@ from ...model.graph import Graph
 from ...model.numbers import Array
 from ...model.shapes.assembly import Assembly, bodies_of
 from ...zoom.view import DEEPEST, View
-from ..bvh import EDGE, NODE, Tree, nodes_over, state_from_unit, view_edges
+from ..bvh import EDGE, Tree, nodes_over, state_from_unit, view_edges
 from ..ray_space import Ball
+from . import hulls
 from .bodies import BodyTables, body_tables
 
 FIRST_PART = 1 << 30
@@ -59,9 +60,10 @@ def scene_of(view: View) -> Scene:
     ball = Ball.around_boxes(boxes)
     unit_from_world = ball.unit_from_world()
     root_links = len(graph.maps) + np.arange(len(boxes))
-    top = nodes_over(affine.apply(unit_from_world, boxes), root_links, len(below.nodes))
+    root_hulls = hulls.around_boxes(affine.apply(unit_from_world, boxes))
+    top = nodes_over(root_hulls, root_links, len(below.nodes))
     tree = Tree(
-        np.concatenate([below.nodes, top], dtype=NODE),
+        np.concatenate([below.nodes, top], dtype=hulls.HULL_NODE),
         view_edges(view, unit_from_world),
         np.concatenate([graph.targets, view.states]).astype(np.int32),
     )
@@ -83,7 +85,7 @@ def scene_of(view: View) -> Scene:
 class _Placed(NamedTuple):
     """An assembly's parts in the unit ball of a state."""
 
-    boxes: Array  # (parts, 2, 3)
+    boxes: Array  # (parts, 2, slabs)
     links: Array
 
 
@@ -108,7 +110,7 @@ class _Builder:
         parts = np.zeros(len(self._part_maps), EDGE)
         parts["parent_from_child"] = self._part_maps
         return _StateTables(
-            nodes=np.concatenate(self._nodes, dtype=NODE),
+            nodes=np.concatenate(self._nodes, dtype=hulls.HULL_NODE),
             state_nodes=np.column_stack(state_nodes).astype(np.int64),
             parts=parts,
             part_bodies=np.array(self._part_bodies, np.int64),
@@ -117,8 +119,7 @@ class _Builder:
 
     def _inner_nodes(self, child_order: int | None) -> list[int]:
         graph = self._graph
-        child_boxes = bounds.boxes(graph, graph.targets, graph.maps, child_order)
-        child_boxes = affine.apply(self._unit_from_state[graph.sources], child_boxes)
+        child_boxes = self._child_hulls(child_order)
         numbers = []
         for state, trunk in enumerate(bounds.own_trunks(graph)):
             edges = graph.edges(state)
@@ -127,6 +128,14 @@ class _Builder:
             links = np.concatenate([np.arange(edges.start, edges.stop), placed.links])
             numbers.append(self._node_over(boxes, links))
         return numbers
+
+    def _child_hulls(self, order: int | None) -> Array:
+        """(edges, 2, slabs), in their parents' unit balls."""
+        graph = self._graph
+        maps = affine.chain(self._unit_from_state[graph.sources], graph.maps)
+        if graph.extruded or graph.grid is not None or len(maps) > _MOST_TIGHT_EDGES:
+            return hulls.around_boxes(bounds.boxes(graph, graph.targets, maps, order))
+        return bounds.boxes(graph, graph.targets, hulls.NORMALS @ maps, order)
 
     def _last_nodes(self) -> list[int]:
         known: dict[int, int] = {}
@@ -153,6 +162,7 @@ class _Builder:
                 number = self._body_numbers[body]
                 self._part_maps.append(affine.chain(ball_from_body, self._body_from_unit[number]))
                 self._part_bodies.append(number)
-            boxes = np.reshape([part.box() for part in parts], (-1, 2, 3))
+            heights = [(-one.support(-hulls.NORMALS), one.support(hulls.NORMALS)) for one in parts]
+            boxes = np.reshape(heights, (-1, 2, len(hulls.NORMALS)))
             self._placed[key] = _Placed(boxes, links)
         return self._placed[key]

@@ -28,6 +28,7 @@ from ..ray_space import (
     world_distance,
     world_normal,
 )
+from .hulls import open_hulls
 from .primitives import Crossing, no_crossing
 from .surfaces import cross_part
 from .tables import FIRST_PART, Scene, scene_of
@@ -153,7 +154,6 @@ def _next_part(
 ) -> _Search:
     """Go on depth first, nearest box first, to a part or a crown whose box the ray meets."""
     nodes, edges, targets = scene.tree
-    no_margin = single(0.0)
     depth = search.depth
     visits = search.visits
     while depth >= 0:
@@ -170,7 +170,7 @@ def _next_part(
         child = stack[unsigned(depth)]
         if link < 0:
             copy_piece(parent, child)
-            open_node(child, nodes, ~link, parent.level, no_margin, near, far)
+            open_hulls(child, nodes, ~link, parent.level, near, far)
             continue
         footprint = place_piece(parent, edges[unsigned(link)], child, space)
         state = targets[unsigned(link)]
@@ -184,7 +184,7 @@ def _next_part(
         levels_below = 0 if is_last or is_small else scene.order - level
         own_nodes = scene.state_nodes[unsigned(state)]
         node = own_nodes[unsigned(min(levels_below, len(own_nodes) - 1))]
-        open_node(child, nodes, node, level, no_margin, near, far)
+        open_hulls(child, nodes, node, level, near, far)
     return _Search(depth, _NOTHING, near, visits)
 
 
