@@ -1,22 +1,25 @@
 """Any IFS beside the sponge, and beside Mandelbulber."""
 
+import itertools
 import time
 from collections.abc import Iterator
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import trimesh
 
 import fractal3d as f3
 from fractal3d.tracers.fields.tracer import FieldTracer
 from fractal3d.zoom.view import View
 
-from .harness import Row, at_most, faster, process, program, seconds, shared, under
+from .harness import COMMAND, Row, at_most, faster, process, program, seconds, shared, under
 from .pictures import frame
 
 HALF_HD = (960, 540)
 RANDOM_SEEDS = range(10)
 TILES = ("twindragon-3d-a", "twindragon-3d-b", "twindragon-3d-c")
+TREES = ("fir", "oak", "coral", "pythagoras-tree-3d", "cherry-tree")
 
 # The corners of Mandelbulber's Sierpinski tetrahedron, and its view of the sponge in those units.
 TETRAHEDRON = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
@@ -38,16 +41,17 @@ def random_ifs(seed: int) -> f3.Fractal:
 def solid_sets() -> dict[str, f3.Fractal]:
     catalog = {entry.name: f3.load(entry.name) for entry in f3.catalog()}
     in_space = {name: fractal for name, fractal in catalog.items() if fractal.space == 3}
+    in_space = {name: one for name, one in in_space.items() if not one._graph.has_shapes}
     randoms = {f"random IFS {seed}": random_ifs(seed) for seed in RANDOM_SEEDS}
     return in_space | {"the sponge as 20 maps": catalog["menger"].to_ifs()} | randoms
 
 
-def beside_the_sponge(fractal: f3.Fractal) -> tuple[float, float]:
+def beside_the_sponge(fractal: f3.Fractal, order: int | None = None) -> tuple[float, float]:
     """The best times of both, taken in turns, since the machine's speed drifts."""
     times = [
         [
-            frame(source, "good", 1, camera=None, resolution=HALF_HD)
-            for source in (fractal, "menger")
+            frame(source, "good", 1, camera=None, resolution=HALF_HD, order=own_order)
+            for source, own_order in ((fractal, order), ("menger", None))
         ]
         for _ in range(3)
     ]
@@ -76,6 +80,26 @@ def bench_scenery() -> Iterator[Row]:
             yield at_most(work, times[name][0], "the sponge", times[name][1], target)
     for name in ("cube-wreath", "jerusalem-cube", "the sponge as 20 maps"):
         yield at_most(f"{name}, alike", times[name][0], "the sponge", times[name][1], 2.5)
+
+
+def bench_trees() -> Iterator[Row]:
+    """Each at the first order with a million twigs."""
+    for name in TREES:
+        tree = f3.load(name)
+        order = next(k for k in itertools.count() if tree.pieces(order=k) >= 10**6)
+        ours, sponge = beside_the_sponge(tree, order)
+        work = f"{name}, {tree.pieces(order=order):,} twigs, 960×540, `good`"
+        yield at_most(work, ours, "the sponge", sponge, 3)
+
+
+def bench_copies() -> Iterator[Row]:
+    trimesh.creation.torus(3, 1, major_sections=100, minor_sections=50).export("model.stl")
+    command = [*COMMAND, "render", "menger", "--shape", "model.stl", "-o", "p.png", "--order"]
+    process(*command, 0)  # which compiles
+    _, one = process(*command, 0)
+    _, many = process(*command, 5)
+    work = "memory of a picture of 3,200,000 copies of a model of 10,000 triangles"
+    yield at_most(work, many, "of one copy", one, 1.1, "MB")
 
 
 def preparation(fractal: f3.Fractal) -> float:

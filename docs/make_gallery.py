@@ -29,6 +29,8 @@ PRIDE = (
     "glass",
     "cross",
     "wreath",
+    "scaffold",
+    "sphereflake",
 )
 
 PANEL = (300, 200)
@@ -39,6 +41,12 @@ SETS = {
     "cantor-dust": "position=0.17,-0.02,0.16 target=0.2,0.6,0.24 fov=66",
     SCENES / "terrain.toml": "position=0.05,0,0.36 target=0.6,0.6,0.17 fov=50",
 }
+
+SQUARE_PANEL = (330, 330)
+SHAPED_SETS = (
+    ("oak", "fir", "cherry-tree", "pythagoras-tree"),
+    ("coral", "romanesco", "spiral-shell", "wire-sponge"),
+)
 
 
 def is_wanted(name: str) -> bool:
@@ -104,6 +112,13 @@ def make_sheet_of_looks(name: str, *, inside: bool) -> None:
     sheet.save(DOCS / f"images/{name}.jpg", **JPEG)
 
 
+def make_sheet_of_shapes() -> None:
+    options = {"resolution": SQUARE_PANEL, "quality": "best", "background": "white"}
+    rows = [[np.asarray(f3.render(name, **options)) for name in row] for row in SHAPED_SETS]
+    sheet = np.vstack([np.hstack(row) for row in rows])
+    Image.fromarray(sheet).save(DOCS / "images/shapes.jpg", **JPEG)
+
+
 def make_loop() -> None:
     f3.film(
         "menger",
@@ -124,6 +139,8 @@ def main() -> None:
     for name, inside in (("looks", False), ("looks-inside", True)):
         if is_wanted(name):
             make_sheet_of_looks(name, inside=inside)
+    if is_wanted("shapes"):
+        make_sheet_of_shapes()
     if is_wanted("loop"):
         make_loop()
 
