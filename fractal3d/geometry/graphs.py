@@ -150,6 +150,10 @@ class ViewScenery(Scenery):
     def _is_lattice(self) -> bool:
         return self.view.graph.grid is not None and not self.view.shows_shapes
 
+    @property
+    def is_airy(self) -> bool:
+        return self.view.graph.has_shapes
+
     def in_space(self, thickness: float) -> ViewScenery:
         view = self._in_plane()
         if view.space == 2:

@@ -75,6 +75,11 @@ class Scenery(ABC):
     hollowness = 0.0
     """How much less of the sky its deepest level sees than its outside, for a guess at that."""
 
+    @property
+    def is_airy(self) -> bool:
+        """Whether it has smooth surfaces on which far, thin parts cast wide penumbras."""
+        return False
+
     # Bounds
 
     @property

@@ -137,8 +137,8 @@ def _denoising(integrator: Integrator) -> Denoising:
     is_rough = quality.secondary_samples < _ROUGH_SAMPLES
     smoothing = 3 if is_rough else 2
     direct = int(quality.secondary_samples < quality.samples)
-    # A penumbra's grain shows on a smooth floor, and where a lamp makes it wide.
-    shows_grain = (stage.lights["kind"] != SUN) | stage.subject.floor_is_seen
+    # A penumbra's grain shows on a smooth floor or stem, and where a lamp makes it wide.
+    shows_grain = (stage.lights["kind"] != SUN) | stage.subject.floor_is_seen | integrator.is_airy
     if np.any(shows_grain & (stage.lights["radius"] > 0)):
         direct = smoothing
     is_plain = direct < smoothing and quality.bounces <= 2

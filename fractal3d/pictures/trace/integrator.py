@@ -44,6 +44,7 @@ class Integrator:
         is_exact_detail = world.scenery.finest > _VISIBLE_LEAF * world.lens.pixel(canvas.height)
         detail = quality.detail * (_CLOUD_DETAIL if tracer.smooth else 1)
         self.quality = quality
+        self.is_airy = world.scenery.is_airy
         self.stage = stage_of(world, canvas, quality, tracer, is_exact_detail=is_exact_detail)
         self.abandoned = threading.Event()
         self._exposure = exposure
