@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import FractalError
 from ...functions.points import PointCloud
-from ...model.numbers import Array
+from .models.model_file import unit_colors
 
 _HEAD_BYTES = 4096
 _VERTICES = re.compile(rb"^element\s+vertex\s+(\d{1,18})\s", re.MULTILINE)
@@ -48,7 +48,7 @@ def read_ply(data: bytes) -> PointCloud:
         raise damaged from None
     if points.shape != (int(stated[1]), 3):
         raise damaged
-    return PointCloud(points, _colors(content.get("vertex_colors")))
+    return PointCloud(points, unit_colors(content.get("vertex_colors")))
 
 
 def is_data_set(source: object) -> bool:
@@ -60,7 +60,7 @@ def is_data_set(source: object) -> bool:
 def from_data_set(data: Any) -> PointCloud:
     """Its points, with the point array "colors". Faces are strewn with further points."""
     points = np.asarray(data.points, float)
-    colors = _colors(data.point_data.get("colors"))
+    colors = unit_colors(data.point_data.get("colors"))
     if not len(getattr(data, "faces", ())):
         return PointCloud(points, colors)
     import trimesh
@@ -68,16 +68,7 @@ def from_data_set(data: Any) -> PointCloud:
     surface = data.triangulate()
     mesh = trimesh.Trimesh(np.asarray(surface.points), surface.regular_faces, process=False)
     strewn, faces = trimesh.sample.sample_surface(mesh, _SURFACE_POINTS, seed=0)[:2]
-    face_colors = _colors(surface.cell_data.get("colors"))
+    face_colors = unit_colors(surface.cell_data.get("colors"))
     if face_colors is None and colors is not None:
         face_colors = colors[mesh.faces[:, 0]]
     return PointCloud(strewn, None if face_colors is None else face_colors[faces])
-
-
-def _colors(rows: Any) -> Array | None:
-    """From bytes or from floats, with any alpha dropped."""
-    if rows is None or np.ndim(rows) != 2 or np.shape(rows)[1] < 3:
-        return None
-    colors = np.asarray(rows)[:, :3]
-    is_bytes = colors.dtype.kind in "ui" or colors.max(initial=0) > 1
-    return np.asarray(np.clip(np.nan_to_num(colors / 255 if is_bytes else colors), 0, 1))
