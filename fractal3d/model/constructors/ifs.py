@@ -44,8 +44,9 @@ def graph_ifs(states: Mapping[str, Sequence[tuple[str, Any]]]) -> Fractal:
         edges = [(str(target), one_map) for name in names for target, one_map in states[name]]
     except (TypeError, ValueError):
         raise FractalError("each state is a list of pairs: a state's name and a map.") from None
+    numbers = {name: number for number, name in enumerate(names)}
     for target, _ in edges:
-        if target not in names:
+        if target not in numbers:
             raise FractalError(f"there is no state {quoted(target)}. {suggestion(target, names)}")
     counts = [len(states[name]) for name in names]
     if 0 in counts:
@@ -57,7 +58,7 @@ def graph_ifs(states: Mapping[str, Sequence[tuple[str, Any]]]) -> Fractal:
     graph = Graph(
         first=first,
         maps=maps,
-        targets=np.array([names.index(target) for target, _ in edges])[origins],
+        targets=np.array([numbers[target] for target, _ in edges])[origins],
         chances=np.concatenate([chances_by_size(own) for own in maps_by_state]),
         exact=exact,
     )

@@ -63,20 +63,14 @@ class Shaping(NamedTuple):
             return None
         states = range(graph.piece_states)
         parts: list[list[Part]] = [[] for _ in states]
+        numbers = {name: number for number, name in enumerate(self.state_names or map(str, states))}
         for one in stated:
-            own_states = states if one.shape.state is None else [self._state(one.shape, graph)]
+            own_states = states if one.shape.state is None else [_state(one.shape.state, numbers)]
             by_state = _mapped(self._parts(one, graph, own_states), one.shape, graph.space)
             for state, own in zip(own_states, by_state):
                 parts[state] += own
         shared: dict[tuple[int, ...], Assembly] = {}
         return [shared.setdefault(tuple(map(id, own)), Assembly(tuple(own))) for own in parts]
-
-    def _state(self, shape: Shape, graph: Graph) -> int:
-        names = list(self.state_names) or list(map(str, range(graph.piece_states)))
-        if shape.state not in names:
-            near = suggestion(shape.state, names)
-            raise FractalError(f"there is no state {quoted(shape.state)}. {near}")
-        return names.index(shape.state)
 
     def _parts(self, stated: Stated, graph: Graph, states: Sequence[int]) -> list[list[Part]]:
         """For each of the states."""
@@ -98,6 +92,12 @@ class Shaping(NamedTuple):
             for key, box in {box.tobytes(): box for box in boxes}.items()
         }
         return [[by_box[box.tobytes()]] for box in boxes]
+
+
+def _state(name: str, numbers: dict[str, int]) -> int:
+    if name not in numbers:
+        raise FractalError(f"there is no state {quoted(name)}. {suggestion(name, numbers)}")
+    return numbers[name]
 
 
 def _mapped(by_state: list[list[Part]], shape: Shape, space: int) -> list[list[Part]]:
