@@ -16,7 +16,7 @@ from . import files, limits, progress, values
 from .analysis import dimension as dimensions
 from .analysis.collage import Collage, collage_bound
 from .appearance.look import LOOKS, look_text
-from .errors import FractalError, located
+from .errors import FractalError, located, warn
 from .jobs import running
 from .jobs.common import as_fractal
 from .model.constructors import random_sets
@@ -73,7 +73,14 @@ def save(source: Any, path: files.PathLike) -> list[str]:
         fractals = source
     else:
         fractals = [as_fractal(source, SourceOptions(), f"an {suffix} file")]
-    files.write_text(target, "\n".join(map(IFS_WRITERS[suffix], fractals)))
+    texts = [IFS_WRITERS[suffix](fractal._bare()) for fractal in fractals]
+    for fractal in fractals:
+        if fractal._graph.has_shapes:
+            warn(
+                f"an {suffix} file holds no shapes or trunks, so only the maps of {fractal.name} "
+                "are saved. A scene file holds them all."
+            )
+    files.write_text(target, "\n".join(texts))
     return [str(target)]
 
 

@@ -193,7 +193,10 @@ def _line_where_the_last_map_starts(entry: _Entry, lengths: list[int], width: in
 
 def format_ifs(fractal: Fractal) -> str:
     """Write a fractal as one entry. A set on a line is widened to the plane."""
-    as_ifs = fractal.to_ifs()
+    try:
+        as_ifs = fractal.to_ifs()
+    except FractalError as error:
+        raise type(error)(f"{error} An .aifs file can hold it.") from None
     if as_ifs._graph.colors is not None:
         warn(f"an .ifs file holds no colors, so {fractal.name} is saved without its own.")
     maps = as_ifs.maps
