@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import affine, polytope
-from .contraction import Ball, ball, inner_points, middles
+from .contraction import Ball, ball, inner_points, middles, radius_bounds
 from .graph import Graph, Grid, lattice_graph
 from .numbers import Array, distinct_rows
 from .shapes.assembly import Assembly, Part
@@ -30,6 +30,7 @@ _STRETCHING_LEVELS = 8  # for how many levels in a row a product is taken to go 
 _MOST_HULL_ROUNDS = 3000
 _QUIET_HULL_ROUNDS = 3
 _HULL_SETTLED = 1e-15  # of the set's size and its distance from the origin
+_TRUNK_HULL_SETTLED = 1e-8  # of the ball's radius: no faces are made from a hull with trunks
 _SAME_VERTEX = 1e-7  # of the ball's radius
 _FINEST_HULL = 1e-3  # of the set: smaller pieces change no hull at a stated order
 _MANY_MAPS = 500
@@ -93,11 +94,11 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
     while len(pieces.queries):
         queries = pieces.queries
         if has_leaves and order in (None, level):
-            np.maximum.at(lower, queries, _leaf_heights(graph, pieces))
+            np.maximum.at(lower, queries, _leaf_heights(graph, pieces, lower))
             if order == level:
                 break
         if graph.trunks is not None:
-            np.maximum.at(lower, queries, _assembly_heights(own_trunks(graph), pieces))
+            np.maximum.at(lower, queries, _assembly_heights(own_trunks(graph), pieces, lower))
         if order is None or not graph.has_shapes:  # shapes need not hold the limit set
             np.maximum.at(lower, queries, _inner_heights(graph, pieces))
         highest = _greatest_heights(graph, around, pieces)
@@ -118,14 +119,23 @@ def support(graph: Graph, states: Array, directions: Array, order: int | None = 
 
 def _ball_with_leaves(graph: Graph) -> Ball:
     """A ball that also holds the leaves of every order."""
+    return graph.memo("ball with leaves", lambda: _find_ball_with_leaves(graph))
+
+
+def _find_ball_with_leaves(graph: Graph) -> Ball:
     center, radius = ball(graph)
     if stays_in_cells(graph):
         return Ball(center, radius)
     # A leaf is within `gap` of a point of its set, and products stretch that gap only so far.
     corners = _shape_corners(graph) if graph.has_shapes else _stacked_leaves(graph)
-    gap = radius + float(np.linalg.norm(corners - center, axis=-1).max())
+    farthest = float(np.linalg.norm(corners - center, axis=-1).max())
+    gap = radius + farthest
     stretch = max(1.0, float(graph.ratios.max())) ** _STRETCHING_LEVELS
-    return Ball(center, radius + gap * stretch)
+    if not graph.has_shapes:
+        return Ball(center, radius + gap * stretch)
+    # A ball that holds the shapes, and that every map takes into itself, is often smaller.
+    invariant = max(farthest, float(radius_bounds(graph.maps, center).max()))
+    return Ball(center, min(radius + gap * stretch, invariant))
 
 
 def _shape_corners(graph: Graph) -> Array:
@@ -153,21 +163,26 @@ def _stacked_leaves(graph: Graph) -> Array:
     return graph.memo("stacked leaves", stack)
 
 
-def _leaf_heights(graph: Graph, pieces: _Candidates) -> Array:
+def _leaf_heights(graph: Graph, pieces: _Candidates, lower: Array) -> Array:
     if graph.has_shapes:
-        return _assembly_heights(last_shapes(graph), pieces)
+        return _assembly_heights(last_shapes(graph), pieces, lower)
     vertices = _stacked_leaves(graph)[pieces.states]
     heights = np.einsum("nkd,nd->nk", vertices, pieces.directions)
     return np.asarray(pieces.shifts + heights.max(axis=1))
 
 
-def _assembly_heights(by_state: Sequence[Assembly], pieces: _Candidates) -> Array:
+def _assembly_heights(by_state: Sequence[Assembly], pieces: _Candidates, lower: Array) -> Array:
+    """-inf for those whose boxes stay below the `lower` bound of their query."""
     states_by_assembly: dict[Assembly, list[int]] = {}
     for state in np.unique(pieces.states).tolist():
-        states_by_assembly.setdefault(by_state[state], []).append(state)
-    heights = np.empty(len(pieces.states))
+        if by_state[state]:
+            states_by_assembly.setdefault(by_state[state], []).append(state)
+    heights = np.full(len(pieces.states), -np.inf)
+    to_beat = lower[pieces.queries] - pieces.shifts
     for assembly, states in states_by_assembly.items():
-        own = np.isin(pieces.states, states)
+        own = np.flatnonzero(np.isin(pieces.states, states))
+        of_box = (pieces.directions[own, None] * assembly.box).max(axis=1).sum(axis=1)
+        own = own[of_box > to_beat[own]]
         heights[own] = assembly.support(pieces.directions[own])
     return np.asarray(pieces.shifts + heights)
 
@@ -296,6 +311,8 @@ def _hulls(graph: Graph) -> list[Array]:
     points = [trunk if len(trunk) else middle for trunk, middle in zip(trunks, points)]
     records = np.full((graph.states, len(directions)), -np.inf)
     settled = _HULL_SETTLED * (radius + np.abs(center).max())
+    if graph.trunks is not None:
+        settled += _TRUNK_HULL_SETTLED * radius
     quiet_rounds = 0
     for _ in range(_MOST_HULL_ROUNDS):
         quiet_rounds += 1

@@ -142,7 +142,7 @@ def _ball(graph: Graph) -> Ball:
     reached = 0.0
     budget = _MOST_TIGHTENED
     for _ in range(_MOST_TIGHTENINGS):
-        radii = _radius_bounds(maps, center)
+        radii = radius_bounds(maps, center)
         radius = min(radius, float(np.max(radii, initial=settled_radius)))
         points = affine.apply(maps, inner_points(graph)[states, None])[graph.endless[states], 0]
         reached = float(np.max(np.linalg.norm(points - center, axis=1), initial=reached))
@@ -157,8 +157,8 @@ def _ball(graph: Graph) -> Ball:
     return Ball(center, radius)
 
 
-def _radius_bounds(maps: Array, center: Array) -> Array:
-    """Infinite for a map that does not contract."""
+def radius_bounds(maps: Array, center: Array) -> Array:
+    """For each map, of a ball that it takes into itself. Infinite if it does not contract."""
     norms = affine.stretches(maps)[:, 0]
     moves = np.linalg.norm(affine.apply(maps, center[None])[:, 0] - center, axis=1)
     radii = np.full(len(maps), np.inf)

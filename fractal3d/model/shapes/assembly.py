@@ -14,6 +14,7 @@ from ..numbers import Array
 from .body import Body
 
 _OUTLINE_DIRECTIONS = {2: 48, 3: 96}
+_HEIGHTS_AT_ONCE = 200_000
 
 
 class Part(NamedTuple):
@@ -51,14 +52,26 @@ class Assembly:
     def support(self, directions: Array) -> Array:
         """The greatest u . x over it, for each direction u (n, d); -inf if it is empty."""
         heights = np.full(len(directions), -np.inf)
-        for part in self.parts:
-            np.maximum(heights, part.support(directions), out=heights)
+        for body, placings in self._by_body.items():
+            batches = min(1 + len(placings) * len(directions) // _HEIGHTS_AT_ONCE, len(placings))
+            for some in np.array_split(placings, batches):
+                pulled_back = (directions @ some).reshape(-1, body.space + 1)
+                of_parts = body.support(pulled_back[:, :-1]) + pulled_back[:, -1]
+                np.maximum(heights, of_parts.reshape(len(some), -1).max(axis=0), out=heights)
         return heights
 
     @cached_property
+    def _by_body(self) -> dict[Body, Array]:
+        """The maps (k, d, d + 1) of each body's parts."""
+        placings: dict[Body, list[Array]] = {}
+        for body, state_from_body in self.parts:
+            placings.setdefault(body, []).append(state_from_body)
+        return {body: np.array(own) for body, own in placings.items()}
+
+    @cached_property
     def box(self) -> Array:
-        boxes = np.array([part.box() for part in self.parts])
-        return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+        axes = np.eye(self.parts[0].body.space)
+        return np.array([-self.support(-axes), self.support(axes)])
 
     @cached_property
     def outline(self) -> Array:
@@ -68,13 +81,14 @@ class Assembly:
         directions = np.vstack(
             [axes, -axes, affine.sphere_directions(space, _OUTLINE_DIRECTIONS[space])]
         )
+        outermost = np.argmax([part.support(directions) for part in self.parts], axis=0)
         extremes = []
-        for body, state_from_body in self.parts:
-            heights = (u @ body.vertices.T for u in directions @ state_from_body[:, :-1])
-            farthest = np.unique([own.argmax() for own in heights])
+        for number in np.unique(outermost):
+            body, state_from_body = self.parts[number]
+            own_directions = directions[outermost == number] @ state_from_body[:, :-1]
+            farthest = np.unique([(body.vertices @ u).argmax() for u in own_directions])
             extremes.append(affine.apply(state_from_body, body.vertices[farthest]))
-        points = np.concatenate(extremes)
-        return np.asarray(points[np.unique((directions @ points.T).argmax(axis=1))])
+        return np.concatenate(extremes)
 
     def mapped(self, new_from_old: Array) -> Assembly:
         return Assembly(
