@@ -63,6 +63,8 @@ class Fractal(Named):
     _state_names: tuple[str, ...] = ()  # where the user gave any
     _superset: Fractal | None = None  # a set that has all the pieces of this one
     _recipe: Recipe | None = None
+    _symmetries: Array | None = None  # the isometries that were folded into its maps, as a group
+    _shaping: Shaping | None = None  # its shapes and trunks as stated, for slices and other maps
 
     def __init__(self, graph: Graph) -> None:
         self.__dict__["_graph"] = graph
@@ -90,8 +92,9 @@ class Fractal(Named):
     @property
     def bounds(self) -> Array:
         """The low and high corners, shape (2, d), of the box of the limit set with its trunks."""
-        graph = self._graph.with_shapes(None, self._graph.trunks)
-        return limit_box(graph)
+        graph = self._graph
+        box = graph.memo("limit box", lambda: limit_box(graph.with_shapes(None, graph.trunks)))
+        return box.copy()
 
     def transforms(self, *, order: int = 1) -> Array:
         """The maps [linear | translation] of all pieces at `order`, shape (pieces, d, d + 1)."""
@@ -166,7 +169,8 @@ class Fractal(Named):
 
     def _shaped(self, shaping: Shaping) -> Fractal:
         """With these shapes and trunks. They replace those of a composition's components."""
-        return self._with(_graph=shaping.applied(self._graph), _period=())
+        graph = shaping.applied(self._graph)
+        return self._with(_graph=graph, _shaping=shaping.after(self._shaping), _period=())
 
     def _colored(self, color: str) -> Fractal:
         """With a `color` for the pictures and solids that state none."""
@@ -174,7 +178,7 @@ class Fractal(Named):
 
     def _bare(self) -> Fractal:
         """Without shapes and trunks."""
-        return self._with(_graph=self._graph.bare)
+        return self._with(_graph=self._graph.bare, _shaping=None)
 
     def _default_order(self) -> int | None:
         """Shapes vanish in the limit, and weights fade to nothing as they multiply."""

@@ -112,7 +112,9 @@ def shaped(fractal: Fractal, shapes: _Shapes, trunks: _Shapes, folder: Path | No
         stated_shapes = _with_models(shapes, folder, notes)
     with located("trunk"):
         stated_trunks = _with_models(trunks, folder, notes)
-    shaping = Shaping(stated_shapes, stated_trunks, fractal._up, fractal._state_names)
+    shaping = Shaping(
+        stated_shapes, stated_trunks, fractal._up, fractal._state_names, fractal._symmetries
+    )
     return fractal._shaped(shaping)._noted(*notes)
 
 

@@ -26,8 +26,8 @@ def ifs(maps: Any, *, weights: Any = None, leaf: Any = None, colors: Any = None)
     convex shape at order 0. `colors` has one for each map, which paints the finest pieces that it
     makes.
     """
-    graph, notes = plain.from_maps(maps, weights, leaf, colors)
-    return _attractor(graph, notes)
+    graph, notes, symmetries = plain.from_maps(maps, weights, leaf, colors)
+    return _attractor(graph, notes)._with(_symmetries=symmetries)
 
 
 def _attractor(graph: Graph, notes: tuple[str, ...] = ()) -> Fractal:

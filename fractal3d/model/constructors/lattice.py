@@ -34,8 +34,6 @@ _LARGEST_NORMAL = 20  # for an entry of a slanted plane's normal
 class Lattice(Fractal):
     """A fractal that is given by generators. In more than three dimensions it has no graph."""
 
-    _shaping: Shaping | None = None  # kept apart from the graph, so that slices inherit it
-
     def __init__(self, sequence: GeneratorSequence) -> None:
         self._sequence = sequence
 

@@ -25,6 +25,7 @@ _SLOW_CONTRACTION = 1 - 1e-4  # a near isometry that makes no group contracts, i
 class Folded(NamedTuple):
     maps: Array
     chances: Array
+    group: Array  # (elements, d, d + 1), with the identity first
 
 
 def multiply_out(outer: Array, inner: Array) -> Array:
@@ -61,7 +62,7 @@ def fold_isometries(maps: Array, chances: Array) -> Folded | None:
     product_chances = np.tile(chances[~rigid] + LEAST_CHANCE, len(group))
     first, kind = distinct_rows(np.round(products / column_units, 9))
     shares = np.bincount(kind, product_chances)[np.argsort(first)]
-    return Folded(products[np.sort(first)], shares / shares.sum())
+    return Folded(products[np.sort(first)], shares / shares.sum(), group)
 
 
 def _finite_group(isometries: Array, column_units: Array) -> Array | None:

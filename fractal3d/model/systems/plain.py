@@ -20,6 +20,7 @@ from .isometries import fold_isometries, multiply_out
 class PlainIfs(NamedTuple):
     graph: Graph
     notes: tuple[str, ...]  # what was done to the maps
+    symmetries: Array | None = None  # the group of the isometries that were folded in
 
 
 def from_maps(given: Any, weights: Any = None, leaf: Any = None, colors: Any = None) -> PlainIfs:
@@ -29,15 +30,16 @@ def from_maps(given: Any, weights: Any = None, leaf: Any = None, colors: Any = N
     palette = None if colors is None else for_each_map(read_colors(colors), origins, "colors", (3,))
 
     folded = fold_isometries(maps, chances)
+    symmetries = None
     if folded is not None:
         if palette is not None:
             raise FractalError("a map that keeps lengths makes no piece, so it takes no color.")
-        maps, chances = folded
+        maps, chances, symmetries = folded
         exact = None
         notes += (f"isometries were folded into the contractions, giving {len(maps)} maps",)
 
     vertices = None if leaf is None else _read_leaf(leaf, maps.shape[1])
-    return PlainIfs(one_state(maps, chances, exact, vertices, palette), notes)
+    return PlainIfs(one_state(maps, chances, exact, vertices, palette), notes, symmetries)
 
 
 def one_state(
@@ -91,7 +93,7 @@ def from_period(graph: Graph) -> PlainIfs | None:
     else:
         return None
 
-    plain, notes = from_maps(maps, chances, leaf=graph.leaves[0] if graph.leaves else None)
+    plain, notes, _ = from_maps(maps, chances, leaf=graph.leaves[0] if graph.leaves else None)
     if graph.colors is not None and len(plain.maps) == len(maps):
         plain = replace(plain, colors=colors, palette=graph.palette)
     return PlainIfs(plain, notes)

@@ -18,6 +18,7 @@ from ..shapes import placing
 from ..shapes.assembly import Assembly, Part
 from ..shapes.body import Body, convex_body, flat_body, welded
 from ..shapes.flat import outline_of, polygon_body
+from ..shapes.symmetry import symmetric
 from .coefficients import read_maps
 
 _AT_ORIGIN = 1e-9  # of the set's size
@@ -35,6 +36,7 @@ class Shaping(NamedTuple):
     trunks: Sequence[Stated] | None = None
     up: str = "z"
     state_names: Sequence[str] = ()
+    symmetries: Array | None = None  # a group of isometries, each of which copies the trunks
 
     def after(self, earlier: Shaping | None) -> Shaping:
         if earlier is None:
@@ -53,10 +55,18 @@ class Shaping(NamedTuple):
         if self.trunks is not None:
             with located("trunk"):
                 trunks = self._assemblies(self.trunks, graph.bare)
+                if trunks is not None and self.symmetries is not None:
+                    trunks = [symmetric(trunk, self.symmetries) for trunk in trunks]
         if self.shapes is not None:
             with located("shape"):
                 shapes = self._assemblies(self.shapes, graph.with_shapes(None, trunks))
         return graph.with_shapes(shapes, trunks)
+
+    def following_maps(self, graph: Graph) -> Shaping:
+        """What must be placed anew when the maps of `graph` move: branches, from the same start."""
+        return self._replace(
+            shapes=_rooted(self.shapes, graph.bare), trunks=_rooted(self.trunks, graph.bare)
+        )
 
     def _assemblies(self, stated: Sequence[Stated], graph: Graph) -> list[Assembly] | None:
         if not stated:
@@ -75,7 +85,7 @@ class Shaping(NamedTuple):
     def _parts(self, stated: Stated, graph: Graph, states: Sequence[int]) -> list[list[Part]]:
         """For each of the states."""
         shape, model = stated
-        if shape.is_primitive and shape.source == "branches":
+        if _is_branches(shape):
             every = _branches(shape, graph.bare)
             return [every[state] for state in states]
         if shape.vertices is not None:
@@ -167,6 +177,22 @@ def _typed_body(points: Array, faces: Sequence[Sequence[int]] | None) -> Body:
     return body if body.content else replace(body, faces=body.faces[:, ::-1])
 
 
+def _is_branches(shape: Shape) -> bool:
+    return shape.is_primitive and shape.source == "branches"
+
+
+def _rooted(stated: Sequence[Stated] | None, graph: Graph) -> list[Stated] | None:
+    """With a start for all branches, if the states agree on one. None if there are no branches."""
+    if stated is None or not any(_is_branches(one.shape) for one in stated):
+        return None
+    rooted = []
+    for shape, model in stated:
+        if _is_branches(shape) and not np.ptp(roots := _roots(shape, graph), axis=0).any():
+            shape = replace(shape, start=tuple(roots[0].tolist()))
+        rooted.append(Stated(shape, model))
+    return rooted
+
+
 def _branches(shape: Shape, graph: Graph) -> list[list[Part]]:
     """For each state, limbs from its root to the roots of its children."""
     roots = _roots(shape, graph)
@@ -186,8 +212,7 @@ def _branches(shape: Shape, graph: Graph) -> list[list[Part]]:
 
 def _roots(shape: Shape, graph: Graph) -> Array:
     """(states, d): the origin if every map moves it, as in a tree, and else the boxes' centers."""
-    boxes = bounds.state_boxes(graph)
     moves = np.linalg.norm(graph.maps[:, :, -1], axis=1)
     if shape.start is None and (graph.grid is not None or moves.min() <= _AT_ORIGIN * moves.max()):
-        return np.asarray(boxes.mean(axis=1))
-    return np.tile(placing.point_of(shape.start, np.zeros(graph.space), "start"), (len(boxes), 1))
+        return np.asarray(bounds.state_boxes(graph).mean(axis=1))
+    return np.tile(placing.point_of(shape.start, np.zeros(graph.space), "start"), (graph.states, 1))

@@ -27,8 +27,11 @@ _NEAR_A_KEY = 0.04
 
 
 def with_maps(fractal: Fractal, maps: Array) -> Graph:
-    """The fractal's graph, leaves, weights and colors, with other maps."""
-    return replace(fractal._graph, maps=maps, grid=None, exact=None)
+    """The fractal's graph, leaves, weights and colors, with other maps, which branches follow."""
+    graph = replace(fractal._graph, maps=maps, grid=None, exact=None)
+    if fractal._shaping is None:
+        return graph
+    return fractal._shaping.following_maps(fractal._graph).applied(graph)
 
 
 def doubtful_maps(track: Track[Array]) -> Iterator[tuple[float, Array]]:
