@@ -172,11 +172,11 @@ def _maps(fractal: Fractal, options: FilmOptions, timeline: Timeline) -> Track[A
                 "--motion morph matches unlike rules."
             )
         with located(f"the keyframe at {key.time:g} s"):
-            check_contracts(with_maps(fractal, maps))
+            check_contracts(with_maps(fractal._bare(), maps))
     track = timeline.track(stated)
     for moment, maps in doubtful_maps(track):
         with located(f"between the keyframes, at {timeline.time(moment):.3g} s"):
-            check_contracts(with_maps(fractal, maps))
+            check_contracts(with_maps(fractal._bare(), maps))
     return track
 
 
