@@ -14,6 +14,7 @@ from .morph import Morph
 _INTERVALS = 32
 _TRACKED_POINTS = 400
 _TRACKED_LEVELS = 30
+_TRUNK_LEVELS = 5  # those whose trunks are tracked
 _STEADY_SHARE = 0.15  # of the time, which is spread evenly whatever moves
 _LEAST_LENGTH = 1e-9
 
@@ -53,11 +54,26 @@ def _random_paths(graph: Graph, draws: Array) -> Array:
 
 
 def _points(morph: Morph, share: float, paths: Array) -> Array:
-    """Where the paths lead, with the mean 0 and a mean square of 1."""
-    maps = morph.graph(share).maps
-    points = np.zeros((paths.shape[1], 1, maps.shape[1]))
-    for edges in paths[::-1]:
-        points = affine.apply(maps[edges], points)
+    """Where the paths lead, with the mean 0 and a mean square of 1. Half end on any trunks."""
+    graph = morph.graph(share)
+    points = np.zeros((paths.shape[1], 1, graph.space))
+    trunk_points = _trunk_points(morph, share, graph)
+    for level, edges in reversed(list(enumerate(paths))):
+        points = affine.apply(graph.maps[edges], points)
+        if trunk_points is not None and level < _TRUNK_LEVELS:
+            ending = slice(level, None, 2 * _TRUNK_LEVELS)
+            points[ending, 0] = trunk_points[graph.sources[edges[ending]]]
     staged = affine.apply(morph.stage_from_root(share), points[:, 0])
     centered = staged - staged.mean(axis=0)
     return np.asarray(centered / (np.sqrt(np.sum(centered**2, axis=1).mean()) + _LEAST_LENGTH))
+
+
+def _trunk_points(morph: Morph, share: float, graph: Graph) -> Array | None:
+    """(states, d): a corner of each trunk's box, or the centroid of a state that has none."""
+    if morph.end_trunks is None:
+        return None
+    points = np.zeros((graph.states, graph.space))
+    for state, pair in enumerate(morph.end_trunks):
+        first, last = (trunk.box[1] if trunk else np.zeros(graph.space) for trunk in pair)
+        points[state] = first + share * (last - first)
+    return points

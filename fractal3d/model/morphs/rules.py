@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -91,7 +91,7 @@ def rule_of(graph: Graph, stage_from_set: Array, name: str) -> Rule:
     staged, edges = _without_dead_ends(_widened(graph.bare, len(stage_from_set)))
     staged = _conjugated(staged, np.tile(stage_from_set, (staged.states, 1, 1)))
     shapes = _contracting_shapes(staged, name)
-    if len(bounds.hulls(graph.bare)[0]) == 1:
+    if graph.trunks is None and len(bounds.hulls(graph)[0]) == 1:
         raise FractalError(f"{name} is a single point, which has no shape to morph. Add a piece.")
     centroids = _centroids(staged)
     stage_from_states = affine.assemble(shapes, centroids)
@@ -102,7 +102,7 @@ def rule_of(graph: Graph, stage_from_set: Array, name: str) -> Rule:
         stage_from_root=stage_from_states[0],
         edges=edges,
         has_shapes=graph.has_shapes,
-        last_shapes=partial(_carried, bounds.last_shapes, graph, states_from_set),
+        last_shapes=cache(partial(_carried, bounds.last_shapes, graph, states_from_set)),
         trunks=_carried(bounds.own_trunks, graph, states_from_set),
     )
 

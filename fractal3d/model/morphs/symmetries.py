@@ -9,8 +9,9 @@ import itertools
 
 import numpy as np
 
-from .. import polytope
+from .. import affine, polytope
 from ..numbers import Array
+from ..shapes.symmetry import is_kept_by
 from .rules import Rule
 
 _TOLERANCE = 2e-4  # of a set of size 1: rules are often typed with four to six digits
@@ -23,8 +24,8 @@ _MOST_CANDIDATES = 2000  # a ring of very many pieces has more, and does without
 def symmetries(rule: Rule) -> list[Array]:
     """For each state its orthogonal matrices (k, d, d), with the identity first.
 
-    They also keep stated leaves and colors. This is a greatest fixed point: a candidate stays while
-    it takes each piece onto a piece, by way of a candidate of that piece's state.
+    They also keep stated leaves, shapes, trunks and colors. This is a greatest fixed point: a
+    candidate stays while it takes each piece onto a piece, by way of one of that piece's state.
     """
     graph = rule.graph
     found = [_candidates(rule, state) for state in range(graph.states)]
@@ -71,7 +72,7 @@ def _candidates(rule: Rule, state: int) -> Array:
         left, _, right = np.linalg.svd(turned.T @ np.vstack([basis, across]))
         matrix = left @ right  # the nearest orthogonal matrix, as in the Procrustes problem
         is_new = np.abs(np.array(candidates) - matrix).max(axis=(1, 2)).min() > _GRAM_TOLERANCE
-        if is_new and _keeps_leaf(rule, state, matrix):
+        if is_new and _keeps_leaf(rule, state, matrix) and _keeps_shapes(rule, state, matrix):
             candidates.append(matrix)
     return np.array(candidates)
 
@@ -116,6 +117,13 @@ def _keeps_leaf(rule: Rule, state: int, matrix: Array) -> bool:
         return True
     gaps = np.linalg.norm((leaves[state] @ matrix.T)[:, None] - leaves[state], axis=2)
     return bool(gaps.min(axis=1).max() < _TOLERANCE)
+
+
+def _keeps_shapes(rule: Rule, state: int, matrix: Array) -> bool:
+    if not rule.has_shapes:
+        return True
+    isometry = affine.assemble(matrix, np.zeros(len(matrix)))
+    return all(is_kept_by(own[state], isometry) for own in (rule.trunks, rule.last_shapes()))
 
 
 def _keeps_pieces(rule: Rule, state: int, matrix: Array, candidates: list[Array]) -> bool:
