@@ -177,5 +177,6 @@ class Builder:
                     return floats, Exact(integers, self.projection), ()
                 return floats, ExactInSubspace(integers, self.projection, self.subspace), ()
         elif limits.MAPS.allows(len(maps)):
-            return read_maps(floats)
+            snapped, _, exact, notes = read_maps(floats)
+            return snapped, exact, notes
         return floats, None, ()
