@@ -176,7 +176,9 @@ def several(read: Reader, count: int | None, example: str, separators: str = r",
 
 def _items(value: Any, separators: str) -> list[Any]:
     if isinstance(value, str):
-        return [part for part in re.split(f"[{separators}]", value.strip("()[] ")) if part]
+        listed = value.strip("()[] ")
+        listed += ")" * (listed.count("(") - listed.count(")"))  # of a last item such as sqrt(2)
+        return [part for part in re.split(f"[{separators}]", listed) if part]
     try:
         return list(value)
     except TypeError:
