@@ -87,6 +87,26 @@ def probing_tracer(view: View) -> R.Tracer:
     return tracer_for(view, _RAYS_OF_A_SEARCH)
 
 
+class DetailTracer:
+    """It misses where a ray meets the trunk of a large piece, which shows no more than the sky."""
+
+    def __init__(self, tracer: R.Tracer, largest_piece: float) -> None:
+        self.smooth = tracer.smooth
+        self.exact_detail = tracer.exact_detail
+        self.has_inside = tracer.has_inside
+        self._tracer = tracer
+        self._largest_piece = largest_piece
+
+    def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:
+        whole_row = R.EVERYTHING if query >= R.SURFACE_AND_PATH else R.SURFACE
+        capped = self._tracer.trace(rays, hits, piece_paths, detail, whole_row)
+        hits[hits[:, R.ENTERED_SIZE] > self._largest_piece, R.DISTANCE] = np.inf
+        return capped
+
+    def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
+        self._tracer.trace_exits(rays, hits, detail)
+
+
 def places() -> Array:
     """(ROWS, COLUMNS, 2): each pixel's center, from -1 to 1 to the right and upward."""
     across = (2 * np.arange(COLUMNS) + 1) / COLUMNS - 1

@@ -13,7 +13,7 @@ from ....tracers.rays import Tracer
 from ....zoom.navigator import Location, Navigator
 from ....zoom.view import View
 from ...director.judgement import Verdict, judge, novelty, remember
-from ...director.probes import Frustum, level_axes, probing_tracer
+from ...director.probes import DetailTracer, Frustum, level_axes, probing_tracer
 from .path import HORIZON, TARGET_DISTANCE, Waypoint, surroundings
 from .steering import STRIDE, Fliers, directions
 from .tunnels import closeness_of_walls, dead_ends, find_gates, pull_of_gates
@@ -35,6 +35,7 @@ _LARGEST_GLANCE = 0.75
 
 # In wanted rooms
 _SPREAD = 18  # deep in the set, no candidate may be farther from the best
+_LARGEST_DETAIL = 6  # the trunk of a larger piece is no sight, and no tunnel's wall
 _HELD_RADIUS = HORIZON + TARGET_DISTANCE + _SPREAD
 
 # The costs of one step, in units of merit. Those of room weigh the squared logarithm of its ratio
@@ -164,8 +165,12 @@ class Search:
         wanted_rooms = wanted * self.narrowing ** np.arange(1, LEG_STEPS + 1)
 
         tracer = probing_tracer(view)
+        of_detail = tracer
+        if view.graph.trunks is not None and view.order is None:
+            of_detail = DetailTracer(tracer, _LARGEST_DETAIL * wanted)
         gates = find_gates(
             tracer,
+            of_detail,
             beam.fliers.positions,
             self._headings(beam),
             wanted,
@@ -180,7 +185,7 @@ class Search:
         if self.guide is not None:
             prospects += self.guide(branches, len(self.legs))
         probed = _distinct(branches, np.argsort(branches.costs + prospects), wanted)[:_MOST_PROBED]
-        judged = self._judged(branches.rows(probed), tracer, wanted_rooms[-1])
+        judged = self._judged(branches.rows(probed), of_detail, wanted_rooms[-1])
         survivors = _survivors(judged, np.argsort(judged.costs + prospects[probed]))
         self.legs.append(_Leg(judged.rows(survivors), location, wanted_rooms))
         if len(self.legs) % _TIDY_LEGS == 0:

@@ -74,13 +74,17 @@ def dead_ends(tracer: Tracer, positions: Array, courses: Array, wanted: float) -
 
 def find_gates(
     tracer: Tracer,
+    of_walls: Tracer,
     positions: Array,
     courses: Array,
     wanted: float,
     narrowing: float,
     random: np.random.Generator,
 ) -> Gates:
-    """In sight of some fliers. `narrowing` is the share of the wanted room lost in each room."""
+    """In sight of some fliers, and between what `of_walls` hits.
+
+    `narrowing` is the share of the wanted room lost in each room.
+    """
     rows = random.integers(len(positions), size=_TRIED_GATES)
     directions = random.normal(size=(_TRIED_GATES, 3)) / _GATE_BIAS + courses[rows]
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
@@ -96,7 +100,7 @@ def find_gates(
     distances = np.minimum(ways / wanted, farthest) * random.uniform(*_GATE_SHARES, _TRIED_GATES)
     points = positions[rows] + wanted * distances[:, None] * directions
     later_rooms = wanted * np.maximum(1 - narrowing * distances, _LEAST_LATER_ROOM)
-    closeness = _closeness(tracer, points, _STAR, later_rooms) * (distances > nearest)
+    closeness = _closeness(of_walls, points, _STAR, later_rooms) * (distances > nearest)
     best = np.argsort(-closeness)[:_GATES]
     onward = 1 - dead_ends(tracer, points[best], directions[best], float(later_rooms[best].mean()))
     return Gates(points[best], closeness[best] * onward)
