@@ -41,6 +41,7 @@ _ALIASES = {
 }
 _MOST_PARTS = 10_000
 _THICKEST = 0.49
+_FARTHEST = 1e12  # so that no volume overflows
 
 
 def _source(value: Any) -> Any:
@@ -60,10 +61,10 @@ def _source(value: Any) -> Any:
     return name
 
 
-_point = values.several(values.real, None, "0,0,1")
+_point = values.several(values.number(-_FARTHEST, _FARTHEST), None, "0,0,1")
 _rows = values.several(_point, None, "[[0, 0], [1, 0], [0, 1]]", ";")
 _index_rows = values.several(values.several(values.integer(0), None, "0,1,2"), None, "[[0, 1, 2]]")
-_positive = values.number(1e-12, 1e12)
+_positive = values.number(1 / _FARTHEST, _FARTHEST)
 
 
 def _map(value: Any) -> Any:

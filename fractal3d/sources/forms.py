@@ -288,7 +288,10 @@ def table_of(source: Fractal | Sampled) -> Form:
     """Make a table from which `build` gives the fractal again: its generator, parts or maps."""
     fractal = with_pieces(source)
     if fractal.space <= 3 and fractal._graph.has_shapes and not fractal._period:
-        return table_of(fractal._bare()) | _shapes_form(fractal)
+        form = table_of(fractal._bare())
+        if "leaf" in form:  # which beside a trunk would become the shape
+            form["shape"] = []
+        return form | _shapes_form(fractal)
     if fractal._recipe is not None:
         form = _random_form(fractal._recipe)
     elif isinstance(fractal, lattice.Lattice) and len(fractal._generators) == 1:

@@ -101,6 +101,37 @@ def test_typed_text(text):
             assert FilmOptions(**{key: text}).workers > 0
 
 
+SHAPE_NAMES = ["sphere", "cylinder", "cone", "torus", "frame", "branches", "a.stl", ""]
+SHAPE_FIELDS = "size fit radius center start end axis taper thickness vertices faces map state"
+SHAPE_VALUES = [
+    "0",
+    "1/3",
+    "-1",
+    "1e-12",
+    "1e12",
+    "0,0",
+    "1,2",
+    "1,2,3",
+    "no",
+    "scale 0",
+    "repeat 3",
+]
+shape_fields = st.builds(
+    " {}={}".format, st.sampled_from(SHAPE_FIELDS.split()), st.sampled_from(SHAPE_VALUES) | texts
+)
+shape_texts = st.builds(
+    str.__add__, st.sampled_from(SHAPE_NAMES), st.lists(shape_fields, max_size=2).map("".join)
+)
+
+
+@pytest.mark.parametrize("key", ["shape", "trunk"])
+@given(st.sampled_from(["cantor", "gasket", "vicsek"]), shape_texts | texts)
+def test_shapes(key, source, text):
+    with suppress(f3.FractalError):
+        fractal = Loader(None).resolve({"source": source, key: text})
+        assert np.isfinite([fractal.volume(), *fractal.bounds.flat]).all()
+
+
 def nested(inner):
     keys = st.sampled_from(["a", "source"])
     return st.lists(inner, max_size=3) | st.dictionaries(keys, inner, max_size=2)
@@ -118,6 +149,8 @@ KEYS_OF_FORMS = [
     "family space",
     "red green blue",
     "maps weights leaf",
+    "source shape trunk",
+    "maps trunk leaf",
     "g h projection",
     "complex weights",
     "states",

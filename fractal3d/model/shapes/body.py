@@ -90,6 +90,9 @@ class Body:
         kind, ratio = self.primitive or ("", 0.0)
         if kind == "sphere":
             return np.asarray(np.linalg.norm(directions, axis=1))
+        if kind == "torus":
+            across = np.linalg.norm(directions[:, :2], axis=1)
+            return np.asarray((1 - ratio) * across + ratio * np.linalg.norm(directions, axis=1))
         if kind == "frustum" and self.space == 3:
             across = np.linalg.norm(directions[:, :2], axis=1)
             return np.asarray(np.maximum(across, ratio * across + directions[:, 2]))
