@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+import trimesh
 from PIL import Image
 from scipy.spatial import KDTree
 from support import ROOT
@@ -20,6 +21,7 @@ from fractal3d.geometry.kinds import geometry_of
 from fractal3d.jobs.motions import Format, plan_motion
 from fractal3d.options import FilmOptions
 from fractal3d.pictures.plan import Canvas
+from fractal3d.sources.loading import Loader
 
 from .silhouettes import (
     HEIGHT,
@@ -39,11 +41,32 @@ MOST_MISMATCH = 0.02
 MOST_TRIANGLES = 20_000
 PAGE = np.array([[4, 4], [WIDTH - 4, HEIGHT - 4]])
 HALVES = [[[0.5, 0, x], [0, 0.5, y]] for x in (0, 0.5) for y in (0, 0.5)]
+FORK = [
+    "scale 0.5, rotate 50 y, move 0.3 0 0.9",
+    "rotate 90 z, scale 0.6, rotate -30 y, move -0.2 0 0.9",
+]
+STAIRS = trimesh.util.concatenate(
+    [trimesh.creation.box(bounds=[[0, 0, z], [3 - z, 3, z + 1]]) for z in range(3)]
+)
+GASKET_AIFS = b"@\n$dim=2\nA=2^-1*([0,0]|[1,0]*[0,-1,1,0]|[0,1])*A\n"
 WEIGHTS = np.random.default_rng(0).uniform(0.5, 1, (3, 2, 2)) * [[1, 0], [1, 1]]
 
 
 def graph_points(source):
     return chaos_game(source._graph)
+
+
+def tree_points(source):
+    """Of the tips, and all over the trunks, which are boxes."""
+    graph = source._graph
+    low, high = graph.trunks[0].box
+    random = np.random.default_rng(0)
+    points = [chaos_game(graph.bare, 5000)]
+    for order in range(10):
+        maps = source.transforms(order=order)
+        own = random.uniform(low, high, (len(maps), 4 * 2 ** (10 - order), source.space))
+        points += list(own @ maps[:, :, :-1].mT + maps[:, None, :, -1])
+    return np.concatenate(points)
 
 
 def cell_points(source):
@@ -105,6 +128,11 @@ KINDS = {
     "slice of a random lattice": Kind(
         f3.percolation("multisponge-4", 0.9, v=6).slice("w=0"), (log(17, 3), log(19, 3))
     ),
+    "model's cells": Kind(f3.load(STAIRS, cells=3), log(18, 3)),
+    ".aifs file": Kind(Loader(None).from_bytes(GASKET_AIFS, "a.aifs", None, None), log(3, 2)),
+    "shape": Kind(f3.load("menger", shape="frame thickness=0.3"), log(20, 3)),
+    "flat trunk": Kind("pythagoras-tree", 2, tree_points),
+    "trunk in space": Kind(f3.ifs(FORK, trunk="cube radius=0.5 center=0,0,0.5"), 3, tree_points),
     "local IFS of pieces": Kind(
         f3.local_ifs(HALVES, [[2, 3, 4], [1, 3], [1, 2, 4], [1, 2, 3]]),
         log(
