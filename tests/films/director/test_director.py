@@ -68,6 +68,7 @@ def test_a_probe_frame_has_the_depths_of_the_drawn_picture():
         {"source": "cube-pagoda", "motion": "zoom", "levels": 12, "fps": 6},
         *(sweep(case | {"fps": 5}) for case in watching.CASES[5:160:13]),
         sweep({"source": "twindragon-3d-a", "motion": "fly", "fps": 5}),
+        sweep({"source": "sphereflake", "motion": "fly", "fps": 4}),
         sweep({"source": "menger", "motion": "fly", "loop": True, "fps": 10}),
     ],
     ids=watching.name_of,
@@ -81,7 +82,8 @@ def test_no_frame_is_blank_and_nothing_jumps(tmp_path, case):
 
 def test_the_watched_sets_are_all_that_can_fill_a_frame():
     solids = [entry.name for entry in f3.catalog() if f3.load(entry.name).space == 3]
-    filling = [name for name in solids if f3.dimension(name).value > 2.001]
+    plain = [name for name in solids if f3.load(name)._graph.trunks is None]
+    filling = [name for name in plain if f3.dimension(name).value > 2.001]
     assert filling == watching.FILLING_SETS
 
 

@@ -39,12 +39,17 @@ FILLING_SETS = [
     "cube-coral",
     "ruin",
 ]
-"""The catalog's sets in space whose dimension is over 2."""
+"""The catalog's sets in space whose dimension is over 2, and which have no trunks."""
 
 CASES = [
     {"source": name, "motion": motion, "seed": seed}
     for seed in range(5)
     for name in FILLING_SETS
+    for motion in ("fly", "zoom")
+]
+CASES += [
+    {"source": name, "motion": motion, "seed": 0}
+    for name in ("oak", "sphereflake", "wire-sponge")
     for motion in ("fly", "zoom")
 ]
 CASES += [{"source": "menger", "motion": "fly", "seed": seed} for seed in range(5, 30)]

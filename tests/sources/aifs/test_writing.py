@@ -40,7 +40,7 @@ def assert_survives(fractal, back):
 )
 def test_the_catalog(round_trip, name):
     fractal = f3.load(name)
-    assert_survives(fractal, round_trip(fractal))
+    assert_survives(fractal._bare(), round_trip(fractal))
 
 
 @pytest.mark.parametrize(
