@@ -49,10 +49,12 @@ class Dimension:
 def of_fractal(fractal: Fractal) -> Dimension:
     """By the first that applies: a lattice's formula, Moran's equation, tiling, box counting."""
     of_tips = _of_maps(fractal._bare())
+    return _with_trunks(of_tips, fractal._graph) if _has_trunks(fractal) else of_tips
+
+
+def _has_trunks(fractal: Fractal) -> bool:
     is_plain_lattice = isinstance(fractal, Lattice) and fractal._shaping is None  # needs no graph
-    if is_plain_lattice or fractal.space > 3 or fractal._graph.trunks is None:
-        return of_tips
-    return _with_trunks(of_tips, fractal._graph)
+    return not is_plain_lattice and fractal.space <= 3 and fractal._graph.trunks is not None
 
 
 def _with_trunks(of_tips: Dimension, graph: Graph) -> Dimension:
@@ -182,6 +184,11 @@ def approach(fractal: Fractal, wanted: object, tolerance: float) -> Fractal:
     space = fractal.space
     if not 0 <= target <= space or tolerance <= 0:
         raise FractalError(f"the dimension must lie from 0 to {space}, and the tolerance above 0.")
+    if _has_trunks(fractal):
+        raise FractalError(
+            f"the trunks of {fractal.name} keep their dimension in any composition. "
+            'Load it with trunk="none".'
+        )
     partner = _with_dimension(_simple_fraction_near(target, Fraction(tolerance) / 2), space)
     turns = 1
     while True:

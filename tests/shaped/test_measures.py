@@ -132,6 +132,13 @@ def test_shapes_do_not_count_in_the_dimension():
     assert f3.dimension(f3.load("menger", shape="sphere")) == f3.dimension("menger")
 
 
+def test_no_composition_lowers_the_dimension_of_trunks():
+    with pytest.raises(f3.FractalError, match="trunks"):
+        f3.approach("pythagoras-tree", 1.5)
+    rings = f3.approach(f3.load("carpet", shape="ring"), 1.5)
+    assert f3.dimension(rings).value == pytest.approx(1.5, abs=0.01)
+
+
 def test_neighbors_and_the_flow_go_by_the_maps_alone():
     tree = f3.load("gasket", trunk="disc size=3")
     assert f3.neighbors(tree).count == f3.neighbors("gasket").count
