@@ -19,8 +19,11 @@ export function load(fractal) {
 
 const commit = () => change({ fractal: { name: "maps", ...rest, maps: structuredClone(maps) } }, "maps");
 
-function replace(next) {
-  [maps, rest] = [next, {}];
+// What does not depend on the number of maps.
+const lasting = () => Object.fromEntries(Object.entries(rest).filter(([key]) => ["shape", "trunk", "color"].includes(key)));
+
+function replace(next, kept = {}) {
+  [maps, rest] = [next, kept];
   draw();
   commit();
 }
@@ -29,7 +32,7 @@ function draw() {
   byId("map-list").replaceChildren(...maps.map((map, k) => {
     const box = element("fieldset"), legend = element("legend", { textContent: `Map ${k + 1}` });
     const remove = element("button", { textContent: "×", ariaLabel: `Remove map ${k + 1}`, disabled: maps.length < 2 });
-    remove.onclick = () => replace(maps.filter((other) => other !== map));
+    remove.onclick = () => replace(maps.filter((other) => other !== map), lasting());
     legend.append(remove);
     box.style.gridTemplateColumns = `repeat(${map.length + 1}, minmax(0, 1fr))`;
     box.append(legend, ...map.flatMap((row, i) => row.map((value, j) => element("input", {
@@ -42,7 +45,7 @@ function draw() {
   }));
 }
 
-byId("add-map").onclick = () => replace([...maps, simplex(maps[0].length)[0].map((row) => row.with(-1, 0.25))]);
+byId("add-map").onclick = () => replace([...maps, simplex(maps[0].length)[0].map((row) => row.with(-1, 0.25))], lasting());
 byId("new-maps-flat").onclick = () => replace(simplex(2));
 byId("new-maps-solid").onclick = () => replace(simplex(3));
 onChange((origin) => origin !== "maps" && load(design.fractal));
