@@ -262,6 +262,11 @@ def leaves(graph: Graph) -> list[Array]:
     return graph.memo("leaves", compute)
 
 
+def envelopes(graph: Graph) -> list[Array]:
+    """For each state, points around its set. A shape or a trunk does not hold the pieces below."""
+    return leaves(graph.bare) if graph.trunks is None else hulls(graph)
+
+
 def own_trunks(graph: Graph) -> list[Assembly]:
     """The trunk of every state, which may be empty."""
     return [Assembly()] * graph.states if graph.trunks is None else [*graph.trunks] * 2

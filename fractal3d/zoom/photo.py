@@ -79,7 +79,7 @@ def in_the_way(view: View, subject: Array, toward: Array, slope: float) -> Array
 
     Those are the ones in a cone that starts from the subject's silhouette, and widens by `slope`.
     """
-    reference = view.where(subject).vertices(bounds.leaves(view.graph))
+    reference = view.where(subject).vertices(bounds.envelopes(view.graph))
     toward = toward / np.linalg.norm(toward)
     sideways = affine.sphere_directions(2, _CONE_SIDES) @ np.linalg.svd(toward[None])[2][1:]
     silhouette = (reference @ sideways.T).max(axis=0)
@@ -96,7 +96,7 @@ def in_the_way(view: View, subject: Array, toward: Array, slope: float) -> Array
 
 def _body(graph: Graph, state: int) -> Array:
     """A few points that stand for a state, well inside it, since touching is not hiding."""
-    leaf = bounds.leaves(graph)[state]
+    leaf = bounds.envelopes(graph)[state]
     extremes = leaf[np.unique((leaf @ affine.sphere_directions(3, _BODY_POINTS).T).argmax(axis=0))]
     center = extremes.mean(axis=0)
     return np.vstack([center, center + _BODY_SHARE * (extremes - center)])
@@ -106,7 +106,7 @@ def framed(view: View) -> View:
     """A photo whose outline is that of its pieces on the screen, and not the whole screen."""
     assert view.window is not None
     on_screen = view.within(view.window)
-    return view.framed_by(np.clip(on_screen.vertices(bounds.leaves(view.graph)), *view.window))
+    return view.framed_by(np.clip(on_screen.vertices(bounds.envelopes(view.graph)), *view.window))
 
 
 def cloud(view: View, root_values: Array, count: int) -> tuple[Array, Array]:

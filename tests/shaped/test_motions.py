@@ -13,6 +13,7 @@ from fractal3d.model.morphs.pace import even_pace
 from fractal3d.model.morphs.rules import rule_of
 from fractal3d.pictures.plan import Canvas
 from fractal3d.zoom.neighborhood import FlowRule, Neighborhood
+from fractal3d.zoom.photo import framed, photo
 
 from .sets import CORNERS, ELL, FORK, SQUARE, SQUARES, box_of, copies, gap, moved, vertices, wedge
 
@@ -43,6 +44,12 @@ def test_a_magnified_view_has_every_larger_trunk_that_reaches_into_it(word):
     assert 5 < is_near.sum() <= len(kept) < len(every)
     assert distances[is_near].min(axis=1).max() < 1e-9
     assert distances.min(axis=0).max() < 1e-9
+
+
+def test_a_photo_frames_the_crown_and_not_just_the_trunks():
+    tree = f3.ifs(FORK, trunk=wedge())
+    whole = photo(Neighborhood.start(FlowRule(tree._graph)))
+    assert framed(whole).extent == pytest.approx(tree.bounds, abs=0.01)
 
 
 def test_a_flat_zoom_draws_the_trunks_that_it_has_passed():
