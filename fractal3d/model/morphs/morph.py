@@ -162,6 +162,6 @@ def morph_between(first: Rule, last: Rule) -> Morph:
         links=links,
         linear=LinearBlend.between(*links.maps[..., :-1]),
         end_leaves=[leaves(state) for state in states],
-        end_shapes=paired(first.last_shapes(), last.last_shapes()) if has_shapes else None,
+        end_shapes=paired(first.last_shapes, last.last_shapes) if has_shapes else None,
         end_trunks=paired(first.trunks, last.trunks) if has_trunks else None,
     )

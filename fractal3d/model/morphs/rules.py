@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -46,8 +46,12 @@ class Rule:
     stage_from_root: Array  # (d, d + 1), with a symmetric linear part
     edges: Array  # for each of its edges, that of the graph which it was made from
     has_shapes: bool  # or trunks
-    last_shapes: Callable[[], list[Assembly]]  # by state; a convex leaf's is found only if needed
+    find_last_shapes: Callable[[], list[Assembly]]  # a convex leaf's is found only if needed
     trunks: list[Assembly]
+
+    @cached_property
+    def last_shapes(self) -> list[Assembly]:
+        return self.find_last_shapes()
 
     @cached_property
     def leaves(self) -> list[Array]:
@@ -102,7 +106,7 @@ def rule_of(graph: Graph, stage_from_set: Array, name: str) -> Rule:
         stage_from_root=stage_from_states[0],
         edges=edges,
         has_shapes=graph.has_shapes,
-        last_shapes=cache(partial(_carried, bounds.last_shapes, graph, states_from_set)),
+        find_last_shapes=partial(_carried, bounds.last_shapes, graph, states_from_set),
         trunks=_carried(bounds.own_trunks, graph, states_from_set),
     )
 

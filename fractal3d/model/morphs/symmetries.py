@@ -123,7 +123,7 @@ def _keeps_shapes(rule: Rule, state: int, matrix: Array) -> bool:
     if not rule.has_shapes:
         return True
     isometry = affine.assemble(matrix, np.zeros(len(matrix)))
-    return all(is_kept_by(own[state], isometry) for own in (rule.trunks, rule.last_shapes()))
+    return all(is_kept_by(own[state], isometry) for own in (rule.trunks, rule.last_shapes))
 
 
 def _keeps_pieces(rule: Rule, state: int, matrix: Array, candidates: list[Array]) -> bool:
