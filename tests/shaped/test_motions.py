@@ -55,7 +55,8 @@ def test_a_photo_frames_the_crown_and_not_just_the_trunks():
 def test_a_flat_zoom_draws_the_trunks_that_it_has_passed():
     """Trunks fill the carpet's holes, so any that is lost leaves one."""
     filled = f3.load("carpet", trunk="square size=1/3")
-    frame, count = frames_of(filled, motion="zoom", word=[2, 7, 7, 7, 7], background="none")
+    to_the_largest_hole = [2, *[7] * 8]
+    frame, count = frames_of(filled, motion="zoom", word=to_the_largest_hole, background="none")
     assert (frame(count - 1)[..., 3] > 200).mean() > 0.98
 
 

@@ -15,7 +15,15 @@ from ....model import affine
 from ....model.numbers import Array
 from ....tracers import rays as R
 from ...director.judgement import judge, novelty, remember
-from ...director.probes import COLUMNS, ROWS, Probes, level_axes, places, probing_tracer
+from ...director.probes import (
+    COLUMNS,
+    ROWS,
+    DetailTracer,
+    Probes,
+    level_axes,
+    places,
+    probing_tracer,
+)
 from .nested_views import NestedViews
 from .path import SPARE_DEPTH, DepthTest
 from .sides import STEEPEST, Viewer, blockage
@@ -29,6 +37,7 @@ _AIMING_RADIUS = 0.62  # of half the picture's height
 _AIMED_DEPTHS = (0.7, 1.45)  # in distances of the camera
 _ENTERING_SIZE = 3  # the word goes into a piece once that is so many distances large
 _LARGEST_TIP = 0.2  # in distances of the camera: the trunk of a larger piece is no aim
+_LARGEST_DETAIL = 3  # the same: that of a larger piece is no sight either
 _LEAST_RATIO = 0.02  # a flattened piece counts as this large
 
 _TURN = 0.16  # the usual one in a halving, in radians about each axis
@@ -109,7 +118,10 @@ class _Search:
     def _probed(self, aims: Array, sides: Array, distance: float) -> Probes:
         axes = level_axes(-sides, self.up)
         positions = aims + distance * sides
-        return self.frustum.probe(self.tracer, positions, axes, distance, with_paths=True)
+        tracer = self.tracer
+        if self.views.graph.trunks is not None:
+            tracer = DetailTracer(tracer, _LARGEST_DETAIL * distance)
+        return self.frustum.probe(tracer, positions, axes, distance, with_paths=True)
 
     def _branched(self, scouts: _Scouts, probes: Probes, distance: float) -> _Scouts:
         """Each in several ways, with any new aim on the reference piece that is in sight."""

@@ -25,6 +25,7 @@ SIDE_SPACING = math.log(2) / 2  # the depth between two choices of the camera's 
 _CENTERING_DEPTH = 2.2  # over which the goal glides to the middle of the picture
 
 _ROOM_CHECKS = 3  # between two sides
+_ROOM_CHECKS_AMONG_TWIGS = 15  # which a camera passes through sooner than a wall
 _LEAST_ROOM = 1e-3  # of the camera's distance
 
 SPARE_DEPTH = math.log(60)  # the word goes this much deeper than the film, to fix the goal
@@ -102,8 +103,10 @@ class ZoomPath:
     @cached_property
     def keeps_its_room(self) -> bool:
         """Whether the camera stays out of the solid."""
+        has_twigs = self.views.graph.trunks is not None
+        between_sides = _ROOM_CHECKS_AMONG_TWIGS if has_twigs else _ROOM_CHECKS
         # A loop is often a whole number of spacings long, where rounding must not decide.
-        checks = 3 + math.floor(_ROOM_CHECKS * (self.start - self.end) / SIDE_SPACING + 1e-9)
+        checks = 3 + math.floor(between_sides * (self.start - self.end) / SIDE_SPACING + 1e-9)
         return all(map(self._has_room, np.linspace(0, 1, checks)))
 
     def _has_room(self, moment: float) -> bool:
