@@ -57,7 +57,8 @@ def test_a_flat_zoom_draws_the_trunks_that_it_has_passed():
     filled = f3.load("carpet", trunk="square size=1/3")
     to_the_largest_hole = [2, *[7] * 8]
     frame, count = frames_of(filled, motion="zoom", word=to_the_largest_hole, background="none")
-    assert (frame(count - 1)[..., 3] > 200).mean() > 0.98
+    for index in (count // 2, 3 * count // 4, count - 1):
+        assert (frame(index)[..., 3] > 200).mean() > 0.98
 
 
 @pytest.mark.parametrize(
