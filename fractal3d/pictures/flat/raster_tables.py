@@ -144,9 +144,9 @@ def _shapes(graph: Graph) -> Shapes:
 
 def _may_fill_area(graph: Graph) -> bool:
     """Whether the pieces' areas add up to their parent's. Smaller dots would then leave specks."""
-    if graph.is_cloud:
+    if graph.is_cloud or graph.grid is not None:  # with shapes, a lattice has dots for its cells
         return True
-    areas = np.bincount(graph.sources, volume_shares(graph), graph.states)
+    areas = np.bincount(graph.sources, volume_shares(graph.bare), graph.piece_states)
     return bool(areas.min() >= 1 - _ROUNDING)
 
 
