@@ -38,7 +38,7 @@ _CUTTING_FIGURES = {
 
 
 def aligned(rows: Rows, label_width: int = 20) -> str:
-    return "\n".join(f"{label:<{label_width}}{value}" for label, value in rows.items())
+    return "\n".join(f"{label:<{label_width - 1}} {value}" for label, value in rows.items())
 
 
 def info_rows(fractal: Fractal, order: int, pieces: int | None, dimension: Dimension) -> Rows:
@@ -54,7 +54,7 @@ def info_rows(fractal: Fractal, order: int, pieces: int | None, dimension: Dimen
     if dimension.box:
         rows["box dimension"] = f"{dimension.box:.6f}"
     if dimension.tips is not None:
-        rows["dimension of the tips"] = f"{dimension.tips:.6f}"
+        rows["tips' dimension"] = f"{dimension.tips:.6f}"
     return rows
 
 

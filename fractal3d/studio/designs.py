@@ -69,10 +69,11 @@ def describe(design: requests.Design) -> dict[str, Any]:
     count = limits.figure(fractal.pieces(order=order))
     shape = GraphGeometry(fractal).matrix_shape(order)
     pieces = f"{count} pieces" if shape is None else f"{matrix_size(shape)}, {count} dots"
+    tips = "" if found.tips is None else f", tips {found.tips:.4f}"
     return {
         "name": fractal.name,
         "space": fractal.space,
-        "dimension": f"{_DIMENSION_WORDS[found.kind]}{found.value:.4f}",
+        "dimension": f"{_DIMENSION_WORDS[found.kind]}{found.value:.4f}{tips}",
         "pieces": f"{pieces} at order {order}",
         "printing": printability(fractal, design.order),
     }

@@ -198,7 +198,7 @@ def test_info_counts_the_trunks_and_the_tips():
     assert found["dimension"]["value"] == 3
     assert found["dimension"]["tips"] == pytest.approx(math.log(8, 3))
     assert found["neighbors"]["count"] == 0
-    assert "dimension of the tips" in run("info", "spiral-shell").stdout
+    assert "tips' dimension     0.000000" in run("info", "spiral-shell").stdout
     refused = run("info", "menger", "--shape", "shpere")
     assert refused.returncode and "sphere" in refused.stderr
 

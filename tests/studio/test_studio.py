@@ -258,3 +258,14 @@ def test_a_heavy_job_neither_blocks_others_nor_outlives_its_tab(studio):
     while worker.is_running() and time.monotonic() < deadline:
         time.sleep(0.05)
     assert not worker.is_running()
+
+
+def test_a_tree_keeps_its_trunk_when_a_map_is_removed(page):
+    page.click("#gallery button:has-text('oak')")
+    page.click("#tab-maps")
+    page.wait_for_function("document.querySelector('#map-list input').value != 0.5")
+    page.click("[aria-label='Remove map 3']")
+    design = json.loads(base64.b64decode(page.evaluate("location.hash.slice(1)")))
+    tree = f3.Scene({"version": 1, "fractal": design["fractal"]}).fractal
+    assert tree.pieces() == 2
+    assert tree.volume(order=0) == pytest.approx(f3.load("oak").volume(order=0))
