@@ -63,6 +63,7 @@ class Solid:
     voxelized: Voxelized | None = None
     faceted: Faceted | None = None
     is_streamed: bool = False  # it is copies of shapes that are apart
+    is_firm: bool = False  # its copies, and joints enough to hold them, are as thick as `wall`
     face_pieces: Callable[[TriangleMesh], dict[str, Array]] | None = None
     """Finds the arrays of piece numbers for its surface, for as long as that has not moved."""
     placed_from_meshed: Array | None = None

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ... import progress
 from ...errors import FractalError, FractalWarning, warn
 from ...values import Pose
 from ..measures.footing import LEAST_FOOTING, center_of_mass, turned_footing
@@ -67,11 +68,18 @@ def _check_one_piece_fits(solids: list[Solid], printer: Printer, size: float) ->
 def _check_walls(survey: Survey, printer: Printer, plan: FinishPlan, sizing: Sizing) -> None:
     wall, _ = survey.narrowest
     solids = survey.finished.solids
-    if wall is None or wall >= (1 - _WALL_TOLERANCE) * printer.wall:
+    least_wall = (1 - _WALL_TOLERANCE) * printer.wall
+    if wall is None or wall >= least_wall:
         return
     is_sliced_off = plan.split is not None and min(part.sides[2] for part in solids) <= wall
     if is_sliced_off and not plan.thicker_flags:
         warn(f"one part is only {wall:.2g} mm thick. Move the plane of --split.")
+        return
+    has_firm_copies = solids[0].is_firm and (solids[0].wall or 0) >= least_wall
+    if has_firm_copies and plan.holding is None and not plan.thicker_flags:
+        progress.remark(
+            f"note: some copies graze each other by only {wall:.2g} mm. Thicker joints hold them."
+        )
         return
     cure = f"Use {' and '.join(plan.thicker_flags)}."
     if not plan.thicker_flags:

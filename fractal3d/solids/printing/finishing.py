@@ -162,4 +162,4 @@ def _ready_to_print(part: Part, plan: FinishPlan) -> Part:
 def _as_solid(part: Part, meshed: Solid) -> Solid:
     mesh = in_single_precision(part.mesh)
     solid = measured_solid(mesh, meshed.order, wall=meshed.wall, hole=meshed.hole)
-    return replace(solid, placed_from_meshed=part.placed_from_meshed)
+    return replace(solid, is_firm=meshed.is_firm, placed_from_meshed=part.placed_from_meshed)

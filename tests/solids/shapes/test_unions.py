@@ -1,11 +1,14 @@
 """Copies that touch become one solid, which prints."""
 
+import warnings
+
 import numpy as np
 import pytest
 import trimesh
 from solids.printing.random_solids import SHAPED_KINDS, random_case
 from solids.shapes.shaped_sets import FORK, LEADER, cubes, plain_volume, read_back
 from solids.slicers import assert_need_no_repair, count_parts, toolpaths
+from solids.vase.gauges import passing_ball, saved
 
 import fractal3d as f3
 
@@ -72,8 +75,41 @@ def test_a_leader_outlasts_its_boughs():
 
 
 def test_losing_first_branches_is_warned_of():
-    with pytest.warns(f3.FractalWarning, match="first branches of fir .* size of"):
-        f3.mesh("fir", size=60, printer="sls")
+    tree = f3.ifs(LEADER, trunk="cube map=scale 0.05 0.05 0.5, move 0 0 0.5")
+    with pytest.warns(f3.FractalWarning, match="first branches of .* size of"):
+        f3.mesh(tree, size=130, printer="sls")
+
+
+@pytest.mark.parametrize(("name", "size"), [("fir", 50), ("oak", 18)])
+def test_a_tree_too_slender_for_the_printer_keeps_its_boughs(name, size, tmp_path):
+    mesh = f3.mesh(name, size=size, printer="sls")
+    read_back(mesh, tmp_path)
+    assert mesh.parts == 1
+    assert min(mesh.size) > size / 2
+    assert mesh.report()["thinnest_wall"] >= 0.78
+
+
+def test_grazes_beside_thick_joints_bring_no_warning_of_walls(tmp_path):
+    with warnings.catch_warnings(action="error"):
+        mesh = f3.mesh("spiral-shell", printer="sls", wall=4, max_triangles=20_000)
+    assert mesh.report()["thinnest_wall"] < 3
+    assert passing_ball(saved(mesh, tmp_path), voxels=70) >= 4
+
+
+def test_thin_copies_do_bring_a_warning_of_walls():
+    with pytest.warns(f3.FractalWarning) as caught:
+        f3.mesh("menger", shape="frame", order=1, size=10, printer="sls")
+    assert any("walls are as thin as" in str(one.message) for one in caught)
+
+
+def test_blossoms_hang_on_their_tree():
+    assert f3.mesh("cherry-tree", order=2).parts == 1
+
+
+def test_the_chair_is_exact():
+    mesh = f3.mesh("chair-3d", size=2, order=2)
+    assert mesh.volume == pytest.approx(7, rel=1e-5)
+    assert mesh.triangles < 200
 
 
 def test_kept_contacts_stay_and_overlaps_are_still_united():

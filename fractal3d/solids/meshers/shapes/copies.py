@@ -16,7 +16,7 @@ from ....model.numbers import Array
 from ....model.shapes.body import Body
 from ....zoom.view import View
 from .hashing import kinds_of, members, scale_and_form
-from .widths import Widths
+from .widths import Widths, is_cone
 
 
 class Pruning(NamedTuple):
@@ -25,6 +25,7 @@ class Pruning(NamedTuple):
     widths: Widths
     least_width: float  # these two are in the set's units
     least_size: float = 0.0
+    widens: bool = False  # round trunks that are thinner than the wall are made as thick
 
 
 class Pieces(NamedTuple):
@@ -113,7 +114,7 @@ def kept_children(
     parents, edges = graph.children(states)
     if pruning is None or not len(edges):
         return parents, edges
-    widths, least_width, least_size = pruning
+    widths, least_width, least_size, _ = pruning
     shapes = bounds.last_shapes(graph)
     own_linear = linear[parents] @ graph.maps[edges, :, :-1]
     targets = graph.targets[edges]
@@ -204,15 +205,38 @@ def is_sphere(body: Body) -> bool:
     return body.primitive is not None and body.primitive.kind == "sphere"
 
 
+def is_rod(body: Body) -> bool:
+    """A cylinder, which may taper, but not to a tip."""
+    return body.primitive is not None and body.primitive.kind == "frustum" and not is_cone(body)
+
+
 def with_lines_of(share: float, copies: Copies) -> Copies:
     """Rods that stand for segments are made round, and at least this share of the size thick."""
     is_line = np.array([body.is_line for body in copies.bodies])[copies.numbers]
     if not is_line.any():
         return copies
     maps = copies.world_from_body.copy()
-    rods = maps[is_line]
-    radii = np.maximum(np.linalg.norm(rods[:, :, :2], axis=1).min(axis=1), share * copies.size / 2)
-    frames, _ = np.linalg.qr(rods[:, :, [2, 0, 1]])
-    rods[:, :, :2] = radii[:, None, None] * frames[:, :, 1:]
-    maps[is_line] = rods
+    radii = np.linalg.norm(maps[is_line, :, :2], axis=1).min(axis=1)
+    maps[is_line] = _round_rods(maps[is_line], np.maximum(radii, share * copies.size / 2))
     return replace(copies, world_from_body=maps)
+
+
+def widened(share: float, copies: Copies) -> Copies:
+    """Rods and balls that are thinner than this share of the size are made round, and as thick."""
+    maps = copies.world_from_body.copy()
+    radius = share * copies.size / 2
+    for body, own in zip(copies.bodies, members(copies.numbers, len(copies.bodies))):
+        if is_sphere(body):
+            thin = own[affine.stretches(maps[own])[:, -1] < radius]
+            maps[thin, :, :3] = radius * np.eye(3)
+        elif body.primitive is not None and is_rod(body):
+            start_radius = radius / min(body.primitive.ratio, 1)  # for the thinner end's sake
+            thin = own[np.linalg.svd(maps[own, :, :2], compute_uv=False)[:, -1] < start_radius]
+            maps[thin] = _round_rods(maps[thin], np.full(len(thin), start_radius))
+    return replace(copies, world_from_body=maps)
+
+
+def _round_rods(maps: Array, radii: Array) -> Array:
+    """The maps (n, 3, 4) of rods with the same ends."""
+    frames, _ = np.linalg.qr(maps[:, :, [2, 0, 1]])
+    return np.concatenate([radii[:, None, None] * frames[:, :, 1:], maps[:, :, 2:]], axis=2)

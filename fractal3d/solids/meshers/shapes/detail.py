@@ -10,12 +10,13 @@ import numpy as np
 
 from .... import limits
 from ....model.graph import Graph
+from ....model.shapes.assembly import bodies_of
 from ....zoom.view import View
 from ...plan import Budget, Sizing
 from ...precision import LEAST_FEATURE
 from ..orders import OrderChooser
 from .census import Census, Tally
-from .copies import Pruning
+from .copies import Pruning, is_rod, is_sphere
 from .widths import Widths
 
 # How far facets may be from a round surface, as shares of the size. The finest that fits is used.
@@ -36,6 +37,10 @@ _COPY_BYTES = 650
 _UNITED_SHARE = 0.6  # of the usual budget
 _WALLS_PER_NECKED_COPY = 2  # a thinner copy would vanish among its necks
 
+# A tree whose twigs of this order are too thin is widened, down to trunks so many walls long.
+_LEAST_WHOLE_ORDER = 2
+_WALLS_PER_WIDENED_TRUNK = 1.4
+
 FACET_SURPLUS = 1.04
 """Of a wall: facets are nearer to their axis than the surface that they stand for."""
 
@@ -53,6 +58,7 @@ class Findings(NamedTuple):
     has_necks: bool = False
     growth: float = 1.0  # its triangles, for each of its copies'
     crowding: float = 1.0  # the volume of its copies, for its own
+    splintering: float = 1.0  # the triangles that uniting makes, for each of its copies'
 
 
 class DetailChooser:
@@ -94,7 +100,7 @@ class DetailChooser:
         pruning = None
         if self._stated is None and self._graph.trunks is not None:
             pruning = self._finest_pruning()
-        order = self._chosen_order() if pruning is None else self._depth(pruning)
+        order = self.whole_order() if pruning is None else self._depth(pruning)
         copies = self._tally(order, pruning).copies
         limits.PIECES.check(copies, f"order {order}", "Choose a lower order.")
         limits.check_memory(_COPY_BYTES * copies, f"a list of {limits.figure(copies)} copies")
@@ -116,8 +122,13 @@ class DetailChooser:
     def _finest_pruning(self) -> Pruning | None:
         """None if it would leave nothing of order 1."""
         least_width = max(self._printed_width, _LEAST_OPEN_WIDTH * self.extent)
-        sizes = _LEAST_OPEN_SIZE * self.extent * _SIZE_STEPS
-        prunings = [Pruning(self.widths, least_width, size) for size in sizes.tolist()]
+        least_size = _LEAST_OPEN_SIZE * self.extent
+        widens = self._is_too_slender()
+        if widens:
+            least_size = max(least_size, _WALLS_PER_WIDENED_TRUNK * least_width)
+            least_width = _LEAST_OPEN_WIDTH * self.extent
+        sizes = (least_size * _SIZE_STEPS).tolist()
+        prunings = [Pruning(self.widths, least_width, size, widens) for size in sizes]
 
         def fits(pruning: Pruning) -> bool:
             return self._triangles(self._depth(pruning), pruning) <= self._most_triangles
@@ -125,6 +136,15 @@ class DetailChooser:
         finest = 0 if fits(prunings[0]) else bisect.bisect_left(prunings, True, key=fits)
         is_found = finest < len(prunings) and self._depth(prunings[finest]) > 0
         return prunings[finest] if is_found else None
+
+    def _is_too_slender(self) -> bool:
+        """Whether it is a tree of rods and balls of which a printer would leave only a stump."""
+        graph = self._graph
+        if self._sizing.printer is None or graph.shapes is not None or self.findings.has_necks:
+            return False
+        bodies = bodies_of(graph.trunks)
+        are_widened = all((is_rod(body) or is_sphere(body)) and not body.is_line for body in bodies)
+        return are_widened and self.margin(_LEAST_WHOLE_ORDER) < 1
 
     def _depth(self, pruning: Pruning) -> int:
         """The last order that has a piece, or else the first that is over the budget."""
@@ -135,7 +155,8 @@ class DetailChooser:
 
         return limits.highest_order(goes_on)
 
-    def _chosen_order(self) -> int:
+    def whole_order(self) -> int:
+        """The stated one, or else the highest of which every piece fits and prints."""
         chooser = OrderChooser(
             name=self._name,
             triangles=lambda order: self._triangles(order, None),
@@ -162,7 +183,8 @@ class DetailChooser:
         if self._budget.limit is not None or not self.findings.is_united:
             return self._budget.triangles
         surviving = min(self.findings.growth, 1)  # those that the union removes take time too
-        return _UNITED_SHARE * surviving * self._budget.triangles / self.findings.crowding
+        effort = self.findings.crowding * self.findings.splintering
+        return _UNITED_SHARE * surviving * self._budget.triangles / effort
 
     @property
     def _printed_width(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from ....model.numbers import Array
 
 _STEPS = 2**24  # in a unit: rows that agree so far are alike
-_PHASE = 0.3819  # keeps simple fractions away from the edges of those steps
+_PHASE = 0.3819  # keeps simple fractions away from the edges of steps
 
 # Those of SplitMix64
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
@@ -24,10 +24,15 @@ def hashes(*tables: Array) -> Array:
     for table in tables:
         rows = table.reshape(len(table), int(np.prod(table.shape[1:])))
         if rows.dtype.kind == "f":
-            rows = np.floor(rows * _STEPS + _PHASE).astype(np.int64)
+            rows = in_steps(rows, _STEPS)
         factors = _mixed(np.arange(rows.shape[1], dtype=np.uint64)) | np.uint64(1)
         total = _mixed(total + rows.astype(np.uint64) @ factors)
     return total
+
+
+def in_steps(values: Array, steps_per_unit: float) -> Array:
+    """Rounded to integers, so that values which differ by rounding seldom fall apart."""
+    return np.asarray(np.floor(values * steps_per_unit + _PHASE).astype(np.int64))
 
 
 def _mixed(values: Array) -> Array:

@@ -15,8 +15,8 @@ from ....zoom.view import View
 from ... import boolean
 from ...plan import Budget, Sizing
 from ...solid import Faceted, Solid, scaled_solid
-from .bodies import is_pinched, with_sound_bodies
-from .copies import Copies, Pieces, listed, shape_size, with_lines_of, without_twin_balls
+from .bodies import check_closed, is_pinched, with_sound_bodies
+from .copies import Copies, Pieces, listed, shape_size, widened, with_lines_of, without_twin_balls
 from .detail import FACET_SURPLUS, Detail, DetailChooser, Findings
 from .joining.contacts import any_overlap, any_touch, with_growth
 from .joining.necks import NO_NECKS, NeckGauge, necks_between
@@ -29,6 +29,11 @@ from .widths import Widths
 _GROWTH_SAFETY = 1.1  # necks and unions change the triangles of all orders by about one factor
 _NECK_SURPLUS = 1.01  # necks may stick out of the copies' box, and so shrink with it
 _UNITING_BYTES = 700  # for each triangle
+
+
+class Forecast(NamedTuple):
+    order: int  # the highest of which every piece prints
+    is_one_piece: bool | None  # None if even order 1 is too large to try
 
 
 class _Built(NamedTuple):
@@ -47,9 +52,7 @@ def shaped_solid(
     merged: bool,
 ) -> Solid:
     """Coplanar faces of different copies are `merged`, unless each is to have its own color."""
-    if affine.any_singular(graph.maps):
-        raise FractalError(f"a map of {name} flattens its shapes. --voxels 200 thickens them.")
-    graph = with_sound_bodies(graph)
+    graph = _meshable(graph, name)
     chooser = DetailChooser(graph, name, stated_order, sizing, budget)
     builder = _Builder(graph, name, sizing, chooser.widths, merged)
     if (trial := chooser.trial()) is not None:
@@ -78,7 +81,34 @@ def shaped_solid(
     return built.solid
 
 
+def forecast(graph: Graph, name: str, sizing: Sizing, budget: Budget) -> Forecast:
+    """What `shaped_solid` would give, judged by a small solid."""
+    graph = _meshable(graph, name)
+    chooser = DetailChooser(graph, name, None, sizing, budget)
+    is_one_piece = None
+    with progress.remarks_only():
+        if (trial := chooser.trial()) is not None:
+            built = _Builder(graph, name, sizing, chooser.widths, merged=False).built(trial)
+            chooser.findings = built.findings
+            is_one_piece = built.solid.parts() == 1
+    is_too_fine = sizing.printer is not None and chooser.margin(1) < 1
+    return Forecast(0 if is_too_fine else chooser.whole_order(), is_one_piece)
+
+
+def _meshable(graph: Graph, name: str) -> Graph:
+    check_closed(graph)
+    if affine.any_singular(graph.maps):
+        raise FractalError(f"a map of {name} flattens its shapes. --voxels 200 thickens them.")
+    return with_sound_bodies(graph)
+
+
 def _tell_of_pruning(chooser: DetailChooser, detail: Detail, name: str, sizing: Sizing) -> None:
+    if detail.pruning is not None and detail.pruning.widens:
+        progress.remark(
+            f"note: most branches of {name} are too thin for this printer, so they are widened "
+            f"to {sizing.least_wall:g} mm."
+        )
+        return
     whole_order = chooser.last_whole_order(detail)
     if whole_order < detail.order:
         reason = "too small" if sizing.printer is None else "too thin to print"
@@ -108,6 +138,8 @@ class _Builder:
         if not len(copies):
             raise FractalError(f"{self.name} has no shape at order {detail.order}.")
         copies = with_lines_of(FACET_SURPLUS * sizing.neck / sizing.size, copies)
+        if detail.pruning is not None and detail.pruning.widens:
+            copies = widened(FACET_SURPLUS * sizing.least_wall / sizing.size, copies)
         if graph.trunks is not None:
             copies = without_twin_balls(copies)
         facets = self._apart(copies, pieces, detail.tolerance)
@@ -160,14 +192,17 @@ class _Builder:
             facets = replace(facets, bodies=[with_growth(body) for body in facets.bodies])
             gauge = NeckGauge(_NECK_SURPLUS * sizing.neck * millimeter, sizing.neck_is_stated)
             necks = necks_between(copies, facets, pieces, widths, gauge)
-        union = united(copies, facets, necks, pieces, finest, merged=self.merged)
+        exact = united(copies, facets, necks, pieces, finest, merged=self.merged)
+        union = boolean.simplified(exact, finest, merged=self.merged)
         mesh = boolean.from_simplified(union, finest)
         thinnest_neck = float(necks.thicknesses.min(initial=math.inf))
         solid = scaled_solid(mesh, pieces.order, sizing, wall=min(finest, thinnest_neck))
-        solid = replace(solid, faceted=Faceted(boolean.box_of(union), tolerance))
+        faceted = Faceted(boolean.box_of(union), tolerance)
+        solid = replace(solid, faceted=faceted, is_firm=sizing.joined)
         findings = Findings(
             has_necks=len(necks.pairs) > 0,
             growth=_GROWTH_SAFETY * len(mesh.faces) / count,
             crowding=max(float(copies.contents.sum()) / union.volume(), 1.0),
+            splintering=max(exact.num_tri() / count, 1.0),
         )
         return _Built(solid, findings, thinnest_neck / millimeter)

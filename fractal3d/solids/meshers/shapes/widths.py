@@ -29,8 +29,7 @@ class Widths:
             return np.asarray(np.linalg.norm(linear @ _span(body), axis=1) / _SHORTEST_LINE)
         if body.primitive is None or body.primitive.kind != "frustum":
             return np.asarray(self._own_width(body) * affine.stretches(linear)[:, -1])
-        taper = body.primitive.ratio
-        share = min(taper, 1) if taper >= _SHARPEST_TAPER else _CONE_WIDTH
+        share = _CONE_WIDTH if is_cone(body) else min(body.primitive.ratio, 1)
         radii = np.linalg.svd(linear[:, :, :-1], compute_uv=False)
         heights = np.abs(np.linalg.det(linear)) / (radii.prod(axis=1) + 1e-300)
         return np.asarray(np.minimum(2 * share * radii[:, -1], heights))
@@ -52,6 +51,13 @@ class Widths:
             is_measured = self.measures_models and body.space == 3
             self._own[body] = (_measured(body) if is_measured else None) or _estimated(body)
         return self._own[body]
+
+
+def is_cone(body: Body) -> bool:
+    primitive = body.primitive
+    if primitive is None:
+        return False
+    return primitive.kind == "frustum" and primitive.ratio < _SHARPEST_TAPER
 
 
 def is_segment(body: Body) -> bool:

@@ -9,19 +9,18 @@ from .....model import affine
 from .....model.numbers import Array
 from .... import boolean
 from ..copies import Copies, Pieces
-from ..hashing import hashes, members, scale_and_form
+from ..hashing import hashes, in_steps, members, scale_and_form
 from ..tessellation import is_round
 from .contacts import placed
 from .necks import Necks
 
 _NECK_STEPS = 10_000  # across a piece: necks whose middles agree so far are alike
-_PHASE = 0.3819  # keeps simple fractions away from the edges of those steps
 
 
 def united(
     copies: Copies, facets: Copies, necks: Necks, pieces: Pieces, finest: float, *, merged: bool
 ) -> boolean.Manifold:
-    """`facets` are the copies, tessellated. See `boolean.simplified` for the rest."""
+    """`facets` are the copies, tessellated. Inner unions are `boolean.simplified`."""
     is_flat = not any(map(is_round, copies.bodies))
     count = len(pieces.parents)
     neck_holders = _common_ancestors(pieces, facets.holders[necks.pairs])
@@ -61,7 +60,8 @@ def united(
         union.status()  # manifold3d is lazy, and this makes it work
         unions[kinds[top]] = union.transform(state_from_world)
         advance(int(sizes[top]))
-    whole = boolean.simplified(union_of(0), finest, merged=merged)
+    whole = union_of(0)
+    whole.status()
     advance(int(sizes[0]))
     return whole
 
@@ -87,7 +87,7 @@ def _contents(
     to_holders = piece_from_world[neck_holders]
     own_places = affine.apply(to_holders, necks.places).mean(axis=1, keepdims=True)
     balls = to_holders[:, :, :3] * necks.thicknesses[:, None, None]
-    steps = np.floor(own_places * _NECK_STEPS / facets.size + _PHASE).astype(np.int64)
+    steps = in_steps(own_places, _NECK_STEPS / facets.size)
     np.add.at(keys, neck_holders, hashes(steps, *scale_and_form(balls @ balls.mT)))
 
     sizes = np.bincount(np.concatenate([facets.holders, neck_holders]), minlength=len(keys))
