@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from ..analysis.neighbors import explore_neighbors
+from ..errors import FractalError
 from ..geometry.graphs import GraphGeometry
 from ..jobs.solids.planning import plan_mesh
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal
 from ..options import MeshOptions
+from ..solids.meshers.shapes.mesher import forecast
+from ..solids.plan import SolidPlan
 
 _MOST_NEIGHBORS = 3000  # so that the answer comes while the user is still looking
 _BY_CONNECTEDNESS = {
@@ -18,12 +21,25 @@ _BY_CONNECTEDNESS = {
 
 
 def printability(fractal: Fractal, order: int | None) -> str:
-    """Only a lattice's solid is known without building it."""
-    if not isinstance(fractal, Lattice) or fractal.space == 1:
-        neighbors = explore_neighbors(fractal._graph.bare, most=_MOST_NEIGHBORS)
-        return _BY_CONNECTEDNESS[neighbors.connected]
+    """A set of bare maps is judged by its neighbors, since its solid takes long to build."""
+    graph = fractal._graph
+    is_grid = isinstance(fractal, Lattice) and fractal.space > 1
+    if not (is_grid or graph.has_shapes):
+        return _BY_CONNECTEDNESS[explore_neighbors(graph, most=_MOST_NEIGHBORS).connected]
     plan = plan_mesh(MeshOptions(printer="fdm")).solid
+    try:
+        parts, highest = _parts_and_order(fractal, plan)
+    except FractalError as refusal:
+        return f"does not print: {refusal}"
+    if highest == 0:
+        return f"{parts}; even order 1 is too fine at {plan.sizing.size:g} mm"
+    warning = ", so this order is too fine" if (order or 0) > highest else ""
+    return f"{parts}; prints to order {highest} at {plan.sizing.size:g} mm{warning}"
+
+
+def _parts_and_order(fractal: Fractal, plan: SolidPlan) -> tuple[str, int]:
+    if fractal._graph.has_shapes and fractal.space == 3:
+        expected = forecast(fractal._graph, fractal.name, plan.sizing, plan.budget)
+        return _BY_CONNECTEDNESS[expected.is_one_piece], expected.order
     solid = GraphGeometry(fractal).solid(plan)
-    parts = "one piece" if solid.parts() == 1 else f"{solid.parts():,} loose parts"
-    warning = ", so this order is too fine" if (order or 0) > solid.order else ""
-    return f"{parts}; prints to order {solid.order} at {plan.sizing.size:g} mm{warning}"
+    return "one piece" if solid.parts() == 1 else f"{solid.parts():,} loose parts", solid.order
