@@ -16,6 +16,9 @@ from support import output, program, shared
 LAYER_CHANGE = ";LAYER_CHANGE"
 LEAST_FIRST_LAYER = 20  # mm of path
 
+# The usual seams take the slicer seconds of casting rays, and only move where each loop starts.
+_QUICK_SEAMS = ("--seam-position", "rear")
+
 _REPAIRS = (
     "degenerate_facets",
     "edges_fixed",
@@ -35,7 +38,7 @@ def slicer_info(*paths):
 
 def gcode(path, *settings):
     target = Path(f"{path}.gcode")
-    output(program("prusa-slicer"), "--export-gcode", *settings, "-o", target, path)
+    output(program("prusa-slicer"), "--export-gcode", *_QUICK_SEAMS, *settings, "-o", target, path)
     return target.read_text()
 
 
@@ -86,7 +89,7 @@ class Toolpaths(NamedTuple):
 
 def toolpaths(path, *settings):
     program("prusa-slicer")
-    command = [sys.executable, shared("tools/toolpaths"), path, *settings]
+    command = [sys.executable, shared("tools/toolpaths"), path, *_QUICK_SEAMS, *settings]
     done = subprocess.run(command, capture_output=True, text=True)
     text = done.stdout.strip()
     if text.startswith("the slicer refuses"):

@@ -12,9 +12,21 @@ import fractal3d as f3
 
 sweep = pytest.mark.sweep
 
+# Their usual solids take 5 to 15 s each. The small budget below covers them, and so does the soak.
+LARGE_UNIONS = {
+    "cherry-tree",
+    "coral",
+    "dodecahedron-flake",
+    "oak",
+    "pythagoras-tree-3d",
+    "romanesco",
+    "sphereflake",
+    "spiral-shell",
+}
+
 
 @sweep
-@pytest.mark.parametrize("name", names(3))
+@pytest.mark.parametrize("name", [name for name in names(3) if name not in LARGE_UNIONS])
 def test_every_catalog_solid_needs_no_repair(tmp_path, name):
     mesh = f3.mesh(name)
     assert 12 <= mesh.triangles <= 1_000_000
@@ -27,6 +39,7 @@ def test_every_catalog_solid_needs_no_repair_on_a_small_budget(tmp_path):
     for mesh in meshes:
         assert 12 <= mesh.triangles <= 6000
         assert max(mesh.size) == pytest.approx(100)
+        assert mesh.parts == 1 or not f3.load(mesh.name)._graph.has_shapes
     assert_need_no_repair(meshes, tmp_path)
 
 

@@ -41,15 +41,15 @@ def test_a_drained_cavity_has_two_channels_as_wide_as_the_hole(tmp_path):
 
 
 @pytest.mark.parametrize("order", [4, pytest.param(None, marks=pytest.mark.sweep)])
-@pytest.mark.parametrize(("way", "sign"), [("fill", 1), ("drain", -1)])
-def test_the_wreath_traps_no_resin(tmp_path, order, way, sign):
+def test_the_wreath_traps_no_resin(tmp_path, order):
     options = {"size": 35, "order": order, "printer": "resin"}
     sealed = f3.mesh("cube-wreath", **options)
     assert sealed.report()["cavities"] > 20
-    mesh = f3.mesh("cube-wreath", cavities=way, **options)
-    (solid,) = loaded(mesh, tmp_path)
-    assert solid.body_count == 1
-    assert 0 < sign * (mesh.volume / sealed.volume - 1) < 0.25
+    for way, sign in [("fill", 1), ("drain", -1)]:
+        mesh = f3.mesh("cube-wreath", cavities=way, **options)
+        (solid,) = loaded(mesh, tmp_path)
+        assert solid.body_count == 1
+        assert 0 < sign * (mesh.volume / sealed.volume - 1) < 0.25
 
 
 @pytest.mark.parametrize(
