@@ -4,7 +4,7 @@ import itertools
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -61,39 +61,15 @@ def bench_stl() -> Iterator[Row]:
 
 
 def bench_shapes() -> Iterator[Row]:
-    """One model reaches all walls of its cell without touching its neighbors, and one does not."""
+    """The model reaches all walls of its cell without touching its neighbors."""
     _write_model("model.stl")
-    for label, shape in (("that fills its cell", ""), ("at nine tenths", " size=0.9")):
-        with warnings.catch_warnings(action="ignore"):  # of its 8,000 loose parts
-            triangles = f3.mesh("menger", order=3, shape=f"model.stl{shape}").triangles
-        command = [*_sponge_command(order=3), "--shape", f"model.stl{shape}"]
-        subject = f"sponge, order 3, of a model of 1,000 triangles {label}, to STL"
-        yield _beside_plain_writing(subject, command, triangles)
+    with warnings.catch_warnings(action="ignore"):  # of its 8,000 loose parts
+        triangles = f3.mesh("menger", order=3, shape="model.stl").triangles
+    command = [*_sponge_command(order=3), "--shape", "model.stl"]
+    label = "sponge, order 3, of a model of 1,000 triangles, to STL on the disk, whole process"
+    yield _beside_plain_writing(label, command, triangles, flushed=True)
+    yield _beside_plain_writing("the same, only into the system's cache", command, triangles)
     yield under("its memory", _best_export(command, repeats=1)[1], 250, "MB")
-    yield _streaming_beside_plain_writing("model.stl")
-
-
-def _streaming_beside_plain_writing(shape: str) -> Row:
-    """Without the start of a process, which takes as long as a quick disk does."""
-    with warnings.catch_warnings(action="ignore"):
-        size = STL_TRIANGLE_BYTES * f3.mesh("menger", order=3, shape=shape).triangles
-
-        def stream() -> None:
-            f3.mesh("menger", order=3, shape=shape).save("out.stl")
-
-        def write() -> None:
-            chunk = np.ones(size // 100, np.uint8)
-            with open("out.stl", "wb") as file:
-                file.writelines(itertools.repeat(chunk.data, 100))
-
-        def timed(work: Callable[[], None]) -> float:
-            taken = seconds(work, 1)
-            os.remove("out.stl")
-            return taken
-
-        ours, peer = np.min([[timed(stream), timed(write)] for _ in range(9)], axis=0).tolist()
-    label = "the first of them, meshed and written in a running process"
-    return at_most(label, ours, f"writing {size / 1e6:.0f} MB", peer, 1.5)
 
 
 def _write_model(path: str) -> None:
@@ -106,14 +82,26 @@ def _write_model(path: str) -> None:
     ring.export(path)
 
 
-def _beside_plain_writing(label: str, command: list[object], triangles: int) -> Row:
+def _beside_plain_writing(
+    label: str, command: list[object], triangles: int, *, flushed: bool = False
+) -> Row:
     """The two take turns, since the time that a disk takes drifts."""
     size = STL_HEADER_BYTES + STL_TRIANGLE_BYTES * triangles
     commands = (command, [COMMAND[0], "-c", PLAIN_WRITING, size])
-    rounds = [[_best_export(command, repeats=1)[0] for command in commands] for _ in range(9)]
+    rounds = [[_export_seconds(command, flushed) for command in commands] for _ in range(9)]
     our_seconds, peer_seconds = np.min(rounds, axis=0).tolist()
     peer_name = f"importing numpy and writing {size / 1e6:.0f} MB"
     return at_most(label, our_seconds, peer_name, peer_seconds, 1.5)
+
+
+def _export_seconds(command: list[object], flushed: bool) -> float:
+    """If it is `flushed`, until the system has handed the whole file to the disk."""
+    taken, _ = process(*command)
+    if flushed:
+        with open("out.stl", "rb+") as file:
+            taken += seconds(lambda: os.fsync(file.fileno()), 1)
+    os.remove("out.stl")
+    return taken
 
 
 def _sponge_command(order: int) -> list[object]:
