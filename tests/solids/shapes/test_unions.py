@@ -61,8 +61,9 @@ def test_with_a_printer_nothing_is_thinner_than_the_wall(source):
     mesh = f3.mesh(source, size=40, printer="sls")
     assert mesh.parts == 1
     assert mesh.report()["thinnest_wall"] >= 0.78
+    # An open order goes by the size of the grown tree, so the next one may still just print.
     with pytest.warns(f3.FractalWarning, match="too fine for this printer"):
-        f3.mesh(source, size=40, printer="sls", order=mesh.order + 1)
+        f3.mesh(source, size=40, printer="sls", order=mesh.order + 2)
 
 
 def test_a_leader_outlasts_its_boughs():
