@@ -58,7 +58,7 @@ class Findings(NamedTuple):
     has_necks: bool = False
     growth: float = 1.0  # its triangles, for each of its copies'
     crowding: float = 1.0  # the volume of its copies, for its own
-    splintering: float = 1.0  # the triangles that uniting makes, for each of its copies'
+    splintering: float = 1.0  # the triangles that uniting makes, for each that is given or kept
 
 
 class DetailChooser:

@@ -203,6 +203,6 @@ class _Builder:
             has_necks=len(necks.pairs) > 0,
             growth=_GROWTH_SAFETY * len(mesh.faces) / count,
             crowding=max(float(copies.contents.sum()) / union.volume(), 1.0),
-            splintering=max(exact.num_tri() / count, 1.0),
+            splintering=max(exact.num_tri() / max(count, len(mesh.faces)), 1.0),
         )
         return _Built(solid, findings, thinnest_neck / millimeter)
