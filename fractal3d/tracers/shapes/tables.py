@@ -163,6 +163,6 @@ class _Builder:
                 self._part_maps.append(affine.chain(ball_from_body, self._body_from_unit[number]))
                 self._part_bodies.append(number)
             heights = [(-one.support(-hulls.NORMALS), one.support(hulls.NORMALS)) for one in parts]
-            boxes = np.reshape(heights, (-1, 2, len(hulls.NORMALS)))
+            boxes = np.array(heights).reshape(-1, 2, len(hulls.NORMALS))
             self._placed[key] = _Placed(boxes, links)
         return self._placed[key]
