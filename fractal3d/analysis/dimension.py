@@ -14,6 +14,7 @@ from ..errors import FractalError
 from ..model import affine
 from ..model.constructors.composition import compose
 from ..model.constructors.lattice import BranchingLattice, Lattice, kronecker
+from ..model.contraction import is_one_point
 from ..model.fractal import Fractal
 from ..model.graph import Graph, offsets
 from ..model.lattices.generators import GeneratorSequence
@@ -82,6 +83,8 @@ def _of_maps(fractal: Fractal) -> Dimension:
         return _of_lattice(fractal._sequence)
     graph = _without_repeats(fractal._graph)
     space = graph.space
+    if len(graph.maps) > 1 and is_one_point(graph):
+        return _exact(0, "the set is one point", space)
 
     def is_separated() -> bool:
         whole = fractal._superset

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self, TypeAlias
@@ -39,6 +40,8 @@ _ALIASES = {
     "wireframe": "frame",
     "branch": "branches",
 }
+_LACKS_EQUALS_SIGN = re.compile(r"[a-z]+( +(size|radius|taper|thickness) +[\d./]+)+", re.IGNORECASE)
+_AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 _MOST_PARTS = 10_000
 _THICKEST = 0.49
 _FARTHEST = 1e12  # so that no volume overflows
@@ -51,12 +54,14 @@ def _source(value: Any) -> Any:
             raise FractalError(f"{quoted(value)} is no primitive's name, no file and no mesh.")
         return value
     typed = str(value).strip()
+    if _LACKS_EQUALS_SIGN.fullmatch(typed):
+        raise FractalError('write a field with an equals sign, as in "sphere radius=0.4".')
     if isinstance(value, os.PathLike) or "." in typed or "/" in typed:
         return typed
     name = "-".join(typed.lower().replace("_", " ").split())
     name = _ALIASES.get(name, name)
     if name not in _FIELDS:
-        advice = did_you_mean(name, [*NAMES, *_ALIASES]) or f"Choose from: {', '.join(NAMES)}."
+        advice = f"{did_you_mean(name, NAMES)} Choose from: {', '.join(NAMES)}.".strip()
         raise FractalError(f"{quoted(typed)} is no primitive, and no model's file. {advice}")
     return name
 
@@ -65,6 +70,11 @@ _point = values.several(values.number(-_FARTHEST, _FARTHEST), None, "0,0,1")
 _rows = values.several(_point, None, "[[0, 0], [1, 0], [0, 1]]", ";")
 _index_rows = values.several(values.several(values.integer(0), None, "0,1,2"), None, "[[0, 1, 2]]")
 _positive = values.number(1 / _FARTHEST, _FARTHEST)
+
+
+def _axis(value: Any) -> Any:
+    is_name = isinstance(value, str) and value.strip().lower() in _AXES
+    return _AXES[value.strip().lower()] if is_name else _point(value)
 
 
 def _map(value: Any) -> Any:
@@ -85,13 +95,13 @@ class Shape(records.Record):
     size: Option[float | None, Number] = declare(None, values.number(1e-6, 100))
     """A factor on the size that fits. For branches, on their radius."""
     fit: Option[bool | None, Flag] = declare(None, records.switch)
-    """False leaves a model in its own coordinates."""
+    """False leaves a model in its own coordinates. True fits it even after a `map`."""
     radius: Option[float | None, Number] = declare(None, _positive)
     """In the set's units. For a cube or a frame, half the side."""
     center: Option[tuple[float, ...] | None, Numbers] = declare(None, _point)
     start: Option[tuple[float, ...] | None, Numbers] = declare(None, _point)
     end: Option[tuple[float, ...] | None, Numbers] = declare(None, _point)
-    axis: Option[tuple[float, ...] | None, Numbers] = declare(None, _point)
+    axis: Option[tuple[float, ...] | None, Numbers] = declare(None, _axis)
     taper: Option[float | None, Number] = declare(None, values.number(0, 100))
     """The radius at a cylinder's end, as a share of that at its start."""
     thickness: Option[float | None, Number] = declare(None, values.number(1e-3, _THICKEST))
@@ -116,12 +126,18 @@ class Shape(records.Record):
             if name not in ("source", "map", "state", *own):
                 kind = self.source if self.is_primitive else "a model"
                 raise FractalError(f"{name} means nothing for {kind}. Give {', '.join(own)}.")
-        if self.map is not None and self.fit:
-            raise FractalError("map and fit each place the shape. Keep one.")
 
     @property
     def is_primitive(self) -> bool:
         return isinstance(self.source, str) and self.source in _FIELDS
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether a piece's box decides its place."""
+        if self.fit is not None:
+            return self.fit
+        places = (self.map, self.vertices, self.radius, self.center, self.start, self.end)
+        return all(place is None for place in places)
 
     @property
     def is_file(self) -> bool:

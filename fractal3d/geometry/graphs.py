@@ -9,7 +9,9 @@ import numpy as np
 
 from ..coloring.scheme import Coloring, Mode, Ramps, choose_coloring
 from ..coloring.tables import ColorTables, color_ratios, color_sizes, view_tables
+from ..errors import warn
 from ..model.constructors.lattice import Lattice
+from ..model.contraction import is_one_point
 from ..model.fractal import Fractal
 from ..model.graph import Graph
 from ..model.numbers import Array
@@ -47,13 +49,23 @@ class GraphGeometry(Geometry):
         return self._fractal
 
     def scenery(self, order: int | None) -> ViewScenery:
-        return ViewScenery(view_of(self._fractal, self._word, order))
+        view = view_of(self._fractal, self._word, order)
+        self._warn_of_one_point()
+        return ViewScenery(view)
+
+    def _warn_of_one_point(self) -> None:
+        if self.space <= 3 and is_one_point(self._fractal._graph):
+            warn(
+                f"all maps of {self.name} leave one point in place, so the set is that point. "
+                "Let a map move elsewhere, or give a trunk. Typed maps are parted by semicolons."
+            )
 
     def solid(self, plan: SolidPlan) -> Solid:
         paint = plan.paint
         if paint.is_stated:  # a wrong name is refused before the work
             choose_coloring(paint.request, paint.ramps, Mode.PIECE)
         solid = fractal_solid(self._fractal, self._word, plan)
+        self._warn_of_one_point()
         has_shapes = self._fractal._graph.has_shapes
         lacks_colors = has_shapes and solid.needs_colors
         if self.space < 3:

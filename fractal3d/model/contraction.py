@@ -11,6 +11,7 @@ from . import affine
 from .graph import Graph
 from .numbers import Array
 
+_SAME_POINT = 1e-14  # of its distance from the origin
 _CONTRACTING = 1 - 1e-5  # a map counts as a contraction if it keeps less than this of a length
 _MOST_PRODUCTS = 200_000
 _LONGEST_PRODUCT = 200
@@ -84,7 +85,8 @@ def _contracting_cover(graph: Graph) -> _Cover:
         parents, edges = graph.children(products.ends)
         hopeless = len(edges) > _MOST_PRODUCTS or products.words.shape[1] > _LONGEST_PRODUCT
         if growth.max() >= _CONTRACTING or hopeless:
-            worst_word = products.words[growth.argmax()] + 1
+            is_worst = np.isclose(growth, growth.max())  # the first of equals, despite rounding
+            worst_word = products.words[is_worst.argmax()] + 1
             raise _does_not_contract(worst_word, float(norms[~contracts].max()))
         products = products.extended(graph, parents, edges)
 
@@ -104,6 +106,15 @@ def first_endless_edges(graph: Graph) -> Array:
     endless_edges = np.flatnonzero(graph.endless[graph.targets])
     first = np.searchsorted(endless_edges, graph.first[:-1]).clip(max=len(endless_edges) - 1)
     return np.asarray(endless_edges[first])
+
+
+def is_one_point(graph: Graph) -> bool:
+    """Whether it has one state, no leaf, shape or trunk, and maps that all fix the same point."""
+    if graph.states > 1 or graph.leaves is not None or graph.has_shapes:
+        return False
+    point = inner_points(graph)
+    moves = np.abs(affine.apply(graph.maps, point) - point)
+    return bool(moves.max() <= _SAME_POINT * np.abs(point).max())
 
 
 def inner_points(graph: Graph) -> Array:

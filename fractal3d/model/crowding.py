@@ -14,6 +14,8 @@ from .numbers import Array
 _CROWDED_IN_SPACE = 2.5
 _CROWDED_WHEN_FLAT = 1.5
 
+_THICKET = 64  # how many times over the pieces of one order cover the whole's space
+
 _SLOWEST_SHRINKAGE = math.log(0.97)
 _MOST_FIELD_STATES = 12  # each takes up to 20 MB
 
@@ -34,6 +36,18 @@ def is_crowded(graph: Graph) -> bool:
 def volume_shares(graph: Graph) -> Array:
     """For each edge, how much of a length, an area or a volume its map keeps."""
     return np.asarray(np.abs(np.linalg.det(graph.maps[:, :, :-1])))
+
+
+def last_open_order(graph: Graph, deepest: int) -> int | None:
+    """The last at which a tree's crowns overlap little enough to see into; None if all are."""
+    graph = graph.bare
+    shares = volume_shares(graph)
+    overlaps = np.eye(1, graph.states)[0]  # the pieces' summed volume, by state
+    for order in range(deepest):
+        overlaps = np.bincount(graph.targets, shares * overlaps[graph.sources], graph.states)
+        if overlaps.sum() > _THICKET:
+            return order
+    return None
 
 
 def _crowds_space(graph: Graph) -> bool:

@@ -185,6 +185,8 @@ class Fractal(Named):
         graph = self._graph
         if graph.shapes is not None:
             return sampling.order_for_shapes(graph)
+        if graph.trunks is not None and not graph.has_weights:
+            return sampling.order_for_trunks(graph)
         return WEIGHTED_ORDER if graph.has_weights else None
 
     def __repr__(self) -> str:

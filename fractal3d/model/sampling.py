@@ -12,6 +12,7 @@ import numpy as np
 from .. import limits, progress
 from . import affine, bounds
 from .contraction import inner_points
+from .crowding import last_open_order
 from .graph import Graph
 from .numbers import Array
 from .shapes import points as shape_points
@@ -22,6 +23,8 @@ _FINEST_CLOUD = 1e-3  # of the state's size
 _SIZE_STEP = 1.3  # pieces are refined by this much between looks at the budget of points
 _BATCH_POINTS = 100_000
 _LEAST_SHAPE = 1 / 28  # of the whole set's size
+_LEAST_TWIG = 1 / 1000  # the same: about a pixel
+_LEAST_TREE_ORDER = 4
 _LEAST_RATIO = 1e-9
 _LARGEST_RATIO = 0.98
 _SETTLED = 1e-12  # a random point's piece is this much smaller than the set
@@ -52,7 +55,18 @@ def level_depth(graph: Graph) -> float:
 
 def order_for_shapes(graph: Graph) -> int:
     """The last order at which the shape of a typical piece can still be made out."""
-    return max(int(-math.log(_LEAST_SHAPE) / level_depth(graph)), 1)
+    order = max(int(-math.log(_LEAST_SHAPE) / level_depth(graph)), 1)
+    return min(order, _order_of_a_thicket(graph) or order)
+
+
+def order_for_trunks(graph: Graph) -> int | None:
+    """None for the limit set, unless its twigs would merge into a lump that is slow to draw."""
+    return None if _order_of_a_thicket(graph) is None else order_for_shapes(graph)
+
+
+def _order_of_a_thicket(graph: Graph) -> int | None:
+    order = last_open_order(graph, int(-math.log(_LEAST_TWIG) / level_depth(graph)))
+    return None if order is None else max(order, _LEAST_TREE_ORDER)
 
 
 def boxes(graph: Graph, states: Array, maps: Array) -> Array:

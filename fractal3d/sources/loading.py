@@ -16,7 +16,8 @@ from ..model.constructors.composition import compose
 from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
 from ..model.numbers import Array
-from ..model.systems.step_text import holds_steps
+from ..model.systems.notations import expand
+from ..model.systems.step_text import has_a_later_step, holds_steps
 from ..model.tensor import Tensor
 from ..options import SourceOptions
 from . import catalog, forms, lettering
@@ -266,6 +267,11 @@ def _from_folder(folder: Path) -> Fractal:
 
 
 def _not_found(text: str) -> FractalError:
+    if has_a_later_step(text):
+        try:
+            expand(text)
+        except FractalError as error:
+            return error
     if _LIKE_A_PATH.search(text):
         return FractalError(f"there is no file {text[:_LONGEST_SHOWN_PATH]}.")
     sentences = [

@@ -110,12 +110,29 @@ def shaped(fractal: Fractal, shapes: _Shapes, trunks: _Shapes, folder: Path | No
     notes: list[str] = []
     with located("shape"):
         stated_shapes = _with_models(shapes, folder, notes)
+    if any(map(_is_fitted_to_the_tips, trunks or ())) and _is_like_a_tree(fractal):
+        notes.append(
+            "the trunk is fitted into the box of the tips. For a stem that stands at the origin, "
+            "give a model fit=false, or a primitive its radius"
+        )
     with located("trunk"):
         stated_trunks = _with_models(trunks, folder, notes)
     shaping = Shaping(
         stated_shapes, stated_trunks, fractal._up, fractal._state_names, fractal._symmetries
     )
     return fractal._shaped(shaping)._noted(*notes)
+
+
+def _is_fitted_to_the_tips(trunk: Shape) -> bool:
+    return trunk.is_fitted and trunk.fit is None and trunk.source != "branches"
+
+
+def _is_like_a_tree(fractal: Fractal) -> bool:
+    """Whether all its maps move the origin about the same way, as to the top of a stem."""
+    if fractal.space > 3:
+        return False
+    moves = fractal._graph.maps[:, :, -1]
+    return bool(np.all(moves @ moves.sum(axis=0) > 0))
 
 
 def _with_models(shapes: _Shapes, folder: Path | None, notes: list[str]) -> list[Stated] | None:

@@ -69,7 +69,7 @@ def test_text_is_read_as_its_fields(text, shapes):
         ("sphere state=b", "no state 'b'"),
         ("missing.stl", "no file 'missing.stl'"),
         ("notes.txt", "is no model"),
-        ({"source": "a.stl", "fit": True, "map": "scale 2"}, "Keep one"),
+        ("sphere radius 0.4", "equals sign"),
         ({"source": "cube", "map": [[1, 0], [0, 1]]}, "3 rows of 4 numbers"),
         ({"vertices": [[0, 0], [1, 1]]}, "3 coordinates"),
         ({"vertices": [[1, 1, 1]] * 2}, "all one point"),

@@ -11,7 +11,7 @@ from ...appearance.shape import Shape
 from ...errors import FractalError
 from .. import affine, polytope
 from ..numbers import Array, distinct_rows
-from .assembly import Part
+from .assembly import Assembly, Part
 from .body import Body, Primitive
 from .primitives import primitive_body
 
@@ -43,13 +43,13 @@ def placed(shape: Shape, model: Body | None, site: Site) -> Part:
         return _limb_of(shape, site)
     if shape.radius or shape.center:
         return _ball_of(shape, body, site)
-    is_typed = shape.source is None
-    if shape.fit is False or shape.map is not None or (is_typed and not shape.fit):
+    if shape.map is not None or not shape.is_fitted:
         return Part(body, (shape.size or 1.0) * affine.identity(site.space))
     linear = _upright(shape, site)
     if body.primitive and body.primitive.kind == "frustum":
         linear[:, -1] *= 2  # as high as it is wide
-    return _fitted(Part(body, affine.assemble(linear, np.zeros(site.space))), site, shape.size)
+    (part,) = fitted([Part(body, affine.assemble(linear, np.zeros(site.space)))], site, shape.size)
+    return part
 
 
 def _is_limb(shape: Shape) -> bool:
@@ -134,22 +134,23 @@ def line(points: Array) -> Part:
     return Part(replace(body, is_line=True), state_from_body)
 
 
-def _fitted(part: Part, site: Site, factor: float | None) -> Part:
-    """As large as the box allows, in its middle, and with the proportions that it had."""
+def fitted(parts: list[Part], site: Site, factor: float | None) -> list[Part]:
+    """Together as large as the box allows, in its middle, and with their own proportions."""
     sides = np.ptp(site.box, axis=0)
     if sides.max() <= _FLAT**2 * np.abs(site.box).max():
         raise FractalError(
             "the set is one point, so it has no box to fit. Give a radius, or fit=false."
         )
     room = np.ones(site.space) if site.is_cell else sides
-    own_box = part.box()
+    whole = Assembly(tuple(parts))
+    own_box = whole.box
     own_sides = np.ptp(own_box, axis=0)
     limiting = (room > _FLAT * room.max()) & (own_sides > _FLAT * own_sides.max())
     scale = (room[limiting] / own_sides[limiting]).min() if limiting.any() else 1.0
     stretch = scale * (factor or 1.0) * (sides if site.is_cell else np.ones(site.space))
     translation = site.box.mean(axis=0) - stretch * own_box.mean(axis=0)
     fitting = affine.assemble(np.diag(stretch), translation)
-    return Part(part.body, affine.chain(fitting, part.state_from_body))
+    return list(whole.mapped(fitting).parts)
 
 
 def usual_radius(lengths: Array) -> float:

@@ -165,6 +165,11 @@ def _common_space(written: list[Step]) -> int:
         return 1
     least, widest = max((need.least, number) for need, number in needs)
     most, narrowest = min((need.most, number) for need, number in needs)
+    if least > most and widest == narrowest:
+        raise FractalError(
+            f"one step of map {widest} needs {least} dimensions, as a turn about x or y needs 3, "
+            f"and another is written in {most}. Give every vector {least} coordinates."
+        )
     if least > most:
         raise FractalError(
             f"map {widest} needs {least} dimensions, but map {narrowest} is written in {most}. "

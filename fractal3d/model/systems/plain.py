@@ -39,7 +39,12 @@ def from_maps(given: Any, weights: Any = None, leaf: Any = None, colors: Any = N
         notes += (f"isometries were folded into the contractions, giving {len(maps)} maps",)
 
     vertices = None if leaf is None else _read_leaf(leaf, maps.shape[1])
-    return PlainIfs(one_state(maps, chances, exact, vertices, palette), notes, symmetries)
+    try:
+        return PlainIfs(one_state(maps, chances, exact, vertices, palette), notes, symmetries)
+    except FractalError as error:
+        if origins[-1] + 1 == len(origins):
+            raise
+        raise type(error)(f"{error} Each copy that repeat makes counts as a map.") from None
 
 
 def one_state(
@@ -65,9 +70,12 @@ def one_state(
 
 
 def _read_leaf(leaf: Any, space: int) -> Array:
-    vertices = numeric(leaf, "the leaf").astype(float)
+    vertices = np.zeros(0) if isinstance(leaf, str) else numeric(leaf, "the leaf").astype(float)
     if vertices.ndim != 2 or vertices.shape[1] != space:
-        raise FractalError(f"the leaf is a list of vertices with {space} coordinates each.")
+        raise FractalError(
+            f"the leaf is a list of vertices with {space} coordinates each. "
+            'For a primitive such as "ring", or a model, give shape instead.'
+        )
     return vertices
 
 

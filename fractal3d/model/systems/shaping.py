@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,9 @@ class Shaping(NamedTuple):
         for one in stated:
             own_states = states if one.shape.state is None else [_state(one.shape.state, numbers)]
             by_state = _mapped(self._parts(one, graph, own_states), one.shape, graph.space)
+            if one.shape.map is not None and one.shape.fit:
+                fit = partial(placing.fitted, by_state[0], factor=one.shape.size)
+                by_state = self._at_sites(graph, own_states, fit)
             for state, own in zip(own_states, by_state):
                 parts[state] += own
         shared: dict[tuple[int, ...], Assembly] = {}
@@ -95,13 +99,19 @@ class Shaping(NamedTuple):
             model = _typed_body(points, shape.faces)
         if model is not None and model.space > graph.space:
             model = outline_of(model)
+        return self._at_sites(graph, states, lambda site: [placing.placed(shape, model, site)])
+
+    def _at_sites(
+        self, graph: Graph, states: Sequence[int], place: Callable[[placing.Site], list[Part]]
+    ) -> list[list[Part]]:
+        """For each of the states. Those with the same box share their parts."""
         up = 1 if self.up == "y" else graph.space - 1
         boxes = bounds.state_boxes(graph)[list(states)]
         by_box = {
-            key: placing.placed(shape, model, placing.Site(box, graph.grid is not None, up))
+            key: place(placing.Site(box, graph.grid is not None, up))
             for key, box in {box.tobytes(): box for box in boxes}.items()
         }
-        return [[by_box[box.tobytes()]] for box in boxes]
+        return [by_box[box.tobytes()] for box in boxes]
 
 
 def _state(name: str, numbers: dict[str, int]) -> int:

@@ -53,6 +53,11 @@ def holds_steps(text: str) -> bool:
     return are_misspelled or are_titles or len(named) > 2 * len(others)
 
 
+def has_a_later_step(text: str) -> bool:
+    """Whether a step follows a comma, as in a map whose first word is misspelled."""
+    return any(map(_FIRST_STEP.match, text.split(",")[1:]))
+
+
 def from_text(text: str) -> Step:
     if _DECIMAL_COMMA.search(text):
         raise FractalError(f"{quoted(text)} seems to have decimal commas. Write 0.5 for 0,5.")

@@ -40,7 +40,8 @@ def rasterize(layout: Layout, threads: int) -> Array:
         advance(1)
     if is_any_capped:
         warn(
-            "pieces overlap so heavily that the drawing was stopped early; detail there is coarser."
+            "pieces overlap so heavily that the drawing was stopped early; "
+            "detail there is coarser. A lower order avoids that."
         )
     return image
 

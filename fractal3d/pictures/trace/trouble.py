@@ -19,7 +19,8 @@ def warn_of_trouble(world: World, rendered: Rendered, exposure: float) -> None:
     framebuffer, tally = rendered
     if tally.capped:
         warn(
-            "pieces overlap so heavily that some rays were stopped early; detail there is coarser."
+            "pieces overlap so heavily that some rays were stopped early; detail there is coarser. "
+            "A lower order avoids that."
         )
     cover, incident = framebuffer.metering
     if tally.buried > tally.camera_rays / 2:

@@ -52,9 +52,9 @@ class Lettering(Fractal):
 
     _separated = True
 
-    def _default_order(self) -> int:
+    def _default_order(self) -> int | None:
         """Finer copies are smaller than a pixel, and would only blur the letters that they make."""
-        return _PICTURED_ORDER
+        return _PICTURED_ORDER if self._graph.shapes is None else super()._default_order()
 
 
 def text(characters: str, *, cells: int | None = None) -> Fractal:
@@ -78,6 +78,7 @@ def text(characters: str, *, cells: int | None = None) -> Fractal:
 
     size = np.array([width, height])
     margins = (size + np.array([_WORD_GAP, _ROW_GAP])) * _LEAF_MARGINS
+    margins[0] += _WORD_GAP  # a row of two copies has the gaps of both between them
     leaf = affine.corners(-margins / width, (size + margins) / width)
     fractal = Lettering(ifs(_as_fractions(maps), leaf=leaf)._graph).named(" ".join(plain.split()))
     if "".join(lines).count("-") > plain.count("-"):

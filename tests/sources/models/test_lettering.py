@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from cli.in_process import run
 from PIL import Image
+from scipy import ndimage
+from support import cover
 
 import fractal3d as f3
 from fractal3d.sources.lettering.lines import lines_of
@@ -112,3 +114,9 @@ def test_markup_stays_text(tmp_path, monkeypatch):
     assert f3.load("t.ifs").pieces() == fractal.pieces()
     f3.mesh(fractal, order=1).save("t.obj")
     assert (tmp_path / "t.obj").read_text().splitlines()[1] == 'o <a>&"$^{; v 1'
+
+
+@pytest.mark.parametrize(("text", "counters"), [("Hi", 0), ("Jo", 1), ("Tim", 0), ("Bob", 4)])
+def test_letters_of_order_one_have_no_holes_but_their_own(text, counters):
+    is_paper = cover(f3.text(text), order=1, resolution=(800, 600)) < 0.8
+    assert ndimage.label(is_paper)[1] == 1 + counters
