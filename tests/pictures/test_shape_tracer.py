@@ -206,3 +206,15 @@ def test_millions_of_copies_take_the_memory_of_twenty():
         return most
 
     assert peak(6) < 1.1 * peak(1)
+
+
+@pytest.mark.parametrize("name", ["coral", "cherry-tree", "pythagoras-tree-3d"])
+def test_skipping_levels_finds_the_hits_of_the_expanded_tree(name):
+    view = View.whole(f3.load(name)._graph, 9)
+    random = np.random.default_rng(0)
+    directions = random_directions(random)
+    rows = ray_rows(random.uniform(*view.extent, (RAYS, 3)) - 20 * directions, directions)
+    hits, _ = traced(tracer_for(view), rows)
+    expected, _ = traced(tracer_for(view.expanded(9)), rows)
+    assert np.isfinite(hits[:, R.DISTANCE]).mean() > 0.2
+    assert hits[:, R.DISTANCE] == pytest.approx(expected[:, R.DISTANCE], abs=1e-3)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...kernels.jit import helper, single, unsigned
 from ...model.numbers import Array
+from ...model.shapes.assembly import Assembly, Part
 from ..bvh import node_type
 from ..bvh_tracer import open_node
 from ..simd import SLAB_NORMALS, meet_hulls
@@ -22,8 +23,13 @@ HULL_NODE = node_type(len(NORMALS))
 _SQUEEZED = 1e-6  # a squared volume, for a size of 1, at which inverting a map loses many digits
 
 
+def around(solid: Part | Assembly) -> Array:
+    """(2, slabs): its least and greatest heights along the normals."""
+    return np.array([-solid.support(-NORMALS), solid.support(NORMALS)])
+
+
 def around_boxes(boxes: Array) -> Array:
-    """(n, 2, slabs): the least and greatest heights of boxes (n, 2, 3) along the normals."""
+    """(n, 2, slabs): the same of boxes (n, 2, 3)."""
     middles = boxes.mean(axis=1) @ NORMALS.T
     reaches = (boxes[:, 1] - boxes[:, 0]) / 2 @ np.abs(NORMALS.T)
     return np.stack([middles - reaches, middles + reaches], axis=1)

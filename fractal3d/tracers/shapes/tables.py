@@ -13,8 +13,10 @@ from ...model.shapes.assembly import Assembly, bodies_of
 from ...zoom.view import DEEPEST, View
 from ..bvh import EDGE, Tree, nodes_over, state_from_unit, view_edges
 from ..ray_space import Ball
+from ..simd import LANES
 from . import hulls
 from .bodies import BodyTables, body_tables
+from .coverings import WHOLE, Coverings, Lanes, is_small
 
 FIRST_PART = 1 << 30
 """A link from here on leads to a part."""
@@ -22,7 +24,16 @@ FIRST_PART = 1 << 30
 # Near its last order a tree's pieces are far smaller than its limit set, so they get boxes of their
 # own for so many levels.
 _TIGHT_LEVELS = 6
-_MOST_TIGHT_EDGES = 64
+
+
+_ROUTE = np.dtype(
+    [
+        ("onward", np.int32, LANES),  # as in Lanes
+        ("twins", np.uint8, LANES),  # a bit for each lane that has the same link as this one
+        ("edge_lanes", np.uint8),  # a bit for each lane whose link is an edge
+    ],
+    align=True,
+)
 
 
 class Scene(NamedTuple):
@@ -32,6 +43,7 @@ class Scene(NamedTuple):
 
     With none it holds the piece's last shape, and else its children and its trunk.
     """
+    routes: Array  # of _ROUTE, one for each node
     parts: Array  # of EDGE: from its body, as that is stored, to the unit ball of its state
     part_bodies: Array
     bodies: BodyTables
@@ -45,6 +57,7 @@ class Scene(NamedTuple):
 
 class _StateTables(NamedTuple):
     nodes: Array
+    routes: Array
     state_nodes: Array
     parts: Array
     part_bodies: Array
@@ -54,7 +67,7 @@ class _StateTables(NamedTuple):
 def scene_of(view: View) -> Scene:
     graph = view.graph
     has_twigs = graph.trunks is not None and view.order is not None
-    tight_levels = _TIGHT_LEVELS if has_twigs and len(graph.maps) <= _MOST_TIGHT_EDGES else 0
+    tight_levels = _TIGHT_LEVELS if has_twigs and is_small(graph) else 0
     below = graph.memo(("shape tables", tight_levels), lambda: _Builder(graph).tables(tight_levels))
     boxes = view.reached_boxes()
     ball = Ball.around_boxes(boxes)
@@ -70,6 +83,7 @@ def scene_of(view: View) -> Scene:
     return Scene(
         tree=tree,
         state_nodes=below.state_nodes,
+        routes=np.concatenate([below.routes, _routes(top)], dtype=_ROUTE),
         parts=below.parts,
         part_bodies=below.part_bodies,
         bodies=below.bodies,
@@ -82,11 +96,18 @@ def scene_of(view: View) -> Scene:
     )
 
 
-class _Placed(NamedTuple):
-    """An assembly's parts in the unit ball of a state."""
+def _routes(nodes: Array) -> Array:
+    """For lanes that are all whole."""
+    links = nodes["links"]
+    routes = np.zeros(len(nodes), _ROUTE)
+    routes["onward"] = WHOLE
+    routes["twins"] = _bits(links[:, :, None] == links[:, None])
+    routes["edge_lanes"] = _bits((links >= 0) & (links < FIRST_PART))
+    return routes
 
-    boxes: Array  # (parts, 2, slabs)
-    links: Array
+
+def _bits(lanes: Array) -> Array:
+    return np.packbits(lanes, axis=-1, bitorder="little")[..., 0]
 
 
 class _Builder:
@@ -100,8 +121,9 @@ class _Builder:
         self._bodies, self._body_from_unit = body_tables(bodies)
         self._part_maps: list[Array] = []
         self._part_bodies: list[int] = []
-        self._placed: dict[tuple[Assembly, bytes], _Placed] = {}
+        self._placed: dict[tuple[Assembly, bytes], Lanes] = {}
         self._nodes: list[Array] = []
+        self._routes: list[Array] = []
         self._node_count = 0
 
     def tables(self, tight_levels: int) -> _StateTables:
@@ -111,6 +133,7 @@ class _Builder:
         parts["parent_from_child"] = self._part_maps
         return _StateTables(
             nodes=np.concatenate(self._nodes, dtype=hulls.HULL_NODE),
+            routes=np.concatenate(self._routes, dtype=_ROUTE),
             state_nodes=np.column_stack(state_nodes).astype(np.int64),
             parts=parts,
             part_bodies=np.array(self._part_bodies, np.int64),
@@ -119,23 +142,14 @@ class _Builder:
 
     def _inner_nodes(self, child_order: int | None) -> list[int]:
         graph = self._graph
-        child_boxes = self._child_hulls(child_order)
+        maps = affine.chain(self._unit_from_state[graph.sources], graph.maps)
+        coverings = Coverings(graph, maps, child_order)
         numbers = []
         for state, trunk in enumerate(bounds.own_trunks(graph)):
-            edges = graph.edges(state)
-            placed = self._place(trunk, state)
-            boxes = np.concatenate([child_boxes[edges], placed.boxes])
-            links = np.concatenate([np.arange(edges.start, edges.stop), placed.links])
-            numbers.append(self._node_over(boxes, links))
+            parts = self._place(trunk, state)
+            children = coverings.lanes(state, LANES - len(parts.links))
+            numbers.append(self._node_over(Lanes.joined(children, parts)))
         return numbers
-
-    def _child_hulls(self, order: int | None) -> Array:
-        """(edges, 2, slabs), in their parents' unit balls."""
-        graph = self._graph
-        maps = affine.chain(self._unit_from_state[graph.sources], graph.maps)
-        if graph.extruded or graph.grid is not None or len(maps) > _MOST_TIGHT_EDGES:
-            return hulls.around_boxes(bounds.boxes(graph, graph.targets, maps, order))
-        return bounds.boxes(graph, graph.targets, hulls.NORMALS @ maps, order)
 
     def _last_nodes(self) -> list[int]:
         known: dict[int, int] = {}
@@ -143,16 +157,22 @@ class _Builder:
         for state, shape in enumerate(bounds.last_shapes(self._graph)):
             placed = self._place(shape, state)
             if id(placed) not in known:
-                known[id(placed)] = self._node_over(*placed)
+                known[id(placed)] = self._node_over(placed)
             numbers.append(known[id(placed)])
         return numbers
 
-    def _node_over(self, boxes: Array, links: Array) -> int:
-        self._nodes.append(nodes_over(boxes, links, self._node_count))
-        self._node_count += len(self._nodes[-1])
+    def _node_over(self, lanes: Lanes) -> int:
+        nodes = nodes_over(lanes.boxes, lanes.links, self._node_count)
+        routes = _routes(nodes)
+        if len(nodes) == 1:  # it keeps their order, and only then is any child split
+            routes["onward"][0, : len(lanes.onward)] = lanes.onward
+        self._nodes.append(nodes)
+        self._routes.append(routes)
+        self._node_count += len(nodes)
         return self._node_count - 1
 
-    def _place(self, assembly: Assembly, state: int) -> _Placed:
+    def _place(self, assembly: Assembly, state: int) -> Lanes:
+        """Its parts, in the unit ball of the state."""
         unit_from_state = self._unit_from_state[state]
         key = (assembly, unit_from_state.tobytes())
         if key not in self._placed:
@@ -162,7 +182,7 @@ class _Builder:
                 number = self._body_numbers[body]
                 self._part_maps.append(affine.chain(ball_from_body, self._body_from_unit[number]))
                 self._part_bodies.append(number)
-            heights = [(-one.support(-hulls.NORMALS), one.support(hulls.NORMALS)) for one in parts]
+            heights = [hulls.around(part) for part in parts]
             boxes = np.array(heights).reshape(-1, 2, len(hulls.NORMALS))
-            self._placed[key] = _Placed(boxes, links)
+            self._placed[key] = Lanes.whole(boxes, links)
         return self._placed[key]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.jit import helper, kernel, single, unsigned
+from ...kernels.jit import helper, kernel, signed, single, unsigned
 from ...model.numbers import Array
 from ...zoom.view import View
 from .. import rays as R
@@ -28,6 +28,7 @@ from ..ray_space import (
     world_distance,
     world_normal,
 )
+from .coverings import STEM, WHOLE
 from .hulls import open_hulls
 from .primitives import Crossing, no_crossing
 from .surfaces import cross_part
@@ -156,16 +157,25 @@ def _next_part(
     nodes, edges, targets = scene.tree
     depth = search.depth
     visits = search.visits
+    onward = WHOLE  # an edge, if the lane that was taken last leads through a child to it
+    twins = 0
     while depth >= 0:
         parent = stack[unsigned(depth)]
-        lane = take_lane(parent, far, query)
-        if lane < 0:
-            depth -= 1
-            continue
-        visits += 1
-        link = parent.link = nodes[parent.node].links[unsigned(lane)]
-        if link >= FIRST_PART:
-            return _Search(depth, link - FIRST_PART, parent.entry_times[unsigned(lane)], visits)
+        link = onward
+        onward = WHOLE
+        if link < 0:
+            lane = take_lane(parent, far, query)
+            if lane < 0:
+                depth -= 1
+                continue
+            visits += 1
+            link = nodes[parent.node].links[unsigned(lane)]
+            if link >= FIRST_PART:
+                parent.link = link
+                return _Search(depth, link - FIRST_PART, parent.entry_times[unsigned(lane)], visits)
+            onward = scene.routes[parent.node].onward[unsigned(lane)]
+            twins = signed(scene.routes[parent.node].twins[unsigned(lane)])
+        parent.link = link
         depth += 1
         child = stack[unsigned(depth)]
         if link < 0:
@@ -174,17 +184,23 @@ def _next_part(
             continue
         footprint = place_piece(parent, edges[unsigned(link)], child, space)
         state = targets[unsigned(link)]
-        level = parent.level + 1
+        child.level = parent.level + 1
+        child.pending = 0
         is_small = child.squared_size <= (footprint * detail) ** 2
         is_small |= depth + _GROUP_DEPTH >= MOST_DEPTH or visits >= MOST_VISITS
-        is_last = level >= scene.order or child.squared_size <= scene.squared_shape_size
-        if is_small and scene.has_crowns and not is_last and state < scene.piece_states:
-            child.pending = 0
-            return _Search(depth, _CROWN, near, visits)
-        levels_below = 0 if is_last or is_small else scene.order - level
+        is_last = child.level >= scene.order or child.squared_size <= scene.squared_shape_size
         own_nodes = scene.state_nodes[unsigned(state)]
-        node = own_nodes[unsigned(min(levels_below, len(own_nodes) - 1))]
-        open_hulls(child, nodes, node, level, near, far)
+        if is_small or is_last:
+            onward = WHOLE
+            parent.pending &= ~twins  # all its lanes come to the same
+            if scene.has_crowns and not is_last and state < scene.piece_states:
+                return _Search(depth, _CROWN, near, visits)
+            open_hulls(child, nodes, own_nodes[0], child.level, near, far)
+        elif onward < 0:
+            node = own_nodes[unsigned(min(scene.order - child.level, len(own_nodes) - 1))]
+            open_hulls(child, nodes, node, child.level, near, far)
+            if onward == STEM:
+                child.pending &= ~signed(scene.routes[unsigned(node)].edge_lanes)
     return _Search(depth, _NOTHING, near, visits)
 
 
