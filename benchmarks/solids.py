@@ -4,7 +4,7 @@ import itertools
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +70,30 @@ def bench_shapes() -> Iterator[Row]:
     yield _beside_plain_writing(label, command, triangles, flushed=True)
     yield _beside_plain_writing("the same, only into the system's cache", command, triangles)
     yield under("its memory", _best_export(command, repeats=1)[1], 250, "MB")
+    yield _streaming_beside_plain_writing("model.stl")
+
+
+def _streaming_beside_plain_writing(shape: str) -> Row:
+    """Without the start of a process, which takes as long as a quick disk does."""
+    with warnings.catch_warnings(action="ignore"):
+        size = STL_TRIANGLE_BYTES * f3.mesh("menger", order=3, shape=shape).triangles
+
+        def stream() -> None:
+            f3.mesh("menger", order=3, shape=shape).save("out.stl")
+
+        def write() -> None:
+            chunk = np.ones(size // 100, np.uint8)
+            with open("out.stl", "wb") as file:
+                file.writelines(itertools.repeat(chunk.data, 100))
+
+        def timed(work: Callable[[], None]) -> float:
+            taken = seconds(work, 1)
+            os.remove("out.stl")
+            return taken
+
+        ours, peer = np.min([[timed(stream), timed(write)] for _ in range(9)], axis=0).tolist()
+    label = "the same in a running process, from reading the model, into the cache"
+    return at_most(label, ours, f"writing {size / 1e6:.0f} MB", peer, 1.5)
 
 
 def _write_model(path: str) -> None:
