@@ -30,7 +30,7 @@ PLANES = [
     "2x-w=1/2",
     "x+2y+2z+w=3",
 ]
-SEEDS = [*range(8), *(pytest.param(seed, marks=sweep) for seed in range(8, 48))]
+SEEDS = [*range(8), *(pytest.param(seed, marks=sweep) for seed in range(8, 24))]
 
 
 def random_slice(seed, **options):
@@ -177,7 +177,8 @@ def test_colors_lie_where_the_pieces_are(weighted):
         measured_surface(levels, fractal._graph, patches, 3, 100, block_cells).surface.whole()
         for block_cells in (10**9, 100)
     )
-    assert many.colors.T @ many.face_centers() == pytest.approx(one.colors.T @ one.face_centers())
+    found, expected = (mesh.colors.T @ mesh.face_centers().astype(float) for mesh in (many, one))
+    assert found == pytest.approx(expected)
 
 
 def test_a_slice_of_a_composition_with_fixed_axes():

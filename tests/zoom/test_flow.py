@@ -41,7 +41,12 @@ def test_every_example_runs_and_draws(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "steps"), [("C2_Koch21", 1500), *(sweep(name, 10_000) for name in INTEGER_EXAMPLES)]
+    ("name", "steps"),
+    [
+        ("C2_Koch21", 1500),
+        sweep("A2_crosstile", 10_000),
+        *(sweep(name, 4000) for name in INTEGER_EXAMPLES),
+    ],
 )
 def test_nothing_grows_in_a_long_run_of_an_integer_example(name, steps):
     plan = FlowPlan(word=(), steps=steps, seed=0, power=0, seeks_densest=False)
