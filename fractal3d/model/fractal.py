@@ -181,12 +181,10 @@ class Fractal(Named):
         return self._with(_graph=self._graph.bare, _shaping=None)
 
     def _default_order(self) -> int | None:
-        """Shapes vanish in the limit, and weights fade to nothing as they multiply."""
+        """Shapes vanish in the limit, thickets clot, and weights fade as they multiply."""
         graph = self._graph
-        if graph.shapes is not None:
+        if graph.shapes is not None or sampling.is_thicket(graph):
             return sampling.order_for_shapes(graph)
-        if graph.trunks is not None and not graph.has_weights:
-            return sampling.order_for_trunks(graph)
         return WEIGHTED_ORDER if graph.has_weights else None
 
     def __repr__(self) -> str:

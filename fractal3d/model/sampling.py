@@ -59,9 +59,9 @@ def order_for_shapes(graph: Graph) -> int:
     return min(order, _order_of_a_thicket(graph) or order)
 
 
-def order_for_trunks(graph: Graph) -> int | None:
-    """None for the limit set, unless its twigs would merge into a lump that is slow to draw."""
-    return None if _order_of_a_thicket(graph) is None else order_for_shapes(graph)
+def is_thicket(graph: Graph) -> bool:
+    """Whether it has trunks, whose twigs merge in the limit into a lump that is slow to draw."""
+    return graph.trunks is not None and _order_of_a_thicket(graph) is not None
 
 
 def _order_of_a_thicket(graph: Graph) -> int | None:

@@ -26,6 +26,13 @@ def test_a_thicket_is_drawn_at_an_order_at_which_its_twigs_show(maps, order):
     assert np.array_equal(small_picture(tree), small_picture(tree, order=order))
 
 
+@pytest.mark.parametrize("motion", ["zoom", "fly"])
+def test_no_film_descends_into_a_thicket(tmp_path, motion):
+    tree = f3.load("scale 0.8, rotate 25 y, move 0 0 1, repeat 3 z", trunk="branches")
+    with pytest.raises(f3.FractalError, match="lump of twigs"):
+        f3.film(tree, tmp_path / "tree.mp4", motion=motion)
+
+
 def test_an_airy_tree_is_drawn_in_the_limit():
     assert f3.load(TRIPOD, trunk="branches")._default_order() is None
 

@@ -18,6 +18,7 @@ from ...films.motions.zoom.planning import FlatZoomPlanner, SolidZoomPlanner
 from ...geometry.graphs import GraphGeometry, ViewScenery
 from ...geometry.interface import Geometry
 from ...model.fractal import Fractal
+from ...model.sampling import is_thicket
 from ...options import FilmOptions
 from ...pictures.flat.shot import compose_flat_shot
 from ...pictures.plan import ShotPlan
@@ -101,6 +102,11 @@ def _descent(fractal: Fractal, options: FilmOptions, motion: str) -> tuple[ViewS
             )
     if fractal.space < 3 and options.camera is not None:
         raise FractalError(f"{motion} of a flat set takes no --camera.")
+    if is_thicket(fractal._graph):
+        raise FractalError(
+            f"the crowns of {fractal.name} overlap more at every order, so {motion} would end in a "
+            "solid lump of twigs. Make the maps smaller, or try --motion grow or orbit."
+        )
     camera = (options.camera or Camera(fov=_DESCENT_FOV)) if fractal.space == 3 else None
     geometry = GraphGeometry(fractal)
     whole = geometry.scenery(None)
