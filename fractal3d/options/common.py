@@ -77,7 +77,7 @@ class SourceOptions(Options):
         None, v.integer(2), "Make a generator of a model, this many cells long; a text's fineness."
     )
     percolate: Option[float | None, Number] = declare(
-        None, v.number(0, 1), "Keep each piece with this chance, at every order."
+        None, v.number(0, 1), "Keep each piece with this chance, as --random-seed draws it."
     )
     variable: Option[int | None, Integer] = declare(
         None, v.integer(1), "Mix the rules of a+b at random, in so many shapes at each order."

@@ -98,7 +98,20 @@ def read(upload: requests.Upload) -> Reading:
 
 
 def editable(design: requests.Design) -> dict[str, Any]:
-    return forms.table_of(fractal_of(design.fractal))
+    """The design as its generator or its maps, with shapes that follow an edit of those."""
+    fractal = fractal_of(design.fractal)
+    form = forms.table_of(fractal)
+    shaping = fractal._shaping
+    if shaping is None or fractal._symmetries is not None:  # which copy a trunk, and are no maps
+        return form
+    if "maps" in form:
+        shaping = shaping.following_maps(fractal._graph)
+    elif "generator" not in form:
+        return form
+    for key, stated in (("shape", shaping.shapes), ("trunk", shaping.trunks)):
+        if stated:
+            form[key] = [one.shape._table() for one in stated]
+    return form
 
 
 def gallery() -> list[dict[str, Any]]:

@@ -211,6 +211,20 @@ def test_the_studio_opens_an_entry_for_editing(name):
     assert edited._graph.color == f3.load(name)._graph.color
 
 
+def test_branches_follow_a_map_that_is_edited_in_the_studio():
+    form = designs.editable(requests.Design(fractal={"source": "coral"}))
+    form["maps"][1][0][3] = 0.8
+    expected = f3.ifs(form["maps"], trunk="branches radius=0.27", shape="branches radius=0.27")
+    assert gap_at(1, designs.fractal_of(form), expected) < 1e-6
+
+
+def test_a_shape_is_fitted_anew_to_a_generator_that_is_painted_in_the_studio():
+    form = designs.editable(requests.Design(fractal={"source": "carpet", "shape": "sphere"}))
+    form["generator"] = [[1, 0, 1, 1], [1, 1, 0, 1]]
+    expected = f3.load(np.array(form["generator"]), shape="sphere")
+    assert gap_at(1, designs.fractal_of(form), expected) < 1e-6
+
+
 def test_the_studio_reads_no_file_for_a_shape(tmp_path):
     wedge().export(tmp_path / "wedge.stl")
     with pytest.raises(f3.FractalError, match="no file is read here"):

@@ -260,12 +260,28 @@ def test_a_heavy_job_neither_blocks_others_nor_outlives_its_tab(studio):
     assert not worker.is_running()
 
 
+def fractal_in_the_address(page):
+    design = json.loads(base64.b64decode(page.evaluate("location.hash.slice(1)")))
+    return f3.Scene({"version": 1, "fractal": design["fractal"]}).fractal
+
+
 def test_a_tree_keeps_its_trunk_when_a_map_is_removed(page):
     page.click("#gallery button:has-text('oak')")
     page.click("#tab-maps")
-    page.wait_for_function("document.querySelector('#map-list input').value != 0.5")
+    page.wait_for_function("() => document.querySelector('#map-list input').value != 0.5")
     page.click("[aria-label='Remove map 3']")
-    design = json.loads(base64.b64decode(page.evaluate("location.hash.slice(1)")))
-    tree = f3.Scene({"version": 1, "fractal": design["fractal"]}).fractal
+    tree = fractal_in_the_address(page)
     assert tree.pieces() == 2
     assert tree.volume(order=0) == pytest.approx(f3.load("oak").volume(order=0))
+
+
+def test_a_wire_sponge_stays_wire_when_it_is_painted_until_a_new_design_begins(page):
+    page.click("#gallery button:has-text('wire-sponge')")
+    page.click("#tab-paint")
+    page.wait_for_selector("#cells [aria-pressed=true]")
+    page.click("#swap")
+    painted = fractal_in_the_address(page)
+    assert painted.pieces() == 7
+    assert painted.volume(order=0) == pytest.approx(f3.load("wire-sponge").volume(order=0))
+    page.click("#new-solid")
+    assert fractal_in_the_address(page).volume(order=0) == 1

@@ -1,6 +1,6 @@
 // The editor of an IFS's maps.
 
-import { byId, change, design, element, onChange } from "./state.js";
+import { byId, change, design, element, onChange, shapesOf } from "./state.js";
 
 const MOST = 60;
 let maps = simplex(2), rest = {};
@@ -19,9 +19,6 @@ export function load(fractal) {
 
 const commit = () => change({ fractal: { name: "maps", ...rest, maps: structuredClone(maps) } }, "maps");
 
-// What does not depend on the number of maps.
-const lasting = () => Object.fromEntries(Object.entries(rest).filter(([key]) => ["shape", "trunk", "color"].includes(key)));
-
 function replace(next, kept = {}) {
   [maps, rest] = [next, kept];
   draw();
@@ -32,7 +29,7 @@ function draw() {
   byId("map-list").replaceChildren(...maps.map((map, k) => {
     const box = element("fieldset"), legend = element("legend", { textContent: `Map ${k + 1}` });
     const remove = element("button", { textContent: "×", ariaLabel: `Remove map ${k + 1}`, disabled: maps.length < 2 });
-    remove.onclick = () => replace(maps.filter((other) => other !== map), lasting());
+    remove.onclick = () => replace(maps.filter((other) => other !== map), shapesOf(rest));
     legend.append(remove);
     box.style.gridTemplateColumns = `repeat(${map.length + 1}, minmax(0, 1fr))`;
     box.append(legend, ...map.flatMap((row, i) => row.map((value, j) => element("input", {
@@ -45,7 +42,7 @@ function draw() {
   }));
 }
 
-byId("add-map").onclick = () => replace([...maps, simplex(maps[0].length)[0].map((row) => row.with(-1, 0.25))], lasting());
+byId("add-map").onclick = () => replace([...maps, simplex(maps[0].length)[0].map((row) => row.with(-1, 0.25))], shapesOf(rest));
 byId("new-maps-flat").onclick = () => replace(simplex(2));
 byId("new-maps-solid").onclick = () => replace(simplex(3));
 onChange((origin) => origin !== "maps" && load(design.fractal));

@@ -1,9 +1,10 @@
 // The painter. It holds cells as [layer][row][column], as they are seen; one layer is a 2D generator.
 
-import { byId, change, design, element, onChange } from "./state.js";
+import { byId, change, design, element, onChange, shapesOf } from "./state.js";
 
 const MOST = 32;
 let cells = filled(1, 3, 3, () => 0), layer = 0, brush = null, cursor = 0;
+let shapes = {};  // the loaded design's, which last until a new one is begun or its space changes
 
 function filled(layers, rows, columns, value) {
   const range = (length, make) => Array.from({ length }, (_, index) => make(index));
@@ -18,7 +19,8 @@ function toGenerator() {
   return layers === 1 ? structuredClone(cells[0]) : filled(columns, rows, layers, (x, y, z) => cells[z][rows - 1 - y][x]);
 }
 
-export function load({ generator }) {
+export function load(fractal) {
+  const { generator } = fractal;
   if (!Array.isArray(generator)) return;
   const grid = Array.isArray(generator[0]) ? generator : [generator], solid = Array.isArray(grid[0][0]);
   if (Math.max(grid.length, grid[0].length, grid[0][0].length ?? 0) > MOST) return;
@@ -26,6 +28,7 @@ export function load({ generator }) {
   cells = solid
     ? filled(grid[0][0].length, rows, grid.length, (z, row, x) => +!!grid[x][rows - 1 - row][z])
     : [grid.map((row) => row.map((value) => +!!value))];
+  shapes = shapesOf(fractal);
   draw();
 }
 
@@ -47,10 +50,11 @@ function set(cell, value) {
 
 function commit() {
   draw();
-  change({ fractal: { name: "painted", generator: toGenerator() } }, "paint");
+  change({ fractal: { name: "painted", ...shapes, generator: toGenerator() } }, "paint");
 }
 
 function reshape(layers, rows, columns, value) {
+  if ((layers === 1) !== (cells.length === 1)) shapes = {};
   cells = filled(layers, rows, columns, value);
   commit();
 }
@@ -113,8 +117,8 @@ for (const id of ["layers", "rows", "columns"]) {
   };
 }
 const middle = (...at) => +at.every((index) => index === 1);
-byId("new-flat").onclick = () => reshape(1, 3, 3, (_, row, column) => middle(row, column));
-byId("new-solid").onclick = () => { layer = 1; reshape(3, 3, 3, middle); };
+byId("new-flat").onclick = () => { shapes = {}; reshape(1, 3, 3, (_, row, column) => middle(row, column)); };
+byId("new-solid").onclick = () => { shapes = {}; layer = 1; reshape(3, 3, 3, middle); };
 byId("clear").onclick = () => reshape(...sides(), () => 0);
 byId("swap").onclick = () => reshape(...sides(), (z, row, column) => 1 - cells[z][row][column]);
 byId("rotate").onclick = () => {

@@ -6,6 +6,9 @@ import settings from "./settings.js";
 export const byId = (id) => document.getElementById(id);
 export const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
+// What depends on no number of maps or cells.
+export const shapesOf = (fractal) => Object.fromEntries(Object.entries(fractal).filter(([key]) => ["shape", "trunk", "color"].includes(key)));
+
 export const HOME = { azimuth: settings.azimuth, elevation: settings.elevation, stand: null };
 const START = { fractal: { source: "menger" }, order: null, look: null, ...HOME };
 const past = [], listeners = [];
