@@ -11,11 +11,11 @@ import numpy as np
 
 from . import affine, polytope
 from .contraction import Ball, ball, inner_points, middles, radius_bounds
-from .graph import Graph, Grid, lattice_graph
+from .graph import Graph
 from .numbers import Array, distinct_rows
 from .shapes.assembly import Assembly, Part
 from .shapes.body import convex_body
-from .shapes.flat import prisms, without_height
+from .shapes.flat import without_height
 
 # The search for an extreme point gets less exact when it has more pieces at a level than these.
 _EASY_CANDIDATES = 4000
@@ -140,8 +140,12 @@ def _find_ball_with_leaves(graph: Graph) -> Ball:
 
 def _shape_corners(graph: Graph) -> Array:
     """(k, d): those of the boxes of all shapes and trunks."""
-    assemblies = dict.fromkeys([*last_shapes(graph), *own_trunks(graph)])
-    return np.concatenate([affine.corners(*one.box) for one in assemblies if one])
+
+    def compute() -> Array:
+        assemblies = dict.fromkeys([*last_shapes(graph), *own_trunks(graph)])
+        return np.concatenate([affine.corners(*one.box) for one in assemblies if one])
+
+    return graph.memo("shape corners", compute)
 
 
 def stays_in_cells(graph: Graph) -> bool:
@@ -149,8 +153,7 @@ def stays_in_cells(graph: Graph) -> bool:
     grid = graph.grid
     if grid is None or not graph.has_shapes:
         return grid is not None
-    corners = graph.memo("shape corners", lambda: _shape_corners(graph))
-    return bool(np.abs(corners / grid.box - 0.5).max() <= 0.5 + _IN_ITS_CELL)
+    return bool(np.abs(_shape_corners(graph) / grid.box - 0.5).max() <= 0.5 + _IN_ITS_CELL)
 
 
 def _stacked_leaves(graph: Graph) -> Array:
@@ -312,7 +315,7 @@ def _hulls(graph: Graph) -> list[Array]:
     center, radius = ball(graph) if graph.trunks is None else _ball_with_leaves(graph)
     directions = affine.sphere_directions(graph.space, _direction_count(graph))
     points = list(middles(graph)[:, None])
-    trunks = [trunk.outline if trunk else points[0][:0] for trunk in own_trunks(graph)]
+    trunks = _trunk_outlines(graph)
     points = [trunk if len(trunk) else middle for trunk, middle in zip(trunks, points)]
     records = np.full((graph.states, len(directions)), -np.inf)
     settled = _HULL_SETTLED * (radius + np.abs(center).max())
@@ -343,7 +346,7 @@ def hulls_at(graph: Graph, order: int) -> list[Array]:
         others = affine.sphere_directions(graph.space, _direction_count(graph))
         directions = np.vstack([axes, -axes, others])
         points = leaves(graph)
-        trunks = [trunk.outline if trunk else points[0][:0] for trunk in own_trunks(graph)]
+        trunks = _trunk_outlines(graph)
         for _ in range(min(order, last_visible)):
             below = points
             points = below.copy()
@@ -356,6 +359,11 @@ def hulls_at(graph: Graph, order: int) -> list[Array]:
         math.log(_FINEST_HULL) / math.log(np.clip(graph.ratios.max(), 0.1, 0.99))
     )
     return graph.memo(("hulls at", order), compute)
+
+
+def _trunk_outlines(graph: Graph) -> list[Array]:
+    nothing = np.zeros((0, graph.space))
+    return [trunk.outline if trunk else nothing for trunk in own_trunks(graph)]
 
 
 def _farthest(points: Array, directions: Array) -> Array:
@@ -385,34 +393,6 @@ def _images(graph: Graph, state: int, points: list[Array]) -> Array:
 def _without_repeats(points: Array, tolerance: float) -> Array:
     first, _ = distinct_rows(np.round((points - points[0]) / tolerance))
     return np.asarray(points[np.sort(first)])
-
-
-def slab(graph: Graph) -> Graph:
-    """The set times the unit interval, in a space with one more axis."""
-    return graph.memo("slab", lambda: _slab(graph))
-
-
-def _slab(graph: Graph) -> Graph:
-    if graph.has_shapes:
-        return slab(graph.bare).with_shapes(prisms(graph.shapes), prisms(graph.trunks))
-    if graph.grid is not None:
-        grid = Grid(
-            shapes=_with_column(graph.grid.shapes, 1),
-            cells=_with_column(graph.grid.cells, 0),
-            box=np.append(graph.grid.box, 1.0),
-        )
-        return lattice_graph(
-            grid, graph.first, graph.targets, graph.chances, graph.colors, graph.palette
-        )
-    leaf_prisms = [
-        np.concatenate([_with_column(leaf, 0), _with_column(leaf, 1)]) for leaf in leaves(graph)
-    ]
-    maps = affine.widened(graph.maps, graph.space + 1)
-    return replace(graph, maps=maps, leaves=leaf_prisms, exact=None, extruded=graph.extruded + 1)
-
-
-def _with_column(rows: Array, value: float) -> Array:
-    return np.column_stack([rows, np.full(len(rows), value, rows.dtype)])
 
 
 def _slab_boxes(graph: Graph, states: Array, maps: Array, order: int | None) -> Array:

@@ -13,6 +13,7 @@ from .. import limits
 from ..model import affine, bounds, contraction, sampling
 from ..model.graph import Graph
 from ..model.numbers import Array
+from ..model.systems import slabs
 
 DEEPEST = 200
 """Renderers descend no further than this below a root; a higher order looks like the limit."""
@@ -220,7 +221,7 @@ class View:
         if frame is not None:
             heights = (bottom, bottom + thickness)
             frame = np.vstack([np.insert(frame, self.space, height, axis=1) for height in heights])
-        graph = bounds.slab(self.graph)
+        graph = slabs.slab(self.graph)
         return replace(
             self, graph=graph, world_from_piece=maps, window=window, frame=frame, reach=None
         )

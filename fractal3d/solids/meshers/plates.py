@@ -10,9 +10,9 @@ import numpy as np
 from ... import limits
 from ...coloring.pieces import own_colors
 from ...errors import LimitError
-from ...model import bounds
 from ...model.constructors.lattice import Lattice, kronecker
 from ...model.numbers import Array
+from ...model.systems import slabs
 from ...zoom.view import View
 from ..plan import Budget, Form, PlatePlan, Sizing
 from ..solid import Solid
@@ -31,7 +31,7 @@ def lattice_plate(
     lattice: Lattice, stated_order: int | None, plate: PlatePlan, sizing: Sizing, budget: Budget
 ) -> Solid:
     box = box_to_fill(lattice._graph, stated_order)
-    mesher = LatticeMesher(bounds.slab(lattice._graph), lattice.name, sizing, plate.thickness, box)
+    mesher = LatticeMesher(slabs.slab(lattice._graph), lattice.name, sizing, plate.thickness, box)
     order = mesher.choose_order(stated_order, budget)
     if plate.form is Form.PLATE:
         return mesher.solid(order)
