@@ -52,7 +52,7 @@ class Assembly:
     def support(self, directions: Array) -> Array:
         """The greatest u . x over it, for each direction u (n, d); -inf if it is empty."""
         heights = np.full(len(directions), -np.inf)
-        for body, placings in self._by_body.items():
+        for body, placings in self.by_body.items():
             batches = min(1 + len(placings) * len(directions) // _HEIGHTS_AT_ONCE, len(placings))
             for some in np.array_split(placings, batches):
                 pulled_back = (directions @ some).reshape(-1, body.space + 1)
@@ -61,7 +61,7 @@ class Assembly:
         return heights
 
     @cached_property
-    def _by_body(self) -> dict[Body, Array]:
+    def by_body(self) -> dict[Body, Array]:
         """The maps (k, d, d + 1) of each body's parts."""
         placings: dict[Body, list[Array]] = {}
         for body, state_from_body in self.parts:

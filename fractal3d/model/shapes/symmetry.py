@@ -27,28 +27,26 @@ def symmetric(assembly: Assembly, group: Array) -> Assembly:
         known = marks_by_body.setdefault(body, [])
         for placed in affine.chain(group, state_from_body):
             part = Part(body, placed)
-            if not known or not _is_among(part, np.array(known)):
-                known.append(_marks(part))
+            marks = _marks(part)
+            if not known or not _is_among(part, marks, np.array(known)):
+                known.append(marks)
                 parts.append(part)
     return Assembly(tuple(parts))
 
 
 def is_kept_by(assembly: Assembly, isometry: Array) -> bool:
     """Whether that takes each of its parts onto one of them."""
-    parts_by_body: dict[Body, list[Part]] = {}
-    for part in assembly.parts:
-        parts_by_body.setdefault(part.body, []).append(part)
-    for body, parts in parts_by_body.items():
-        known = np.array([_marks(part) for part in parts])
-        images = (Part(body, affine.chain(isometry, part.state_from_body)) for part in parts)
-        if not all(_is_among(image, known) for image in images):
+    for body, placings in assembly.by_body.items():
+        known = np.array([_marks(Part(body, placed)) for placed in placings])
+        images = (Part(body, placed) for placed in affine.chain(isometry, placings))
+        if not all(_is_among(image, _marks(image), known) for image in images):
             return False
     return True
 
 
-def _is_among(part: Part, known_marks: Array) -> bool:
+def _is_among(part: Part, marks: Array, known_marks: Array) -> bool:
     tolerance = _SAME_PLACE * np.ptp(part.box(), axis=0).max()
-    return bool(np.abs(_marks(part) - known_marks).max(axis=1).min() <= tolerance)
+    return bool(np.abs(marks - known_marks).max(axis=1).min() <= tolerance)
 
 
 def _marks(part: Part) -> Array:

@@ -83,6 +83,7 @@ def shaped_solid(
 
 def forecast(graph: Graph, name: str, sizing: Sizing, budget: Budget) -> Forecast:
     """What `shaped_solid` would give, judged by a small solid."""
+    check_closed(graph)
     graph = _meshable(graph, name)
     chooser = DetailChooser(graph, name, None, sizing, budget)
     is_one_piece = None
@@ -96,7 +97,6 @@ def forecast(graph: Graph, name: str, sizing: Sizing, budget: Budget) -> Forecas
 
 
 def _meshable(graph: Graph, name: str) -> Graph:
-    check_closed(graph)
     if affine.any_singular(graph.maps):
         raise FractalError(f"a map of {name} flattens its shapes. --voxels 200 thickens them.")
     return with_sound_bodies(graph)
