@@ -30,7 +30,7 @@ from ..sources.loading import Loader
 from ..sources.readers.models import MODEL_SUFFIXES
 from ..sources.text import check_nesting
 from . import requests
-from .printability import printability
+from .exports.printability import printability
 
 _GALLERY_SLICE = {"slice": "w=1/3", "side": "upper"}
 _THUMBNAIL = RenderOptions(

@@ -22,7 +22,7 @@ from ..appearance.look import LOOKS
 from ..camera import USUAL_AZIMUTH, USUAL_ELEVATION
 from ..errors import FractalError, LimitError
 from . import designs, frames, requests
-from .worker import stream_download
+from .exports.worker import stream_download
 
 _STATIC = Path(__file__).with_name("static")
 # Set here because Windows takes media types from its registry, where .js is often plain text.

@@ -3,7 +3,7 @@
 import pytest
 
 import fractal3d as f3
-from fractal3d.studio.printability import printability
+from fractal3d.studio.exports.printability import printability
 
 FORK = ["scale 0.45, rotate 35 y, move 0 0 1, repeat 2 z"]
 FLAT_FORK = ["scale 0.45, rotate 35, move 0 1", "scale 0.45, rotate -35, move 0 1"]

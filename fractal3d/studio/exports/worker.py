@@ -15,9 +15,10 @@ import warnings
 from collections.abc import AsyncIterator
 from pathlib import Path
 
-from .. import progress
-from ..errors import FractalError, FractalWarning
-from . import downloads, requests
+from ... import progress
+from ...errors import FractalError, FractalWarning
+from .. import requests
+from . import downloads
 
 _REPORT_SECONDS = 0.1  # at least, between two lines of progress
 _CHUNK_BYTES = 1 << 20

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from ..analysis.neighbors import explore_neighbors
-from ..errors import FractalError
-from ..geometry.graphs import GraphGeometry
-from ..jobs.solids.planning import plan_mesh
-from ..model.constructors.lattice import Lattice
-from ..model.fractal import Fractal
-from ..options import MeshOptions
-from ..solids.meshers.shapes.mesher import forecast
-from ..solids.plan import SolidPlan
+from ...analysis.neighbors import explore_neighbors
+from ...errors import FractalError
+from ...geometry.graphs import GraphGeometry
+from ...jobs.solids.planning import plan_mesh
+from ...model.constructors.lattice import Lattice
+from ...model.fractal import Fractal
+from ...options import MeshOptions
+from ...solids.meshers.shapes.mesher import forecast
+from ...solids.plan import SolidPlan
 
 _MOST_NEIGHBORS = 3000  # so that the answer comes while the user is still looking
 _BY_CONNECTEDNESS = {

@@ -6,14 +6,14 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from .. import limits
-from ..jobs import running
-from ..jobs.recording import scene_text
-from ..model.fractal import Fractal
-from ..options import FilmOptions, JobOptions, MeshOptions, RenderOptions
-from . import requests
-from .designs import fractal_of
-from .frames import CAMERA, controls_for
+from ... import limits
+from ...jobs import running
+from ...jobs.recording import scene_text
+from ...model.fractal import Fractal
+from ...options import FilmOptions, JobOptions, MeshOptions, RenderOptions
+from .. import requests
+from ..designs import fractal_of
+from ..frames import CAMERA, controls_for
 
 _LONGEST_NAME = 50
 _STILL_HEIGHT = 1200

@@ -1,0 +1,1 @@
+"""What the studio makes to keep: solids, pictures, films, live pages and scenes."""
