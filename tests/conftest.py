@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -16,3 +17,19 @@ settings.register_profile(
     "long", settings.get_profile("quick"), derandomize=False, max_examples=15_000
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """Chromium, with WebGL in software."""
+    from playwright.sync_api import sync_playwright
+    from support import program
+
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--enable-unsafe-swiftshader",
+    ]
+    path = program("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=quiet)

@@ -1,87 +1,20 @@
 import base64
-import http.client
 import io
 import json
-import re
-import subprocess
 import time
 import tomllib
-from contextlib import suppress
 
 import numpy as np
 import psutil
 import pytest
 import trimesh
 from PIL import Image
-from support import COMMAND, program
 
 import fractal3d as f3
 from fractal3d.appearance.look import LOOKS
 from fractal3d.camera import USUAL_AZIMUTH, USUAL_ELEVATION
 
 SPONGE = {"fractal": {"source": "menger"}}
-
-
-class Studio:
-    def __init__(self, process):
-        self.process = process
-        self.address = re.search(r"http\S+", process.stdout.readline())[0]
-        self.port, self.token = re.search(r":(\d+)/\?token=(.*)", self.address).groups()
-
-    def send(self, path, body=None, **headers):
-        connection = http.client.HTTPConnection("127.0.0.1", int(self.port), timeout=100)
-        data = None if body is None else json.dumps(body)
-        with suppress(BrokenPipeError, ConnectionResetError):
-            connection.request(
-                "POST" if data else "GET", path, data, {"X-Token": self.token} | headers
-            )
-        return connection
-
-    def ask(self, *request, **headers):
-        return self.send(*request, **headers).getresponse()
-
-
-@pytest.fixture(scope="module")
-def studio():
-    with subprocess.Popen(
-        [*COMMAND, "studio", "--no-browser"], stdout=subprocess.PIPE, text=True
-    ) as process:
-        yield Studio(process)
-        process.kill()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    quiet = [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--enable-unsafe-swiftshader",
-    ]
-    path = program("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
-
-
-@pytest.fixture
-def page(browser, studio):
-    page = browser.new_page(viewport={"width": 1280, "height": 720})
-    errors = []
-    page.set_default_timeout(90_000)
-    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-    page.on("pageerror", errors.append)
-    page.on(
-        "request",
-        lambda r: (
-            r.url.startswith(("http://127.0.0.1:", "blob:", "data:", "file:"))
-            or errors.append(r.url)
-        ),
-    )
-    page.goto(studio.address)
-    yield page
-    page.close()
-    assert not errors
 
 
 def settled(page):
