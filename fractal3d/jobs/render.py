@@ -24,11 +24,12 @@ from ..options import PlotOptions, RenderOptions
 from ..pictures import picture
 from ..pictures.chaos.shot import BYTES_PER_PIXEL as BYTES_PER_DOTTED_PIXEL
 from ..pictures.closeup import CameraPose
+from ..pictures.flat.shot import FlatShot
 from ..pictures.lens import Z_UP
 from ..pictures.picture import Picture
 from ..pictures.plan import BYTES_PER_PIXEL, BYTES_PER_TRACED_PIXEL, Canvas, check_resolution
 from ..pictures.shot import Shot
-from ..pictures.still import Matrix, drawn_picture, flat_picture
+from ..pictures.still import Matrix, drawn_picture, flat_closeup, flat_picture
 from ..pictures.strip import PANEL_SIDE, StripShape, strip_picture
 from ..pictures.trace.shot import SolidShot, compose_solid_shot
 from ..sources import catalog
@@ -224,6 +225,8 @@ def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
         pose = found_pose(closeups, word, camera.fov, canvas.aspect, options.seed)
         progress.remark(f"The view is {_flags_of(pose, camera, closeups.base)}")
     shot = closeups.shot(closeups.settled(pose), camera, canvas.aspect)
+    if isinstance(shot, FlatShot):
+        return flat_closeup(shot, canvas, fractal.name)
     return drawn_picture(shot, canvas, depth=options.depth)
 
 

@@ -14,8 +14,8 @@ from ..geometry.interface import Scenery
 from ..model.numbers import Array
 from .axes.pages import vector_pdf
 from .flat.layout import Layout
-from .flat.shot import compose_flat_shot
-from .flat.svg import svg_text
+from .flat.shot import FlatShot, compose_flat_shot
+from .flat.svg import closeup_svg_text, svg_text
 from .overlays import Label, caption_font, ink_on
 from .picture import Picture
 from .plan import Canvas, ShotPlan
@@ -37,6 +37,12 @@ class Matrix(NamedTuple):
 def drawn_picture(shot: Shot, canvas: Canvas, *, depth: bool = False) -> Picture:
     layers = shot.draw(canvas, passes=depth)
     return Picture(layers.image, depth=layers.depth, linear=layers.linear)
+
+
+def flat_closeup(shot: FlatShot, canvas: Canvas, title: str) -> Picture:
+    """It is drawn when it is first needed, as pixels or as vectors."""
+    layout = shot.layout(canvas.width, canvas.height)
+    return Picture(lambda: shot.draw(canvas).image, svg=partial(closeup_svg_text, layout, title))
 
 
 def flat_picture(

@@ -64,12 +64,18 @@ def polygons(
     page_from_piece = affine.chain(page_from_world, pieces.world_from_piece)
     bottom, top = levels
     heights = (page_from_piece[:, 1, 2] - bottom) / (top - bottom)
-    codes = _color_codes(listed_colors(view, view.order, coloring, heights))
+    colors = listed_colors(view, view.order, coloring, heights)
+    return listed_polygons(pieces, page_from_piece, colors)
+
+
+def listed_polygons(pieces: View, page_from_piece: Array, colors: Array) -> Iterator[Polygons]:
+    """The roots of a view as last pieces, from the back to the front."""
+    codes = _color_codes(colors)
     for state in np.unique(pieces.states):
         of_state = np.flatnonzero(pieces.states == state)
         by_color = of_state[np.argsort(codes[of_state], kind="stable")]
         groups = np.split(by_color, np.flatnonzero(np.diff(codes[by_color])) + 1)
-        if state >= view.graph.piece_states:  # large trunks lie in front, as in the raster
+        if state >= pieces.graph.piece_states:  # large trunks lie in front, as in the raster
             groups.sort(key=lambda alike: pieces.sizes[alike].max())
         for alike in groups:
             for contours in _last_polygons(pieces.graph, state):

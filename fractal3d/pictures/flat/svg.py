@@ -1,9 +1,9 @@
-"""A flat set at a stated order as SVG: one path for each color."""
+"""A flat set as SVG: one path for each color."""
 
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -11,7 +11,14 @@ from ... import limits
 from ...errors import FractalError
 from ..overlays import Label
 from .layout import Layout
-from .polygons import Polygons, hex_color, line_width, polygons_in_pixels, shape_count
+from .polygons import (
+    Polygons,
+    hex_color,
+    line_width,
+    listed_polygons,
+    polygons_in_pixels,
+    shape_count,
+)
 
 _NAMESPACE = 'xmlns="http://www.w3.org/2000/svg"'
 _SHAPES_PER_PATH = 20_000  # longer attributes are refused by some parsers
@@ -26,7 +33,18 @@ def svg_text(layout: Layout, title: str) -> str:
     if not limits.SVG_PIECES.allows(count):
         advice = limits.order_advice(lambda k: limits.SVG_PIECES.allows(shape_count(view, k)))
         limits.SVG_PIECES.check(count, f"the SVG at order {view.order}", advice)
+    return _document(layout, title, polygons_in_pixels(layout))
 
+
+def closeup_svg_text(layout: Layout, title: str) -> str:
+    """Only what is in the picture. A limit set is split into pieces of about a pixel."""
+    from .visible import visible_pieces  # loads numba
+
+    pieces, colors = visible_pieces(layout)
+    return _document(layout, title, listed_polygons(pieces, pieces.world_from_piece, colors))
+
+
+def _document(layout: Layout, title: str, every_polygons: Iterable[Polygons]) -> str:
     size = f'width="{layout.width}" height="{layout.height}"'
     lines = [
         f'<svg {_NAMESPACE} viewBox="0 0 {layout.width} {layout.height}" {size}>',
@@ -34,7 +52,7 @@ def svg_text(layout: Layout, title: str) -> str:
     ]
     if layout.background[3]:
         lines.append(f'<rect {size} fill="{hex_color(layout.background)}"/>')
-    for polygons in polygons_in_pixels(layout):
+    for polygons in every_polygons:
         lines += _paths(polygons, line_width(layout))
     return "\n".join([*lines, "</svg>", ""])
 
