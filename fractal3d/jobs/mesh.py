@@ -41,7 +41,7 @@ def mesh(source: Any, options: MeshOptions) -> Mesh:
         return highest_vase(mesh_at, options.order) if options.vase else mesh_at(options.order)
 
 
-def _cut(source: Any, options: MeshOptions) -> CutFile:
+def cut(source: Any, options: MeshOptions) -> CutFile:
     return cut_file(*_planned(source, options))
 
 
@@ -64,7 +64,7 @@ def checked_job(source: Any, output: files.PathLike, options: MeshOptions) -> Jo
     target = files.output_path(output, [*FORMATS, *CUT_FORMATS], "a mesh")
     if is_cut_file(target):
         check_cut_options(options)
-        return Job([target], saving(_cut, Loader().load(source, options), options, target))
+        return Job([target], saving(cut, Loader().load(source, options), options, target))
     check_no_kerf(options.kerf, target)
     halves = part_paths(target, 2) if options.split else []
     companions.check(halves)

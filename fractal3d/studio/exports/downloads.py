@@ -1,86 +1,81 @@
-"""The jobs that make the studio's downloads."""
+"""Making the file that a request asks for."""
 
 from __future__ import annotations
 
 import re
-from dataclasses import replace
+import zipfile
 from pathlib import Path
 
-from ... import limits
+from ...errors import FractalError, warn
 from ...jobs import running
 from ...jobs.recording import scene_text
 from ...model.fractal import Fractal
-from ...options import FilmOptions, JobOptions, MeshOptions, RenderOptions
-from .. import requests
+from ...options import JobOptions
 from ..designs import fractal_of
-from ..frames import CAMERA, controls_for
+from . import settings, solids, views
+from .films import film_options
 
 _LONGEST_NAME = 50
-_STILL_HEIGHT = 1200
-_SVG_SHAPES = 40_000  # at most, when the order is left open
-_HIGHEST_SVG_ORDER = 16
-_MOST_TRIANGLES = 2 * limits.DEFAULT_TRIANGLES  # at a stated order
+_ENDINGS = {"cut-svg": "-cut.svg"}  # where that is not just the format
 
 
-def make(request: requests.Download, folder: Path) -> Path:
-    """Write the file that is asked for into the folder."""
-    jobs = _jobs_for(request)
-    if request.format == "toml":
-        _, picture_name, _ = jobs["png"]
-        scene = (folder / picture_name).with_suffix(".toml")
-        text = scene_text(request.fractal, jobs["png"], jobs["stl"], jobs["mp4"])
-        scene.write_text(text, encoding="utf-8")
-        return scene
-    kind, name, options = jobs[request.format]
-    running.run(kind, fractal_of(request.fractal), folder / name, options)
-    return folder / name
-
-
-def _jobs_for(request: requests.Download) -> dict[str, tuple[str, str, JobOptions]]:
-    """For each format, the job that makes it: its kind, its file's name and its options."""
+def make(request: settings.Download, folder: Path) -> Path:
+    """Write the file into the folder. Several are packed as one zip."""
     fractal = fractal_of(request.fractal)
+    form = request.format
+    target = folder / _file_name(fractal, form)
+    if form == "toml":
+        target.write_text(_scene(request, fractal, folder), encoding="utf-8")
+        return target
+    kind = settings.JOB_KINDS[form]
+    if kind == "mesh":
+        made = solids.built(request, fractal, form).result.save(target)
+    else:
+        made = running.run(kind, fractal, target, _options(request, fractal, form)).files
+    return Path(made[0]) if len(made) == 1 else _packed(made, target.with_suffix(".zip"))
+
+
+def _file_name(fractal: Fractal, form: str) -> str:
     stem = re.sub(r"[^A-Za-z0-9_+-]+", "-", fractal.name)[:_LONGEST_NAME].strip("-") or "fractal"
-    solid = MeshOptions(
-        order=request.order, max_triangles=None if request.order is None else _MOST_TRIANGLES
-    )
-    jobs: dict[str, tuple[str, JobOptions]] = {
-        "png": ("render", _still(request)),
-        "svg": ("render", _drawing(request, fractal)),
-        "stl": ("mesh", solid),
-        "3mf": ("mesh", solid),
-        "mp4": ("film", _film(request)),
-    }
-    return {form: (kind, f"{stem}.{form}", options) for form, (kind, options) in jobs.items()}
+    return stem + _ENDINGS.get(form, f".{form}")
 
 
-def _still(request: requests.Download) -> RenderOptions:
-    """What the live view shows."""
-    pose = controls_for(request, request.aspect).pose(request)
-    return RenderOptions(
-        order=request.order,
-        look=request.look,
-        word=pose.word or None,
-        camera=replace(CAMERA, position=tuple(pose.position), target=tuple(pose.target)),
-        closeup=True,
-        resolution=(round(_STILL_HEIGHT * request.aspect), _STILL_HEIGHT),
-    )
+def _options(request: settings.Download, fractal: Fractal, form: str) -> JobOptions:
+    match form:
+        case "png":
+            return views.still_options(request, fractal)
+        case "svg":
+            return views.drawing_options(request, fractal)
+        case "html":
+            return views.page_options(request, fractal)
+        case "mp4" | "gif":
+            return film_options(request, fractal, form)
+    return solids.built(request, fractal, form).options
 
 
-def _drawing(request: requests.Download, fractal: Fractal) -> RenderOptions:
-    order = request.order
-    if order is None:
-        order = limits.highest_order(
-            lambda order: fractal.pieces(order=order) <= _SVG_SHAPES, _HIGHEST_SVG_ORDER
-        )
-    return RenderOptions(order=order, look=request.look)
+def _scene(request: settings.Download, fractal: Fractal, folder: Path) -> str:
+    """Each job is tried as far as it can be refused, and left out if it is. So the scene runs."""
+    jobs = []
+    refusals = {}
+    for form in request.scene:
+        kind = settings.JOB_KINDS[form]
+        name = _file_name(fractal, form)
+        try:
+            options = _options(request, fractal, form)
+            running.checked(kind, fractal, folder / name, options)
+        except FractalError as refusal:
+            refusals[name] = refusal
+        else:
+            jobs.append((kind, name, options))
+    if not jobs:
+        raise next(iter(refusals.values()))
+    for name, reason in refusals.items():
+        warn(f"the scene leaves out {name}: {reason}")
+    return scene_text(request.fractal, *jobs)
 
 
-def _film(request: requests.Download) -> FilmOptions:
-    return FilmOptions(
-        order=request.order,
-        look=request.look,
-        motion="zoom" if request.order is None else "orbit",
-        seconds=6,
-        resolution=(960, 540),
-        quality="draft",
-    )
+def _packed(files: list[str], target: Path) -> Path:
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for file in map(Path, files):
+            archive.write(file, file.name)
+    return target

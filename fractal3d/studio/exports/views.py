@@ -1,0 +1,154 @@
+"""The page's view as the options of a picture and of a live page."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ... import limits
+from ...camera import Camera
+from ...errors import FractalError
+from ...jobs.shots import plan_closeups
+from ...model import affine
+from ...model.fractal import Fractal, PlaneSlice
+from ...model.numbers import Array
+from ...options import LookOptions, RenderOptions, ShowOptions
+from ...pictures.closeup import CameraPose, Closeups
+from ...pictures.trace.shot import SolidShot
+from ...zoom.navigator import Navigator
+from ..frames import CAMERA, Controls, controls_for
+from . import settings
+
+_STILL_HEIGHT = 1200
+_SVG_SHAPES = 40_000  # at most, when an order must be chosen
+_HIGHEST_SVG_ORDER = 16
+_SIGHT = 30  # in camera distances: a cut that is farther away does not show
+_NEAREST_WITHOUT_A_WORD = 1e-11  # in sizes of the set; any nearer, and its digits run out
+
+
+@dataclass(frozen=True)
+class Vantage:
+    """From where a set is seen, in the terms that a close-up takes."""
+
+    fractal: Fractal
+    controls: Controls
+    pose: CameraPose
+    home: CameraPose  # which frames the whole set from the same side
+    style: dict[str, Any]  # the options that pictures, films and live pages share
+
+    @property
+    def closeups(self) -> Closeups:
+        return self.controls.closeups
+
+    @property
+    def camera(self) -> Camera:
+        return replace(CAMERA, position=tuple(self.pose.position), target=tuple(self.pose.target))
+
+    @cached_property
+    def cut(self) -> Array | None:
+        """The plane [normal, offset], whose normal points to the side that is removed."""
+        if self.style["cut"] is None:
+            return None
+        options = LookOptions(**self.style, camera=self.camera)
+        base = plan_closeups(self.fractal, options, self.controls.aspect).base
+        assert isinstance(base, SolidShot)
+        return np.asarray(base.clips[0])
+
+    def height_over_cut(self, point: Array) -> float:
+        """Positive where the set is cut away."""
+        return -math.inf if self.cut is None else float(self.cut[:3] @ point - self.cut[3])
+
+    @property
+    def log_magnification(self) -> float:
+        return math.log(self.home.distance / self.pose.distance) - self.closeups.log_unit(self.pose)
+
+
+def vantage_of(request: settings.Download, fractal: Fractal, aspect: float) -> Vantage:
+    style = _style(request, fractal)
+    controls = controls_for(request.model_copy(update={"cut": None}), aspect)
+    home = controls.home(request)
+    stand = request.stand
+    if stand is None:
+        pose = home
+    else:
+        pose = CameraPose(tuple(stand.word), np.array(stand.target), home.back, stand.distance)
+    stated = Vantage(fractal, controls, pose, home, style)
+    is_endless = controls.closeups.navigator is not None
+    if not pose.word or (is_endless and style["cut"] is None):
+        return stated
+    wordless = replace(stated, pose=_in_whole_set(pose, controls.closeups, fractal))
+    nearest = _NEAREST_WITHOUT_A_WORD * controls.closeups.whole.size
+    sight = max(_SIGHT * wordless.pose.distance, nearest)
+    if is_endless and wordless.height_over_cut(wordless.pose.target) < -sight:
+        return replace(stated, style=style | {"cut": None})
+    if wordless.pose.distance < nearest:
+        raise FractalError(
+            "this view is too deep for a file with an order or a cut. Zoom out, or show the limit "
+            "set uncut."
+        )
+    return wordless
+
+
+def still_options(request: settings.Download, fractal: Fractal) -> RenderOptions:
+    picture = request.picture or settings.Picture()
+    width, height = picture.resolution or (round(_STILL_HEIGHT * request.aspect), _STILL_HEIGHT)
+    vantage = vantage_of(request, fractal, width / height)
+    return RenderOptions(
+        **vantage.style,
+        word=vantage.pose.word or None,
+        camera=vantage.camera,
+        closeup=True,
+        resolution=(width, height),
+        quality=picture.quality,
+        background="transparent" if picture.transparent else None,
+    )
+
+
+def drawing_options(request: settings.Download, fractal: Fractal) -> RenderOptions:
+    """For an SVG."""
+    is_plain = request.picture is None and request.stand is None
+    order = request.order
+    if order is None and (is_plain or isinstance(fractal, PlaneSlice)):
+        order = limits.highest_order(
+            lambda order: fractal.pieces(order=order) <= _SVG_SHAPES, _HIGHEST_SVG_ORDER
+        )
+    if is_plain:
+        return RenderOptions(order=order, look=request.look)
+    return replace(still_options(request, fractal), order=order)
+
+
+def page_options(request: settings.Download, fractal: Fractal) -> ShowOptions:
+    """A live page takes a word with any order and cut, and frames the whole set by itself."""
+    style = _style(request, fractal)
+    stand = request.stand
+    if stand is None:
+        camera = replace(CAMERA, azimuth=request.azimuth, elevation=request.elevation)
+        return ShowOptions(**style, camera=camera)
+    back = controls_for(request.model_copy(update={"cut": None}), request.aspect).home(request).back
+    position = stand.target + stand.distance * back
+    camera = replace(CAMERA, position=tuple(position), target=stand.target)
+    return ShowOptions(**style, word=stand.word or None, camera=camera)
+
+
+def _style(request: settings.Download, fractal: Fractal) -> dict[str, Any]:
+    is_solid = fractal.space == 3
+    return {
+        "order": request.order,
+        "look": request.look,
+        "material": request.material if is_solid else None,
+        "cut": request.cut if is_solid else None,
+    }
+
+
+def _in_whole_set(pose: CameraPose, closeups: Closeups, fractal: Fractal) -> CameraPose:
+    """The same pose, with no word."""
+    whole = closeups.whole
+    location = Navigator(fractal._graph).at(pose.word)
+    unit = math.exp(location.log_unit)
+    unstretched = location.origin + unit * pose.target[: whole.space]
+    (target,) = affine.apply(whole.world_from_piece[0], unstretched[None])
+    return CameraPose((), np.pad(target, (0, 3 - whole.space)), pose.back, unit * pose.distance)
