@@ -60,6 +60,7 @@ if TYPE_CHECKING:
     from .jobs.measuring.verbs import spectrum as spectrum
     from .jobs.neighbors.neighborhoods import Neighborhoods as Neighborhoods
     from .jobs.neighbors.neighbors import Neighbors as Neighbors
+    from .live.page import LivePage as LivePage
     from .model.constructors.composition import compose as compose
     from .model.constructors.curves import curve as curve
     from .model.constructors.ifs import complex_ifs as complex_ifs
@@ -125,6 +126,7 @@ else:
         "FractalSurface": "functions.surface",
         "Fit": "jobs.fit",
         "Flow": "jobs.flow",
+        "LivePage": "live.page",
         "compose": "model.constructors.composition",
         "curve": "model.constructors.curves",
         "complex_ifs": "model.constructors.ifs",

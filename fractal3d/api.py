@@ -158,14 +158,21 @@ def film(source: Any, output: files.PathLike, **options: Any) -> Film:
 
 
 @takes(ShowCall)
-def show(source: Any, *, plotter: bool = False, **options: Any) -> Any:
-    """Open a window to explore in. With `plotter`, return its pyvista Plotter unopened.
+def show(
+    source: Any, *, output: files.PathLike | None = None, plotter: bool = False, **options: Any
+) -> Any:
+    """Explore a set. With `output`, write its live page to that .html file, and return it.
 
-    In a notebook this returns a viewer that needs no window.
+    A notebook gets the live page too. Elsewhere this opens a window or, with `plotter`, returns its
+    pyvista Plotter unopened.
     """
+    checked = ShowOptions(**options)
+    if output is not None and plotter:
+        raise FractalError("a live page has no plotter. Drop `output` or `plotter`.")
+    if output is not None:
+        return running.run("show", source, output, checked)
     from .window import open_viewer  # it needs the meshers
 
-    checked = ShowOptions(**options)
     with limits.lifted(checked.no_limits):
         return open_viewer(source, checked, plotter)
 

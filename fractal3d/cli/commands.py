@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import api, files, values
 from ..appearance.look import look_text
-from ..errors import located
+from ..errors import FractalError, located
 from ..jobs import running
 from ..jobs.common import unedited
 from ..jobs.recording import portable_options, scene_text, source_form
@@ -19,6 +19,7 @@ from ..options import (
     JobOptions,
     MeshOptions,
     RenderOptions,
+    ShowOptions,
     SourceOptions,
     WalkOptions,
 )
@@ -146,8 +147,20 @@ def do_studio(port: str | None = None, no_browser: bool = False) -> None:
     serve(number, open_browser=not no_browser)
 
 
-def do_show(source: str, **given: Any) -> None:
-    api.show(source, **given)
+def do_show(
+    source: str,
+    output: str | None = None,
+    json: bool = False,
+    save_scene: str | None = None,
+    **given: Any,
+) -> None:
+    if output is not None:
+        page = _make("show", source, output, save_scene, ShowOptions(**given)).to_dict()
+        show(page, aligned(wording.page_rows(page)), json)
+    elif json or save_scene:
+        raise FractalError("--json and --save-scene are for a live page. Add -o page.html.")
+    else:
+        api.show(source, **given)
 
 
 def do_run(

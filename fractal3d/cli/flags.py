@@ -126,7 +126,12 @@ COMMANDS = {
             "no_browser": _switch("Only print the address."),
         },
     ),
-    "show": Command("Explore in a window.", _SOURCE, "ShowOptions"),
+    "show": Command(
+        "Explore in a window, or write a live page that zooms without end.",
+        _SOURCE,
+        "ShowOptions",
+        _making_flags("The live page: an .html file. Without one, a window opens.", None),
+    ),
     "run": Command(
         "Make what a scene file describes.",
         Positional("scene", "A scene file."),

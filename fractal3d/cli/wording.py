@@ -105,6 +105,10 @@ def picture_rows(picture: Picture) -> Rows:
     return rows
 
 
+def page_rows(page: dict[str, Any]) -> Rows:
+    return {"wrote": ", ".join(page["files"]), "size": f"{page['bytes'] / 1000:,.0f} kB"}
+
+
 def flow_rows(flow: Flow) -> Rows:
     rows = {
         "word": ",".join(map(str, flow.word)),

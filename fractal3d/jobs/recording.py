@@ -10,8 +10,9 @@ from typing import Any
 
 from ..appearance.shape import relocated
 from ..errors import FractalError
-from ..options import FilmOptions, LookOptions, Options, SourceOptions
+from ..options import FilmOptions, Options, SourceOptions
 from ..options.morphs import MorphOptions
+from ..options.pictures import StyleOptions
 from ..sources.forms import table_of
 from ..sources.loading import Loader
 from ..sources.text import readable
@@ -53,7 +54,7 @@ def source_form(source: Any, options: SourceOptions, scene: Path) -> dict[str, A
 
 def portable_options(options: Options, scene: Path) -> Options:
     """With their files named from the scene's folder."""
-    if not isinstance(options, LookOptions):
+    if not isinstance(options, StyleOptions):
         return options
     portable = options.with_files_at(partial(_name_from, scene))
     if isinstance(options, FilmOptions) and options.shots:

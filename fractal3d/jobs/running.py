@@ -20,8 +20,8 @@ def run(kind: str, source: Any, output: files.PathLike, options: JobOptions) -> 
 def checked(kind: str, source: Any, output: files.PathLike, options: JobOptions) -> Job:
     """Check a job as far as that needs no work, and return it ready to run.
 
-    `kind` names a module of this package: mesh, render, flow or film. Only that one is imported, so
-    that no job waits for the libraries of another.
+    `kind` names a module of this package: mesh, render, flow, film or show. Only that one is
+    imported, so that no job waits for the libraries of another.
     """
     check: Callable[..., Job] = import_module(f".{kind}", __package__).checked_job
     if isinstance(options, FilmOptions):

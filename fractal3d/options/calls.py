@@ -100,6 +100,7 @@ class FilmCall(FilmOptions):
 class ShowCall(ShowOptions):
     source: Any
     _: KW_ONLY
+    output: str | os.PathLike[str] | None = None
     plotter: bool = False
 
 

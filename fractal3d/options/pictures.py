@@ -1,4 +1,4 @@
-"""The options of pictures, and of the window."""
+"""The options of pictures, of the live page and of the window."""
 
 from __future__ import annotations
 
@@ -40,7 +40,9 @@ def _cut(value: object) -> str:
 
 
 @options_class
-class LookOptions(PlaceOptions):
+class StyleOptions(PlaceOptions):
+    """How a set looks, in a picture, a film or a live page."""
+
     camera: Option[Camera | None, CameraLike] = declare(
         None, read_camera, "x,y,z, or fields: 'position=2,1.7,1.5 fov=30', 'azimuth=20 zoom=2'."
     )
@@ -81,6 +83,33 @@ class LookOptions(PlaceOptions):
     cut: Option[str | None, str] = declare(
         None, _cut, "Remove the near side of a plane: diagonal, z=0.5. none: a whole photo."
     )
+
+    def with_files_at(self, path_of: Callable[[str], str]) -> Self:
+        """With another name for each file that the options name."""
+        look = self.look
+        if isinstance(look, Look):
+            look = replace(look, environment=relocated(look.environment, path_of))
+        elif look is not None and is_look_file(look):
+            look = path_of(look)
+        return replace(self, look=look, environment=relocated(self.environment, path_of))
+
+    @property
+    def cut_plane(self) -> str | None:
+        return None if self.cut == _NO_CUT else self.cut
+
+    @property
+    def cuts_nothing(self) -> bool:
+        return self.cut == _NO_CUT
+
+    @property
+    def transparent(self) -> bool:
+        return (self.background or "").lower() in ("transparent", "none")
+
+
+@options_class
+class LookOptions(StyleOptions):
+    """With how it is traced."""
+
     slab: Option[float | None, Number] = declare(
         None, v.number(1e-4, 10), "Stand a flat set in a 3D scene, this thick for its size."
     )
@@ -103,27 +132,6 @@ class LookOptions(PlaceOptions):
     scheduler: Option[str | None, str] = declare(
         None, v.text, "A Dask scheduler's address: tcp://host:8786."
     )
-
-    def with_files_at(self, path_of: Callable[[str], str]) -> Self:
-        """With another name for each file that the options name."""
-        look = self.look
-        if isinstance(look, Look):
-            look = replace(look, environment=relocated(look.environment, path_of))
-        elif look is not None and is_look_file(look):
-            look = path_of(look)
-        return replace(self, look=look, environment=relocated(self.environment, path_of))
-
-    @property
-    def cut_plane(self) -> str | None:
-        return None if self.cut == _NO_CUT else self.cut
-
-    @property
-    def cuts_nothing(self) -> bool:
-        return self.cut == _NO_CUT
-
-    @property
-    def transparent(self) -> bool:
-        return (self.background or "").lower() in ("transparent", "none")
 
 
 @options_class
@@ -187,10 +195,7 @@ class PlotOptions(RenderOptions):
 
 
 @options_class
-class ShowOptions(PlaceOptions):
-    camera: Option[Camera | None, CameraLike] = declare(
-        None, read_camera, "Where the window first looks from."
-    )
+class ShowOptions(StyleOptions):
     max_triangles: Option[int, Integer] = declare(
-        300_000, v.integer(100), "The most triangles on screen."
+        300_000, v.integer(100), "The most triangles in the window."
     )

@@ -15,6 +15,7 @@ from ..errors import OUT_OF_MEMORY, FractalError, LimitError, located
 from ..jobs import running
 from ..jobs.common import Job
 from ..options import FilmOptions, FilmShot, JobOptions, LookOptions
+from ..options.pictures import StyleOptions
 from ..sources.loading import Loader
 from ..sources.text import decode, parse_toml, read_bytes, readable
 from . import schema
@@ -73,7 +74,7 @@ class Scene:
         """What was made, and one error for all the jobs that were refused."""
         if not self._jobs:
             raise FractalError(
-                "the scene makes nothing. Add a [mesh], [render], [flow] or [film] table."
+                "the scene makes nothing. Add a [mesh], [render], [flow], [film] or [show] table."
             )
         JobOptions(threads=threads, no_limits=no_limits)  # the caller's mistake, and no job's
         refusals = _Refusals(len(self._jobs))
@@ -100,7 +101,7 @@ class Scene:
         if isinstance(options, FilmOptions) and options.shots:
             shots = [self._loaded(shot, number) for number, shot in enumerate(options.shots, 1)]
             options = replace(options, shots=shots)
-        if isinstance(options, LookOptions):
+        if isinstance(options, StyleOptions):
             options = options.with_files_at(self._path_of)
         shape = relocated(options.shape, self._path_of)
         options = replace(options, shape=shape, trunk=relocated(options.trunk, self._path_of))

@@ -13,13 +13,14 @@ from .. import values
 from ..declarations import reader_of
 from ..errors import FractalError, quoted, suggestion
 from ..jobs.recording import OPERATOR_KEYS, VERSION
-from ..options import FilmOptions, FlowOptions, JobOptions, MeshOptions, RenderOptions
+from ..options import FilmOptions, FlowOptions, JobOptions, MeshOptions, RenderOptions, ShowOptions
 
 JOBS: dict[str, type[JobOptions]] = {
     "mesh": MeshOptions,
     "render": RenderOptions,
     "flow": FlowOptions,
     "film": FilmOptions,
+    "show": ShowOptions,
 }
 
 _STRICT = ConfigDict(extra="forbid")

@@ -8,8 +8,8 @@ import sys
 from typing import Any
 
 from ..errors import FractalError
-from ..jobs.mesh import mesh
-from ..options import MeshOptions, ShowOptions
+from ..jobs.show import live_page
+from ..options import ShowOptions
 
 _PROBE = """
 import vtkmodules.vtkRenderingOpenGL2
@@ -22,11 +22,12 @@ raise SystemExit(offscreen or not window.SupportsOpenGL())
 
 def open_viewer(source: Any, options: ShowOptions, plotter: bool) -> Any:
     if not plotter and _in_notebook():
-        return mesh(source, MeshOptions.of(options))
+        return live_page(source, options)
     if not plotter and not _has_screen():
         raise FractalError(
-            "there is no screen with OpenGL to open a window on. `fractal3d studio` runs in a "
-            "browser, and `fractal3d render` makes pictures without a screen."
+            "there is no screen with OpenGL to open a window on. Add -o page.html for a page that "
+            "opens in any browser. `fractal3d studio` runs in a browser too, and `fractal3d "
+            "render` makes pictures without a screen."
         )
     from .window import Window  # loads pyvista
 

@@ -17,6 +17,7 @@ from .. import files
 from ..camera import Camera
 from ..errors import FractalError
 from ..jobs import running
+from ..jobs.common import unedited
 from ..jobs.recording import scene_text, source_form
 from ..model.numbers import Array
 from ..options import MeshOptions, RenderOptions, ShowOptions
@@ -264,8 +265,13 @@ class Window:
 
     def _render_options(self) -> RenderOptions:
         subject = self.subject
-        options = RenderOptions(
-            order=subject.order, word=subject.word or None, threads=self.options.threads
+        options = RenderOptions.of(
+            unedited(self.options),
+            order=subject.order,
+            word=subject.word or None,
+            camera=None,
+            cut=None,
+            no_limits=False,
         )
         if subject.geometry.space < 3 or not subject.geometry.has_pieces:
             return options  # the window's coordinates are not those of the picture
