@@ -57,7 +57,7 @@ def _scene(request: settings.Download, fractal: Fractal, folder: Path) -> str:
     """Each job is tried as far as it can be refused, and left out if it is. So the scene runs."""
     jobs = []
     refusals = {}
-    for form in request.scene:
+    for form in dict.fromkeys(request.scene):
         kind = settings.JOB_KINDS[form]
         name = _file_name(fractal, form)
         try:

@@ -1,6 +1,9 @@
-"""Pictures of what a file holds: a finished mesh on a floor, or sheets as they are cut."""
+"""What a file would hold: its figures, and a picture of the finished mesh or of the cut sheets."""
 
 from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -17,7 +20,9 @@ from ...model.shapes.assembly import Assembly, Part
 from ...model.shapes.body import Body
 from ...options import LookOptions
 from ...pictures.trace.shot import compose_solid_shot
+from ...solids.mesh import Mesh
 from ...solids.sections import signed_area
+from ...solids.sheets.cut_file import CutFile
 from ...solids.sheets.drawing import Drawing
 from ...solids.triangles import TriangleMesh
 
@@ -38,13 +43,27 @@ _BURNT_EDGE = "#5b3a1a"
 _ENGRAVING = "#2450c8"
 
 
-def solid_picture(mesh: TriangleMesh) -> Array:
+def report_of(result: Mesh | CutFile) -> dict[str, Any]:
+    """The library's figures, with the number of files in place of their names."""
+    if isinstance(result, CutFile):
+        return result.to_dict() | {"files": 1}
+    return result.to_dict() | result.report() | {"files": len(result._solids)}
+
+
+def picture_of(result: Mesh | CutFile) -> Array:
+    if isinstance(result, CutFile):
+        return _sheets_picture(result.drawing)
+    return _solid_picture(result._whole())
+
+
+def _solid_picture(mesh: TriangleMesh) -> Array:
     sides = np.ptp(mesh.vertices, axis=0)
     camera = _ABOVE_A_PLATE if sides[2] < _FLATNESS * sides.max() else _BESIDE_A_SOLID
     in_unit_box = mesh.with_vertices(np.asarray(mesh.vertices / sides.max(), float))
-    scenery = ViewScenery(_view_of(in_unit_box), usual_mode=Mode.OWN)
+    scenery = ViewScenery(_view_of(in_unit_box))
     canvas = canvas_for(_LOOK, SIZE)
     plan = plan_shots(_LOOK, scenery, camera=camera)
+    plan = replace(plan, coloring=replace(plan.coloring, mode=Mode.OWN))
     return compose_solid_shot(scenery, plan, canvas.aspect).draw(canvas).image
 
 
@@ -78,7 +97,7 @@ def _palette(mesh: TriangleMesh) -> tuple[Array, Array]:
     return np.reshape(reduced.getpalette() or [], (-1, 3))[used] / 255, numbers
 
 
-def sheets_picture(drawing: Drawing) -> Array:
+def _sheets_picture(drawing: Drawing) -> Array:
     size = _OVERSAMPLING * np.array(SIZE)
     scale = (size / drawing.sides).min() / _SHEET_MARGIN
     image = Image.new("RGB", tuple(size.tolist()), _BENCH)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from ... import limits
 from ...appearance.material import PRESETS
@@ -95,13 +95,6 @@ class Download(Design):
     film: Film = Film()
     scene: list[Format] = Field(["png", "stl", "mp4"], min_length=1)
     """The files that a scene makes."""
-
-    @model_validator(mode="after")
-    def _has_one_job_of_a_kind(self) -> Self:
-        kinds = {JOB_KINDS[form] for form in self.scene}
-        if len(kinds) < len(self.scene):
-            raise ValueError("a scene has one picture, solid, film and live page at most.")
-        return self
 
 
 class Preview(Download):
