@@ -52,8 +52,11 @@ class _Rule(NamedTuple):
 def slice_bitmap(
     section: Section, across: int, box: Array | None = None, threads: int = 1
 ) -> SliceBitmap:
-    """With so many cells along the longest side of the box, which is by default the slice's own."""
-    low, high = section.tip_box
+    """With so many cells along the longest side of the box, which is by default the slice's own.
+
+    What lies outside the box is left out.
+    """
+    low, high = section.tip_box if box is None else np.clip(section.tip_box, *box)
     extent = float(np.ptp(section.tip_box if box is None else box, axis=0).max())
     if extent < LEAST_EXTENT * section.whole_size:
         extent = _SEEN_POINT * section.whole_size * across

@@ -49,6 +49,7 @@ class GraphGeometry(Geometry):
         self._word = word
         self._resolution: tuple[int, int] | None = None
         self._threads = 1
+        self._window: Array | None = None
         self.name = fractal.name
         self.space = fractal.space
         self.up_hint = fractal._up
@@ -62,9 +63,16 @@ class GraphGeometry(Geometry):
         twin._threads = threads
         return twin
 
+    def seen_in(self, window: Array) -> GraphGeometry:
+        """For a picture of only that box (2, d), on which a slice's bitmap is then spent."""
+        twin = copy.copy(self)
+        twin._window = window
+        return twin
+
     def scenery(self, order: int | None) -> ViewScenery:
         if isinstance(self._fractal, PlaneSlice) and not self._word:
-            return ViewScenery(slice_view(self._fractal, order, self._resolution, self._threads))
+            drawing = (self._resolution, self._threads, self._window)
+            return ViewScenery(slice_view(self._fractal, order, *drawing))
         view = view_of(self._fractal, self._word, order)
         self._warn_of_one_point()
         return ViewScenery(view)

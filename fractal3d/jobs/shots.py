@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
+
+import numpy as np
 
 from .. import values
 from ..camera import Camera
@@ -10,8 +13,10 @@ from ..errors import FractalError, warn
 from ..geometry.graphs import GraphGeometry
 from ..geometry.interface import Scenery
 from ..model.fractal import Fractal
-from ..options import LookOptions
+from ..model.numbers import Array
+from ..options import LookOptions, RenderOptions
 from ..pictures.closeup import Closeups
+from ..pictures.lens import slope_of
 from ..pictures.plan import Canvas, ShotPlan
 from .looks import chosen_look, ramps_of
 from .staging import flat_background, plan_staging
@@ -73,16 +78,29 @@ def plan_shots(
 def plan_closeups(fractal: Fractal, options: LookOptions, aspect: float) -> Closeups:
     """Here a camera says where to look at a flat set, and does not stand it in a scene."""
     geometry = GraphGeometry(fractal)
+    if geometry.space == 2 and (window := _window(options, aspect)) is not None:
+        geometry = geometry.drawn_at(options.resolution, options.workers).seen_in(window)
     order = geometry.shown_order(options.order)
     whole = geometry.scenery(order)
     camera = options.camera if geometry.space == 3 or options.slab else None
     plan = plan_shots(options, whole, camera=camera, up_hint=geometry.up_hint)
-    endless = order is None and options.cut_plane is None and options.slab is None
+    has_an_end = order is not None or whole.view.order is not None  # as a slice's mosaic has
+    endless = not has_an_end and options.cut_plane is None and options.slab is None
     if options.word and not endless:
         raise FractalError(
             "a close-up at a word shows the limit set: drop --order, --cut and --slab."
         )
     return Closeups.of(whole.view, plan, aspect, endless=endless)
+
+
+def _window(options: LookOptions, aspect: float) -> Array | None:
+    """The box of the plane that a stated camera shows from above. Keyframes may move that."""
+    camera = options.camera
+    is_still = isinstance(options, RenderOptions) and options.slab is None
+    if not is_still or camera is None or camera.position is None or camera.target is None:
+        return None
+    half_height = math.dist(camera.position, camera.target) * slope_of(camera.fov)
+    return np.asarray(camera.target[:2] + np.outer([-1, 1], [aspect, 1]) * half_height)
 
 
 def canvas_for(options: LookOptions, size: tuple[int, int]) -> Canvas:

@@ -22,9 +22,16 @@ _AROUND_A_POINT = 0.05  # of the whole set: what the picture of one point shows 
 
 
 def slice_view(
-    fractal: PlaneSlice, order: int | None, resolution: tuple[int, int] | None, threads: int = 1
+    fractal: PlaneSlice,
+    order: int | None,
+    resolution: tuple[int, int] | None,
+    threads: int = 1,
+    window: Array | None = None,
 ) -> View:
-    """The polygons of an order, or a bitmap of the limit set and the polygons of its trunks."""
+    """The polygons of an order, or a bitmap of the limit set and the polygons of its trunks.
+
+    With a `window` (2, d), the bitmap is of that box alone.
+    """
     section = fractal._section
     graph = section.graph
     stage = section.trunks if order is None else section.stage(order)
@@ -34,9 +41,10 @@ def slice_view(
     if order is None or not len(outline):
         outline = section.outline()
     box = _box(outline, section.whole_size)
-    tiles = [stage_tiles(graph, stage, _LINE_WIDTH * float(np.ptp(box, axis=0).max()))]
+    shown = box if window is None else window
+    tiles = [stage_tiles(graph, stage, _LINE_WIDTH * float(np.ptp(shown, axis=0).max()))]
     if order is None and section.has_tips:
-        tiles.append(limit_tiles(section, _cells_across(box, resolution), box, threads))
+        tiles.append(limit_tiles(section, _cells_across(shown, resolution), shown, threads))
     return mosaic(Tiles.joined(tiles), affine.corners(*box), graph)
 
 
