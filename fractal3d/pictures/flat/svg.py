@@ -24,6 +24,10 @@ _NAMESPACE = 'xmlns="http://www.w3.org/2000/svg"'
 _SHAPES_PER_PATH = 20_000  # longer attributes are refused by some parsers
 _CORNERS_PER_PATH = 200_000
 
+# In pixels. Specks get a rim, so that a set without area is as bold as in the raster.
+_LARGEST_SPECK = 4
+_RIM_OF_A_SPECK = 0.8
+
 
 def svg_text(layout: Layout, title: str) -> str:
     view = layout.view
@@ -37,14 +41,18 @@ def svg_text(layout: Layout, title: str) -> str:
 
 
 def closeup_svg_text(layout: Layout, title: str) -> str:
-    """Only what is in the picture. A limit set is split into pieces of about a pixel."""
+    """Only what is in the picture. A limit set is split into pieces of a few pixels."""
     from .visible import visible_pieces  # loads numba
 
     pieces, colors = visible_pieces(layout)
-    return _document(layout, title, listed_polygons(pieces, pieces.world_from_piece, colors))
+    are_specks = len(colors) > 0 and np.median(pieces.sizes) < _LARGEST_SPECK
+    rim = _RIM_OF_A_SPECK if are_specks and pieces.graph.grid is None else 0.0
+    return _document(layout, title, listed_polygons(pieces, pieces.world_from_piece, colors), rim)
 
 
-def _document(layout: Layout, title: str, every_polygons: Iterable[Polygons]) -> str:
+def _document(
+    layout: Layout, title: str, every_polygons: Iterable[Polygons], rim: float = 0
+) -> str:
     size = f'width="{layout.width}" height="{layout.height}"'
     lines = [
         f'<svg {_NAMESPACE} viewBox="0 0 {layout.width} {layout.height}" {size}>',
@@ -53,7 +61,7 @@ def _document(layout: Layout, title: str, every_polygons: Iterable[Polygons]) ->
     if layout.background[3]:
         lines.append(f'<rect {size} fill="{hex_color(layout.background)}"/>')
     for polygons in every_polygons:
-        lines += _paths(polygons, line_width(layout))
+        lines += _paths(polygons, line_width(layout), rim)
     return "\n".join([*lines, "</svg>", ""])
 
 
@@ -78,12 +86,13 @@ def _text(label: Label) -> str:
     )
 
 
-def _paths(polygons: Polygons, stroke: float) -> list[str]:
+def _paths(polygons: Polygons, stroke: float, rim: float) -> list[str]:
     corners, contours, color, is_filled = polygons
     shape_format = "".join("M" + " ".join(["%.7g,%.7g"] * length) + "Z" for length in contours)
     shapes_per_path = max(1, min(_SHAPES_PER_PATH, _CORNERS_PER_PATH // sum(contours)))
-    stroked = f'fill="none" stroke="{color}" stroke-width="{stroke:.3g}" stroke-linejoin="round"'
-    style = f'fill="{color}"' if is_filled else stroked
+    style = f'fill="{color}"' if is_filled else 'fill="none"'
+    if width := rim if is_filled else stroke:
+        style += f' stroke="{color}" stroke-width="{width:.3g}" stroke-linejoin="round"'
     paths = []
     for start in range(0, len(corners), shapes_per_path):
         part = np.round(corners[start : start + shapes_per_path], 4)

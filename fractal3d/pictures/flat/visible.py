@@ -12,14 +12,16 @@ from ...coloring.kernels import flat_color, inherit_tint, new_tints, start_tint
 from ...coloring.tables import ColorTables, Exposure, flat_exposure, view_tables
 from ...errors import warn
 from ...kernels.jit import kernel
-from ...model import affine, sampling
+from ...model import affine, bounds, polytope, sampling
+from ...model.graph import Graph
 from ...model.numbers import Array
 from ...zoom.view import DEEPEST, View
 from .layout import Layout
 
-_MOST_OF_A_LIMIT_SET = 150_000
-_SMALLEST_OF_A_LIMIT_SET = 1.5  # in pixels: a piece of this size is not split
+_MOST_OF_A_LIMIT_SET = 100_000
+_SMALLEST_OF_A_LIMIT_SET = 2.5  # in pixels: a piece of this size is not split
 _SMALLEST_OF_AN_ORDER = 0.01
+_CORNERS_OF_A_SPECK = 6
 _STEP = 0.8  # from one size at which pieces are split to the next
 
 
@@ -36,7 +38,7 @@ class _Pieces(NamedTuple):
 def visible_pieces(layout: Layout) -> tuple[View, Array]:
     """Those that reach into the picture, as the roots of a view in pixels, and their colors.
 
-    The largest are split first, down to the order or the pixel, or until there are too many.
+    The largest are split first, down to the order or to specks, or until there are too many.
     """
     view = layout.view
     tables = view_tables(view, layout.coloring)
@@ -50,8 +52,25 @@ def visible_pieces(layout: Layout) -> tuple[View, Array]:
     exposure = flat_exposure(view.graph, layout.coloring, layout.pixel / layout.scale)
     colors = np.empty((len(heights), 3))
     _colors(tables, exposure, pieces.tints, heights, colors)
-    listed = replace(View.whole(view.graph), states=pieces.states, order=0)
-    return replace(listed, world_from_piece=pieces.pixel_from_piece), np.clip(colors, 0, 1)
+    graph = view.graph if view.order is not None else _with_plain_leaves(view.graph)
+    return View(graph, pieces.states, pieces.pixel_from_piece, order=0), np.clip(colors, 0, 1)
+
+
+def _with_plain_leaves(graph: Graph) -> Graph:
+    """The last pieces of a limit set are specks, for which a few corners are enough."""
+    if graph.grid is not None or graph.extruded:
+        return graph
+    return replace(graph, leaves=[_simplified(hull) for hull in bounds.hulls(graph)])
+
+
+def _simplified(hull: Array) -> Array:
+    """Visvalingam's method: drop the corner that adds the least area, again and again."""
+    corners = polytope.outline(hull)
+    while len(corners) > _CORNERS_OF_A_SPECK:
+        sides = [np.roll(corners, step, axis=0) - corners for step in (-1, 1)]
+        areas = np.abs(np.linalg.det(np.stack(sides, axis=1)))
+        corners = np.delete(corners, areas.argmin(), axis=0)
+    return corners
 
 
 def _refined(pieces: _Pieces, layout: Layout, tables: ColorTables) -> _Pieces:
