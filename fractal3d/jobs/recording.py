@@ -32,7 +32,11 @@ def scene_text(fractal: dict[str, Any], *made: tuple[str, str, Options], **pinne
     table: dict[str, Any] = {"version": VERSION, "fractal": fractal}
     for kind, output, options in made:
         keys = {"output": readable(output), **options.table(), **pinned}
-        table[kind] = {key: value for key, value in keys.items() if key not in _UNRECORDED_KEYS}
+        job = {key: value for key, value in keys.items() if key not in _UNRECORDED_KEYS}
+        table.setdefault(kind, []).append(job)
+    for kind in {kind for kind, _, _ in made}:
+        if len(table[kind]) == 1:
+            (table[kind],) = table[kind]
     return tomli_w.dumps(table)
 
 

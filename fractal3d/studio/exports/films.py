@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,15 +9,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...camera import USUAL_AZIMUTH, USUAL_ELEVATION
 from ...errors import FractalError, warn
-from ...model.fractal import Fractal, PlaneSlice
+from ...model.fractal import Fractal
 from ...model.sampling import is_thicket
 from ...options import FilmOptions, Keyframe
-from ...pictures.closeup import CameraPose, Closeups, SolidCloseups
+from ...pictures.closeup import CameraPose, SolidCloseups
 from ...pictures.lens import rotation_matrix
 from ...tracers.probing import cast
 from ..frames import CAMERA
 from . import settings
+from .diving import FOOTPRINT, end_of_dive
 from .views import Vantage, vantage_of
 
 _GIF_FPS = 20
@@ -29,7 +30,6 @@ _LOG_ZOOM_A_SECOND = math.log(2.2)  # of a dive
 _FASTEST_LOG_ZOOM_A_SECOND = math.log(30)  # of an arrival; any faster is a flicker
 _DEEPEST_LOG_DIVE = math.log(1e8)  # all keys are in one view, whose digits run out
 _LOG_ZOOM_STEP = 0.5  # between two looks for a wall
-_FOOTPRINT = 1 / 200  # of the camera's distance, in those looks
 
 _KEYS_A_TURN = 72
 _WIDEST_SWAY = 6  # in keys to either side
@@ -37,7 +37,7 @@ _NO_ROOM = "the set is in the camera's way. Zoom out a little, or choose another
 
 
 def film_options(request: settings.Download, fractal: Fractal, form: str) -> FilmOptions:
-    film = request.film
+    film = request.film or settings.Film()
     width, height = film.resolution
     vantage = vantage_of(request, fractal, width / height)
     options = FilmOptions(
@@ -52,14 +52,21 @@ def film_options(request: settings.Download, fractal: Fractal, form: str) -> Fil
         size = (round(shrinkage * width), round(shrinkage * height))
         options = replace(options, resolution=size, fps=_GIF_FPS)
     motion = _suited_motion(vantage, fractal) if film.motion == "auto" else film.motion
+    if motion == "dive" and request.film is None and _is_untouched(request):
+        motion = "zoom"
     return _MOTIONS[motion](vantage, options)
+
+
+def _is_untouched(request: settings.Download) -> bool:
+    angles = (request.azimuth, request.elevation)
+    return request.stand is None and angles == (USUAL_AZIMUTH, USUAL_ELEVATION)
 
 
 def _suited_motion(vantage: Vantage, fractal: Fractal) -> str:
     if vantage.log_magnification > _LEAST_LOG_ZOOM:
         return "arrive"
     has_an_end = vantage.closeups.navigator is None or vantage.cut is not None
-    if has_an_end or isinstance(fractal, PlaneSlice) or is_thicket(fractal._graph):
+    if has_an_end or is_thicket(fractal._graph):
         return "orbit"
     return "dive"
 
@@ -71,7 +78,7 @@ def _orbit(vantage: Vantage, options: FilmOptions) -> FilmOptions:
         _warn_unless_whole(vantage, "a flat set turns as a whole")
         return replace(options, motion="orbit")
     if vantage.pose is vantage.home:
-        return replace(options, motion="orbit", camera=vantage.camera)
+        return replace(options, motion="orbit", camera=vantage.side)
 
     def turned(keys: float) -> CameraPose:
         turn = rotation_matrix(closeups.base.up * (2 * math.pi * keys / _KEYS_A_TURN))
@@ -149,17 +156,7 @@ def _dive(vantage: Vantage, options: FilmOptions) -> FilmOptions:
     """From the view toward what lies in its middle, as the wheel would zoom."""
     assert options.seconds is not None
     way = min(_LOG_ZOOM_A_SECOND * options.seconds, _DEEPEST_LOG_DIVE)
-    controls = copy.copy(vantage.controls)
-    controls.closeups = _in_one_view(vantage.closeups)
-    end = controls.zoomed(vantage.pose, np.zeros(2), way)
-    return _through([vantage.pose, end], "linear", vantage, options)
-
-
-def _in_one_view(closeups: Closeups) -> Closeups:
-    """They leave every pose in the view that it is in."""
-    fixed = copy.copy(closeups)
-    fixed.settled = lambda pose: pose  # type: ignore[method-assign]
-    return fixed
+    return _through([vantage.pose, end_of_dive(vantage, way)], "linear", vantage, options)
 
 
 def _zoom(vantage: Vantage, options: FilmOptions) -> FilmOptions:
@@ -171,11 +168,9 @@ def _flight(vantage: Vantage, options: FilmOptions) -> FilmOptions:
 
 
 def _growth(vantage: Vantage, options: FilmOptions) -> FilmOptions:
+    _warn_unless_whole(vantage, "the set grows as a whole")
     is_solid = isinstance(vantage.closeups, SolidCloseups)
-    if not is_solid or vantage.pose.word:
-        _warn_unless_whole(vantage, "the set grows as a whole")
-        vantage = replace(vantage, pose=vantage.home)
-    return replace(options, motion="grow", camera=vantage.camera if is_solid else None)
+    return replace(options, motion="grow", camera=vantage.side if is_solid else None)
 
 
 _MOTIONS: dict[str, Callable[[Vantage, FilmOptions], FilmOptions]] = {
@@ -215,8 +210,8 @@ def _free_steps(vantage: Vantage, poses: list[CameraPose]) -> int:
         settled = closeups.settled(before)
         step = (after.position - before.position) * (settled.distance / before.distance)
         length = float(np.linalg.norm(step))
-        tracer = closeups.shot(settled, CAMERA, vantage.controls.aspect).scenery.tracer()
-        footprint = _FOOTPRINT * settled.distance
+        tracer = closeups.shot(settled, CAMERA, vantage.aspect).scenery.tracer()
+        footprint = FOOTPRINT * settled.distance
         distance, _ = cast(tracer, settled.position, step / length, length, footprint)
         if np.isfinite(distance) and vantage.height_over_cut(after.position) < 0:
             return steps

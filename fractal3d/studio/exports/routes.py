@@ -32,7 +32,11 @@ def _streaming(model: type[settings.Download], workers: Workers) -> Handler:
 async def _choices(request: Request) -> Response:
     """What the panel's controls offer, and their usual values."""
     plain = settings.Download(
-        fractal={}, format="toml", solid=settings.Solid(), picture=settings.Picture()
+        fractal={},
+        format="toml",
+        solid=settings.Solid(),
+        picture=settings.Picture(),
+        film=settings.Film(),
     )
     usual = plain.model_dump(include={"material", "solid", "sheet", "picture", "film", "scene"})
     return json_reply({"looks": LOOKS, "materials": settings.MATERIALS, "usual": usual})

@@ -92,7 +92,8 @@ class Download(Design):
     sheet: Sheet = Sheet()
     picture: Picture | None = None
     """None has the usual settings, but an SVG of the whole set is framed by the set itself."""
-    film: Film = Film()
+    film: Film | None = None
+    """None has the usual settings, but from an untouched view a zoom finds its own way."""
     scene: list[Format] = Field(["png", "stl", "mp4"], min_length=1)
     """The files that a scene makes."""
 

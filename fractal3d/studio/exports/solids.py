@@ -6,13 +6,17 @@ import warnings
 from dataclasses import replace
 from typing import NamedTuple
 
+from ... import limits
 from ...errors import LimitError, warn
 from ...jobs.mesh import cut, mesh
+from ...model.constructors.lattice import Lattice
 from ...model.fractal import Fractal
 from ...options import MeshOptions
 from ...solids.mesh import Mesh
 from ...solids.sheets.cut_file import CutFile
 from . import settings
+
+_MOST_CELLS = limits.Limit(100_000_000, "cells")  # even a full cube of more has too many triangles
 
 
 class Built(NamedTuple):
@@ -27,6 +31,8 @@ def built(request: settings.Download, fractal: Fractal, form: str) -> Built:
     if workpiece.order != "view" or options.order is None:
         return Built(make(fractal, options), options)
     try:
+        if isinstance(fractal, Lattice):  # counting its triangles could take minutes
+            _MOST_CELLS.check(fractal.pieces(order=options.order), f"order {options.order}")
         with warnings.catch_warnings(record=True) as caught:
             result = make(fractal, options)
     except LimitError:

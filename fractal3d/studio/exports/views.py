@@ -20,7 +20,7 @@ from ...options import LookOptions, RenderOptions, ShowOptions
 from ...pictures.closeup import CameraPose, Closeups
 from ...pictures.trace.shot import SolidShot
 from ...zoom.navigator import Navigator
-from ..frames import CAMERA, Controls, controls_for
+from ..frames import CAMERA, controls_for
 from . import settings
 
 _STILL_HEIGHT = 1200
@@ -35,14 +35,12 @@ class Vantage:
     """From where a set is seen, in the terms that a close-up takes."""
 
     fractal: Fractal
-    controls: Controls
+    closeups: Closeups  # of the uncut set
+    aspect: float
     pose: CameraPose
     home: CameraPose  # which frames the whole set from the same side
+    side: Camera  # which leaves the framing to the job
     style: dict[str, Any]  # the options that pictures, films and live pages share
-
-    @property
-    def closeups(self) -> Closeups:
-        return self.controls.closeups
 
     @property
     def camera(self) -> Camera:
@@ -54,7 +52,7 @@ class Vantage:
         if self.style["cut"] is None:
             return None
         options = LookOptions(**self.style, camera=self.camera)
-        base = plan_closeups(self.fractal, options, self.controls.aspect).base
+        base = plan_closeups(self.fractal, options, self.aspect).base
         assert isinstance(base, SolidShot)
         return np.asarray(base.clips[0])
 
@@ -69,14 +67,14 @@ class Vantage:
 
 def vantage_of(request: settings.Download, fractal: Fractal, aspect: float) -> Vantage:
     style = _style(request, fractal)
-    controls = controls_for(request.model_copy(update={"cut": None}), aspect)
+    controls = controls_for(request, aspect)
     home = controls.home(request)
     stand = request.stand
     if stand is None:
         pose = home
     else:
         pose = CameraPose(tuple(stand.word), np.array(stand.target), home.back, stand.distance)
-    stated = Vantage(fractal, controls, pose, home, style)
+    stated = Vantage(fractal, controls.closeups, aspect, pose, home, _side(request), style)
     is_endless = controls.closeups.navigator is not None
     if not pose.word or (is_endless and style["cut"] is None):
         return stated
@@ -87,8 +85,8 @@ def vantage_of(request: settings.Download, fractal: Fractal, aspect: float) -> V
         return replace(stated, style=style | {"cut": None})
     if wordless.pose.distance < nearest:
         raise FractalError(
-            "this view is too deep for a file with an order or a cut. Zoom out, or show the limit "
-            "set uncut."
+            "this view is too deep for a file of an order, a cut or such a slice. Zoom out, or "
+            "show the whole limit set."
         )
     return wordless
 
@@ -110,15 +108,14 @@ def still_options(request: settings.Download, fractal: Fractal) -> RenderOptions
 
 def drawing_options(request: settings.Download, fractal: Fractal) -> RenderOptions:
     """For an SVG."""
-    is_plain = request.picture is None and request.stand is None
+    if request.picture is not None or request.stand is not None:
+        return still_options(request, fractal)
     order = request.order
-    if order is None and (is_plain or isinstance(fractal, PlaneSlice)):
+    if order is None:
         order = limits.highest_order(
             lambda order: fractal.pieces(order=order) <= _SVG_SHAPES, _HIGHEST_SVG_ORDER
         )
-    if is_plain:
-        return RenderOptions(order=order, look=request.look)
-    return replace(still_options(request, fractal), order=order)
+    return RenderOptions(order=order, look=request.look)
 
 
 def page_options(request: settings.Download, fractal: Fractal) -> ShowOptions:
@@ -126,12 +123,17 @@ def page_options(request: settings.Download, fractal: Fractal) -> ShowOptions:
     style = _style(request, fractal)
     stand = request.stand
     if stand is None:
-        camera = replace(CAMERA, azimuth=request.azimuth, elevation=request.elevation)
-        return ShowOptions(**style, camera=camera)
-    back = controls_for(request.model_copy(update={"cut": None}), request.aspect).home(request).back
+        return ShowOptions(**style, camera=_side(request))
+    if isinstance(fractal, PlaneSlice):
+        return ShowOptions(**style, camera=vantage_of(request, fractal, request.aspect).camera)
+    back = controls_for(request, request.aspect).home(request).back
     position = stand.target + stand.distance * back
     camera = replace(CAMERA, position=tuple(position), target=stand.target)
     return ShowOptions(**style, word=stand.word or None, camera=camera)
+
+
+def _side(request: settings.Download) -> Camera:
+    return replace(CAMERA, azimuth=request.azimuth, elevation=request.elevation)
 
 
 def _style(request: settings.Download, fractal: Fractal) -> dict[str, Any]:
@@ -146,9 +148,15 @@ def _style(request: settings.Download, fractal: Fractal) -> dict[str, Any]:
 
 def _in_whole_set(pose: CameraPose, closeups: Closeups, fractal: Fractal) -> CameraPose:
     """The same pose, with no word."""
-    whole = closeups.whole
-    location = Navigator(fractal._graph).at(pose.word)
+    if isinstance(fractal, PlaneSlice):  # its words name pieces of the set that was sliced
+        graph = fractal._section.graph
+        world_from_root = fractal._section.slice_from_world
+    else:
+        graph = closeups.whole.graph
+        world_from_root = closeups.whole.world_from_piece[0]
+    location = Navigator(graph).at(pose.word)
     unit = math.exp(location.log_unit)
-    unstretched = location.origin + unit * pose.target[: whole.space]
-    (target,) = affine.apply(whole.world_from_piece[0], unstretched[None])
-    return CameraPose((), np.pad(target, (0, 3 - whole.space)), pose.back, unit * pose.distance)
+    space = closeups.whole.space
+    (origin,) = affine.apply(world_from_root, location.origin[None])
+    target = np.pad(origin[:space] + unit * pose.target[:space], (0, 3 - space))
+    return CameraPose((), target, pose.back, unit * pose.distance)

@@ -33,6 +33,7 @@ _UNITING_BYTES = 700  # for each triangle
 
 class Forecast(NamedTuple):
     order: int  # the highest of which every piece prints
+    deepest: int  # the solid's order, which the thickest branches of a tree reach
     is_one_piece: bool | None  # None if even order 1 is too large to try
 
 
@@ -93,7 +94,9 @@ def forecast(graph: Graph, name: str, sizing: Sizing, budget: Budget) -> Forecas
             chooser.findings = built.findings
             is_one_piece = built.solid.parts() == 1
     is_too_fine = sizing.printer is not None and chooser.margin(1) < 1
-    return Forecast(0 if is_too_fine else chooser.whole_order(), is_one_piece)
+    order = 0 if is_too_fine else chooser.whole_order()
+    deepest = order if graph.trunks is None else chooser.choose().order
+    return Forecast(order, deepest, is_one_piece)
 
 
 def _meshable(graph: Graph, name: str) -> Graph:
