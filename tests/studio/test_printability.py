@@ -32,3 +32,16 @@ def test_an_open_model_does_not_print():
     corners = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]
     shape = f3.Shape(vertices=corners, faces=[[0, 2, 1], [0, 1, 3], [0, 3, 2]])
     assert "3 open edges" in printability(f3.load("menger", shape=shape), 1)
+
+
+def test_loose_parts_are_counted_at_the_stated_order():
+    dust = f3.load("cantor-dust")
+    for order in (1, 2, 5):
+        assert printability(dust, order).startswith(f"{8**order:,} loose parts; ")
+    assert printability(dust, 0).startswith("one piece; ")
+    assert printability(dust, 30).startswith("4,096 loose parts at order 4; ")
+
+
+def test_a_tree_whose_branches_end_one_by_one_names_the_order_of_its_file():
+    deepest = f3.mesh("coral", printer="fdm").order
+    assert printability(f3.load("coral"), None).endswith(f"thickest branches to order {deepest}")

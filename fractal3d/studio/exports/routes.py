@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import socket
+
+import uvicorn
 from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
@@ -15,10 +18,13 @@ _DOWNLOADS = Workers("download", requests.MOST_DOWNLOADS)
 _PREVIEWS = Workers("preview", requests.MOST_DOWNLOADS)  # which do not wait for a film
 
 
-def stop_jobs() -> None:
-    """When the studio stops, so that the server need not cut their replies short."""
-    _DOWNLOADS.close()
-    _PREVIEWS.close()
+class Server(uvicorn.Server):
+    """It ends the jobs before it stops, so that it need not cut their replies short."""
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        _DOWNLOADS.close()
+        _PREVIEWS.close()
+        await super().shutdown(sockets)
 
 
 def _streaming(model: type[settings.Download], workers: Workers) -> Handler:
@@ -31,14 +37,13 @@ def _streaming(model: type[settings.Download], workers: Workers) -> Handler:
 
 async def _choices(request: Request) -> Response:
     """What the panel's controls offer, and their usual values."""
-    plain = settings.Download(
-        fractal={},
-        format="toml",
-        solid=settings.Solid(),
-        picture=settings.Picture(),
-        film=settings.Film(),
-    )
-    usual = plain.model_dump(include={"material", "solid", "sheet", "picture", "film", "scene"})
+    usual = {
+        "solid": settings.Solid().model_dump(),
+        "sheet": settings.Sheet().model_dump(),
+        "picture": settings.Picture().model_dump(),
+        "film": settings.Film().model_dump(),
+        "scene": settings.Download.model_fields["scene"].default,
+    }
     return json_reply({"looks": LOOKS, "materials": settings.MATERIALS, "usual": usual})
 
 

@@ -38,7 +38,7 @@ FilmSide = Annotated[int, Field(ge=16, le=1920)]
 class Workpiece(Message):
     """What a solid and a cut file share."""
 
-    size: float = Field(limits.USUAL_SIZE, ge=1, le=2000)
+    size: float = Field(default=limits.USUAL_SIZE, ge=1, le=2000)
     order: Literal["view", "finest"] | Order = "view"
     """The view's gives way to the finest that the machine makes, if it is open or too high."""
     loose: Literal["keep", "struts", "plate", "negative"] = "keep"
@@ -46,25 +46,25 @@ class Workpiece(Message):
     neck: Length | None = None
     wall: Length | None = None
     hole: Length | None = None
-    add: list[Literal["stand", "base", "loop", "pegs", "pillars"]] = Field([], max_length=5)
+    add: list[Literal["stand", "base", "loop", "pegs", "pillars"]] = Field(default=[], max_length=5)
 
 
 class Solid(Workpiece):
     printer: Literal["fdm", "resin", "sls"] | None = "fdm"
-    bed: str | None = Field(None, max_length=40)
+    bed: str | None = Field(default=None, max_length=40)
     contacts: Literal["join", "keep"] = "join"
     orient: Literal["keep", "auto", "corner"] = "keep"
     split: Literal["x", "y", "z", "diagonal"] | None = None
     cavities: Literal["keep", "fill", "drain"] = "keep"
     form: Literal["plate", "relief", "stack"] = "plate"
     color: Literal["auto", "piece", "level", "position"] | None = None
-    colors: int | None = Field(None, ge=1, le=16)
+    colors: int | None = Field(default=None, ge=1, le=16)
     vase: bool = False
     merge_faces: bool = False
 
 
 class Sheet(Workpiece):
-    kerf: float = Field(0, ge=0, le=10)
+    kerf: float = Field(default=0, ge=0, le=10)
 
 
 class Picture(Message):
@@ -76,16 +76,16 @@ class Picture(Message):
 
 class Film(Message):
     motion: Literal["auto", "orbit", "arrive", "dive", "zoom", "fly", "grow"] = "auto"
-    seconds: float = Field(6, ge=0.1, le=60)
+    seconds: float = Field(default=6, ge=0.1, le=60)
     resolution: tuple[FilmSide, FilmSide] = (960, 540)
     quality: Quality = "draft"
-    seed: int = Field(0, ge=0, le=1_000_000)
+    seed: int = Field(default=0, ge=0, le=1_000_000)
 
 
 class Download(Design):
     format: Format | Literal["toml"]
-    aspect: float = Field(16 / 9, ge=0.4, le=3)
-    cut: str | None = Field(None, max_length=200)
+    aspect: float = Field(default=16 / 9, ge=0.4, le=3)
+    cut: str | None = Field(default=None, max_length=200)
     material: Literal[MATERIALS] | None = None  # type: ignore[valid-type]
     solid: Solid | None = None
     """None has the usual settings, but for a stated order no printer, and never a lower order."""
@@ -94,7 +94,7 @@ class Download(Design):
     """None has the usual settings, but an SVG of the whole set is framed by the set itself."""
     film: Film | None = None
     """None has the usual settings, but from an untouched view a zoom finds its own way."""
-    scene: list[Format] = Field(["png", "stl", "mp4"], min_length=1)
+    scene: list[Format] = Field(default=["png", "stl", "mp4"], min_length=1)
     """The files that a scene makes."""
 
 

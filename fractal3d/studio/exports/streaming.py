@@ -23,11 +23,11 @@ _STOPPED = "the job was stopped: it took too long, or ran out of memory."
 _CLOSED = "the studio was stopped."
 
 # Ctrl-C goes to the terminal's whole group of processes, and is the server's business alone.
-_APART: dict[str, Any] = (
-    {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-    if sys.platform == "win32"
-    else {"start_new_session": True}
-)
+_APART: dict[str, Any]
+if sys.platform == "win32":
+    _APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _APART = {"start_new_session": True}
 
 
 class Workers:

@@ -76,13 +76,12 @@ def vantage_of(request: settings.Download, fractal: Fractal, aspect: float) -> V
         pose = CameraPose(tuple(stand.word), np.array(stand.target), home.back, stand.distance)
     stated = Vantage(fractal, controls.closeups, aspect, pose, home, _side(request), style)
     is_endless = controls.closeups.navigator is not None
-    if not pose.word or (is_endless and style["cut"] is None):
+    if stand is None or (is_endless and style["cut"] is None):
         return stated
     wordless = replace(stated, pose=_in_whole_set(pose, controls.closeups, fractal))
     nearest = _NEAREST_WITHOUT_A_WORD * controls.closeups.whole.size
-    sight = max(_SIGHT * wordless.pose.distance, nearest)
-    if is_endless and wordless.height_over_cut(wordless.pose.target) < -sight:
-        return replace(stated, style=style | {"cut": None})
+    if _is_past_its_cut(wordless, nearest):
+        return vantage_of(request.model_copy(update={"cut": None}), fractal, aspect)
     if wordless.pose.distance < nearest:
         raise FractalError(
             "this view is too deep for a file of an order, a cut or such a slice. Zoom out, or "
@@ -146,8 +145,23 @@ def _style(request: settings.Download, fractal: Fractal) -> dict[str, Any]:
     }
 
 
+def _is_past_its_cut(vantage: Vantage, rounding: float) -> bool:
+    """Whether the camera has gone into the half that stays, and left the plane behind it.
+
+    A cut removes the camera's side, so it would then leave nothing to see.
+    """
+    if vantage.cut is None:
+        return False
+    pose = vantage.pose
+    height = vantage.height_over_cut(pose.position)
+    looks_away = vantage.cut[:3] @ pose.back < 0
+    return bool(height > rounding and (looks_away or height > _SIGHT * pose.distance))
+
+
 def _in_whole_set(pose: CameraPose, closeups: Closeups, fractal: Fractal) -> CameraPose:
     """The same pose, with no word."""
+    if not pose.word:
+        return pose
     if isinstance(fractal, PlaneSlice):  # its words name pieces of the set that was sliced
         graph = fractal._section.graph
         world_from_root = fractal._section.slice_from_world
