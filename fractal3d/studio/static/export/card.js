@@ -37,9 +37,10 @@ export class Card {
     this.#preview = section.previewed ? new Preview(this.#body) : null;
     this.#body.append(
       element("p", { className: "export-about" }, `${section.about} `, this.#reset),
-      this.#preview?.node ?? "",
+      this.#preview?.picture ?? "",
       this.#fields,
       this.#more,
+      this.#preview?.findings ?? "",
     );
     const header = element("div", { className: "export-header" }, this.#title, ...this.#buttons);
     this.node.dataset.section = section.name;

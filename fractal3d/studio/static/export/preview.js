@@ -48,16 +48,15 @@ export class Preview {
   #timer = 0;
   #job = new AbortController();
 
-  node = element(
-    "div",
-    { className: "export-preview" },
-    element("figure", {}, this.#canvas, this.#status),
-    this.#report,
-    this.#notes,
-  );
+  #section;
 
-  /** @param {HTMLElement} section whose being in sight starts the work */
+  picture = element("figure", { className: "export-picture" }, this.#canvas, this.#status);
+  /** Its height varies, so it belongs below the controls. */
+  findings = element("div", { className: "export-findings" }, this.#report, this.#notes);
+
+  /** @param {HTMLElement} section which shows both, and whose being in sight starts the work */
   constructor(section) {
+    this.#section = section;
     new IntersectionObserver((entries) => {
       this.#isInSight = entries.at(-1)?.isIntersecting === true;
       this.#schedule();
@@ -84,7 +83,7 @@ export class Preview {
 
   /** @param {"stale" | "measured" | "done" | "refused"} state @param {string} status */
   #enter(state, status) {
-    this.node.dataset.state = state;
+    this.#section.dataset.state = state;
     this.#status.textContent = status;
   }
 
