@@ -14,7 +14,8 @@ def serve(port: int, *, open_browser: bool) -> None:
     try:
         import uvicorn
 
-        from .designs import warm_up
+        from .exports.routes import Server
+        from .gallery import warm_up
         from .server import make_app  # needs the extra's starlette
     except ImportError:
         raise missing_extra("the studio", "studio") from None
@@ -36,4 +37,4 @@ def serve(port: int, *, open_browser: bool) -> None:
     config = uvicorn.Config(
         make_app(token, port), log_level="warning", lifespan="off", timeout_graceful_shutdown=1
     )
-    uvicorn.Server(config).run([listener])
+    Server(config).run([listener])

@@ -1,65 +1,72 @@
-"""Designs: reading them within the studio's limits, facts about them, and the gallery."""
+"""Designs: reading them within the studio's limits, facts about them, and their editable forms."""
 
 from __future__ import annotations
 
-import base64
 import json
 import math
-import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from .. import limits
 from ..analysis import dimension
-from ..appearance.look import named_look
 from ..errors import FractalError
 from ..functions.sampled import Sampled
 from ..geometry.graphs import GraphGeometry
 from ..geometry.kinds import geometry_of
-from ..jobs.render import render
 from ..model.constructors.lattice import Lattice
-from ..model.fractal import Fractal
-from ..options import RenderOptions
-from ..pictures.picture import encoded
+from ..model.contraction import is_one_point
+from ..model.fractal import Fractal, PlaneSlice
 from ..pictures.still import matrix_size
-from ..sources import catalog, forms
+from ..sources import forms
+from ..sources.forms import Form
 from ..sources.loading import Loader
-from ..sources.readers.models import MODEL_SUFFIXES
 from ..sources.text import check_nesting
-from . import requests
+from . import requests, uploads
 from .exports.printability import printability
+from .exports.wording import in_page_terms
 
-_GALLERY_SLICE = {"slice": "w=1/3", "side": "upper"}
-_THUMBNAIL = RenderOptions(
-    resolution=(192, 160), threads=1, background=named_look("studio").background
-)
-_MODEL_CELLS = 12  # along a model that is dropped on the page
+SLICE_OF_4D = {"slice": "w=1/3", "side": "upper"}
+
 _DIMENSION_WORDS = {"exact": "", "upper-bound": "at most ", "estimate": "about "}
+_NOTE_ON_ENTRIES = "this is the first of"  # for which the page has a list
 
 
-def fractal_of(table: dict[str, Any]) -> Fractal:
-    check_nesting(table)
-    return _fractal(json.dumps(table, sort_keys=True))
+def fractal_of(table: Form) -> Fractal:
+    """The set that a design shows."""
+    return _in_at_most_three_dimensions(_fractal(json.dumps(table, sort_keys=True)))
+
+
+def split_slice(table: Form) -> tuple[Form, Form]:
+    """The table without its slice, and the slice's keys."""
+    whole = {key: value for key, value in table.items() if key not in SLICE_OF_4D}
+    return whole, {key: table[key] for key in SLICE_OF_4D if key in table}
 
 
 @lru_cache(24)
 def _fractal(text: str) -> Fractal:
-    return _within_limits(Loader(None).resolve(json.loads(text)))
+    table = json.loads(text)
+    check_nesting(table)
+    return _within_limits(Loader(None).resolve(table))
 
 
 def _within_limits(source: Fractal | Sampled) -> Fractal:
     fractal = geometry_of(source).fractal()
-    if isinstance(fractal, Lattice):
+    rule = fractal._whole if isinstance(fractal, PlaneSlice) else fractal
+    if isinstance(rule, Lattice):
         limit = limits.Limit(requests.MOST_CELLS, "cells")
-        amount = sum(math.prod(generator.sides) for generator in set(fractal._generators))
+        amount = sum(math.prod(generator.sides) for generator in set(rule._generators))
     else:
         limit = limits.Limit(requests.MOST_MAPS, "maps")
-        amount = len(fractal._graph.maps)
+        amount = len(rule._graph.maps)
     limit.check(amount, "a design in the studio", "The command line takes more.")
-    fractal._graph  # noqa: B018  # refuses more than three dimensions
+    return fractal
+
+
+def _in_at_most_three_dimensions(fractal: Fractal) -> Fractal:
+    if not isinstance(fractal, PlaneSlice):
+        fractal._graph  # noqa: B018  # refuses any more
     return fractal
 
 
@@ -71,37 +78,70 @@ def describe(design: requests.Design) -> dict[str, Any]:
     shape = GraphGeometry(fractal).matrix_shape(order)
     pieces = f"{count} pieces" if shape is None else f"{matrix_size(shape)}, {count} dots"
     tips = "" if found.tips is None else f", tips {found.tips:.4f}"
+    is_section = isinstance(fractal, PlaneSlice)
     return {
         "name": fractal.name,
         "space": fractal.space,
         "dimension": f"{_DIMENSION_WORDS[found.kind]}{found.value:.4f}{tips}",
         "pieces": f"{pieces} at order {order}",
-        "printing": printability(fractal, design.order),
+        "printing": "see Export" if is_section else printability(fractal, design.order),
+        "isPoint": not is_section and is_one_point(fractal._graph),
     }
 
 
 @dataclass(frozen=True)
 class Reading:
-    form: dict[str, Any]
+    form: Form
     notes: tuple[str, ...]
 
 
 def read(upload: requests.Upload) -> Reading:
-    """A pasted text or a dropped file as a design. Its name only tells the format."""
+    """The first entry of a pasted text or a dropped file."""
+    source = uploads.source_of(upload)
+    fractal = _in_at_most_three_dimensions(_within_limits(source))
+    return Reading(forms.table_of(fractal), source.notes)
+
+
+def imported(upload: requests.Import) -> dict[str, Any]:
+    """One entry of an upload, and the list of all. An entry's problem leaves the others open."""
+    entries = uploads.entries_of(upload)
+    entry = upload.entry or next(iter(entries), None)
+    reply: dict[str, Any] = {"entries": list(entries.items()), "entry": entry}
     try:
-        data = base64.b64decode(upload.data, validate=True)
-    except ValueError:
-        raise FractalError("the upload is not base 64.") from None
-    name = re.split(r"[/\\]", upload.name)[-1]
-    entry = str(_MODEL_CELLS) if name.lower().endswith(MODEL_SUFFIXES) else None
-    source = Loader(None).from_bytes(data, name, entry, None)
-    return Reading(forms.table_of(_within_limits(source)), source.notes)
+        source = uploads.source_of(upload, entry)
+        fractal = _within_limits(source)
+        form = _editable_form(fractal) | (SLICE_OF_4D if fractal.space == 4 else {})
+        fractal_of(form)
+    except FractalError as error:
+        return reply | {"problem": in_page_terms(str(error))}
+    notes = [in_page_terms(note) for note in source.notes if _NOTE_ON_ENTRIES not in note]
+    return reply | {"fractal": form, "notes": notes}
 
 
-def editable(design: requests.Design) -> dict[str, Any]:
+def editable(design: requests.Design) -> Form:
+    return _editable_form(fractal_of(design.fractal))
+
+
+def rule(table: Form) -> dict[str, Any]:
+    """What the editors show: the set before it is sliced, in its editable form and with its box."""
+    whole, _ = split_slice(table)
+    fractal = _fractal(json.dumps(whole, sort_keys=True))
+    bounds = None
+    form = whole
+    with suppress(FractalError):  # a section has no table, and a set of four dimensions no box
+        form = _editable_form(fractal)
+        bounds = fractal.bounds.tolist()
+    is_lattice = isinstance(fractal, Lattice)
+    return {"form": form, "space": fractal.space, "bounds": bounds, "isLattice": is_lattice}
+
+
+def _editable_form(fractal: Fractal) -> Form:
     """The design as its generator or its maps, with shapes that follow an edit of those."""
-    fractal = fractal_of(design.fractal)
     form = forms.table_of(fractal)
+    if fractal._up != "z":
+        form["up"] = fractal._up
+    if fractal.space <= 3 and fractal._graph.color is not None:
+        form["color"] = fractal._graph.color
     shaping = fractal._shaping
     if shaping is None or fractal._symmetries is not None:  # which copy a trunk, and are no maps
         return form
@@ -113,28 +153,3 @@ def editable(design: requests.Design) -> dict[str, Any]:
         if stated:
             form[key] = [one.shape._table() for one in stated]
     return form
-
-
-def gallery() -> list[dict[str, Any]]:
-    """The catalog up to four dimensions. A set of four is shown by a slice."""
-    entries = []
-    for name, table in catalog.entries():
-        space = table.get("space", 0)
-        form = {"source": name} | (_GALLERY_SLICE if space == 4 else {})
-        if space <= 4:
-            entries.append({"name": name, "description": table["description"], "fractal": form})
-    return entries
-
-
-@lru_cache(200)
-def thumbnail(name: str) -> bytes:
-    entry = next((entry for entry in gallery() if entry["name"] == name), None)
-    if entry is None:
-        raise FractalError("there is no such entry.")
-    return encoded(np.asarray(render(Loader(None).resolve(entry["fractal"]), _THUMBNAIL)), "JPEG")
-
-
-def warm_up() -> None:
-    """Load the kernels while the browser starts."""
-    for name in ("menger", "carpet", "sierpinski-tetrahedron"):
-        thumbnail(name)

@@ -13,6 +13,7 @@ import numpy as np
 from .. import limits
 from ..camera import Camera
 from ..jobs.shots import canvas_for, plan_closeups
+from ..jobs.show import describe_live
 from ..model import sampling
 from ..model.fractal import Fractal
 from ..model.numbers import Array
@@ -20,6 +21,8 @@ from ..options import LookOptions
 from ..pictures.closeup import CameraPose, Closeups, FlatCloseups, SolidCloseups
 from ..pictures.lens import Z_UP, frame_points, slope_of, toward
 from ..pictures.picture import encoded
+from ..pictures.shot import Shot
+from ..pictures.trace.shot import SolidShot
 from ..tracers.probing import cast
 from . import requests
 from .designs import fractal_of
@@ -30,6 +33,9 @@ _PICTURE_HEIGHT = 2 * slope_of(CAMERA.fov)  # at a distance of 1
 _ZOOM_STEP = 0.7  # the logarithm of the most that is zoomed before the aim is taken again
 _FARTHEST = 30  # in sizes of the set
 _NEAREST_TO_A_STATED_ORDER = 1e-9  # in sizes of the set: it is not re-rooted, so digits run out
+
+_LEAST_UNIT = 1e-200  # of a view, in the whole set, by which a length is still divided
+_FAR_OFFSET = 1e6  # of a plane, in a view: it cuts all in sight, or nothing
 
 _FLAT_MARGIN = 1.12
 _LEAST_FLAT_HEIGHT = 0.3  # of a square picture's, so that a bar is not seen too closely
@@ -44,6 +50,12 @@ _SEARCH_FOOTPRINT = 1 / 200  # of the distance to the target
 _GOLDEN_ANGLE = 2.4
 
 
+def live_description(design: requests.Design) -> dict[str, Any]:
+    """What the page needs in order to steer its camera, and to draw the set by itself."""
+    options = LookOptions(order=design.order, look=design.look)
+    return describe_live(fractal_of(design.fractal), options, fov=CAMERA.fov)
+
+
 def frame(request: requests.Frame) -> tuple[bytes, dict[str, Any]]:
     """A JPEG, and where the camera now stands."""
     limits.Limit(requests.MOST_PIXELS, "pixels").check(request.width * request.height, "a frame")
@@ -53,6 +65,8 @@ def frame(request: requests.Frame) -> tuple[bytes, dict[str, Any]]:
     *pointer, log_zoom = request.zoom
     pose = controls.zoomed(pose, np.array(pointer), log_zoom)
     shot = controls.closeups.shot(pose, CAMERA, canvas.aspect)
+    if request.cut is not None:
+        shot = _cut_open(shot, request, pose, controls.closeups)
     log_magnification = math.log(
         controls.home(request).distance / pose.distance
     ) - controls.closeups.log_unit(pose)
@@ -61,6 +75,29 @@ def frame(request: requests.Frame) -> tuple[bytes, dict[str, Any]]:
         "zoom": log_magnification / math.log(10),
         "flat": not shot.has_depth,
     }
+
+
+def _cut_open(shot: Shot, request: requests.Frame, pose: CameraPose, closeups: Closeups) -> Shot:
+    """Without what lies on the camera's side of the request's plane. A flat set stays whole."""
+    if not isinstance(shot, SolidShot):
+        return shot
+    plane = _plane(fractal_of(request.fractal), request.order, request.cut)
+    normal = plane[:3]
+    offset = plane[3]
+    if closeups.navigator is not None:
+        location = closeups.navigator.at(pose.word)
+        unit = max(math.exp(location.log_unit), _LEAST_UNIT)
+        offset = np.clip((offset - normal @ location.origin) / unit, -_FAR_OFFSET, _FAR_OFFSET)
+    side = 1 if normal @ pose.position >= offset else -1
+    return replace(shot, clips=np.vstack([side * np.append(normal, offset), shot.clips]))
+
+
+@lru_cache(24)
+def _plane(fractal: Fractal, order: int | None, cut: str) -> Array:
+    """[normal, offset] in the whole set."""
+    base = plan_closeups(fractal, LookOptions(order=order, cut=cut), 1.0).base
+    assert isinstance(base, SolidShot)
+    return np.asarray(base.clips[0])
 
 
 def controls_for(design: requests.Design, aspect: float) -> Controls:
@@ -142,7 +179,7 @@ class _FlatControls(Controls):
         base = self.closeups.base
         fitting_height = float((np.ptp(base.extent, axis=0) / [self.aspect, 1]).max())
         height = max(_FLAT_MARGIN * fitting_height, _LEAST_FLAT_HEIGHT * base.height)
-        target = np.append(base.center, 0)
+        target = np.append(base.extent.mean(axis=0), 0)  # a lattice may fill little of its box
         if self.closeups.whole.space == 1 and self.closeups.navigator:
             target[1] = 0  # close-ups center its bar on the line
         return CameraPose((), target, Z_UP, height / _PICTURE_HEIGHT)

@@ -2,69 +2,98 @@
 
 from __future__ import annotations
 
-import asyncio
 import json
-from collections.abc import AsyncIterator
-from pathlib import Path
+from collections.abc import Iterator
 
 from starlette.applications import Starlette
 from starlette.requests import Request
-from starlette.responses import JSONResponse, Response, StreamingResponse
+from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from ..appearance.look import LOOKS
-from ..camera import USUAL_AZIMUTH, USUAL_ELEVATION
-from . import designs, frames, requests
-from .answers import Handler, answering, body_of, computed, guarded, json_reply, refusal
-from .exports.worker import stream_download
+from . import designs, frames, gallery, ideas, pages, requests
+from .answers import Handler, answering, computed, guarded, json_reply
+from .exports.routes import ROUTES as EXPORT_ROUTES
+from .exports.wording import in_page_terms
+from .shelf import Shelf, revision_of, usual_folder
 
-_STATIC = Path(__file__).with_name("static")
-# Set here because Windows takes media types from its registry, where .js is often plain text.
-_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
-_FILES = {path.name: path for path in _STATIC.iterdir() if path.suffix in _MEDIA_TYPES}
-_SETTINGS = {"looks": LOOKS, "azimuth": USUAL_AZIMUTH, "elevation": USUAL_ELEVATION}
-"""What the page shares with the library. It imports them as the module settings.js."""
+_SCRIPT_PATHS = ("/static/{name}", "/static/{folder}/{name:path}", "/live/script/{name:path}")
+"""Browsers send no token for these, and they hold nothing of the user's."""
 
 
 def make_app(token: str, port: int) -> Starlette:
-    def route(method: str, path: str, handler: Handler, *, public: bool = False) -> Route:
-        return Route(path, guarded(handler, port, None if public else token), methods=[method])
-
-    return Starlette(
-        routes=[
-            route("GET", "/", _static),
-            route("GET", "/static/{name}", _static, public=True),
-            route("GET", "/api/gallery", _gallery),
-            route("GET", "/api/gallery/{name}", _thumbnail),
-            route("POST", "/api/frame", answering(requests.Frame, _frame)),
-            route("POST", "/api/describe", answering(requests.Design, _description)),
-            route("POST", "/api/editable", answering(requests.Design, _editable)),
-            route("POST", "/api/read", answering(requests.Upload, _reading)),
-            route("POST", "/api/download", _downloading()),
-        ]
-    )
+    private = [*_design_routes(), *_shelf_routes(Shelf(usual_folder())), *EXPORT_ROUTES]
+    routes = [Route("/", guarded(pages.index, port, token, pages.expired))]
+    routes += [Route(path, guarded(pages.static, port, None)) for path in _SCRIPT_PATHS]
+    routes += [
+        Route(path, guarded(handler, port, token), methods=[method])
+        for method, path, handler in private
+    ]
+    return Starlette(routes=routes)
 
 
-async def _static(request: Request) -> Response:
-    name = request.path_params.get("name", "index.html")
-    if name == "settings.js":
-        return Response(
-            f"export default {json.dumps(_SETTINGS)};\n", media_type=_MEDIA_TYPES[".js"]
-        )
-    if name not in _FILES:
-        return refusal(404, "there is no such file.")
-    return Response(_FILES[name].read_bytes(), media_type=_MEDIA_TYPES[_FILES[name].suffix])
+def _design_routes() -> Iterator[tuple[str, str, Handler]]:
+    yield "GET", "/api/gallery", _gallery
+    yield "GET", "/api/gallery/{name}", _thumbnail
+    yield "POST", "/api/picture", answering(requests.Design, _picture)
+    yield "POST", "/api/frame", answering(requests.Frame, _frame)
+    yield "POST", "/api/live", answering(requests.Design, frames.live_description)
+    yield "POST", "/api/describe", answering(requests.Design, designs.describe)
+    yield "POST", "/api/editable", answering(requests.Design, designs.editable)
+    yield "POST", "/api/rule", answering(requests.Design, lambda asked: designs.rule(asked.fractal))
+    yield "POST", "/api/read", answering(requests.Upload, _reading)
+    yield "POST", "/api/import", answering(requests.Import, designs.imported)
+    yield "POST", "/api/surprise", answering(requests.Surprise, ideas.surprise)
+    yield "POST", "/api/variations", answering(requests.Variations, ideas.variations)
+
+
+def _shelf_routes(shelf: Shelf) -> Iterator[tuple[str, str, Handler]]:
+    async def summaries(request: Request) -> Response:
+        found = await computed(request, shelf.summaries)
+        return json_reply({"designs": found, "folder": str(shelf.folder)})
+
+    async def last_address(request: Request) -> Response:
+        return json_reply({"address": shelf.last_address()})
+
+    def opened(asked: requests.Kept) -> object:
+        design = shelf.read(asked.id)
+        return {"design": design.model_dump(), "revision": revision_of(design)}
+
+    def saved(asked: requests.Saving) -> object:
+        return {"revision": shelf.write(asked.id, asked.design, asked.replaces)}
+
+    def deleted(asked: requests.Kept) -> object:
+        shelf.delete(asked.id)
+        return {}
+
+    def remembered(asked: requests.Address) -> object:
+        shelf.write_last_address(asked.address)
+        return {}
+
+    def pictured(asked: requests.Kept) -> Response:
+        return _picture(shelf.read(asked.id).for_picture())
+
+    yield "GET", "/api/designs", summaries
+    yield "POST", "/api/designs/open", answering(requests.Kept, opened)
+    yield "POST", "/api/designs/save", answering(requests.Saving, saved)
+    yield "POST", "/api/designs/delete", answering(requests.Kept, deleted)
+    yield "POST", "/api/designs/picture", answering(requests.Kept, pictured)
+    yield "GET", "/api/address", last_address
+    yield "POST", "/api/address", answering(requests.Address, remembered)
 
 
 async def _gallery(request: Request) -> Response:
-    return JSONResponse(designs.gallery())
+    return JSONResponse(await computed(request, gallery.entries))
 
 
 async def _thumbnail(request: Request) -> Response:
-    image = await computed(request, lambda: designs.thumbnail(request.path_params["name"]))
+    image = await computed(request, lambda: gallery.thumbnail(request.path_params["name"]))
     return Response(
         image, headers={"Cache-Control": "private, max-age=86400"}, media_type="image/jpeg"
     )
+
+
+def _picture(design: requests.Design) -> Response:
+    return Response(gallery.picture(design), media_type="image/jpeg")
 
 
 def _frame(request: requests.Frame) -> Response:
@@ -72,29 +101,7 @@ def _frame(request: requests.Frame) -> Response:
     return Response(image, headers={"X-View": json.dumps(view)}, media_type="image/jpeg")
 
 
-def _description(design: requests.Design) -> Response:
-    return json_reply(designs.describe(design))
-
-
-def _editable(design: requests.Design) -> Response:
-    return json_reply(designs.editable(design))
-
-
 def _reading(upload: requests.Upload) -> Response:
     reading = designs.read(upload)
-    return json_reply(reading.form, headers={"X-Notes": json.dumps(reading.notes)})
-
-
-def _downloading() -> Handler:
-    slots = asyncio.Semaphore(requests.MOST_DOWNLOADS)
-
-    async def in_turn(job: requests.Download) -> AsyncIterator[bytes]:
-        async with slots:
-            async for chunk in stream_download(job):
-                yield chunk
-
-    async def handle(request: Request) -> Response:
-        job = await body_of(request, requests.Download)
-        return StreamingResponse(in_turn(job), media_type="application/octet-stream")
-
-    return handle
+    notes = [in_page_terms(note) for note in reading.notes]
+    return json_reply(reading.form, headers={"X-Notes": json.dumps(notes)})

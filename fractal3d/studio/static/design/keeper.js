@@ -1,0 +1,154 @@
+// Saves every kept design at each change, and keeps the address up to date.
+
+import { ask, connection } from "../common/api.js";
+import { Latest } from "../common/latest.js";
+import { reasonFor, say } from "../common/messages.js";
+import { addressText, fitsInAddress } from "./address.js";
+import { savedPartOf } from "./design.js";
+import { store } from "./store.js";
+
+/** @import { Design, Filing } from "./types.js" */
+
+const ID_BYTES = 8;
+
+function newFiling() {
+  const bytes = [...crypto.getRandomValues(new Uint8Array(ID_BYTES))];
+  return { id: bytes.map((byte) => byte.toString(16).padStart(2, "0")).join(""), revision: null };
+}
+
+/** Its events are "status", and "shelf" when the list of kept designs has changed. */
+class Keeper extends EventTarget {
+  /** @type {Map<symbol, Filing>} */
+  #filings = new Map();
+  /** @type {Map<symbol, Design>} the last that was written or read */
+  #saved = new Map();
+  /** @type {Map<symbol, Design>} */
+  #waiting = new Map();
+  #saving = new Latest(() => this.#saveAll());
+  #remembering = new Latest(() => this.#rememberAddress());
+  #hasFailed = false;
+
+  start() {
+    store.subscribe(() => this.#follow());
+    connection.addEventListener("found", () => this.#follow());
+    addEventListener("beforeunload", (event) => {
+      if (this.#wouldLoseWork) event.preventDefault();
+    });
+    this.#follow();
+  }
+
+  get status() {
+    const { key, isKept } = store.settled;
+    if (!isKept) return "loose";
+    if (!this.#waiting.has(key)) return "saved";
+    return this.#hasFailed ? "failed" : "saving";
+  }
+
+  /** Of the present design's file. */
+  get id() {
+    const { key, isKept } = store.settled;
+    return isKept ? this.#filings.get(key)?.id : undefined;
+  }
+
+  /**
+   * Before the store shows a design that came from this file.
+   * @param {Design} design
+   * @param {Filing} filing
+   * @param {boolean} isSaved
+   */
+  adopt(design, filing, isSaved) {
+    this.#filings.set(design.key, filing);
+    if (isSaved) this.#saved.set(design.key, design);
+  }
+
+  /** @param {string} id */
+  async delete(id) {
+    if (id === this.id) store.amend({ isKept: false });
+    for (const [key, filing] of this.#filings) {
+      if (filing.id !== id) continue;
+      this.#saved.delete(key);
+      this.#waiting.delete(key);
+    }
+    await ask("designs/delete", { id });
+    this.dispatchEvent(new Event("shelf"));
+  }
+
+  /** The address holds the present design, if that is small. */
+  get #wouldLoseWork() {
+    const present = store.settled;
+    return [...this.#waiting.values()].some((one) => one !== present || !fitsInAddress(one));
+  }
+
+  #follow() {
+    if (store.isInGesture) return;
+    const { design } = store;
+    if (design.isKept && !isSame(design, this.#saved.get(design.key))) {
+      if (!this.#filings.has(design.key)) this.#filings.set(design.key, newFiling());
+      this.#waiting.set(design.key, design);
+    } else if (design.isKept && this.#waiting.has(design.key)) {
+      this.#waiting.set(design.key, design); // an undo, while the step after it is being saved
+    } else if (!design.isKept && !this.#filings.has(design.key) && !fitsInAddress(design)) {
+      store.amend({ isKept: true });
+      return;
+    }
+    if (this.#waiting.size) this.#saving.request();
+    this.#publish();
+  }
+
+  #publish() {
+    const design = store.settled;
+    const content = savedPartOf(design);
+    const fits = fitsInAddress(content);
+    const text = addressText({
+      content: fits ? content : null,
+      filing: design.isKept || !fits ? (this.#filings.get(design.key) ?? null) : null,
+      isUnsaved: this.#waiting.has(design.key),
+    });
+    if (location.hash !== `#${text}`) history.replaceState(null, "", `#${text}`);
+    this.#remembering.request();
+    this.dispatchEvent(new Event("status"));
+  }
+
+  /** A new page starts there. If it cannot be written, a design's own file will say why. */
+  async #rememberAddress() {
+    await ask("address", { address: location.hash.slice(1) }).catch(() => {});
+  }
+
+  async #saveAll() {
+    try {
+      for (const design of [...this.#waiting.values()]) await this.#save(design);
+      this.#hasFailed = false;
+      this.dispatchEvent(new Event("shelf"));
+    } catch (error) {
+      const reason = reasonFor(error);
+      if (reason) say(`The design is not saved. ${reason}`);
+      this.#hasFailed = true;
+    }
+    this.#publish();
+  }
+
+  /** @param {Design} design */
+  async #save(design) {
+    const { key } = design;
+    const { id, revision: replaces } = /** @type {Filing} */ (this.#filings.get(key));
+    /** @type {{ revision: string | null }} */
+    const { revision } = await ask("designs/save", { id, design: savedPartOf(design), replaces });
+    if (revision === null) {
+      say("Another tab has changed this design, so your version is kept beside it.");
+      this.#filings.set(key, newFiling());
+      await this.#save(design);
+      return;
+    }
+    this.#filings.set(key, { id, revision });
+    this.#saved.set(key, design);
+    if (this.#waiting.get(key) === design) this.#waiting.delete(key);
+  }
+}
+
+/** @type {(design: Design, other: Design | undefined) => boolean} */
+function isSame(design, other) {
+  const fields = /** @type {(keyof Design)[]} */ (Object.keys(design));
+  return fields.every((field) => design[field] === other?.[field]);
+}
+
+export const keeper = new Keeper();

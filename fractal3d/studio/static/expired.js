@@ -1,0 +1,3 @@
+import { mountMoving } from "./common/moving.js";
+
+mountMoving();
