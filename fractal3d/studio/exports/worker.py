@@ -90,11 +90,5 @@ def _send(message: dict[str, Any]) -> None:
         os._exit(1)
 
 
-def stream_download(job: Any) -> Any:
-    from .routes import _DOWNLOADS
-
-    return _DOWNLOADS.stream(job)
-
-
 if __name__ == "__main__":
     main(sys.argv[1], Path(sys.argv[2]))

@@ -1,7 +1,7 @@
 // One section of the panel: its title and download buttons, and below them its settings.
 
+import { element } from "../common/dom.js";
 import { controlFor } from "./controls.js";
-import { element } from "./dom.js";
 import { Download } from "./download.js";
 import { Preview } from "./preview.js";
 import { downloadRequest, isChanged, previewRequest, setValue } from "./settings.js";

@@ -1,6 +1,6 @@
 // A field as a control. It holds no value of its own: `show` is given that at every change.
 
-import { element } from "./dom.js";
+import { element, fill, revert } from "../common/dom.js";
 
 /** @import { Context, Field, Option } from "./types.js" */
 /** @typedef {{ node: HTMLElement, show(value: unknown, context: Context): void }} Control */
@@ -20,7 +20,7 @@ export function controlFor(field, set) {
   };
 }
 
-/** @param {Field} field @param {HTMLElement} input */
+/** @param {Field} field @param {HTMLElement} input @returns {HTMLElement} */
 function labeled(field, input) {
   const text = field.unit ? `${field.label}, ${field.unit}` : field.label;
   return element("label", { className: "export-field" }, element("span", {}, text), input);
@@ -35,29 +35,19 @@ function typed(field, set) {
     input.max = String(field.range[1]);
     input.step = "any";
   }
-  let shown = "";
   input.onchange = () => {
     if (!input.reportValidity()) return;
-    shown = input.value;
     if (input.value === "") set(undefined);
     else set(field.range ? input.valueAsNumber : input.value);
   };
-  input.onblur = () => {
-    input.value = shown;
-  };
-  return {
-    node: labeled(field, input),
-    show(value) {
-      const text = String(value ?? "");
-      if (text !== shown) input.value = text; // so that a moving view spoils no typing
-      shown = text;
-    },
-  };
+  input.onblur = () => revert(input);
+  return { node: labeled(field, input), show: (value) => fill(input, String(value ?? "")) };
 }
 
 /** @param {Field} field @param {Setter} set @returns {Control} */
 function chooser(field, set) {
-  const select = element("select", { name: field.path });
+  const select = document.createElement("select");
+  select.name = field.path;
   select.onchange = () => set(JSON.parse(select.value));
   let listed = "";
   return {

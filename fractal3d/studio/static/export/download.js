@@ -1,7 +1,8 @@
 // A section's downloads: their progress, and what there is to say of the last one.
 
-import { element, sentence } from "./dom.js";
-import { reasonOf, runJob, saveFile } from "./jobs.js";
+import { element } from "../common/dom.js";
+import { runJob, saveFile } from "./jobs.js";
+import { reasonOf, sentence } from "./text.js";
 
 export class Download {
   #label = element("span");
@@ -39,7 +40,7 @@ export class Download {
       this.#tell("export-saved", `Saved ${made.name}`);
       for (const note of made.notes) this.#tell("", sentence(note));
     } catch (error) {
-      if (!job.signal.aborted) this.#tell("export-refusal", sentence(reasonOf(error)));
+      if (!job.signal.aborted) this.#tell("export-refusal", reasonOf(error));
     }
     this.#job.hidden = true;
   }

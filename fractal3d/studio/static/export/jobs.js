@@ -69,9 +69,3 @@ export function saveFile(made) {
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), LINK_MILLISECONDS);
 }
-
-/** @param {unknown} error */
-export function reasonOf(error) {
-  if (error instanceof TypeError) return "the studio's server does not answer. Is it running?";
-  return error instanceof Error ? error.message : String(error);
-}

@@ -1,10 +1,11 @@
 // The export panel. All its settings are in the design, and it is drawn from there.
 
+import { element } from "../common/dom.js";
 import { Card } from "./card.js";
-import { element, sentence } from "./dom.js";
-import { fetchChoices, reasonOf } from "./jobs.js";
+import { fetchChoices } from "./jobs.js";
 import { fieldsOf, SECTIONS } from "./sections.js";
 import { contextOf } from "./settings.js";
+import { reasonOf } from "./text.js";
 
 /** @import { Choices, Host } from "./types.js" */
 
@@ -19,6 +20,7 @@ export function mountExport(container, host) {
     cards.forEach((card, index) => {
       card.isOpen = index === chosen && !card.isOpen;
     });
+    cards[chosen].node.scrollIntoView({ block: "nearest" });
   }
 
   function update() {
@@ -38,6 +40,6 @@ export function mountExport(container, host) {
       for (const card of cards) card.addControls(fieldsOf(fetched));
       update();
     },
-    (error) => host.say(sentence(reasonOf(error))),
+    (error) => host.say(reasonOf(error)),
   );
 }

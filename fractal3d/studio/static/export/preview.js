@@ -1,7 +1,8 @@
 // The picture of a finished solid or cut file and the report on it, kept current while in sight.
 
-import { element, sentence } from "./dom.js";
-import { reasonOf, runJob } from "./jobs.js";
+import { element } from "../common/dom.js";
+import { runJob } from "./jobs.js";
+import { reasonOf, sentence } from "./text.js";
 
 /** @import { Progress, Report } from "./types.js" */
 
@@ -104,7 +105,7 @@ export class Preview {
     } catch (error) {
       if (signal.aborted) return;
       this.#asked = error instanceof TypeError ? "" : this.#asked; // the server may come back
-      this.#enter("refused", sentence(reasonOf(error)));
+      this.#enter("refused", reasonOf(error));
     }
   }
 
