@@ -17,7 +17,8 @@ from ...model import affine
 from ...model.fractal import Fractal, PlaneSlice
 from ...model.numbers import Array
 from ...options import LookOptions, RenderOptions, ShowOptions
-from ...pictures.closeup import CameraPose, Closeups
+from ...pictures.closeup import CameraPose, Closeups, SolidCloseups
+from ...pictures.lens import frame_points
 from ...pictures.trace.shot import SolidShot
 from ...zoom.navigator import Navigator
 from ..frames import CAMERA, controls_for
@@ -51,10 +52,10 @@ class Vantage:
         """The plane [normal, offset], whose normal points to the side that is removed."""
         if self.style["cut"] is None:
             return None
-        options = LookOptions(**self.style, camera=self.camera)
-        base = plan_closeups(self.fractal, options, self.aspect).base
+        base = plan_closeups(self.fractal, LookOptions(**self.style), self.aspect).base
         assert isinstance(base, SolidShot)
-        return np.asarray(base.clips[0])
+        plane: Array = base.clips[0]
+        return plane if plane[:3] @ self.pose.position >= plane[3] else -plane
 
     def height_over_cut(self, point: Array) -> float:
         """Positive where the set is cut away."""
@@ -66,28 +67,36 @@ class Vantage:
 
 
 def vantage_of(request: settings.Download, fractal: Fractal, aspect: float) -> Vantage:
-    style = _style(request, fractal)
-    controls = controls_for(request, aspect)
-    home = controls.home(request)
-    stand = request.stand
-    if stand is None:
-        pose = home
-    else:
-        pose = CameraPose(tuple(stand.word), np.array(stand.target), home.back, stand.distance)
-    stated = Vantage(fractal, controls.closeups, aspect, pose, home, _side(request), style)
-    is_endless = controls.closeups.navigator is not None
-    if stand is None or (is_endless and style["cut"] is None):
+    """With a word only where a close-up takes one: in a limit set that is not cut."""
+    stated = _stated_vantage(request, fractal, aspect)
+    if stated.closeups.navigator is not None and stated.style["cut"] is None:
         return stated
-    wordless = replace(stated, pose=_in_whole_set(pose, controls.closeups, fractal))
-    nearest = _NEAREST_WITHOUT_A_WORD * controls.closeups.whole.size
-    if _is_past_its_cut(wordless, nearest):
-        return vantage_of(request.model_copy(update={"cut": None}), fractal, aspect)
-    if wordless.pose.distance < nearest:
+    wordless = _in_whole_set(stated)
+    if wordless.pose.distance < _NEAREST_WITHOUT_A_WORD * stated.closeups.whole.size:
         raise FractalError(
             "this view is too deep for a file of an order, a cut or such a slice. Zoom out, or "
             "show the whole limit set."
         )
     return wordless
+
+
+def _stated_vantage(request: settings.Download, fractal: Fractal, aspect: float) -> Vantage:
+    controls = controls_for(request, aspect)
+    closeups = controls.closeups
+    home = controls.home(request)
+    if isinstance(closeups, SolidCloseups) and (request.picture or request.film):
+        lens = frame_points(_side(request), closeups.whole.outline, aspect, closeups.base.up)
+        home = replace(home, target=lens.target, distance=lens.distance)  # as the page frames it
+    style = _style(request, fractal)
+    at_home = Vantage(fractal, closeups, aspect, home, home, _side(request), style)
+    stand = request.stand
+    if stand is None:
+        return at_home
+    pose = CameraPose(tuple(stand.word), np.array(stand.target), home.back, stand.distance)
+    stated = replace(at_home, pose=pose)
+    if style["cut"] is not None and _is_past_its_cut(_in_whole_set(stated)):
+        return replace(stated, style=style | {"cut": None})
+    return stated
 
 
 def still_options(request: settings.Download, fractal: Fractal) -> RenderOptions:
@@ -119,16 +128,11 @@ def drawing_options(request: settings.Download, fractal: Fractal) -> RenderOptio
 
 def page_options(request: settings.Download, fractal: Fractal) -> ShowOptions:
     """A live page takes a word with any order and cut, and frames the whole set by itself."""
-    style = _style(request, fractal)
-    stand = request.stand
-    if stand is None:
-        return ShowOptions(**style, camera=_side(request))
-    if isinstance(fractal, PlaneSlice):
-        return ShowOptions(**style, camera=vantage_of(request, fractal, request.aspect).camera)
-    back = controls_for(request, request.aspect).home(request).back
-    position = stand.target + stand.distance * back
-    camera = replace(CAMERA, position=tuple(position), target=stand.target)
-    return ShowOptions(**style, word=stand.word or None, camera=camera)
+    if request.stand is None:
+        return ShowOptions(**_style(request, fractal), camera=_side(request))
+    find = vantage_of if isinstance(fractal, PlaneSlice) else _stated_vantage
+    vantage = find(request, fractal, request.aspect)
+    return ShowOptions(**vantage.style, word=vantage.pose.word or None, camera=vantage.camera)
 
 
 def _side(request: settings.Download) -> Camera:
@@ -145,7 +149,7 @@ def _style(request: settings.Download, fractal: Fractal) -> dict[str, Any]:
     }
 
 
-def _is_past_its_cut(vantage: Vantage, rounding: float) -> bool:
+def _is_past_its_cut(vantage: Vantage) -> bool:
     """Whether the camera has gone into the half that stays, and left the plane behind it.
 
     A cut removes the camera's side, so it would then leave nothing to see.
@@ -154,23 +158,25 @@ def _is_past_its_cut(vantage: Vantage, rounding: float) -> bool:
         return False
     pose = vantage.pose
     height = vantage.height_over_cut(pose.position)
+    rounding = _NEAREST_WITHOUT_A_WORD * vantage.closeups.whole.size
     looks_away = vantage.cut[:3] @ pose.back < 0
     return bool(height > rounding and (looks_away or height > _SIGHT * pose.distance))
 
 
-def _in_whole_set(pose: CameraPose, closeups: Closeups, fractal: Fractal) -> CameraPose:
-    """The same pose, with no word."""
+def _in_whole_set(vantage: Vantage) -> Vantage:
+    """The same view, with no word. A word's view has the stretch or the tilt of the root."""
+    pose = vantage.pose
     if not pose.word:
-        return pose
-    if isinstance(fractal, PlaneSlice):  # its words name pieces of the set that was sliced
-        graph = fractal._section.graph
-        world_from_root = fractal._section.slice_from_world
-    else:
-        graph = closeups.whole.graph
-        world_from_root = closeups.whole.world_from_piece[0]
+        return vantage
+    whole = vantage.closeups.whole
+    graph = whole.graph
+    world_from_root = whole.world_from_piece[0]
+    if isinstance(vantage.fractal, PlaneSlice):  # its words name pieces of the set that was sliced
+        graph = vantage.fractal._section.graph
+        world_from_root = vantage.fractal._section.slice_from_world
     location = Navigator(graph).at(pose.word)
     unit = math.exp(location.log_unit)
-    space = closeups.whole.space
     (origin,) = affine.apply(world_from_root, location.origin[None])
+    space = whole.space
     target = np.pad(origin[:space] + unit * pose.target[:space], (0, 3 - space))
-    return CameraPose((), target, pose.back, unit * pose.distance)
+    return replace(vantage, pose=CameraPose((), target, pose.back, unit * pose.distance))

@@ -80,12 +80,13 @@ def test_a_zoomed_slice_is_drawn_to_the_pixel(download):
     assert 0.1 < np.mean(np.asarray(picture) < 200) < 0.95
 
 
-def test_a_picture_takes_the_cut_and_the_material(download):
-    view = {"order": 2, "cut": "diagonal", "azimuth": 30}
+def test_a_picture_takes_the_cut_and_the_material(download, zoomed):
+    uncut = {"order": 2, "azimuth": 30, "stand": zoomed("menger", 0.1, order=2, azimuth=30)}
+    view = uncut | {"cut": "diagonal"}
     plain = Image.open(download("menger", "png", picture=PICTURE, **view))
     assert plain.size == (WIDTH, HEIGHT)
     assert likeness(plain, seen("menger", **view)) > 0.98
-    assert likeness(plain, seen("menger", order=2, azimuth=30)) < 0.9
+    assert likeness(plain, seen("menger", **uncut)) < 0.9
     steel = Image.open(download("menger", "png", picture=PICTURE, material="steel", **view))
     warmth = [np.mean(np.asarray(each, int) @ [1, 0, -1]) for each in (plain, steel)]
     assert warmth[1] < warmth[0] / 2
@@ -103,6 +104,14 @@ def test_a_word_is_resolved_where_a_close_up_takes_none(view):
     assert options.word is None
     assert options.camera.target == pytest.approx([2 / 3 + 0.5 / 9, 2 / 3, 2 / 3 + 1 / 9])
     assert math.dist(options.camera.position, options.camera.target) == pytest.approx(2 / 9)
+
+
+def test_a_whole_set_is_framed_as_the_page_frames_it(download):
+    """Centered as it looks from that side, and not by its box."""
+    picture = PICTURE | {"transparent": True}
+    made = Image.open(download("sierpinski-tetrahedron", "png", order=1, picture=picture))
+    left, top, right, bottom = made.getchannel("A").getbbox()
+    assert (left + right, top + bottom) == pytest.approx((WIDTH, HEIGHT), abs=4)
 
 
 def test_a_cut_that_the_camera_has_passed_is_dropped():
