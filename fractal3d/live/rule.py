@@ -88,12 +88,8 @@ def _exact(form: Exact | None) -> Json | None:
     if form is None or form.maps.size > _MOST_EXACT_ENTRIES:
         return None
 
-    def as_text(matrices: Array) -> list[str]:
-        return [" ".join(map(str, matrix.flat)) for matrix in matrices]
-
     return {
-        "maps": as_text(form.maps),
-        "inverses": as_text(form.inverses),
+        "maps": [" ".join(map(str, matrix.flat)) for matrix in form.maps],
         "projection": form.projection.tolist(),
         "section": form.section[:-1, :-1].tolist(),
     }

@@ -2,14 +2,20 @@
 
 import base64
 import io
+import json
 import math
+import subprocess
 import tomllib
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
+from support import program
 
 import fractal3d as f3
+from fractal3d.jobs.show import describe_live
+from fractal3d.options import LookOptions
 
 WHEEL_PIXELS = 400  # for a zoom by e
 
@@ -86,3 +92,17 @@ def likeness(one, other, block=4):
     ]
     brightness = [image.mean(axis=2).ravel() for image in small]
     return Likeness(float(np.abs(small[0] - small[1]).mean()), np.corrcoef(*brightness)[0, 1])
+
+
+def walks(*wanted):
+    """The reports of walk.js, for tables with a `source` and any of its keys."""
+    usual = {"pointer": (0, 0), "decades": 30, "tour": False}
+    requests = []
+    for table in wanted:
+        options = LookOptions(order=table.get("order"))
+        description = describe_live(f3.load(table["source"], slice=table.get("slice")), options)
+        requests.append(usual | {"description": description, "order": description["order"]} | table)
+    command = [program("node"), Path(__file__).with_name("walk.js")]
+    done = subprocess.run(command, input=json.dumps(requests), capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)

@@ -34,7 +34,7 @@ export interface Part {
 /** Maps as integer matrices, each a text of its entries, and how those become real maps. */
 export interface ExactTable {
   maps: string[];
-  inverses: string[];
+
   projection: number[][];
   section: number[][];
 }

@@ -123,7 +123,7 @@ export class Rig {
 
   /** @param {Place} place */
   goTo({ word, target, distance, azimuth, elevation }) {
-    this.navigator.goTo(word);
+    this.navigator.goTo(word, target);
     Object.assign(this, { azimuth, elevation });
     this.moveTo(target, distance);
   }

@@ -54,7 +54,7 @@ const STEEPEST = 89;
 export class Steering {
   /**
    * It is kept relative to the target, in distances, which is the same in every view.
-   * @type {{ offset: Vector, goal: Pointer, pointer: Pointer } | null}
+   * @type {{ offset: Vector, goal: Pointer, pointer: Pointer, isPlain: boolean } | null}
    */
   #anchor = null;
 
@@ -84,13 +84,14 @@ export class Steering {
 
   /**
    * Take a point as the anchor of zooms toward this pointer, which bring it there.
-   * @param {Vector} point
+   * @param {Found} found
    * @param {Pointer} pointer
    * @param {Pointer} goal
    */
-  hold(point, pointer, goal = pointer) {
+  hold({ point, piece }, pointer, goal = pointer) {
     const { target, distance } = this.rig;
-    this.#anchor = { offset: scaled(difference(point, target), 1 / distance), goal, pointer };
+    const offset = scaled(difference(point, target), 1 / distance);
+    this.#anchor = { offset, goal, pointer, isPlain: this.rig.rule.isPlain(piece) };
   }
 
   /**
@@ -105,11 +106,12 @@ export class Steering {
   /**
    * The point of a flat set that is nearest to one in its plane.
    * @param {Vector} point
+   * @param {boolean} skipsPlain
    */
-  nearestInPlane(point) {
+  nearestInPlane(point, skipsPlain = false) {
     const { search, lens, description } = this.rig;
     const weights = [0, 1, 2].map((axis) => (axis < description.shownSpace ? 1 : OFF_THE_PLANE));
-    return search.nearest(point, FINENESS * lens.height, weights);
+    return search.nearest(point, FINENESS * lens.height, { weights, skipsPlain });
   }
 
   /**
@@ -166,7 +168,7 @@ export class Steering {
     const held = this.#anchor?.pointer;
     const hasMoved = !held || Math.hypot(held.x - pointer.x, held.y - pointer.y) > 4 * FINENESS;
     const found = hasMoved ? this.#foundAt(pointer) : this.#foundAgain();
-    if (!found || this.#isTooClose(found)) return false;
+    if (!found || this.#isTooClose(found) || rig.navigator.isAtItsEnd) return false;
     const anchor = found.point;
     const seen = lens.project(anchor);
     if (!rig.isFlat && seen.depth < NEAREST * lens.distance) return false;
@@ -180,7 +182,7 @@ export class Steering {
     const focusing = rig.isFlat ? 0 : Math.min(FOCUSING_RATE * step, 1);
     rig.distance *= closer * (Math.abs(seen.depth) / lens.distance) ** focusing;
     rig.target = moved(position, lens.forward, rig.distance);
-    this.hold(anchor, hasMoved ? pointer : held, goal);
+    this.hold(found, hasMoved ? pointer : held, goal);
     rig.moveTo(rig.target, rig.distance);
     return true;
   }
@@ -228,13 +230,15 @@ export class Steering {
    * @returns {Found | null}
    */
   #foundAt(pointer) {
-    const { lens, search, description } = this.rig;
+    const { lens, search, description, rule } = this.rig;
     const y = description.shownSpace > 1 ? pointer.y : 0;
     const pointed = lens.pointAt(pointer.x, y, lens.distance);
-    if (lens.isFlat) return this.nearestInPlane(pointed);
-    const under = this.pick(pointer);
-    if (under) return under;
+    const under = lens.isFlat ? this.#inkAt(pointed) : this.pick(pointer);
+    if (under && !(rule.hasStems && rule.isPlain(under.piece))) return under;
+    // A zoom into a trunk soon ends, and one into a stem shows a line. So it is steered to neither.
+    if (lens.isFlat) return this.nearestInPlane(pointed, true) ?? this.nearestInPlane(pointed);
     const beside = search.best({
+      skipsPlain: true,
       bound: ({ center, half }, size) => {
         const radius = length(half);
         const seen = lens.project(center);
@@ -253,13 +257,21 @@ export class Steering {
     return this.#firstToward(beside ?? search.nearest(pointed, FINENESS * lens.height));
   }
 
+  /** @param {Vector} point in the plane of a flat set */
+  #inkAt(point) {
+    const found = this.nearestInPlane(point);
+    const gap = found ? length(difference(found.point, point)) : Infinity;
+    return gap < FINENESS * this.rig.lens.height ? found : null;
+  }
+
   /** The anchor, at the detail that now shows. */
   #foundAgain() {
     const { lens, search } = this.rig;
     const point = moved(lens.target, this.#anchor?.offset ?? [0, 0, 0], lens.distance);
-    if (lens.isFlat) return this.nearestInPlane(point);
+    const skipsPlain = !this.#anchor?.isPlain;
+    if (lens.isFlat) return this.nearestInPlane(point, skipsPlain);
     const fineness = FINENESS * lens.heightAt(length(difference(point, lens.position)));
-    return this.#firstToward(search.nearest(point, fineness));
+    return this.#firstToward(search.nearest(point, fineness, { skipsPlain }));
   }
 
   /**

@@ -83,18 +83,19 @@ export class Tour {
     const { lens, description } = this.steering.rig;
     const gaps = places.flatMap(({ x, y }) => {
       const point = lens.pointAt(x, description.shownSpace > 1 ? y : 0, lens.distance);
-      const found = this.steering.nearestInPlane(point);
+      const found = this.steering.nearestInPlane(point, true);
       const gap = found ? length(difference(found.point, point)) / lens.height : 0;
-      return found && gap > 0.01 ? [{ point: found.point, gap }] : [];
+      return found && gap > 0.01 ? [{ found, gap }] : [];
     });
-    return gaps.toSorted((a, b) => a.gap - b.gap)[0]?.point;
+    return gaps.toSorted((a, b) => a.gap - b.gap)[0]?.found;
   }
 
   /** @param {{ x: number, y: number }[]} places */
   #inAHollow(places) {
     const hits = places.flatMap((place) => this.steering.pick(place) ?? []);
-    const open = hits.filter(({ piece }) => piece.remaining >= 0);
-    if (!open.length) return undefined;
+    const { rule, search, lens } = this.steering.rig;
+    const open = hits.filter(({ piece }) => !rule.isPlain(piece));
+    if (!open.length) return search.nearest(lens.target, lens.height / 100, { skipsPlain: true });
     const depths = open.map(({ time }) => time).toSorted((a, b) => a - b);
     const wanted = HOLLOW_DEPTH * depths[depths.length >> 1];
     /** @type {Vector} */
@@ -103,6 +104,6 @@ export class Tour {
     /** @param {(typeof open)[number]} hit */
     const cost = ({ time, point }) =>
       Math.abs(Math.log(time / wanted)) + (0.5 * length(difference(point, middle))) / wanted;
-    return open.reduce((a, b) => (cost(a) <= cost(b) ? a : b)).point;
+    return open.reduce((a, b) => (cost(a) <= cost(b) ? a : b));
   }
 }

@@ -11,7 +11,7 @@ import {
 } from "../shaders/developing.js";
 import { PROBE_LEVEL } from "../shaders/light.js";
 import { tracingShader } from "../shaders/tracing.js";
-import { placeInstances } from "../tables/instances.js";
+import { hasLines, placeInstances } from "../tables/instances.js";
 import { PoolIsFull } from "../tables/pool.js";
 import { Tables } from "../tables/tables.js";
 import { shotOf } from "./shot.js";
@@ -22,7 +22,7 @@ import { shotOf } from "./shot.js";
 
 /** In pixels, the mean size of the largest voxels, at which pictures cover as much as traced ones.
  * Each sample takes another size, so that a piece changes its level without a pop. */
-const DETAIL = { solidLattice: 1.7, solid: 1.2, flatLattice: 1.4, flat: 1.1 };
+const DETAIL = { solidLattice: 1.7, solid: 0.8, flatLattice: 1.4, flat: 0.85 };
 /** A surface with a smaller alpha shows its surroundings, and paths go on for one more leg. */
 const MIRRORING_ALPHA = 0.0625;
 const MOST_THRIFT = 4;
@@ -60,7 +60,7 @@ export class Exposure {
     if (rig.description !== this.#description) {
       this.#description = rig.description;
       this.#tables = null;
-      this.#shader = tracingShader(rig.description);
+      this.#shader = tracingShader(rig.description, hasLines(rig));
     }
     this.width = width;
     this.height = height;

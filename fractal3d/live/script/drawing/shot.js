@@ -8,6 +8,7 @@ import {
   along,
   bearing,
   between,
+  clamped,
   difference,
   dot,
   length,
@@ -59,6 +60,7 @@ export function shotOf(rig, rows) {
     background: staging.background,
     barHeight: description.shownSpace > 1 ? 0 : BAR_HEIGHT * rows,
     calmness: 0,
+    boldness: boldnessOf(rig),
   };
   if (!staging.solid) {
     return {
@@ -81,6 +83,17 @@ export function shotOf(rig, rows) {
     },
     hasLampAhead: lights.some(({ kind }) => kind === LIGHT_KINDS.lampAhead),
   };
+}
+
+/**
+ * The finest cells of a sparse flat lattice get more ink, as in `pictures/flat/raster_tables.py`.
+ * @param {Rig} rig
+ */
+function boldnessOf({ rule, order, description }) {
+  const { grid, isLattice, targets } = rule.table;
+  if (!grid || !isLattice || order < Infinity || description.section) return 1;
+  const share = targets.length / grid.shapes.reduce((sum, [x, y, z]) => sum + x * y * z, 0);
+  return clamped(0.8 / share, 1, 4) ** 1.5;
 }
 
 class Stage {

@@ -168,3 +168,27 @@ export const grown = ({ center, half }, margin) => ({
   center,
   half: moved(half, [1, 1, 1], margin),
 });
+
+/** @type {(a: Box, b: Box) => Box} */
+export function commonBox(a, b) {
+  const low = a.center.map((middle, k) => Math.max(middle - a.half[k], b.center[k] - b.half[k]));
+  const high = a.center.map((middle, k) => Math.min(middle + a.half[k], b.center[k] + b.half[k]));
+  return { center: scaled(moved(low, high, 1), 0.5), half: scaled(moved(high, low, -1), 0.5) };
+}
+
+/**
+ * The three pairs of planes that hold a mapped cube: their normal, and half their distance.
+ * A pair that a singular map leaves no direction for has the normal 0.
+ * @param {Affine} map
+ * @param {number} space
+ */
+export function slabsOf(map, space) {
+  const columns = fullColumns(map, space);
+  return columns.slice(0, space).map((_, axis) => {
+    const normal = normalized(cross(columns[(axis + 1) % 3], columns[(axis + 2) % 3]));
+    return {
+      normal,
+      half: columns.slice(0, space).reduce((sum, any) => sum + Math.abs(dot(normal, any)), 0),
+    };
+  });
+}

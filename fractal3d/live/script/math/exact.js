@@ -18,23 +18,20 @@ function commonDivisor(a, b) {
 export class ExactForm {
   /**
    * @param {(edge: number) => Integers} map
-   * @param {(edge: number) => Integers} inverse
    * @param {number[][]} projection from the integers' space to the set's
    * @param {number[][]} section its right inverse
    */
-  constructor(map, inverse, projection, section) {
+  constructor(map, projection, section) {
     this.map = map;
-    this.inverse = inverse;
+
     this.projection = projection;
     this.section = section;
     this.side = section.length + 1;
   }
 
   /** @param {ExactTable} table */
-  static ofTable({ maps, inverses, projection, section }) {
-    /** @type {(texts: string[]) => (edge: number) => Integers} */
-    const reader = (texts) => (edge) => texts[edge].split(" ").map(BigInt);
-    return new ExactForm(reader(maps), reader(inverses), projection, section);
+  static ofTable({ maps, projection, section }) {
+    return new ExactForm((edge) => maps[edge].split(" ").map(BigInt), projection, section);
   }
 
   /**
@@ -42,59 +39,20 @@ export class ExactForm {
    * @param {number[]} sources the parent's state, for each edge
    */
   static ofGrid({ shapes, cells, box }, sources) {
-    /** @type {(edge: number) => [bigint[], bigint[]]} */
-    const shapeAndCell = (edge) => [
-      shapes[sources[edge]].map(BigInt),
-      cells.slice(3 * edge, 3 * edge + 3).map(BigInt),
-    ];
-    /** @type {(factors: bigint[], shift: bigint[], denominator: bigint) => Integers} */
-    const matrix = ([x, y, z], [u, v, w], denominator) => [
-      x,
-      0n,
-      0n,
-      u,
-      0n,
-      y,
-      0n,
-      v,
-      0n,
-      0n,
-      z,
-      w,
-      0n,
-      0n,
-      0n,
-      denominator,
-    ];
     /** @param {number} edge */
     const map = (edge) => {
-      const [shape, cell] = shapeAndCell(edge);
+      const shape = shapes[sources[edge]].map(BigInt);
       const denominator = shape[0] * shape[1] * shape[2];
-      const factors = shape.map((count) => denominator / count);
-      return matrix(
-        factors,
-        cell.map((index, axis) => index * factors[axis]),
-        denominator,
-      );
-    };
-    /** @param {number} edge */
-    const inverse = (edge) => {
-      const [shape, cell] = shapeAndCell(edge);
-      return matrix(
-        shape,
-        cell.map((index) => -index),
-        1n,
-      );
+      const rows = shape.flatMap((count, axis) => {
+        const factor = denominator / count;
+        return [0n, 0n, 0n, factor * BigInt(cells[3 * edge + axis])].with(axis, factor);
+      });
+      return [...rows, 0n, 0n, 0n, denominator];
     };
     /** @type {(entries: number[]) => number[][]} */
     const diagonal = (entries) =>
       entries.map((entry, i) => entries.map((_, k) => (i === k ? entry : 0)));
-    return new ExactForm(
-      map,
-      inverse,
-      diagonal(box),
-      diagonal(box.map((side) => side && 1 / side)),
-    );
+    return new ExactForm(map, diagonal(box), diagonal(box.map((side) => side && 1 / side)));
   }
 
   /** @returns {Integers} */
@@ -119,6 +77,33 @@ export class ExactForm {
     const divisor = entries.reduceRight(commonDivisor);
     const lowest = entries.map((entry) => entry / divisor);
     return lowest[side * side - 1] < LARGEST_DENOMINATOR ? lowest : null;
+  }
+
+  /**
+   * By Bareiss's elimination, whose divisions leave no remainder.
+   * @param {Integers} integers
+   * @returns {Integers}
+   */
+  inverse(integers) {
+    const { side } = this;
+    const identity = this.identity();
+    let rows = Array.from({ length: side }, (_, row) =>
+      [integers, identity].flatMap((matrix) => matrix.slice(row * side, (row + 1) * side)),
+    );
+    let divisor = 1n;
+    for (let k = 0; k < side; k++) {
+      const chosen = rows.findIndex((row, at) => at >= k && row[k]);
+      const pivot = rows[chosen];
+      rows = rows
+        .with(chosen, rows[k])
+        .map((row, at) =>
+          at === k
+            ? pivot
+            : row.map((entry, j) => (pivot[k] * entry - row[k] * pivot[j]) / divisor),
+        );
+      divisor = pivot[k];
+    }
+    return rows.flatMap((row) => row.slice(side).map((entry) => (divisor < 0n ? -entry : entry)));
   }
 
   /**

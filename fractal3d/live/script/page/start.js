@@ -20,7 +20,8 @@ export function startingPlace(description) {
   const rig = new Rig(description, new Rule(description.rule), order ?? Infinity);
   rig.aspect = innerWidth / innerHeight;
   rig.navigator.goTo(word);
-  const { map } = rig.navigator.neighborhood.pieces[0];
+  const { reference } = rig.navigator.neighborhood;
+  const { map } = rig.rule.root(reference.state, reference.remaining, reference.map);
   const corners = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) =>
     applied(
       map,

@@ -156,9 +156,7 @@ export class Toolbar {
     const steps = this.renderer.steps;
     const facts = {
       depth: this.#rig.navigator.depth,
-      arithmetic: this.#rig.navigator.neighborhood.members[0].integers
-        ? "exact integers"
-        : "floats",
+      arithmetic: this.#rig.navigator.neighborhood.reference.integers ? "exact integers" : "floats",
       instances: instances.toLocaleString("en"),
       steps: steps === null ? "unknown" : steps.toFixed(1),
       pixels: `${canvas.width}×${canvas.height}`,
@@ -180,9 +178,11 @@ export class Toolbar {
   }
 
   #sayWhyItEnds() {
-    const { order, rule } = this.#rig;
+    const { order, rule, navigator } = this.#rig;
     if (this.explorer.magnification <= 0) return;
-    if (order < Infinity) say(`Order ${order} ends here. The limit set has no end.`);
+    if (navigator.isAtItsEnd)
+      say("The pieces of this self-affine set grow too thin to follow any further.");
+    else if (order < Infinity) say(`Order ${order} ends here. The limit set has no end.`);
     else if (rule.table.hasShapes) say("This is a smooth part. Aim at the tips to go on.");
   }
 

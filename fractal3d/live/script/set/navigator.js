@@ -1,16 +1,17 @@
 // Moving freely at any depth: a position is a word, and a point in that word's view.
 
-import { translation } from "../math/affine.js";
+import { seenFrom, translation } from "../math/affine.js";
 import { clamped, difference, dot, moved, scaled } from "../math/vectors.js";
-import { Neighborhood, numbersOf } from "./neighborhood.js";
+import { Neighborhood, numbersOf, REFERENCE } from "./neighborhood.js";
 
 /** @import { Affine, Plane, Vector } from "../description.js" */
 /** @import { Box } from "../math/affine.js" */
+/** @import { Choice } from "./neighborhood.js" */
 /** @import { Rule } from "./rule.js" */
 
 /**
  * @typedef {object} Level
- * @property {number} number of its piece, in the level above
+ * @property {Choice} choice of its reference piece, in the level above
  * @property {Vector} origin of its view, in that one
  * @property {number} ratio its view's unit, in that one
  * @property {number} logUnit its view's unit, in the whole set
@@ -27,6 +28,8 @@ const FARTHEST = 1e9;
 export class Navigator {
   /** @type {Level[]} */
   #levels;
+  /** Whether a smaller view was due, but would have more pieces than can be followed. */
+  isAtItsEnd = false;
 
   /**
    * @param {Rule} rule
@@ -36,20 +39,33 @@ export class Navigator {
   constructor(rule, order, rootMap) {
     this.rule = rule;
     const neighborhood = Neighborhood.ofWholeSet(rule, order, rootMap);
-    this.#levels = [{ number: 0, origin: [0, 0, 0], ratio: 1, logUnit: 0, neighborhood }];
+    this.#levels = [
+      {
+        choice: { member: REFERENCE, edges: [], point: [0, 0, 0] },
+        origin: [0, 0, 0],
+        ratio: 1,
+        logUnit: 0,
+        neighborhood,
+      },
+    ];
     this.whole = neighborhood.pieces[0];
   }
 
+  /** The length of its word. */
   get depth() {
-    return this.#levels.length - 1;
+    return this.neighborhood.reference.word?.length ?? 0;
   }
 
   get word() {
-    return this.#levels.slice(1).map((level) => level.number);
+    return numbersOf(this.neighborhood.reference.word);
   }
 
   get logUnit() {
-    return this.#levels[this.depth].logUnit;
+    return this.#last.logUnit;
+  }
+
+  get #last() {
+    return this.#levels[this.#levels.length - 1];
   }
 
   /** @returns {Neighborhood} */
@@ -58,7 +74,7 @@ export class Navigator {
     const known = levels.findLastIndex((level) => level.neighborhood);
     let neighborhood = /** @type {Neighborhood} */ (levels[known].neighborhood);
     for (const level of levels.slice(known + 1)) {
-      neighborhood = neighborhood.magnified(level.number).neighborhood;
+      neighborhood = neighborhood.magnified(level.choice).neighborhood;
       level.neighborhood = neighborhood;
     }
     return neighborhood;
@@ -67,23 +83,42 @@ export class Navigator {
   /**
    * Go to the view of a word. Throws a RangeError where the set has no such piece.
    * @param {number[]} word
+   * @param {Vector} [target] in that view: where the camera will look, if not at the word's piece
    */
-  goTo(word) {
-    const levels = this.#levels;
-    let shared = 0;
-    while (shared < this.depth && levels[shared + 1].number === word[shared]) shared++;
-    levels.length = shared + 1;
-    for (const number of word.slice(shared)) {
-      const above = this.neighborhood;
-      const count = this.rule.childCount(above.members[0].state);
-      if (!(Number.isInteger(number) && number >= 1 && number <= count)) {
-        throw new RangeError(`the set has no piece ${number}`);
-      }
-      const { neighborhood, origin, ratio } = above.magnified(number);
-      levels.push({ number, origin, ratio, logUnit: this.logUnit + Math.log(ratio), neighborhood });
-      const old = this.depth - 2 * KEPT_EVERY;
-      if (old > 0 && old % KEPT_EVERY) levels[old].neighborhood = null;
+  goTo(word, target) {
+    this.#levels.length = 1;
+    const { rule, neighborhood } = this;
+    let piece = neighborhood.reference;
+    const steps = word.map((number) => {
+      const isPiece =
+        Number.isInteger(number) && number >= 1 && number <= rule.childCount(piece.state);
+      if (!(isPiece && piece.remaining > 0)) throw new RangeError(`the set has no piece ${number}`);
+      const edge = rule.table.first[piece.state] + number - 1;
+      const child = neighborhood.childOf(piece, edge);
+      const origin = translation(child.map);
+      piece = { ...child, map: seenFrom(child.map, origin, child.unit), unit: 1 };
+      return { edge, origin, ratio: child.unit, point: origin };
+    });
+    let point = target ?? neighborhood.boxOf(piece).center;
+    for (const step of steps.toReversed()) {
+      point = moved(step.origin, point, step.ratio);
+      step.point = point;
     }
+    for (const step of steps) {
+      const choice = { member: REFERENCE, edges: [step.edge], point: step.point };
+      this.#goDown(choice, this.neighborhood.magnified(choice));
+    }
+  }
+
+  /**
+   * @param {Choice} choice
+   * @param {ReturnType<Neighborhood["magnified"]>} below
+   */
+  #goDown(choice, { neighborhood, origin, ratio }) {
+    const levels = this.#levels;
+    levels.push({ choice, origin, ratio, logUnit: this.logUnit + Math.log(ratio), neighborhood });
+    const old = levels.length - 2 * KEPT_EVERY;
+    if (old > 0 && old % KEPT_EVERY) levels[old].neighborhood = null;
   }
 
   /**
@@ -91,7 +126,7 @@ export class Navigator {
    * @param {Vector} point
    */
   goUp(point) {
-    const { origin, ratio } = this.#levels[this.depth];
+    const { origin, ratio } = this.#last;
     this.#levels.pop();
     return { point: moved(origin, point, ratio), growth: ratio };
   }
@@ -104,6 +139,7 @@ export class Navigator {
   settle(center, radius) {
     let point = center;
     let growth = 1;
+    this.isAtItsEnd = false;
     while (this.depth && !holds(this.neighborhood.window, point, growth * radius)) {
       const above = this.goUp(point);
       point = above.point;
@@ -111,11 +147,16 @@ export class Navigator {
     }
     for (;;) {
       const { neighborhood } = this;
-      const child = neighborhood.childNear(point);
+      const near = neighborhood.childNear(point);
+      if (!near) break;
+      const { child, choice } = near;
       const needed = ENTERING_SLACK * growth * radius;
-      if (!child || child.unit >= 1 || needed > this.rule.size * child.unit) break;
-      if (!holds(neighborhood.windowAround(child), point, needed)) break;
-      this.goTo(numbersOf(child.word));
+      if (needed > this.rule.size * child.unit) break;
+      if (!holds(neighborhood.windowAround(child, point), point, needed)) break;
+      const below = neighborhood.magnified(choice);
+      this.isAtItsEnd = below.hasGaps;
+      if (below.hasGaps) break;
+      this.#goDown(choice, below);
       point = scaled(difference(point, translation(child.map)), 1 / child.unit);
       growth /= child.unit;
     }

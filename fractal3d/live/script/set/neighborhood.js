@@ -8,12 +8,15 @@ import {
   boxesMeet,
   boxOf,
   chain,
+  commonBox,
+  diagonal,
   gapsTo,
   greatestStretch,
   grown,
   seenFrom,
   translation,
 } from "../math/affine.js";
+import { Heap } from "../math/heap.js";
 import { clamped, difference, length } from "../math/vectors.js";
 import { TRUNK } from "./rule.js";
 
@@ -22,7 +25,13 @@ import { TRUNK } from "./rule.js";
 /** @import { Integers } from "../math/exact.js" */
 /** @import { Piece, Rule } from "./rule.js" */
 
-/** @typedef {{ before: Word, number: number } | null} Word linked from its end */
+/** @typedef {{ before: Word, number: number, length: number } | null} Word linked from its end */
+/**
+ * @typedef {object} Choice
+ * @property {number} member that the piece lies in, or REFERENCE
+ * @property {number[]} edges from there down to the piece
+ * @property {Vector} point where the camera looks
+ */
 
 /**
  * @typedef {object} Member
@@ -34,10 +43,15 @@ import { TRUNK } from "./rule.js";
  * @property {Word} word
  */
 
+export const REFERENCE = -1;
+
 /** In sizes of the set: how far a view reaches beyond its reference piece. */
 const MARGIN = 1.3;
 const LEAST_RATIO = 0.02;
-const EQUAL_SIZES = 1e-6;
+/** A piece is split once it is so many times as large as the reference piece. */
+const SLACK = 2.2;
+/** Of the set's size: a piece that a singular map has shrunk to less is a point. */
+const FLATTENED = 1e-6;
 const KEY_SCALE = 1e7;
 /** Keeps simple fractions away from where the rounding of a key jumps. */
 const KEY_OFFSET = 0.123;
@@ -46,19 +60,23 @@ const CENTER_WEIGHT = 0.1;
 /** In views. A larger trunk is dropped, since its surface has no digits left in a shader. */
 const LARGEST_TRUNK = 1000;
 /** A view of pieces that crowd keeps an even sample of so many. */
-const MOST_MEMBERS = 1200;
+const MOST_MEMBERS = 1500;
+/** A piece that reaches so many of its view's sizes from its center is long and thin. */
+const STRETCHED = 2;
 const GOLDEN_RATIO = 0.6180339887498949;
 
 export class Neighborhood {
   /**
    * @param {Rule} rule
-   * @param {Member[]} members the reference piece comes first
+   * @param {Member} reference it is a member, or lies in one
+   * @param {Member[]} members
+   * @param {Box} window no piece that meets it is left out
    */
-  constructor(rule, members) {
+  constructor(rule, reference, members, window) {
+    this.reference = reference;
     this.rule = rule;
     this.members = members;
-    /** No piece that meets this box is left out. */
-    this.window = this.windowAround(members[0]);
+    this.window = window;
     /** @type {Piece[]} */
     this.pieces = members.map(({ state, remaining, map }) => rule.root(state, remaining, map));
   }
@@ -71,7 +89,10 @@ export class Neighborhood {
   static ofWholeSet(rule, order, map) {
     const integers = rule.exact?.identity() ?? null;
     const whole = { state: 0, remaining: order, map, integers, unit: 1, word: null };
-    return new Neighborhood(rule, [whole]);
+    return new Neighborhood(rule, whole, [whole], {
+      center: [0, 0, 0],
+      half: [1e300, 1e300, 1e300],
+    });
   }
 
   /** @param {Member} member */
@@ -80,11 +101,15 @@ export class Neighborhood {
   }
 
   /**
-   * That of the member's own view, as it lies in this one.
+   * That of a piece's own view, as it lies in this one.
+   * A self-affine piece grows ever longer, so the window keeps to where the camera looks.
    * @param {Member} member
+   * @param {Vector} point
    */
-  windowAround(member) {
-    return grown(this.boxOf(member), MARGIN * this.rule.size * member.unit);
+  windowAround(member, point) {
+    const size = this.rule.size * member.unit;
+    const near = grown({ center: point, half: [0, 0, 0] }, (MARGIN + 1) * size);
+    return commonBox(commonBox(grown(this.boxOf(member), MARGIN * size), near), this.window);
   }
 
   /**
@@ -106,68 +131,91 @@ export class Neighborhood {
       map,
       integers: null,
       unit: parent.unit * ratio,
-      word: { before: parent.word, number: edge - table.first[parent.state] + 1 },
+      word: {
+        before: parent.word,
+        number: edge - table.first[parent.state] + 1,
+        length: (parent.word?.length ?? 0) + 1,
+      },
     };
   }
 
   /**
-   * Of the pieces one step smaller than the reference piece, one that is near a point and can be
+   * Of the pieces just smaller than the reference piece, one that is near a point and can be
    * magnified further.
    * @param {Vector} point
    */
   childNear(point) {
     const { endless } = this.rule.table;
-    /** @param {Member[]} members */
-    const nearest = (members) => {
-      let found = null;
-      let least = Infinity;
-      for (const member of members) {
-        if (!(member.remaining > 0 && endless[member.state])) continue;
-        const box = this.boxOf(member);
-        const gap = length(gapsTo(box, point));
-        const cost = gap + CENTER_WEIGHT * length(difference(box.center, point));
-        if (cost < least && length(box.half) > EQUAL_SIZES * this.rule.size) {
-          found = member;
-          least = cost;
-        }
-      }
-      return found;
+    /** @type {Heap<{ child: Member, choice: Choice }>} */
+    const heap = new Heap();
+    /** @type {(child: Member, choice: Choice) => void} */
+    const consider = (child, choice) => {
+      if (!(child.remaining > 0 && endless[child.state])) return;
+      const box = this.boxOf(child);
+      const toCenter = length(difference(box.center, point));
+      if (length(box.half) < FLATTENED * this.rule.size) return;
+      heap.push(length(gapsTo(box, point)) + CENTER_WEIGHT * toCenter, { child, choice });
     };
-    const parent = nearest(this.members);
-    return (
-      parent && nearest(this.rule.edges(parent.state).map((edge) => this.childOf(parent, edge)))
-    );
+    this.members.forEach((child, member) => {
+      consider(child, { member, edges: [], point });
+    });
+    while (heap.size) {
+      const { entry } = heap.pop();
+      const { child, choice } = entry;
+      if (choice.edges.length && child.unit < 1 - FLATTENED) return entry;
+      for (const edge of this.rule.edges(child.state)) {
+        consider(this.childOf(child, edge), { ...choice, edges: [...choice.edges, edge] });
+      }
+    }
+    return null;
   }
 
   /**
-   * One step down: a piece of the reference piece, from 1, takes its place.
+   * One step down: the chosen piece becomes the reference piece.
    * Also returns the new view's origin and unit in this one.
-   * @param {number} number
+   * @param {Choice} choice
    */
-  magnified(number) {
+  magnified({ member, edges, point }) {
     const { rule } = this;
-    const reference = this.members[0];
-    const edge = rule.table.first[reference.state] + number - 1;
-    const chosen = this.childOf(reference, edge);
+    const { exact } = rule;
+    const chosen = edges.reduce(
+      (parent, edge) => this.#exactChild(parent, edge),
+      member === REFERENCE ? this.reference : this.members[member],
+    );
     const origin = translation(chosen.map);
     const ratio = chosen.unit;
     const viewFromChosen = seenFrom(chosen.map, origin, ratio);
-    const inverse = rule.exact?.inverse(edge);
+    const inverse = chosen.integers && exact?.inverse(chosen.integers);
+    const window = this.windowAround(chosen, point);
 
-    /** @type {Map<string, Member>} */
-    const distinct = new Map();
-    const first = { ...chosen, integers: reference.integers && (rule.exact?.map(edge) ?? null) };
-    for (const member of [first, ...this.#refined(this.windowAround(chosen), ratio)]) {
-      const integers = inverse && member.integers && rule.exact?.product(inverse, member.integers);
+    /** @param {Member} outer */
+    const carried = (outer) => {
+      const integers = inverse && outer.integers && exact?.product(inverse, outer.integers);
       const map =
-        integers && rule.exact
-          ? chain(viewFromChosen, rule.exact.floats(integers))
-          : seenFrom(member.map, origin, ratio);
-      const inner = { ...member, map, integers: integers ?? null, unit: member.unit / ratio };
-      const key = keyOf(inner, rule.size);
-      if (!distinct.has(key)) distinct.set(key, inner);
-    }
-    return { neighborhood: new Neighborhood(rule, [...distinct.values()]), origin, ratio };
+        integers && exact
+          ? chain(viewFromChosen, exact.floats(integers))
+          : seenFrom(outer.map, origin, ratio);
+      return { ...outer, map, integers: integers ?? null, unit: outer.unit / ratio };
+    };
+    const { members, isThinned } = this.#refined(window, ratio);
+    const distinct = new Map(members.map(carried).map((inner) => [keyOf(inner, rule.size), inner]));
+    const inView = boxOf(seenFrom(diagonal(window.half, window.center), origin, ratio));
+    const neighborhood = new Neighborhood(rule, carried(chosen), [...distinct.values()], inView);
+    // Pieces that overlap can spare some. Long ones are many because they are thin, and cannot.
+    const isStretched = length(this.boxOf(chosen).half) > STRETCHED * rule.size * ratio;
+    return { neighborhood, origin, ratio, hasGaps: isThinned && isStretched };
+  }
+
+  /**
+   * @param {Member} parent
+   * @param {number} edge
+   * @param {Member} child
+   */
+  #exactChild(parent, edge, child = this.childOf(parent, edge)) {
+    const { exact } = this.rule;
+    child.integers =
+      parent.integers && exact ? exact.product(parent.integers, exact.map(edge)) : null;
+    return child;
   }
 
   /**
@@ -181,26 +229,26 @@ export class Neighborhood {
     const isWanted = (member) =>
       boxesMeet(this.boxOf(member), window) && member.unit < LARGEST_TRUNK * unit;
     /** @param {Member} member */
-    const isLarge = (member) => member.remaining > 0 && member.unit > unit * (1 + EQUAL_SIZES);
+    const isLarge = (member) => member.remaining > 0 && member.unit > SLACK * unit;
     let members = this.members.filter((member) => isLarge(member) || isWanted(member));
+    let isThinned = false;
     while (members.some(isLarge)) {
       const finer = members.filter((member) => !isLarge(member));
       for (const parent of members.filter(isLarge)) {
         if (!boxesMeet(this.boxOf(parent), window)) continue;
         for (const edge of rule.edges(parent.state)) {
           const child = this.childOf(parent, edge);
-          if (!(rule.shows(child.state, child.remaining) && isWanted(child))) continue;
-          if (parent.integers && rule.exact) {
-            child.integers = rule.exact.product(parent.integers, rule.exact.map(edge));
+          if (rule.shows(child.state, child.remaining) && isWanted(child)) {
+            finer.push(this.#exactChild(parent, edge, child));
           }
-          finer.push(child);
         }
         if (rule.table.trunks[parent.state].length) finer.push({ ...parent, remaining: TRUNK });
       }
       const share = MOST_MEMBERS / finer.length;
       members = finer.filter((_, at) => (at * GOLDEN_RATIO) % 1 < share);
+      isThinned ||= share < 1;
     }
-    return members;
+    return { members, isThinned };
   }
 }
 

@@ -23,6 +23,9 @@ import { length } from "../math/vectors.js";
 export const TRUNK = -1;
 export const NO_EDGE = -1;
 
+/** A map that keeps less of a volume than this is singular. */
+const SINGULAR = 1e-14;
+
 export class Rule {
   /** @param {RuleTable} table */
   constructor(table) {
@@ -39,6 +42,8 @@ export class Rule {
       chain(chain(boxFromState[this.sources[edge]], map), stateFromBox[table.targets[edge]]),
     );
     this.logRatios = this.maps.map((map) => Math.log(Math.abs(determinant(map, space))) / space);
+    const isSingular = this.logRatios.map((logRatio) => logRatio * space < Math.log(SINGULAR));
+    this.hasStems = !grid && isSingular.includes(true) && isSingular.includes(false);
     this.exact = table.exact && ExactForm.ofTable(table.exact);
     if (grid) this.exact = ExactForm.ofGrid(grid, this.sources);
     /** The longest side of any state. */
@@ -135,6 +140,15 @@ export class Rule {
   partsOf({ state, remaining }) {
     if (remaining > 0) return null;
     return remaining === TRUNK ? this.table.trunks[state] : this.table.leaves[state];
+  }
+
+  /**
+   * Whether a zoom finds nothing new in it: it is a trunk, or a stem that a singular map has made.
+   * @param {Piece} piece
+   */
+  isPlain({ remaining, map, size }) {
+    if (remaining === TRUNK) return true;
+    return this.hasStems && Math.abs(determinant(map, this.space)) <= SINGULAR * size ** this.space;
   }
 
   /**

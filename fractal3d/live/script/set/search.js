@@ -1,12 +1,23 @@
 // Questions about a set, answered by best-first search through its pieces.
 
-import { applied, boxOf, chain, gapsTo, inverted, lowestIn } from "../math/affine.js";
+import {
+  applied,
+  boxOf,
+  chain,
+  diagonal,
+  gapsTo,
+  inverted,
+  lowestIn,
+  slabsOf,
+} from "../math/affine.js";
 import { Heap } from "../math/heap.js";
-import { difference, dot, length, moved } from "../math/vectors.js";
-import { crossingTime, nearestOn, trianglesOf } from "./triangles.js";
+import { between, difference, dot, length, moved } from "../math/vectors.js";
+
+import { crossingTime, indexOf, nearestOn } from "./triangles.js";
 
 /** @import { Affine, Plane, Vector } from "../description.js" */
 /** @import { Box } from "../math/affine.js" */
+/** @import { Tree } from "../math/tree.js" */
 /** @import { Piece, Rule } from "./rule.js" */
 /** @import { Triangle } from "./triangles.js" */
 
@@ -19,13 +30,18 @@ import { crossingTime, nearestOn, trianglesOf } from "./triangles.js";
 
 /**
  * @typedef {object} Quest
- * @property {(box: Box, size: number) => number} bound on the cost in a box; Infinity rules it out
+ * @property {(box: Box, size: number, slabs: Slab[]) => number} bound
+ *   on the cost within a box, and within the slabs around its center; Infinity rules it out
  * @property {(piece: Piece) => boolean} isFine whether it counts as one point
  * @property {(triangle: Triangle) => Vector | null} candidate a triangle's best point
+ * @property {boolean} [skipsPlain] pieces
  */
 
-/** After so many pieces the search takes the best way down, and no longer turns back. */
-const MOST_PIECES = 40_000;
+/** @typedef {{ normal: Vector, half: number }} Slab */
+/** @typedef {{ piece: Piece, part: Affine, tree: Tree, triangles: Triangle[] }} Patch some of a part's triangles */
+
+/** After so many splits the search takes the best way down, and no longer turns back. */
+const MOST_SPLITS = 4000;
 /** A larger piece costs up to this share more. So the search goes deep among near ties. */
 const GREED = 0.3;
 /** Leaves that lie farther below a view's roots are too small to hold a camera. */
@@ -53,43 +69,54 @@ export class Search {
    */
   best(quest) {
     const { rule, cut } = this;
-    /** @type {Quest["bound"]} */
-    const bound = (box, size) =>
-      cut && lowestIn(box, cut.normal) > cut.offset + TIE_BREAK * size
-        ? Infinity
-        : quest.bound(box, size);
-    /** @type {Heap<Piece | Found>} */
+    /** @type {Heap<Piece | Patch | Found>} */
     let heap = new Heap();
     let work = 0;
-    /** @param {Piece[]} pieces */
-    const consider = (pieces) => {
-      work += pieces.length;
-      for (const piece of pieces) {
-        const cost = bound(piece.box, piece.size);
-        if (cost < Infinity) heap.push(cost, piece);
+    /** @type {(entry: Piece | Patch | Found, box: Box, size: number, map?: Affine) => void} */
+    const consider = (entry, box, size, map) => {
+      if (cut && lowestIn(box, cut.normal) > cut.offset + TIE_BREAK * size) return;
+      let cost = quest.bound(box, size, []);
+      if (cost < Infinity && map && !rule.table.isLattice) {
+        cost = quest.bound(box, size, slabsOf(map, rule.space));
       }
+      if (cost < Infinity) heap.push(cost, entry);
     };
-    consider(this.roots);
+    /** @param {Piece} piece */
+    const considerPiece = (piece) => {
+      if (quest.skipsPlain && rule.isPlain(piece)) return;
+      consider(piece, piece.box, piece.size, piece.map);
+    };
+    /** @param {Patch} patch */
+    const considerPatch = (patch) => {
+      const { bounds } = patch.tree;
+      const center = between(bounds, bounds.slice(3), 0.5);
+      const map = chain(patch.part, diagonal(difference(bounds.slice(3), center), center));
+      consider(patch, boxOf(map), 0, map);
+    };
+
+    this.roots.forEach(considerPiece);
     while (heap.size) {
       const { entry } = heap.pop();
       if ("point" in entry) return entry;
+      if ("tree" in entry) {
+        const { piece, part, tree, triangles } = entry;
+        for (const half of tree.halves) considerPatch({ piece, part, tree: half, triangles });
+        const triangle = triangles[tree.address - 1]?.map((corner) => applied(part, corner));
+        const point = triangle && quest.candidate(triangle);
+        if (point) consider({ point, piece, part }, { center: point, half: [0, 0, 0] }, 0);
+        continue;
+      }
       if (quest.isFine(entry)) {
         const point = applied(entry.map, rule.table.innerPoints[entry.state]);
         return { point, piece: entry, part: null };
       }
+      work += 1;
+      if (work > MOST_SPLITS) heap = new Heap();
       const parts = rule.partsOf(entry);
-      if (!parts) {
-        if (work > MOST_PIECES) heap = new Heap();
-        consider(rule.contents(entry));
-      }
+      if (!parts) rule.contents(entry).forEach(considerPiece);
       for (const { body, map } of parts ?? []) {
-        const part = chain(entry.map, map);
-        if (bound(boxOf(part), 0) === Infinity) continue;
-        for (const triangle of trianglesOf(rule.table.bodies[body], part)) {
-          const point = quest.candidate(triangle);
-          const cost = point ? bound({ center: point, half: [0, 0, 0] }, 0) : Infinity;
-          if (point && cost < Infinity) heap.push(cost, { point, piece: entry, part });
-        }
+        const { triangles, tree } = indexOf(rule.table.bodies[body]);
+        if (tree) considerPatch({ piece: entry, part: chain(entry.map, map), tree, triangles });
       }
     }
     return null;
@@ -113,20 +140,23 @@ export class Search {
       if (climb > 0) end = Math.min(end, crossing);
     }
     const slack = TIE_BREAK * far;
-    /** @param {Box} box */
-    const entry = ({ center, half }) => {
+    /** @type {(box: Box, slabs?: Slab[]) => number} */
+    const entry = ({ center, half }, slabs = []) => {
+      const offset = difference(center, origin);
       let first = start;
       let last = end;
-      for (let axis = 0; axis < 3; axis++) {
-        const middle = (center[axis] - origin[axis]) / (way[axis] || 1e-30);
-        const reach = (half[axis] + slack) / Math.abs(way[axis] || 1e-30);
+      for (let k = 0; k < 3 + slabs.length; k++) {
+        const slab = slabs[k - 3];
+        const pace = 1 / ((k < 3 ? way[k] : dot(way, slab.normal)) || 1e-30);
+        const middle = (k < 3 ? offset[k] : dot(offset, slab.normal)) * pace;
+        const reach = ((k < 3 ? half[k] : slab.half) + slack) * Math.abs(pace);
         first = Math.max(first, middle - reach);
         last = Math.min(last, middle + reach);
       }
       return first <= last ? first : Infinity;
     };
     const found = this.best({
-      bound: (box, size) => entry(box) + TIE_BREAK * size,
+      bound: (box, size, slabs) => entry(box, slabs) + TIE_BREAK * size,
       isFine: (piece) => piece.size <= fineness(entry(piece.box)),
       candidate: (triangle) => {
         const time = crossingTime(triangle, origin, way);
@@ -142,12 +172,19 @@ export class Search {
    * A point of the set that is about the nearest.
    * @param {Vector} point
    * @param {number} fineness
-   * @param {Vector} weights of the distance along each axis
+   * @param {{ weights?: Vector, skipsPlain?: boolean }} options weights of the distance along each axis
    */
-  nearest(point, fineness, weights = [1, 1, 1]) {
+  nearest(point, fineness, { weights = [1, 1, 1], skipsPlain = false } = {}) {
     return this.best({
-      bound: (box, size) =>
-        greedy(length(gapsTo(box, point).map((gap, axis) => gap * weights[axis])), size),
+      skipsPlain,
+      bound: (box, size, slabs) => {
+        const gaps = gapsTo(box, point);
+        let gap = length([gaps[0] * weights[0], gaps[1] * weights[1], gaps[2] * weights[2]]);
+        for (const { normal, half } of slabs) {
+          gap = Math.max(gap, Math.abs(dot(normal, difference(point, box.center))) - half);
+        }
+        return greedy(gap, size);
+      },
       isFine: (piece) => piece.size <= fineness,
       candidate: (triangle) => nearestOn(triangle, point),
     });

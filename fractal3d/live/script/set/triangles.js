@@ -1,21 +1,49 @@
 // A body's triangles, and where rays and points meet them.
 
-import { applied } from "../math/affine.js";
+import { treeOf } from "../math/tree.js";
 import { between, clamped, cross, difference, dot, length, moved } from "../math/vectors.js";
 
-/** @import { Affine, Body, Vector } from "../description.js" */
+/** @import { Body, Vector } from "../description.js" */
+/** @import { Tree } from "../math/tree.js" */
 /** @typedef {Vector[]} Triangle */
+
+/** @type {WeakMap<Body, { triangles: Triangle[], tree: Tree | null }>} */
+const indexes = new WeakMap();
+
+/**
+ * Its triangles, and their hierarchy, in which they are numbered from 1.
+ * @param {Body} body
+ */
+export function indexOf(body) {
+  let index = indexes.get(body);
+  if (!index) {
+    const triangles = trianglesOf(body);
+    const entries = triangles.map((triangle, at) => ({
+      box: boxAround(triangle),
+      address: at + 1,
+    }));
+    index = { triangles, tree: entries.length ? treeOf(entries, 3) : null };
+    indexes.set(body, index);
+  }
+  return index;
+}
+
+/** @param {Triangle} triangle */
+export function boxAround([a, b, c]) {
+  const low = a.map((own, axis) => Math.min(own, b[axis], c[axis]));
+  const high = a.map((own, axis) => Math.max(own, b[axis], c[axis]));
+  const center = between(low, high, 0.5);
+  return { center, half: difference(high, center) };
+}
 
 /**
  * @param {Body} body
- * @param {Affine} [map]
  * @returns {Triangle[]}
  */
-export function trianglesOf({ vertices, faces }, map) {
-  const points = Array.from({ length: vertices.length / 3 }, (_, number) => {
-    const point = vertices.slice(3 * number, 3 * number + 3);
-    return map ? applied(map, point) : point;
-  });
+export function trianglesOf({ vertices, faces }) {
+  const points = Array.from({ length: vertices.length / 3 }, (_, number) =>
+    vertices.slice(3 * number, 3 * number + 3),
+  );
   return Array.from({ length: faces.length / 3 }, (_, face) => [
     points[faces[3 * face]],
     points[faces[3 * face + 1]],

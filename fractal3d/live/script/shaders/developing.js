@@ -49,7 +49,7 @@ void main() {
       ivec2 texel = clamp(center + stride * ivec2(x, y), ivec2(0), ivec2(resolution) - 1);
       vec3 other = texelFetch(guessed, texel, 0).rgb;
       float unlike = largest(abs(other - guess)) / (largest(other + guess) + 1e-6);
-      float weight = 1.0 / (1.0 + 60.0 * unlike * unlike);
+      float weight = (x == 0 && y == 0 ? 1.0 + 0.25 * float(samples) : 1.0) / (1.0 + 200.0 * unlike * unlike);
       found += weight * texelFetch(bounced, texel, 0).rgb;
       expected += weight * other;
       floorSums += texelFetch(notes, texel, 0).zw;
@@ -150,8 +150,10 @@ void main() {
 /** A flat picture is blended in sRGB. */
 export const COMPOSITING = /* glsl */ `${COMMON}${SAMPLES}
 uniform vec3 background;
+uniform float boldness;  // a factor on the ink
 
 void main() {
   vec4 ink = texelFetch(direct, ivec2(gl_FragCoord.xy), 0);
+  ink *= min(boldness, 1.0 / max(ink.a, 1e-6));
   result = vec4(ink.rgb + (1.0 - ink.a) * background, 1.0);
 }`;

@@ -106,7 +106,10 @@ void main() {
       float presence = isHit ? 1.0 : showsFloor ? floorHit.y : 0.0;
       if (isHit) {
         Surface surface = surfaceAt(hit, ray);
-        if (within.near > ray.near && time <= within.near) surface.normal = cut.xyz;
+        if (within.near > ray.near && time <= within.near) {
+          surface.normal = cut.xyz;
+          surface.path.wall = FAR;
+        }
         vertex = solidVertex(ray, time, surface, levelDither);
         if (bounce == 0) presence = 1.0 - smoothstep(FADE_START, 1.0, time / horizon);
       } else {

@@ -19,6 +19,7 @@ struct Block {
 
 struct Hit {
   float time;
+  float rank;  // the same
   int instance;
   vec3 normal;
   int blocks;
@@ -68,7 +69,7 @@ bool meetInstance(int instance, Ray inFrame, bool isShadow, inout Hit hit) {
       block = blockOf(inner, block.remaining, block.sides, walk.point - walk.cell, walk.way, walk.time, inFrame);
       continue;
     }
-    hit.time = walk.time;
+    hit.time = hit.rank = walk.time;
     if (isShadow) return true;
     hit.instance = instance;
     hit.normal = -crossed * sign(walk.way);

@@ -13,14 +13,30 @@ uniform int finestLevel;
 const float FAVORED_FOOTPRINTS = 24.0;
 const float TILT_TO_VIEWER = 0.03;
 
+#ifdef FLAT
+const float TIE = 0.0;
+#else
+const float TIE = 1.0;
+#endif
+
 struct Hit {
   float time;
+  float rank;  // a little later, and more so for a small thing: of faces in one plane the largest shows
   int instance;
   int item;
   uint link;  // of a voxel
   float voxel;  // its size; 0 on a part
-  vec3 normal;  // of a part, in its cube
+  vec3 normal;  // in the item's cube: of a part, or of the voxel's face
 };
+
+// Only along the axes that the set has.
+vec3 rowLengths(mat3 m) {
+  return sqrt(m[0] * m[0] + m[1] * m[1] + m[2] * m[2]) * vec3(1, SPACE > 1, SPACE > 2);
+}
+
+#ifdef FLAT
+void addInk(Hit hit, Ray ray);
+#endif
 
 bool meetInstance(int instance, Ray inFrame, bool isShadow, inout Hit hit) {
   vec3 eye;
@@ -30,8 +46,9 @@ bool meetInstance(int instance, Ray inFrame, bool isShadow, inout Hit hit) {
   vec4 sides = recordAt(instance + ${STEP.sides});
   int node = int(sizes.w + sides.w * dot(vec3(lessThan(ray.way, vec3(0.0))), vec3(1.0, 2.0, 4.0)));
   vec3 margin = vec3(0.0);
-#ifdef HAS_SEGMENT
-  margin.xy = ${STROKE} * pixel * (abs(linear[0].xy) + abs(linear[1].xy));
+#ifdef HAS_LINES
+  float stroke = ${STROKE} * pixelAt(0.5 * length(eye * sides.xyz));
+  margin = stroke * rowLengths(linear);
 #endif
   bool isHit = false;
   vec3 center;
@@ -40,16 +57,23 @@ bool meetInstance(int instance, Ray inFrame, bool isShadow, inout Hit hit) {
     mat3 inner = inverseOf(item, shift);
     Ray own = mapped(ray, inner, shift);
     vec4 content = recordAt(item + ${STEP.sizes});
+    float size = sizes.y * content.y;
     if (content.w < 0.0) {
       vec4 crossing = crossBody(int(-content.w), own, inner * linear);
-      if (crossing.w > ray.far) continue;
-      hit = Hit(crossing.w, instance, item, 0u, 0.0, crossing.xyz);
+      float footprint = pixelAt(length(inFrame.origin + crossing.w * inFrame.way));
+      float rank = crossing.w + TIE * footprint * footprint / (0.1 * size + footprint);
+      if (rank > ray.far) continue;
+      hit = Hit(crossing.w, rank, instance, item, 0u, 0.0, crossing.xyz);
     } else {
+#ifdef HAS_LINES
+      // A piece is no thinner than a dot.
+      vec3 widening = max(0.7 * stroke * rowLengths(inner * linear), 1.0);
+      own = Ray(own.origin / widening, own.way / widening, own.near, own.far);
+#endif
       vec3 crossed;
       float time = entryOf(own, crossed);
       if (time == FAR) continue;
       // The level goes by the piece's own place, so that all rays meet the same voxels.
-      float size = sizes.y * content.y;
       float smallEnough = detail * pixelAt(0.5 * length((center - eye) * sides.xyz));
       float level = clamp(ceil(log2(size / smallEnough)), 0.0, float(finestLevel));
       vec3 point = 0.5 + 0.5 * (own.origin + time * own.way);
@@ -58,11 +82,17 @@ bool meetInstance(int instance, Ray inFrame, bool isShadow, inout Hit hit) {
       while (voxel < ${FILLED}u && leap(walk, float(voxel), own.far, crossed)) {
         voxel = voxelIn(walk.field, walk.cell);
       }
-      if (voxel < ${FILLED}u) continue;
-      hit = Hit(walk.time, instance, item, voxel - ${FILLED}u, size * exp2(-level), vec3(0.0));
+      float side = size * exp2(-level);
+      float rank = walk.time + TIE * 2.0 * side;
+      if (voxel < ${FILLED}u || rank > ray.far) continue;
+      hit = Hit(walk.time, rank, instance, item, voxel - ${FILLED}u, side, crossed);
     }
+#ifdef FLAT
+    addInk(hit, inFrame);
+#else
     isHit = true;
-    ray.far = hit.time;
+    ray.far = hit.rank;
+#endif
   }
   return isHit;
 }
@@ -119,7 +149,12 @@ Surface surfaceAt(Hit hit, Ray ray) {
     point = linear * point + shift;
     tierFromFrame = linear * tierFromFrame;
     units *= sizes.yz;
-    if (sizes.w < 0.0) normal = (hit.voxel > 0.0 ? unpacked(link) : hit.normal) * tierFromFrame;
+    if (tier == 1) hit.normal = normalize(hit.normal * tierFromFrame);
+    if (sizes.w < 0.0) {
+      normal = tier == 1 ? hit.normal : normalize(unpacked(link) * tierFromFrame);
+      // A voxel at an edge may hold the face beside the one that is seen.
+      if (abs(dot(normal, hit.normal)) < 0.01) normal = hit.normal;
+    }
     if (sizes.w < 0.0 || (tier > 0 && link == 0u)) break;
     last = tier == 0 ? hit.item : int(voxelAt(int(link)));
     if (tier > 0) link = voxelAt(int(link) + 1);

@@ -34,13 +34,24 @@ bool trace(Ray ray, bool isShadow, inout Hit hit) {
   for (int instance; !(isHit && isShadow) && (instance = nextEntry(node, ray, vec3(0.0), center)) != 0; ) {
     if (!meetInstance(instance, ray, isShadow, hit)) continue;
     isHit = true;
-    ray.far = hit.time;
+    ray.far = hit.rank;
   }
   return isHit;
 }`;
 
 const FLAT = /* glsl */ `
 uniform float barHeight;  // in pixels, for a set on the line; else 0
+
+vec4 ink = vec4(0.0);
+
+// Pieces that overlap share a pixel, in whatever order they are met. A part covers bare pieces, and
+// a large part a small one.
+void addInk(Hit hit, Ray ray) {
+  Surface surface = surfaceAt(hit, ray);
+  float size = surface.path.wall / pixel;
+  float weight = surface.isCloud ? 1.0 : max(size * size, 1.0) * max(size * size, 1.0);
+  ink += weight * vec4(colorOf(surface.path, gl_FragCoord.y / resolution.y), 1.0);
+}
 
 void main() {
   vec2 place = gl_FragCoord.xy + jitter - 0.5 * resolution;
@@ -50,10 +61,9 @@ void main() {
   float reach = 0.01 * pixel;
   Ray ray = Ray(vec3(pixel * place, -reach), vec3(0.0, 0.0, 1.0), 0.0, isBesideBar ? 0.0 : 2.0 * reach);
   Hit hit;
-  direct = vec4(0.0);
-  if (trace(ray, false, hit)) {
-    direct = vec4(colorOf(surfaceAt(hit, ray).path, gl_FragCoord.y / resolution.y), 1.0);
-  }
+  // A lattice has one hit. Other pieces add their ink as they are met, and end no ray.
+  if (trace(ray, false, hit)) addInk(hit, ray);
+  direct = ink.a > 0.0 ? ink / ink.a : vec4(0.0);
   guessed = vec4(0.0);
   bounced = vec4(0.0);
   notes = vec4(0.0, steps, 0.0, 0.0);
@@ -62,17 +72,20 @@ void main() {
 /**
  * It has only the code that this set needs.
  * @param {Description} description
+ * @param {boolean} hasLines which need a width in pixels
  */
-export function tracingShader({ rule, staging }) {
+export function tracingShader({ rule, staging }, hasLines) {
   const needsWalls = rule.hasFaces || (staging.mode === LEVEL_MODE && !rule.hasShapes);
   const switches = {
     FLAT: !staging.solid,
+    HAS_LINES: hasLines,
     HAS_FACES: staging.solid && rule.hasFaces,
     HAS_WALLS: staging.solid && needsWalls,
     ...Object.fromEntries(rule.bodies.map(({ kind }) => [`HAS_${kind.toUpperCase()}`, true])),
   };
   return [
     ...Object.entries(switches).flatMap(([name, isOn]) => (isOn ? [`#define ${name}`] : [])),
+    `#define SPACE ${rule.space}`,
     COMMON,
     MARCHING,
     PATHS,

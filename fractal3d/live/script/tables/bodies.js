@@ -1,8 +1,9 @@
 // Bodies for the shaders, and points on them for the fields.
 
-import { along, between, difference, dot, length, moved, normalized } from "../math/vectors.js";
-import { normalOf, trianglesOf } from "../set/triangles.js";
-import { NODE_TEXELS, threaded, treeOf } from "./bvh.js";
+import { treeOf } from "../math/tree.js";
+import { along, difference, dot, length, moved, normalized } from "../math/vectors.js";
+import { boxAround, normalOf, trianglesOf } from "../set/triangles.js";
+import { NODE_TEXELS, threaded } from "./bvh.js";
 
 /** @import { Body, Vector } from "../description.js" */
 /** @import { Triangle } from "../set/triangles.js" */
@@ -44,14 +45,6 @@ export function storeBody(records, body, space) {
     threaded(tree, nodes, () => false),
   );
   return records.add([kind, nodes, 0, 0]);
-}
-
-/** @param {Triangle} triangle */
-function boxAround([a, b, c]) {
-  const low = a.map((own, axis) => Math.min(own, b[axis], c[axis]));
-  const high = a.map((own, axis) => Math.max(own, b[axis], c[axis]));
-  const center = between(low, high, 0.5);
-  return { center, half: difference(high, center) };
 }
 
 /**

@@ -28,6 +28,8 @@ const THINNEST_PIECE = 1 / 80;
 const THINNEST_PART = 1e-4;
 /** A piece that is smaller than this share of its state is a point. */
 const LEAST_SIZE = 1e-4;
+/** A part's content, until its body is stored. */
+const SOME_BODY = -1;
 
 /**
  * @param {Steps} steps
@@ -75,18 +77,14 @@ export function cutOf(steps, { state, remaining }, mostItems) {
     return parts.map((part) => {
       const inFrame = chain(thickened(piece.map, rule.space, THINNEST_PART * piece.size), part.map);
       const map = thick(inFrame, rule.table.hasShapes ? THINNEST_PART : THINNEST_PIECE);
-      const own = records.add(steps.ofContent(map, address, 0));
-      return {
-        map,
-        thickMap: map,
-        size: rule.sizeOf(inFrame),
-        address: own,
-        piece: null,
-        body: part.body,
-      };
+      const size = rule.sizeOf(inFrame);
+      const own = records.add(steps.ofContent(map, address, size, SOME_BODY));
+      return { map, thickMap: map, size, address: own, piece: null, body: part.body };
     });
   };
-  return refined(rule, root, mostItems).flatMap(itemsOf);
+  // A voxel keeps the first that falls into it, so large parts come first.
+  const items = refined(rule, root, mostItems).flatMap(itemsOf);
+  return items.toSorted((a, b) => Number(!b.piece) * b.size - Number(!a.piece) * a.size);
 }
 
 /**

@@ -3,15 +3,16 @@
 
 import { boxesMeet, boxOf, gapsTo, grown, lowestIn, seenFrom, thickened } from "../math/affine.js";
 import { Heap } from "../math/heap.js";
+import { treeOf } from "../math/tree.js";
 import { along, dot, length } from "../math/vectors.js";
-import { NODE_TEXELS, threaded, treeOf } from "./bvh.js";
+import { NODE_TEXELS, threaded } from "./bvh.js";
 import { STEP } from "./steps.js";
 
 /** @import { Rig } from "../controls/rig.js" */
 /** @import { Vector } from "../description.js" */
 /** @import { Box } from "../math/affine.js" */
 /** @import { Piece } from "../set/rule.js" */
-/** @import { Tree } from "./bvh.js" */
+/** @import { Tree } from "../math/tree.js" */
 /** @import { Tables } from "./tables.js" */
 
 /** Past so many pieces, split ones included, the rest keep coarser detail. */
@@ -32,6 +33,13 @@ const THINNEST = 1 / 80;
  * @property {number} pixel its size at the target
  * @property {number} horizon
  */
+
+/**
+ * Whether thin pieces are given a width in pixels. A section's are not: they would reach its plane.
+ * @param {Rig} rig
+ */
+export const hasLines = ({ rule, description }) =>
+  !description.section && (rule.space < 3 || rule.hasStems);
 
 /**
  * Write them into the tables. Returns the address of their hierarchy, and how many they are.
@@ -60,7 +68,7 @@ export function placeInstances(tables, rig, frame) {
       address,
       steps.ofPiece(piece, map, parent, content, [...rule.sidesOf(map), more]),
     );
-    return { box: grown(boxOf(map), rig.isFlat ? STROKE * pixel : 0), address };
+    return { box: grown(boxOf(map), hasLines(rig) ? STROKE * pixel : 0), address };
   }
 
   const entries = expanded(

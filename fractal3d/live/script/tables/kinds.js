@@ -4,17 +4,18 @@
 // field. An instance is traced through its cut, and each piece of that through its kind's field.
 
 import { boxOf, column, diagonal } from "../math/affine.js";
+import { treeOf } from "../math/tree.js";
 import { clamped, length, scaled } from "../math/vectors.js";
 import { baked } from "./baking.js";
 import { pointsOn, storeBody } from "./bodies.js";
-import { NODE_TEXELS, threaded, treeOf } from "./bvh.js";
+import { NODE_TEXELS, threaded } from "./bvh.js";
 import { cutOf } from "./cuts.js";
 import { FILLED, storeField } from "./distances.js";
 import { STEP } from "./steps.js";
 
 /** @import { Piece } from "../set/rule.js" */
 /** @import { Level, Points } from "./baking.js" */
-/** @import { Entry } from "./bvh.js" */
+/** @import { Entry } from "../math/tree.js" */
 /** @import { Item } from "./cuts.js" */
 /** @import { Voxels } from "./pool.js" */
 /** @import { Steps } from "./steps.js" */
@@ -34,8 +35,8 @@ const KEPT_OF_A_SEED = 0.9;
 const MOST_SORTED_ITEMS = 4000;
 /** In voxels. A piece that is all parts is traced exactly down to this size, and else would fade. */
 const SMALLEST_EXACT = 6;
-/** In pixels: the finest voxels of an instance are at most this large. */
-const LARGEST_VOXEL = 1.2;
+/** In pixels, by the set's space: the finest voxels of an instance are at most this large. */
+const LARGEST_VOXEL = [0, 0.5, 0.5, 1.1];
 
 export class KindTables {
   /** @type {Map<string, unknown>} */
@@ -69,7 +70,7 @@ export class KindTables {
         (most, item) => Math.max(most, item.piece?.size ?? 0),
         0,
       );
-      return (LARGEST_VOXEL * 2 ** this.finest) / largest;
+      return (LARGEST_VOXEL[this.rule.space] * 2 ** this.finest) / largest;
     });
   }
 
@@ -88,7 +89,7 @@ export class KindTables {
     }
     return this.#once("whole", kind, () => {
       const map = diagonal([1, 1, 1]);
-      const address = this.records.add(this.steps.ofContent(map, 0, this.#field(kind)));
+      const address = this.records.add(this.steps.ofContent(map, 0, 1, this.#field(kind)));
       return this.#hierarchy([{ box: boxOf(map), address }]);
     });
   }

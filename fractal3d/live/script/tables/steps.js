@@ -64,10 +64,11 @@ export class Steps {
    * For what adds nothing to a path: a part, or a piece that stands for its whole instance.
    * @param {Affine} map
    * @param {number} parent
+   * @param {number} size
    * @param {number} content
    */
-  ofContent(map, parent, content) {
-    const numbers = inverted(map, this.rule.space).concat([parent, 1, 1, content], WHITE, [-1]);
+  ofContent(map, parent, size, content) {
+    const numbers = inverted(map, this.rule.space).concat([parent, size, 1, content], WHITE, [-1]);
     return numbers.concat(new Array(4 * STEP.texels - numbers.length).fill(0));
   }
 
