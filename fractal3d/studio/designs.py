@@ -16,7 +16,6 @@ from ..functions.sampled import Sampled
 from ..geometry.graphs import GraphGeometry
 from ..geometry.kinds import geometry_of
 from ..model.constructors.lattice import Lattice
-from ..model.contraction import is_one_point
 from ..model.fractal import Fractal, PlaneSlice
 from ..pictures.still import matrix_size
 from ..sources import forms
@@ -85,7 +84,7 @@ def describe(design: requests.Design) -> dict[str, Any]:
         "dimension": f"{_DIMENSION_WORDS[found.kind]}{found.value:.4f}{tips}",
         "pieces": f"{pieces} at order {order}",
         "printing": "see Export" if is_section else printability(fractal, design.order),
-        "isPoint": not is_section and is_one_point(fractal._graph),
+        "isPoint": found.value == 0 and not is_section and not fractal._graph.has_shapes,
     }
 
 

@@ -78,7 +78,11 @@ def frame(request: requests.Frame) -> tuple[bytes, dict[str, Any]]:
 
 
 def _cut_open(shot: Shot, request: requests.Frame, pose: CameraPose, closeups: Closeups) -> Shot:
-    """Without what lies on the camera's side of the request's plane. A flat set stays whole."""
+    """Without the near side of the request's plane. A flat set stays whole.
+
+    A close-up far from the plane keeps its own side, so that turning there does not blank it.
+    `static/view/cuts.js` chooses alike.
+    """
     if not isinstance(shot, SolidShot):
         return shot
     plane = _plane(fractal_of(request.fractal), request.order, request.cut)
@@ -88,7 +92,9 @@ def _cut_open(shot: Shot, request: requests.Frame, pose: CameraPose, closeups: C
         location = closeups.navigator.at(pose.word)
         unit = max(math.exp(location.log_unit), _LEAST_UNIT)
         offset = np.clip((offset - normal @ location.origin) / unit, -_FAR_OFFSET, _FAR_OFFSET)
-    side = 1 if normal @ pose.position >= offset else -1
+    height = normal @ pose.target - offset
+    removed = -height if abs(height) > pose.distance else normal @ pose.back
+    side = 1 if removed >= 0 else -1
     return replace(shot, clips=np.vstack([side * np.append(normal, offset), shot.clips]))
 
 

@@ -53,7 +53,7 @@ class Frame(Design):
     height: int = Field(ge=2, le=4096)
     quality: Literal["draft", "good"] = "draft"
     cut: str | None = Field(None, max_length=200)
-    """A plane, whose side toward the camera is removed."""
+    """A plane, whose near side is removed."""
     zoom: tuple[Share, Share, Share] = (0, 0, 0)
     """The pointer, from the center in picture heights, and the logarithm of the zoom."""
     pan: tuple[Share, Share] = (0, 0)

@@ -8,6 +8,7 @@ import subprocess
 from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
+from studio.driving import SPARING, address_of
 from support import COMMAND
 
 OWN_ADDRESSES = ("http://127.0.0.1:", "blob:", "data:", "file:")
@@ -70,14 +71,17 @@ def new_page(browser):
     pages = []
     errors = []
 
-    def opened(width=1100, height=640, *, may_fail_to_load=False, **settings):
+    def opened(width=920, height=560, *, may_fail_to_load=False, **settings):
         def note(message):
             is_excused = may_fail_to_load and message.text.startswith("Failed to load")
             if message.type == "error" and not is_excused:
                 errors.append(message.text)
 
-        page = browser.new_page(viewport={"width": width, "height": height}, **settings)
+        # Without a GPU, every pixel and every frame of an animation takes the processor.
+        usual = {"device_scale_factor": 0.5, "reduced_motion": "reduce"}
+        page = browser.new_page(viewport={"width": width, "height": height}, **usual | settings)
         page.set_default_timeout(90_000)
+        page.add_init_script(SPARING)
         page.on("console", note)
         page.on("pageerror", lambda error: errors.append(error))
         page.on("request", lambda r: r.url.startswith(OWN_ADDRESSES) or errors.append(r.url))
@@ -91,7 +95,18 @@ def new_page(browser):
 
 
 @pytest.fixture
-def page(new_page, studio):
-    page = new_page()
-    page.goto(studio.address)
-    return page
+def opened(new_page, studio):
+    """Opens a page at a fractal, with further fields of its design."""
+
+    def at(fractal, **fields):
+        page = new_page()
+        page.goto(address_of(studio, fractal, **fields))
+        page.wait_for_selector("body:not(.starting)")
+        return page
+
+    return at
+
+
+@pytest.fixture
+def page(opened):
+    return opened("menger")

@@ -32,6 +32,7 @@ const observer = new IntersectionObserver((entries) => {
 /** @param {HTMLImageElement} image */
 async function load(image) {
   observer.unobserve(image);
+  image.classList.add("awaited");
   const blob = await fetchers
     .get(image)?.()
     .catch(() => null);
@@ -48,7 +49,7 @@ async function load(image) {
  * @param {() => void} onclick
  */
 export function pictureCard(label, fetchPicture, onclick) {
-  const image = element("img", { alt: "", className: "awaited" });
+  const image = element("img", { alt: "" });
   fetchers.set(image, fetchPicture);
   observer.observe(image);
   const caption = element("span", {}, label);

@@ -1,6 +1,5 @@
 // Keeps an explorer showing the design, and the design's camera where the explorer has come to rest.
 
-import { facing } from "../../../live/script/controls/planes.js";
 import { Explorer } from "../../../live/script/explorer.js";
 import { ask, connection } from "../common/api.js";
 import { Latest } from "../common/latest.js";
@@ -8,6 +7,7 @@ import { areEqual } from "../common/lists.js";
 import { reasonFor } from "../common/messages.js";
 import { store } from "../design/store.js";
 import settings from "../settings.js";
+import { cutFor } from "./cuts.js";
 
 /** @import { Description, Place } from "../../../live/script/description.js" */
 /** @import { Camera, Design, Stand } from "../design/types.js" */
@@ -122,7 +122,7 @@ export class Viewport extends EventTarget {
     const staysInPlace = shown?.fractal === design.fractal && haveOneCamera(shown, design);
     this.shown = design;
     if (staysInPlace && description === this.#rig.description) {
-      explorer.setCut(design.cut);
+      explorer.setCut(cutFor(design.cut, this.#rig));
       return;
     }
     const angles = this.anglesOf(design, description);
@@ -135,7 +135,7 @@ export class Viewport extends EventTarget {
     if (!staysInPlace) explorer.setTouring(false);
     explorer.show(description, { place });
     if (explorer.isHome && !explorer.isFlat) Object.assign(this.#rig, angles).frame();
-    explorer.setCut(design.cut);
+    explorer.setCut(cutFor(design.cut, this.#rig));
   }
 
   #rest() {
@@ -145,10 +145,8 @@ export class Viewport extends EventTarget {
       this.shown = { ...store.design, ...camera };
       store.amend(camera);
     }
-    // A cut removes the camera's side, as it does in a picture that is made from here.
-    const { cut, navigator, lens } = this.#rig;
-    const faced = cut && facing(cut, navigator.inWholeSet(lens.position));
-    if (faced?.normal !== cut?.normal) this.explorer.setCut(faced);
+    const cut = cutFor(store.design.cut, this.#rig);
+    if (!areEqual(cut, this.#rig.cut)) this.explorer.setCut(cut);
   }
 
   /** @returns {Camera} */
