@@ -27,6 +27,8 @@ class Visit:
         self.page = page
         page.goto(path.as_uri() + address)
         page.wait_for_selector("body[data-space]")
+        if page.viewport_size["height"] < 400:  # the controls would take the pointer
+            page.add_style_tag(content="nav { pointer-events: none }")
 
     def zoom(self, factor, at=(0.5, 0.5)):
         size = self.page.viewport_size

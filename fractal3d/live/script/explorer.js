@@ -22,6 +22,7 @@ const FASTEST_ZOOM = 3;
 const MOST_PENDING_ZOOM = 80;
 const LONGEST_TICK_SECONDS = 0.25;
 const REST_MILLISECONDS = 150;
+const MOST_COVERED = 0.2;
 const CENTER = { x: 0, y: 0 };
 
 /**
@@ -39,6 +40,8 @@ export class Explorer extends EventTarget {
   #isTicking = false;
   #restTimer = 0;
   isMoving = false;
+  /** How many pixels at the bottom of the element are hidden by controls. */
+  covered = () => 0;
 
   /** @param {HTMLElement} element whose pointer and keys it takes */
   constructor(element) {
@@ -214,11 +217,14 @@ export class Explorer extends EventTarget {
     this.#steering = new Steering(rig);
     this.#tour &&= new Tour(this.#steering);
     this.#pending.logarithm = 0;
-    rig.aspect = this.#aspect;
+    this.#measure(rig);
   }
 
-  get #aspect() {
-    return (this.element.clientWidth || 1) / (this.element.clientHeight || 1);
+  /** @param {Rig} rig */
+  #measure(rig) {
+    const height = this.element.clientHeight || 1;
+    rig.aspect = (this.element.clientWidth || 1) / height;
+    rig.covered = Math.min(this.covered() / height, MOST_COVERED);
   }
 
   /** @param {Place} place */
@@ -239,7 +245,7 @@ export class Explorer extends EventTarget {
   #resize() {
     const { rig } = this;
     if (!rig) return;
-    rig.aspect = this.#aspect;
+    this.#measure(rig);
     if (this.#isHome) rig.frame();
     else rig.moveTo(rig.target, rig.distance);
     this.#moved();

@@ -28,6 +28,12 @@ const SCALE_STEP = 2 ** (1 / 4);
 const COST_OF_A_SAMPLE = 3;
 const SAMPLES = { flat: 24, solid: 96, software: 12 };
 
+/**
+ * Whether the picture is shown when it has so many samples. A flat one's first would lack thin lines.
+ * @type {(samples: number, isFlat: boolean) => boolean}
+ */
+const isShown = (samples, isFlat) => samples % 4 === 0 || (!isFlat && samples < 4);
+
 /** The event "status" tells that `status` has changed. */
 export class Renderer extends EventTarget {
   /** @type {Status} */
@@ -185,6 +191,7 @@ export class Renderer extends EventTarget {
         );
         this.#report({ progress: (number + row / height) / (last + 1) });
       }
+      if (!isShown(number, this.explorer.isFlat)) continue;
       exposure.develop(number);
       await exposure.device.finish();
       if (version !== this.#version) return;

@@ -86,8 +86,9 @@ export class Lens {
   /**
    * The target and the distance at which points fill the picture, as `pictures/lens.py` finds them.
    * @param {Vector[]} points
+   * @param {number} covered the share of the picture, at its bottom, that they keep out of
    */
-  framing(points) {
+  framing(points, covered = 0) {
     const { axes, slope, aspect, isFlat } = this;
     const local = points.map((point) =>
       axes.map((axis) => dot(difference(point, points[0]), axis)),
@@ -99,12 +100,23 @@ export class Lens {
     const fill = isFlat ? FLAT_FILL : SOLID_FILL;
     let target = moved(points[0], axes[2], middle);
     let distance = isFlat ? 0 : NEAREST * Math.hypot(...sides);
-    [fill * slope * aspect, fill * slope].forEach((spread, k) => {
-      const widening = isFlat ? 0 : spread;
-      const upper = most((point) => point[k] - widening * (point[2] - middle));
-      const lower = most((point) => -point[k] - widening * (point[2] - middle));
-      target = moved(target, axes[k], (upper - lower) / 2);
-      distance = Math.max(distance, (upper + lower) / (2 * spread));
+    const shares = [
+      [fill * aspect, fill * aspect],
+      [fill, Math.min(fill, 1 - 2 * covered)],
+    ];
+    // Each side of the frustum is moved in until it touches the set.
+    const reaches = shares.map((pair, k) =>
+      pair.map((share, side) => {
+        const widening = isFlat ? 0 : share * slope;
+        return most((point) => (side ? -point[k] : point[k]) - widening * (point[2] - middle));
+      }),
+    );
+    reaches.forEach(([upper, lower], k) => {
+      distance = Math.max(distance, (upper + lower) / (slope * (shares[k][0] + shares[k][1])));
+    });
+    reaches.forEach(([upper, lower], k) => {
+      const offCenter = slope * distance * (shares[k][0] - shares[k][1]);
+      target = moved(target, axes[k], (upper - lower - offCenter) / 2);
     });
     return { target, distance };
   }

@@ -21,6 +21,8 @@ const FLOOR_FINENESS = 1e-3;
 
 export class Rig {
   aspect = 1;
+  /** The share of the picture, at its bottom, that controls hide. */
+  covered = 0;
   /** @type {Plane | null} */
   cut = null;
   /** @type {number | undefined} */
@@ -62,7 +64,10 @@ export class Rig {
 
   /** The target and the distance that frame the whole set from this side. */
   get framing() {
-    const { target, distance } = this.lens.framing(this.outline);
+    const { target, distance } = this.lens.framing(
+      this.outline,
+      this.description.shownSpace > 1 ? this.covered : 0,
+    );
     const isPoint = distance < 1e-9 * this.rule.size;
     return { target, distance: isPoint ? this.rule.size : distance };
   }

@@ -39,7 +39,8 @@ const FOCUSING_RATE = 2;
 /** Of the picture: an anchor that is found beside the pointer is brought within so much of it. */
 const CENTRAL_SHARE = 0.6;
 /** Of the picture's height: a zoom ends where a last piece, or a trunk's girth, is so large. */
-const LARGEST_LEAF = 0.5;
+const LARGEST_GIRTH = 0.5;
+const LARGEST_LEAF = 0.3;
 /** The same for the flat piece that holds the last ones, so that some gap is still in sight. */
 const LARGEST_FLAT_PARENT = 1.2;
 /** Even a set of one block can be magnified by this. */
@@ -296,7 +297,7 @@ export class Steering {
       const sides = [0, 1, 2]
         .slice(0, rig.rule.space)
         .map((axis) => 2 * length(column(part, axis)));
-      return Math.min(...sides) > LARGEST_LEAF * height;
+      return Math.min(...sides) > LARGEST_GIRTH * height;
     }
     const parentSize = rig.isFlat ? (piece.parent?.size ?? Infinity) : 0;
     return piece.size > LARGEST_LEAF * height || parentSize > LARGEST_FLAT_PARENT * height;

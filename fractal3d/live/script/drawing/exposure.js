@@ -22,9 +22,10 @@ import { shotOf } from "./shot.js";
 
 /** In pixels, the mean size of the largest voxels, at which pictures cover as much as traced ones.
  * Each sample takes another size, so that a piece changes its level without a pop. */
-const DETAIL = { solidLattice: 1.7, solid: 0.8, flatLattice: 1.4, flat: 0.85 };
+const DETAIL = { solidLattice: 1.7, solid: 0.8, flatLattice: 1.4, flat: 1 };
 /** A surface with a smaller alpha shows its surroundings, and paths go on for one more leg. */
 const MIRRORING_ALPHA = 0.0625;
+const QUICK_COARSENESS = 1.5;
 const MOST_THRIFT = 4;
 /** The R2 sequence, and the golden ratio's. */
 const JITTER_STEPS = [0.7548776662466927, 0.5698402909980532];
@@ -184,12 +185,15 @@ export class Exposure {
     const isMirroring = solid?.materials.some(
       (own) => own.metallic || own.emission || (own.grazing && own.alpha < MIRRORING_ALPHA),
     );
+    // One sample would miss the thin lines of a sparse lattice, and fine holes would shimmer.
+    const quick = solid ? QUICK_COARSENESS : Math.sqrt(Number(this.#uniforms.boldness));
+    const coarsening = number ? 1 : quick;
     return {
       ...this.#uniforms,
       isProbe: false,
       sampleNumber: number,
       jitter: JITTER_STEPS.map((step) => drawn(step) - 0.5),
-      detail: details[solid ? 1 : 0] * 2 ** (dither - 0.5),
+      detail: details[solid ? 1 : 0] * coarsening * 2 ** (dither - 0.5),
       levelDither: dither,
       pieceSize: (solid?.levelRatio ?? 1) ** -dither,
       scatterings: number && (isMirroring ? 2 : 1),

@@ -89,9 +89,9 @@ export function shotOf(rig, rows) {
  * The finest cells of a sparse flat lattice get more ink, as in `pictures/flat/raster_tables.py`.
  * @param {Rig} rig
  */
-function boldnessOf({ rule, order, description }) {
+function boldnessOf({ rule, order }) {
   const { grid, isLattice, targets } = rule.table;
-  if (!grid || !isLattice || order < Infinity || description.section) return 1;
+  if (!grid || !isLattice || rule.space === 3 || order < Infinity) return 1;
   const share = targets.length / grid.shapes.reduce((sum, [x, y, z]) => sum + x * y * z, 0);
   return clamped(0.8 / share, 1, 4) ** 1.5;
 }

@@ -8,6 +8,9 @@ import { byId, say, Toolbar } from "./toolbar.js";
 
 /** @import { Description } from "../description.js" */
 
+/** In pixels, between the set and the controls. */
+const GAP = 10;
+
 /** @returns {Promise<Description>} */
 function unpacked() {
   const text = atob(byId("description").textContent ?? "");
@@ -35,6 +38,8 @@ async function start() {
     say("This page needs WebGL2, which this browser lacks or has turned off.", { stays: true });
     return;
   }
+  document.body.dataset.space = description.staging.solid ? "solid" : "flat";
+  explorer.covered = () => innerHeight - byId("controls").getBoundingClientRect().top + GAP;
   const open = () => {
     const view = viewAt(location.hash) ?? {
       cut: description.cut,

@@ -1,7 +1,7 @@
 // The place that the page shows, as a scene file for a traced picture and a film.
 
 import { textOf } from "../controls/planes.js";
-import { moved } from "../math/vectors.js";
+import { dot, moved } from "../math/vectors.js";
 
 /** @import { Rig } from "../controls/rig.js" */
 
@@ -38,6 +38,11 @@ export function sceneOf(rig) {
     throw new RangeError("A traced picture of this set needs an order.");
   }
   const position = moved(place.target, lens.forward, -place.distance);
+  if (cut && dot(cut.normal, position) < cut.offset) {
+    throw new RangeError(
+      "A traced picture cuts away the camera's side. Face the cut, or take it off.",
+    );
+  }
   const up = staging.solid ? `, up = ${list(staging.solid.compass[2])}` : "";
   const shared = scene.style + (order < Infinity ? `order = ${order}\n` : "");
   const picture = [

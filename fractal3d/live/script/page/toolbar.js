@@ -66,7 +66,7 @@ export class Toolbar {
   constructor(explorer, renderer) {
     this.explorer = explorer;
     this.renderer = renderer;
-    document.body.dataset.space = explorer.isFlat ? "flat" : "solid";
+
     const orders = Array.from(
       { length: MOST_LISTED_ORDER + 1 },
       (_, order) => new Option(`Order ${order}`, `${order}`),

@@ -18,7 +18,7 @@ import {
 } from "../math/affine.js";
 import { Heap } from "../math/heap.js";
 import { clamped, difference, length } from "../math/vectors.js";
-import { TRUNK } from "./rule.js";
+import { NO_EDGE, TRUNK } from "./rule.js";
 
 /** @import { Affine, Vector } from "../description.js" */
 /** @import { Box } from "../math/affine.js" */
@@ -41,6 +41,8 @@ import { TRUNK } from "./rule.js";
  * @property {Integers | null} integers the same map, to those of the reference piece
  * @property {number} unit that of its own view, in this one
  * @property {Word} word
+ * @property {number} edge the last of that
+ * @property {Vector} color that the rule gives it
  */
 
 export const REFERENCE = -1;
@@ -78,7 +80,11 @@ export class Neighborhood {
     this.members = members;
     this.window = window;
     /** @type {Piece[]} */
-    this.pieces = members.map(({ state, remaining, map }) => rule.root(state, remaining, map));
+    this.pieces = members.map(({ state, remaining, map, edge, color }) => ({
+      ...rule.root(state, remaining, map),
+      edge,
+      color,
+    }));
   }
 
   /**
@@ -88,7 +94,16 @@ export class Neighborhood {
    */
   static ofWholeSet(rule, order, map) {
     const integers = rule.exact?.identity() ?? null;
-    const whole = { state: 0, remaining: order, map, integers, unit: 1, word: null };
+    const whole = {
+      state: 0,
+      remaining: order,
+      map,
+      integers,
+      unit: 1,
+      word: null,
+      edge: NO_EDGE,
+      color: [1, 1, 1],
+    };
     return new Neighborhood(rule, whole, [whole], {
       center: [0, 0, 0],
       half: [1e300, 1e300, 1e300],
@@ -125,7 +140,11 @@ export class Neighborhood {
       table.largestRatio === null
         ? Math.exp(logRatios[edge])
         : clamped(greatestStretch(map) / parent.unit, LEAST_RATIO, table.largestRatio);
+    const own = table.colors?.[edge] ?? parent.color;
+    const multiplies = table.colors && !table.isPalette;
     return {
+      edge,
+      color: multiplies ? own.map((weight, channel) => weight * parent.color[channel]) : own,
       state: table.targets[edge],
       remaining: parent.remaining - 1,
       map,

@@ -15,7 +15,8 @@ import { length } from "../math/vectors.js";
  * @property {Box} box around it
  * @property {number} size the longest edge of its box
  * @property {number} colorSize how large it counts when colors are weighed
- * @property {number} edge from its parent; NO_EDGE for a root or a trunk
+ * @property {number} edge from its parent; NO_EDGE for the whole set or a trunk
+ * @property {Vector} [color] of a root: that of its whole path, in place of its edge's
  * @property {Piece | null} parent
  */
 

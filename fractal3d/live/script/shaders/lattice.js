@@ -1,13 +1,13 @@
 // Instances of a lattice. A voxel that is still larger than a pixel is a block with its own field.
 
 import { FILLED } from "../tables/distances.js";
-import { EDGE_TEXELS } from "../tables/lattices.js";
+import { EDGE_TEXELS, MOST_BLOCKS } from "../tables/lattices.js";
 import { STEP } from "../tables/steps.js";
 
 export const LATTICE = /* glsl */ `
 uniform int edges;
 
-const int MOST_BLOCKS = 4;  // one within the other
+const int MOST_BLOCKS = ${MOST_BLOCKS};
 
 struct Block {
   Walk walk;

@@ -1,6 +1,7 @@
 // The fields of a lattice. Level k of a state is its order k, and each voxel holds its last edge.
 // A shader that needs more detail goes on in the field of that edge's state.
 
+import { clamped } from "../math/vectors.js";
 import { FILLED, storeField } from "./distances.js";
 
 /** @import { Vector } from "../description.js" */
@@ -13,12 +14,14 @@ const MOST_VOXELS_IN_ALL = 3_000_000;
 const MOST_LEVELS = 12;
 /** In pixels. A larger instance is split, since a shader's floats would not do for it. */
 const REACH = 6000;
-/** Splitting a piece of so many cells is slow, and so put off for as long as floats allow. */
-const MANY_CELLS = 4000;
+/** A piece of many cells would give as many instances, so it reaches further, as far as floats allow. */
+const REACH_OF_A_CELL = 100;
 const LONGEST_REACH = 400_000;
 /** In place of an infinite number of orders. */
 const ENDLESS = 1000;
 
+/** A ray is in so many fields at most, one within the other. */
+export const MOST_BLOCKS = 4;
 /** Texels of an edge: (its state's levels, shade, rank, ratio for colors) and (color). */
 export const EDGE_TEXELS = 2;
 
@@ -62,7 +65,9 @@ export class LatticeTables {
    * @param {Piece} piece
    */
   reachOf({ state }) {
-    return this.rule.childCount(state) > MANY_CELLS ? LONGEST_REACH : REACH;
+    const cells = Math.max(...this.grid.shapes[state]);
+    const wanted = Math.min(REACH_OF_A_CELL * this.rule.childCount(state), cells ** MOST_BLOCKS);
+    return clamped(wanted, REACH, LONGEST_REACH);
   }
 
   /**

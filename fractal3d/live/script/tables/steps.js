@@ -3,7 +3,7 @@
 import { inverted } from "../math/affine.js";
 import { NO_EDGE } from "../set/rule.js";
 
-/** @import { Affine, Vector } from "../description.js" */
+/** @import { Affine } from "../description.js" */
 /** @import { Piece, Rule } from "../set/rule.js" */
 /** @import { Records } from "./pool.js" */
 
@@ -44,15 +44,14 @@ export class Steps {
    * @param {number} [content]
    * @param {number[]} [sides]
    */
-  ofPiece({ state, edge, size, colorSize }, map, parent, content = 0, sides = [0, 0, 0, 0]) {
+  ofPiece({ state, edge, color, size, colorSize }, map, parent, content = 0, sides = [0, 0, 0, 0]) {
     const { table, sources, space } = this.rule;
     const hasEdge = edge !== NO_EDGE;
     const rank = hasEdge ? edge - table.first[sources[edge]] : 0;
-    /** @type {Vector} */
-    const color = table.colors?.[edge] ?? WHITE;
+
     return inverted(map, space).concat(
       [parent, size, colorSize, content],
-      color,
+      color ?? table.colors?.[edge] ?? WHITE,
       [hasEdge ? table.shades[edge] : -1],
       [rank, this.#wallsOf(state), table.walls[state].length, 1],
       [map[3], map[7], map[11], 0],
