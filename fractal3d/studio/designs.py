@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+
 from .. import limits
 from ..analysis import dimension
 from ..errors import FractalError
@@ -17,6 +19,7 @@ from ..geometry.graphs import GraphGeometry
 from ..geometry.kinds import geometry_of
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal, PlaneSlice
+from ..model.systems.coefficients import chances_by_size
 from ..pictures.still import matrix_size
 from ..sources import forms
 from ..sources.forms import Form
@@ -128,10 +131,17 @@ def rule(table: Form) -> dict[str, Any]:
     bounds = None
     form = whole
     with suppress(FractalError):  # a section has no table, and a set of four dimensions no box
-        form = _editable_form(fractal)
+        form = _without_usual_weights(_editable_form(fractal))
         bounds = fractal.bounds.tolist()
     is_lattice = isinstance(fractal, Lattice)
     return {"form": form, "space": fractal.space, "bounds": bounds, "isLattice": is_lattice}
+
+
+def _without_usual_weights(form: Form) -> Form:
+    """Weights that only follow the maps' sizes then follow an edit of those too."""
+    if "maps" in form and np.allclose(form["weights"], chances_by_size(np.array(form["maps"]))):
+        del form["weights"]
+    return form
 
 
 def _editable_form(fractal: Fractal) -> Form:

@@ -58,10 +58,10 @@ def studio(tmp_path_factory):
 
 @pytest.fixture
 def start_studio(tmp_path):
-    """Starts studios of the test's own, with flags and Popen's keywords. They share a folder."""
+    """Starts studios of the test's own, with flags and Popen's keywords."""
     with ExitStack() as stack:
-        yield lambda *flags, **settings: stack.enter_context(
-            running(tmp_path / "designs", *flags, **settings)
+        yield lambda *flags, folder=tmp_path / "designs", **settings: stack.enter_context(
+            running(folder, *flags, **settings)
         )
 
 

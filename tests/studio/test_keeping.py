@@ -41,6 +41,11 @@ def test_a_design_is_named_kept_opened_and_deleted(opened, studio):
     choose(page, "koch")
     page.click("#keep")
     assert kept_by(page, studio)["name"] == "koch"
+    choose(page, "vicsek-2d")
+    page.click("#tab-paint")
+    page.click("#clear")
+    page.click("#undo")
+    assert kept_by(page, studio)["fractal"] == {"source": "vicsek-2d"}
 
     page.click("#tab-shelf")
     page.click("#kept .card:has-text('<b>my rug')")
@@ -109,22 +114,23 @@ def test_two_tabs_that_edit_one_design_both_keep_their_work(opened, new_page, st
     assert table_of(first) != table_of(second)
 
 
-def test_work_goes_on_after_a_restart(start_studio, new_page):
-    before = start_studio()
+def test_work_goes_on_after_a_restart(start_studio, studio, new_page):
+    before = start_studio(folder=studio.folder)
     page = new_page(may_fail_to_load=True)
     page.goto(address_of(before, BLOCK))
     cell(page, 1, 1).click()
     kept_by(page, before)
     saved_address = page.url
+    identifier = design_of(page)["id"]
     before.process.kill()
     before.process.wait()
     cell(page, 2, 2).click()
     page.wait_for_selector("#saved[data-status=failed]")
     assert page.is_visible("#offline")
 
-    after = start_studio("--port", before.port)
+    after = studio
     other = new_page(may_fail_to_load=True)
-    assert other.goto(saved_address).status == 403
+    assert other.goto(saved_address.replace(before.port, after.port, 1)).status == 403
     assert "expired" in other.inner_text("h2")
     other.fill("#new-address", f"The studio is at {after.address}")
     other.keyboard.press("Enter")
@@ -133,7 +139,7 @@ def test_work_goes_on_after_a_restart(start_studio, new_page):
     page.fill("#new-address", after.address)
     page.keyboard.press("Enter")
     assert np.sum(kept_by(page, after)["fractal"]["generator"]) == 7
-    assert len(list(after.folder.glob("*.json"))) == 1
+    assert design_of(page)["id"] == identifier
     other.goto(after.address)
     assert grid_of(other).sum() == 7
 

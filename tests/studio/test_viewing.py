@@ -25,6 +25,21 @@ from fractal3d.appearance.look import LOOKS
 from fractal3d.camera import USUAL_AZIMUTH, USUAL_ELEVATION
 from fractal3d.studio import frames, requests
 
+GRAPHICS_CARD = """{
+  const { prototype } = WebGL2RenderingContext;
+  const { getParameter, getSyncParameter } = prototype;
+  prototype.getParameter = function (name) {
+    const value = getParameter.call(this, name);
+    return typeof value === "string" ? "a graphics card" : value;
+  };
+  prototype.getSyncParameter = function (fence, name) {
+    fence.due ??= performance.now() + (window.lag ?? 0);
+    const isDue = performance.now() >= fence.due;
+    return isDue ? getSyncParameter.call(this, fence, name) : this.UNSIGNALED;
+  };
+}"""
+"""Passes software WebGL off as a card, each of whose frames takes `window.lag` ms or more."""
+
 
 def lone(rows, columns):
     cells = np.zeros((5, 5), int)
@@ -61,7 +76,7 @@ def test_the_page_shows_a_lone_top_row_and_explains_a_point(opened):
 def test_the_order_and_the_look_keep_the_zoom(opened, name):
     page = opened(name)
     whole = picture_of(page)
-    zoom(page, 3)
+    zoom(page, 1.2)
     near = picture_of(page)
     magnification = page.inner_text("#zoom")
     for order in ("6", ""):
@@ -95,8 +110,9 @@ def test_forty_levels_down_a_reload_and_the_scene_give_the_same_picture(opened, 
     page.reload()
     assert likeness(picture_of(page), seen) > 0.98
     height, width, _ = seen.shape
-    request = {key: design[key] for key in ("fractal", "stand")} | {"aspect": width / height}
-    reply = studio.ask("/api/download", request | {"format": "toml", "scene": ["png"]}).read()
+    request = {key: design[key] for key in ("fractal", "stand")} | {"format": "toml"}
+    request |= {"scene": ["png"], "picture": {"resolution": [width, height]}}
+    reply = studio.ask("/api/download", request).read()
     (tmp_path / "deep.toml").write_bytes(reply[reply.index(b"\n", reply.index(b'"name"')) :])
     (made,) = f3.Scene.load(tmp_path / "deep.toml").run(tmp_path).files
     assert likeness(np.asarray(Image.open(made).convert("RGB")), seen) > 0.95
@@ -181,6 +197,23 @@ def test_webgl_and_the_server_draw_the_same_view(new_page, studio):
     page.select_option("#drawer", "browser")
     assert likeness(picture_of(page), served) > 0.85
     assert page.get_attribute("#view", "data-drawer") == "browser" and "draw=browser" in page.url
+
+
+def test_a_graphics_card_draws_until_it_is_lost_or_slower_than_the_server(new_page, studio):
+    page = new_page(700, 400)
+    page.add_init_script(GRAPHICS_CARD)
+    page.goto(address_of(studio, "carpet", draw="auto"))
+    live = picture_of(page)
+    assert page.get_attribute("#view", "data-drawer") == "browser"
+    page.evaluate("live.getContext('webgl2').getExtension('WEBGL_lose_context').loseContext()")
+    page.wait_for_selector("#view[data-drawer=server]")
+    assert likeness(picture_of(page), live) > 0.85
+
+    page.reload()
+    page.wait_for_selector("#stage[data-state=refining] [data-drawer=browser]")
+    page.evaluate("window.lag = 200")
+    page.click("#tour")
+    page.wait_for_selector("#view[data-drawer=server]")
 
 
 def test_without_webgl_the_server_draws(new_page, studio):

@@ -8,7 +8,7 @@ import { listOf } from "../common/lists.js";
 
 /**
  * @typedef {object} Strokes
- * @property {(place: Triple) => void} touch begins a stroke, or goes on with it
+ * @property {(places: Triple[]) => void} touch begins a stroke, or goes on with it
  * @property {() => void} finish
  * @property {() => void} cancel
  * @property {(place: Triple) => Triple[]} companions the cells that a touch would paint
@@ -139,11 +139,10 @@ export class Board {
     const across = to.clientX - from.clientX;
     const down = to.clientY - from.clientY;
     const steps = Math.max(Math.ceil(Math.hypot(across, down) / STROKE_STEP), 1);
-    for (let step = 0; step <= steps; step++) {
-      const share = step / steps;
-      const place = this.#placeAt(from.clientX + share * across, from.clientY + share * down);
-      if (place) this.#strokes.touch(place);
-    }
+    const places = listOf(steps + 1, (step) =>
+      this.#placeAt(from.clientX + (step / steps) * across, from.clientY + (step / steps) * down),
+    );
+    this.#strokes.touch(places.filter((place) => place !== null));
   }
 
   /** @param {Triple | null} place */
@@ -158,7 +157,7 @@ export class Board {
   #pressByKey(event) {
     const index = this.#indexOf(event.target);
     if (event.detail !== 0 || index < 0) return;
-    this.#strokes.touch(this.#placeOf(index));
+    this.#strokes.touch([this.#placeOf(index)]);
     this.#strokes.finish();
   }
 

@@ -48,7 +48,7 @@ export class Painter {
   /** @type {{ key: symbol, grid: Grid, layer: number } | null} only to spare a second drawing */
   #drawn = null;
   #board = new Board(byId("cells"), {
-    touch: (place) => this.#touch(place),
+    touch: (places) => this.#touch(places),
     finish: () => this.#endStroke(() => store.commit()),
     cancel: () => this.#endStroke(() => store.cancel()),
     companions: (place) => this.#orbitOf(place),
@@ -131,15 +131,17 @@ export class Painter {
     return sides ? orbitOf(place, this.#brush.symmetry, sides) : [];
   }
 
-  /** @param {Triple} place */
-  #touch(place) {
+  /** @param {Triple[]} touched */
+  #touch(touched) {
+    if (!touched.length) return;
     if (!this.#ink) store.commit();
     const paintable = paintableOf(store.design.fractal);
     if (!paintable) return;
     const { grid, table } = paintable;
-    this.#ink ??= this.#brush.cellOver(grid.at(place));
+    this.#ink ??= this.#brush.cellOver(grid.at(touched[0]));
     const ink = this.#ink;
-    const places = this.#orbitOf(place).filter((other) => !areEqual(grid.at(other), ink));
+    const orbits = touched.flatMap((place) => this.#orbitOf(place));
+    const places = orbits.filter((place) => !areEqual(grid.at(place), ink));
     if (!places.length) return;
     const painted = grid.painted(places, ink);
     // A color for the whole set would hide those of its cells.

@@ -3,6 +3,9 @@
 import { Disconnected } from "./api.js";
 import { byId } from "./dom.js";
 
+/** The library begins with the key of the table at fault, which the page does not show. */
+const TABLE_KEY = /^(generator|maps|compose|source|red): /;
+
 /** @param {string} text as the library words it, with a small first letter */
 export function sentence(text) {
   const capitalized = text.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1));
@@ -30,7 +33,7 @@ export function reasonFor(error) {
   if (!(error instanceof Error)) return String(error);
   return error.name === "AbortError" || error instanceof Disconnected
     ? null
-    : sentence(error.message);
+    : sentence(error.message.replace(TABLE_KEY, ""));
 }
 
 /** @param {unknown} error */

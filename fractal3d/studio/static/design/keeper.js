@@ -63,12 +63,13 @@ class Keeper extends EventTarget {
 
   /** @param {string} id */
   async delete(id) {
-    if (id === this.id) store.amend({ isKept: false });
+    const isPresent = id === this.id;
     for (const [key, filing] of this.#filings) {
       if (filing.id !== id) continue;
       this.#saved.delete(key);
       this.#waiting.delete(key);
     }
+    if (isPresent) store.amend({ isKept: false });
     await ask("designs/delete", { id });
     this.dispatchEvent(new Event("shelf"));
   }
@@ -79,17 +80,28 @@ class Keeper extends EventTarget {
     return [...this.#waiting.values()].some((one) => one !== present || !fitsInAddress(one));
   }
 
+  /**
+   * A file follows an undo back to before the first edit. And no address holds a large design.
+   * @param {Design} design
+   */
+  #mustBeKept(design) {
+    const { key } = design;
+    const hasFile = this.#saved.has(key) || this.#waiting.has(key);
+    return hasFile || (!this.#filings.has(key) && !fitsInAddress(design));
+  }
+
   #follow() {
     if (store.isInGesture) return;
     const { design } = store;
-    if (design.isKept && !isSame(design, this.#saved.get(design.key))) {
-      if (!this.#filings.has(design.key)) this.#filings.set(design.key, newFiling());
-      this.#waiting.set(design.key, design);
-    } else if (design.isKept && this.#waiting.has(design.key)) {
-      this.#waiting.set(design.key, design); // an undo, while the step after it is being saved
-    } else if (!design.isKept && !this.#filings.has(design.key) && !fitsInAddress(design)) {
+    const { key } = design;
+    if (!design.isKept && this.#mustBeKept(design)) {
       store.amend({ isKept: true });
       return;
+    }
+    // What waits may be the step that has just been undone.
+    if (design.isKept && (this.#waiting.has(key) || !isSame(design, this.#saved.get(key)))) {
+      if (!this.#filings.has(key)) this.#filings.set(key, newFiling());
+      this.#waiting.set(key, design);
     }
     if (this.#waiting.size) this.#saving.request();
     this.#publish();

@@ -3,6 +3,7 @@
 import { Renderer } from "../../../live/script/renderer.js";
 import { connection } from "../common/api.js";
 import { byId, find } from "../common/dom.js";
+import { Latest } from "../common/latest.js";
 import { say } from "../common/messages.js";
 import { fetchFrame, ServerFrames } from "./frames.js";
 
@@ -21,6 +22,7 @@ export class Drawing extends EventTarget {
   #framesCanvas = find("frames", HTMLCanvasElement);
   /** @type {Renderer | ServerFrames | null} */
   #drawer = null;
+  #racing = new Latest(() => this.#race().catch(() => {}));
   #slowFrames = 0;
   #lastMilliseconds = 0;
 
@@ -88,18 +90,19 @@ export class Drawing extends EventTarget {
     } else if (milliseconds !== this.#lastMilliseconds) {
       this.#lastMilliseconds = milliseconds;
       this.#slowFrames = milliseconds > SLOW_MILLISECONDS ? this.#slowFrames + 1 : 0;
-      if (this.#slowFrames === SLOW_FRAMES) this.#race(renderer).catch(() => {});
+      if (this.#slowFrames >= SLOW_FRAMES && !this.#racing.isBusy) this.#racing.request();
     }
   }
 
-  /** @param {Renderer} renderer */
-  async #race(renderer) {
-    const { milliseconds } = renderer.status;
+  async #race() {
+    const renderer = this.#drawer;
+    const milliseconds = this.#lastMilliseconds;
     const { width, height } = this.#liveCanvas;
     await fetchFrame(this.#viewport, width * height, "draft"); // the first one prepares the set
     const start = performance.now();
     await fetchFrame(this.#viewport, width * height, "draft");
     const isFaster = performance.now() - start < milliseconds;
+    this.#slowFrames = 0;
     if (isFaster && renderer === this.#drawer && this.#choice.value === "auto") this.#useServer();
   }
 }

@@ -13,11 +13,12 @@ const STATES = { moving: "drawing", refining: "refining", done: "done" };
 const WORDS = { drawing: "Drawing…", refining: "Refining…" };
 const LOST = "The browser has taken its graphics away. Under View, the server can draw instead.";
 
-/** @param {Viewport} viewport */
-function hintFor({ explorer }) {
+/** @type {(viewport: Viewport, isNewcomer: boolean) => string} */
+function hintFor({ explorer }, isNewcomer) {
   const { order } = store.design;
   const isPoint = order === null && facts.latest?.isPoint;
   if (isPoint) return "One piece shrinks to a point: add more, or choose an order";
+  if (!isNewcomer) return "";
   const drag = explorer.isFlat ? "Drag to move" : "Drag to turn";
   const zoom = matchMedia("(pointer: coarse)").matches ? "pinch" : "scroll";
   return `${drag}, ${zoom} to zoom${order === null ? " without end" : ""}`;
@@ -26,6 +27,7 @@ function hintFor({ explorer }) {
 /** @type {(viewport: Viewport, drawing: Drawing) => void} */
 export function mountStatus(viewport, drawing) {
   const stage = byId("stage");
+  let isNewcomer = true;
 
   function draw() {
     const { state, progress, problem: failure = LOST } = drawing.status;
@@ -43,11 +45,18 @@ export function mountStatus(viewport, drawing) {
   }
 
   function drawHint() {
-    byId("hint").textContent = hintFor(viewport);
+    byId("hint").textContent = hintFor(viewport, isNewcomer);
   }
 
   viewport.addEventListener("status", draw);
   drawing.addEventListener("status", draw);
   viewport.addEventListener("status", drawHint);
   facts.addEventListener("change", drawHint);
+  for (const gesture of ["pointerdown", "wheel"]) {
+    const dismiss = () => {
+      isNewcomer = false;
+      drawHint();
+    };
+    byId("view").addEventListener(gesture, dismiss, { once: true, passive: true });
+  }
 }
