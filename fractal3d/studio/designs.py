@@ -1,4 +1,4 @@
-"""Designs: reading them within the studio's limits, facts about them, and their editable forms."""
+"""Designs: reading them within the studio's limits, and their editable forms."""
 
 from __future__ import annotations
 
@@ -12,27 +12,19 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..analysis import dimension
 from ..errors import FractalError
 from ..functions.sampled import Sampled
-from ..geometry.graphs import GraphGeometry
 from ..geometry.kinds import geometry_of
 from ..model.constructors.lattice import Lattice
 from ..model.fractal import Fractal, PlaneSlice
 from ..model.systems.coefficients import chances_by_size
-from ..pictures.still import matrix_size
 from ..sources import forms
 from ..sources.forms import Form
 from ..sources.loading import Loader
 from ..sources.text import check_nesting
 from . import requests, uploads
-from .exports.printability import printability
-from .exports.wording import in_page_terms
 
 SLICE_OF_4D = {"slice": "w=1/3", "side": "upper"}
-
-_DIMENSION_WORDS = {"exact": "", "upper-bound": "at most ", "estimate": "about "}
-_NOTE_ON_ENTRIES = "this is the first of"  # for which the page has a list
 
 
 def fractal_of(table: Form) -> Fractal:
@@ -50,10 +42,10 @@ def split_slice(table: Form) -> tuple[Form, Form]:
 def _fractal(text: str) -> Fractal:
     table = json.loads(text)
     check_nesting(table)
-    return _within_limits(Loader(None).resolve(table))
+    return within_limits(Loader(None).resolve(table))
 
 
-def _within_limits(source: Fractal | Sampled) -> Fractal:
+def within_limits(source: Fractal | Sampled) -> Fractal:
     fractal = geometry_of(source).fractal()
     rule = fractal._whole if isinstance(fractal, PlaneSlice) else fractal
     if isinstance(rule, Lattice):
@@ -72,25 +64,6 @@ def _in_at_most_three_dimensions(fractal: Fractal) -> Fractal:
     return fractal
 
 
-def describe(design: requests.Design) -> dict[str, Any]:
-    fractal = fractal_of(design.fractal)
-    order = 1 if design.order is None else design.order
-    found = dimension.of_fractal(fractal)
-    count = limits.figure(fractal.pieces(order=order))
-    shape = GraphGeometry(fractal).matrix_shape(order)
-    pieces = f"{count} pieces" if shape is None else f"{matrix_size(shape)}, {count} dots"
-    tips = "" if found.tips is None else f", tips {found.tips:.4f}"
-    is_section = isinstance(fractal, PlaneSlice)
-    return {
-        "name": fractal.name,
-        "space": fractal.space,
-        "dimension": f"{_DIMENSION_WORDS[found.kind]}{found.value:.4f}{tips}",
-        "pieces": f"{pieces} at order {order}",
-        "printing": "see Export" if is_section else printability(fractal, design.order),
-        "isPoint": found.value == 0 and not is_section and not fractal._graph.has_shapes,
-    }
-
-
 @dataclass(frozen=True)
 class Reading:
     form: Form
@@ -100,28 +73,12 @@ class Reading:
 def read(upload: requests.Upload) -> Reading:
     """The first entry of a pasted text or a dropped file."""
     source = uploads.source_of(upload)
-    fractal = _in_at_most_three_dimensions(_within_limits(source))
+    fractal = _in_at_most_three_dimensions(within_limits(source))
     return Reading(forms.table_of(fractal), source.notes)
 
 
-def imported(upload: requests.Import) -> dict[str, Any]:
-    """One entry of an upload, and the list of all. An entry's problem leaves the others open."""
-    entries = uploads.entries_of(upload)
-    entry = upload.entry or next(iter(entries), None)
-    reply: dict[str, Any] = {"entries": list(entries.items()), "entry": entry}
-    try:
-        source = uploads.source_of(upload, entry)
-        fractal = _within_limits(source)
-        form = _editable_form(fractal) | (SLICE_OF_4D if fractal.space == 4 else {})
-        fractal_of(form)
-    except FractalError as error:
-        return reply | {"problem": in_page_terms(str(error))}
-    notes = [in_page_terms(note) for note in source.notes if _NOTE_ON_ENTRIES not in note]
-    return reply | {"fractal": form, "notes": notes}
-
-
 def editable(design: requests.Design) -> Form:
-    return _editable_form(fractal_of(design.fractal))
+    return editable_form(fractal_of(design.fractal))
 
 
 def rule(table: Form) -> dict[str, Any]:
@@ -131,7 +88,7 @@ def rule(table: Form) -> dict[str, Any]:
     bounds = None
     form = whole
     with suppress(FractalError):  # a section has no table, and a set of four dimensions no box
-        form = _without_usual_weights(_editable_form(fractal))
+        form = _without_usual_weights(editable_form(fractal))
         bounds = fractal.bounds.tolist()
     is_lattice = isinstance(fractal, Lattice)
     return {"form": form, "space": fractal.space, "bounds": bounds, "isLattice": is_lattice}
@@ -144,7 +101,7 @@ def _without_usual_weights(form: Form) -> Form:
     return form
 
 
-def _editable_form(fractal: Fractal) -> Form:
+def editable_form(fractal: Fractal) -> Form:
     """The design as its generator or its maps, with shapes that follow an edit of those."""
     form = forms.table_of(fractal)
     if fractal._up != "z":

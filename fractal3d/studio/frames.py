@@ -15,9 +15,9 @@ from ..camera import Camera
 from ..jobs.shots import canvas_for, plan_closeups
 from ..jobs.show import describe_live
 from ..model import sampling
-from ..model.fractal import Fractal
+from ..model.fractal import Fractal, PlaneSlice
 from ..model.numbers import Array
-from ..options import LookOptions
+from ..options import LookOptions, RenderOptions
 from ..pictures.closeup import CameraPose, Closeups, FlatCloseups, SolidCloseups
 from ..pictures.lens import Z_UP, frame_points, slope_of, toward
 from ..pictures.picture import encoded
@@ -64,7 +64,8 @@ def frame(request: requests.Frame) -> tuple[bytes, dict[str, Any]]:
     pose = controls.panned(controls.pose(request), np.array(request.pan))
     *pointer, log_zoom = request.zoom
     pose = controls.zoomed(pose, np.array(pointer), log_zoom)
-    shot = controls.closeups.shot(pose, CAMERA, canvas.aspect)
+    closeups = _section_closeups(request, pose, canvas.aspect) or controls.closeups
+    shot = closeups.shot(pose, CAMERA, canvas.aspect)
     if request.cut is not None:
         shot = _cut_open(shot, request, pose, controls.closeups)
     log_magnification = math.log(
@@ -75,6 +76,21 @@ def frame(request: requests.Frame) -> tuple[bytes, dict[str, Any]]:
         "zoom": log_magnification / math.log(10),
         "flat": not shot.has_depth,
     }
+
+
+def _section_closeups(request: requests.Frame, pose: CameraPose, aspect: float) -> Closeups | None:
+    """A section is drawn from a bitmap, which must be made anew for what is in sight."""
+    fractal = fractal_of(request.fractal)
+    if not isinstance(fractal, PlaneSlice):
+        return None
+    options = RenderOptions(
+        order=request.order,
+        look=request.look,
+        camera=replace(CAMERA, position=tuple(pose.position), target=tuple(pose.target)),
+        closeup=True,
+        resolution=(request.width, request.height),
+    )
+    return plan_closeups(fractal, options, aspect)
 
 
 def _cut_open(shot: Shot, request: requests.Frame, pose: CameraPose, closeups: Closeups) -> Shot:

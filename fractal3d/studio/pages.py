@@ -12,7 +12,7 @@ from ..appearance.look import LOOKS
 from ..camera import USUAL_AZIMUTH, USUAL_ELEVATION
 from ..live.bundle import SCRIPTS
 from . import requests
-from .answers import refusal
+from .guard import refusal
 
 _STATIC = Path(__file__).with_name("static")
 # Set here because Windows takes media types from its registry, where .js is often plain text.

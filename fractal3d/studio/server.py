@@ -10,10 +10,11 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from . import designs, frames, gallery, ideas, pages, requests
-from .answers import Handler, answering, computed, guarded, json_reply
+from . import designs, frames, gallery, ideas, pages, reports, requests
+from .answers import Handler, computed, json_reply
 from .exports.routes import ROUTES as EXPORT_ROUTES
 from .exports.wording import in_page_terms
+from .guard import answering, guarded
 from .shelf import Shelf, revision_of, usual_folder
 
 _SCRIPT_PATHS = ("/static/{name}", "/static/{folder}/{name:path}", "/live/script/{name:path}")
@@ -37,11 +38,11 @@ def _design_routes() -> Iterator[tuple[str, str, Handler]]:
     yield "POST", "/api/picture", answering(requests.Design, _picture)
     yield "POST", "/api/frame", answering(requests.Frame, _frame)
     yield "POST", "/api/live", answering(requests.Design, frames.live_description)
-    yield "POST", "/api/describe", answering(requests.Design, designs.describe)
+    yield "POST", "/api/describe", answering(requests.Design, reports.describe)
     yield "POST", "/api/editable", answering(requests.Design, designs.editable)
     yield "POST", "/api/rule", answering(requests.Design, lambda asked: designs.rule(asked.fractal))
     yield "POST", "/api/read", answering(requests.Upload, _reading)
-    yield "POST", "/api/import", answering(requests.Import, designs.imported)
+    yield "POST", "/api/import", answering(requests.Import, reports.imported)
     yield "POST", "/api/surprise", answering(requests.Surprise, ideas.surprise)
     yield "POST", "/api/variations", answering(requests.Variations, ideas.variations)
 

@@ -202,7 +202,7 @@ def test_a_surprise_and_a_variation_become_the_design(opened):
     page = opened({"generator": CARPET, "name": "carpet"})
     page.evaluate("window.wantsAll = true")
     page.click("#more-like-this")
-    page.wait_for_selector("#variations img[src]")
+    page.wait_for_selector("#variations img[src^=blob]")
     page.evaluate("window.wantsAll = false")
     page.click("#variation-list button >> nth=2")
     assert page.input_value("#name") == "carpet variation" and fractal_of(page).space == 2

@@ -8,7 +8,7 @@ import pytest
 from scipy.io import savemat
 from studio.driving import design_of, fractal_of, kept_by, upload, vox_file, wait_for_design
 
-from fractal3d.studio import designs, requests
+from fractal3d.studio import designs, reports, requests
 
 HALVES = ["0.5 0 0 0.5 0 0", "0.5 0 0 0.5 0.5 0", "0.5 0 0 0.5 0 0.5"]
 
@@ -19,7 +19,7 @@ def fractint(**entries):
 
 def imported(name, content, entry=None):
     data = base64.b64encode(content).decode()
-    return designs.imported(requests.Import(name=name, data=data, entry=entry))
+    return reports.imported(requests.Import(name=name, data=data, entry=entry))
 
 
 def archive(save):

@@ -173,6 +173,17 @@ def test_slices_and_cuts(page):
     page.fill("#slice-text", "x+0.37y+0.11z=0.23")
     page.keyboard.press("Enter")
     assert 0 < ink_of(picture_of(page)).mean() < 0.5
+    page.keyboard.press("Escape")
+    zoom(page, 4)
+    stand = design_of(page)["stand"]
+    assert stand["word"] == [] and stand["distance"] < 0.1  # a section has no words
+
+
+def test_a_frame_of_a_section_has_detail_at_any_zoom():
+    section = {"source": "menger", "slice": "x+0.37y+0.11z=0.73"}
+    (point,) = f3.Scene({"version": 1, "fractal": section}).fractal.points(1)
+    picture = frame(section, stand={"word": [], "target": [*point, 0], "distance": 1e-5})
+    assert 0.05 < np.mean(picture.min(axis=2) < 200) < 0.95
 
 
 def test_a_cut_removes_the_near_side_at_any_depth():

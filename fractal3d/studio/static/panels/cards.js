@@ -5,6 +5,8 @@ import { byId, element } from "../common/dom.js";
 import { Latest } from "../common/latest.js";
 
 const PAUSE_MILLISECONDS = 80;
+/** An image without a source would be drawn with a frame. */
+const NO_PICTURE = "data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg'/>";
 
 /** @type {WeakMap<Element, () => Promise<Blob>>} */
 const fetchers = new WeakMap();
@@ -49,7 +51,7 @@ async function load(image) {
  * @param {() => void} onclick
  */
 export function pictureCard(label, fetchPicture, onclick) {
-  const image = element("img", { alt: "" });
+  const image = element("img", { alt: "", src: NO_PICTURE });
   fetchers.set(image, fetchPicture);
   observer.observe(image);
   const caption = element("span", {}, label);

@@ -23,12 +23,12 @@ const HASTE = { least: 0.6, most: 1.25 };
  * @param {"draft" | "good"} quality
  * @param {AbortSignal} [signal]
  */
-export function fetchFrame({ explorer, shown }, pixels, quality, signal) {
+export function fetchFrame({ explorer, shown, place }, pixels, quality, signal) {
   const { clientWidth, clientHeight } = explorer.element;
   const scale = Math.sqrt(pixels / (clientWidth * clientHeight || 1));
   /** @param {number} side */
   const count = (side) => clamp(Math.floor(side * scale), 2, LONGEST_SIDE);
-  const { word, target, distance, azimuth, elevation } = explorer.place;
+  const { word, target, distance, azimuth, elevation } = place;
   const request = {
     fractal: shown?.fractal,
     order: shown?.order,

@@ -50,10 +50,11 @@ function planeAt(direction, step, reach) {
 
 /** @type {(text: string | null, reach: Reach) => { direction: string, step: number }} */
 function readPlane(text, reach) {
-  const [left, right] = (text ?? "").replaceAll(" ", "").split("=");
+  if (!text) return { direction: "", step: STEPS / 2 };
+  const [left, right] = text.replaceAll(" ", "").split("=");
   const isDiagonal = [DIAGONAL, spanOf(DIAGONAL, reach).terms].includes(left);
   const direction = isDiagonal ? DIAGONAL : left;
-  if (!isDiagonal && !AXES.includes(left)) return { direction: text ? OTHER : "", step: STEPS / 2 };
+  if (!isDiagonal && !AXES.includes(left)) return { direction: OTHER, step: STEPS / 2 };
   const { low, high } = spanOf(direction, reach);
   const share = (numberOf(right ?? "none") - low) / (high - low);
   return { direction, step: Number.isFinite(share) ? Math.round(STEPS * share) : STEPS / 2 };
@@ -156,6 +157,7 @@ export function mountPlanes(viewport) {
     const { fractal, cut } = store.design;
     byId("planes-title").classList.toggle("in-use", Boolean(fractal.slice || cut));
     if (!menu.open) return;
+    byId("planes-note").hidden = Boolean(fractal.slice) || !viewport.explorer.isFlat;
     drawSlice();
     drawCut();
   }

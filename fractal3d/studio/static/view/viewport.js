@@ -63,6 +63,12 @@ export class Viewport extends EventTarget {
     return refusal && haveOneDescription(refusal.design, store.design) ? refusal.reason : null;
   }
 
+  /** @returns {Place} as the server takes it: there a section has no pieces for a word to name */
+  get place() {
+    const { place } = this.explorer;
+    return this.#rig.description.section ? { ...place, ...this.standInWholeSet } : place;
+  }
+
   /** @returns {Stand} without a word, so that it means the same in a changed set */
   get standInWholeSet() {
     const { navigator, target, distance } = this.#rig;
@@ -152,7 +158,7 @@ export class Viewport extends EventTarget {
   /** @returns {Camera} */
   #camera() {
     const { explorer } = this;
-    const { word, target, distance, azimuth, elevation } = explorer.place;
+    const { word, target, distance, azimuth, elevation } = this.place;
     const usual = this.#rig.description.staging.solid;
     const isTurned = usual && (azimuth !== usual.azimuth || elevation !== usual.elevation);
     return {
