@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..errors import FractalError
+from ..errors import FractalError, LimitError
 from ..functions.sampled import Sampled
 from ..geometry.kinds import geometry_of
 from ..model.constructors.lattice import Lattice
@@ -42,7 +42,19 @@ def split_slice(table: Form) -> tuple[Form, Form]:
 def _fractal(text: str) -> Fractal:
     table = json.loads(text)
     check_nesting(table)
-    return within_limits(Loader(None).resolve(table))
+    fractal = geometry_of(Loader(None).resolve(table)).fractal()
+    try:
+        return within_limits(fractal)
+    except LimitError:
+        if "slice" not in table:
+            raise
+    _whole_of(table)  # a slice may have many more maps than the set that it is taken from
+    return fractal
+
+
+def _whole_of(table: Form) -> Fractal:
+    whole, _ = split_slice(table)
+    return _fractal(json.dumps(whole, sort_keys=True))
 
 
 def within_limits(source: Fractal | Sampled) -> Fractal:
@@ -83,10 +95,9 @@ def editable(design: requests.Design) -> Form:
 
 def rule(table: Form) -> dict[str, Any]:
     """What the editors show: the set before it is sliced, in its editable form and with its box."""
-    whole, _ = split_slice(table)
-    fractal = _fractal(json.dumps(whole, sort_keys=True))
+    fractal = _whole_of(table)
+    form, _ = split_slice(table)
     bounds = None
-    form = whole
     with suppress(FractalError):  # a section has no table, and a set of four dimensions no box
         form = _without_usual_weights(editable_form(fractal))
         bounds = fractal.bounds.tolist()

@@ -179,11 +179,19 @@ def test_slices_and_cuts(page):
     assert stand["word"] == [] and stand["distance"] < 0.1  # a section has no words
 
 
+def test_a_slice_of_many_maps_is_within_the_limits_if_its_set_is(monkeypatch):
+    slanted = {"source": "menger", "slice": "x+0.37y+0.11z=0.73"}
+    assert ink_of(frame(slanted)).mean() > 0.1
+    monkeypatch.setattr(requests, "MOST_CELLS", 26)
+    with pytest.raises(f3.FractalError, match="27 cells"):
+        frame(slanted | {"name": "not yet read"})
+
+
 def test_a_frame_of_a_section_has_detail_at_any_zoom():
-    section = {"source": "menger", "slice": "x+0.37y+0.11z=0.73"}
+    section = {"source": "sierpinski-tetrahedron", "slice": "x+0.37y+0.11z=0.23"}
     (point,) = f3.Scene({"version": 1, "fractal": section}).fractal.points(1)
     picture = frame(section, stand={"word": [], "target": [*point, 0], "distance": 1e-5})
-    assert 0.05 < np.mean(picture.min(axis=2) < 200) < 0.95
+    assert 0.005 < np.mean(picture.min(axis=2) < 200) < 0.95
 
 
 def test_a_cut_removes_the_near_side_at_any_depth():
