@@ -12,11 +12,13 @@ test: .venv/.installed-dev
 test-all: .venv/.installed-dev
 	$(BIN)/pytest -n 2
 
-lint: .venv/.installed-dev
+lint: .venv/.installed-dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/biome ci --error-on-warnings
+	node_modules/.bin/tsc
 
 # Whole processes are timed with their bytecode cached, as it is for users.
 bench: .venv/.installed-bench
@@ -28,6 +30,10 @@ soak: .venv/.installed-dev
 gallery: .venv/.installed-dev
 	$(BIN)/python docs/make_gallery.py $(ONLY)
 	$(BIN)/python docs/make_recipes.py $(ONLY)
+
+node_modules/.installed: package.json
+	npm install --no-audit --no-fund
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

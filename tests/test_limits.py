@@ -44,6 +44,8 @@ PAST_THE_EDGE = {
     ),
     "NEIGHBORS": "f3.render([[1] * 4, [1] * 4], word=[2, 7] * 20)",
     "SAMPLES": "f3.interpolate([0, 1]).values(2**27 + 2)",
+    "LIVE_PIECES": "f3.show(np.ones((548, 548), np.uint8), output='p.html')",
+    "PAGE_BYTES": "f3.show(f3.load('cantor').named('&' * 250_000), output='p.html')",
     "ORDER": "f3.load('menger').pieces(order=1001)",
     "SPACE": "f3.multisponge(1001)",
     "STATES": "f3.compose(f3.load('menger'), repeats=[100_001])",

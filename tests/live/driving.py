@@ -18,6 +18,7 @@ from fractal3d.jobs.show import describe_live
 from fractal3d.options import LookOptions
 
 WHEEL_PIXELS = 400  # for a zoom by e
+HALF_LIT = 100
 
 
 class Visit:
@@ -46,7 +47,8 @@ class Visit:
         self.page.wait_for_function(
             """(samples) => {
                 const { state, samples: shown } = document.querySelector("canvas").dataset;
-                return state == "done" || state == "failed" || (state == "refining" && shown >= samples);
+                const isOver = state == "done" || state == "failed";
+                return isOver || (state == "refining" && shown >= samples);
             }""",
             arg=samples,
         )
@@ -105,6 +107,26 @@ def walks(*wanted):
         description = describe_live(f3.load(table["source"], slice=table.get("slice")), options)
         requests.append(usual | {"description": description, "order": description["order"]} | table)
     command = [program("node"), Path(__file__).with_name("walk.js")]
-    done = subprocess.run(command, input=json.dumps(requests), capture_output=True, text=True, timeout=600)
+    done = subprocess.run(
+        command, input=json.dumps(requests), capture_output=True, text=True, timeout=600
+    )
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
+
+
+def silhouette_options(source):
+    """White where the set is, and black elsewhere."""
+    ink = {"color": "white", "background": "black"}
+    if f3.load(source).space < 3:
+        return ink
+    unlit = {"lights": [], "environment": "black", "auto_exposure": False, "haze": 0}
+    return ink | unlit | {"material": "matte emission=4", "ground": False}
+
+
+def overlap(one, other):
+    """Of two silhouettes: the area that both cover, as a share of that which either does."""
+    covers = [
+        np.asarray(Image.fromarray(np.asarray(image)[..., 1]).reduce(2)) > HALF_LIT
+        for image in (one, other)
+    ]
+    return float(np.sum(covers[0] & covers[1]) / np.sum(covers[0] | covers[1]))

@@ -1,13 +1,17 @@
 // Zooms into sets with the page's own steering, without a browser, and reports what was seen.
-// It reads a list of { description, order, pointer, decades, tour } and writes one report for each.
+// It reads a list of { description, order, pointer, decades, tour, counts } and writes one report for each.
 
 import { readFileSync } from "node:fs";
 import { Rig } from "../../fractal3d/live/script/controls/rig.js";
 import { Steering } from "../../fractal3d/live/script/controls/steering.js";
 import { Tour } from "../../fractal3d/live/script/controls/tour.js";
+import { shotOf } from "../../fractal3d/live/script/drawing/shot.js";
 import { difference, length } from "../../fractal3d/live/script/math/vectors.js";
 import { Rule } from "../../fractal3d/live/script/set/rule.js";
+import { placeInstances } from "../../fractal3d/live/script/tables/instances.js";
+import { Tables } from "../../fractal3d/live/script/tables/tables.js";
 
+const FULL_HD_ROWS = 1080;
 const ASPECT = 4 / 3;
 const STEP = 0.25;
 const LOOKS = 4;
@@ -26,7 +30,7 @@ function look(steering) {
     const y = description.shownSpace > 1 ? (Math.floor(cell / COLUMNS) + 0.5) / ROWS - 0.5 : 0;
     if (lens.isFlat) {
       const point = lens.pointAt(x, y, lens.distance);
-      const found = steering.nearestInPlane(point);
+      const found = steering.aiming.nearestInPlane(point);
       hits += found && length(difference(found.point, point)) < NEAR * lens.height ? 1 : 0;
     } else {
       const { origin, direction } = lens.ray(x, y);
@@ -39,12 +43,14 @@ function look(steering) {
   return { cover: hits / (ROWS * COLUMNS), nearest: Math.min(nearest, 1) };
 }
 
-function walk({ description, order, pointer, decades, tour }) {
+function walk({ description, order, pointer, decades, tour, counts }) {
   const rig = new Rig(description, new Rule(description.rule), order ?? Infinity);
   const steering = new Steering(rig);
   const flight = new Tour(steering);
   rig.aspect = ASPECT;
   rig.frame();
+  const tables = counts ? new Tables(rig.rule, description.staging, 0) : null;
+  const instances = [];
   const looks = [];
   let milliseconds = 0;
   let steps = 0;
@@ -53,6 +59,7 @@ function walk({ description, order, pointer, decades, tour }) {
     if (tour) flight.advance(STEP);
     else goesOn = steering.zoom(STEP, { x: pointer[0], y: pointer[1] });
     milliseconds += performance.now() - start;
+    if (tables) instances.push(placeInstances(tables, rig, shotOf(rig, FULL_HD_ROWS).frame).count);
     goesOn &&= steps < 60 * decades;
     if (!goesOn || rig.magnification >= (decades * (looks.length + 1)) / LOOKS)
       looks.push(look(steering));
@@ -61,6 +68,7 @@ function walk({ description, order, pointer, decades, tour }) {
   return {
     magnification: rig.magnification,
     looks,
+    instances,
     milliseconds: milliseconds / steps,
     place: rig.place,
     logUnit: rig.navigator.logUnit,

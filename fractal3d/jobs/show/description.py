@@ -20,6 +20,7 @@ from ...pictures.flat.shot import compose_flat_shot
 from ...pictures.lens import Lens
 from ...pictures.trace.shot import SolidShot, compose_solid_shot
 from ...zoom.flow import check_word
+from ...zoom.navigator import Word
 from ...zoom.view import View
 from ..shots import plan_shots
 
@@ -55,11 +56,11 @@ def describe_live(fractal: Fractal, options: LookOptions, *, fov: float | None =
     if is_flat:
         flat_shot = compose_flat_shot(scenery.flat_view(), plan, _ASPECT)
         description["staging"] = flat_table(flat_shot, coloring)
-        description["start"] = _start(graph, options, camera, None)
+        description["start"] = _start(graph, options.word or (), order, camera, None)
     else:
         shot = compose_solid_shot(scenery, plan, _ASPECT)
         description["staging"] = solid_table(shot, coloring)
-        description["start"] = _start(graph, options, camera, shot)
+        description["start"] = _start(graph, options.word or (), order, camera, shot)
         if plan.cut is not None:
             description["cut"] = {"normal": shot.clips[0, :3].tolist(), "offset": shot.clips[0, 3]}
     if isinstance(fractal, PlaneSlice):
@@ -77,11 +78,17 @@ def _describe_section(description: Json, fractal: PlaneSlice, options: LookOptio
     description["staging"]["scale"] = whole.color_scale
 
 
-def _start(graph: Graph, options: LookOptions, camera: Camera, shot: SolidShot | None) -> Json:
+def _start(
+    graph: Graph, word: Word, order: int | None, camera: Camera, shot: SolidShot | None
+) -> Json:
     """Where the page opens. What is None there frames the word's piece, or the whole set."""
-    word = options.word or ()
     limits.ORDER.check(len(word), "the depth")
     check_word(graph, word)
+    if order is not None and word and len(word) >= order:
+        raise FractalError(
+            f"the word goes down {len(word)} levels, and the order {order} ends above that. "
+            "In a live page the order counts from the whole set."
+        )
     start: Json = {"word": list(word), "target": None, "distance": None, "zoom": camera.zoom}
     if camera.position is None:
         return start

@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from ...geometry.graphs import GraphGeometry
+from ...live.bodies import MOST_TRIANGLES
 from ...live.numbers import Json
 from ...model.fractal import Fractal, PlaneSlice
+from ...model.shapes.assembly import bodies_of
 from ...options import ShowOptions
 from ...options.pictures import StyleOptions
 from ...sources import catalog, forms
@@ -17,6 +19,10 @@ from ..common import unedited
 from ..recording import scene_text
 
 _LEFT_TO_THE_PAGE = ("order", "word", "camera", "cut", "threads", "no_limits")
+_WITHOUT_MODELS = (
+    "# The set's models were too fine for the page to carry.\n"
+    '# Name them under [fractal], as in: shape = "model.stl"\n'
+)
 
 
 def scene_parts(fractal: Fractal, options: ShowOptions) -> Json | None:
@@ -26,7 +32,15 @@ def scene_parts(fractal: Fractal, options: ShowOptions) -> Json | None:
     style = StyleOptions.of(unedited(options)).with_files_at(lambda name: Path(name).name)
     keys = {key: value for key, value in style.table().items() if key not in _LEFT_TO_THE_PAGE}
     lines = [f"{key} = {_inline(value)}\n" for key, value in keys.items()]
-    return {"head": scene_text(_form(fractal)), "style": "".join(lines)}
+    needs_order = fractal._default_order() is not None
+    return {"head": _head(fractal), "style": "".join(lines), "needsOrder": needs_order}
+
+
+def _head(fractal: Fractal) -> str:
+    bodies = bodies_of(fractal._graph.shapes, fractal._graph.trunks)
+    if sum(len(body.faces) for body in bodies if body.primitive is None) <= MOST_TRIANGLES:
+        return scene_text(_form(fractal))
+    return _WITHOUT_MODELS + scene_text(_form(fractal._bare()))
 
 
 def _form(fractal: Fractal) -> Json:
@@ -40,7 +54,8 @@ def _form(fractal: Fractal) -> Json:
 
 def _are_alike(one: Fractal, other: Fractal) -> bool:
     arrays, others = (GraphGeometry(each).defining_arrays(None) for each in (one, other))
-    return len(arrays) == len(others) and all(map(np.array_equal, arrays, others))  # type: ignore[arg-type]
+    pairs = zip(map(np.asarray, arrays), map(np.asarray, others))
+    return len(arrays) == len(others) and all(np.array_equal(*pair) for pair in pairs)
 
 
 def _inline(value: object) -> str:

@@ -162,7 +162,7 @@ export interface Description {
   staging: Staging;
   start: { word: number[]; target: Vector | null; distance: number | null; zoom: number };
   /** The head of a scene file, and the lines that give a job this look. */
-  scene?: { head: string; style: string } | null;
+  scene?: { head: string; style: string; needsOrder: boolean } | null;
 }
 
 /** Where a camera is. The target and the distance are in the view of the word. */

@@ -10,7 +10,7 @@ import { clamped } from "./math/vectors.js";
 import { Rule } from "./set/rule.js";
 
 /** @import { Description, Place, Plane, Vector } from "./description.js" */
-/** @import { Pointer } from "./controls/steering.js" */
+/** @import { Pointer } from "./controls/aiming.js" */
 
 /** For a drag across the picture's height. */
 const DRAG_DEGREES = 200;
@@ -22,6 +22,8 @@ const FASTEST_ZOOM = 3;
 const MOST_PENDING_ZOOM = 80;
 const LONGEST_TICK_SECONDS = 0.25;
 const REST_MILLISECONDS = 150;
+/** In sizes of the set: a camera that was below the new last order backs away from here. */
+const NEAREST_TO_A_LEAF = 1e-3;
 const MOST_COVERED = 0.2;
 const CENTER = { x: 0, y: 0 };
 
@@ -124,7 +126,7 @@ export class Explorer extends EventTarget {
     while (navigator.depth >= Math.max(rig.order, 1)) {
       const above = navigator.goUp(target);
       target = above.point;
-      distance = Math.max(distance * above.growth, Number.MIN_VALUE);
+      distance = Math.max(distance * above.growth, NEAREST_TO_A_LEAF * rule.size);
     }
     const restretch = chain(rig.rootMap, inverted(before.rootMap, rule.space));
     target = navigator.depth ? turned(restretch, target) : applied(restretch, target);

@@ -2,7 +2,7 @@
 // then ever more samples while it rests.
 
 import { Device } from "./drawing/device.js";
-import { Exposure } from "./drawing/exposure.js";
+import { Picture } from "./drawing/picture.js";
 
 /** @import { Explorer } from "./explorer.js" */
 
@@ -38,10 +38,12 @@ const isShown = (samples, isFlat) => samples % 4 === 0 || (!isFlat && samples < 
 export class Renderer extends EventTarget {
   /** @type {Status} */
   status = { state: "moving", progress: 0, samples: 0, milliseconds: 0, instances: 0 };
-  #exposure;
+  #picture;
   #movingPixels = FIRST_PIXELS;
   /** Counts changes, so that work on an older picture can tell that it is in vain. */
   #version = 0;
+  #quickVersion = -1;
+  #refinedVersion = -1;
   #isRunning = false;
   #stop = new AbortController();
 
@@ -71,7 +73,7 @@ export class Renderer extends EventTarget {
     super();
     this.canvas = canvas;
     this.explorer = explorer;
-    this.#exposure = new Exposure(device);
+    this.#picture = new Picture(device);
     this.isSoftware = device.isSoftware;
     const { signal } = this.#stop;
     explorer.addEventListener("move", () => this.#redraw(), { signal });
@@ -82,7 +84,7 @@ export class Renderer extends EventTarget {
       this.#report({ state: "lost" });
     };
     const restore = () => {
-      this.#exposure = new Exposure(new Device(device.gl));
+      this.#picture = new Picture(new Device(device.gl));
       this.#redraw();
     };
     canvas.addEventListener("webglcontextlost", lose, { signal });
@@ -92,7 +94,7 @@ export class Renderer extends EventTarget {
 
   /** For a pixel of the last picture. Null where the browser cannot tell. */
   get steps() {
-    return this.#exposure.steps;
+    return this.#picture.steps;
   }
 
   dispose() {
@@ -107,11 +109,8 @@ export class Renderer extends EventTarget {
   }
 
   get #isLost() {
-    return this.#exposure.device.gl.isContextLost();
+    return this.#picture.device.gl.isContextLost();
   }
-
-  #quickVersion = -1;
-  #refinedVersion = -1;
 
   async #run() {
     if (this.#isRunning) return;
@@ -145,42 +144,42 @@ export class Renderer extends EventTarget {
     /** @param {number} side */
     const count = (side) => Math.max(Math.round((side * full) / SCALE_STEP ** steps), 1);
     const rig = /** @type {NonNullable<Explorer["rig"]>} */ (this.explorer.rig);
-    this.#exposure.begin(rig, count(clientWidth), count(clientHeight));
+    this.#picture.begin(rig, count(clientWidth), count(clientHeight));
     return !steps;
   }
 
   async #drawQuickly() {
-    const exposure = this.#exposure;
+    const picture = this.#picture;
     this.#quickVersion = this.#version;
     const isFull = this.#begin(this.#movingPixels);
     const start = performance.now();
-    exposure.sample(0);
-    exposure.develop(0);
-    await exposure.device.finish();
+    picture.sample(0);
+    picture.develop(0);
+    await picture.device.finish();
     if (this.#isLost) return;
     const milliseconds = performance.now() - start;
     const haste = Math.min(Math.max(FRAME_MILLISECONDS / milliseconds, 0.5), isFull ? 1 : 1.3);
     this.#movingPixels = Math.max(this.#movingPixels * haste, FEWEST_PIXELS);
-    this.#report({ milliseconds, samples: 0, instances: exposure.instances });
+    this.#report({ milliseconds, samples: 0, instances: picture.instances });
   }
 
   async #refine() {
-    const exposure = this.#exposure;
+    const picture = this.#picture;
     const version = this.#version;
     const solidSamples = this.isSoftware ? SAMPLES.software : SAMPLES.solid;
     const last = this.explorer.isFlat ? SAMPLES.flat : solidSamples;
-    const before = exposure.width;
+    const before = picture.width;
     this.#begin(Infinity);
     this.#report({ state: "refining" });
-    const { width, height } = exposure;
+    const { width, height } = picture;
     let stripRows = this.#movingPixels / COST_OF_A_SAMPLE / width;
     for (let number = before === width ? 1 : 0; number <= last; number++) {
       for (let row = 0; row < height; ) {
         const rows = Math.min(Math.ceil(stripRows), height - row);
         const start = performance.now();
-        exposure.sample(number, [row, rows]);
+        picture.sample(number, [row, rows]);
         row += rows;
-        await exposure.device.finish();
+        await picture.device.finish();
         if (version !== this.#version) return;
         const affordable = (rows * STRIP_MILLISECONDS) / (performance.now() - start);
         // Rows of empty sky say little about those that follow.
@@ -192,10 +191,10 @@ export class Renderer extends EventTarget {
         this.#report({ progress: (number + row / height) / (last + 1) });
       }
       if (!isShown(number, this.explorer.isFlat)) continue;
-      exposure.develop(number);
-      await exposure.device.finish();
+      picture.develop(number);
+      await picture.device.finish();
       if (version !== this.#version) return;
-      this.#report({ samples: number, instances: exposure.instances });
+      this.#report({ samples: number, instances: picture.instances });
     }
     this.#refinedVersion = version;
     this.#report({ state: "done" });

@@ -1,6 +1,6 @@
 // Mouse, touch and keys, as drags and zooms. Lengths are in heights of the element, with y upward.
 
-/** @import { Pointer } from "./steering.js" */
+/** @import { Pointer } from "./aiming.js" */
 
 /**
  * @typedef {object} Gestures

@@ -83,7 +83,7 @@ export class Tour {
     const { lens, description } = this.steering.rig;
     const gaps = places.flatMap(({ x, y }) => {
       const point = lens.pointAt(x, description.shownSpace > 1 ? y : 0, lens.distance);
-      const found = this.steering.nearestInPlane(point, true);
+      const found = this.steering.aiming.nearestInPlane(point, true);
       const gap = found ? length(difference(found.point, point)) / lens.height : 0;
       return found && gap > 0.01 ? [{ found, gap }] : [];
     });
@@ -92,7 +92,7 @@ export class Tour {
 
   /** @param {{ x: number, y: number }[]} places */
   #inAHollow(places) {
-    const hits = places.flatMap((place) => this.steering.pick(place) ?? []);
+    const hits = places.flatMap((place) => this.steering.aiming.pick(place) ?? []);
     const { rule, search, lens } = this.steering.rig;
     const open = hits.filter(({ piece }) => !rule.isPlain(piece));
     if (!open.length) return search.nearest(lens.target, lens.height / 100, { skipsPlain: true });

@@ -34,7 +34,7 @@ export function sceneOf(rig) {
   if (place.word.length && (cut || order < Infinity)) {
     throw new RangeError("So deep down, a scene holds only the limit set, with no cut.");
   }
-  if (order === Infinity && description.order !== null && description.rule.colors) {
+  if (order === Infinity && scene.needsOrder) {
     throw new RangeError("A traced picture of this set needs an order.");
   }
   const position = moved(place.target, lens.forward, -place.distance);

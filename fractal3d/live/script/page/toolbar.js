@@ -59,6 +59,9 @@ function download(blob, name) {
 }
 
 export class Toolbar {
+  /** Which picture the facts are of. Reading its steps waits for the graphics, so it is done once. */
+  #measured = "";
+
   /**
    * @param {Explorer} explorer which shows a set
    * @param {Renderer} renderer
@@ -166,9 +169,6 @@ export class Toolbar {
     for (const [name, value] of Object.entries(facts))
       byId(`fact-${name}`).textContent = String(value);
   }
-
-  /** Which picture the facts are of. Reading its steps waits for the graphics, so it is done once. */
-  #measured = "";
 
   #toggleInfo() {
     const panel = byId("info-panel");

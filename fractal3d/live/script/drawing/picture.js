@@ -31,7 +31,7 @@ const MOST_THRIFT = 4;
 const JITTER_STEPS = [0.7548776662466927, 0.5698402909980532];
 const DITHER_STEP = 0.6180339887498949;
 
-export class Exposure {
+export class Picture {
   /** @type {Description | null} */
   #description = null;
   /** @type {Tables | null} */
