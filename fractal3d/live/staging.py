@@ -137,7 +137,7 @@ def _sky(sky: Sky, compass: Array) -> Json:
 
     size = (2 * _SKY_ROWS, _SKY_ROWS)
     planes = [Image.fromarray(np.array(sky.panorama.image[..., k])) for k in range(3)]
-    image = np.dstack([plane.resize(size, Image.Resampling.BOX) for plane in planes])
+    image = np.dstack([np.asarray(plane.resize(size, Image.Resampling.BOX)) for plane in planes])
     axes = np.array([bearing(sky.azimuth + turn, 0, compass) for turn in (0, 90)] + [compass[2]])
     ambient = sky.power * sky.panorama.ambient
     return {

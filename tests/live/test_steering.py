@@ -114,3 +114,10 @@ def test_a_third_of_the_catalog_with_pointers_anywhere():
     for name, report in zip(names, walks(*wanted)):
         assert report["looks"][-1]["cover"] > 0, name
         assert report["looks"][-1]["nearest"] > 0.05, name
+
+
+def test_a_zoom_keeps_the_plane_of_a_sparse_section_where_it_is():
+    section = {"source": "sierpinski-tetrahedron", "slice": "x+0.37y+0.11z=0.23", "decades": 8}
+    for report in walks(*(section | {"pointer": at} for at in ((0, 0), (0.5, 0.3), (-0.4, -0.4)))):
+        assert report["magnification"] >= 8
+        assert abs(report["whole"][2]) < 1e-7

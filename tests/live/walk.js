@@ -71,6 +71,7 @@ function walk({ description, order, pointer, decades, tour, counts }) {
     instances,
     milliseconds: milliseconds / steps,
     place: rig.place,
+    whole: rig.navigator.inWholeSet(rig.target),
     logUnit: rig.navigator.logUnit,
     isExact: members.every((member) => member.integers),
     maps: members.map((member) => member.map),

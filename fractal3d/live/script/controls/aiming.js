@@ -24,8 +24,8 @@ const LARGEST_LEAF = 0.3;
 const LARGEST_FLAT_PARENT = 1.2;
 /** Even a set of one block can be magnified by this. */
 const LEAST_MAGNIFICATION = Math.log10(1.5);
-/** In a section, a piece counts as so many times farther for missing the plane. */
-const OFF_THE_PLANE = 1000;
+/** Of the picture's height: a zoom moves a section's plane no farther than this, to a point of the set. */
+const OFF_THE_PLANE = 1e-7;
 
 export class Aiming {
   /** @param {Rig} rig */
@@ -49,8 +49,11 @@ export class Aiming {
    */
   nearestInPlane(point, skipsPlain = false) {
     const { search, lens, description } = this.rig;
-    const weights = [0, 1, 2].map((axis) => (axis < description.shownSpace ? 1 : OFF_THE_PLANE));
-    return search.nearest(point, FINENESS * lens.height, { weights, skipsPlain });
+    const weights = [0, 1, 2].map((axis) =>
+      axis < description.shownSpace ? 1 : 1 / OFF_THE_PLANE,
+    );
+    const fineness = description.section ? FINENESS * OFF_THE_PLANE : FINENESS;
+    return search.nearest(point, fineness * lens.height, { weights, skipsPlain });
   }
 
   /**
