@@ -19,9 +19,9 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
-    """Chromium, with WebGL in software."""
+    """Chromium, with WebGL in software. Its event loop must not outlive the module."""
     from playwright.sync_api import sync_playwright
     from support import program
 

@@ -3,6 +3,7 @@
 
 import { Device } from "./drawing/device.js";
 import { Picture } from "./drawing/picture.js";
+import { clamped } from "./math/vectors.js";
 
 /** @import { Explorer } from "./explorer.js" */
 
@@ -19,6 +20,9 @@ import { Picture } from "./drawing/picture.js";
 const FRAME_MILLISECONDS = 40;
 /** Work at rest is cut into strips of about this time, so that a move is answered at once. */
 const STRIP_MILLISECONDS = 60;
+/** From one quick picture to the next, the number of pixels changes by a factor between these. */
+const LEAST_HASTE = 0.2;
+const MOST_HASTE = 1.3;
 const FIRST_PIXELS = 40_000;
 const FEWEST_PIXELS = 12_000;
 const MOST_PIXELS = 2560 * 1600;
@@ -84,6 +88,8 @@ export class Renderer extends EventTarget {
       this.#report({ state: "lost" });
     };
     const restore = () => {
+      // A frame that took too long may be what lost it.
+      this.#movingPixels = FEWEST_PIXELS;
       this.#picture = new Picture(new Device(device.gl));
       this.#redraw();
     };
@@ -158,7 +164,7 @@ export class Renderer extends EventTarget {
     await picture.device.finish();
     if (this.#isLost) return;
     const milliseconds = performance.now() - start;
-    const haste = Math.min(Math.max(FRAME_MILLISECONDS / milliseconds, 0.5), isFull ? 1 : 1.3);
+    const haste = clamped(FRAME_MILLISECONDS / milliseconds, LEAST_HASTE, isFull ? 1 : MOST_HASTE);
     this.#movingPixels = Math.max(this.#movingPixels * haste, FEWEST_PIXELS);
     this.#report({ milliseconds, samples: 0, instances: picture.instances });
   }
