@@ -8,6 +8,7 @@ from support import cover
 
 from fractal3d.errors import FractalError
 from fractal3d.studio import designs, ideas, requests
+from fractal3d.studio.ideas import cells as cell_ideas
 
 
 def variations(fractal, seed=0, count=4):
@@ -52,6 +53,15 @@ def test_variations_keep_a_symmetry_and_the_colors():
         varied = np.array(form["generator"])
         assert np.array_equal(varied, varied.T) and np.array_equal(varied, varied[::-1])
         assert (np.array(form["colors"])[varied > 0] == [200, 10, 30]).all()
+
+
+def test_no_grid_comes_out_with_quarter_turns_and_no_mirror():
+    random = np.random.default_rng(0)
+    for _ in range(60):
+        rug = cell_ideas.rug(random)
+        for form in (rug, cell_ideas.varied(rug, random, boldness=0.7)):
+            grid = np.array(form["generator"])
+            assert np.array_equal(grid, grid.T) or not np.array_equal(grid, np.rot90(grid))
 
 
 def test_a_block_has_variations_with_holes_and_a_point_has_none():

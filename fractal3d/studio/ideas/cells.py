@@ -18,7 +18,6 @@ _SPONGE_SIDES = (4, 5, 5, 6)
 _SPONGE_FILLS = (0.3, 0.68)
 _RUG_SIDES = (5, 6, 7, 7, 9)
 _RUG_FILLS = (0.5, 0.76)
-_PINWHEEL_CHANCE = 0.35
 _MOST_DRAWS = 500
 
 _MOST_WIDENED_SIDE = 7
@@ -34,9 +33,9 @@ def sponge(random: Random) -> Form:
 
 
 def rug(random: Random) -> Form:
+    """Always with mirrors: cells that have only quarter turns often make a swastika."""
     shape = (int(random.choice(_RUG_SIDES)),) * 2
-    moves = [np.rot90] if random.random() < _PINWHEEL_CHANCE else _moves(shape)
-    return _connected(_orbits(shape, moves), _RUG_FILLS, random) | {"color": "piece"}
+    return _connected(_orbits(shape, _moves(shape)), _RUG_FILLS, random) | {"color": "piece"}
 
 
 def _connected(orbits: Array, fills: tuple[float, float], random: Random) -> Form:
@@ -107,8 +106,13 @@ def _moves(shape: Sequence[int]) -> list[Move]:
 
 
 def _symmetries(array: Array) -> list[Move]:
+    """Its mirrors or, if it has none, its turns. So no variation is left with turns alone."""
     turns: list[Move] = [np.flip, np.rot90] if array.ndim > 1 else []
-    return [move for move in _moves(array.shape) + turns if np.array_equal(move(array), array)]
+
+    def kept(moves: list[Move]) -> list[Move]:
+        return [move for move in moves if np.array_equal(move(array), array)]
+
+    return kept(_moves(array.shape)) or kept(turns)
 
 
 def _orbits(shape: Sequence[int], moves: Sequence[Move]) -> Array:
