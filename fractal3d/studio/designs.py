@@ -62,11 +62,13 @@ def within_limits(source: Fractal | Sampled) -> Fractal:
     rule = fractal._whole if isinstance(fractal, PlaneSlice) else fractal
     if isinstance(rule, Lattice):
         limit = limits.Limit(requests.MOST_CELLS, "cells")
+        advice = "Shrink it to 512×512 or 64×64×64, or use the command line."
         amount = sum(math.prod(generator.sides) for generator in set(rule._generators))
     else:
         limit = limits.Limit(requests.MOST_MAPS, "maps")
+        advice = "The command line takes more."
         amount = len(rule._graph.maps)
-    limit.check(amount, "a design in the studio", "The command line takes more.")
+    limit.check(amount, "a design in the studio", advice)
     return fractal
 
 

@@ -22,6 +22,7 @@ from .requests import IDENTIFIER, Document
 FOLDER_VARIABLE = "FRACTAL3D_DESIGNS"
 
 _LAST_ADDRESS = "last-address.txt"
+_DELETED = "deleted"
 _CAMERA = {"azimuth", "elevation", "stand"}
 _REVISION_DIGITS = 16
 _MOST_REMEMBERED_FILES = 4096
@@ -79,9 +80,12 @@ class Shelf:
         return revision
 
     def delete(self, identifier: str) -> None:
+        """The file moves into a folder of its own, from which Import can open it."""
         path = self._path(identifier)
         with self._writing, files.os_errors(path):
-            path.unlink(missing_ok=True)
+            if path.exists():
+                (self.folder / _DELETED).mkdir(exist_ok=True)
+                path.replace(self.folder / _DELETED / path.name)
 
     def last_address(self) -> str:
         """The part after # of the page that changed last, at which a new page starts."""

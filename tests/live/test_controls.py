@@ -95,10 +95,12 @@ def test_a_new_order_keeps_the_zoom_as_far_as_it_has_detail(visit):
 
 def test_a_cut_from_the_menu_is_in_the_picture_the_scene_and_the_png(visit):
     live = visit("menger", order=1)
-    before = live.picture(0)
+    before = live.picture(1)
     live.acting(lambda: live.page.select_option("#cut", "diagonal"))
     cut = live.picture(1)
     assert likeness(cut, before).correlation < 0.9 < likeness(cut, live.traced()).correlation
+    scene = tomllib.loads(live.scene())
+    assert scene["film"]["cut"] == scene["render"]["cut"]
     with live.page.expect_download() as download:
         live.page.dispatch_event("#save", "click")
     assert download.value.suggested_filename == "menger.png"

@@ -89,3 +89,10 @@ def test_a_set_of_one_thin_line_is_not_a_white_page(visit):
     top_row = np.zeros((5, 5), int)
     top_row[0] = 1
     assert (visit(top_row).picture().min(axis=(0, 2)) < 128).mean() > 0.8
+
+
+def test_a_self_affine_lattice_does_not_fade_as_its_cells_grow_thin(visit):
+    live = visit([[1, 0, 1], [1, 1, 0]])
+    assert_alike(live, correlation=0.9)
+    live.zoom(1e10, POINTER)
+    assert (live.picture().min(axis=(1, 2)) < 128).mean() > 0.4

@@ -13,6 +13,7 @@ from studio.driving import (
     design_of,
     grid_of,
     kept_by,
+    middle_of,
     table_of,
     upload,
     wait_for_design,
@@ -179,3 +180,48 @@ def test_designs_lie_with_the_users_data(monkeypatch, tmp_path, system, variable
     monkeypatch.delenv(FOLDER_VARIABLE, raising=False)
     monkeypatch.setenv(variable, str(tmp_path))
     assert usual_folder() == tmp_path / "fractal3d" / "designs"
+
+
+def test_undo_into_a_design_that_was_left_does_not_touch_its_file(opened, studio):
+    page = opened(BLOCK)
+    page.click("#tab-paint")
+    rename(page, "finished work")
+    cell(page, 2, 2).click()
+    finished = kept_by(page, studio)
+    file = studio.folder / f"{design_of(page)['id']}.json"
+    choose(page, "koch")
+    page.click("#undo")
+    page.click("#undo")
+    assert table_of(page) == BLOCK and page.is_visible("#keep")
+    page.click("#tab-paint")
+    cell(page, 1, 1).click()
+    assert kept_by(page, studio)["fractal"]["generator"][0][0] == 0
+    assert json.loads(file.read_text("utf-8")) == finished
+
+
+def test_a_double_click_deletes_one_design_which_ctrl_z_brings_back(opened, studio):
+    page = opened("carpet")
+    for name in ("lower", "upper"):
+        rename(page, name)
+        kept_by(page, studio)
+        file = studio.folder / f"{design_of(page)['id']}.json"
+        choose(page, "koch")
+    page.click("#tab-shelf")
+    middle = middle_of(page.locator("[aria-label='Delete upper']"))
+    page.mouse.click(*middle)
+    page.wait_for_selector("#kept .deleted:has-text('upper')")
+    page.mouse.click(*middle)
+    assert (studio.folder / "deleted" / file.name).exists()
+    page.keyboard.press("Control+z")
+    page.wait_for_selector("#kept .card:has-text('upper')")
+    assert page.is_visible("#kept .card:has-text('lower')") and page.is_hidden("#kept .deleted")
+
+
+def test_a_reload_asks_first_while_a_name_is_being_typed(opened):
+    page = opened("carpet")
+    asked = []
+    page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
+    page.click("#name")
+    page.keyboard.type("half")
+    page.reload()
+    assert asked == ["beforeunload"]

@@ -24,7 +24,7 @@ const LONGEST_TICK_SECONDS = 0.25;
 const REST_MILLISECONDS = 150;
 /** In sizes of the set: a camera that was below the new last order backs away from here. */
 const NEAREST_TO_A_LEAF = 1e-3;
-const MOST_COVERED = 0.2;
+const MOST_COVERED = 0.25;
 const CENTER = { x: 0, y: 0 };
 
 /**

@@ -157,7 +157,8 @@ class Stage {
         ? [...cut.normal, (cut.offset - dot(cut.normal, lens.position)) / lens.distance]
         : [0, 0, 0, 1],
       calmness: insideness,
-      backdropShare: insideness * closeness,
+      // Only a traced close-up of the whole limit set has a horizon that fades into this one.
+      backdropShare: rig.order === Infinity && !cut ? insideness * closeness : 0,
       levelRatio: solid.levelRatio,
       hollowness: solid.hollowness,
       up,

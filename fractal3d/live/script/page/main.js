@@ -41,13 +41,16 @@ async function start() {
   document.body.dataset.space = description.staging.solid ? "solid" : "flat";
   explorer.covered = () => innerHeight - byId("controls").getBoundingClientRect().top + GAP;
   const open = () => {
-    const view = viewAt(location.hash) ?? {
+    const stated = viewAt(location.hash);
+    const view = stated ?? {
       cut: description.cut,
       place: startingPlace(description),
     };
     explorer.show(description, view);
-    if (view.place && explorer.isHome)
-      say("The address names no place in this set, so here is all of it.");
+    const isLost = stated
+      ? /word=|target=/.test(location.hash) && explorer.isHome
+      : location.hash.length > 1;
+    if (isLost) say("The address names no place in this set.");
   };
   open();
   addEventListener("hashchange", open);

@@ -44,16 +44,20 @@ export function sceneOf(rig) {
     );
   }
   const up = staging.solid ? `, up = ${list(staging.solid.compass[2])}` : "";
-  const shared = scene.style + (order < Infinity ? `order = ${order}\n` : "");
+  const shared = [
+    scene.style,
+    order < Infinity ? `order = ${order}\n` : "",
+    cut ? `cut = "${textOf(cut)}"\n` : "",
+  ].join("");
   const picture = [
     `output = "${fileStem(name)}.png"`,
     "closeup = true",
     ...(place.word.length ? [`word = ${list(place.word)}`] : []),
     `camera = { position = ${list(position)}, target = ${list(place.target)}${up}, fov = ${fov} }`,
-    ...(cut ? [`cut = "${textOf(cut)}"`] : []),
+
     `resolution = ${list([Math.round(PICTURE_ROWS * rig.aspect), PICTURE_ROWS])}`,
   ];
-  const isZoom = order === Infinity;
+  const isZoom = order === Infinity && !cut;
   const film = [
     `output = "${fileStem(name)}.mp4"`,
     `motion = "${isZoom ? "zoom" : "orbit"}"`,

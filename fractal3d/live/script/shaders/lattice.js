@@ -6,6 +6,7 @@ import { STEP } from "../tables/steps.js";
 
 export const LATTICE = /* glsl */ `
 uniform int edges;
+uniform float thinness;
 
 const int MOST_BLOCKS = ${MOST_BLOCKS};
 
@@ -26,6 +27,12 @@ struct Hit {
   vec4 cells[MOST_BLOCKS];  // with the level
 };
 
+// A long cell that is far thinner than a pixel would be missed, and its children even more so.
+bool isFine(vec3 voxel, float smallEnough) {
+  float thinnest = least(mix(voxel, vec3(FAR), equal(voxel, vec3(0.0))));
+  return largest(voxel) <= smallEnough || thinnest <= thinness * smallEnough;
+}
+
 // The level goes by the block's own place, so that all rays meet the same voxels.
 Block blockOf(int levels, int remaining, vec3 sides, vec3 point, vec3 way, float time, Ray inFrame) {
   vec3 center = inFrame.origin + time * inFrame.way + (0.5 - point) * sides;
@@ -33,9 +40,9 @@ Block blockOf(int levels, int remaining, vec3 sides, vec3 point, vec3 way, float
   int last = min(int(recordAt(levels).x), remaining);
   int level = 0;
   vec4 field = recordAt(levels + 1);
-  while (level < last && largest(sides / field.yzw) > smallEnough) field = recordAt(levels + 1 + ++level);
+  while (level < last && !isFine(sides / field.yzw, smallEnough)) field = recordAt(levels + 1 + ++level);
   vec3 voxel = sides / field.yzw;
-  int below = largest(voxel) > smallEnough ? remaining - level : 0;
+  int below = isFine(voxel, smallEnough) ? 0 : remaining - level;
   return Block(walkIn(field, point, way, time), voxel, levels, level, below);
 }
 

@@ -17,6 +17,8 @@ const REACH = 6000;
 /** A piece of many cells would give as many instances, so it reaches further, as far as floats allow. */
 const REACH_OF_A_CELL = 100;
 const LONGEST_REACH = 400_000;
+/** In pixels: the children of a thinner instance would slip between the rays. */
+const THINNEST_SPLIT = 16;
 /** In place of an infinite number of orders. */
 const ENDLESS = 1000;
 
@@ -64,10 +66,25 @@ export class LatticeTables {
    * How many pixels across an instance of this piece may be.
    * @param {Piece} piece
    */
-  reachOf({ state }) {
+  reachOf({ state, map, size }) {
+    const thinnest = Math.min(...this.rule.sidesOf(map).filter(Boolean));
     const cells = Math.max(...this.grid.shapes[state]);
     const wanted = Math.min(REACH_OF_A_CELL * this.rule.childCount(state), cells ** MOST_BLOCKS);
-    return clamped(wanted, REACH, LONGEST_REACH);
+    return Math.max(clamped(wanted, REACH, LONGEST_REACH), (THINNEST_SPLIT * size) / thinnest);
+  }
+
+  /**
+   * A cell that is thinner than this share of the usual detail is drawn whole, however long it is.
+   * That is right for a flat set that has a cell at every height of its long axis.
+   */
+  get thinness() {
+    const { shapes, cells } = this.grid;
+    const hasNoGaps = shapes.every(([columns, rows], state) => {
+      const long = columns < rows ? 0 : 1;
+      const heights = this.rule.edges(state).map((edge) => cells[3 * edge + long]);
+      return new Set(heights).size === shapes[state][long];
+    });
+    return this.rule.space === 2 && hasNoGaps ? 0.7 : 0.2;
   }
 
   /**

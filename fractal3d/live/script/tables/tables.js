@@ -46,7 +46,7 @@ export class Tables {
     /** The uniforms that say where things are. */
     this.uniforms = {
       ...(contents instanceof LatticeTables
-        ? { edges: contents.edges }
+        ? { edges: contents.edges, thinness: contents.thinness }
         : { finestLevel: contents.finest }),
       ...storeLook(this.records, staging),
     };

@@ -4,7 +4,7 @@ import { ask, connection } from "../common/api.js";
 import { Latest } from "../common/latest.js";
 import { reasonFor, say } from "../common/messages.js";
 import { addressText, fitsInAddress } from "./address.js";
-import { savedPartOf } from "./design.js";
+import { HOME, savedPartOf } from "./design.js";
 import { store } from "./store.js";
 
 /** @import { Design, Filing } from "./types.js" */
@@ -27,6 +27,11 @@ class Keeper extends EventTarget {
   #saving = new Latest(() => this.#saveAll());
   #remembering = new Latest(() => this.#rememberAddress());
   #hasFailed = false;
+  /** @type {Map<symbol, Design>} kept designs as they were when the user went on to another */
+  #finished = new Map();
+  #present = store.design;
+  /** Whether undo has gone back into a finished design. Its file then stays as it is. */
+  #isInThePast = false;
 
   start() {
     store.subscribe(() => this.#follow());
@@ -39,7 +44,7 @@ class Keeper extends EventTarget {
 
   get status() {
     const { key, isKept } = store.settled;
-    if (!isKept) return "loose";
+    if (!isKept || this.#isInThePast) return "loose";
     if (!this.#waiting.has(key)) return "saved";
     return this.#hasFailed ? "failed" : "saving";
   }
@@ -47,7 +52,12 @@ class Keeper extends EventTarget {
   /** Of the present design's file. */
   get id() {
     const { key, isKept } = store.settled;
-    return isKept ? this.#filings.get(key)?.id : undefined;
+    return isKept && !this.#isInThePast ? this.#filings.get(key)?.id : undefined;
+  }
+
+  keep() {
+    if (this.#isInThePast) store.change({ isKept: true });
+    else store.amend({ isKept: true });
   }
 
   /**
@@ -94,6 +104,11 @@ class Keeper extends EventTarget {
     if (store.isInGesture) return;
     const { design } = store;
     const { key } = design;
+    this.#protectFinished(design);
+    if (this.#isInThePast) {
+      this.#publish();
+      return;
+    }
     if (!design.isKept && this.#mustBeKept(design)) {
       store.amend({ isKept: true });
       return;
@@ -105,6 +120,26 @@ class Keeper extends EventTarget {
     }
     if (this.#waiting.size) this.#saving.request();
     this.#publish();
+  }
+
+  /**
+   * An edit of an earlier version of a finished design begins a file of its own.
+   * @param {Design} design
+   */
+  #protectFinished(design) {
+    const { key } = design;
+    const before = this.#present;
+    this.#present = design;
+    if (before.key !== key && before.isKept && !this.#isInThePast)
+      this.#finished.set(before.key, before);
+    const finished = this.#finished.get(key);
+    if (finished && !store.isReplaying) {
+      this.#finished.delete(key);
+      if (this.#isInThePast) this.#filings.set(key, newFiling());
+    }
+    this.#isInThePast = Boolean(
+      finished && store.isReplaying && !isSame({ ...design, ...HOME }, { ...finished, ...HOME }),
+    );
   }
 
   #publish() {

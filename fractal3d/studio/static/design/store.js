@@ -20,6 +20,8 @@ class Store {
   #future = [];
   /** @type {(() => void)[]} */
   #listeners = [];
+  /** Whether the last step was an undo or a redo. */
+  isReplaying = false;
 
   get design() {
     return this.#design;
@@ -113,6 +115,7 @@ class Store {
     const design = from.pop();
     if (!design) return;
     to.push(this.#design);
+    this.isReplaying = true;
     this.#show(design);
   }
 
@@ -120,6 +123,7 @@ class Store {
   #remember(design) {
     this.#past = [...this.#past, design].slice(-MOST_STEPS);
     this.#future = [];
+    this.isReplaying = false;
   }
 
   /** @param {Design} design */

@@ -21,6 +21,13 @@ function draw() {
   byId("saved").dataset.status = keeper.status;
 }
 
+/** What a message offers to undo, such as a deletion, is the latest step. */
+function undo() {
+  const offer = byId("message-action");
+  if (!offer.hidden && offer.textContent === "Undo") offer.click();
+  else store.undo();
+}
+
 function rename() {
   const name = shortened(nameField.value.trim());
   if (name && name !== store.design.name) store.change({ name, isKept: true });
@@ -41,7 +48,7 @@ function takeShortcut(event) {
   if (!isShortcut || hasOwnUndo(event.target)) return;
   event.preventDefault();
   if (key === "y" || event.shiftKey) store.redo();
-  else if (!(event.target instanceof HTMLInputElement && revert(event.target))) store.undo();
+  else if (!(event.target instanceof HTMLInputElement && revert(event.target))) undo();
 }
 
 export function mountHeader() {
@@ -51,8 +58,11 @@ export function mountHeader() {
     if (key === "Escape") revert(nameField);
     if (key === "Escape" || key === "Enter") nameField.blur();
   };
-  byId("keep").onclick = () => store.amend({ isKept: true });
-  byId("undo").onclick = () => store.undo();
+  byId("keep").onclick = () => keeper.keep();
+  byId("undo").onclick = undo;
+  addEventListener("beforeunload", (event) => {
+    if (nameField.value.trim() !== store.design.name) event.preventDefault();
+  });
   byId("redo").onclick = () => store.redo();
   addEventListener("keydown", takeShortcut);
   store.subscribe(draw);

@@ -15,11 +15,29 @@ import { isOpen, tabs } from "./tabs.js";
 
 const DATES = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
-/** @param {Summary} summary */
-async function remove({ id, name }) {
+/** @type {Map<string, { summary: Summary, restore: () => void }>} by id */
+const deleted = new Map();
+
+/**
+ * Its row stays until it is restored, so that no other slides under the pointer.
+ * @param {Summary} summary
+ */
+async function remove(summary) {
+  const { id, name } = summary;
   const { content } = await fetchKept(id);
+  const restore = () => {
+    say("");
+    if (deleted.delete(id)) store.change(newDesign(content, true));
+  };
+  deleted.set(id, { summary, restore });
   await keeper.delete(id);
-  say(`Deleted “${name}”.`, { label: "Undo", run: () => store.change(newDesign(content, true)) });
+  say(`Deleted “${name}”.`, { label: "Undo", run: restore });
+}
+
+/** @type {(name: string, restore: () => void) => HTMLElement} */
+function deletedRowOf(name, restore) {
+  const button = element("button", { onclick: restore }, "Restore");
+  return element("li", { className: "deleted" }, button, element("span", {}, `Deleted “${name}”`));
 }
 
 /** @param {Summary} summary */
@@ -29,7 +47,13 @@ function rowOf(summary) {
   const card = pictureCard(name, () => askForImage("designs/picture", { id }), open);
   card.append(element("small", {}, DATES.format(1000 * changed)));
   card.value = id;
-  const remover = iconButton("trash", `Delete ${name}`, () => remove(summary).catch(report));
+  const remover = iconButton("trash", `Delete ${name}`, () => {
+    remover.disabled = true;
+    remove(summary).catch((error) => {
+      remover.disabled = false;
+      report(error);
+    });
+  });
   return element("li", {}, card, remover);
 }
 
@@ -53,14 +77,20 @@ export function mountShelf() {
     const { designs, folder } = await ask("designs");
     const before = rows;
     rows = new Map();
-    for (const summary of designs) {
-      const version = `${summary.id} ${summary.revision}`;
-      rows.set(version, before.get(version) ?? rowOf(summary));
+    const present = designs.filter(({ id }) => !deleted.has(id));
+    const all = [...present, ...[...deleted.values()].map(({ summary }) => summary)];
+    for (const summary of all.toSorted((a, b) => b.changed - a.changed)) {
+      const restore = deleted.get(summary.id)?.restore;
+      const version = `${summary.id} ${restore ? "deleted" : summary.revision}`;
+      rows.set(
+        version,
+        before.get(version) ?? (restore ? deletedRowOf(summary.name, restore) : rowOf(summary)),
+      );
     }
     if (String([...rows.keys()]) !== String([...before.keys()])) {
       byId("kept").replaceChildren(...rows.values());
     }
-    byId("none-kept").hidden = designs.length > 0;
+    byId("none-kept").hidden = all.length > 0;
     byId("folder").textContent = folder;
     markPresent();
   }

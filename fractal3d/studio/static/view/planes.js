@@ -124,7 +124,8 @@ function reachOfCuts({ explorer: { rig } }) {
 /** @param {string | null} slice */
 function slicing(slice) {
   const { fractal } = store.design;
-  return { fractal: slice ? { ...fractal, slice } : unsliced(fractal), stand: null };
+  // A plane on a wall between cells has all that touches it.
+  return { fractal: slice ? { side: "both", ...fractal, slice } : unsliced(fractal), stand: null };
 }
 
 /**
