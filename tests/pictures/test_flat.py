@@ -109,3 +109,10 @@ def test_contact_sheet_of_the_flat_catalog():
     tiles += [np.full_like(tiles[0], 255)] * (-len(tiles) % 10)
     sheet = np.vstack([np.hstack(tiles[k : k + 10]) for k in range(0, len(tiles), 10)])
     Image.fromarray(sheet).save(ROOT / "exports/flat-catalog.png")
+
+
+def test_a_self_affine_lattice_does_not_fade_in_a_close_up():
+    camera = f3.Camera(position=(0, 0.2, 1), target=(0, 0.2, 0))
+    options = {"closeup": True, "camera": camera, "resolution": (120, 90)}
+    picture = np.asarray(f3.render([[1, 0, 0], [1, 0, 0]], word=[1] * 16, **options))
+    assert picture.min() < 200

@@ -51,6 +51,7 @@ _LATTICE_FADE_START = 1.0
 _FADE_START = 1.45
 
 _LEAST_DOT = 0.46  # half a side in pixels, so that a set without area still shows
+_LEAST_CELL_WIDTH = 0.2  # of its length: a thinner cell has the ink of one so wide
 
 _PIECE = np.dtype(
     [
@@ -245,13 +246,23 @@ def _draw(
 ) -> None:
     if style.is_lattice:
         if not (outline.is_last or style.shows_order or style.shows_measure):
-            ink *= state.boldness
+            ink *= state.boldness * _thinness(piece.tile_from_piece, state)
         _draw_cell(sums, style, piece, state, outline.box, ink, color)
     elif outline.is_last and outline.size >= 1:
         count = _place_leaf(piece.tile_from_piece, state, all_corners, corners)
         _draw_leaf(sums, style, piece, corners[:count], outline, ink, color)
     else:
         _draw_dot(sums, style, piece, outline.box, ink, color)
+
+
+@helper
+def _thinness(matrix: Array, state: Any) -> float:
+    """A factor on the ink of a self-affine cell, which grows ever thinner and would fade."""
+    width = math.sqrt((matrix[0, 0] ** 2 + matrix[1, 0] ** 2) * state.squared_half_sides[0])
+    height = math.sqrt((matrix[0, 1] ** 2 + matrix[1, 1] ** 2) * state.squared_half_sides[1])
+    if width == 0 or height == 0:
+        return 1.0
+    return max(_LEAST_CELL_WIDTH * max(width / height, height / width), 1.0)
 
 
 @helper
