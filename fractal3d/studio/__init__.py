@@ -31,10 +31,14 @@ def serve(port: int, *, open_browser: bool) -> None:
     token = secrets.token_urlsafe(18)
     address = f"http://127.0.0.1:{port}/?token={token}"
     print(f"The studio is at {address}\nCtrl-C stops it.", flush=True)
-    threading.Thread(target=warm_up, daemon=True).start()
+    stopped = threading.Event()
+    threading.Thread(target=warm_up, args=[stopped], daemon=True).start()
     if open_browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     config = uvicorn.Config(
         make_app(token, port), log_level="warning", lifespan="off", timeout_graceful_shutdown=1
     )
-    Server(config).run([listener])
+    try:
+        Server(config).run([listener])
+    finally:
+        stopped.set()

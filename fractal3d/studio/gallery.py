@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from functools import cache, lru_cache
 from typing import Any
 
@@ -85,7 +86,11 @@ def _picture(fractal: Fractal | Sampled, order: int | None, look: str | None) ->
     return encoded(np.asarray(render(fractal, options)), "JPEG")
 
 
-def warm_up() -> None:
+def warm_up(stopped: threading.Event) -> None:
     """Load the kernels while the browser starts."""
-    for name in ("menger", "carpet", "sierpinski-tetrahedron"):
-        thumbnail(name)
+    try:
+        for name in ("menger", "carpet", "sierpinski-tetrahedron"):
+            thumbnail(name)
+    except Exception:
+        if not stopped.is_set():  # or else Python is ending, and starts no more threads
+            raise
