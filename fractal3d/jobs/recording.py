@@ -29,15 +29,13 @@ def scene_text(fractal: dict[str, Any], *made: tuple[str, str, Options], **pinne
     """A scene file for jobs given as (kind, output, options), with `pinned` keys in each."""
     import tomli_w
 
-    table: dict[str, Any] = {"version": VERSION, "fractal": fractal}
+    jobs: dict[str, list[dict[str, Any]]] = {}
     for kind, output, options in made:
         keys = {"output": readable(output), **options.table(), **pinned}
         job = {key: value for key, value in keys.items() if key not in _UNRECORDED_KEYS}
-        table.setdefault(kind, []).append(job)
-    for kind in {kind for kind, _, _ in made}:
-        if len(table[kind]) == 1:
-            (table[kind],) = table[kind]
-    return tomli_w.dumps(table)
+        jobs.setdefault(kind, []).append(job)
+    tables = {kind: own[0] if len(own) == 1 else own for kind, own in jobs.items()}
+    return tomli_w.dumps({"version": VERSION, "fractal": fractal, **tables})
 
 
 def source_form(source: Any, options: SourceOptions, scene: Path) -> dict[str, Any]:

@@ -38,6 +38,7 @@ def rule_table(graph: Graph, *, is_flat: bool) -> Json:
     box_from_state = affine.invert(state_from_box)
     parts = PartLists(graph, box_from_state)
     flow = FlowRule(graph, half_side=1.0)
+    ratios = color_ratios(graph)
     colors = graph.colors
     if colors is not None and not is_flat:
         colors = to_linear(colors)
@@ -58,8 +59,8 @@ def rule_table(graph: Graph, *, is_flat: bool) -> Json:
         "endless": graph.endless[:states].tolist(),
         "largestRatio": flow.largest_ratio if flow.by_length else None,
         "hiddenOrder": _hidden_order(graph),
-        "colorRatios": color_ratios(graph).tolist(),
-        "colorsByVolume": not np.array_equal(color_ratios(graph), graph.ratios),
+        "colorRatios": ratios.tolist(),
+        "colorsByVolume": not np.array_equal(ratios, graph.ratios),
         "shades": rough(edge_shades(graph)),
         "colors": None if colors is None else rough(colors),
         "isPalette": graph.palette,

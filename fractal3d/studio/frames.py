@@ -101,7 +101,7 @@ def _cut_open(shot: Shot, request: requests.Frame, pose: CameraPose, closeups: C
     """
     if not isinstance(shot, SolidShot):
         return shot
-    plane = _plane(fractal_of(request.fractal), request.order, request.cut)
+    plane = cutting_plane(fractal_of(request.fractal), request.order, request.cut)
     normal = plane[:3]
     offset = plane[3]
     if closeups.navigator is not None:
@@ -115,7 +115,7 @@ def _cut_open(shot: Shot, request: requests.Frame, pose: CameraPose, closeups: C
 
 
 @lru_cache(24)
-def _plane(fractal: Fractal, order: int | None, cut: str) -> Array:
+def cutting_plane(fractal: Fractal, order: int | None, cut: str) -> Array:
     """[normal, offset] in the whole set."""
     base = plan_closeups(fractal, LookOptions(order=order, cut=cut), 1.0).base
     assert isinstance(base, SolidShot)

@@ -56,13 +56,13 @@ def describe_live(fractal: Fractal, options: LookOptions, *, fov: float | None =
     if is_flat:
         flat_shot = compose_flat_shot(scenery.flat_view(), plan, _ASPECT)
         description["staging"] = flat_table(flat_shot, coloring)
-        description["start"] = _start(graph, options.word or (), order, camera, None)
+        shot = None
     else:
         shot = compose_solid_shot(scenery, plan, _ASPECT)
         description["staging"] = solid_table(shot, coloring)
-        description["start"] = _start(graph, options.word or (), order, camera, shot)
         if plan.cut is not None:
             description["cut"] = {"normal": shot.clips[0, :3].tolist(), "offset": shot.clips[0, 3]}
+    description["start"] = _start(graph, options.word or (), order, camera, shot)
     if isinstance(fractal, PlaneSlice):
         _describe_section(description, fractal, options)
     return description

@@ -12,16 +12,14 @@ import numpy as np
 from ... import limits
 from ...camera import Camera
 from ...errors import FractalError
-from ...jobs.shots import plan_closeups
 from ...model import affine
 from ...model.fractal import Fractal, PlaneSlice
 from ...model.numbers import Array
-from ...options import LookOptions, RenderOptions, ShowOptions
+from ...options import RenderOptions, ShowOptions
 from ...pictures.closeup import CameraPose, Closeups, SolidCloseups
 from ...pictures.lens import frame_points
-from ...pictures.trace.shot import SolidShot
 from ...zoom.navigator import Navigator
-from ..frames import CAMERA, controls_for
+from ..frames import CAMERA, controls_for, cutting_plane
 from . import settings
 
 _STILL_HEIGHT = 1200
@@ -52,9 +50,7 @@ class Vantage:
         """The plane [normal, offset], whose normal points to the side that is removed."""
         if self.style["cut"] is None:
             return None
-        base = plan_closeups(self.fractal, LookOptions(**self.style), self.aspect).base
-        assert isinstance(base, SolidShot)
-        plane: Array = base.clips[0]
+        plane = cutting_plane(self.fractal, self.style["order"], self.style["cut"])
         return plane if plane[:3] @ self.pose.position >= plane[3] else -plane
 
     def height_over_cut(self, point: Array) -> float:

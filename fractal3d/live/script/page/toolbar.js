@@ -2,6 +2,7 @@
 
 import { facing, planeOf } from "../controls/planes.js";
 import { dot } from "../math/vectors.js";
+import { download } from "./saving.js";
 import { fileStem, sceneOf } from "./scene.js";
 
 /** @import { Explorer } from "../explorer.js" */
@@ -46,16 +47,6 @@ function magnificationText(logarithm) {
     (digit) => SUPERSCRIPTS[Number(digit)],
   );
   return `×${(Math.floor(10 ** (1 + (logarithm % 1))) / 10).toFixed(1)}·10${exponent}`;
-}
-
-/**
- * @param {Blob} blob
- * @param {string} name
- */
-function download(blob, name) {
-  const href = URL.createObjectURL(blob);
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 export class Toolbar {

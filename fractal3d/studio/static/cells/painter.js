@@ -1,7 +1,8 @@
 // The editor of a generator's cells. It reads them from the design at each use.
 
+import { clamped } from "../../../live/script/math/vectors.js";
 import { byId, fill, find } from "../common/dom.js";
-import { areEqual, clamp, without } from "../common/lists.js";
+import { areEqual, without } from "../common/lists.js";
 import { say } from "../common/messages.js";
 import { edit, slicedLike, unsliced } from "../design/design.js";
 import { hasOnly, readingOf } from "../design/rules.js";
@@ -167,7 +168,9 @@ export class Painter {
     const others = grid.cells.length / grid.sides[axis];
     const longest = Math.max(LONGEST_SIDE, grid.sides[axis]);
     const most = Math.min(longest, Math.floor(settings.mostCells / others));
-    const sides = /** @type {Triple} */ (grid.sides.with(axis, clamp(Math.round(typed), 1, most)));
+    const sides = /** @type {Triple} */ (
+      grid.sides.with(axis, clamped(Math.round(typed), 1, most))
+    );
     if (areEqual(sides, grid.sides)) {
       store.cancel();
     } else {

@@ -5,9 +5,6 @@
  */
 export const listOf = (length, make) => Array.from({ length }, (_, index) => make(index));
 
-/** @type {(value: number, least: number, most: number) => number} */
-export const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
-
 /** @type {(one: unknown, other: unknown) => boolean} */
 export const areEqual = (one, other) =>
   one === other || JSON.stringify(one) === JSON.stringify(other);

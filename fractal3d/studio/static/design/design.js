@@ -1,6 +1,7 @@
 // Making designs, and the changes that several editors share.
 
-import { clamp, without } from "../common/lists.js";
+import { clamped } from "../../../live/script/math/vectors.js";
+import { without } from "../common/lists.js";
 import settings from "../settings.js";
 
 /** @import { Camera, Content, Design, Stand, Table } from "./types.js" */
@@ -37,11 +38,11 @@ export function contentOf(given) {
   return {
     name: shortened(name),
     fractal,
-    order: isNumber(order) ? clamp(Math.round(order), 0, settings.highestOrder) : null,
+    order: isNumber(order) ? clamped(Math.round(order), 0, settings.highestOrder) : null,
     look: settings.looks.find((known) => known === look) ?? null,
     cut: textOf(given.cut),
     azimuth: isNumber(azimuth) ? azimuth : null,
-    elevation: isNumber(elevation) ? clamp(elevation, -STEEPEST_DEGREES, STEEPEST_DEGREES) : null,
+    elevation: isNumber(elevation) ? clamped(elevation, -STEEPEST_DEGREES, STEEPEST_DEGREES) : null,
     stand: standOf(given.stand),
     export: isTable(given.export) ? given.export : {},
   };

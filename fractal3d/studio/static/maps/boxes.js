@@ -1,8 +1,7 @@
 // The maps' boxes over the picture: drag one to move it, and its handles to turn and scale it.
 
-import { difference, dot, moved } from "../../../live/script/math/vectors.js";
+import { clamped, difference, dot, moved } from "../../../live/script/math/vectors.js";
 import { find, leaveField } from "../common/dom.js";
-import { clamp } from "../common/lists.js";
 import { edit } from "../design/design.js";
 import { readingOf, rules } from "../design/rules.js";
 import { store } from "../design/store.js";
@@ -167,7 +166,7 @@ export class Boxes {
     if (grip === "scale") {
       const wanted = Math.hypot(point.x - x, point.y - y) / Math.hypot(start.x - x, start.y - y);
       const ratio = ratioOf(map) || 1;
-      const factor = clamp(wanted, RATIOS.least / ratio, Math.max(RATIOS.most / ratio, 1));
+      const factor = clamped(wanted, RATIOS.least / ratio, Math.max(RATIOS.most / ratio, 1));
       return resized(map, pivot, factor);
     }
     const angle = Math.atan2(point.y - y, point.x - x) - Math.atan2(start.y - y, start.x - x);

@@ -1,21 +1,18 @@
 // When messages go, and the banner for a server that is gone.
 
+import { download } from "../../../live/script/page/saving.js";
 import { connection } from "../common/api.js";
-import { byId, element } from "../common/dom.js";
+import { byId } from "../common/dom.js";
 import { say } from "../common/messages.js";
 import { mountMoving } from "../common/moving.js";
 import { savedPartOf } from "../design/design.js";
 import { store } from "../design/store.js";
 
-const LINK_MILLISECONDS = 60_000;
-
 /** As a file that Import opens. It needs no server. */
 function downloadDesign() {
   const { design } = store;
   const file = new Blob([JSON.stringify(savedPartOf(design))], { type: "application/json" });
-  const link = element("a", { href: URL.createObjectURL(file), download: `${design.name}.json` });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), LINK_MILLISECONDS);
+  download(file, `${design.name}.json`);
 }
 
 export function mountNotices() {

@@ -1,8 +1,8 @@
 // Pictures from the server for what an explorer sees: coarse ones while it moves, and finer at rest.
 
+import { clamped } from "../../../live/script/math/vectors.js";
 import { askForImage } from "../common/api.js";
 import { Latest } from "../common/latest.js";
-import { clamp } from "../common/lists.js";
 import { reasonFor } from "../common/messages.js";
 import settings from "../settings.js";
 
@@ -27,7 +27,7 @@ export function fetchFrame({ explorer, shown, place }, pixels, quality, signal) 
   const { clientWidth, clientHeight } = explorer.element;
   const scale = Math.sqrt(pixels / (clientWidth * clientHeight || 1));
   /** @param {number} side */
-  const count = (side) => clamp(Math.floor(side * scale), 2, LONGEST_SIDE);
+  const count = (side) => clamped(Math.floor(side * scale), 2, LONGEST_SIDE);
   const { word, target, distance, azimuth, elevation } = place;
   const request = {
     fractal: shown?.fractal,
@@ -92,8 +92,12 @@ export class ServerFrames extends EventTarget {
     this.#isStale = false;
     const start = performance.now();
     await this.#draw(Math.min(this.#movingPixels, this.#screenPixels), "draft", signal);
-    const haste = clamp(FRAME_MILLISECONDS / (performance.now() - start), HASTE.least, HASTE.most);
-    this.#movingPixels = clamp(this.#movingPixels * haste, FEWEST_PIXELS, this.#screenPixels);
+    const haste = clamped(
+      FRAME_MILLISECONDS / (performance.now() - start),
+      HASTE.least,
+      HASTE.most,
+    );
+    this.#movingPixels = clamped(this.#movingPixels * haste, FEWEST_PIXELS, this.#screenPixels);
     if (this.#isStale) return;
     this.#report({ state: "refining", progress: 0 });
     this.#refineAtRest();
