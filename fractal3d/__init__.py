@@ -6,7 +6,7 @@ starts quickly.
 
 from importlib import import_module as _import_module
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Importing `typing` for this would take longer than all the rest of the file.
 TYPE_CHECKING: bool = False
