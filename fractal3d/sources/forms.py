@@ -1,7 +1,7 @@
 """Fractals as tables of plain data: the form that scene files and the catalog share.
 
 One key names the kind, and its builder's other parameters are the keys that may stand beside it.
-A builder's parameters are typed `Any` because they hold whatever the user wrote.
+`build` makes the fractal of a table, and `table_of` goes the other way.
 """
 
 from __future__ import annotations
@@ -16,32 +16,21 @@ import numpy as np
 
 from .. import values
 from ..errors import FractalError, located, quoted, suggestion, warn
-from ..functions import schemes
-from ..functions.function import FractalFunction
-from ..functions.local import local_ifs
-from ..functions.sampled import Function, Sampled
-from ..functions.surface import FractalSurface
-from ..model.constructors import composition, curves, ifs, lattice, random_sets
+from ..functions.sampled import Sampled
+from ..model.constructors import composition, lattice, random_sets
 from ..model.fractal import Fractal, Recipe
 from ..model.lattices.generators import Generator
-from ..model.lattices.planes import Side
-from ..model.numbers import Array, numeric
-from ..model.tensor import Tensor
-from ..options import FilmOptions, JobOptions, ShowOptions, SourceOptions
+from ..model.numbers import Array
+from ..options import SourceOptions
 from . import shapes
+from .builders import BUILDERS, Builder, listed
+from .edits import edited, with_pieces
 from .lettering import Text
-from .matrices import from_text
 
 Form = dict[str, Any]
-Builder = Callable[..., Fractal | Sampled]
 Resolve = Callable[[Any, str | None], Fractal | Sampled]
 """Loads a nested source, given as text or as a table, with a `read_as`."""
 
-_FAMILIES = {
-    "multisponge": lattice.multisponge,
-    "vicsek": lattice.vicsek,
-    "cantor-dust": lattice.cantor_dust,
-}
 # These keys may stand beside any kind.
 _OPTION_KEYS = tuple(option.name for option in fields(SourceOptions))
 _LABEL_KEYS = ("name", "description", "credit", "up")
@@ -68,74 +57,6 @@ def build(table: Form, resolve: Resolve, folder: Path | None) -> Fractal | Sampl
         if not isinstance(fractal, Fractal):
             raise FractalError(f"{fractal.name} has no pieces. Give the color to each job.")
         return fractal._colored(values.colors(table["color"]))
-
-
-def edited(
-    fractal: Fractal | Sampled, options: SourceOptions, folder: Path | None
-) -> Fractal | Sampled:
-    """Trim, swap, turn, randomize, slice and shape a fractal. It keeps its notes.
-
-    The cells of a lattice's slice get the shapes. In any other set the plane cuts them.
-    """
-    result = fractal
-    if options.trim or options.swap or options.turns:
-        if not isinstance(result, lattice.Lattice):
-            raise FractalError(f"{result.name} has no generator to trim, swap or turn.")
-        result = result._edited(trim=options.trim, swap=options.swap, turns=options.turns)
-    result = _randomized(result, options)
-    if isinstance(result, lattice.Lattice):
-        result = _shaped(_sliced(result, options), options, folder)
-    else:
-        result = _sliced(_shaped(result, options, folder), options)
-    if result is fractal:
-        return fractal
-    return result._noted(*fractal.notes)
-
-
-def _sliced(source: Fractal | Sampled, options: SourceOptions) -> Fractal | Sampled:
-    if options.slice is not None:
-        with located("a slice needs a set made of affine pieces"):
-            pieces = with_pieces(source)
-        return pieces.slice(options.slice, side=options.side)
-    if options.side is None:
-        return source
-    is_last_edit = isinstance(options, JobOptions)
-    may_move_a_slice = isinstance(options, FilmOptions | ShowOptions)
-    if (is_last_edit and not may_move_a_slice) or not isinstance(source, lattice.Lattice):
-        raise FractalError(
-            "--side goes with --slice, or with a slice that moves through a lattice."
-        )
-    return source._with(_side=Side(options.side))
-
-
-def _shaped(
-    source: Fractal | Sampled, options: SourceOptions, folder: Path | None
-) -> Fractal | Sampled:
-    if options.shape is None and options.trunk is None:
-        return source
-    with located("shapes and trunks need a set made of affine pieces"):
-        pieces = with_pieces(source)
-    return shapes.shaped(pieces, options.shape, options.trunk, folder)
-
-
-def _randomized(source: Fractal | Sampled, options: SourceOptions) -> Fractal | Sampled:
-    seed = options.random_seed
-    if options.variable is None and options.percolate is None:
-        if seed:
-            raise FractalError("--random-seed goes with --percolate or --variable.")
-        return source
-    fractal = with_pieces(source)
-    if options.variable is not None:
-        rules = random_sets.rules_of(fractal)
-        fractal = random_sets.v_variable(rules, v=options.variable, seed=seed)
-    if options.percolate is not None:
-        fractal = random_sets.percolation(fractal, options.percolate, seed=seed)
-    return fractal
-
-
-def with_pieces(source: Fractal | Sampled) -> Fractal:
-    """The source as a piece graph. One that is known only by samples is refused."""
-    return source if isinstance(source, Fractal) else source.to_fractal()
 
 
 def _kind_of(table: Form, kinds: list[str]) -> str:
@@ -173,7 +94,7 @@ def _labels(table: Form) -> dict[str, str]:
 
 
 def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
-    """Each kind has a builder, whose parameters' names are the keys of released scene files."""
+    """The kinds that name other sources join those that hold their own rule."""
 
     def nested(source: Any) -> Fractal | Sampled:
         return resolve(values.text(source), read_as)
@@ -182,9 +103,9 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
         return resolve(Text(values.text(text)), None)
 
     def composed(compose: Any, repeats: Any = None, seed: Any = None) -> Fractal:
-        parts: list[Any] = [resolve(part, read_as) for part in _listed(compose)]
+        parts: list[Any] = [resolve(part, read_as) for part in listed(compose)]
         if repeats is not None:
-            repeats = _listed(repeats)
+            repeats = listed(repeats)
         return composition.compose(*parts, repeats=repeats, seed=seed)
 
     def percolated(percolation: Any, chance: Any, seed: Any = 0, v: Any = None) -> Fractal:
@@ -194,120 +115,17 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
     def varied(
         v_variable: Any, v: Any = random_sets.USUAL_V, seed: Any = 0, chances: Any = None
     ) -> Fractal:
-        rules = [with_pieces(resolve(rule, read_as)) for rule in _listed(v_variable)]
+        rules = [with_pieces(resolve(rule, read_as)) for rule in listed(v_variable)]
         return random_sets.v_variable(rules, v=v, seed=seed, chances=chances)
 
     return {
         "source": nested,
         "text": lettered,
-        "generator": _generator,
-        "cores": _tensor_train,
-        "canonical": _canonical_tensor,
-        "family": _family,
-        "red": lattice.rgb,
-        "maps": _ifs,
-        "g": ifs.numeration,
-        "complex": _complex_ifs,
-        "states": _graph_ifs,
-        "angles": curves.curve,
+        **BUILDERS,
         "compose": composed,
         "percolation": percolated,
         "v_variable": varied,
-        "local": _local_ifs,
-        "lambdas": _fractal_function,
-        "interpolate": _interpolant,
-        "polynomial": _polynomial,
-        "mask": schemes.subdivision,
-        "heights": _fractal_surface,
     }
-
-
-def _listed(value: Any) -> list[Any]:
-    if not isinstance(value, list | tuple):
-        raise FractalError(f"{quoted(value)} is not a list.")
-    return list(value)
-
-
-def _generator(generator: Any, colors: Any = None) -> Fractal:
-    if not isinstance(generator, str):
-        return lattice.kronecker(generator, colors=colors)
-    typed = from_text(generator, "generator")
-    if colors is None:
-        return typed
-    return lattice.kronecker(typed.to_array(), colors=colors)._noted(*typed.notes)
-
-
-def _tensor_train(cores: Any) -> Fractal:
-    return lattice.kronecker(Tensor.from_cores(_listed(cores)))
-
-
-def _canonical_tensor(canonical: Any) -> Fractal:
-    return lattice.kronecker(Tensor.from_canonical(_listed(canonical)))
-
-
-def _family(family: Any, space: Any) -> Fractal:
-    name = values.choice(*_FAMILIES)(family)
-    return _FAMILIES[name](space)
-
-
-def _ifs(maps: Any, weights: Any = None, leaf: Any = None, colors: Any = None) -> Fractal:
-    return shapes.ifs(maps, weights=weights, leaf=leaf, colors=colors)
-
-
-def _complex_ifs(complex: Any, weights: Any = None) -> Fractal:
-    return ifs.complex_ifs(_listed(complex), weights=weights)
-
-
-def _graph_ifs(states: Any) -> Fractal:
-    if not isinstance(states, dict):
-        raise FractalError("give a table with a list of [state, map] pairs for each state.")
-    return shapes.graph_ifs(states)
-
-
-def _local_ifs(local: Any, domains: Any, resolution: Any = None) -> Fractal | Sampled:
-    return local_ifs(local, domains, resolution=resolution)
-
-
-def _fractal_function(
-    lambdas: Any,
-    scales: Any,
-    domains: Any = None,
-    images: Any = None,
-    p: Any = np.inf,
-    span: Any = (0, 1),
-    samples: Any = None,
-) -> Function:
-    function = FractalFunction(lambdas, scales, domains=domains, images=images, p=p, span=span)
-    return _with_samples(function, samples)
-
-
-def _interpolant(
-    interpolate: Any, scales: Any = None, slopes: Any = None, samples: Any = None, x: Any = None
-) -> Function:
-    function = schemes.interpolate(interpolate, x=x, scales=scales, slopes=slopes)
-    return _with_samples(function, samples)
-
-
-def _with_samples(function: Function, samples: Any) -> Function:
-    """`samples` are two lists, x and y, or the heights alone at equal steps."""
-    if samples is None:
-        return function
-    rows = numeric(samples, "samples")
-    if rows.ndim == 1:
-        start, stop = function.span
-        return function.compared_with(np.linspace(start, stop, len(rows)), rows)
-    if rows.ndim != 2 or len(rows) != 2:
-        raise FractalError("samples are a list of heights, or a list of x and a list of y.")
-    x, y = rows
-    return function.compared_with(x, y)
-
-
-def _polynomial(polynomial: Any, theta: Any = 0.5) -> Function:
-    return schemes.polynomial(polynomial, theta=theta)
-
-
-def _fractal_surface(heights: Any, scales: Any = 0.3) -> FractalSurface:
-    return FractalSurface(heights, scales)
 
 
 def table_of(source: Fractal | Sampled) -> Form:

@@ -21,6 +21,7 @@ from ..model.tensor import Tensor
 from ..options import SourceOptions
 from . import catalog, forms, lettering
 from .cells import CellCount, checked_count, from_model, from_model_file, no_cells
+from .edits import edited
 from .matrices import from_array
 from .readers import foreign, formats, images, models, points
 from .text import decode, parse_toml, read_bytes, readable
@@ -55,7 +56,7 @@ class Loader:
     def load(self, source: object, options: SourceOptions) -> Fractal | Sampled:
         """Resolve a source, and apply the edits that the options ask for."""
         resolved = self.in_cells(source, options.read_as, options.cells)
-        return forms.edited(resolved, options, self.folder)
+        return edited(resolved, options, self.folder)
 
     def in_cells(self, source: object, read_as: str | None, cells: int | None) -> Fractal | Sampled:
         """Resolve a source, with `cells` for the models and texts in it that state none."""
