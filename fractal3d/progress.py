@@ -6,6 +6,8 @@ watcher that raises once nobody waits for the result.
 
 from __future__ import annotations
 
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -14,6 +16,36 @@ Watcher = Callable[[str, float, float], None]
 """Called with a task's label, the work done and the work in all. A total of 0 is a remark."""
 
 _watcher: ContextVar[Watcher | None] = ContextVar("progress watcher", default=None)
+
+
+class _WorkClock:
+    """Seconds that stand still while anything is compiled, which says nothing of a job's pace."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses = 0  # they nest, and may come from several threads
+        self._paused_at = 0.0
+        self._lost = 0.0
+
+    def __call__(self) -> float:
+        with self._lock:
+            now = self._paused_at if self._pauses else time.monotonic()
+            return now - self._lost
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at = time.monotonic()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._lost += time.monotonic() - self._paused_at
+
+
+work_clock = _WorkClock()
 
 
 @contextmanager

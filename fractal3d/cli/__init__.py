@@ -6,6 +6,7 @@ import gc
 import os
 import signal
 import sys
+import time
 from collections.abc import Sequence
 
 from ..errors import OUT_OF_MEMORY, FractalError
@@ -14,6 +15,9 @@ from .console import reporting, say
 # Exit statuses
 _REFUSED = 2
 _INTERRUPTED = 130  # the shells' 128 + SIGINT
+
+_STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_ECHO = 1.0  # seconds within which a signal is the same one again, as `timeout` sends it twice
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -47,11 +51,26 @@ def _describe(error: OSError) -> str:
     return cause
 
 
+def _stop(*_: object) -> None:
+    """The first signal lets the job clean up. A later one ends the process at once."""
+    first_time = time.monotonic()
+
+    def end(*_: object) -> None:
+        if time.monotonic() - first_time > _ECHO:
+            os._exit(_INTERRUPTED)
+
+    for number in _STOPPING_SIGNALS:
+        signal.signal(number, end)
+    raise KeyboardInterrupt
+
+
 def main() -> None:
     # The matrices here are tiny, and a BLAS thread pool only costs start-up time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # importing makes many objects and no garbage
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in _STOPPING_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:  # as SIGINT is for a job in the background
+            signal.signal(number, _stop)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

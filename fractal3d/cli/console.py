@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import sys
-import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import progress
 from ..errors import FractalWarning
@@ -32,13 +31,23 @@ def show(result: Any, words: str, as_json: bool) -> None:
     print(json.dumps(result) if as_json else harmless(words))
 
 
+class _Report(NamedTuple):
+    time: float
+    done: float
+
+
 class _ProgressDisplay:
-    """A bar for the running task, or without a terminal a line now and then."""
+    """A bar for the running task, or without a terminal a line now and then.
+
+    The time left follows from the pace since a task's first report, by a clock that leaves out
+    compiling. What comes before that report, such as loading the kernels, is done only once.
+    """
 
     def __init__(self) -> None:
         self._said: set[str] = set()
         self._start_times: dict[str, float] = {}
-        self._last_line_time = time.monotonic()
+        self._first_reports: dict[str, _Report] = {}
+        self._last_line_time = progress.work_clock()
         self._bar: Any = None
 
     def say_once(self, message: str) -> None:
@@ -51,7 +60,8 @@ class _ProgressDisplay:
             self.say_once(label)
         elif done == 0:
             self.close()
-            self._start_times[label] = time.monotonic()
+            self._start_times[label] = progress.work_clock()
+            self._first_reports.pop(label, None)
         elif sys.stderr.isatty():
             self._draw_bar(label, done, total)
         else:
@@ -59,25 +69,28 @@ class _ProgressDisplay:
 
     def _draw_bar(self, label: str, done: float, total: float) -> None:
         if self._bar is None:
-            if time.monotonic() - self._start_times[label] <= _PATIENCE:
+            if progress.work_clock() - self._start_times[label] <= _PATIENCE:
                 return
             from rich.console import Console
             from rich.progress import Progress
 
-            self._bar = Progress(console=Console(stderr=True), redirect_stdout=False)
-            self._bar.add_task(label, total=total)
+            self._bar = Progress(
+                console=Console(stderr=True), redirect_stdout=False, get_time=progress.work_clock
+            )
+            self._bar.add_task(label, total=total, completed=done)
             self._bar.start()
         self._bar.update(0, description=label, completed=done, total=total)
         if done >= total:
             self.close()
 
     def _log_line(self, label: str, done: float, total: float) -> None:
-        now = time.monotonic()
-        elapsed = now - self._start_times[label]
-        if min(elapsed, now - self._last_line_time) <= _LOG_INTERVAL:
+        now = progress.work_clock()
+        first = self._first_reports.setdefault(label, _Report(now, done))
+        elapsed = now - first.time
+        if min(elapsed, now - self._last_line_time) <= _LOG_INTERVAL or done == first.done:
             return
         self._last_line_time = now
-        seconds_left = elapsed * (total - done) / done
+        seconds_left = elapsed * (total - done) / (done - first.done)
         bar = "#" * int(_LOG_BAR_WIDTH * done / total)
         say(f"{label} [{bar:{_LOG_BAR_WIDTH}}] {done / total:4.0%}, {seconds_left:.0f} s left")
 

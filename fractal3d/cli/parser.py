@@ -7,13 +7,22 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Annotated, Any
 
-from cyclopts import App, CycloptsError, Parameter
+from cyclopts import App, CycloptsError, Group, Parameter
 
 from .. import __version__
 from ..errors import FractalError
-from .flags import COMMANDS, REQUIRED, Flag, Positional, flags_of
+from .flags import COMMANDS, REQUIRED, Flag, Positional, examples_of, flags_of, spelled
+from .topics import grouped
 
 _MAY_START_WITH_MINUS = ("camera", "cut", "split", "slice", "exposure", "orient", "q", "threshold")
+_NAMES_VALUES = hasattr(Parameter, "metavar")  # earlier versions of cyclopts show no name at all
+
+# cyclopts would take "Examples:" for a section of a docstring, and leave it out.
+_DESCRIPTION = """Turn a small rule into fractal pictures, films and solids that print.
+
+For example:
+  fractal3d render menger -o sponge.png
+  fractal3d render --help"""
 
 
 def dispatch(arguments: list[str]) -> None:
@@ -58,7 +67,7 @@ def _build_app(called: str) -> App:
     """Only the command that is called gets its flags, and plain help loads no terminal library."""
     app = App(
         name="fractal3d",
-        help="Turn a small rule into fractal pictures, films and solids that print.",
+        help=_DESCRIPTION,
         version=__version__,
         help_format="plaintext",
         result_action="return_value",
@@ -68,11 +77,17 @@ def _build_app(called: str) -> App:
             continue
         flags = flags_of(command) if called in (name, "completion") else {}
         handler = _handler(name, command.positional, flags)
-        app.command(handler, name=name, help=command.summary, sort_key=position)
+        help = "\n  ".join([f"{command.summary}\n\nFor example:", *examples_of(name)])
+        app.command(handler, name=name, help=help, sort_key=position)
 
     @app.command(sort_key=len(COMMANDS))
-    def completion(shell: str, /) -> None:
-        """Print the completion script for bash, zsh or fish."""
+    def completion(shell: Annotated[str, Parameter(help="bash, zsh or fish.")], /) -> None:
+        """Print the completion script for bash, zsh or fish.
+
+        For example:
+          fractal3d completion bash >> ~/.bashrc
+          fractal3d completion fish > ~/.config/fish/completions/fractal3d.fish
+        """
         from ..values import choice  # `fractal3d --help` reads no value, and is quicker without
 
         print(app.generate_completion(shell=choice("bash", "zsh", "fish")(shell)))
@@ -90,7 +105,10 @@ def _handler(
         commands = import_module(".info" if name == "info" else ".commands", __package__)
         getattr(commands, f"do_{name}")(*arguments, **given)
 
-    parameters = [_keyword_parameter(key, flag) for key, flag in flags.items()]
+    parameters = []
+    for position, (title, keys) in enumerate(grouped(name, flags).items(), 1):
+        group = Group(title, sort_key=position)
+        parameters += [_keyword_parameter(key, flags[key], group) for key in keys]
     if positional is not None:
         parameters.insert(0, _positional_parameter(positional))
     vars(handle)["__signature__"] = inspect.Signature(parameters)
@@ -100,25 +118,29 @@ def _handler(
 
 def _positional_parameter(positional: Positional) -> inspect.Parameter:
     value_type: Any = str | None if positional.is_optional else str
+    settings = Parameter(help=positional.help, group=Group("Argument", sort_key=0))
     return inspect.Parameter(
         positional.name,
         inspect.Parameter.POSITIONAL_ONLY,
         default=None if positional.is_optional else REQUIRED,
-        annotation=Annotated[value_type, Parameter(help=positional.help)],
+        annotation=Annotated[value_type, settings],
     )
 
 
-def _keyword_parameter(key: str, flag: Flag) -> inspect.Parameter:
-    spellings = [f"--{key.replace('_', '-')}"]
+def _keyword_parameter(key: str, flag: Flag, group: Group) -> inspect.Parameter:
+    spellings = [spelled(key)]
     if key == "output":
         spellings.append("-o")
     has_opposite = flag.is_switch and flag.default is None  # as --ground has --no-ground
+    naming: dict[str, Any] = {"metavar": flag.value_name} if _NAMES_VALUES else {}
     settings = Parameter(
         spellings,
+        group=group,
         help=flag.help,
         negative=None if has_opposite else (),
         show_default=bool(flag.default) and flag.default is not REQUIRED,
         allow_leading_hyphen=key in _MAY_START_WITH_MINUS,
+        **naming,
     )
     value_type: Any = bool if flag.is_switch else str
     if flag.default is None:

@@ -129,11 +129,13 @@ def _field_names(argument_types: Iterable[Any]) -> Iterator[str]:
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, compilation: Any) -> None:
+        # First, since numba also ends an event whose start has raised, as a watcher may.
+        progress.work_clock.pause()
         if compilation.data["dispatcher"].py_func.__module__.startswith("fractal3d."):
-            progress.remark("Compiling kernels. This takes up to half a minute, only once.")
+            progress.remark("Compiling kernels. This takes about half a minute, only once.")
 
     def on_end(self, compilation: Any) -> None:
-        pass
+        progress.work_clock.resume()
 
 
 event.register("numba:compile", _Announcer())

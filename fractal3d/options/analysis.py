@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
 from .. import values as v
 from ..declarations import Option, declare, options_class
 from ..errors import FractalError
-from ..values import Flag, Integer, Integers, Number
+from ..values import Flag, Integer, Integers, Number, Numbers
 from .common import JobOptions, Options
 from .flows import StrategyOptions
 from .pictures import LookOptions
-
-Numbers: TypeAlias = Sequence[float] | str
 
 _LARGEST_Q = 100
 _MOST_QS = 1001

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 from .. import values as v
 from ..appearance.fitting import Fitting, Fittings, read_fittings
 from ..appearance.material import Material, Materials, read_materials
@@ -20,12 +18,6 @@ def _color(value: object) -> str | None:
     if isinstance(value, bool):
         return USUAL_COLORS if value else None
     return v.colors(value)
-
-
-def _kerf(value: object) -> float:
-    """A length that may be zero."""
-    is_zero = not isinstance(value, bool) and re.fullmatch(r"0+\.?0*\s*(mm|cm|m|in)?", str(value))
-    return 0.0 if is_zero else v.length(value)
 
 
 @options_class
@@ -101,5 +93,5 @@ class MeshOptions(PlaceOptions):
         None, v.length, "The height of a plate, layer, base or sheet, in mm."
     )
     kerf: Option[float, Number] = declare(
-        0.0, _kerf, "For a .svg or .dxf file: the width of the cut, in mm."
+        0.0, v.length_or_zero, "For a .svg or .dxf file: the width of the cut, in mm."
     )
