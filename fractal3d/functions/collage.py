@@ -17,7 +17,7 @@ from ..errors import FractalError, located, warn
 from ..model.numbers import Array, numeric
 from .function import Convergence, FractalFunction
 from .sampled import iterations_until
-from .terms import coefficients_in_x, local_powers
+from .terms import coefficients_in_x, evaluated, local_powers
 
 _FEWEST_INTERVALS = 1024  # of the grid
 _END_PENALTY = 1e3  # times the stiffest interval: holds the ends of an elliptic problem at 0
@@ -54,7 +54,7 @@ def collage_fit(
     map_count = 2 * domains
     intervals = map_count * math.ceil(_FEWEST_INTERVALS / map_count)
     x = np.arange(intervals + 1) / intervals
-    data = _sampled(target, x)
+    data = _sampled(target, "the target", x)
     if kernel is not None and diffusion is not None:
         raise FractalError("a kernel and a diffusion are two different problems. Give one.")
     if kernel is not None:
@@ -89,29 +89,30 @@ def _fredholm(x: Array, data: Array, kernel: Any, regularization: float) -> _Pro
         raise FractalError("a first-kind equation needs a regularization above 0.")
     intervals = len(x) - 1
     trapezoid = np.r_[0.5, np.ones(intervals - 1), 0.5]
-    integral = _sampled(kernel, x[:, None], x) * trapezoid / intervals
+    integral = _sampled(kernel, "the kernel", x[:, None], x) * trapezoid / intervals
     return _Problem(integral.T @ integral + regularization * np.eye(len(x)), integral.T @ data)
 
 
 def _elliptic(x: Array, source: Array, diffusion: Any, reaction: Any) -> _Problem:
     """Finite differences, with the boundary conditions as a penalty."""
     intervals = len(x) - 1
-    at_middles = _sampled(diffusion, x[1:] - 0.5 / intervals)
-    if at_middles.min() <= 0 or _sampled(reaction, x).min() < 0:
+    at_middles = _sampled(diffusion, "the diffusion", x[1:] - 0.5 / intervals)
+    reactions = _sampled(reaction, "the reaction", x)
+    if at_middles.min() <= 0 or reactions.min() < 0:
         raise FractalError(
             "the problem is not elliptic: the diffusion must be above 0, and the reaction "
             "not below."
         )
     derivative = np.diff(np.eye(len(x)), axis=0) * intervals
-    energy = derivative.T @ (at_middles[:, None] * derivative) + np.diag(_sampled(reaction, x))
+    energy = derivative.T @ (at_middles[:, None] * derivative) + np.diag(reactions)
     ends = [0, -1]
     energy[ends, ends] += _END_PENALTY * at_middles.max() * intervals**2
     return _Problem(energy, source)
 
 
-def _sampled(function: Any, *points: Array) -> Array:
+def _sampled(function: Any, name: str, *points: Array) -> Array:
     """The values of a callable or a constant, at points that broadcast together."""
-    result = numeric(function(*points) if callable(function) else function, "the function's values")
+    result = numeric(evaluated(function, name, *points) if callable(function) else function, name)
     shape = np.broadcast_shapes(*(axis.shape for axis in points))
     return np.broadcast_to(result, shape).astype(float)
 

@@ -25,7 +25,7 @@ from .intervals import GridPreimages, IntervalMaps
 from .local import from_pieces
 from .ranges import enclosed_range
 from .sampled import Function, iterations_until
-from .terms import Terms
+from .terms import Terms, evaluated
 
 _NEGLIGIBLE = 1e-17  # what an orbit's remaining terms may weigh, when it is cut off
 _FIRST_SLACK = 4e-16  # the rounding of a point in [0, 1]
@@ -127,7 +127,7 @@ class FractalFunction(Function):
         for index, function in enumerate(self._v):
             own = np.broadcast_to(which == index, x.shape)
             if own.any():
-                result[own] = function(x[own], y[own])
+                result[own] = evaluated(function, f"v, entry {index + 1},", x[own], y[own])
         return result
 
     def _iterations(self) -> int:

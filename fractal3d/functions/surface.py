@@ -13,6 +13,7 @@ from ..model.fractal import Fractal
 from ..model.numbers import Array, numeric, whole
 from .ranges import settled
 from .sampled import Sampled, iterations_until
+from .terms import evaluated
 
 _NEGLIGIBLE = 1e-16  # what an orbit's remaining terms may weigh, when it is cut off
 _BELOW_A_BORDER = 1e-11  # in cells: a point this far below a border is in the cell above it
@@ -139,7 +140,11 @@ class FractalSurface(Sampled):
             own = (cells[0] == i) & (cells[1] == j)
             if not own.any():
                 continue
-            result[own] = entry(x[own], y[own]) if callable(entry) else numeric(entry, "lambdas")
+            if callable(entry):
+                name = f"the lambda in row {self._given.shape[1] - j}, column {i + 1},"
+                result[own] = evaluated(entry, name, x[own], y[own])
+            else:
+                result[own] = numeric(entry, "lambdas")
         return result
 
     def _grid(self, order: int | None, most: int) -> tuple[Array, int]:

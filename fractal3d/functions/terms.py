@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +27,7 @@ class Terms:
         entries = list(given) if is_list else [given] * count
         if len(entries) != count:
             raise FractalError(f"there are {count} maps, so give {count} {name}, or one for all.")
+        self._name = name
         self.callables = {index: entry for index, entry in enumerate(entries) if callable(entry)}
         rows = [
             numeric(0 if callable(entry) else entry, f"{name}, entry {number},").ravel()
@@ -49,8 +53,31 @@ class Terms:
         for index, function in self.callables.items():
             own = np.broadcast_to(which == index, x.shape)
             if own.any():
-                result[own] = function(x[own])
+                result[own] = evaluated(function, f"{self._name}, entry {index + 1},", x[own])
         return np.asarray(result)
+
+
+def evaluated(function: Callable[..., Any], name: str, *coordinates: Array) -> Array:
+    """The values of a user's callable, at points whose coordinates broadcast together.
+
+    One that takes no arrays, as math.sin does not, is called point by point.
+    """
+    shape = np.broadcast_shapes(*(axis.shape for axis in coordinates))
+    with suppress(TypeError, ValueError):
+        values = function(
+            *(axis.copy() for axis in coordinates)
+        )  # it may change them, as by x -= 1
+        if values is not None:
+            return np.broadcast_to(values, shape)
+    return np.asarray(np.vectorize(partial(_at_point, function, name), [float])(*coordinates))
+
+
+def _at_point(function: Callable[..., Any], name: str, *point: float) -> float:
+    try:
+        return float(function(*point))
+    except (TypeError, ValueError, ArithmeticError) as error:
+        place = ", ".join(f"{coordinate:g}" for coordinate in point)
+        raise FractalError(f"{name} gives no real number at ({place}): {error}.") from error
 
 
 def local_powers(x: Array, domains: Array, degree: int) -> Array:

@@ -1,5 +1,7 @@
 """Fractal functions and the paper's schemes, against closed forms."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy.interpolate import BSpline
@@ -97,6 +99,31 @@ def test_a_nonlinear_operator_and_a_self_referential_grid():
     assert_close(function.values(grid), function(grid))
 
 
+def shifted_sine(x):
+    x -= 0.5
+    return math.sin(x)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        lambda sine: f3.FractalFunction([sine, 1], 0.3)(X),
+        lambda sine: f3.FractalFunction([0, 1], sine).values(64),
+        lambda sine: f3.FractalFunction(v=[lambda x, y: x + sine(y) / 2, lambda x, y: x])(X),
+        lambda sine: f3.interpolate([0, 1, 0]).iterate(2, start=sine)(X),
+        lambda sine: f3.FractalSurface(lambdas=[[0, lambda x, y: sine(x) * y], [1, 0]])(X, X),
+    ],
+    ids=["lambdas", "scales", "v", "start", "surface"],
+)
+def test_a_callable_may_take_single_numbers_only(values):
+    assert_close(values(shifted_sine), values(lambda x: np.sin(x - 0.5)))
+
+
+def test_a_collage_fit_takes_a_target_that_branches():
+    fit = f3.collage_fit(lambda x: x if x < 0.5 else 1 - x, domains=2)
+    assert_close(fit(X), np.minimum(X, 1 - X), tolerance=1e-9)
+
+
 def test_contraction_in_lp():
     function = f3.FractalFunction([0, 1], [0.2, 1.3], p=1)
     assert function.contraction(1) == pytest.approx(0.75)
@@ -121,6 +148,11 @@ def test_chaikins_scheme_gives_the_quadratic_spline():
         (lambda: f3.FractalFunction([0, 1], [0.5, 1.2]), "map 2"),
         (lambda: f3.FractalFunction(v=[lambda x, y: y / 2, lambda x, y: 2 * np.sin(y)]), "map 2"),
         (lambda: f3.FractalFunction([0, 1], 0.5, images=[[0, 0.4], [0.5, 1]]), "partition.*map 2"),
+        (lambda: f3.FractalFunction([math.log, 1], 0.5)(0), r"lambdas, entry 1, .* at \(0\)"),
+        (lambda: f3.FractalFunction([0, lambda x: None], 0.5)(X), "entry 2, gives no real"),
+        (lambda: f3.FractalFunction([0, lambda x: [1, 2]], 0.5)(X), "entry 2, gives no real"),
+        (lambda: f3.FractalFunction(v=[lambda x: x, lambda x: x]), "v, entry 1,"),
+        (lambda: f3.FractalSurface(lambdas=[[0, math.sin], [0, 0]])(1, 1), "row 1, column 2"),
         (lambda: f3.FractalFunction([0, 1], 0.5).operator([0, 0.3, 1]), "not admissible.*0.6.*0.3"),
     ],
 )
