@@ -32,6 +32,16 @@ def normalized(vector: Vector) -> Vector:
 
 
 @helper
+def perpendiculars(direction: Vector) -> tuple[Vector, Vector]:
+    """Two unit vectors across a unit vector, without a branch (Duff and others, 2017)."""
+    x, y, z = direction
+    sign = math.copysign(1.0, z)
+    a = -1 / (sign + z)
+    b = x * y * a
+    return (1 + sign * x * x * a, sign * b, -sign * x), (b, sign + y * y * a, -y)
+
+
+@helper
 def mapped(matrix: Array, point: Vector) -> Vector:
     """The image of a point under an affine map (3, 4)."""
     x, y, z = point

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.jit import helper, single
-from ..kernels.vectors import Vector, cross, dot
+from ..kernels.vectors import Vector, cross, difference, dot, perpendiculars
 from ..model import affine
 from ..model.numbers import Array
 from .ray_rows import Ray
@@ -70,12 +70,8 @@ class LeafHit(NamedTuple):
 def enter_ray_space(ray: Ray, ball: Ball, ray_from_ball: Array) -> RaySpace:
     """Also writes the map (3, 4) from the space in which the ball is the unit ball."""
     z_axis = ray.direction
-    x_axis, y_axis = _perpendiculars(z_axis)
-    to_center = (
-        ball.center[0] - ray.origin[0],
-        ball.center[1] - ray.origin[1],
-        ball.center[2] - ray.origin[2],
-    )
+    x_axis, y_axis = perpendiculars(z_axis)
+    to_center = difference(ball.center, ray.origin)
     for k in range(3):
         ray_from_ball[0, k] = x_axis[k]
         ray_from_ball[1, k] = y_axis[k]
@@ -96,16 +92,6 @@ def enter_ray_space(ray: Ray, ball: Ball, ray_from_ball: Array) -> RaySpace:
         footprint=single((ray.footprint + ray.footprint_spread * middle) / ball.radius),
         footprint_spread=single(ray.footprint_spread),
     )
-
-
-@helper
-def _perpendiculars(direction: Vector) -> tuple[Vector, Vector]:
-    """Two unit vectors across a unit vector (Duff and others, 2017)."""
-    x, y, z = direction
-    sign = math.copysign(1.0, z)
-    a = -1 / (sign + z)
-    b = x * y * a
-    return (1 + sign * x * x * a, sign * b, -sign * x), (b, sign + y * y * a, -y)
 
 
 @helper

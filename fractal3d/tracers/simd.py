@@ -335,9 +335,8 @@ def clip(typing_context: Any, shapes: Any, number: Any, line: Any, near: Any, fa
             first_entry = builder.mul(builder.add(first_group, loop.index), groups.type(4 * LANES))
             planes = _Matrix(builder, builder.gep(shapes.data, [first_entry]), LANES)
             normal = [planes.load(k) for k in range(3)]
-            rate = _dot_plus(
-                normal, way, zero
-            )  # never -0, so a parallel plane gives the right sign
+            # This is never -0, so a parallel plane gives the right sign.
+            rate = _dot_plus(normal, way, zero)
             time = (zero - _dot_plus(normal, start, planes.load(3))) / rate
             is_exit = zero.at_most(rate)
             near, far = (_Lanes(builder, builder.load(end)) for end in ends)

@@ -16,6 +16,9 @@ from ..overlays import lay_over
 _SUBPIXELS = 2  # along each side of a pixel
 _LEAST_RADIUS = 0.5  # in pixels
 
+_TO_LIGHT = (-0.42, -0.55, 0.72)  # right, down, and toward the viewer
+_AMBIENT = 0.62  # the light on the side of a ball that faces away
+
 # Each blur of the depth has a width and a shift toward the light, as shares of the picture's side.
 _BLURS = (0.008, 0.03, 0.1)
 _TOWARD_THE_LIGHT = 0.22  # of a blur's width
@@ -75,7 +78,8 @@ def _splat(
                 if solid:
                     outward = math.sqrt(1 - right * right - down * down)
                     depth -= outward * radii[dot]
-                    shade = 0.62 + 0.38 * max(0.72 * outward - 0.42 * right - 0.55 * down, 0.0)
+                    facing = _TO_LIGHT[2] * outward + _TO_LIGHT[0] * right + _TO_LIGHT[1] * down
+                    shade = _AMBIENT + (1 - _AMBIENT) * max(facing, 0.0)
                 if depth <= depths[row, column]:
                     depths[row, column] = depth
                     for channel in range(3):

@@ -43,7 +43,6 @@ def _blur_along(light: Array, widest_steps: Array, down: int, across: int, blurr
             after = clamped(min(widest_steps[y, x], widest_steps[below, right]) * per_step - 1)
             for k in range(4):
                 own = light[y, x, k]
-                gain = before * (light[above, left, k] - own) + after * (
-                    light[below, right, k] - own
-                )
+                gain = before * (light[above, left, k] - own)
+                gain += after * (light[below, right, k] - own)
                 blurred[y, x, k] = own + _SIDE_TAP / (1 + 2 * _SIDE_TAP) * gain

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...kernels.jit import helper
 from ...kernels.scalars import on_circle
-from ...kernels.vectors import Vector, dot, moved, normalized, scaled
+from ...kernels.vectors import Vector, dot, moved, normalized, perpendiculars, scaled
 
 Pair = tuple[float, float]
 
@@ -22,12 +22,8 @@ class Frame(NamedTuple):
 
 @helper
 def frame_around(normal: Vector) -> Frame:
-    """Without a branch, after Duff and others (2017)."""
-    x, y, z = normal
-    sign = math.copysign(1.0, z)
-    a = -1 / (sign + z)
-    b = x * y * a
-    return Frame((1 + sign * x * x * a, sign * b, -sign * x), (b, sign + y * y * a, -y), normal)
+    tangent, bitangent = perpendiculars(normal)
+    return Frame(tangent, bitangent, normal)
 
 
 @helper

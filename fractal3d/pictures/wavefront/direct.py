@@ -21,10 +21,8 @@ from ..lighting.lights import incident
 from ..lighting.scattering import density_of, reflected
 from .estimates import ambient
 from .records import IN_AIR, Method, Queues, Stage, Term, queue_shadow
-from .sampling import LIGHTING, SCATTERING, Numbers, pair_at
+from .sampling import GOLDEN, LIGHTING, SCATTERING, Numbers, pair_at
 from .vertices import Vertex, floor_vertex, leaving, meet_floor, read_vertex, surface_at
-
-_GOLDEN = 0.6180339887498949
 
 
 @kernel
@@ -115,7 +113,7 @@ def catch_shadows(stage: Stage, queues: Queues, numbers: Numbers, count: int) ->
 
 @helper
 def _for_light(pair: Pair, number: int) -> Pair:
-    return pair[0], fraction(pair[1] + _GOLDEN * number)
+    return pair[0], fraction(pair[1] + GOLDEN * number)
 
 
 @helper

@@ -18,6 +18,7 @@ from ..lighting.directions import Pair
 
 _PATTERN_BITS = 6
 PATTERN_SIDE = 1 << _PATTERN_BITS  # pixels, after which the numbers repeat
+GOLDEN = 0.6180339887498949  # the fractions of its multiples are spread evenly
 
 # A dimension is a pair of numbers. All samples use the first two.
 LENS = 0
@@ -44,7 +45,6 @@ _LATTICES = {  # the row of each column's sample
     7: (0, 3, 6, 2, 5, 1, 4),
     8: (0, 5, 2, 7, 4, 1, 6, 3),
 }
-_GOLDEN = 0.6180339887498949
 _ROUND_ORDER = (0, 4, 2, 6, 1, 5, 3, 7)  # so that the first few are far apart
 
 
@@ -75,7 +75,7 @@ def pixel_offsets(samples: int) -> tuple[Array, Array]:
     columns = np.array([k for k in _ROUND_ORDER if k < count])[places]
     rows = np.array(_LATTICES[count])[columns]
     # Later rounds move to other rows, or most of the pixel would never get a sample.
-    rows = (rows + (rounds * _GOLDEN * count).astype(int)) % count
+    rows = (rows + (rounds * GOLDEN * count).astype(int)) % count
     shift_x, shift_y = ((_sobol(rounds) / 2**32 + (0.25, 0.5)) % 1).T
     across = columns[:, None] + (shift_x[:, None] + (0, 0.5)) % 1
     return across / count, (rows + shift_y) / count

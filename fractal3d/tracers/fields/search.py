@@ -23,7 +23,7 @@ from .size_bins import BINS_PER_DOUBLING, LAST_BIN, size_bin
 from .tables import NO_GRID, Tables
 
 MOST_DEPTH = 40
-VOXEL_SIZE = 1.0  # at most, in sizes of a leaf
+_VOXEL_SIZE = 1.0  # at most, in sizes of a leaf
 
 # Where pieces overlap heavily, their number runs away as they shrink. The search then goes no
 # deeper than where they fill space this many times over, and enters only so many.
@@ -155,7 +155,7 @@ def _enter(scene: Scene, parent: Any, child: Any, met: _Met, beam: Beam) -> tupl
     child.far = met.far
     last_size = max(beam.leaf_size + beam.leaf_spread * met.near, single(LEAST_FOOTPRINT))
     if scene.is_cloud:
-        last_size *= single(VOXEL_SIZE * (1 << scene.voxels.finest))
+        last_size *= single(_VOXEL_SIZE * (1 << scene.voxels.finest))
     squared_size = place(scene.tables, parent, child)
     return scene.tables.pieces[child.piece].state, size_bin(squared_size / (last_size * last_size))
 

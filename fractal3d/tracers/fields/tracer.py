@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.jit import helper, kernel, single, unsigned
-from ...kernels.vectors import dot
+from ...kernels.vectors import difference, dot
 from ...model.numbers import Array
 from ...zoom.view import View
 from .. import rays as R
@@ -133,11 +133,7 @@ def _trace(
 @helper
 def _write_line(line: Array, ray: Ray, ball: Ball) -> tuple[float, bool]:
     """Returns the world's distance at the time 0, and whether the line meets the ball."""
-    offset = (
-        ray.origin[0] - ball.center[0],
-        ray.origin[1] - ball.center[1],
-        ray.origin[2] - ball.center[2],
-    )
+    offset = difference(ray.origin, ball.center)
     middle = -dot(offset, ray.direction)
     origin = (
         (offset[0] + middle * ray.direction[0]) / ball.radius,
