@@ -25,7 +25,6 @@ from .rasters import raster_of
 from .records import SHORTEST_DATA, Cloud, Data, Reading
 from .surfaces import cloud_of
 
-_RULE_SUFFIXES = (".ifs", ".aifs", ".flame", ".flam3", ".toml", ".vox")
 _SMALLEST_RGB = 8  # pixels each way, for a last axis of 3 or 4 to be colors
 _LARGEST_COORDINATE = 1e100
 
@@ -66,7 +65,9 @@ def _from_path(text: str, reading: Reading) -> Data | None:
 def _from_file(file: FileAndEntry, reading: Reading) -> Data | None:
     path, entry = file
     suffix = path.suffix.lower()
-    if suffix in _RULE_SUFFIXES or not (path.is_file() or reading.read_as):  # a pipe reads once
+    if suffix in formats.RULE_SUFFIXES:
+        return None
+    if not (path.is_file() or reading.read_as):  # a pipe can be read only once
         return None
     if suffix in formats.ARRAY_SUFFIXES:
         array = formats.read_array(read_bytes(path), suffix, entry, limits.DATA_CELLS)

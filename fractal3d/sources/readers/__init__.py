@@ -1,1 +1,1 @@
-"""The file formats other than tables, one to a module. Each reader takes bytes or text."""
+"""The file formats other than tables, each in a module or a folder. `formats` picks among them."""

@@ -1,8 +1,8 @@
-"""Choosing one of the entries in a file, as FILE:NAME does."""
+"""Listing the entries in a file, and choosing one of them as FILE:NAME does."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...errors import FractalError, quoted, suggestion
 
@@ -10,6 +10,24 @@ UNNAMED = "ifs"
 """The name of an IFS that was given none. The file's name then takes its place."""
 
 _MOST_DIGITS = 8  # of an entry's number
+
+Entries = dict[str, str]
+"""For each NAME of FILE:NAME, a label to show."""
+
+
+def numbered(names: Sequence[str], taken: Iterable[str] = ()) -> Entries:
+    """Names may repeat, so entries go by number.
+
+    A name wins over a number, as do the other words that are `taken`. Zeros in front avoid those.
+    """
+    words = {name.strip().lower() for name in (*names, *taken)}
+    entries = {}
+    for number, name in enumerate(names, 1):
+        key = str(number)
+        while key in words:
+            key = f"0{key}"
+        entries[key] = name.strip() or f"entry {number}"
+    return entries
 
 
 def choose(names: Sequence[str], wanted: str | None) -> tuple[int, list[str]]:

@@ -92,7 +92,7 @@ class _FlameParser(HTMLParser):
 def read_flame(text: str, wanted: str | None) -> Fractal:
     """Read the flame that is wanted, or the first."""
     flames = _parse(text)
-    names = [flame.attributes.get("name", "").strip() for flame in flames]
+    names = _names(flames)
     place, notes = entries.choose(names, wanted)
     try:
         with located(f"flame {quoted(names[place] or place + 1)}"):
@@ -104,6 +104,14 @@ def read_flame(text: str, wanted: str | None) -> Fractal:
         raise
     notes.append("a flame's palette and camera are not used; flame programs draw y downward")
     return fractal._noted(*notes).named(names[place] or entries.UNNAMED)
+
+
+def list_flames(text: str) -> entries.Entries:
+    return entries.numbered(_names(_parse(text)))
+
+
+def _names(flames: list[_Element]) -> list[str]:
+    return [flame.attributes.get("name", "").strip() for flame in flames]
 
 
 def _parse(text: str) -> list[_Element]:

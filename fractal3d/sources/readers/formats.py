@@ -13,15 +13,19 @@ from ..matrices import from_array, from_text
 from ..text import decode
 from . import aifs, entries, foreign, fractint, images
 from .binvox import read_binvox
-from .flame import read_flame
-from .matlab import read_mat
-from .numpy_files import read_npy, read_npz
-from .vox import read_vox
+from .flame import list_flames, read_flame
+from .matlab import list_variables, read_mat
+from .models import MODEL_SUFFIXES
+from .numpy_files import list_arrays, read_npy, read_npz
+from .vox import list_models, read_vox
 
+_FLAME_SUFFIXES = (".flame", ".flam3")
+
+RULE_SUFFIXES = (".ifs", ".aifs", *_FLAME_SUFFIXES, ".toml", ".vox")  # never measured as data
 ARRAY_SUFFIXES = (".npy", ".npz", ".binvox")
 BINARY_SUFFIXES = (".vox", ".mat", *ARRAY_SUFFIXES, *images.SUFFIXES)
 IFS_WRITERS = {".ifs": fractint.format_ifs, ".aifs": aifs.format_aifs}
-_FLAME_SUFFIXES = (".flame", ".flam3")
+_BINARY_LISTERS = {".vox": list_models, ".npz": list_arrays, ".mat": list_variables}
 
 
 def read(data: bytes, name: str, entry: str | None, read_as: str | None) -> Fractal:
@@ -65,15 +69,48 @@ def read_text(
 
     `name` serves where the text has none.
     """
-    if suffix == ".aifs" or aifs.looks_like_aifs(text):
+    if _is_aifs(text, suffix):
         return _with_a_name(aifs.read_aifs(text, entry), name)
-    if suffix in _FLAME_SUFFIXES or "<flame" in text:
+    if _is_flame(text, suffix):
         return _with_a_name(read_flame(text, entry), name)
     foreign.refuse_text(text)
     if _is_fractint(text, suffix, entry, read_as):
         return _with_a_name(fractint.read_ifs(text, entry, read_as), name)
     refuse_entry(entry)
     return from_text(text, read_as).named(name)
+
+
+def list_entries(data: bytes, name: str) -> entries.Entries:
+    """The entries among which a file with that name lets one choose.
+
+    There are none if it holds only one, or is damaged. Reading it then says why.
+    """
+    try:
+        found = _entries_in(data, os.path.splitext(name)[1].lower())
+    except FractalError:
+        return {}
+    return found if len(found) > 1 else {}
+
+
+def _entries_in(data: bytes, suffix: str) -> entries.Entries:
+    if suffix in _BINARY_LISTERS:
+        return _BINARY_LISTERS[suffix](data)
+    if suffix in (*BINARY_SUFFIXES, *MODEL_SUFFIXES, ".toml"):
+        return {}
+    text = decode(data)
+    if _is_aifs(text, suffix):
+        return aifs.list_blocks(text)
+    if _is_flame(text, suffix):
+        return list_flames(text)
+    return fractint.list_ifs(text) if _is_fractint(text, suffix, None, None) else {}
+
+
+def _is_aifs(text: str, suffix: str) -> bool:
+    return suffix == ".aifs" or aifs.looks_like_aifs(text)
+
+
+def _is_flame(text: str, suffix: str) -> bool:
+    return suffix in _FLAME_SUFFIXES or "<flame" in text
 
 
 def _is_fractint(text: str, suffix: str, entry: str | None, read_as: str | None) -> bool:

@@ -59,7 +59,7 @@ class _Entry:
 def read_ifs(text: str, wanted: str | None, read_as: str | None) -> Fractal:
     """Read the entry that is wanted, or the first. A text without braces is read as a table."""
     lines = plain(text).split("\n")
-    uncommented = [line.partition(";")[0] for line in lines]
+    uncommented = _uncommented(lines)
     if not any("{" in line for line in uncommented):
         table = "\n".join(uncommented)
         if len(table.split()) < _UNWEIGHTED_2D:  # no map is left, so semicolons may part its cells
@@ -74,6 +74,15 @@ def read_ifs(text: str, wanted: str | None, read_as: str | None) -> Fractal:
         fractal = from_coefficients(coefficients)
     notes += _notes_on_commented_rows(entry, lines)
     return fractal._noted(*notes).named(entry.name or entries.UNNAMED)
+
+
+def list_ifs(text: str) -> entries.Entries:
+    found = _find_entries(_uncommented(plain(text).split("\n")))
+    return entries.numbered([entry.name for entry in found])
+
+
+def _uncommented(lines: list[str]) -> list[str]:
+    return [line.partition(";")[0] for line in lines]
 
 
 def _notes_on_commented_rows(entry: _Entry, lines: list[str]) -> list[str]:

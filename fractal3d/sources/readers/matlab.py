@@ -6,6 +6,8 @@ import io
 import struct
 import warnings
 import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from ...model.constructors.ifs import numeration
 from ...model.fractal import Fractal
 from ...model.numbers import Array, numeric
 from ..matrices import from_array
+from .entries import Entries
 from .numpy_files import dense, only_or_named
 
 _SCENERY_NAMES = ("g", "G", "H", "h")
@@ -26,7 +29,7 @@ _COMPRESSED = 15  # the type miCOMPRESSED of a data element
 def read_mat(data: bytes, wanted: str | None, read_as: str | None) -> Fractal:
     """Read the scenery format, g and H, or else one variable, full or sparse."""
     variables = _read_variables(data, wanted)
-    if wanted is None and any(name in variables for name in _SCENERY_NAMES):
+    if _is_scenery(variables, wanted):
         return _from_scenery(variables)
     (array,) = variables.values()
     return from_array(array, read_as)
@@ -35,10 +38,21 @@ def read_mat(data: bytes, wanted: str | None, read_as: str | None) -> Fractal:
 def read_variable(data: bytes, wanted: str | None) -> Array | None:
     """None for the scenery format."""
     variables = _read_variables(data, wanted)
-    if wanted is None and any(name in variables for name in _SCENERY_NAMES):
+    if _is_scenery(variables, wanted):
         return None
     (array,) = variables.values()
     return array
+
+
+def list_variables(data: bytes) -> Entries:
+    """The scenery format has none: its variables make one set together."""
+    with _parsing():
+        names = _variable_names(data)
+    return {} if _is_scenery(names, None) else {name: name for name in names}
+
+
+def _is_scenery(names: Iterable[str], wanted: str | None) -> bool:
+    return wanted is None and any(name in _SCENERY_NAMES for name in names)
 
 
 def _from_scenery(variables: dict[str, Array]) -> Fractal:
@@ -58,34 +72,45 @@ def _from_scenery(variables: dict[str, Array]) -> Fractal:
 
 
 def _read_variables(data: bytes, wanted: str | None) -> dict[str, Array]:
-    from scipy.io import loadmat, whosmat
+    from scipy.io import loadmat
     from scipy.sparse import issparse
 
-    try:
-        _check_inflated_size(data)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            present = [name for name, _, _ in whosmat(io.BytesIO(data))]
-            names = _names_to_read(present, wanted)
-            loaded = loadmat(io.BytesIO(data), variable_names=names)
+    with _parsing():
+        names = _names_to_read(_variable_names(data), wanted)
+        loaded = loadmat(io.BytesIO(data), variable_names=names)
         variables = {}
         for name in names:
             value = loaded[name]
             variables[name] = dense(value) if issparse(value) else np.asarray(value)
         return variables
+
+
+@contextmanager
+def _parsing() -> Iterator[None]:
+    """Silence scipy's warnings, and turn its many kinds of errors into ours."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
     except FractalError:
         raise
-    except Exception:  # scipy raises errors of many kinds on a damaged file
+    except Exception:
         raise FractalError(
             "this is not a MATLAB file of version 7 or older, or it is damaged. "
             "Save it with: save -v7 name.mat g H"
         ) from None
 
 
+def _variable_names(data: bytes) -> list[str]:
+    from scipy.io import whosmat
+
+    _check_inflated_size(data)
+    return [name for name, _, _ in whosmat(io.BytesIO(data))]
+
+
 def _names_to_read(present: list[str], wanted: str | None) -> list[str]:
-    scenery = [name for name in present if name in _SCENERY_NAMES]
-    if wanted is None and scenery:
-        return scenery
+    if _is_scenery(present, wanted):
+        return [name for name in present if name in _SCENERY_NAMES]
     return [only_or_named(present, wanted)]
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 import math
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,11 +14,12 @@ import numpy as np
 from ... import limits
 from ...errors import FractalError, quoted, suggestion
 from ...model.numbers import Array
+from .entries import Entries
 
 _SPARSE_MEMBERS = {"format", "shape", "data"}  # scipy.sparse.save_npz writes these and more
 
 
-def read_npy(data: bytes, limit: limits.Limit = limits.GENERATOR_CELLS) -> Array:
+def read_npy(data: bytes, limit: limits.Limit) -> Array:
     """Unlike numpy.load, this checks the header's shape before any memory is taken for it."""
     file = io.BytesIO(data)
     shape, fortran_order, dtype = _read_header(file)
@@ -51,23 +54,38 @@ def _read_header(file: io.BytesIO) -> tuple[tuple[int, ...], bool, np.dtype[Any]
         raise FractalError("this is not a .npy file, or its header is damaged.") from None
 
 
-def read_npz(
-    data: bytes, wanted: str | None, limit: limits.Limit = limits.GENERATOR_CELLS
-) -> Array:
+def read_npz(data: bytes, wanted: str | None, limit: limits.Limit) -> Array:
     """Read the one array, the named one, or a matrix that scipy.sparse.save_npz wrote."""
+    with _opened(data) as archive:
+        members = _members(archive)
+        if wanted is None and _SPARSE_MEMBERS.issubset(members):
+            return _read_sparse(data, sum(info.file_size for info in members.values()))
+        member = members[only_or_named(list(members), wanted)]
+        limits.FILE_BYTES.check(member.file_size, "the array, unpacked")
+        with archive.open(member) as file:
+            return read_npy(file.read(member.file_size), limit)
+
+
+def list_arrays(data: bytes) -> Entries:
+    """A sparse matrix has none: its arrays make one set together."""
+    with _opened(data) as archive:
+        members = _members(archive)
+    return {} if _SPARSE_MEMBERS.issubset(members) else {name: name for name in members}
+
+
+@contextmanager
+def _opened(data: bytes) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = {info.filename.removesuffix(".npy"): info for info in archive.infolist()}
-            if wanted is None and _SPARSE_MEMBERS.issubset(members):
-                return _read_sparse(data, sum(info.file_size for info in members.values()))
-            member = members[only_or_named(list(members), wanted)]
-            limits.FILE_BYTES.check(member.file_size, "the array, unpacked")
-            with archive.open(member) as file:
-                return read_npy(file.read(member.file_size), limit)
+            yield archive
     except FractalError:
         raise
-    except Exception:
+    except Exception:  # zipfile and scipy raise errors of many kinds on a damaged file
         raise FractalError("this is not a .npz file, or it is damaged.") from None
+
+
+def _members(archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+    return {info.filename.removesuffix(".npy"): info for info in archive.infolist()}
 
 
 def _read_sparse(data: bytes, unpacked_size: int) -> Array:

@@ -30,6 +30,7 @@ _COUNT = struct.Struct("<I")
 _VOXEL_BYTES = 4  # x, y, z and the color's index
 _PALETTE_BYTES = 256 * 4
 _MOST_CHUNKS = 500_000
+_SCENE = "scene"  # the entry that holds all models
 
 
 class _Voxels(NamedTuple):
@@ -72,7 +73,7 @@ def read_vox(data: bytes, wanted: str | None) -> Fractal:
     file = _parse(data)
     if wanted is None:
         return _first_model(file)
-    if wanted.lower().strip() == "scene":
+    if wanted.lower().strip() == _SCENE:
         return _whole_scene(file)
     place = entries.place_of_number(wanted, len(file.models))
     if place is None:
@@ -80,6 +81,12 @@ def read_vox(data: bytes, wanted: str | None) -> Fractal:
             f"there is no model {quoted(wanted)}; choose from 1 to {len(file.models)}, or scene."
         )
     return _to_fractal(file.models[place].voxels(), file.palette)
+
+
+def list_models(data: bytes) -> entries.Entries:
+    file = _parse(data)
+    models = entries.numbered([f"model {place + 1}" for place in range(len(file.models))])
+    return models | ({_SCENE: "all, as they are arranged"} if file.shape_count > 1 else {})
 
 
 def _first_model(file: _File) -> Fractal:

@@ -9,7 +9,7 @@ of them. `lifting` and `writing` go the other way.
 """
 
 from .language.blocks import looks_like_aifs
-from .reading import read_aifs
+from .reading import list_blocks, read_aifs
 from .writing import format_aifs
 
-__all__ = ["format_aifs", "looks_like_aifs", "read_aifs"]
+__all__ = ["format_aifs", "list_blocks", "looks_like_aifs", "read_aifs"]

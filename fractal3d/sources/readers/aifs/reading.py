@@ -48,6 +48,14 @@ def read_aifs(text: str, wanted: str | None) -> Fractal:
     return fractal._noted(*file.notes, *notes).named(name)
 
 
+def list_blocks(text: str) -> entries.Entries:
+    """Those that are not hidden."""
+    file = File(text)
+    labels = [block.label for block in file.blocks if not block.is_hidden]
+    hidden = [block.label for block in file.blocks if block.is_hidden]
+    return entries.numbered(labels, taken=[*hidden, *file.by_identifier])
+
+
 def _choose(file: File, wanted: str | None) -> _Choice:
     """Hidden blocks are numbered after the visible ones. A whole name wins over BLOCK:SET."""
     visible = [block for block in file.blocks if not block.is_hidden]
