@@ -9,15 +9,13 @@ import numpy as np
 
 from ...errors import FractalError
 from ...model.numbers import Array
-from ..readers.images import Pixels
+from ..readers.images import GRAY_SPREAD, MOST_LABELS, Pixels
 from .background import is_a_sieve, is_background, rim
 from .panels import inside_of_frame
 from .records import Raster, Reading
 
 _LUMA = np.array([0.299, 0.587, 0.114], np.float32)  # of Rec. 601
 _WHITE = 255
-_GRAY_SPREAD = 16  # 8-bit channels closer than this are gray
-_MOST_LABELS = 16  # integers up to this are the cells of a generator or a segmentation
 _LOOKED_AT = 1 << 20  # pixels, for statistics
 _BINS = 256
 _COLOR_STEP = 16  # colors within a step count as one, in the search for the commonest
@@ -125,7 +123,7 @@ def _swapped(selection: _Selection) -> _Selection:
 
 def _is_gray_picture(values: Array, is_image: bool) -> bool:
     """If not, it is a mask or has weights, and its set is what is not 0."""
-    if values.dtype.kind != "f" and values.min() == 0 and 0 < values.max() <= _MOST_LABELS:
+    if values.dtype.kind != "f" and values.min() == 0 and 0 < values.max() <= MOST_LABELS:
         return False
     if is_image:
         return True
@@ -135,7 +133,7 @@ def _is_gray_picture(values: Array, is_image: bool) -> bool:
         return True
     if values.min() < 0 and np.all(values != 0):  # noise about 0, or spins
         return True
-    bright = values > otsu_threshold(values)
+    bright = values > _otsu_threshold(values)
     return bool(rim(bright, bright.ndim).mean() > _WHOLE_RIM and is_background(bright, True))
 
 
@@ -149,7 +147,7 @@ def _of_colors(colors: Array, reading: Reading) -> _Selection:
         opaque = _Selection(colors[..., 3] > _FAINTEST_INK * full, "opaque", "transparent")
         return _swapped(opaque) if reading.swap else opaque
     some = _some(rgb, channels=True).astype(float) * (_WHITE / full)
-    if np.ptp(some, axis=1).max() < _GRAY_SPREAD:
+    if np.ptp(some, axis=1).max() < GRAY_SPREAD:
         return _selection(Pixels(rgb[..., 1], False, []), reading, is_image=True)
     paper = None if reading.threshold is not None or reading.swap else _plain_color(rgb, full)
     if paper is None:
@@ -158,7 +156,7 @@ def _of_colors(colors: Array, reading: Reading) -> _Selection:
     for channel, level in enumerate(paper):
         np.maximum(contrast, np.abs(rgb[..., channel] - level), out=contrast)
     name = "#" + bytes(np.round(paper * _WHITE / full).astype(np.uint8)).hex()
-    ink = _Selection(contrast > otsu_threshold(contrast) / 2, f"not {name}", name)
+    ink = _Selection(contrast > _otsu_threshold(contrast) / 2, f"not {name}", name)
     return ink if is_background(~ink.kept, True) else _swapped(ink)
 
 
@@ -191,7 +189,7 @@ def _of_gray(gray: Array, reading: Reading, is_image: bool) -> _Selection:
         is_black = is_image and gray.max() < _WHITE / 2
         whole = _Selection(np.full(gray.shape, is_black), "dark", "light")
         return _swapped(whole) if reading.swap else whole
-    threshold = otsu_threshold(gray) if reading.threshold is None else reading.threshold
+    threshold = _otsu_threshold(gray) if reading.threshold is None else reading.threshold
     is_light = gray > threshold
     # A generator keeps a flat image's dark pixels, and the light ones of a stack or an array.
     usually_dark = is_image and gray.ndim == 2
@@ -222,7 +220,7 @@ def _toward_plain_background(gray: Array, threshold: float, takes_dark: bool) ->
     return max(threshold, nearer) if takes_dark else min(threshold, nearer)
 
 
-def otsu_threshold(values: Array) -> float:
+def _otsu_threshold(values: Array) -> float:
     """The level that parts the values with the greatest variance between the parts (Otsu 1979)."""
     ends = (float(values.min()), float(values.max()))
     counts, edges = np.histogram(np.append(_some(values), ends), _BINS, ends)
