@@ -13,9 +13,9 @@ from ..coloring.srgb import is_dark, to_bytes
 from ..geometry.interface import Scenery
 from ..model.numbers import Array
 from .axes.pages import vector_pdf
-from .flat.layout import Layout
+from .flat.layout import Layout, Sheet
 from .flat.shot import FlatShot, compose_flat_shot
-from .flat.svg import closeup_svg_text, svg_text
+from .flat.svg import closeup_svg_text, svg_sheet, svg_text
 from .overlays import Label, caption_font, ink_on
 from .picture import Picture
 from .plan import Canvas, ShotPlan
@@ -51,38 +51,36 @@ def flat_picture(
     """Its pixels are drawn when they are first needed, since it may only be saved as vectors."""
     shot = compose_flat_shot(scenery.flat_view(), plan, canvas.aspect)
     caption = None
+    written = None  # the caption, if the picture shows it
     if matrix is not None:
         caption = _caption(matrix.shape, dots=shot.view.count(shot.view.order or 0))
+        written = caption if matrix.captioned else None
         if matrix.cell_pixels:
             cell_side = scenery.size / max(matrix.shape)
             shot = replace(shot, height=cell_side * canvas.height / matrix.cell_pixels)
 
     def pixels() -> Array:
         image = shot.draw(canvas).image
-        if matrix is not None and matrix.captioned and caption:
-            return _with_caption(image, caption, plan.background)
-        return image
+        return _with_caption(image, written, plan.background) if written else image
 
     layout = shot.layout(canvas.width, canvas.height)
-    size = (canvas.width, canvas.height)
+    sheet = _sheet(layout, written)
+    svg = partial(svg_text, layout, title, sheet.no_limits)
+    if written:
+        svg = partial(svg_sheet, sheet, title, [title])
+    return Picture(pixels, caption=caption, svg=svg, pdf=partial(vector_pdf, sheet))
+
+
+def _sheet(layout: Layout, caption: str | None) -> Sheet:
+    width = layout.width
+    height = layout.height
     labels = []
-    if matrix is not None and matrix.captioned and caption:
-        font = _caption_size(canvas.width)
-        size = (canvas.width, canvas.height + 2 * font)
-        baseline = canvas.height + _CAPTION_BASELINE * font
-        labels = [Label(caption, canvas.width / 2, baseline, font, ink_on(plan.background), True)]
-    return Picture(
-        pixels,
-        caption=caption,
-        svg=partial(later_svg, layout, title, limits.are_lifted()),
-        pdf=partial(vector_pdf, size, {(0, 0): layout}, labels, limits.are_lifted()),
-    )
-
-
-def later_svg(layout: Layout, title: str, no_limits: bool) -> str:
-    """The SVG of a picture that is saved after its job, under the limits that the job had."""
-    with limits.lifted(no_limits):
-        return svg_text(layout, title)
+    if caption:
+        font = _caption_size(width)
+        baseline = height + _CAPTION_BASELINE * font
+        labels = [Label(caption, width / 2, baseline, font, ink_on(layout.background), True)]
+        height += 2 * font
+    return Sheet((width, height), {(0, 0): layout}, labels, limits.are_lifted())
 
 
 def matrix_size(shape: tuple[int, ...]) -> str:

@@ -18,14 +18,13 @@ from ..geometry.interface import Scenery
 from ..kernels.threads import Tile
 from ..model.numbers import Array
 from .axes.pages import vector_pdf
-from .flat.layout import Layout
+from .flat.layout import Sheet
 from .flat.shot import MARGIN, FlatShot, compose_flat_shot
 from .flat.svg import svg_sheet
 from .overlays import Label, ink_on, with_labels
 from .picture import Picture
 from .plan import Canvas, ShotPlan
 from .shot import Shot
-from .still import later_svg
 from .trace.shot import compose_solid_shot
 
 PANEL_SIDE = 480  # in pixels, as a rule
@@ -106,8 +105,9 @@ def strip_picture(
         (place.left, place.top): shot.layout(panel.width, panel.height)
         for place, shot in zip(places, flat_shots)
     }
-    sheet = ((canvas.width, canvas.height), layouts, labels, limits.are_lifted())
-    return Picture(pixels, svg=partial(_svg, *sheet), pdf=partial(vector_pdf, *sheet))
+    sheet = Sheet((canvas.width, canvas.height), layouts, labels, limits.are_lifted())
+    svg = partial(svg_sheet, sheet, "stages", [f"order {order}" for order in range(len(stages))])
+    return Picture(pixels, svg=svg, pdf=partial(vector_pdf, sheet))
 
 
 def _flat_stage(
@@ -150,16 +150,3 @@ def _labels(places: list[Tile], shot: Shot, panel: Canvas, shape: StripShape) ->
         Label(f"order {order}", place.left + x, place.top + baseline, size, ink, not shape.stacked)
         for order, place in enumerate(places)
     ]
-
-
-def _svg(
-    size: tuple[int, int],
-    layouts: dict[tuple[int, int], Layout],
-    labels: list[Label],
-    no_limits: bool,
-) -> str:
-    panels = {
-        corner: later_svg(layout, f"order {stage}", no_limits)
-        for stage, (corner, layout) in enumerate(layouts.items())
-    }
-    return svg_sheet(*size, panels, labels)

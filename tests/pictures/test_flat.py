@@ -101,6 +101,21 @@ def test_svg(tmp_path):
         f3.render("koch").save(tmp_path / "p.svg")
 
 
+@pytest.mark.parametrize(
+    ("options", "last_text"),
+    [({"order": 2, "caption": True}, "9×9, 4 dots"), ({"stages": 6}, "order 6")],
+    ids=["caption", "a strip with an empty place"],
+)
+def test_an_svg_has_the_pictures_size_background_and_text(tmp_path, options, last_text):
+    picture = f3.render("[[1,0,0],[0,0,0],[0,0,1]]", background="red", **options)
+    picture.save(tmp_path / "p.svg")
+    root = ElementTree.parse(tmp_path / "p.svg").getroot()
+    for part in (root, root.find("{*}rect")):
+        assert (int(part.get("width")), int(part.get("height"))) == picture.resolution
+    assert root.find("{*}rect").get("fill") == "#ff0000"
+    assert root.findall("{*}text")[-1].text == last_text
+
+
 def test_contact_sheet_of_the_flat_catalog():
     """Leaves exports/flat-catalog.png to look at."""
     tiles = [np.asarray(f3.render(name, resolution=(220, 220))) for name in names(2)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -10,9 +9,8 @@ import numpy as np
 
 from ... import limits
 from ...model.numbers import Array
-from ..flat.layout import Layout
+from ..flat.layout import Layout, Sheet
 from ..flat.polygons import line_width, polygons_in_pixels, shape_count
-from ..overlays import Label
 from ..pdf import PIXELS_PER_INCH, POINTS_PER_INCH
 from ..picture import Picture
 from ..plots.figures import figure_bytes, new_figure
@@ -43,9 +41,9 @@ def _svg(figure: Any) -> str:
     return figure_bytes(figure, "svg").decode()
 
 
-def page(size: tuple[int, int], background: Array, dpi: float = PIXELS_PER_INCH) -> Any:
+def page(size: tuple[int, int], background: Array) -> Any:
     """Unseen axes that fill a figure, and count its pixels from the top left corner."""
-    figure = figure_of_size(size, dpi)
+    figure = figure_of_size(size, PIXELS_PER_INCH)
     figure.set(layout_engine="none", facecolor=tuple(background))
     return _panel(figure, size, (0, 0), size)
 
@@ -61,17 +59,13 @@ def _panel(
     return axes
 
 
-def vector_pdf(
-    size: tuple[int, int],
-    panels: dict[tuple[int, int], Layout],
-    labels: Sequence[Label],
-    no_limits: bool,
-) -> bytes | None:
-    """Layouts, each under its top left pixel. None unless the pieces of all can be listed."""
+def vector_pdf(sheet: Sheet) -> bytes | None:
+    """None unless the pieces of all its panels can be listed."""
+    size, panels, labels, no_limits = sheet
     with limits.lifted(no_limits):
         if not all(map(_can_be_listed, panels.values())):
             return None
-        whole = page(size, next(iter(panels.values())).background)
+        whole = page(size, sheet.background)
         points_per_pixel = POINTS_PER_INCH / PIXELS_PER_INCH
         for corner, layout in panels.items():
             axes = _panel(whole.figure, size, corner, (layout.width, layout.height))

@@ -1,12 +1,15 @@
-"""What the raster and the SVG writer draw from."""
+"""What the raster and the writers of vector files draw from."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...coloring.scheme import Coloring
 from ...model.numbers import Array
 from ...zoom.view import View
+from ..overlays import Label
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,3 +25,16 @@ class Layout:
     height: int
     pixel_from_world: Array  # (2, 3); pixels count from the top left corner
     pixel: float  # a pixel's side, in the view's units
+
+
+class Sheet(NamedTuple):
+    """Layouts and text on one page of a vector file."""
+
+    size: tuple[int, int]  # in pixels
+    panels: dict[tuple[int, int], Layout]  # each under its top left pixel
+    labels: Sequence[Label]
+    no_limits: bool  # as its job had it, which has ended when the file is saved
+
+    @property
+    def background(self) -> Array:
+        return next(iter(self.panels.values())).background

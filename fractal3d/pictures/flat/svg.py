@@ -9,8 +9,10 @@ import numpy as np
 
 from ... import limits
 from ...errors import FractalError
+from ...model.numbers import Array
+from ...zoom.view import View
 from ..overlays import Label
-from .layout import Layout
+from .layout import Layout, Sheet
 from .polygons import (
     Polygons,
     hex_color,
@@ -29,15 +31,20 @@ _LARGEST_SPECK = 4
 _RIM_OF_A_SPECK = 0.8
 
 
-def svg_text(layout: Layout, title: str) -> str:
-    view = layout.view
+def svg_text(layout: Layout, title: str, no_limits: bool) -> str:
+    """A picture is saved after its job has ended, so `no_limits` is as that had it."""
+    with limits.lifted(no_limits):
+        _check_count(layout.view)
+        return _document(layout, title, polygons_in_pixels(layout))
+
+
+def _check_count(view: View) -> None:
     if view.order is None:
         raise FractalError("an SVG lists every piece, so it needs an order. Add --order 4, say.")
     count = shape_count(view, view.order)
     if not limits.SVG_PIECES.allows(count):
         advice = limits.order_advice(lambda k: limits.SVG_PIECES.allows(shape_count(view, k)))
         limits.SVG_PIECES.check(count, f"the SVG at order {view.order}", advice)
-    return _document(layout, title, polygons_in_pixels(layout))
 
 
 def closeup_svg_text(layout: Layout, title: str) -> str:
@@ -53,28 +60,31 @@ def closeup_svg_text(layout: Layout, title: str) -> str:
 def _document(
     layout: Layout, title: str, every_polygons: Iterable[Polygons], rim: float = 0
 ) -> str:
-    size = f'width="{layout.width}" height="{layout.height}"'
-    lines = [
-        f'<svg {_NAMESPACE} viewBox="0 0 {layout.width} {layout.height}" {size}>',
-        f"<title>{html.escape(''.join(filter(str.isprintable, title)))}</title>",
-    ]
-    if layout.background[3]:
-        lines.append(f'<rect {size} fill="{hex_color(layout.background)}"/>')
+    lines = _opening((layout.width, layout.height), layout.background, title)
     for polygons in every_polygons:
         lines += _paths(polygons, line_width(layout), rim)
     return "\n".join([*lines, "</svg>", ""])
 
 
-def svg_sheet(
-    width: int, height: int, panels: dict[tuple[int, int], str], labels: Sequence[Label]
-) -> str:
-    """One SVG that holds others, each under the pixel of its top left corner."""
-    placed = [
-        text.replace("<svg", f'<svg x="{left}" y="{top}"', 1)
-        for (left, top), text in panels.items()
+def _opening(size: tuple[int, int], background: Array, title: str) -> list[str]:
+    width, height = size
+    sides = f'width="{width}" height="{height}"'
+    lines = [
+        f'<svg {_NAMESPACE} viewBox="0 0 {width} {height}" {sides}>',
+        f"<title>{html.escape(''.join(filter(str.isprintable, title)))}</title>",
     ]
-    start = f'<svg {_NAMESPACE} width="{width}" height="{height}">\n'
-    return "".join([start, *placed, *map(_text, labels), "</svg>\n"])
+    if background[3]:
+        lines.append(f'<rect {sides} fill="{hex_color(background)}"/>')
+    return lines
+
+
+def svg_sheet(sheet: Sheet, title: str, panel_titles: Sequence[str]) -> str:
+    """One SVG that holds another for each panel."""
+    lines = _opening(sheet.size, sheet.background, title)
+    for ((left, top), layout), own_title in zip(sheet.panels.items(), panel_titles, strict=True):
+        panel = svg_text(layout, own_title, sheet.no_limits).rstrip()
+        lines.append(panel.replace("<svg", f'<svg x="{left}" y="{top}"', 1))
+    return "\n".join([*lines, *map(_text, sheet.labels), "</svg>", ""])
 
 
 def _text(label: Label) -> str:
@@ -82,7 +92,7 @@ def _text(label: Label) -> str:
     return (
         f'<text x="{label.x:.1f}" y="{label.baseline:.1f}" font-size="{label.size:.1f}" '
         f'font-family="sans-serif" text-anchor="{anchor}" fill="{label.color}">'
-        f"{html.escape(label.text)}</text>\n"
+        f"{html.escape(label.text)}</text>"
     )
 
 
