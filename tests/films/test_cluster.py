@@ -15,7 +15,6 @@ from fractal3d.kernels import cluster
 
 from .helpers import (
     EVERYTHING,
-    LONG,
     as_flags,
     at_frame,
     decoded,
@@ -27,6 +26,7 @@ from .helpers import (
 
 # More segments than two workers are given at once, so that some wait when the first comes back.
 SMALL = {"seconds": 7, "levels": 2, "resolution": (32, 24), "quality": "draft"}
+LONG_ORBIT = {"motion": "orbit", "order": 2, "seconds": 100, "resolution": "32x24"}
 
 DASK = [sys.executable, "-m", "dask"]
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -117,28 +117,22 @@ def cluster_of_processes(count):
         yield address, scheduler, workers
 
 
-def long_film(address, path):
-    return [*COMMAND, "film", "menger", *as_flags(LONG), "--scheduler", address, "-o", path]
-
-
 @pytest.mark.sweep
-def test_processes_give_the_same_frames_even_if_a_worker_is_killed(tmp_path, long_films_frames):
+def test_processes_give_the_same_frames_even_if_a_worker_is_killed(tmp_path):
     with cluster_of_processes(2) as (address, _, workers):
-        with started(*long_film(address, tmp_path / "whole.mp4")) as film:
-            assert film.wait(200) == 0
-        with started(*long_film(address, tmp_path / "wounded.mp4")) as film:
-            wait_for_a_segment(tmp_path, film)
-            workers[0].kill()
-            assert film.wait(200) == 0
-    assert decoded(tmp_path / "whole.mp4") == long_films_frames
-    assert decoded(tmp_path / "wounded.mp4") == long_films_frames
+        with at_frame(30, workers[0].kill):
+            f3.film("menger", tmp_path / "far.mp4", scheduler=address, **SMALL)
+        assert workers[0].wait(10) != 0
+    f3.film("menger", tmp_path / "local.mp4", **SMALL)
+    assert decoded(tmp_path / "far.mp4") == decoded(tmp_path / "local.mp4")
 
 
 @pytest.mark.sweep
 def test_a_killed_scheduler_is_a_message(tmp_path):
+    long_film = [*COMMAND, "film", "carpet", *as_flags(LONG_ORBIT), "-o", tmp_path / "f.mp4"]
     with (
         cluster_of_processes(1) as (address, scheduler, _),
-        started(*long_film(address, tmp_path / "f.mp4"), stderr=subprocess.PIPE) as film,
+        started(*long_film, "--scheduler", address, stderr=subprocess.PIPE) as film,
     ):
         wait_for_a_segment(tmp_path, film)
         scheduler.kill()

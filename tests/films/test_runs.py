@@ -5,7 +5,8 @@ import tomllib
 
 import numpy as np
 import pytest
-from support import COMMAND, output, program, run
+from cli.in_process import run
+from support import COMMAND, output, program
 
 import fractal3d as f3
 from fractal3d import progress
@@ -15,7 +16,6 @@ from fractal3d.options import FilmOptions
 
 from .helpers import (
     EVERYTHING,
-    LONG,
     as_flags,
     at_frame,
     decoded,
@@ -27,6 +27,8 @@ from .helpers import (
 )
 
 TINY = {"resolution": "32x24", "motion": "orbit", "order": 2}
+# Several segments are still to come when the first is finished.
+ZOOM = {"seconds": 6, "levels": 3, "resolution": "48x36", "quality": "draft"}
 
 
 class Stop(Exception):
@@ -92,14 +94,20 @@ def test_the_segments_of_a_changed_scene_are_cleared_and_not_used(tmp_path):
     assert names_in(tmp_path) == ["f.mp4"]
 
 
+@pytest.fixture(scope="module")
+def frames_of_the_zoom(tmp_path_factory):
+    return decoded(f3.film("menger", tmp_path_factory.mktemp("zoom") / "f.mp4", **ZOOM).files[0])
+
+
 @pytest.mark.sweep
 @pytest.mark.parametrize("change", [[], ["--look", "night"]])
-def test_a_killed_zoom_resumes_unless_the_scene_changed(tmp_path, long_films_frames, change):
-    arguments = ["film", "menger", *as_flags(LONG), "-o", tmp_path / "f.mp4"]
+def test_a_killed_zoom_resumes_unless_the_scene_changed(tmp_path, frames_of_the_zoom, change):
+    arguments = ["film", "menger", *as_flags(ZOOM), "-o", tmp_path / "f.mp4"]
     with started(*COMMAND, *arguments, *change) as film:
         wait_for_a_segment(tmp_path, film)
+    assert not (tmp_path / "f.mp4").exists()
     assert ("Resuming" in run(*arguments).stderr) == (not change)
-    assert decoded(tmp_path / "f.mp4") == long_films_frames
+    assert decoded(tmp_path / "f.mp4") == frames_of_the_zoom
     assert names_in(tmp_path) == ["f.mp4"]
 
 
