@@ -1,1 +1,1 @@
-"""Speed and memory, each against a peer in the same run. `make bench` prints the table."""
+"""Speed and memory, each against a peer in the same run. `make bench` prints the tables."""

@@ -12,7 +12,12 @@ from fractal3d.jobs.flow import plan_flow
 from fractal3d.options import FlowOptions
 from fractal3d.zoom.flow import walk
 
-from .harness import COMMAND, Row, at_most, compared, faster, process, seconds, shared
+from .harness.rows import Row, at_most, faster
+from .harness.running import seconds, shared
+
+EARLY_STEP = 100
+LATE_STEP = 100_000
+TIMED_STEPS = 1000
 
 
 def plain_flow(maps: np.ndarray, word: list[int]) -> list[int]:
@@ -46,23 +51,22 @@ def bench_flow() -> Iterator[Row]:
     fractal = f3.load(path)
     found = []
     peer = seconds(lambda: found.append(plain_flow(fractal.maps, word)), 1)
-    ours = seconds(lambda: found.append(f3.flow(fractal, word=word).neighbor_counts))
+    ours = seconds(lambda: found.append(f3.flow(fractal, word=word).neighbor_counts), 3)
     assert all(each == counts for each in found)
-    yield faster(
-        "the paper's 1,000 steps", ours, "its method, as we wrote it in plain numpy", peer, 50
-    )
-    whole = process(*COMMAND, "flow", path, "--word", ",".join(map(str, word)), repeats=3)[0]
-    yield compared("the same, whole process", whole, "in a running process", ours)
-    steps = walk(
-        f3.load("C2_Koch21")._graph, plan_flow(FlowOptions(steps=101_000, strategy="uniform"))
-    )
-    stamps = [(time.perf_counter(), step.integers.nbytes) for _, step in steps]
-    early, late = (
-        np.median(np.diff([t for t, _ in stamps[k : k + 1000]])) * 1e3 for k in (100, 100_000)
-    )
-    yield at_most("a step, after 100,000", late, "after 100", early, 1.2, "ms")
-    early, late = (max(size for _, size in stamps[k : k + 1000]) / 1e3 for k in (100, 100_000))
-    yield at_most("the integers held, after 100,000", late, "after 100", early, 1.2, "kB")
+    work = "the 1,000 magnifications of the paper's first figure, with equal counts"
+    yield faster(work, ours, "its method, as we wrote it in plain numpy", peer, 50)
+
+
+def bench_long_flow() -> Iterator[Row]:
+    options = FlowOptions(steps=LATE_STEP + TIMED_STEPS, strategy="uniform")
+    steps = walk(f3.load("C2_Koch21")._graph, plan_flow(options))
+    stamps = np.array([(time.perf_counter(), step.integers.nbytes) for _, step in steps])
+    stretches = [stamps[first : first + TIMED_STEPS].T for first in (EARLY_STEP, LATE_STEP)]
+    peer_name = f"after {EARLY_STEP}"
+    early, late = (1000 * np.median(np.diff(times)) for times, _ in stretches)
+    yield at_most(f"a magnification after {LATE_STEP:,}", late, peer_name, early, 1.2, "ms")
+    early, late = (sizes.max() / 1000 for _, sizes in stretches)
+    yield at_most("the integers that it holds", late, peer_name, early, 1.2, "kB")
 
 
 def bench_function() -> Iterator[Row]:
@@ -82,12 +86,12 @@ def bench_function() -> Iterator[Row]:
     yield faster(
         "2^24 values of a fractal function",
         ours,
-        "our own iteration of the sparse operator",
+        "our own iteration of its sparse operator, to 1e-12",
         seconds(iterate, 1),
         10,
     )
     yield at_most(
-        "for each value",
+        "the time for each value",
         ours / count * 1e9,
         "at 2^21",
         seconds(lambda: function.values(count // 8)) * 8e9 / count,
@@ -97,6 +101,11 @@ def bench_function() -> Iterator[Row]:
     tracemalloc.start()
     size = function.values(count).nbytes
     yield at_most(
-        "its memory", tracemalloc.get_traced_memory()[1] / 1e6, "the result", size / 1e6, 3, "MB"
+        "its memory",
+        tracemalloc.get_traced_memory()[1] / 1e6,
+        "the values alone",
+        size / 1e6,
+        3,
+        "MB",
     )
     tracemalloc.stop()

@@ -1,4 +1,4 @@
-"""The path tracer against Mitsuba 3: the time to an equal error."""
+"""What the looks cost, and the time that the path tracer and Mitsuba 3 take to an equal error."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -11,7 +11,11 @@ import numpy as np
 import fractal3d as f3
 from fractal3d.coloring.srgb import to_srgb
 
-from .harness import VIEW, MissingPeerError, Row, faster, seconds
+from .harness.rows import Row, compared, faster
+from .harness.running import VIEW, MissingPeerError, seconds
+from .pictures import SPONGE_FORMULA, frame, mandelbulber
+
+INSIDE = f3.Camera(position=(0.4, 0.18, 0.44), target=(0.56, 0.62, 0.52), fov=70)
 
 # A converged 1920×1080 picture would take the peer half an hour. This is a part of it, with
 # pixels of the same size: a sunlit face, and holes of every level.
@@ -60,7 +64,24 @@ def seconds_to_reach(error: float, trials: list[Trial]) -> float:
     return float(first.seconds * (error / first.error) ** exponent)
 
 
-def bench_light() -> Iterator[Row]:
+def lit_frame(look: str, camera: f3.Camera) -> float:
+    options = {"quality": "good", "repeats": 1, "look": look, "camera": camera}
+    frame(resolution=(16, 9), **options)  # loads the kernels
+    return frame(**options)
+
+
+def bench_looks() -> Iterator[Row]:
+    times = {look: lit_frame(look, VIEW) for look in f3.looks()}
+    work = f"the sponge, `good`, in {len(times)} looks"
+    yield faster(
+        work, times, "Mandelbulber, in its one plain look", mandelbulber(SPONGE_FORMULA), 3
+    )
+    slowest = max(times, key=times.get)
+    work = f"the sponge in {slowest} from inside, where it fills the picture"
+    yield compared(work, lit_frame(slowest, INSIDE), "ours from outside", times[slowest])
+
+
+def bench_mitsuba() -> Iterator[Row]:
     """Each time is the better of two, so that it holds no compiling. Nor does it hold loading."""
     if find_spec("mitsuba") is None:
         raise MissingPeerError("needs the package mitsuba")
@@ -84,7 +105,7 @@ def bench_light() -> Iterator[Row]:
         except ImportError:  # it needs LLVM
             return np.inf
         loaded = mitsuba_scene(scene)
-        return seconds(lambda: mitsuba_radiance(loaded, SAMPLE_COUNTS[1]), 2)
+        return seconds(lambda: mitsuba_radiance(loaded, SAMPLE_COUNTS[0]), 2)
 
     variant = min(VARIANTS, key=variant_seconds)
     mi.set_variant(variant)
@@ -106,10 +127,10 @@ def bench_light() -> Iterator[Row]:
     def row(work: str, **options: object) -> Row:
         ours = trial(lambda: our_picture(scene, **options).linear)
         peer, sampler = min((seconds_to_reach(ours.error, trials[name]), name) for name in trials)
-        peer_name = f"Mitsuba ({variant}, {sampler})"
+        peer_name = f"Mitsuba ({variant}, {sampler}), not denoised"
         return faster(
             f"{work}, to an error of {ours.error:.2g}", ours.seconds, peer_name, peer, TARGET
         )
 
-    yield row(f"a detail of the sponge, order {ORDER}, `best`")
-    yield row("the same without denoising", denoise=False)._replace(target="", met=None)
+    yield row(f"a detail of the order-{ORDER} sponge, 320×180, `best`, denoised")
+    yield row("the same, not denoised", denoise=False).without_target()

@@ -8,13 +8,16 @@ import numpy as np
 import fractal3d as f3
 
 from . import known_sets
-from .harness import MissingPeerError, Row, compared
+from .harness.rows import Row, compared, verdict
+from .harness.running import MissingPeerError
 
 SEEDS = range(10, 14)  # each set comes in every style
 PEER_SIDES = [2, 4, 8, 16, 32, 64]  # pixels. It also runs with its own, and the better counts
 PEER_OWN_SIDES = 10
 PEER_GRID = 256  # cells along the longest side, into which it gets points
 BETWEEN_INK_AND_PAPER = 64
+MEDIAN_MISS = 0.02
+HELD_SHARE = 0.9
 
 
 def porespy_dimension(mask: np.ndarray, sides: list[int] | int) -> float:
@@ -52,9 +55,20 @@ def timed(measure: Callable[[object], object], inputs: list) -> tuple[list, floa
     return results, (time.perf_counter() - began) / len(inputs)
 
 
+def spread(misses: np.ndarray, names: np.ndarray) -> str:
+    best = misses.argmin()
+    worst = misses.argmax()
+    return (
+        f"{misses[best]:.3f} ({names[best]}) / {np.median(misses):.3f} / "
+        f"{misses[worst]:.2f} ({names[worst]})"
+    )
+
+
 def bench_dimensions() -> Iterator[Row]:
     sets, pictures, clouds = zip(*(trial for seed in SEEDS for trial in known_sets.trials(seed)))
     truths = np.array([known.dimension for known in sets])
+    names = np.array([known.name for known in sets])
+    is_thin = truths < 2 - 1e-6
     for name, inputs, to_mask in (
         ("pictures", pictures, mask_of_picture),
         ("points", clouds, mask_of_points),
@@ -64,36 +78,36 @@ def bench_dimensions() -> Iterator[Row]:
             timed(lambda mask, sides=sides: porespy_dimension(mask, sides), masks)
             for sides in (PEER_SIDES, PEER_OWN_SIDES)
         ]
-        peer, peer_seconds = min(runs, key=lambda run: np.median(np.abs(run[0] - truths)))
+        peer, peer_seconds = min(runs, key=lambda run: np.median(np.abs(run[0] - truths)[is_thin]))
         found, seconds = timed(f3.dimension, inputs)
         misses = np.abs([one.value for one in found] - truths)
         errors = np.array([one.error for one in found])
-        peer_misses = np.where(truths < 2 - 1e-6, np.abs(peer - truths), np.nan)
-        median = np.median(misses)
+        peer_misses = np.abs(peer - truths)[is_thin]
+        median = np.median(misses[is_thin])
         yield Row(
-            f"30 dimensions from {name}: the median miss",
-            f"{median:.3f}",
-            f"PoreSpy: {np.nanmedian(peer_misses):.3f}",
-            f"{np.nanmedian(peer_misses) / median:.0f}× nearer",
-            "under 0.02",
-            median < 0.02,
+            f"the miss on {len(set(names[is_thin]))} sets with no interior, from {name}: "
+            "best / median / worst",
+            spread(misses[is_thin], names[is_thin]),
+            f"PoreSpy: {spread(peer_misses, names[is_thin])}",
+            f"{np.median(peer_misses) / median:.0f}× nearer in the median",
+            f"a median under {MEDIAN_MISS}",
+            verdict(median < MEDIAN_MISS),
         )
-        peer_worst = np.nanargmax(peer_misses)
         yield Row(
-            "the worst miss",
-            f"{misses.max():.2f}, {sets[misses.argmax()].name}",
-            f"PoreSpy: {peer_misses[peer_worst]:.2f}, {sets[peer_worst].name}",
+            f"the same with the {len(set(names[~is_thin]))} sets that have an interior",
+            spread(misses, names),
+            "PoreSpy measures their outlines",
             "",
-            "",
-            None,
+            f"a median under {MEDIAN_MISS}",
+            verdict(np.median(misses) < MEDIAN_MISS),
         )
         held = np.mean(misses <= errors)
         yield Row(
-            "ranges that hold the truth",
+            "stated ranges that hold the truth",
             f"{held:.0%}; the median is ± {np.median(errors):.3f}",
             "PoreSpy states none",
             "",
-            "90%",
-            held >= 0.9,
+            f"{HELD_SHARE:.0%}",
+            verdict(held >= HELD_SHARE),
         )
-        yield compared("the time for one", seconds, "PoreSpy", peer_seconds)
+        yield compared("the mean time for one", seconds, "PoreSpy, given a mask", peer_seconds)

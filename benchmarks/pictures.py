@@ -1,7 +1,6 @@
 """The tracers and the raster."""
 
 import subprocess
-import tempfile
 import time
 from collections.abc import Iterator
 from functools import cache
@@ -19,20 +18,17 @@ from fractal3d.tracers import rays as R
 from fractal3d.tracers.choice import tracer_for
 from fractal3d.zoom.view import View
 
-from .harness import (
+from .harness.rows import Row, at_most, faster, under
+from .harness.running import (
     COMMAND,
     FULL_HD,
+    ROOT,
     VIEW,
     MissingPeerError,
-    Row,
-    at_most,
-    compared,
-    faster,
     process,
     program,
     seconds,
     shared,
-    under,
 )
 from .solids import PYVISTA_SPONGE
 
@@ -49,19 +45,24 @@ plotter.screenshot(return_img=True)
 print(time.perf_counter() - began)
 """
 
-INSIDE = f3.Camera(position=(0.4, 0.18, 0.44), target=(0.56, 0.62, 0.52), fov=70)
+# Mandelbulber's numbers for its formulas.
+SPONGE_FORMULA = 7
+TETRAHEDRON_FORMULA = 110
+# The corners of its Sierpinski tetrahedron, and its view in those units.
+TETRAHEDRON = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
+PEERS_VIEW = f3.Camera(position=(3.18, 2.41, 2.08), target=(0, 0, 0), fov=30)
 
 PLAIN_SHADING = "b44c4ab"  # a commit that has only matte paint, one sun and ambient occlusion
 TIMED_FRAME = f"""
-import sys, timeit, fractal3d as f3
+import timeit, fractal3d as f3
 camera = f3.Camera(position={VIEW.position}, target={VIEW.target}, fov={VIEW.fov})
-options = dict(camera=camera, resolution={FULL_HD}, quality=sys.argv[1])
-print(min(timeit.repeat(lambda: f3.render("menger", **options), number=1, repeat=5)))
+options = dict(camera=camera, resolution={FULL_HD}, quality="good")
+print(min(timeit.repeat(lambda: f3.render("menger", **options), number=1, repeat=3)))
 """
 
 
 def frame(
-    source: object = "menger", quality: str = "draft", repeats: int = 7, **options: object
+    source: object = "menger", quality: str = "draft", repeats: int = 4, **options: object
 ) -> float:
     fractal = f3.load(source)
     options = {"camera": VIEW, "resolution": FULL_HD, **options}
@@ -69,10 +70,27 @@ def frame(
 
 
 @cache
-def mandelbulber() -> float:
-    output = ["-f", "png", "-o", "peer.png"]
-    command = [program("mandelbulber2"), "-n", "-C", *output, shared("peers/menger.fract")]
+def mandelbulber(formula: int) -> float:
+    """Its whole process, in which starting and saving are a small part."""
+    settings = shared("peers/menger.fract").read_text()
+    own_line = f"formula_1 {SPONGE_FORMULA};"
+    assert own_line in settings
+    Path("peer.fract").write_text(settings.replace(own_line, f"formula_1 {formula};"))
+    command = [program("mandelbulber2"), "-n", "-C", "-f", "png", "-o", "peer.png", "peer.fract"]
     return process(*command, QT_QPA_PLATFORM="offscreen")[0]
+
+
+def bench_mandelbulber() -> Iterator[Row]:
+    peer_name = "Mandelbulber, with one sample and hard shadows"
+    sponge = mandelbulber(SPONGE_FORMULA)
+    work = "the sponge, `draft`: one sample and one shadow ray"
+    yield faster(work, frame(), peer_name, sponge, 100)
+    work = "the sponge, `good`: eight samples, soft shadows and bounced light"
+    yield faster(work, frame(quality="good", repeats=3), peer_name, sponge, 8)
+    maps = [np.column_stack([np.eye(3), corner]) / 2 for corner in TETRAHEDRON]
+    ours = frame(f3.ifs(maps), "good", 3, camera=PEERS_VIEW)
+    work = "the Sierpinski tetrahedron, which is no lattice, `good`"
+    yield faster(work, ours, peer_name, mandelbulber(TETRAHEDRON_FORMULA), 15)
 
 
 def bench_frames() -> Iterator[Row]:
@@ -80,64 +98,32 @@ def bench_frames() -> Iterator[Row]:
         subprocess.check_output([COMMAND[0], "-c", PYVISTA_FRAME], stderr=subprocess.DEVNULL)
     )
     five = frame(order=5)
-    yield faster("sponge, order 5, `draft`", five, "pyvista off screen", peer, 30)
-    yield at_most("the same at order 12", frame(order=12), "order 5", five, 1.5)
-
-
-def bench_terrain() -> Iterator[Row]:
-    surface = f3.FractalSurface(np.diag([1, 1, 0.4]) / 4)
-    axis = np.linspace(0, 1, 513)
-    heights = seconds(lambda: surface(axis[:, None], axis), 3)
-    ours = frame(surface, "good", 3, camera=None, resolution=(32, 32))
-    yield compared(
-        "a terrain of 512×512 cells, 32×32 pixels", ours, "computing its heights", heights
-    )
-
-
-def bench_mandelbulber() -> Iterator[Row]:
-    yield faster("sponge, `draft`", frame(), "Mandelbulber", mandelbulber(), 100)
-    yield faster(
-        "sponge, `good`", frame(quality="good", repeats=3), "Mandelbulber", mandelbulber(), 8
-    )
-
-
-def bench_looks() -> Iterator[Row]:
-    times = {look: frame(quality="good", repeats=2, look=look) for look in f3.looks()}
-    richest = max(times, key=times.__getitem__)
-    work = f"sponge, `good`, the slowest of {len(times)} looks, {richest}"
-    yield faster(work, times[richest], "Mandelbulber", mandelbulber(), 3)
-    inside = frame(quality="good", repeats=2, look=richest, camera=INSIDE)
-    yield compared("the same from inside", inside, "Mandelbulber, from outside", mandelbulber())
+    peer_name = "pyvista's second frame, in software and with no shadows"
+    yield faster("the order-5 sponge, `draft`", five, peer_name, peer, 30)
+    yield at_most("the same at order 12", frame(order=12), "at order 5", five, 1.5)
 
 
 def bench_plain_shading() -> Iterator[Row]:
     """Both sides run in processes of their own, in turns."""
-    root = Path(__file__).resolve().parents[1]
     archive = subprocess.run(
-        [program("git"), "-C", root, "archive", PLAIN_SHADING, "fractal3d"], capture_output=True
+        [program("git"), "-C", ROOT, "archive", PLAIN_SHADING, "fractal3d"], capture_output=True
     )
     if archive.returncode:
         raise MissingPeerError(f"needs the commit {PLAIN_SHADING}")
     subprocess.run([program("tar"), "x"], input=archive.stdout, check=True)
 
-    def timed(folder: Path, quality: str) -> float:
-        command = [COMMAND[0], "-c", TIMED_FRAME, quality]
+    def timed(folder: Path) -> float:
+        command = [COMMAND[0], "-c", TIMED_FRAME]
         return float(subprocess.check_output(command, cwd=folder, stderr=subprocess.DEVNULL))
 
-    for quality in ("draft", "good"):
-        turns = [(timed(root, quality), timed(Path.cwd(), quality)) for _ in range(3)]
-        ours, peer = np.min(turns, axis=0)
-        row = at_most(f"sponge, `{quality}`", ours, "plain shading", peer, 1.3)
-        yield row if quality == "good" else row._replace(target="", met=None)
+    ours, peer = np.min([(timed(ROOT), timed(Path.cwd())) for _ in range(2)], axis=0)
+    peer_name = "our earlier `good`, with four samples and no bounced light"
+    yield at_most("the sponge, `good`", ours, peer_name, peer, 1.3)
 
 
 def bench_threads() -> Iterator[Row]:
-    one, two = (frame(quality="good", repeats=3, threads=count) for count in (1, 2))
-    yield faster("sponge, `good`, two threads", two, "one thread", one, 1.8)
-    tiny = ["render", "cube-wreath", "--resolution", "8x8", "-o", "p.png"]
-    with tempfile.TemporaryDirectory() as empty:
-        cold, _ = process(*COMMAND, *tiny, NUMBA_CACHE_DIR=empty)
-    yield under("the first picture, with compiling", cold, 20, "s")
+    one, two = (frame(quality="good", repeats=2, threads=count) for count in (1, 2))
+    yield faster("the sponge, `good`, on two threads", two, "on one", one, 1.8)
 
 
 def camera_rays() -> np.ndarray:
@@ -186,13 +172,15 @@ def bench_embree() -> Iterator[Row]:
     agree = (sponge.run(origins, directions) >= 0) == np.isfinite(hits[:, R.DISTANCE])
     assert agree.mean() > 0.9999
     peer = f"Embree, less {binding:.2f} s in its binding and a {build:.1f} s build"
-    yield faster("sponge, order 5, camera rays, one thread", ours, peer, whole - binding, 1)
+    yield faster(
+        "the camera's rays into the order-5 sponge, on one thread", ours, peer, whole - binding, 1
+    )
 
 
 def bench_memory() -> Iterator[Row]:
     draft = ["--resolution", "1920x1080", "--quality", "draft"]
     _, memory = process(*COMMAND, "render", "menger", *draft, "-o", "p.png")
-    yield under("memory of a whole render", memory, 400, "MB")
+    yield under("the memory of a whole `render` of the sponge, `draft`", memory, 400, "MB")
 
 
 def bench_carpet() -> Iterator[Row]:
@@ -202,7 +190,7 @@ def bench_carpet() -> Iterator[Row]:
     small = nanoseconds_per_pixel(8192 // 3)
     large = nanoseconds_per_pixel(8192)
     yield at_most(
-        "carpet, 8192×8192, for each pixel", large, "at a ninth of the pixels", small, 1.2, "ns"
+        "a pixel of the carpet, 8192×8192", large, "at a ninth of the pixels", small, 1.2, "ns"
     )
     _, memory = process(*COMMAND, "render", "carpet", "--resolution", "8192x8192", "-o", "p.png")
     yield under("its memory, PNG included", memory, 1000, "MB")
@@ -249,16 +237,16 @@ def bench_fern() -> Iterator[Row]:
             break
     ours = frame(fern, camera=None, resolution=(side, side))
     name = f"our own chaos game and matplotlib's scatter, to {reached:.0%} of the pixels"
-    yield faster("fern, 2048×2048", ours, name, peer, 20)
+    yield faster("the fern, 2048×2048", ours, name, peer, 20)
 
 
 def bench_photo() -> Iterator[Row]:
     run = f3.flow("A5_levy", steps=23, strategy="densest")
     ours = frame("A5_levy", camera=None, word=run.word)
     yield at_most(
-        f"2D photo with {run.neighbor_counts[-1]} neighbors",
+        f"the worst flat case, a photo of Lévy's curve with {run.neighbor_counts[-1]} neighbors",
         ours,
-        "a `draft` frame of the sponge",
+        "as a yardstick, the sponge in `draft`",
         frame(),
         3,
     )

@@ -1,29 +1,28 @@
-"""Any IFS beside the sponge, and beside Mandelbulber."""
+"""Any IFS, trees and shapes, beside the sponge."""
 
 import itertools
 import time
 from collections.abc import Iterator
-from pathlib import Path
+from functools import partial
 from unittest import mock
 
 import numpy as np
 import trimesh
 
 import fractal3d as f3
+from fractal3d.tracers import choice
 from fractal3d.tracers.fields.tracer import FieldTracer
 from fractal3d.zoom.view import View
 
-from .harness import COMMAND, Row, at_most, faster, process, program, seconds, shared, under
+from .harness.rows import Row, at_most, under
+from .harness.running import COMMAND, process, seconds
 from .pictures import frame
 
 HALF_HD = (960, 540)
+SMALL = (240, 180)
 RANDOM_SEEDS = range(10)
 TILES = ("twindragon-3d-a", "twindragon-3d-b", "twindragon-3d-c")
 TREES = ("fir", "oak", "coral", "pythagoras-tree-3d", "cherry-tree")
-
-# The corners of Mandelbulber's Sierpinski tetrahedron, and its view of the sponge in those units.
-TETRAHEDRON = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
-PEERS_VIEW = f3.Camera(position=(3.18, 2.41, 2.08), target=(0, 0, 0), fov=30)
 
 
 def random_ifs(seed: int) -> f3.Fractal:
@@ -42,54 +41,47 @@ def solid_sets() -> dict[str, f3.Fractal]:
     catalog = {entry.name: f3.load(entry.name) for entry in f3.catalog()}
     in_space = {name: fractal for name, fractal in catalog.items() if fractal.space == 3}
     in_space = {name: one for name, one in in_space.items() if not one._graph.has_shapes}
-    randoms = {f"random IFS {seed}": random_ifs(seed) for seed in RANDOM_SEEDS}
-    return in_space | {"the sponge as 20 maps": catalog["menger"].to_ifs()} | randoms
+    del in_space["menger"]
+    return in_space | {"menger as 20 maps": catalog["menger"].to_ifs()}
 
 
-def beside_the_sponge(fractal: f3.Fractal, order: int | None = None) -> tuple[float, float]:
-    """The best times of both, taken in turns, since the machine's speed drifts."""
-    times = [
-        [
-            frame(source, "good", 1, camera=None, resolution=HALF_HD, order=own_order)
-            for source, own_order in ((fractal, order), ("menger", None))
-        ]
-        for _ in range(3)
-    ]
-    ours, sponge = np.min(times, axis=0)
-    return ours, sponge
+def random_sets() -> dict[str, f3.Fractal]:
+    return {f"seed {seed}": random_ifs(seed) for seed in RANDOM_SEEDS}
+
+
+def beside_the_sponge(
+    what: str, sets: dict[str, f3.Fractal], target: float, orders: dict[str, int] | None = None
+) -> Row:
+    """The better of two frames on each side, in turns, since the machine's speed drifts.
+
+    A set's first frame also prepares it.
+    """
+    timed = partial(frame, quality="good", repeats=1, camera=None, resolution=HALF_HD)
+    sponge_times = [timed("menger")]
+    ours = {}
+    sponge = {}
+    for name, fractal in sets.items():
+        ours[name] = timed(fractal, repeats=2, order=(orders or {}).get(name))
+        sponge_times.append(timed("menger"))
+        sponge[name] = min(sponge_times[-2:])
+    return at_most(f"{len(sets)} {what}, 960×540, `good`", ours, "the sponge", sponge, target)
 
 
 def bench_scenery() -> Iterator[Row]:
-    times = {name: beside_the_sponge(fractal) for name, fractal in solid_sets().items()}
-    groups = {
-        "catalog entries in space": [
-            name for name in times if " " not in name and name not in TILES
-        ],
-        "self-affine tiles": list(TILES),
-        "random IFS": [name for name in times if name.startswith("random")],
-    }
-    for group, names in groups.items():
-        target = 4 if names == list(TILES) else 2.5
-        names.sort(key=lambda name: np.divide(*times[name]))
-        within = sum(np.divide(*times[name]) <= target for name in names)
-        cases = {"the median": names[len(names) // 2], "the worst": names[-1]}
-        for case, name in cases.items():
-            work = (
-                f"{len(names)} {group}, 960×540, `good`, {within} within the target: {case}, {name}"
-            )
-            yield at_most(work, times[name][0], "the sponge", times[name][1], target)
-    for name in ("cube-wreath", "jerusalem-cube", "the sponge as 20 maps"):
-        yield at_most(f"{name}, alike", times[name][0], "the sponge", times[name][1], 2.5)
+    sets = solid_sets()
+    tiles = {name: sets.pop(name) for name in TILES}
+    yield beside_the_sponge("sets in space from the catalog", sets, 2.5)
+    yield beside_the_sponge("random IFS", random_sets(), 2.5)
+    yield beside_the_sponge("self-affine tiles", tiles, 4)
 
 
 def bench_trees() -> Iterator[Row]:
-    """Each at the first order with a million twigs."""
-    for name in TREES:
-        tree = f3.load(name)
-        order = next(k for k in itertools.count() if tree.pieces(order=k) >= 10**6)
-        ours, sponge = beside_the_sponge(tree, order)
-        work = f"{name}, {tree.pieces(order=order):,} twigs, 960×540, `good`"
-        yield at_most(work, ours, "the sponge", sponge, 3)
+    trees = {name: f3.load(name) for name in TREES}
+    orders = {
+        name: next(order for order in itertools.count() if tree.pieces(order=order) >= 10**6)
+        for name, tree in trees.items()
+    }
+    yield beside_the_sponge("trees of one to two million twigs", trees, 3, orders)
 
 
 def bench_copies() -> Iterator[Row]:
@@ -98,7 +90,7 @@ def bench_copies() -> Iterator[Row]:
     process(*command, 0)  # which compiles
     _, one = process(*command, 0)
     _, many = process(*command, 5)
-    work = "memory of a picture of 3,200,000 copies of a model of 10,000 triangles"
+    work = "the memory of a picture of 3,200,000 copies of a model of 10,000 triangles"
     yield at_most(work, many, "of one copy", one, 1.1, "MB")
 
 
@@ -112,30 +104,24 @@ def preparation(fractal: f3.Fractal) -> float:
 def bench_preparation() -> Iterator[Row]:
     sets = {
         name: fractal
-        for name, fractal in solid_sets().items()
+        for name, fractal in (solid_sets() | random_sets()).items()
         if fractal._graph.states == 1 and fractal._graph.grid is None and name != "fern-3d"
     }
     times = {name: min(preparation(fractal) for _ in range(3)) for name, fractal in sets.items()}
-    worst = max(times, key=times.__getitem__)
-    yield under(f"preparing a new IFS: the worst of {len(times)}, {worst}", times[worst], 0.3, "s")
+    yield under(f"preparing {len(times)} new IFS for large pictures", times, 0.3, "s")
 
-    def first_picture(name: str) -> float:
-        maps = sets[name].maps
-        return seconds(lambda: np.asarray(f3.render(f3.ifs(maps), resolution=(240, 180))), 3)
+    def first_picture(maps: np.ndarray) -> float:
+        return seconds(lambda: np.asarray(f3.render(f3.ifs(maps), resolution=SMALL)), 3)
 
-    chosen = {name: first_picture(name) for name in sets}
-    with mock.patch("fractal3d.tracers.choice._repays_fields", lambda *_: False):
-        descended = {name: first_picture(name) for name in sets}
-    worst = max(sets, key=lambda name: chosen[name] / descended[name])
-    work = f"its first picture at 240×180: the worst, {worst}"
-    yield at_most(work, chosen[worst], "by the descent alone", descended[worst], 1)
-
-
-def bench_tetrahedron() -> Iterator[Row]:
-    settings = shared("peers/menger.fract").read_text().replace("formula_1 7;", "formula_1 110;")
-    Path("tetrahedron.fract").write_text(settings)
-    command = [program("mandelbulber2"), "-n", "-C", "-f", "png", "-o", "peer.png"]
-    peer, _ = process(*command, "tetrahedron.fract", repeats=3, QT_QPA_PLATFORM="offscreen")
-    maps = [np.column_stack([np.eye(3), corner]) / 2 for corner in TETRAHEDRON]
-    ours = frame(f3.ifs(maps), "good", 3, camera=PEERS_VIEW)
-    yield faster("Sierpinski tetrahedron, `good`", ours, "Mandelbulber", peer, 15)
+    chosen = {}
+    descended = {}
+    for name, fractal in sets.items():
+        with mock.patch.object(choice, "FieldTracer", wraps=FieldTracer) as watched:
+            taken = first_picture(fractal.maps)
+        if watched.of.called:  # otherwise both sides would run the same code
+            chosen[name] = taken
+            with mock.patch.object(choice, "_repays_fields", return_value=False):
+                descended[name] = first_picture(fractal.maps)
+    if chosen:
+        work = f"a first picture, 240×180, of the {len(chosen)} that are prepared even for that"
+        yield at_most(work, chosen, "without preparing", descended, 1)

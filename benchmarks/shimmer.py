@@ -10,7 +10,8 @@ from PIL import Image
 import fractal3d as f3
 from fractal3d.pictures.lens import Z_UP, Lens, rotation_matrix
 
-from .harness import VIEW, Row
+from .harness.rows import Row, verdict
+from .harness.running import VIEW
 
 SIZE = (480, 270)
 CREEP = 0.1  # pixels a frame
@@ -58,11 +59,10 @@ def bench_shimmer() -> Iterator[Row]:
         large = shimmer(creeping_frames(VIEW, motion, enlargement=4))
         ratio = ours.second_difference / ours.neighbor_difference
         yield Row(
-            f"shimmer in a slow {motion}, 480×270, `good`",
-            f"{ours.second_difference:.2g} gray levels; neighbors {ours.neighbor_difference:.3g}",
-            f"four times as large, scaled down: {large.second_difference:.2g}; "
-            f"{large.neighbor_difference:.3g}",
-            f"{ratio:.2f} of that",
+            f"the sponge's shimmer in a slow {motion}, 480×270, `good`",
+            f"{ours.second_difference:.2g} gray levels",
+            f"ours four times as large, scaled down: {large.second_difference:.2g}",
+            f"{ratio:.2f} of the difference between neighboring pixels",
             f"at most {TARGET}",
-            ratio <= TARGET,
+            verdict(ratio <= TARGET),
         )

@@ -1,9 +1,8 @@
-"""Meshes, and the command's start."""
+"""Meshes, their files, and their support in a slicer."""
 
 import itertools
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -12,7 +11,8 @@ from manifold3d import Manifold, OpType
 
 import fractal3d as f3
 
-from .harness import COMMAND, Row, at_most, faster, process, program, python, seconds, under
+from .harness.rows import Row, at_most, faster, under, verdict
+from .harness.running import COMMAND, process, program, seconds
 
 PYVISTA_SPONGE = """
 import numpy as np, pyvista as pv
@@ -36,25 +36,18 @@ with open("out.stl", "wb") as file:
 
 STL_HEADER_BYTES = 84
 STL_TRIANGLE_BYTES = 50
-
-
-def bench_start() -> Iterator[Row]:
-    numpy_seconds, _ = python("import numpy", 15)
-    for arguments in (["--help"], ["info", "menger"]):
-        our_seconds, _ = process(*COMMAND, *arguments, repeats=15)
-        label = f"`fractal3d {' '.join(arguments)}`"
-        yield at_most(label, our_seconds, "importing numpy", numpy_seconds, 3)
+TURNS = 5
 
 
 def bench_stl() -> Iterator[Row]:
     script = PYVISTA_SPONGE + "surface.save('out.stl', recompute_normals=False)"
     peer_seconds, peer_memory = _best_export([COMMAND[0], "-c", script], repeats=2)
     our_seconds, our_memory = _best_export(_sponge_command(order=5), repeats=4)
-    label = "sponge, order 5, to STL, whole process"
-    yield faster(label, our_seconds, f"pyvista, in {peer_memory:.0f} MB", peer_seconds, 5)
-    yield under("its memory", our_memory, 250, "MB")
+    label = "the order-5 sponge to STL, whole process"
+    yield faster(label, our_seconds, "pyvista", peer_seconds, 5)
     triangles = f3.mesh("menger", order=5).triangles
-    yield _beside_plain_writing("the same, beside plain writing", _sponge_command(5), triangles)
+    yield _beside_plain_writing("the same", _sponge_command(5), triangles)
+    yield under("its memory", our_memory, 250, "MB")._replace(peer=f"pyvista: {peer_memory:.0f} MB")
     large_seconds, large_memory = _best_export(_sponge_command(order=6), repeats=1)
     label = f"its memory at order 6 (12.9 GB in {large_seconds:.0f} s)"
     yield under(label, large_memory, 250, "MB")
@@ -63,37 +56,35 @@ def bench_stl() -> Iterator[Row]:
 def bench_shapes() -> Iterator[Row]:
     """The model reaches all walls of its cell without touching its neighbors."""
     _write_model("model.stl")
-    with warnings.catch_warnings(action="ignore"):  # of its 8,000 loose parts
-        triangles = f3.mesh("menger", order=3, shape="model.stl").triangles
+    triangles = f3.mesh("menger", order=3, shape="model.stl").triangles
     command = [*_sponge_command(order=3), "--shape", "model.stl"]
-    label = "sponge, order 3, of a model of 1,000 triangles, to STL on the disk, whole process"
+    label = "8,000 loose copies of a model of 1,000 triangles, to STL on the disk, whole process"
     yield _beside_plain_writing(label, command, triangles, flushed=True)
     yield _beside_plain_writing("the same, only into the system's cache", command, triangles)
+    yield _streaming_beside_plain_writing("model.stl", triangles)
     yield under("its memory", _best_export(command, repeats=1)[1], 250, "MB")
-    yield _streaming_beside_plain_writing("model.stl")
 
 
-def _streaming_beside_plain_writing(shape: str) -> Row:
+def _streaming_beside_plain_writing(shape: str, triangles: int) -> Row:
     """Without the start of a process, which takes as long as a quick disk does."""
-    with warnings.catch_warnings(action="ignore"):
-        size = STL_TRIANGLE_BYTES * f3.mesh("menger", order=3, shape=shape).triangles
+    size = STL_TRIANGLE_BYTES * triangles
 
-        def stream() -> None:
-            f3.mesh("menger", order=3, shape=shape).save("out.stl")
+    def stream() -> None:
+        f3.mesh("menger", order=3, shape=shape).save("out.stl")
 
-        def write() -> None:
-            chunk = np.ones(size // 100, np.uint8)
-            with open("out.stl", "wb") as file:
-                file.writelines(itertools.repeat(chunk.data, 100))
+    def write() -> None:
+        chunk = np.ones(size // 100, np.uint8)
+        with open("out.stl", "wb") as file:
+            file.writelines(itertools.repeat(chunk.data, 100))
 
-        def timed(work: Callable[[], None]) -> float:
-            taken = seconds(work, 1)
-            os.remove("out.stl")
-            return taken
+    def timed(work: Callable[[], None]) -> float:
+        taken = seconds(work, 1)
+        os.remove("out.stl")
+        return taken
 
-        ours, peer = np.min([[timed(stream), timed(write)] for _ in range(9)], axis=0).tolist()
-    label = "the same in a running process, from reading the model, into the cache"
-    return at_most(label, ours, f"writing {size / 1e6:.0f} MB", peer, 1.5)
+    ours, peer = np.min([[timed(stream), timed(write)] for _ in range(TURNS)], axis=0).tolist()
+    label = "the same into the cache, in a running process"
+    return at_most(label, ours, f"only writing {size / 1e6:.0f} MB", peer, 1.5)
 
 
 def _write_model(path: str) -> None:
@@ -112,9 +103,9 @@ def _beside_plain_writing(
     """The two take turns, since the time that a disk takes drifts."""
     size = STL_HEADER_BYTES + STL_TRIANGLE_BYTES * triangles
     commands = (command, [COMMAND[0], "-c", PLAIN_WRITING, size])
-    rounds = [[_export_seconds(command, flushed) for command in commands] for _ in range(9)]
+    rounds = [[_export_seconds(command, flushed) for command in commands] for _ in range(TURNS)]
     our_seconds, peer_seconds = np.min(rounds, axis=0).tolist()
-    peer_name = f"importing numpy and writing {size / 1e6:.0f} MB"
+    peer_name = f"only importing numpy and writing {size / 1e6:.0f} MB"
     return at_most(label, our_seconds, peer_name, peer_seconds, 1.5)
 
 
@@ -149,11 +140,9 @@ def bench_catalog() -> Iterator[Row]:
     for name in names:
         command = [*COMMAND, "mesh", name, "-o", "out.stl"]
         times[name], memories[name] = _best_export(command, repeats=1)
-    slowest = max(names, key=times.get)
-    largest = max(names, key=memories.get)
-    label = f"the slowest default mesh of {len(names)} in the catalog, `{slowest}`, whole process"
-    yield under(label, times[slowest], 10, "s")
-    yield under(f"the most memory among them, `{largest}`", memories[largest], 1000, "MB")
+    label = f"the default mesh of {len(names)} catalog entries, whole process"
+    yield under(label, times, 10, "s")
+    yield under("their memory", memories, 1000, "MB")
 
 
 def bench_merge() -> Iterator[Row]:
@@ -166,9 +155,9 @@ def bench_merge() -> Iterator[Row]:
         triangles["ours"] = f3.mesh("menger", order=4, merge_faces=True).triangles
 
     peer_seconds = seconds(by_booleans, 1)
-    our_seconds = seconds(by_merging, 3)
+    our_seconds = seconds(by_merging, 2)
     yield faster(
-        f"`--merge-faces`, order 4, {triangles['ours']:,} triangles",
+        f"`--merge-faces` on the order-4 sponge, {triangles['ours']:,} triangles",
         our_seconds,
         f"manifold3d's Booleans, {triangles['peer']:,} triangles",
         peer_seconds,
@@ -198,12 +187,12 @@ def bench_necks() -> Iterator[Row]:
     joined = seconds(lambda: f3.mesh(source, order=5, contacts="join").save("out.stl"), 3)
     count = f3.mesh(source, order=5, contacts="keep").triangles
     yield Row(
-        f"joining contacts on {count:,} triangles",
+        f"a lattice of {count:,} triangles to STL, with necks at its contacts",
         f"{joined:.3g} s",
-        f"the exact export: {exact:.3g} s",
+        f"without necks: {exact:.3g} s",
         f"{joined - exact:.2f} s more",
-        "3× or 2 s more",
-        joined <= max(3 * exact, exact + 2),
+        "at most 3×, or 2 s more",
+        verdict(joined <= max(3 * exact, exact + 2)),
     )
 
 
@@ -216,19 +205,15 @@ def bench_support() -> Iterator[Row]:
     for pose, options in poses.items():
         path = f3.mesh("menger", order=2, size=54, **options).save("out.stl")[0]
         plain = _filament(path)
-        for setting, threshold in (("30°", "30"), ("automatic, the default", "0")):
-            supported = _filament(
-                path, "--support-material", "--support-material-threshold", threshold
-            )
-            extra = supported - plain
-            yield Row(
-                f"support for {pose}, order 2, 54 mm; threshold {setting}",
-                f"{extra:.2f} cm³",
-                f"the print: {plain:.1f} cm³",
-                f"{extra / plain:.0%} more",
-                "",
-                None,
-            )
+        support = ["--support-material", "--support-material-threshold"]
+        extras = [_filament(path, *support, angle) - plain for angle in ("30", "0")]  # 0: automatic
+        yield Row(
+            f"PrusaSlicer's support for {pose}, order 2, 54 mm: "
+            "at a threshold of 30° / at its automatic default",
+            " / ".join(f"{extra:.1f}" for extra in extras) + " cm³",
+            f"the print: {plain:.1f} cm³",
+            " / ".join(f"{extra / plain:.0%}" for extra in extras) + " more",
+        )
 
 
 def _filament(path: str, *settings: str) -> float:

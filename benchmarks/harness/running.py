@@ -1,18 +1,25 @@
-"""Timing calls and whole processes, and the rows of the result."""
+"""Running a benchmark, and timing calls and whole processes."""
 
 import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import chdir, contextmanager
 from pathlib import Path
-from typing import NamedTuple
 
 import fractal3d as f3
 
+from .rows import Row
+
+Benchmark = Callable[[], Iterator[Row]]
+
 COMMAND = [sys.executable, "-m", "fractal3d"]
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
 VIEW = f3.Camera(position=(2.09, 1.705, 1.54), target=(0.5, 0.5, 0.5), fov=30)
 FULL_HD = (1920, 1080)
 
@@ -20,7 +27,9 @@ FULL_HD = (1920, 1080)
 _LAUNCHER = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+done = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+if done.returncode:
+    sys.exit(done.stderr.decode(errors="replace"))
 print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000)
 """
 
@@ -29,52 +38,24 @@ class MissingPeerError(Exception):
     pass
 
 
-class Row(NamedTuple):
-    work: str
-    ours: str
-    peer: str
-    result: str
-    target: str
-    met: bool | None
-
-    def __str__(self) -> str:
-        verdict = {True: "met", False: "**missed**", None: ""}[self.met]
-        return "| " + " | ".join([*self[:-1], verdict]) + " |"
+@contextmanager
+def scratch_folder() -> Iterator[None]:
+    """Work in an empty folder, with no warnings."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chdir(folder),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        yield
 
 
-def faster(work: str, ours: float, peer_name: str, peer: float, target: float) -> Row:
-    ratio = peer / ours
-    return Row(
-        work,
-        f"{ours:.3g} s",
-        f"{peer_name}: {peer:.3g} s",
-        f"{ratio:.3g}× faster",
-        f"{target:g}×",
-        ratio >= target,
-    )
-
-
-def at_most(
-    work: str, ours: float, peer_name: str, peer: float, target: float, unit: str = "s"
-) -> Row:
-    ratio = ours / peer
-    return Row(
-        work,
-        f"{ours:.3g} {unit}",
-        f"{peer_name}: {peer:.3g} {unit}",
-        f"{ratio:.2f}× as much",
-        f"at most {target:g}×",
-        ratio <= target,
-    )
-
-
-def compared(work: str, ours: float, peer_name: str, peer: float) -> Row:
-    """A ratio that has no target."""
-    return at_most(work, ours, peer_name, peer, 0)._replace(target="", met=None)
-
-
-def under(work: str, ours: float, most: float, unit: str) -> Row:
-    return Row(work, f"{ours:.3g} {unit}", "", "", f"under {most:g} {unit}", ours < most)
+def print_rows(benchmark: Benchmark) -> None:
+    with scratch_folder():
+        try:
+            for row in benchmark():
+                print(row, flush=True)
+        except MissingPeerError as reason:
+            print(f"{benchmark.__name__} skipped: {reason}", file=sys.stderr)
 
 
 def seconds(call: Callable[[], object], repeats: int = 5) -> float:

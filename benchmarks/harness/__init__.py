@@ -1,0 +1,1 @@
+"""What all benchmarks share: how work is timed, and how results are printed."""
