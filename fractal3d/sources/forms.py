@@ -131,29 +131,35 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
 def table_of(source: Fractal | Sampled) -> Form:
     """Make a table from which `build` gives the fractal again: its generator, parts or maps."""
     fractal = with_pieces(source)
+    form = {"name": fractal.name, **_rule_form(fractal)}
+    if fractal._up != "z":
+        form["up"] = fractal._up
+    if fractal.space <= 3 and fractal._graph.color is not None:
+        form["color"] = fractal._graph.color
+    return form
+
+
+def _rule_form(fractal: Fractal) -> Form:
     if fractal.space <= 3 and fractal._graph.has_shapes and not fractal._period:
         form = table_of(fractal._bare())
         if "leaf" in form:  # which beside a trunk would become the shape
             form["shape"] = []
         return form | _shapes_form(fractal)
     if fractal._recipe is not None:
-        form = _random_form(fractal._recipe)
-    elif isinstance(fractal, lattice.Lattice) and len(fractal._generators) == 1:
-        form = _generator_form(fractal._generators[0])
-    elif fractal._period:
-        form = {"compose": [table_of(part) for part in fractal._period]}
-    else:
-        graph = fractal._graph
-        if graph.colors is not None and (graph.states > 1 or not graph.palette):
-            warn(f"a scene cannot hold the colors of {fractal.name} with its maps, so it has none.")
-        form = _states_form(fractal) if graph.states > 1 else _maps_form(fractal)
-    return {"name": fractal.name, **form}
+        return _random_form(fractal._recipe)
+    if isinstance(fractal, lattice.Lattice) and len(fractal._generators) == 1:
+        return _generator_form(fractal._generators[0])
+    if fractal._period:
+        return {"compose": [table_of(part) for part in fractal._period]}
+    graph = fractal._graph
+    if graph.colors is not None and (graph.states > 1 or not graph.palette):
+        warn(f"a scene cannot hold the colors of {fractal.name} with its maps, so it has none.")
+    return _states_form(fractal) if graph.states > 1 else _maps_form(fractal)
 
 
 def _shapes_form(fractal: Fractal) -> Form:
     stated = {"shape": fractal._graph.shapes, "trunk": fractal._graph.trunks}
-    form: Form = {key: shapes.tables_of(own) for key, own in stated.items() if own is not None}
-    return form if fractal._graph.color is None else form | {"color": fractal._graph.color}
+    return {key: shapes.tables_of(own) for key, own in stated.items() if own is not None}
 
 
 def _random_form(recipe: Recipe) -> Form:
