@@ -164,6 +164,12 @@ def test_keyframes_cross_scales_steadily_and_keep_the_goal_in_sight():
     assert picture(motion, 1).std() > 10
 
 
+@pytest.mark.parametrize(("along", "slides"), [("x", 25), ("y", 16), ("z", 1)])
+def test_a_sweep_stops_at_the_walls_across_its_own_axis(along, slides):
+    slab = np.ones((5, 2, 1), int)
+    assert len(planned(slab, 1, motion="sweep", along=along, order=1).shots) == slides
+
+
 def planned_fov(**options):
     """It must be the same after the options are pickled and written as a table."""
     chosen = FilmOptions(seconds=1, **options)

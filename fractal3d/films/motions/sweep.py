@@ -31,7 +31,8 @@ def views_of(found: list[Fractal | None], order: int | None) -> list[View]:
 
 def _positions(lattice: Lattice, axis: str) -> list[Fraction]:
     """On the walls of the cells of some order, where a slice has few states."""
-    side = lattice._generators[0].sides[-1]
+    sides = lattice._generators[0].sides
+    side = dict(zip("xyzw", sides)).get(axis.strip().lower(), sides[-1])
     stops = max(side ** int(math.log(_MOST_STOPS, side)), side) if side > 1 else 1
     steps = range(stops)
     if axis == "diagonal":  # without the ends, where only a corner is cut off
