@@ -124,6 +124,6 @@ def painted_by_blocks(surface: InstancedMesh, color_at: Painter, *, cores: bool)
 def _middle_face(mesh: TriangleMesh) -> int:
     """One that is near the middle, and is too large to be on a neck."""
     centers = mesh.face_centers()
-    areas = np.linalg.norm(mesh.area_vectors, axis=1)
+    areas = mesh.areas()
     distances = np.linalg.norm(centers - centers.mean(axis=0), axis=1)
     return int(np.argmin(np.where(areas > areas.max() / 2, distances, np.inf)))

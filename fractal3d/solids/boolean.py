@@ -11,7 +11,7 @@ from .. import limits
 from ..errors import FractalError
 from ..model.numbers import Array
 from .precision import LEAST_FEATURE
-from .triangles import TriangleMesh, shell_labels, shell_volumes
+from .triangles import TriangleMesh
 
 Manifold = Any  # a manifold3d.Manifold
 
@@ -129,13 +129,12 @@ def surface_of(manifold: Manifold) -> TriangleMesh:
 
 def finest_part(mesh: TriangleMesh) -> float:
     """About the width of the smallest shell."""
-    return float(np.cbrt(np.abs(shell_volumes(mesh)).min()))
+    return float(np.cbrt(np.abs(mesh.shell_volumes).min()))
 
 
 def _without_specks(mesh: TriangleMesh, size: float, finest: float) -> TriangleMesh:
     speck = min(_SPECK_VOLUME * size**3, finest**3 / _SPECKS_PER_FEATURE)
-    is_real = np.abs(shell_volumes(mesh)) > speck
-    return mesh.where(is_real[shell_labels(mesh)])
+    return mesh.shells_where(np.abs(mesh.shell_volumes) > speck)
 
 
 def box_of(manifold: Manifold) -> Array:

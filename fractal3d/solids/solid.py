@@ -12,7 +12,7 @@ import numpy as np
 from ..model.numbers import Array
 from .plan import Sizing
 from .precision import in_single_precision
-from .triangles import InstancedMesh, TriangleMesh, shell_volumes
+from .triangles import InstancedMesh, TriangleMesh
 
 
 class LazyCount:
@@ -84,7 +84,7 @@ def measured_solid(
     rectilinear: bool = False,
 ) -> Solid:
     """The solid of a mesh that is in millimeters already."""
-    volumes = shell_volumes(mesh)
+    volumes = mesh.shell_volumes
     return Solid(
         surface=InstancedMesh.of(mesh),
         order=order,

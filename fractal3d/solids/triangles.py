@@ -52,8 +52,23 @@ class TriangleMesh:
 
     @cached_property
     def normals(self) -> Array:
-        lengths = np.linalg.norm(self.area_vectors, axis=1, keepdims=True)
-        return np.asarray(self.area_vectors / np.maximum(lengths, 1e-300))
+        return np.asarray(self.area_vectors / np.maximum(self.areas()[:, None], 1e-300))
+
+    @cached_property
+    def shell_labels(self) -> Array:
+        """For each face, the number of its shell, which is a connected closed surface."""
+        edges = np.concatenate([self.faces[:, :2], self.faces[:, 1:]])
+        return np.asarray(components(len(self.vertices), edges)[self.faces[:, 0]])
+
+    @cached_property
+    def shell_volumes(self) -> Array:
+        """The volume inside each shell: positive for a solid, negative for a cavity."""
+        from_apex = self.vertices[self.faces[:, 0]].astype(float) - self.vertices[0]
+        cone_volumes = np.einsum("ij,ij->i", from_apex, self.area_vectors) / 3
+        return np.bincount(self.shell_labels, cone_volumes)
+
+    def areas(self) -> Array:
+        return np.asarray(np.linalg.norm(self.area_vectors, axis=1))
 
     def face_centers(self) -> Array:
         return np.asarray(self.vertices[self.faces].mean(axis=1))
@@ -89,6 +104,10 @@ class TriangleMesh:
             colors=None if self.colors is None else self.colors[chosen],
             seam=np.flatnonzero(np.isin(used, self.seam)),
         )
+
+    def shells_where(self, is_chosen: Array) -> TriangleMesh:
+        """Some of the shells, by a mask."""
+        return self.where(is_chosen[self.shell_labels])
 
 
 class Filaments(NamedTuple):
@@ -227,19 +246,6 @@ def joined(meshes: list[TriangleMesh]) -> TriangleMesh:
 def without_unused_vertices(vertices: Array, faces: Array) -> TriangleMesh:
     used, renumbered = np.unique(faces, return_inverse=True)
     return TriangleMesh(vertices[used], renumbered.reshape(-1, 3))
-
-
-def shell_labels(mesh: TriangleMesh) -> Array:
-    """For each face, the number of its shell, which is a connected closed surface."""
-    edges = np.concatenate([mesh.faces[:, :2], mesh.faces[:, 1:]])
-    return np.asarray(components(len(mesh.vertices), edges)[mesh.faces[:, 0]])
-
-
-def shell_volumes(mesh: TriangleMesh) -> Array:
-    """The volume inside each shell: positive for a solid, negative for a cavity."""
-    from_apex = mesh.vertices[mesh.faces[:, 0]].astype(float) - mesh.vertices[0]
-    cone_volumes = np.einsum("ij,ij->i", from_apex, mesh.area_vectors) / 3
-    return np.bincount(shell_labels(mesh), cone_volumes)
 
 
 def vertex_normals(mesh: TriangleMesh, chosen: Array) -> Array:

@@ -14,7 +14,6 @@ from solids.slicers import admesh_repairs, assert_need_no_repair
 import fractal3d as f3
 from fractal3d.solids.meshers.slices.blocks import CellStamps, measured_surface
 from fractal3d.solids.meshers.slices.levels import SliceLevels
-from fractal3d.solids.triangles import shell_volumes
 from fractal3d.zoom.view import View
 
 sweep = pytest.mark.sweep
@@ -98,7 +97,7 @@ def test_necks_make_a_manifold_whose_shells_are_counted(tmp_path, seed, neck):
     assert len(loaded.faces) == mesh.triangles
     assert loaded.area_faces.min() > 0
     assert loaded.volume == pytest.approx(mesh.volume, rel=1e-5)
-    volumes = shell_volumes(mesh._whole())
+    volumes = mesh._whole().shell_volumes
     assert mesh.parts == np.sum(volumes > 0)
     assert mesh.report()["cavities"] == np.sum(volumes < 0)
 

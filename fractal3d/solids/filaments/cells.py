@@ -41,7 +41,7 @@ def is_made_of_cells(mesh: TriangleMesh, cell: Array) -> bool:
     in_cells = mesh.with_vertices(_snapped(mesh.vertices / cell))
     if cell.min() < _FINEST_CELL or np.ptp(in_cells.vertices, axis=0).prod() > _MOST_CELLS:
         return False
-    areas = np.linalg.norm(in_cells.area_vectors, axis=1)
+    areas = in_cells.areas()
     return bool(areas[_facings(in_cells) != _NONE].sum() > areas.sum() / 2)
 
 

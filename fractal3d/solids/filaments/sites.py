@@ -22,7 +22,7 @@ class Sites(NamedTuple):
 
 def sites_on(mesh: TriangleMesh, most_area: float) -> Iterator[Sites]:
     """Batches of sites. Every face has one at its center, and more if it is larger."""
-    areas = np.linalg.norm(mesh.area_vectors, axis=1)
+    areas = mesh.areas()
     counts = np.maximum(np.ceil(areas / most_area), 1).astype(int)
     ends = np.cumsum(counts)
     for start in range(0, ends[-1], _BATCH):

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.numbers import Array
 from .. import boolean
-from ..triangles import TriangleMesh, joined, shell_labels, shell_volumes
+from ..triangles import TriangleMesh, joined
 
 _SPECK_VOLUME = 0.8**3  # in mm3: two lines each way
 _MOST_SPECK_SHARE = 0.02  # of the volume; more than that are a small solid's own detail
@@ -18,23 +18,23 @@ _ROUNDING = 0.999  # a cell of just two lines is no speck
 def without_specks(bodies: dict[int, boolean.Manifold]) -> dict[int, TriangleMesh]:
     """The bodies' surfaces, after each speck has joined a body that it touches. None is empty."""
     surfaces = _surfaces(bodies)
-    volumes = {label: shell_volumes(surface) for label, surface in surfaces.items()}
-    rising = np.sort(np.abs(np.concatenate(list(volumes.values()))))
+    volumes = np.concatenate([surface.shell_volumes for surface in surfaces.values()])
+    rising = np.sort(np.abs(volumes))
     is_detail = np.cumsum(rising) > _MOST_SPECK_SHARE * rising.sum()
     least = _ROUNDING * min(_SPECK_VOLUME, rising[is_detail][0])
     if rising[0] >= least:
         return surfaces
 
     whole = joined(list(surfaces.values()))
-    shells = shell_labels(whole)
+    shells = whole.shell_labels
     owners = np.empty(shells.max() + 1, int)
     owners[shells] = np.repeat(list(surfaces), [len(one.faces) for one in surfaces.values()])
-    whole_volumes = shell_volumes(whole)
-    new_owners = _new_owners(whole, shells, owners, (whole_volumes > 0) & (whole_volumes < least))
+    is_speck = (whole.shell_volumes > 0) & (whole.shell_volumes < least)
+    new_owners = _new_owners(whole, owners, is_speck)
     united = {}
     for label in surfaces:
         groups = [(new_owners == label) & (owners == old) for old in surfaces]
-        parts = [boolean.to_manifold(whole.where(group[shells])) for group in groups if group.any()]
+        parts = [boolean.to_manifold(whole.shells_where(group)) for group in groups if group.any()]
         united[label] = boolean.union(parts)
     return _surfaces(united)
 
@@ -45,17 +45,16 @@ def _surfaces(bodies: dict[int, boolean.Manifold]) -> dict[int, TriangleMesh]:
     for label, body in bodies.items():
         if body.volume() > crack:
             surface = boolean.surface_of(boolean.simplified(body, np.inf))
-            is_real = np.abs(shell_volumes(surface)) > crack
-            surfaces[label] = surface.where(is_real[shell_labels(surface)])
+            surfaces[label] = surface.shells_where(np.abs(surface.shell_volumes) > crack)
     return surfaces
 
 
-def _new_owners(whole: TriangleMesh, shells: Array, owners: Array, is_speck: Array) -> Array:
+def _new_owners(whole: TriangleMesh, owners: Array, is_speck: Array) -> Array:
     """For each shell, its own body; but for a speck, that of a larger shell which it touches."""
     from scipy.spatial import KDTree
 
     shell_of_vertex = np.empty(len(whole.vertices), int)
-    shell_of_vertex[whole.faces] = shells[:, None]
+    shell_of_vertex[whole.faces] = whole.shell_labels[:, None]
     on_speck = is_speck[shell_of_vertex]
     tree = KDTree(whole.vertices[~on_speck], balanced_tree=False)
     distances, nearest = tree.query(whole.vertices[on_speck], distance_upper_bound=_CONTACT)

@@ -38,7 +38,7 @@ class _Grid(NamedTuple):
 
 def voted_bodies(mesh: TriangleMesh, labels: Array) -> dict[int, boolean.Manifold]:
     """One body after another is cut off, the smallest first. The last is what remains."""
-    areas = np.bincount(labels, np.linalg.norm(mesh.area_vectors, axis=1))
+    areas = np.bincount(labels, mesh.areas())
     present = [label for label in np.argsort(areas, kind="stable").tolist() if areas[label]]
     grid = _grid_around(mesh, len(present))
     shares = _shares([_votes(mesh.where(labels == label), grid) for label in present])

@@ -78,5 +78,5 @@ class Part(NamedTuple):
         is_near = distances <= distances.min() + _NEAR * self.sides[2]
         colors = self.mesh.colors[is_near]
         first_faces, kinds = distinct_rows(colors)
-        areas = np.bincount(kinds, np.linalg.norm(self.mesh.area_vectors[is_near], axis=1))
+        areas = np.bincount(kinds, self.mesh.areas()[is_near])
         return np.asarray(colors[first_faces[areas.argmax()]])

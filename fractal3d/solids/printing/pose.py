@@ -72,7 +72,7 @@ def _turn(axis: Vector, degrees: float) -> Array:
 
 def _corner_down(mesh: TriangleMesh) -> Array:
     """For cells, their diagonal: all faces then slope alike. Else toward the farthest point."""
-    if np.isclose(np.abs(mesh.area_vectors).sum(), np.linalg.norm(mesh.area_vectors, axis=1).sum()):
+    if np.isclose(np.abs(mesh.area_vectors).sum(), mesh.areas().sum()):
         return _LOW_CORNER
     spokes = mesh.vertices - center_of_mass(mesh)
     lengths = np.linalg.norm(spokes, axis=1)
@@ -88,7 +88,7 @@ def _best_down(mesh: TriangleMesh) -> Array:
     points = mesh.vertices.astype(float)
     size = float(np.ptp(points, axis=0).max())
     center = center_of_mass(mesh)
-    areas = np.linalg.norm(mesh.area_vectors, axis=1)
+    areas = mesh.areas()
     face_centers = mesh.face_centers().astype(float)
 
     hull = ConvexHull(points)

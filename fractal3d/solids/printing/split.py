@@ -13,7 +13,6 @@ from ...model.numbers import Array
 from ...values import Plane, Vector
 from .. import boolean
 from ..measures.footing import center_of_mass, footing, turned_footing
-from ..triangles import shell_volumes
 from .fittings.pegs import Joints
 from .part import Part
 from .pose import rotation_down
@@ -108,7 +107,7 @@ def _tidiest_cut(solid: boolean.Manifold, axis: int, count: int, room: float) ->
     slack = max(0.0, min(low + room - even, even - (high - (count - 1) * room), (even - low) / 2))
     surface = boolean.surface_of(solid)
     places = surface.vertices[:, axis]
-    fewest = np.count_nonzero(shell_volumes(surface) > 0) + 1
+    fewest = np.count_nonzero(surface.shell_volumes > 0) + 1
     trials: list[tuple[int, float]] = []
     for share in _TRIED_SHARES if slack else _TRIED_SHARES[:1]:
         offset = even + (2 * share - 1) * slack
@@ -116,7 +115,7 @@ def _tidiest_cut(solid: boolean.Manifold, axis: int, count: int, room: float) ->
         if abs(nearest - offset) < _SNAP * (high - low):
             offset = nearest
         sides = solid.split_by_plane(np.eye(3)[axis].tolist(), offset)
-        pieces = sum(int(np.sum(shell_volumes(boolean.surface_of(side)) > 0)) for side in sides)
+        pieces = sum(int(np.sum(boolean.surface_of(side).shell_volumes > 0)) for side in sides)
         trials.append((pieces, float(offset)))
         if pieces <= fewest:
             break

@@ -9,7 +9,7 @@ from ...model import affine
 from ...model.numbers import Array
 from .. import boolean
 from ..links import shortest_links
-from ..triangles import TriangleMesh, shell_labels, shell_volumes, vertex_normals
+from ..triangles import TriangleMesh, vertex_normals
 
 _BLOCK_INSET = 1e-5  # of each side, so that the solid's outer faces break through the block's
 _PLATE_OVERLAP = 1.01  # the plate reaches this far up, for its thickness, into what stands on it
@@ -57,7 +57,7 @@ def with_struts(mesh: TriangleMesh, thickness: float, plate: float | None) -> Tr
 def _links(mesh: TriangleMesh, *, grounded: bool) -> Array:
     """(links, 2): vertices. If `grounded`, the parts that touch the ground count as one."""
     labels = _vertex_shells(mesh)
-    outer = np.flatnonzero((shell_volumes(mesh) > 0)[labels])  # not those of cavities
+    outer = np.flatnonzero((mesh.shell_volumes > 0)[labels])  # not those of cavities
     points = mesh.vertices[outer].astype(float)
     labels = labels[outer]
     if grounded:
@@ -80,5 +80,5 @@ def _roots(mesh: TriangleMesh, solid: boolean.Manifold, tips: Array, thickness: 
 def _vertex_shells(mesh: TriangleMesh) -> Array:
     """For each vertex, the number of its shell."""
     labels = np.zeros(len(mesh.vertices), int)
-    labels[mesh.faces] = shell_labels(mesh)[:, None]
+    labels[mesh.faces] = mesh.shell_labels[:, None]
     return labels

@@ -7,9 +7,9 @@ import numpy as np
 from ...errors import warn
 from .. import boolean
 from ..precision import in_single_precision
-from ..sections import Section
+from ..sections import Section, box_of
 from ..solid import Solid, measured_solid
-from ..triangles import TriangleMesh, shell_labels, shell_volumes
+from ..triangles import TriangleMesh
 from .contours import count_contours, grown, whole_surface, without_holes
 from .lines import usual_neck
 
@@ -87,12 +87,12 @@ def _closed(outline: Section, line: float) -> Section:
 
 def _widened(outline: Section, distance: float) -> Section:
     """Grown by a distance, after it is shrunk so that it ends up at its own size."""
-    size = np.ptp(np.reshape(outline.bounds(), (2, 2)), axis=0).max()
+    size = np.ptp(box_of(outline), axis=0).max()
     scale = max(1 - 2 * distance / size, 0)
     return grown(outline.scale((scale, scale)), distance)
 
 
 def _without_cavities(solid: Solid, mesh: TriangleMesh, name: str) -> Solid:
-    filled = mesh.where((shell_volumes(mesh) > 0)[shell_labels(mesh)])
+    filled = mesh.shells_where(mesh.shell_volumes > 0)
     warn(f"for vase mode, the {solid.cavities():,} sealed cavities of {name} are filled.")
     return measured_solid(filled, solid.order, wall=solid.wall, rectilinear=solid.rectilinear)

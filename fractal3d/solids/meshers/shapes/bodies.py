@@ -14,7 +14,7 @@ from ....model.numbers import Array, distinct_rows
 from ....model.shapes.assembly import Part, bodies_of, each_changed
 from ....model.shapes.body import Body
 from ... import boolean
-from ...triangles import TriangleMesh, shell_volumes
+from ...triangles import TriangleMesh
 
 _FLAT_VOLUME = 1e-12  # of a body's size cubed
 _DAMPING = 1e-4  # keeps a vertex between faces of one plane from sliding along that
@@ -47,7 +47,7 @@ def with_sound_bodies(graph: Graph) -> Graph:
 def _sound(body: Body) -> Body:
     if body.primitive is not None:
         return body
-    volumes = shell_volumes(surface_of(body))
+    volumes = surface_of(body).shell_volumes
     if np.abs(volumes).max() <= _FLAT_VOLUME * size_of(body) ** 3:
         raise FractalError(f"{body.name} encloses no volume. Give it a thickness.")
     if volumes[np.abs(volumes).argmax()] < 0:

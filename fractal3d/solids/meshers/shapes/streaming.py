@@ -10,7 +10,7 @@ import numpy as np
 from ....model import affine
 from ....model.numbers import Array
 from ...solid import Solid
-from ...triangles import InstancedMesh, TriangleMesh, joined, shell_volumes
+from ...triangles import InstancedMesh, TriangleMesh, joined
 from .bodies import placed_surface, surface_of
 from .copies import Copies, Pieces
 from .hashing import hashes, members
@@ -39,7 +39,7 @@ class _Blocks:
 def streamed_solid(facets: Copies, pieces: Pieces, size: float, wall: float) -> Solid:
     """`wall` is the thinnest, in the set's units."""
     factor = size / facets.size
-    shells = [shell_volumes(surface_of(body)) for body in facets.bodies]
+    shells = [surface_of(body).shell_volumes for body in facets.bodies]
     uses = np.bincount(facets.numbers, minlength=len(shells))
     return Solid(
         surface=_instanced(facets, pieces, factor),

@@ -77,7 +77,7 @@ def _estimated(body: Body) -> float:
     if body.space == 2:
         starts, ends = body.vertices[body.faces.T]
         return 2 * body.content / float(np.linalg.norm(ends - starts, axis=1).sum())
-    return 4 * body.content / float(np.linalg.norm(surface_of(body).area_vectors, axis=1).sum())
+    return 4 * body.content / float(surface_of(body).areas().sum())
 
 
 def _measured(body: Body) -> float | None:

@@ -11,7 +11,7 @@ from ....model.numbers import Array
 from ... import boolean
 from ...measures.footing import center_of_mass
 from ...plan import Loop
-from ...triangles import TriangleMesh, shell_labels, shell_volumes
+from ...triangles import TriangleMesh
 from ..part import Part
 
 _RING_SIDES = 48
@@ -108,7 +108,7 @@ def _hole_radius(loop: Loop) -> float:
 
 
 def _largest_piece(mesh: TriangleMesh) -> TriangleMesh:
-    return mesh.where(shell_labels(mesh) == shell_volumes(mesh).argmax())
+    return mesh.where(mesh.shell_labels == mesh.shell_volumes.argmax())
 
 
 def _top_around(solid: boolean.Manifold, point: Array, up: int, reach: float) -> float | None:
