@@ -17,9 +17,8 @@ from ...options import FilmOptions, Keyframe
 from ...pictures.closeup import CameraPose, SolidCloseups
 from ...pictures.lens import rotation_matrix
 from ...tracers.probing import cast
-from ..frames import CAMERA
+from ..controls import CAMERA, FOOTPRINT, SEARCH_RADIUS
 from . import settings
-from .diving import FOOTPRINT, end_of_dive
 from .views import Vantage, vantage_of
 
 _GIF_FPS = 20
@@ -29,7 +28,9 @@ _LEAST_LOG_ZOOM = math.log(1.5)  # a view that is magnified less shows the whole
 _LOG_ZOOM_A_SECOND = math.log(2.2)  # of a dive
 _FASTEST_LOG_ZOOM_A_SECOND = math.log(30)  # of an arrival; any faster is a flicker
 _DEEPEST_LOG_DIVE = math.log(1e8)  # all keys are in one view, whose digits run out
-_LOG_ZOOM_STEP = 0.5  # between two looks for a wall
+_SHALLOWEST_LOG_DIVE = math.log(2)
+_LAST_PIECES_ACROSS = 8  # in the picture's height: a stated order has no more to show from here
+_LOG_ZOOM_STEP = 0.5  # between two looks for a wall, or for the aim of a dive
 
 _KEYS_A_TURN = 72
 _WIDEST_SWAY = 6  # in keys to either side
@@ -156,7 +157,24 @@ def _dive(vantage: Vantage, options: FilmOptions) -> FilmOptions:
     """From the view toward what lies in its middle, as the wheel would zoom."""
     assert options.seconds is not None
     way = min(_LOG_ZOOM_A_SECOND * options.seconds, _DEEPEST_LOG_DIVE)
-    return _through([vantage.pose, end_of_dive(vantage, way)], "linear", vantage, options)
+    if finest := vantage.closeups.whole.finest():
+        room = math.log(vantage.pose.picture_height(CAMERA.fov) / (_LAST_PIECES_ACROSS * finest))
+        way = min(way, max(room, _SHALLOWEST_LOG_DIVE))
+    return _through([vantage.pose, _end_of_dive(vantage, way)], "linear", vantage, options)
+
+
+def _end_of_dive(vantage: Vantage, log_zoom: float) -> CameraPose:
+    """In the vantage's own view. Each aim is sought around the last, so the way is straight."""
+    controls = vantage.controls
+    radius = max(SEARCH_RADIUS, controls.aspect / 2)
+    steps = math.ceil(log_zoom / _LOG_ZOOM_STEP)
+    pose = vantage.pose
+    pointer = np.zeros(2)
+    for _ in range(steps):
+        aim = controls.nearest(pose, pointer, radius, vantage.cut)
+        pose = controls.approached(pose, aim, log_zoom / steps)
+        pointer = aim.place
+    return pose
 
 
 def _zoom(vantage: Vantage, options: FilmOptions) -> FilmOptions:
@@ -210,7 +228,7 @@ def _free_steps(vantage: Vantage, poses: list[CameraPose]) -> int:
         settled = closeups.settled(before)
         step = (after.position - before.position) * (settled.distance / before.distance)
         length = float(np.linalg.norm(step))
-        tracer = closeups.shot(settled, CAMERA, vantage.aspect).scenery.tracer()
+        tracer = closeups.shot(settled, CAMERA, vantage.controls.aspect).scenery.tracer()
         footprint = FOOTPRINT * settled.distance
         distance, _ = cast(tracer, settled.position, step / length, length, footprint)
         if np.isfinite(distance) and vantage.height_over_cut(after.position) < 0:

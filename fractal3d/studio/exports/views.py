@@ -11,7 +11,7 @@ import numpy as np
 
 from ... import limits
 from ...camera import Camera
-from ...errors import FractalError
+from ...errors import FractalError, warn
 from ...model import affine
 from ...model.fractal import Fractal, PlaneSlice
 from ...model.numbers import Array
@@ -19,7 +19,7 @@ from ...options import RenderOptions, ShowOptions
 from ...pictures.closeup import CameraPose, Closeups, SolidCloseups
 from ...pictures.lens import frame_points
 from ...zoom.navigator import Navigator
-from ..frames import CAMERA, controls_for, cutting_plane
+from ..controls import CAMERA, Controls, controls_for, cutting_plane, removing_near_side
 from . import settings
 
 _STILL_HEIGHT = 1200
@@ -34,12 +34,16 @@ class Vantage:
     """From where a set is seen, in the terms that a close-up takes."""
 
     fractal: Fractal
-    closeups: Closeups  # of the uncut set
-    aspect: float
+    controls: Controls
     pose: CameraPose
     home: CameraPose  # which frames the whole set from the same side
     side: Camera  # which leaves the framing to the job
     style: dict[str, Any]  # the options that pictures, films and live pages share
+
+    @property
+    def closeups(self) -> Closeups:
+        """Of the uncut set."""
+        return self.controls.closeups
 
     @property
     def camera(self) -> Camera:
@@ -47,11 +51,11 @@ class Vantage:
 
     @cached_property
     def cut(self) -> Array | None:
-        """The plane [normal, offset], whose normal points to the side that is removed."""
+        """[normal, offset], toward the side that the page removes. The pose must have no word."""
         if self.style["cut"] is None:
             return None
         plane = cutting_plane(self.fractal, self.style["order"], self.style["cut"])
-        return plane if plane[:3] @ self.pose.position >= plane[3] else -plane
+        return removing_near_side(plane, self.pose)
 
     def height_over_cut(self, point: Array) -> float:
         """Positive where the set is cut away."""
@@ -83,16 +87,11 @@ def _stated_vantage(request: settings.Download, fractal: Fractal, aspect: float)
     if isinstance(closeups, SolidCloseups) and (request.picture or request.film):
         lens = frame_points(_side(request), closeups.whole.outline, aspect, closeups.base.up)
         home = replace(home, target=lens.target, distance=lens.distance)  # as the page frames it
-    style = _style(request, fractal)
-    at_home = Vantage(fractal, closeups, aspect, home, home, _side(request), style)
-    stand = request.stand
-    if stand is None:
-        return at_home
-    pose = CameraPose(tuple(stand.word), np.array(stand.target), home.back, stand.distance)
-    stated = replace(at_home, pose=pose)
-    if style["cut"] is not None and _is_past_its_cut(_in_whole_set(stated)):
-        return replace(stated, style=style | {"cut": None})
-    return stated
+    pose = home
+    if (stand := request.stand) is not None:
+        pose = CameraPose(tuple(stand.word), np.array(stand.target), home.back, stand.distance)
+    stated = Vantage(fractal, controls, pose, home, _side(request), _style(request, fractal))
+    return stated if stated.style["cut"] is None else _with_a_possible_cut(stated)
 
 
 def still_options(request: settings.Download, fractal: Fractal) -> RenderOptions:
@@ -125,7 +124,8 @@ def drawing_options(request: settings.Download, fractal: Fractal) -> RenderOptio
 def page_options(request: settings.Download, fractal: Fractal) -> ShowOptions:
     """A live page takes a word with any order and cut, and frames the whole set by itself."""
     if request.stand is None:
-        return ShowOptions(**_style(request, fractal), camera=_side(request))
+        style = _stated_vantage(request, fractal, request.aspect).style
+        return ShowOptions(**style, camera=_side(request))
     find = vantage_of if isinstance(fractal, PlaneSlice) else _stated_vantage
     vantage = find(request, fractal, request.aspect)
     return ShowOptions(**vantage.style, word=vantage.pose.word or None, camera=vantage.camera)
@@ -145,18 +145,15 @@ def _style(request: settings.Download, fractal: Fractal) -> dict[str, Any]:
     }
 
 
-def _is_past_its_cut(vantage: Vantage) -> bool:
-    """Whether the camera has gone into the half that stays, and left the plane behind it.
-
-    A cut removes the camera's side, so it would then leave nothing to see.
-    """
-    if vantage.cut is None:
-        return False
-    pose = vantage.pose
-    height = vantage.height_over_cut(pose.position)
-    rounding = _NEAREST_WITHOUT_A_WORD * vantage.closeups.whole.size
-    looks_away = vantage.cut[:3] @ pose.back < 0
-    return bool(height > rounding and (looks_away or height > _SIGHT * pose.distance))
+def _with_a_possible_cut(vantage: Vantage) -> Vantage:
+    """A job's cut removes the camera's side. Where that is the side that stays, it is dropped."""
+    wordless = _in_whole_set(vantage)
+    depth = -wordless.height_over_cut(wordless.pose.position)
+    if depth <= _NEAREST_WITHOUT_A_WORD * vantage.closeups.whole.size:
+        return vantage
+    if depth < _SIGHT * wordless.pose.distance:
+        warn("the camera is on the side that the cut keeps, so this file shows the set uncut.")
+    return replace(vantage, style=vantage.style | {"cut": None})
 
 
 def _in_whole_set(vantage: Vantage) -> Vantage:

@@ -16,7 +16,7 @@ from support import output, program
 
 import fractal3d as f3
 from fractal3d.studio import frames, requests
-from fractal3d.studio.exports import settings, views
+from fractal3d.studio.exports import films, settings, views
 
 WIDTH = 96
 HEIGHT = 72
@@ -123,6 +123,33 @@ def test_a_cut_that_the_camera_has_passed_is_dropped():
     assert still(stand=below | {"distance": 1}, cut="z=0.5", elevation=60).cut == "z=0.5"
     with pytest.raises(f3.FractalError, match="too deep"):
         still(stand=deep, order=50)
+
+
+@pytest.mark.parametrize(
+    "view",
+    [
+        {"elevation": -30, "stand": {"word": [], "target": [0.5, 0.5, 0.6], "distance": 0.2}},
+        {"elevation": 2},
+    ],
+)
+def test_a_file_never_loses_the_side_that_the_page_keeps(view):
+    with pytest.warns(f3.FractalWarning, match="uncut"):
+        assert still(cut="z=0.9", **view).cut is None
+
+
+@pytest.mark.parametrize(("name", "cut"), [("menger", "z=0.2"), ("cantor-dust-2d", None)])
+def test_a_dive_ends_on_what_is_left_of_the_set(name, cut):
+    film = {"motion": "dive", "seconds": 4}
+    request = settings.Download(
+        fractal={"source": name}, format="mp4", cut=cut, elevation=50, film=film
+    )
+    first, last = films.film_options(request, f3.load(name), "mp4").keyframes
+    way = math.dist(last.position, last.target)
+    assert way < math.dist(first.position, first.target) / 20
+    if cut:
+        assert last.target[2] == pytest.approx(0.2, abs=way / 2) and last.position[2] > 0.2
+    else:
+        assert np.abs(np.subtract(last.target[:2], 0.5)).min() > 1 / 6 - way / 4
 
 
 @pytest.mark.parametrize(
