@@ -49,6 +49,7 @@ def rule_table(graph: Graph, *, is_flat: bool) -> Json:
         "isLattice": is_lattice,
         "hasFaces": not graph.has_shapes and is_polyhedral(graph),
         "hasShapes": graph.has_shapes,
+        "isPoint": is_point(graph),
         "first": graph.first[: states + 1].tolist(),
         "targets": graph.targets.tolist(),
         **_maps(graph),
@@ -71,6 +72,12 @@ def rule_table(graph: Graph, *, is_flat: bool) -> Json:
     }
 
 
+def is_point(graph: Graph) -> bool:
+    """Whether the limit set is one point, which a picture hardly shows."""
+    is_one_chain = bool((np.diff(graph.first) == 1).all() and graph.shrinking.all())
+    return (is_one_chain and not graph.has_shapes) or contraction.is_one_point(graph)
+
+
 def _maps(graph: Graph) -> Json:
     """A lattice's follow from its cells, in floats and in integers."""
     grid = graph.grid
@@ -88,7 +95,6 @@ def _exact(form: Exact | None) -> Json | None:
     """Integers are text, since they may outgrow the doubles that JSON is read into."""
     if form is None or form.maps.size > _MOST_EXACT_ENTRIES:
         return None
-
     return {
         "maps": [" ".join(map(str, matrix.flat)) for matrix in form.maps],
         "projection": form.projection.tolist(),

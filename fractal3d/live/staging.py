@@ -28,16 +28,7 @@ _OUTLINE_DIRECTIONS = 300
 
 
 def flat_table(shot: FlatShot, coloring: Coloring) -> Json:
-    return {
-        "outline": _outermost(shot.view.outline),
-        "center": in_space(shot.center).tolist(),
-        "scale": shot.scale,
-        "background": rough(shot.background[:3]),
-        "mode": int(coloring.mode),
-        "fading": coloring.fading,
-        "ramp": rough(_stops(coloring.ramp)),
-        "solid": None,
-    }
+    return _shared(shot, shot.view.outline, coloring, coloring.ramp) | {"solid": None}
 
 
 def solid_table(shot: SolidShot, coloring: Coloring) -> Json:
@@ -76,15 +67,19 @@ def solid_table(shot: SolidShot, coloring: Coloring) -> Json:
         "exposure": staging.exposure,
         "autoExposure": staging.auto_exposure,
     }
+    shared = _shared(shot, shot.scenery.outline, coloring, to_linear(coloring.ramp))
+    return shared | {"solid": solid}
+
+
+def _shared(shot: FlatShot | SolidShot, outline: Array, coloring: Coloring, ramp: Array) -> Json:
     return {
-        "outline": _outermost(shot.scenery.outline),
-        "center": shot.center.tolist(),
+        "outline": _outermost(outline),
+        "center": in_space(shot.center).tolist(),
         "scale": shot.scale,
         "background": rough(shot.background[:3]),
         "mode": int(coloring.mode),
         "fading": coloring.fading,
-        "ramp": rough(_stops(to_linear(coloring.ramp))),
-        "solid": solid,
+        "ramp": rough(_stops(ramp)),
     }
 
 

@@ -152,3 +152,10 @@ def test_it_draws_in_a_notebooks_frame(page):
     frame = page.frame_locator("iframe")
     frame.locator("canvas[data-state=done]").wait_for(state="attached")
     assert frame.locator("h1").inner_html() == html.escape(name, quote=False)
+
+
+def test_a_set_of_one_point_says_so_until_it_has_an_order(visit):
+    live = visit([[0, 1], [0, 0]])
+    assert "single point" in live.message
+    live.page.select_option("#order", "1")
+    assert live.page.is_hidden("#message")

@@ -5,9 +5,11 @@ import math
 import numpy as np
 import pytest
 from live.driving import walks
+from support import output, program
 
 import fractal3d as f3
 from fractal3d.camera import USUAL_AZIMUTH
+from fractal3d.live.bundle import SCRIPTS
 from fractal3d.zoom.navigator import Navigator
 
 # Each of these pointers starts over a gap, or beside the set.
@@ -121,3 +123,11 @@ def test_a_zoom_keeps_the_plane_of_a_sparse_section_where_it_is():
     for report in walks(*(section | {"pointer": at} for at in ((0, 0), (0.5, 0.3), (-0.4, -0.4)))):
         assert report["magnification"] >= 8
         assert abs(report["whole"][2]) < 1e-7
+
+
+def test_a_view_takes_the_greatest_stretch_even_across_the_longest_column():
+    linear = np.array([[0.6, 0, 0], [0, 0.5, 0.5], [0, 0, 0]])
+    affine = np.pad(linear, ((0, 0), (0, 1))).ravel().tolist()
+    module = (SCRIPTS / "math/affine.js").as_uri()
+    script = f"import('{module}').then((own) => console.log(own.greatestStretch({affine})))"
+    assert float(output(program("node"), "-e", script)) == pytest.approx(np.linalg.norm(linear, 2))

@@ -52,13 +52,9 @@ function walk({ description, order, pointer, decades, tour, counts }) {
   const tables = counts ? new Tables(rig.rule, description.staging, 0) : null;
   const instances = [];
   const looks = [];
-  let milliseconds = 0;
-  let steps = 0;
-  for (let goesOn = true; goesOn && rig.magnification < decades; steps++) {
-    const start = performance.now();
+  for (let steps = 0, goesOn = true; goesOn && rig.magnification < decades; steps++) {
     if (tour) flight.advance(STEP);
     else goesOn = steering.zoom(STEP, { x: pointer[0], y: pointer[1] });
-    milliseconds += performance.now() - start;
     if (tables) instances.push(placeInstances(tables, rig, shotOf(rig, FULL_HD_ROWS).frame).count);
     goesOn &&= steps < 60 * decades;
     if (!goesOn || rig.magnification >= (decades * (looks.length + 1)) / LOOKS)
@@ -69,7 +65,6 @@ function walk({ description, order, pointer, decades, tour, counts }) {
     magnification: rig.magnification,
     looks,
     instances,
-    milliseconds: milliseconds / steps,
     place: rig.place,
     whole: rig.navigator.inWholeSet(rig.target),
     logUnit: rig.navigator.logUnit,

@@ -1,4 +1,4 @@
-// What Python tells the page about a set. `live/rule.py` and `live/staging.py` write it.
+// What Python tells the page about a set. `jobs/show/description.py` puts it together.
 
 /** Three numbers. A flat set has zeros on the axes that it lacks. */
 export type Vector = number[];
@@ -34,7 +34,6 @@ export interface Part {
 /** Maps as integer matrices, each a text of its entries, and how those become real maps. */
 export interface ExactTable {
   maps: string[];
-
   projection: number[][];
   section: number[][];
 }
@@ -47,6 +46,8 @@ export interface RuleTable {
   /** Its limit set shows the faces of its leaves, and is no cloud. */
   hasFaces: boolean;
   hasShapes: boolean;
+  /** Its limit set is one point. */
+  isPoint: boolean;
   /** The edges of state s are first[s] to first[s + 1]. */
   first: number[];
   targets: number[];

@@ -1,7 +1,6 @@
 // A set, a camera in it, and the controls that move the camera. It draws nothing.
 
 import { listen } from "./controls/input.js";
-import { facing, planeOf } from "./controls/planes.js";
 import { Rig } from "./controls/rig.js";
 import { Steering } from "./controls/steering.js";
 import { Tour } from "./controls/tour.js";
@@ -102,7 +101,7 @@ export class Explorer extends EventTarget {
   /**
    * A place that the set lacks gives way to the whole set.
    * @param {Description} description
-   * @param {{ order?: number | null, cut?: Plane | string | null, place?: Place | null }} view
+   * @param {{ order?: number, cut?: Plane | null, place?: Place | null }} view
    *   No order is the description's usual one, and Infinity the limit set.
    */
   show(description, { order, cut, place } = {}) {
@@ -115,13 +114,13 @@ export class Explorer extends EventTarget {
 
   /**
    * Keeps the zoom, as far as that order has detail.
-   * @param {number | null} order as for `show`
+   * @param {number} order Infinity for the limit set
    */
   setOrder(order) {
     const before = this.#shown.rig;
     const { description, rule, navigator } = before;
-    const rig = new Rig(description, rule, order ?? description.order ?? Infinity);
-    if (rig.order === before.order) return;
+    if (order === before.order) return;
+    const rig = new Rig(description, rule, order);
     let { target, distance } = before;
     while (navigator.depth >= Math.max(rig.order, 1)) {
       const above = navigator.goUp(target);
@@ -139,19 +138,10 @@ export class Explorer extends EventTarget {
     this.#moved();
   }
 
-  /**
-   * A text such as "z=0.5" removes the side of the camera.
-   * @param {Plane | string | null} cut
-   */
+  /** @param {Plane | null} cut a flat set takes none */
   setCut(cut) {
     const { rig } = this.#shown;
-    if (typeof cut === "string") {
-      const plane = planeOf(cut, rig.center);
-      rig.cut = plane && facing(plane, rig.navigator.inWholeSet(rig.lens.position));
-    } else {
-      rig.cut = cut;
-    }
-    if (rig.isFlat) rig.cut = null;
+    rig.cut = rig.isFlat ? null : cut;
     this.#shown.letGo();
     this.#moved();
   }

@@ -1,15 +1,16 @@
-// Cutting planes as text, such as "x+2y=1".
+// Cutting planes as text, such as "x+2y=1", and which of their sides goes.
 
 import { dot, length, scaled } from "../math/vectors.js";
 
 /** @import { Plane, Vector } from "../description.js" */
+/** @import { Rig } from "./rig.js" */
 
 const TERM = /([+-]?)([\d./]*)\*?([xyz])/g;
 
-/** @param {string} text such as 0.5 or 1/3 */
-function numberOf(text) {
-  const [numerator, denominator = "1"] = text.split("/");
-  return Number(numerator) / Number(denominator);
+/** @param {number | string} text such as 0.5 or 1/3; anything more gives NaN */
+export function numberOf(text) {
+  const [numerator, denominator = "1", ...rest] = String(text).split("/");
+  return rest.length ? Number.NaN : Number(numerator) / Number(denominator);
 }
 
 /**
@@ -45,10 +46,13 @@ export function textOf({ normal, offset }) {
 }
 
 /**
- * The plane, turned so that the position is on the side that it removes.
- * @type {(plane: Plane, position: Vector) => Plane}
+ * The plane, turned so that it removes its near side. A close-up far from the plane keeps its own
+ * side, so that turning there does not blank it. `studio/controls.py` chooses alike.
+ * @type {(plane: Plane, rig: Rig) => Plane}
  */
-export const facing = ({ normal, offset }, position) =>
-  dot(normal, position) >= offset
-    ? { normal, offset }
-    : { normal: scaled(normal, -1), offset: -offset };
+export function removingNearSide(plane, rig) {
+  const { normal, offset } = rig.navigator.planeInView(plane);
+  const height = dot(normal, rig.target) - offset;
+  const removed = Math.abs(height) > rig.distance ? -height : -dot(normal, rig.lens.forward);
+  return removed >= 0 ? plane : { normal: scaled(plane.normal, -1), offset: -plane.offset };
+}

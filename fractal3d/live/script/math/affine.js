@@ -5,6 +5,8 @@ import { cross, dot, length, moved, normalized, scaled } from "./vectors.js";
 /** @import { Affine, Vector } from "../description.js" */
 /** @typedef {{ center: Vector, half: Vector }} Box */
 
+const MOST_POWER_STEPS = 200;
+
 /** @type {(factors: Vector, shift?: Vector) => Affine} */
 export const diagonal = ([x, y, z], [u, v, w] = [0, 0, 0]) => [x, 0, 0, u, 0, y, 0, v, 0, 0, z, w];
 
@@ -116,18 +118,24 @@ export function thickened(map, space, least) {
 }
 
 /**
- * The most that the map keeps of a length, by power iteration.
+ * The most that the map keeps of a length, by power iteration. One column may lie across the
+ * direction of that stretch, so each is a start, until too little is left for a greater one.
  * @param {Affine} map
  */
 export function greatestStretch(map) {
   const columns = [0, 1, 2].map((axis) => column(map, axis));
-  let image = columns.reduce((a, b) => (length(a) >= length(b) ? a : b));
-  for (let step = 0; step < 200; step++) {
-    const before = image;
-    image = turned(map, normalized(columns.map((own) => dot(own, before))));
-    if (length(image) <= length(before) * (1 + 1e-15)) break;
+  const sumOfSquares = columns.reduce((sum, own) => sum + dot(own, own), 0);
+  let greatest = 0;
+  for (let image of columns.toSorted((a, b) => length(b) - length(a))) {
+    for (let step = 0; step < MOST_POWER_STEPS; step++) {
+      const before = image;
+      image = turned(map, normalized(columns.map((own) => dot(own, before))));
+      if (length(image) <= length(before) * (1 + 1e-15)) break;
+    }
+    greatest = Math.max(greatest, length(image));
+    if (2 * greatest ** 2 >= sumOfSquares) break;
   }
-  return length(image);
+  return greatest;
 }
 
 /** @type {(map: Affine) => Box} */

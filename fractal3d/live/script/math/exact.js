@@ -23,7 +23,6 @@ export class ExactForm {
    */
   constructor(map, projection, section) {
     this.map = map;
-
     this.projection = projection;
     this.section = section;
     this.side = section.length + 1;

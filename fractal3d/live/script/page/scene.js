@@ -6,18 +6,19 @@ import { dot, moved } from "../math/vectors.js";
 /** @import { Rig } from "../controls/rig.js" */
 
 const PICTURE_ROWS = 1200;
+const LONGEST_STEM = 50;
 /** The library follows no longer word. */
 const LONGEST_WORD = 1000;
 
 /** @type {(numbers: number[]) => string} */
 const list = (numbers) => `[${numbers.join(", ")}]`;
 
-/** @param {string} name */
+/** @param {string} name it becomes what the studio's downloads are called */
 export const fileStem = (name) =>
   name
     .replace(/[^\w+-]+/g, "-")
-    .replace(/^-|-$/g, "")
-    .slice(0, 50) || "fractal";
+    .slice(0, LONGEST_STEM)
+    .replace(/^-+|-+$/g, "") || "fractal";
 
 /**
  * Throws a RangeError with the reason if no scene can hold the place.
@@ -54,7 +55,6 @@ export function sceneOf(rig) {
     "closeup = true",
     ...(place.word.length ? [`word = ${list(place.word)}`] : []),
     `camera = { position = ${list(position)}, target = ${list(place.target)}${up}, fov = ${fov} }`,
-
     `resolution = ${list([Math.round(PICTURE_ROWS * rig.aspect), PICTURE_ROWS])}`,
   ];
   const isZoom = order === Infinity && !cut;

@@ -1,6 +1,6 @@
 // The page's buttons and readouts.
 
-import { facing, planeOf } from "../controls/planes.js";
+import { planeOf, removingNearSide } from "../controls/planes.js";
 import { dot } from "../math/vectors.js";
 import { download } from "./saving.js";
 import { fileStem, sceneOf } from "./scene.js";
@@ -22,6 +22,7 @@ const BUTTONS_OF_KEYS = {
   i: "info",
   "?": "info",
 };
+const ONE_POINT = "The limit set is a single point. An order shows the pieces around it.";
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 /** @param {string} id */
@@ -112,8 +113,11 @@ export class Toolbar {
 
   #showView() {
     const { explorer } = this;
-    const { order, cut } = this.#rig;
+    const { order, cut, rule } = this.#rig;
     const orders = byId("order");
+    const isPoint = order === Infinity && rule.table.isPoint;
+    if (isPoint) say(ONE_POINT, { stays: true });
+    else if (byId("message").textContent === ONE_POINT) say("");
     orders.value = String(order);
     if (!orders.value) orders.append(new Option(`Order ${order}`, `${order}`, true, true));
     byId("magnification").value = magnificationText(explorer.magnification + 1e-9);
@@ -190,9 +194,7 @@ export class Toolbar {
     const { navigator, lens, center } = this.#rig;
     const through = this.explorer.isHome ? center : navigator.inWholeSet(lens.target);
     const plane = planeOf(byId("cut").value, through);
-    const offset = plane && dot(plane.normal, lens.target);
-    const side = plane && facing({ normal: plane.normal, offset: offset ?? 0 }, lens.position);
-    this.explorer.setCut(side && { normal: side.normal, offset: dot(side.normal, through) });
+    this.explorer.setCut(plane && removingNearSide(plane, this.#rig));
   }
 
   #slideCut() {

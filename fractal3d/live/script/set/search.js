@@ -12,7 +12,6 @@ import {
 } from "../math/affine.js";
 import { Heap } from "../math/heap.js";
 import { between, difference, dot, length, moved } from "../math/vectors.js";
-
 import { crossingTime, indexOf, nearestOn } from "./triangles.js";
 
 /** @import { Affine, Plane, Vector } from "../description.js" */

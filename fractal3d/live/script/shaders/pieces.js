@@ -162,7 +162,7 @@ Surface surfaceAt(Hit hit, Ray ray) {
 
   path.wall = max(path.wall, smallest);
   float offset = max(1.5 * hit.voxel, 0.3 * footprint);
-// The faces of a piece that is as small as a pixel would only sparkle.
+  // The faces of a piece that is as small as a pixel would only sparkle.
   if (hit.voxel > 0.0 && smallest < 2.5 * footprint) normal = vec3(0.0);
 #ifdef HAS_FACES
   if (normal == vec3(0.0)) normal = face.xyz;

@@ -31,7 +31,6 @@ export class Tables {
    */
   constructor(rule, staging, thrift) {
     this.rule = rule;
-    this.staging = staging;
     this.thrift = thrift;
     this.records = new Pool((length) => new Float32Array(length), 4, RECORD_ROWS);
     this.voxels = new Pool((length) => new Uint32Array(length), 1, VOXEL_ROWS);

@@ -61,6 +61,13 @@ export async function askForImage(route, body, signal) {
   return response.blob();
 }
 
+/** @type {(route: string, body: object, signal: AbortSignal) => Promise<Response["body"]>} */
+export async function askForStream(route, body, signal) {
+  const response = await send(route, body, signal);
+  if (!response.ok) await jsonOf(response);
+  return response.body;
+}
+
 /** @param {Response} response */
 async function jsonOf(response) {
   if (!response.headers.get("Content-Type")?.includes("json")) {

@@ -6,11 +6,12 @@ import { byId } from "./dom.js";
 /** The library begins with the key of the table at fault, which the page does not show. */
 const TABLE_KEY = /^(generator|maps|compose|source|red): /;
 
-/** @param {string} text as the library words it, with a small first letter */
-export function sentence(text) {
-  const capitalized = text.replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1));
-  return /[.?!]$/.test(text) ? capitalized : `${capitalized}.`;
-}
+/** @param {string} text as the library words it. A name such as a file's stays as it is */
+export const capitalized = (text) =>
+  text.replace(/^[a-z]+(?: |$)/, (word) => word[0].toUpperCase() + word.slice(1));
+
+/** @param {string} text */
+export const sentence = (text) => capitalized(/[.?!]$/.test(text) ? text : `${text}.`);
 
 /**
  * @param {string} text empty for none
@@ -23,6 +24,11 @@ export function say(text, action) {
   button.hidden = !action;
   button.textContent = action?.label ?? "";
   button.onclick = action?.run ?? null;
+}
+
+/** @param {string} text it goes, unless another message has taken its place */
+export function withdraw(text) {
+  if (byId("message").textContent === text) say("");
 }
 
 /**

@@ -1,8 +1,9 @@
 // A section's downloads: their progress, and what there is to say of the last one.
 
+import { download } from "../../../live/script/page/saving.js";
 import { element } from "../common/dom.js";
-import { runJob, saveFile } from "./jobs.js";
-import { reasonOf, sentence } from "./text.js";
+import { capitalized, sentence } from "../common/messages.js";
+import { reasonOf, runJob } from "./jobs.js";
 
 export class Download {
   #label = element("span");
@@ -36,7 +37,7 @@ export class Download {
     this.forget();
     try {
       const made = await runJob("download", request, (step) => this.#advance(step), job.signal);
-      saveFile(made);
+      download(made.blob, made.name);
       this.#tell("export-saved", `Saved ${made.name}`);
       for (const note of made.notes) this.#tell("", sentence(note));
     } catch (error) {
@@ -47,7 +48,7 @@ export class Download {
 
   /** @param {import("./types.js").Progress} step */
   #advance({ label, share }) {
-    this.#label.textContent = sentence(label);
+    this.#label.textContent = capitalized(label);
     this.#progress.value = share;
   }
 

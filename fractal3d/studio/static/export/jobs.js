@@ -1,28 +1,18 @@
 // Asking the server for a file. It replies with lines of progress, a line with the file's name,
 // and then the file.
 
-/** @import { Choices, Made, Progress } from "./types.js" */
+import { askForStream } from "../common/api.js";
+import { reasonFor } from "../common/messages.js";
+
+/** @import { Made, Progress } from "./types.js" */
 
 const NEWLINE = 10;
-const LINK_MILLISECONDS = 60_000;
 
-/** @param {string} route @param {object} [body] @param {AbortSignal} [signal] */
-async function send(route, body, signal) {
-  const token = new URLSearchParams(location.search).get("token") ?? "";
-  const response = await fetch(`/api/${route}`, {
-    method: body ? "POST" : "GET",
-    headers: { "X-Token": token, "Content-Type": "application/json" },
-    body: JSON.stringify(body),
-    signal,
-  });
-  if (!response.ok) throw new Error((await response.json()).error);
-  return response;
-}
+export const NO_ANSWER = "The studio's server does not answer. Is it running?";
 
-/** @returns {Promise<Choices>} */
-export async function fetchChoices() {
-  return (await send("export/choices")).json();
-}
+/** @param {unknown} error a TypeError is a reply that broke off */
+export const reasonOf = (error) =>
+  (error instanceof TypeError ? null : reasonFor(error)) ?? NO_ANSWER;
 
 /**
  * @param {string} route @param {object} request
@@ -30,7 +20,7 @@ export async function fetchChoices() {
  * @returns {Promise<Made>}
  */
 export async function runJob(route, request, onProgress, signal) {
-  const reader = (await send(route, request, signal)).body?.getReader();
+  const reader = (await askForStream(route, request, signal))?.getReader();
   const nextChunk = async () => (await reader?.read())?.value;
   let pending = new Uint8Array();
   for (;;) {
@@ -59,13 +49,4 @@ function joined(first, second) {
   both.set(first);
   both.set(second, first.length);
   return both;
-}
-
-/** @param {Made} made */
-export function saveFile(made) {
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(made.blob);
-  link.download = made.name;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), LINK_MILLISECONDS);
 }

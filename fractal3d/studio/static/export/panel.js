@@ -1,11 +1,11 @@
 // The export panel. All its settings are in the design, and it is drawn from there.
 
+import { ask } from "../common/api.js";
 import { element } from "../common/dom.js";
+import { report } from "../common/messages.js";
 import { Card } from "./card.js";
-import { fetchChoices } from "./jobs.js";
 import { fieldsOf, SECTIONS } from "./sections.js";
 import { contextOf } from "./settings.js";
-import { reasonOf } from "./text.js";
 
 /** @import { Choices, Host } from "./types.js" */
 
@@ -34,12 +34,9 @@ export function mountExport(container, host) {
   container.append(element("div", { className: "export" }, ...cards.map((card) => card.node)));
   host.subscribe(update);
   update();
-  fetchChoices().then(
-    (fetched) => {
-      choices = fetched;
-      for (const card of cards) card.addControls(fieldsOf(fetched));
-      update();
-    },
-    (error) => host.say(reasonOf(error)),
-  );
+  ask("export/choices").then((/** @type {Choices} */ fetched) => {
+    choices = fetched;
+    for (const card of cards) card.addControls(fieldsOf(fetched));
+    update();
+  }, report);
 }

@@ -1,8 +1,8 @@
 // The picture of a finished solid or cut file and the report on it, kept current while in sight.
 
 import { element } from "../common/dom.js";
-import { runJob } from "./jobs.js";
-import { reasonOf, sentence } from "./text.js";
+import { sentence } from "../common/messages.js";
+import { NO_ANSWER, reasonOf, runJob } from "./jobs.js";
 
 /** @import { Progress, Report } from "./types.js" */
 
@@ -104,8 +104,9 @@ export class Preview {
       this.#enter("done", "");
     } catch (error) {
       if (signal.aborted) return;
-      this.#asked = error instanceof TypeError ? "" : this.#asked; // the server may come back
-      this.#enter("refused", reasonOf(error));
+      const reason = reasonOf(error);
+      if (reason === NO_ANSWER) this.#asked = ""; // the server may come back
+      this.#enter("refused", reason);
     }
   }
 

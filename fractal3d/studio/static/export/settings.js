@@ -1,5 +1,7 @@
 // Reading and changing the settings in `design.export`, and the request that they make.
 
+import { clamped } from "../../../live/script/math/vectors.js";
+
 /** @import { Choices, Context, Host, Settings } from "./types.js" */
 
 const LOOK = "look";
@@ -55,7 +57,7 @@ export function downloadRequest(host, format) {
   const { fractal, order, look, cut, azimuth, elevation, stand } = host.design();
   const settings = asTable(host.design().export);
   const groups = Object.fromEntries(GROUPS.map((group) => [group, asTable(settings[group])]));
-  const aspect = Math.min(Math.max(host.aspect() || 1, NARROWEST_VIEW), WIDEST_VIEW);
+  const aspect = clamped(host.aspect() || 1, NARROWEST_VIEW, WIDEST_VIEW);
   const view = { look, cut, azimuth, elevation, stand, aspect };
   const { material, scene } = settings;
   return { fractal, order, format, material, scene, ...view, ...groups };

@@ -19,7 +19,6 @@ export interface Host {
   subscribe(listener: () => void): unknown;
   change(patch: Partial<Design>): void;
   aspect(): number;
-  say(text: string): void;
 }
 
 /** The reply to /api/export/choices. */
@@ -82,7 +81,6 @@ export interface Progress {
 export interface Made {
   name: string;
   notes: string[];
-  report?: Report;
   blob: Blob;
 }
 
@@ -96,7 +94,6 @@ export interface Report {
   mass?: number;
   thinnest_wall?: number | null;
   cavities?: number;
-  filaments?: { color: string }[];
   sheets?: number;
   layout?: number[];
   cut_length?: number;

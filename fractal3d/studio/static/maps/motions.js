@@ -1,22 +1,14 @@
 // Moving, turning and scaling the piece that a map makes. Vectors have three numbers, and a map
 // uses as many as its space has.
 
-import {
-  cross,
-  difference,
-  dot,
-  length,
-  moved,
-  scaled,
-} from "../../../live/script/math/vectors.js";
+import { greatestStretch } from "../../../live/script/math/affine.js";
+import { cross, difference, dot, moved, scaled } from "../../../live/script/math/vectors.js";
 import { listOf } from "../common/lists.js";
 
 /** @typedef {number[]} Vector */
 /** @typedef {number[][]} Matrix Rows of [linear | translation]. */
 
 const DIGITS = 5;
-const POWER_STEPS = 24;
-const UNIT_VECTORS = listOf(3, (axis) => listOf(3, (other) => Number(axis === other)));
 
 /** @type {(map: Matrix, column: number) => Vector} */
 const columnOf = (map, column) => listOf(3, (row) => map[row]?.[column] ?? 0);
@@ -73,21 +65,12 @@ export function turned(map, pivot, axis, radians) {
 }
 
 /**
- * The most by which it stretches a length, by power iteration.
+ * The most by which it stretches a length.
  * @param {Matrix} map
  */
 export function ratioOf(map) {
-  const columns = listOf(3, (axis) => (axis < map.length ? columnOf(map, axis) : [0, 0, 0]));
-  const gram = columns.map((one) => columns.map((other) => dot(one, other)));
-  const squares = UNIT_VECTORS.map((start) => {
-    let vector = start;
-    for (let step = 0; step < POWER_STEPS; step++) {
-      const unit = scaled(vector, 1 / (length(vector) || 1));
-      vector = gram.map((row) => dot(row, unit));
-    }
-    return length(vector);
-  });
-  return Math.sqrt(Math.max(...squares));
+  const rows = listOf(3, (row) => listOf(4, (k) => (k < map.length ? (map[row]?.[k] ?? 0) : 0)));
+  return greatestStretch(rows.flat());
 }
 
 /**

@@ -1,5 +1,6 @@
 // A map's box as shapes on the screen.
 
+import { clamped } from "../../../live/script/math/vectors.js";
 import { svgElement } from "../common/dom.js";
 
 /** @typedef {{ x: number, y: number }} Point */
@@ -86,8 +87,8 @@ export function handlesOf(index, center, corners, top, { clientWidth, clientHeig
     const { x, y } = reach < 1 ? fallback : { x: point.x - center.x, y: point.y - center.y };
     const factor = (Math.max(reach, NEAREST_HANDLE) + beyond) / Math.hypot(x, y);
     return {
-      x: Math.min(Math.max(center.x + factor * x, EDGE), clientWidth - EDGE),
-      y: Math.min(Math.max(center.y + factor * y, EDGE), clientHeight - EDGE),
+      x: clamped(center.x + factor * x, EDGE, clientWidth - EDGE),
+      y: clamped(center.y + factor * y, EDGE, clientHeight - EDGE),
     };
   }
   /** @param {Point} point */

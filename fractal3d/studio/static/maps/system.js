@@ -1,5 +1,6 @@
 // The maps of a table, and edits of them that keep each map's weight and color in step.
 
+import { numberOf } from "../../../live/script/controls/planes.js";
 import { isColor, USUAL_COLOR } from "../common/colors.js";
 import { listOf, without } from "../common/lists.js";
 import { slicedLike } from "../design/design.js";
@@ -41,12 +42,6 @@ export function systemOf(fractal) {
   const form = readingOf(fractal).rule?.form;
   const spelled = form && slicedLike(form, fractal);
   return spelled && isSystem(spelled) ? spelled : null;
-}
-
-/** @param {number | string} entry NaN for more than a number or a fraction */
-export function numberOf(entry) {
-  const [numerator, denominator = "1", ...rest] = String(entry).split("/");
-  return rest.length ? Number.NaN : Number(numerator) / Number(denominator);
 }
 
 /**

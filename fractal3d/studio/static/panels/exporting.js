@@ -1,7 +1,6 @@
 // What the export panel sees of the studio.
 
 import { byId } from "../common/dom.js";
-import { say } from "../common/messages.js";
 import { savedPartOf } from "../design/design.js";
 import { facts } from "../design/facts.js";
 import { store } from "../design/store.js";
@@ -27,6 +26,5 @@ export function mountExporting(viewport) {
     },
     change: (patch) => store.change(/** @type {Partial<Design>} */ (patch)),
     aspect: () => element.clientWidth / element.clientHeight,
-    say,
   });
 }

@@ -1,12 +1,11 @@
 // Two planes: the slice, which is all that is kept of the set, and the cut, which opens the view.
 
-import { planeOf } from "../../../live/script/controls/planes.js";
+import { numberOf, planeOf } from "../../../live/script/controls/planes.js";
 import { dot } from "../../../live/script/math/vectors.js";
 import { byId, fill, find } from "../common/dom.js";
 import { unsliced } from "../design/design.js";
 import { readingOf, rules } from "../design/rules.js";
 import { store } from "../design/store.js";
-import { numberOf } from "../maps/system.js";
 
 /** @import { Design } from "../design/types.js" */
 /** @import { Viewport } from "./viewport.js" */

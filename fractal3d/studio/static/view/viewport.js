@@ -1,5 +1,6 @@
 // Keeps an explorer showing the design, and the design's camera where the explorer has come to rest.
 
+import { planeOf, removingNearSide } from "../../../live/script/controls/planes.js";
 import { Explorer } from "../../../live/script/explorer.js";
 import { ask, connection } from "../common/api.js";
 import { Latest } from "../common/latest.js";
@@ -7,9 +8,9 @@ import { areEqual } from "../common/lists.js";
 import { reasonFor } from "../common/messages.js";
 import { store } from "../design/store.js";
 import settings from "../settings.js";
-import { cutFor } from "./cuts.js";
 
-/** @import { Description, Place } from "../../../live/script/description.js" */
+/** @import { Rig } from "../../../live/script/controls/rig.js" */
+/** @import { Description, Place, Plane } from "../../../live/script/description.js" */
 /** @import { Camera, Design, Stand } from "../design/types.js" */
 
 /** @type {(one: Design, other: Design) => boolean} */
@@ -25,6 +26,12 @@ const haveOneCamera = (one, other) =>
 /** @type {(one: Design, other: Design) => boolean} */
 const lookAlike = (one, other) =>
   haveOneDescription(one, other) && haveOneCamera(one, other) && one.cut === other.cut;
+
+/** @type {(text: string | null, rig: Rig) => Plane | null} */
+function cutFor(text, rig) {
+  const plane = text && !rig.isFlat ? planeOf(text, rig.center) : null;
+  return plane && removingNearSide(plane, rig);
+}
 
 /** Its event "status" tells that `isBehind` or `problem` may have changed. */
 export class Viewport extends EventTarget {
