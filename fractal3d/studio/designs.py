@@ -29,7 +29,7 @@ SLICE_OF_4D = {"slice": "w=1/3", "side": "upper"}
 
 def fractal_of(table: Form) -> Fractal:
     """The set that a design shows."""
-    return _in_at_most_three_dimensions(_fractal(json.dumps(table, sort_keys=True)))
+    return _in_at_most_three_dimensions(_fractal(json.dumps(table)))
 
 
 def split_slice(table: Form) -> tuple[Form, Form]:
@@ -40,6 +40,7 @@ def split_slice(table: Form) -> tuple[Form, Form]:
 
 @lru_cache(24)
 def _fractal(text: str) -> Fractal:
+    """The table's keys must keep their order, since the first of its states is the set."""
     table = json.loads(text)
     check_nesting(table)
     fractal = geometry_of(Loader(None).resolve(table)).fractal()
@@ -54,7 +55,7 @@ def _fractal(text: str) -> Fractal:
 
 def _whole_of(table: Form) -> Fractal:
     whole, _ = split_slice(table)
-    return _fractal(json.dumps(whole, sort_keys=True))
+    return _fractal(json.dumps(whole))
 
 
 def within_limits(source: Fractal | Sampled) -> Fractal:

@@ -38,7 +38,7 @@ _TAGS_OF_KEYS = {
 def entries() -> list[dict[str, Any]]:
     """The catalog up to four dimensions. A set of four is shown by a slice."""
     return [
-        {"name": name, "description": table["description"], "fractal": form, "tags": _tags(table)}
+        {"name": name, "description": table["description"], "fractal": form, **_kinds(table)}
         for name, table in catalog.entries()
         if (form := _form(name, table))
     ]
@@ -51,14 +51,15 @@ def _form(name: str, table: dict[str, Any]) -> dict[str, Any] | None:
     return {"source": name} | (SLICE_OF_4D if space == 4 else {})
 
 
-def _tags(table: dict[str, Any]) -> list[str]:
-    """What the filter finds besides the name. A slice is also of its whole set's kind."""
+def _kinds(table: dict[str, Any]) -> dict[str, Any]:
+    """The space of what is shown, and the filter's tags. A slice has those of its whole set too."""
     unshaped = {key: value for key, value in table.items() if key not in ("shape", "trunk")}
     shown = Loader(None).resolve(unshaped)
     whole = Loader(None).resolve(table["source"]) if "slice" in table else shown
     spaces = sorted({f"{shown.space}d", f"{whole.space}d"})
     kind = "lattice" if isinstance(whole, Lattice) else "ifs"
-    return [*spaces, kind, *(tag for key, tag in _TAGS_OF_KEYS.items() if key in table)]
+    tags = [*spaces, kind, *(tag for key, tag in _TAGS_OF_KEYS.items() if key in table)]
+    return {"space": min(shown.space, 3), "tags": tags}
 
 
 @lru_cache(200)

@@ -6,8 +6,10 @@ from typing import Any
 
 from .. import limits
 from ..analysis import dimension
+from ..analysis.result import Dimension
 from ..errors import FractalError
 from ..geometry.graphs import GraphGeometry
+from ..live.rule import is_point
 from ..model.fractal import PlaneSlice
 from ..pictures.still import matrix_size
 from . import requests, uploads
@@ -15,27 +17,39 @@ from .designs import SLICE_OF_4D, editable_form, fractal_of, within_limits
 from .exports.printability import printability
 from .exports.wording import in_page_terms
 
-_DIMENSION_WORDS = {"exact": "", "upper-bound": "at most ", "estimate": "about "}
+_LARGEST_SHOWN_ERROR = 0.1  # of an estimate. Those that are no dimension to cite have larger ones
 _NOTE_ON_ENTRIES = "this is the first of"  # for which the page has a list
 
 
 def describe(design: requests.Design) -> dict[str, Any]:
     fractal = fractal_of(design.fractal)
     order = 1 if design.order is None else design.order
-    found = dimension.of_fractal(fractal)
     count = limits.figure(fractal.pieces(order=order))
     shape = GraphGeometry(fractal).matrix_shape(order)
     pieces = f"{count} pieces" if shape is None else f"{matrix_size(shape)}, {count} dots"
-    tips = "" if found.tips is None else f", tips {found.tips:.4f}"
     is_section = isinstance(fractal, PlaneSlice)
     return {
         "name": fractal.name,
         "space": fractal.space,
-        "dimension": f"{_DIMENSION_WORDS[found.kind]}{found.value:.4f}{tips}",
+        "dimension": _dimension_text(dimension.of_fractal(fractal)),
         "pieces": f"{pieces} at order {order}",
         "printing": "see Export" if is_section else printability(fractal, design.order),
-        "isPoint": found.value == 0 and not is_section and not fractal._graph.has_shapes,
+        "isPoint": not is_section and is_point(fractal._graph),
     }
+
+
+def _dimension_text(found: Dimension) -> str:
+    """An estimate has its error, and only the digits that can be trusted."""
+    if found.kind != "estimate":
+        text = f"{'at most ' if found.kind == 'upper-bound' else ''}{found.value:.4f}"
+    elif (found.error or 0) > _LARGEST_SHOWN_ERROR:
+        return "too uncertain to tell"
+    else:
+        text = f"about {found}"
+    if found.tips is None:
+        return text
+    are_counted = found.range is not None
+    return f"{text}, tips {found._counted_figure() if are_counted else f'{found.tips:.4f}'}"
 
 
 def imported(upload: requests.Import) -> dict[str, Any]:

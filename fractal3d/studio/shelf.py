@@ -17,6 +17,7 @@ from pydantic import ValidationError
 
 from .. import files
 from ..errors import FractalError
+from ..sources.text import as_utf8
 from .requests import IDENTIFIER, Document
 
 FOLDER_VARIABLE = "FRACTAL3D_DESIGNS"
@@ -111,7 +112,7 @@ class Shelf:
 
 def _read(path: Path) -> Document:
     try:
-        return Document.model_validate_json(path.read_bytes())
+        return Document.model_validate_json(as_utf8(path.read_bytes()))
     except FileNotFoundError:
         raise FractalError("this design is not among those kept on this computer.") from None
     except (OSError, ValidationError):

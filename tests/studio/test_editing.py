@@ -186,11 +186,22 @@ def test_a_box_in_space_follows_the_pointer_and_the_camera_stays(opened):
     assert design_of(page)["azimuth"] is None
 
 
-def test_a_refused_composition_changes_nothing(page):
+def test_compose_offers_partners_of_one_space_and_a_refusal_changes_nothing(page):
     page.click("#tab-compose")
-    page.select_option("#second", "carpet")
+    page.wait_for_selector("#second [hidden]", state="attached")
+
+    def offered():
+        names = set(page.locator("#second option:not([hidden])").all_text_contents())
+        return names & {"cantor", "carpet", "vicsek", "multisponge-4", "the current design"}
+
+    assert offered() == {"cantor", "vicsek", "multisponge-4", "the current design"}
+    page.select_option("#second", "oak")
+    page.select_option("#first", "koch")
+    assert offered() == {"cantor", "carpet"} and page.input_value("#second") == "vicsek-2d"
+    page.select_option("#first", "")
+    page.select_option("#second", "ruin")
     page.click("#compose-them")
-    page.wait_for_selector("#message:has-text('different spaces')")
+    page.wait_for_selector("#message:has-text('the limit is 500')")
     assert table_of(page) == {"source": "menger"}
     page.select_option("#second", "vicsek")
     page.click("#compose-them")

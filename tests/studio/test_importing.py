@@ -55,7 +55,7 @@ def test_the_filter_knows_spaces_and_kinds(page):
     assert page.locator("#cards button:not([hidden])").count() == 2
 
 
-def test_pasted_text_is_checked_and_stays_text(opened):
+def test_text_and_edited_designs_are_checked_and_stay_text(opened):
     page = opened("carpet")
     page.click("#tab-import")
     for text, shown in [
@@ -66,6 +66,15 @@ def test_pasted_text_is_checked_and_stays_text(opened):
         page.click("#read-text")
         page.wait_for_selector(f"#message:has-text('{shown}')")
     assert page.locator("#message *").count() == 0
+    page.click("#tab-paint")
+    assert page.is_hidden("#message")
+    for content, shown in [
+        (b'{"fractal": {"source": "koch"},}', "not valid JSON"),
+        (b'{"fractal": {"source": "koch"}, "look": "Night"}', '"look": "Night"'),
+        (b'{"fractal": {"source": "koch"}, "order": "3"}', '"order": "3"'),
+    ]:
+        upload(page, "edited.json", content)
+        page.wait_for_selector(f"#message:has-text('{shown}')")
     upload(page, "<b>.txt", b"<i>mine\n11\n01")
     page.wait_for_selector("#message:has-text('set aside line 1')")
     assert page.locator("#message *").count() == 0
@@ -125,3 +134,9 @@ def test_a_scene_keeps_its_up_axis_and_its_color_and_four_dimensions_are_sliced(
     assert (fractal._up, fractal._graph.color) == ("y", "red")
     np.save(content := io.BytesIO(), np.ones((2, 2, 2, 2), int))
     assert designs.fractal_of(imported("a.npy", content.getvalue())["fractal"]).space == 3
+
+
+def test_the_first_state_of_a_design_is_the_set_whatever_its_name():
+    half = [[0.5, 0]]
+    states = {"top": [["end", half]], "end": [["end", half], ["end", [[0.5, 0.5]]]]}
+    assert designs.fractal_of({"states": states}).pieces(order=1) == 1

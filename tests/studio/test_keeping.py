@@ -113,6 +113,9 @@ def test_two_tabs_that_edit_one_design_both_keep_their_work(opened, new_page, st
     for page in (first, second):
         assert kept_by(page, studio)["fractal"] == table_of(page)
     assert table_of(first) != table_of(second)
+    second.click("#undo")
+    names = [kept_by(page, studio)["name"] for page in (first, second)]
+    assert names[0] != names[1] == second.input_value("#name")
 
 
 def test_work_goes_on_after_a_restart(start_studio, studio, new_page):
@@ -166,6 +169,11 @@ def test_a_damaged_file_is_passed_over_and_left_alone(tmp_path):
         shelf.read(ID)
     assert shelf.write(ID, Document(name="new", fractal=BLOCK), None) is None
     assert file.read_text() == '{"name": "cut sh'
+
+
+def test_a_file_that_an_editor_gave_a_byte_order_mark_stays_on_the_shelf(tmp_path):
+    (tmp_path / f"{ID}.json").write_text('{"name": "café", "fractal": {}}', "utf-8-sig")
+    assert [kept["name"] for kept in Shelf(tmp_path).summaries()] == ["café"]
 
 
 def test_a_folder_that_cannot_be_made_is_named(tmp_path):

@@ -1,6 +1,7 @@
 """The view shows the design, at the place where the user left it, and says when it cannot."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -23,7 +24,7 @@ from studio.driving import (
 import fractal3d as f3
 from fractal3d.appearance.look import LOOKS
 from fractal3d.camera import USUAL_AZIMUTH, USUAL_ELEVATION
-from fractal3d.studio import frames, requests
+from fractal3d.studio import frames, reports, requests
 
 GRAPHICS_CARD = """{
   const { prototype } = WebGL2RenderingContext;
@@ -293,3 +294,12 @@ def test_on_a_small_screen_the_facts_are_whole(new_page, studio):
     page.goto(address_of(studio, "carpet", order=12))
     page.wait_for_selector("#printing:has-text('too fine')")
     assert not overflowing(page, "#facts, dd, #toolbar > *")
+
+
+def test_an_estimated_dimension_has_its_error_or_is_withheld():
+    def shown(plane):
+        section = {"source": "sierpinski-tetrahedron", "slice": plane}
+        return reports.describe(requests.Design(fractal=section))["dimension"]
+
+    assert re.fullmatch(r"about [01]\.\d+ ± 0\.0\d+", shown("x+0.37y+0.11z=0.23"))
+    assert shown("z=0.4123") == "too uncertain to tell"

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator as Random
 
 from ...model.numbers import Array
+from ...pictures.lens import rotation_matrix
 from ...sources.forms import Form
 
 _DIGITS = 4
@@ -127,10 +128,8 @@ def _turn(degrees: float) -> Array:
 
 
 def _turn_about(axis: Any, degrees: float) -> Array:
-    """Rodrigues's formula, for an axis of length 1."""
-    cross = np.cross(np.eye(3), axis)
-    angle = math.radians(degrees)
-    return np.asarray(np.eye(3) + math.sin(angle) * cross + (1 - math.cos(angle)) * cross @ cross)
+    """The axis has the length 1."""
+    return rotation_matrix(math.radians(degrees) * np.asarray(axis))
 
 
 def _rounded(maps: list[Array]) -> list[Any]:

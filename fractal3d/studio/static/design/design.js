@@ -27,6 +27,19 @@ export const shortened = (name) =>
   name.slice(0, settings.longestName).replace(HALF_A_CHARACTER, "");
 
 /**
+ * The name, or else the first of "name 2", "name 3" and so on that is not taken.
+ * @type {(name: string, taken: string[]) => string}
+ */
+export function unusedName(name, taken) {
+  let unused = name;
+  for (let number = 2; taken.includes(unused); number++) {
+    const suffix = ` ${number}`;
+    unused = shortened(name.slice(0, settings.longestName - suffix.length) + suffix);
+  }
+  return unused;
+}
+
+/**
  * From an address, a file or an editor. What is missing or wrong takes its usual value.
  * @param {unknown} given
  * @returns {Content | null} null if it has no fractal
@@ -46,6 +59,19 @@ export function contentOf(given) {
     stand: standOf(given.stand),
     export: isTable(given.export) ? given.export : {},
   };
+}
+
+/**
+ * The first field that `contentOf` did not take as it stands, as a message quotes it.
+ * @type {(given: Record<string, unknown>, content: Content) => string | undefined}
+ */
+export function misreadIn(given, content) {
+  const taken = new Map(Object.entries(content));
+  const misread = Object.entries(given).find(([key, value]) => {
+    if (key === "name" || value === null || value === "") return false;
+    return isTable(value) ? !isTable(taken.get(key)) : taken.get(key) !== value;
+  });
+  return misread && shortened(misread.map((part) => JSON.stringify(part)).join(": "));
 }
 
 /** @type {(given: unknown) => Stand | null} */

@@ -4,7 +4,7 @@ import { ask, connection } from "../common/api.js";
 import { Latest } from "../common/latest.js";
 import { reasonFor, say } from "../common/messages.js";
 import { addressText, fitsInAddress } from "./address.js";
-import { HOME, savedPartOf } from "./design.js";
+import { HOME, savedPartOf, unusedName } from "./design.js";
 import { store } from "./store.js";
 
 /** @import { Design, Filing } from "./types.js" */
@@ -181,14 +181,33 @@ class Keeper extends EventTarget {
     /** @type {{ revision: string | null }} */
     const { revision } = await ask("designs/save", { id, design: savedPartOf(design), replaces });
     if (revision === null) {
-      say("Another tab has changed this design, so your version is kept beside it.");
-      this.#filings.set(key, newFiling());
-      await this.#save(design);
+      await this.#saveBeside(key);
       return;
     }
     this.#filings.set(key, { id, revision });
     this.#saved.set(key, design);
     if (this.#waiting.get(key) === design) this.#waiting.delete(key);
+  }
+
+  /**
+   * Another tab's work is in the design's file. So it gets a file and a name of its own.
+   * @param {symbol} key
+   */
+  async #saveBeside(key) {
+    /** @type {{ designs: { name: string }[] }} */
+    const { designs } = await ask("designs");
+    const design = this.#waiting.get(key);
+    if (!design) return;
+    const taken = designs.map((kept) => kept.name);
+    const name = unusedName(design.name, taken);
+    for (const versions of [this.#waiting, this.#finished]) {
+      const version = versions.get(key);
+      if (version) versions.set(key, { ...version, name });
+    }
+    this.#filings.set(key, newFiling());
+    store.rename(key, design.name, name);
+    say(`Another tab has changed this design, so your version is kept as “${name}”.`);
+    this.#saving.request();
   }
 }
 

@@ -78,6 +78,20 @@ class Store {
   }
 
   /**
+   * No step. Earlier and later steps get the name too, so that no undo brings the old one back.
+   * @type {(key: symbol, before: string, name: string) => void}
+   */
+  rename(key, before, name) {
+    /** @param {Design} design */
+    const renamed = (design) =>
+      design.key === key && design.name === before ? { ...design, name } : design;
+    this.#past = this.#past.map(renamed);
+    this.#future = this.#future.map(renamed);
+    this.#beforeGesture &&= renamed(this.#beforeGesture);
+    this.#show(renamed(this.#design));
+  }
+
+  /**
    * Begins a gesture, or goes on with it.
    * @param {Partial<Design>} patch
    */

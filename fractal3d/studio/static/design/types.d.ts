@@ -78,5 +78,6 @@ export interface CatalogEntry {
   name: string;
   description: string;
   fractal: Table;
+  space: number;
   tags: string[];
 }

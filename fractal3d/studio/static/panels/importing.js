@@ -2,11 +2,11 @@
 
 import { ask, toBase64 } from "../common/api.js";
 import { byId, element, find, press } from "../common/dom.js";
-import { report, say, sentence } from "../common/messages.js";
-import { contentOf, newDesign } from "../design/design.js";
+import { say, sentence } from "../common/messages.js";
+import { contentOf, misreadIn, newDesign } from "../design/design.js";
 import { store } from "../design/store.js";
 import settings from "../settings.js";
-import { openTab } from "./tabs.js";
+import { openTab, reportInTab } from "./tabs.js";
 
 /** @import { Table } from "../design/types.js" */
 
@@ -51,7 +51,11 @@ function drawEntries(upload, { entries, entry: chosen }) {
   const list = byId("entry-list");
   const hadFocus = list.contains(document.activeElement);
   const buttons = entries.map(([entry, label]) => {
-    const button = element("button", { onclick: () => read(upload, entry).catch(report) }, label);
+    const button = element(
+      "button",
+      { onclick: () => read(upload, entry).catch(reportInTab) },
+      label,
+    );
     press(button, entry === chosen);
     return button;
   });
@@ -64,9 +68,13 @@ function drawEntries(upload, { entries, entry: chosen }) {
 
 /** @param {File} file one that the studio has saved */
 async function openDesign(file) {
-  const parsed = await new Response(file).json().catch(() => null);
+  const parsed = await new Response(file).json().catch((error) => {
+    throw new Error(`${file.name} is not valid JSON: ${error.message}`);
+  });
   const content = contentOf(parsed);
   if (!content) throw new Error(`${file.name} is not a design that the studio has saved.`);
+  const misread = misreadIn(parsed, content);
+  if (misread) throw new Error(`${file.name} has ${misread}, which a design cannot have.`);
   store.change(newDesign(content, true));
 }
 
@@ -83,10 +91,11 @@ async function readFile(file) {
 export function mountImporting() {
   const chooser = find("file", HTMLInputElement);
   const text = find("text", HTMLTextAreaElement);
-  byId("read-text").onclick = () => readFile(new File([text.value], "pasted.txt")).catch(report);
+  byId("read-text").onclick = () =>
+    readFile(new File([text.value], "pasted.txt")).catch(reportInTab);
   chooser.onchange = async () => {
     const [file] = chooser.files ?? [];
-    if (file) await readFile(file).catch(report);
+    if (file) await readFile(file).catch(reportInTab);
     chooser.value = ""; // so that the same file can be chosen again
   };
   addEventListener("dragover", (event) => {
@@ -96,6 +105,6 @@ export function mountImporting() {
     const [file] = event.dataTransfer?.files ?? [];
     if (!file) return;
     event.preventDefault();
-    readFile(file).catch(report);
+    readFile(file).catch(reportInTab);
   });
 }

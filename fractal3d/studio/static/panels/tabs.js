@@ -1,6 +1,7 @@
 // The tabs. Only the open panel is drawn.
 
 import { byId } from "../common/dom.js";
+import { reasonFor, say, withdraw } from "../common/messages.js";
 import { rules } from "../design/rules.js";
 import { store } from "../design/store.js";
 
@@ -36,6 +37,17 @@ export function whileOpen(name, draw) {
   tabs.addEventListener("change", drawIfOpen);
   rules.addEventListener("reading", drawIfOpen);
   store.subscribe(drawIfOpen);
+}
+
+/**
+ * For a refusal that is of no use once the user has gone on to another tab.
+ * @param {unknown} error
+ */
+export function reportInTab(error) {
+  const reason = reasonFor(error);
+  if (!reason) return;
+  say(reason);
+  tabs.addEventListener("change", () => withdraw(reason), { once: true });
 }
 
 export function mountTabs() {
