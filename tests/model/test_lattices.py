@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from support import by_middles, exposed_faces, power, random_generator, reference
 
 import fractal3d as f3
+from fractal3d.model.systems.slabs import slab
 
 seeds = st.integers(0, 10_000)
 spaces = st.integers(1, 4)
@@ -150,6 +151,23 @@ def test_a_random_composition_is_seeded_and_keeps_its_proportions():
     assert f3.dimension(composed(1)).value == pytest.approx(math.log(20 * 20 * 7, 27))
 
 
+def test_a_stated_color_stays_with_what_is_made_of_a_lattice():
+    red = f3.load({"source": "menger", "color": "red"})
+    derived = [
+        f3.load(red, shape="sphere"),
+        f3.load(red, trim=True),
+        red.slice("z=0"),
+        red.slice("diagonal"),
+        red.to_ifs(),
+        f3.compose(red, f3.load("vicsek")),
+        f3.percolation(red, 0.9),
+        f3.v_variable([red, red]),
+        f3.load({"source": "multisponge-4", "color": "red"}).slice("w=0"),
+    ]
+    assert [one._graph.color for one in derived] == ["red"] * len(derived)
+    assert slab(red.slice("z=0")._graph).color == "red"
+
+
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
@@ -165,6 +183,8 @@ def test_a_random_composition_is_seeded_and_keeps_its_proportions():
         (lambda: f3.Tensor.from_cores([np.ones((1, 3, 1, 2))]), "ends with"),
         (lambda: f3.Tensor.from_cores([np.ones((1, 3, 3, 1))] * 12), "fewer cores"),
         (lambda: f3.Tensor.from_cores(3), "list of cores"),
+        (lambda: f3.load("cantor").cell(0), "a number for each axis"),
+        (lambda: f3.compose(f3.load("menger"), repeats=2), "as many repeats"),
         (lambda: f3.load("menger+carpet"), "different spaces"),
         (lambda: f3.render("multisponge-4"), "--slice w=0"),
         (lambda: f3.load("menger").to_array(order=9), "highest order that fits is 6"),

@@ -62,7 +62,7 @@ def compose(
     sequences = [one._sequence for one in lattices if one._shaping is None]
     result: Fractal
     if len(spaces) == 1 and len(sequences) == len(components):
-        result = Lattice(_of_lattices(sequences, turns))
+        result = Lattice(_of_lattices(sequences, turns))._with(_color=lattices[0]._color)
     else:
         graphs = [lifted(component._graph, max(spaces)) for component in components]
         result = Fractal(_of_graphs(graphs, turns))
@@ -77,7 +77,7 @@ def _period(
     """The component of each level. A fractal that is a composition takes its whole period."""
     if repeats is None:
         repeats = [1] * len(fractals)
-    counts = [whole(count, "a repeat", 1) for count in repeats]
+    counts = [whole(count, "a repeat", 1) for count in repeats] if np.iterable(repeats) else []
     if len(counts) != len(fractals):
         raise FractalError(f"there are {len(fractals)} fractals, so give as many repeats.")
     own_periods = [fractal._period or (fractal,) for fractal in fractals]

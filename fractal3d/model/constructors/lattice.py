@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, reduce
 from typing import Any, Self
@@ -35,6 +36,7 @@ class Lattice(Fractal):
     """A fractal that is given by generators. In more than three dimensions it has no graph."""
 
     _side: Side | None = None  # for its later slices, such as those that a film moves through it
+    _color: str | None = None  # that of its graph, which is built anew for other shapes
 
     def __init__(self, sequence: GeneratorSequence) -> None:
         self._sequence = sequence
@@ -65,7 +67,7 @@ class Lattice(Fractal):
                 f"{self.name} lies in {self.space} dimensions. Slice it down to 3 or fewer first: "
                 f"{_slice_advice(self.space)}."
             )
-        graph = self._rule.to_graph()
+        graph = replace(self._rule.to_graph(), color=self._color)
         return graph if self._shaping is None else self._shaping.applied(graph)
 
     @property
@@ -102,13 +104,22 @@ class Lattice(Fractal):
     def _bare(self) -> Fractal:
         return self if self._shaping is None else self._with_shaping(None)
 
+    def _colored(self, color: str) -> Fractal:
+        return self._rebuilt(_color=color)
+
     def _with_shaping(self, shaping: Shaping | None) -> Self:
-        twin = self._with(_shaping=shaping, _period=())
+        return self._rebuilt(_shaping=shaping, _period=())
+
+    def _rebuilt(self, **attributes: Any) -> Self:
+        """A copy with other attributes, and without the graph that was built from its own."""
+        twin = self._with(**attributes)
         vars(twin).pop("_graph", None)
         return twin
 
     def _shaped_alike(self, other: Fractal) -> Fractal:
-        """A slice or an edit of this lattice, with its shapes and trunks."""
+        """A slice or an edit of this lattice, with its color, shapes and trunks."""
+        if self._color is not None:
+            other = other._colored(self._color)
         return other if self._shaping is None else other._shaped(self._shaping)
 
     @property

@@ -80,6 +80,7 @@ def v_variable(
     generators = [rule._generators[0] for rule in lattices if rule._shaping is None]
     if len(generators) == len(rules) and len({one.sides for one in generators}) == 1:
         result = BranchingLattice(selection.of_generators(states, generators, _union(generators)))
+        result = result._with(_color=lattices[0]._color)
     else:
         space = max(rule.space for rule in rules)
         graphs = [_with_own_leaves(lifted(rule._graph.bare, space)) for rule in rules]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ... import limits
-from ...errors import FractalError
+from ...errors import FractalError, quoted
 from ..numbers import Array, whole
 from .generators import Generator, GeneratorSequence
 
@@ -78,6 +78,8 @@ def digits_of(
     sequence: GeneratorSequence, index: Sequence[int], order: int
 ) -> list[tuple[int, ...]]:
     """The cell that an index picks in each factor, from the coarsest."""
+    if not np.iterable(index):
+        raise FractalError(f"an index is a list with a number for each axis, not {quoted(index)}.")
     rest = [whole(place, "an index") for place in index]
     shape = sequence.shape(order)
     if len(rest) != sequence.space or any(place >= side for place, side in zip(rest, shape)):

@@ -104,4 +104,4 @@ def from_period(graph: Graph) -> PlainIfs | None:
     plain, notes, _ = from_maps(maps, chances, leaf=graph.leaves[0] if graph.leaves else None)
     if graph.colors is not None and len(plain.maps) == len(maps):
         plain = replace(plain, colors=colors, palette=graph.palette)
-    return PlainIfs(plain, notes)
+    return PlainIfs(replace(plain, color=graph.color), notes)

@@ -27,9 +27,10 @@ def _slab(graph: Graph) -> Graph:
             cells=_with_column(graph.grid.cells, 0),
             box=np.append(graph.grid.box, 1.0),
         )
-        return lattice_graph(
+        lattice = lattice_graph(
             grid, graph.first, graph.targets, graph.chances, graph.colors, graph.palette
         )
+        return replace(lattice, color=graph.color)
     leaf_prisms = [
         np.concatenate([_with_column(leaf, 0), _with_column(leaf, 1)]) for leaf in leaves(graph)
     ]
