@@ -117,6 +117,15 @@ def test_repeated_edges_keep_their_state_and_target():
     assert graph.targets.tolist() == [1, 1, 1, 0, 0]
 
 
+def test_states_may_be_named_by_numbers():
+    states = {7: [(7, (0.5, 0)), (3, (0.5, 1))], 3: [(7, (0.5, 0))]}
+    assert f3.graph_ifs(states)._graph.targets.tolist() == [0, 1, 0]
+    with pytest.raises(f3.FractalError, match="no state '2'"):
+        f3.graph_ifs({1: [(2, (0.5, 0))]})
+    with pytest.raises(f3.FractalError, match="a dict"):
+        f3.graph_ifs(5)
+
+
 @pytest.mark.parametrize(
     ("maps", "cause"),
     [

@@ -15,6 +15,7 @@ from ..graph import Graph, offsets
 from ..numbers import Array, complex_number, is_complex, is_list, numeric
 from ..systems import plain
 from ..systems.coefficients import LARGEST_COEFFICIENT, chances_by_size, read_maps
+from ..systems.notations import complex_rows
 
 
 def ifs(maps: Any, *, weights: Any = None, leaf: Any = None, colors: Any = None) -> Fractal:
@@ -39,16 +40,18 @@ def graph_ifs(states: Mapping[str, Sequence[tuple[str, Any]]]) -> Fractal:
 
     A map is written as for `ifs`, or as (a, b) or (a, b, True) as for `complex_ifs`.
     """
-    names = list(states)
+    if not isinstance(states, Mapping):
+        raise FractalError("the states are a dict, with a list of pieces for each name.")
+    names = [str(name) for name in states]
     try:
-        edges = [(str(target), one_map) for name in names for target, one_map in states[name]]
+        edges = [(str(target), one_map) for own in states.values() for target, one_map in own]
     except (TypeError, ValueError):
         raise FractalError("each state is a list of pairs: a state's name and a map.") from None
     numbers = {name: number for number, name in enumerate(names)}
     for target, _ in edges:
         if target not in numbers:
             raise FractalError(f"there is no state {quoted(target)}. {suggestion(target, names)}")
-    counts = [len(states[name]) for name in names]
+    counts = [len(own) for own in states.values()]
     if 0 in counts:
         raise FractalError(f"the state {quoted(names[counts.index(0)])} has no pieces.")
 
@@ -79,12 +82,9 @@ def complex_maps(maps: Sequence[Any]) -> Array:
     for number, entry in enumerate(maps, 1):
         try:
             factor, shift, *conjugates = entry if is_list(entry) else (1, entry)
-            a = complex_number(factor)
-            b = complex_number(shift)
-            sign = -1 if any(conjugates) else 1
+            rows.append(complex_rows(factor, shift, any(conjugates)))
         except (TypeError, ValueError):
             raise FractalError(f"map {number} is not a pair of complex numbers.") from None
-        rows.append([[a.real, -sign * a.imag, b.real], [a.imag, sign * a.real, b.imag]])
     return numeric(rows, "the list of maps")
 
 
@@ -153,8 +153,8 @@ def _projected(base: Array, digits: Array, projection: Array) -> Fractal:
     """The image of an integer system, which serves as the exact form."""
     _check_projection(base, digits, projection)
     expansion = affine.assemble(base, np.zeros(len(base)))[None]
-    contraction = _of_integers(expansion).inverses
-    exact = Exact(reduced(product(contraction, _of_integers(digits).maps)), projection)
+    shrinking = _of_integers(expansion).inverses
+    exact = Exact(reduced(product(shrinking, _of_integers(digits).maps)), projection)
     maps = exact.floats(exact.maps)
     return _attractor(plain.one_state(maps, chances_by_size(maps), exact))
 

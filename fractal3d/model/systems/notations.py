@@ -90,7 +90,7 @@ def _read(one_map: Any, usual_space: int) -> Step:
         return _from_matrix(_read_matrix(one_map))
     linear, translation, *conjugates = one_map
     if conjugates or is_complex(linear) or is_complex(translation):
-        return _from_complex(linear, translation, any(conjugates))
+        return _from_matrix(_read_matrix(complex_rows(linear, translation, any(conjugates))))
     if is_list(linear):
         return _from_pair(_read_matrix(linear), read_vector(translation, "b"))
     similarity = np.diag(np.array([coefficient(linear)] * 3, object))
@@ -151,12 +151,12 @@ def _from_pair(linear: Array, translation: tuple[Real, ...]) -> Step:
     return affine_step(linear, translation, Need.exactly(space))
 
 
-def _from_complex(factor: Any, shift: Any, conjugates: bool) -> Step:
+def complex_rows(factor: Any, shift: Any, conjugates: bool) -> list[list[float]]:
+    """The map z -> factor z + shift, which may conjugate z first, as [linear | translation]."""
     a = complex_number(factor)
     b = complex_number(shift)
     sign = -1 if conjugates else 1
-    rows = [[a.real, -sign * a.imag, b.real], [a.imag, sign * a.real, b.imag]]
-    return _from_matrix(_read_matrix(rows))
+    return [[a.real, -sign * a.imag, b.real], [a.imag, sign * a.real, b.imag]]
 
 
 def _common_space(written: list[Step]) -> int:
