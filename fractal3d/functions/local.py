@@ -87,7 +87,7 @@ def local_ifs(
         raise FractalError(
             f"map {norms.argmax() + 1} does not contract: it stretches by {norms.max():.4g}."
         )
-    images = _image_boxes(maps, boxes)
+    images = affine.boxes_around(maps, boxes)
     if resolution is None:
         pieces = _pieces_within(boxes, images)
         if pieces is not None:
@@ -167,13 +167,6 @@ def _empty(number: int) -> FractalError:
     )
 
 
-def _image_boxes(maps: Array, boxes: Array) -> Array:
-    """The boxes (n, 2, d) around mapped boxes, with one map for all or one for each."""
-    middle = affine.apply(maps, boxes.mean(axis=-2, keepdims=True))
-    reach = np.diff(boxes, axis=-2) / 2 @ np.abs(maps[..., :-1]).mT
-    return np.concatenate([middle - reach, middle + reach], axis=-2)
-
-
 def _on_grid(maps: Array, domains: Array, box: Array, resolution: int) -> LocalAttractor:
     """The decreasing Hutchinson iteration on a grid, which starts from all the cells of `box`.
 
@@ -192,7 +185,7 @@ def _on_grid(maps: Array, domains: Array, box: Array, resolution: int) -> LocalA
         for number, (one_map, domain) in enumerate(zip(maps, domains), 1):
             parts = _parts_within(domain, low_corners, side)
             if len(parts):
-                _mark(reached, (_image_boxes(one_map, parts) - origin) / side)
+                _mark(reached, (affine.boxes_around(one_map, parts) - origin) / side)
                 last_used = number
         if np.array_equal(kept, kept & reached):
             return LocalAttractor(kept, np.array([origin, origin + side * shape]))

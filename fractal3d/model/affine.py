@@ -47,6 +47,11 @@ def stretches(maps: Array) -> Array:
     return values
 
 
+def volumes(maps: Array) -> Array:
+    """How much of a length, an area or a volume each map keeps."""
+    return np.asarray(np.abs(np.linalg.det(maps[..., :-1])))
+
+
 def any_singular(maps: Array) -> bool:
     """Whether some map has no inverse to speak of."""
     values = stretches(maps)
@@ -61,6 +66,15 @@ def are_similarities(maps: Array, tolerance: float = 1e-9) -> bool:
 def corners(low: Array, high: Array) -> Array:
     """The corners (2^d, d) of a box, with the last axis running fastest."""
     return np.array(list(itertools.product(*zip(low, high))), float)
+
+
+def boxes_around(maps: Array, boxes: Array) -> Array:
+    """The low and high corners (..., 2, d) of the least upright box around each mapped box."""
+    low = boxes[..., :1, :]
+    high = boxes[..., 1:, :]
+    center = apply(maps, (low + high) / 2)
+    reach = (high - low) / 2 @ np.abs(maps[..., :-1]).mT
+    return np.concatenate([center - reach, center + reach], axis=-2)
 
 
 def widened(maps: Array, space: int, scale: Array | float = 1.0) -> Array:

@@ -35,7 +35,7 @@ def is_crowded(graph: Graph) -> bool:
 
 def volume_shares(graph: Graph) -> Array:
     """For each edge, how much of a length, an area or a volume its map keeps."""
-    return np.asarray(np.abs(np.linalg.det(graph.maps[:, :, :-1])))
+    return affine.volumes(graph.maps)
 
 
 def last_open_order(graph: Graph, deepest: int) -> int | None:

@@ -150,7 +150,7 @@ class Fractal(Named):
         else:
             volumes = np.array([content(leaf) for leaf in leaves(graph)])
         of_trunks = np.array([trunk.content for trunk in own_trunks(graph)])
-        determinants = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
+        determinants = affine.volumes(graph.maps)
         for _ in range(order):
             of_children = determinants * volumes[graph.targets]
             volumes = of_trunks + np.bincount(graph.sources, of_children, graph.states)

@@ -29,6 +29,7 @@ _LEAST_RATIO = 1e-9
 _LARGEST_RATIO = 0.98
 _SETTLED = 1e-12  # a random point's piece is this much smaller than the set
 _LONGEST_WALK = 5000  # levels
+_LEAST_CHANCE = 1e-12  # so that a state whose lasting pieces have no weight can be left
 _TRUNK_SHARE = 0.5  # of random points
 _STOPPING = (0.01, 0.5)  # the chance that a walk to a trunk ends at a level lies between these
 
@@ -71,12 +72,7 @@ def _order_of_a_thicket(graph: Graph) -> int | None:
 
 def boxes(graph: Graph, states: Array, maps: Array) -> Array:
     """A box (n, 2, d) around each mapped state: quicker than `bounds.boxes`, and looser."""
-    own = bounds.state_boxes(graph)[states]
-    low = own[:, :1]
-    high = own[:, 1:]
-    center = affine.apply(maps, (low + high) / 2)
-    reach = (high - low) / 2 @ np.abs(maps[:, :, :-1]).mT
-    return np.concatenate([center - reach, center + reach], axis=1)
+    return affine.boxes_around(maps, bounds.state_boxes(graph)[states])
 
 
 def meets(boxes: Array, window: Array) -> Array:
@@ -191,9 +187,24 @@ def random_points(graph: Graph, count: int, random: np.random.Generator) -> Arra
     return np.concatenate([np.zeros((0, graph.space)), *walked])
 
 
+class RandomEdges:
+    """Draws edges by their chances, among those that can be followed for ever."""
+
+    def __init__(self, graph: Graph, random: np.random.Generator) -> None:
+        self._first = graph.first
+        self._random = random
+        self._reach = np.cumsum((graph.chances + _LEAST_CHANCE) * graph.endless[graph.targets])
+        self._before = np.append(0, self._reach)[graph.first]
+
+    def of(self, states: Array) -> Array:
+        """One edge of each."""
+        draws = self._random.uniform(self._before[states], self._before[states + 1])
+        edges = np.searchsorted(self._reach, draws, "right")
+        return np.asarray(np.minimum(edges, self._first[states + 1] - 1))
+
+
 def _walked(graph: Graph, count: int, random: np.random.Generator) -> Array:
-    reach = np.cumsum((graph.chances + 1e-12) * graph.endless[graph.targets])
-    before = np.append(0, reach)[graph.first]
+    random_edges = RandomEdges(graph, random)
     stopping = float(np.clip(1 - graph.ratios.max(), *_STOPPING))
     seeks_trunk = random.random(count) < _TRUNK_SHARE
     states = np.zeros(count, int)
@@ -208,9 +219,7 @@ def _walked(graph: Graph, count: int, random: np.random.Generator) -> Array:
         walking = walking[~stops & ~is_settled]
         if not len(walking):
             break
-        own = states[walking]
-        edges = np.searchsorted(reach, random.uniform(before[own], before[own + 1]), "right")
-        edges = np.minimum(edges, graph.first[own + 1] - 1)
+        edges = random_edges.of(states[walking])
         states[walking] = graph.targets[edges]
         maps[walking] = affine.chain(maps[walking], graph.maps[edges])
     points = inner_points(graph)[states]

@@ -23,9 +23,10 @@ class CloudSearch:
         inside = np.zeros(len(states), bool)
         owners = np.arange(len(states))
         for remaining in range(level, -1, -1):
-            centers, reaches = _mapped(self._boxes_at(remaining)[states], maps)
-            inside[owners[(np.abs(centers) + reaches).max(axis=1) < half_side]] = True
-            crosses = ((np.abs(centers) - reaches).max(axis=1) < half_side) & ~inside[owners]
+            boxes = affine.boxes_around(maps, self._boxes_at(remaining)[states])
+            inside[owners[np.abs(boxes).max(axis=(1, 2)) < half_side]] = True
+            meets = np.all((boxes[:, 0] < half_side) & (boxes[:, 1] > -half_side), axis=1)
+            crosses = meets & ~inside[owners]
             parents, edges = self._graph.children(states[crosses])
             owners = owners[crosses][parents]
             states = self._graph.targets[edges]
@@ -35,16 +36,9 @@ class CloudSearch:
     def _boxes_at(self, level: int) -> Array:
         graph = self._graph
         while len(self._boxes) <= level:
-            centers, reaches = _mapped(self._boxes[-1][graph.targets], graph.maps)
+            of_pieces = affine.boxes_around(graph.maps, self._boxes[-1][graph.targets])
             boxes = np.full(self._boxes[0].shape, np.nan)
-            np.fmin.at(boxes[:, 0], graph.sources, centers - reaches)
-            np.fmax.at(boxes[:, 1], graph.sources, centers + reaches)
+            np.fmin.at(boxes[:, 0], graph.sources, of_pieces[:, 0])
+            np.fmax.at(boxes[:, 1], graph.sources, of_pieces[:, 1])
             self._boxes.append(boxes)
         return self._boxes[level]
-
-
-def _mapped(boxes: Array, maps: Array) -> tuple[Array, Array]:
-    """The center and the half sides of a box around each mapped box."""
-    centers = affine.apply(maps, boxes.mean(axis=1, keepdims=True))
-    reaches = np.diff(boxes, axis=1) / 2 @ np.abs(maps[:, :, :-1]).mT
-    return centers[:, 0], reaches[:, 0]

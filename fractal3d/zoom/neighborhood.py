@@ -79,7 +79,7 @@ class FlowRule:
 
         # Each step undoes the change of volume, as in the paper. If some map leaves no volume, or
         # does not lessen it, each step undoes the change of length.
-        volumes = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
+        volumes = affine.volumes(graph.maps)
         flattens = graph.grid is None and volumes.min() < _SINGULAR_VOLUME
         self.by_length = bool(flattens or volumes.max() >= 1)
         self.log_ratios = np.log(np.maximum(volumes, _TINY)) / graph.space

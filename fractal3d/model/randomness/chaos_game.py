@@ -16,7 +16,7 @@ from .. import affine
 from ..contraction import inner_points
 from ..graph import Graph
 from ..numbers import Array
-from ..sampling import random_points
+from ..sampling import RandomEdges, random_points
 
 # Jumps are drawn in whole batches, so that a longer game starts as a shorter one does.
 _LANES = 128
@@ -61,21 +61,15 @@ def fixed_points(graph: Graph) -> Array | None:
 
 def _random_jumps(graph: Graph, random: np.random.Generator) -> tuple[Array, Array]:
     """The maps of a batch, and the edge with which the path of each begins."""
-    reach = np.cumsum((graph.chances + 1e-12) * graph.endless[graph.targets])
-    before = np.append(0, reach)[graph.first]
-
-    def random_edges(states: Array) -> Array:
-        edges = np.searchsorted(reach, random.uniform(before[states], before[states + 1]), "right")
-        return np.asarray(np.minimum(edges, graph.first[states + 1] - 1))
-
-    first_edges = random_edges(np.zeros(_BATCH, int))
+    random_edges = RandomEdges(graph, random)
+    first_edges = random_edges.of(np.zeros(_BATCH, int))
     maps = graph.maps[first_edges]
     states = graph.targets[first_edges]
     away = np.flatnonzero(states)
     for _ in range(_LONGEST_PATH):
         if not len(away):
             break
-        edges = random_edges(states[away])
+        edges = random_edges.of(states[away])
         maps[away] = affine.chain(maps[away], graph.maps[edges])
         states[away] = graph.targets[edges]
         is_settled = np.abs(maps[away, :, :-1]).max(axis=(1, 2)) < _SETTLED
