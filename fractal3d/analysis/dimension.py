@@ -15,9 +15,9 @@ from ..model.fractal import Fractal, PlaneSlice
 from ..model.graph import Graph
 from ..model.lattices.generators import GeneratorSequence
 from ..model.shapes.assembly import bodies_of
-from . import mcmullen, moran
+from . import moran
 from .estimates.sets import by_boxes
-from .formulas import choice, sampled, subgraphs
+from .formulas import choice, mcmullen, sampled, subgraphs
 from .formulas.findings import exact
 from .formulas.overlaps import find_overlaps
 from .neighbors.boundary import Boundary
@@ -102,8 +102,7 @@ def _of_lattice(sequence: GeneratorSequence) -> Dimension:
     """One period acts as one generator, so the logarithms of its counts and sides add up."""
     period = Counter(sequence.period)
     space = sequence.space
-    summed = sum(times * np.log(generator.sides) for generator, times in period.items())
-    log_sides = np.round(summed, 12)  # so that axes that are cut equally often compare as equal
+    log_sides = mcmullen.log_sides_of(period)
     is_self_similar = len(set(log_sides[log_sides > 0])) <= 1
     if is_self_similar:
         axis = log_sides.argmax()
@@ -111,7 +110,7 @@ def _of_lattice(sequence: GeneratorSequence) -> Dimension:
         log_side = sum(times * math.log(one.sides[axis]) for one, times in period.items())
         value = log_cells / log_side if log_side else 0.0
         return exact(value, "log cells / log side").in_space(space)
-    hausdorff, box = mcmullen.dimensions(period, log_sides)
+    hausdorff, box = mcmullen.dimensions(period)
     return exact(hausdorff, mcmullen.name(space), box).in_space(space)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.numbers import Array
-from .connectivity import component_labels
+from .connectivity import strong_components
 
 SIMILARITY_TOLERANCE = 1e-5  # how unequal a map's stretches may be, for the equation to apply
 
@@ -52,7 +52,7 @@ def components(sources: Array, targets: Array, states: int) -> list[Component]:
     """The strongly connected components that have a cycle."""
     if not len(sources):
         return []
-    labels = component_labels(states, sources, targets, "strong")
+    labels = strong_components(states, sources, targets)
     on_a_cycle = np.flatnonzero(labels[sources] == labels[targets])
     by_label = on_a_cycle[np.argsort(labels[sources[on_a_cycle]], kind="stable")]
     found = []

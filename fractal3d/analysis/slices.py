@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from ..errors import FractalError
@@ -11,7 +9,8 @@ from ..model import affine
 from ..model.fractal import PlaneSlice
 from ..model.sections.section import LEAST_EXTENT, Section
 from .estimates import sets
-from .estimates.fitting import Range, SampledCounts, Series
+from .estimates.descent import Halvings
+from .estimates.fitting import Range, SampledCounts
 from .result import Dimension
 
 _SAMPLE = 1500  # boxes of each size
@@ -64,21 +63,13 @@ def _sampled_counts(section: Section, extent: float) -> SampledCounts:
     halves = affine.corners(np.zeros(section.space), np.ones(section.space))
     side = _FIRST_SIDE * extent
     corners = section.tip_box.mean(axis=0)[None] - side / 2 + _OFF_CENTER * extent
-    sides = []
-    growths: list[float] = []
-    variances = []
+    halvings = Halvings()
     while side > _FINEST * section.tolerance:
         side /= 2
         children = (corners[:, None] + side * halves).reshape(-1, section.space)
         is_filled = filled_cells(section, children, side)
         if not is_filled.any():
             break
-        each = is_filled.reshape(len(corners), -1).sum(axis=1)
-        unsampled = max(1 - len(each) / math.prod(growths), 0)
-        sides.append(side)
-        growths.append(each.mean())
-        variances.append(each.var() / each.mean() ** 2 / len(each) * unsampled)
+        halvings.add(side, is_filled.reshape(len(corners), -1).sum(axis=1))
         corners = random.permutation(children[is_filled])[:_SAMPLE]
-    method = "box counting, down a sample of the boxes"
-    series = Series(method, np.array(sides[::-1]), np.cumprod(growths)[::-1])
-    return SampledCounts(series, np.array(variances[::-1]), np.zeros(len(sides)))
+    return halvings.counts()

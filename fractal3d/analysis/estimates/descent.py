@@ -30,6 +30,29 @@ _MISSED_FOR_EACH_LATE = 3  # undecided boxes that meet the set, for each that th
 _SEED = 0
 
 
+class Halvings:
+    """What the sampled boxes have shown so far, from the coarsest size on."""
+
+    def __init__(self) -> None:
+        self.growths: list[float] = []
+        self._sides: list[float] = []
+        self._variances: list[float] = []
+        self._shortfalls: list[float] = []
+
+    def add(self, side: float, each: Array, shortfall: float = 0.0) -> None:
+        """`each` sampled box has so many halves of this `side` that meet the set."""
+        unsampled = max(1 - len(each) / math.prod(self.growths), 0)
+        self.growths.append(each.mean())
+        self._sides.append(side)
+        self._variances.append(each.var() / each.mean() ** 2 / len(each) * unsampled)
+        self._shortfalls.append(shortfall)
+
+    def counts(self) -> SampledCounts:
+        method = "box counting, down a sample of the boxes"
+        series = Series(method, np.flip(self._sides), np.cumprod(self.growths)[::-1])
+        return SampledCounts(series, np.flip(self._variances), np.flip(self._shortfalls))
+
+
 def deep_counts(graph: Graph) -> SampledCounts:
     from . import meeting  # loads numba
 
@@ -43,10 +66,7 @@ def deep_counts(graph: Graph) -> SampledCounts:
     witnesses = _in_three_axes(inner_points(graph)[:1])
     halves = _in_three_axes(affine.corners(-np.ones(space), np.ones(space)))
 
-    sides = []
-    growths: list[float] = []
-    variances = []
-    missed = []
+    halvings = Halvings()
     work = 0
     advance = progress.task("counting boxes", levels)
     for level in range(1, levels + 1):
@@ -68,15 +88,12 @@ def deep_counts(graph: Graph) -> SampledCounts:
             break
         each = is_met.sum(axis=1)
         undecided = np.count_nonzero(verdicts == meeting.UNDECIDED)
-        unsampled = 1 - len(each) / math.prod(growths)
-        missed.append(min(undecided, _MISSED_FOR_EACH_LATE * findings.late) / each.sum())
-        sides.append(side)
-        growths.append(each.mean())
-        variances.append(each.var() / each.mean() ** 2 / len(each) * max(unsampled, 0))
+        missed = min(undecided, _MISSED_FOR_EACH_LATE * findings.late)
+        halvings.add(side, each, shortfall=missed / each.sum())
         advance(1)
 
         work += findings.work
-        is_inside = min(growths[-_FULL_LEVELS:]) == len(halves)
+        is_inside = min(halvings.growths[-_FULL_LEVELS:]) == len(halves)
         if (work > _WORK or is_inside) and level >= _FEWEST_LEVELS:
             break
         is_costly = findings.work * (levels - level) > _WORK - work
@@ -84,9 +101,7 @@ def deep_counts(graph: Graph) -> SampledCounts:
         chosen = _systematic_sample(int(each.sum()), wanted, random)
         centers = children[is_met][chosen]
         witnesses = found[is_met][chosen]
-    method = "box counting, down a sample of the boxes"
-    series = Series(method, np.array(sides[::-1]), np.cumprod(growths)[::-1])
-    return SampledCounts(series, np.array(variances[::-1]), np.array(missed[::-1]))
+    return halvings.counts()
 
 
 def _in_three_axes(points: Array) -> Array:

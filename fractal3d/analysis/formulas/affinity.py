@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model import affine
 from ...model.graph import Graph
 from ...model.numbers import Array
 from .. import moran
@@ -46,7 +47,7 @@ def dimension(graph: Graph) -> Finding | None:
     """None if the pieces' volumes add up to the whole or more, so that the bound says nothing."""
     linear = graph.maps[:, :, :-1]
     parts = moran.components(graph.sources, graph.targets, graph.states)
-    if moran.log_radius(parts, np.abs(np.linalg.det(linear))) > -_ROOT_TOLERANCE:
+    if moran.log_radius(parts, affine.volumes(graph.maps)) > -_ROOT_TOLERANCE:
         return None
     diagonals, rest = frames.peeled(linear)
     if not rest.size:

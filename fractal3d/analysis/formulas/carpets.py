@@ -17,8 +17,7 @@ import numpy as np
 from ...model import affine
 from ...model.graph import Graph, offsets
 from ...model.numbers import SNAPPED_DENOMINATOR, Array
-from .. import mcmullen
-from . import baranski, frames
+from . import baranski, frames, mcmullen
 from .findings import Finding, exact
 
 _ROUNDING = 1e-10  # of a coefficient, or of the set's size

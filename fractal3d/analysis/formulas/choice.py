@@ -7,6 +7,7 @@ import numpy as np
 from ...model import affine
 from ...model.graph import Graph
 from .. import moran
+from ..connectivity import reached
 from . import affinity, carpets, frames, interpolation, subgraphs
 from .findings import SAME_DIMENSION, Finding, exact, largest, upper_bound
 from .finite_type import distinct_pieces
@@ -114,7 +115,7 @@ def _covers_intervals(graph: Graph) -> bool:
 
 def _of_tile(graph: Graph, is_separated: bool) -> Finding | None:
     """The set has volume if that of its distinct pieces adds up, and few lie over any one point."""
-    volumes = np.abs(np.linalg.det(graph.maps[:, :, :-1]))
+    volumes = affine.volumes(graph.maps)
     parts = moran.components(graph.sources, graph.targets, graph.states)
     growth = moran.log_radius(parts, volumes)
     if growth < -_SAME_VOLUME or affine.any_singular(graph.maps):
@@ -142,7 +143,7 @@ def _of_parts(graph: Graph, is_separated: bool) -> Finding | None:
     invertible = np.flatnonzero(ranks == graph.space)
     sources = graph.sources[invertible]
     targets = graph.targets[invertible]
-    is_seen = subgraphs.reached(sources, targets, graph.states, np.zeros(1, int))
+    is_seen = reached(sources, targets, graph.states, np.zeros(1, int))
     found = moran.components(sources, targets, graph.states)
     parts = [invertible[one.edges] for one in found if is_seen[sources[one.edges[0]]]]
     if len(parts) > _MOST_PARTS or any(len(edges) == len(graph.maps) for edges in parts):

@@ -14,8 +14,8 @@ import numpy as np
 
 from ...model.graph import Graph
 from ...model.numbers import Array, distinct_rows
-from ..neighbor_search import UNSPLIT, Links
-from .subgraphs import reached
+from ..connectivity import reached
+from ..neighbors.candidates import UNSPLIT, Links
 
 _MOST_WORK = 400_000  # rivals and children that are looked at
 _MOST_MERGE_ROUNDS = 60

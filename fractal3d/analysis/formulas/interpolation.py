@@ -16,9 +16,9 @@ import numpy as np
 from ...model.graph import Graph
 from ...model.numbers import Array
 from .. import moran
+from ..connectivity import reached
 from . import frames
 from .findings import SAME_DIMENSION, Finding, exact, largest, upper_bound
-from .subgraphs import reached
 
 TAME = exact(1, "the graph of a function whose scales are too small to make it rough")
 POLYNOMIAL = exact(1, "the graph of a function that is made of polynomials")

@@ -18,12 +18,12 @@ from ...model.exact import quadratic_form
 from ...model.graph import Graph, has_endless_path
 from ...model.numbers import Array
 from ...model.separation import copies_are_apart, enclosing_hulls, hulls_are_apart, hulls_enclose
-from ..neighbor_search import UNSPLIT, Candidates, Links, find_candidates
+from ..neighbors.candidates import UNSPLIT, Candidates, Links, find_candidates
+from ..neighbors.graph import has_singular_map
 
 _MOST_CANDIDATES = 20_000  # pairs of pieces
 _MOST_HULL_TESTS = 1500
 _MOST_HULL_STATES = 32
-_SINGULAR = 1e-14  # a determinant
 
 # A search in floats counts only as far as rounding cannot have misled it.
 _SAME_MAP = 1e-9  # of the set's size: maps that were taken as one must agree so well
@@ -45,11 +45,10 @@ def find_overlaps(graph: Graph) -> Overlaps:
 
 
 def _find_overlaps(graph: Graph) -> Overlaps:
-    no_links = Links(*np.zeros((len(Links._fields), 0), int))
     if graph.grid is not None or (hulls_are_apart(graph) and hulls_enclose(graph)):
-        return Overlaps(no_links, is_complete=True, coincide=False)
-    if np.abs(np.linalg.det(graph.maps[:, :, :-1])).min() < _SINGULAR:
-        return Overlaps(no_links, is_complete=False, coincide=False)
+        return Overlaps(Links.none(), is_complete=True, coincide=False)
+    if has_singular_map(graph):
+        return Overlaps(Links.none(), is_complete=False, coincide=False)
 
     candidates = find_candidates(_in_integers(graph), _MOST_CANDIDATES)
     links = candidates.links
@@ -58,7 +57,7 @@ def _find_overlaps(graph: Graph) -> Overlaps:
         is_sound = _survive_rounding(graph, candidates)
     is_complete = candidates.finished and bool(is_sound.all())
     is_complete = is_complete or _closes_with_hulls(graph, candidates, is_sound)
-    links = links.where(is_sound & _join_two_pieces(graph, links))
+    links = links.where(is_sound & links.join_two_pieces(graph))
     return Overlaps(links, is_complete, bool(np.any(links.targets < graph.states)))
 
 
@@ -67,13 +66,9 @@ def _in_integers(graph: Graph) -> Graph:
     return graph if form is None else replace(graph, exact=form)
 
 
-def _join_two_pieces(graph: Graph, links: Links) -> Array:
-    return np.asarray((links.sources >= graph.states) | (links.near_edges != links.far_edges))
-
-
 def _is_dust(graph: Graph, candidates: Candidates) -> bool:
     """Whether no two pieces touch, so that nothing rests on maps being equal."""
-    links = candidates.links.where(_join_two_pieces(graph, candidates.links))
+    links = candidates.links.where(candidates.links.join_two_pieces(graph))
     if not candidates.finished or np.any(links.targets < graph.states):
         return False
     return not has_endless_path(links.sources, links.targets, len(candidates.maps)).any()

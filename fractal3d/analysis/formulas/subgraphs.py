@@ -29,22 +29,9 @@ def essential(graph: Graph) -> Graph:
     That is a map that is listed twice, a state that the root never reaches, and a dead end.
     """
     keys = np.column_stack([graph.sources, graph.targets, graph.maps.reshape(len(graph.maps), -1)])
-    distinct = np.sort(distinct_rows(keys + 0.0)[0])  # adding 0 turns -0 into 0
+    distinct = np.sort(distinct_rows(keys)[0])
     is_used = graph.reachable(0)[graph.sources] & graph.endless[graph.targets]
     return with_edges(graph, distinct[is_used[distinct]])
-
-
-def reached(sources: Array, targets: Array, states: int, starts: Array) -> Array:
-    """For each state, whether a path of these edges leads to it from one of `starts`."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order
-
-    before_all = np.full(len(starts), states)
-    ends = (np.append(sources, before_all), np.append(targets, starts))
-    adjacency = csr_array((np.ones(len(ends[0])), ends), (states + 1, states + 1))
-    is_reached = np.zeros(states + 1, bool)
-    is_reached[breadth_first_order(adjacency, states, return_predecessors=False)] = True
-    return is_reached[:-1]
 
 
 def ranks(maps: Array) -> Array:

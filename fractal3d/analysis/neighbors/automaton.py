@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.graph import Graph, has_endless_path
 from ...model.numbers import Array
-from ..neighbor_search import UNSPLIT, Candidates, Links
+from .candidates import UNSPLIT, Candidates, Links
 
 Move = tuple[int, int]  # an edge of the piece graph, and the node of that child and a neighbor
 

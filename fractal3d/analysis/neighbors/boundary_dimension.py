@@ -15,9 +15,8 @@ from ...model import affine, bounds, polytope
 from ...model.graph import Graph
 from ...model.numbers import Array
 from .. import moran
-from ..connectivity import component_labels
-from ..neighbor_search import UNSPLIT
 from .automaton import Automaton
+from .candidates import UNSPLIT
 from .distortion import side_exponents
 from .parts import shared_parts
 
@@ -47,9 +46,10 @@ def boundary_dimension(automaton: Automaton, nodes: Sequence[int]) -> BoundaryDi
 
     if affine.are_similarities(graph.maps, moran.SIMILARITY_TOLERANCE):
         return _both(solution(graph.ratios), "Moran equation of the neighbor graph")
-    if _volumes(graph).max() >= 1 or not graph.shrinking.all():
+    volumes = affine.volumes(graph.maps)
+    if volumes.max() >= 1 or not graph.shrinking.all():
         return UNKNOWN
-    growth = solution(_volumes(graph))
+    growth = solution(volumes)
     if growth < _ROUNDING:
         return _both(0.0, "the neighbor graph has only countably many endless paths")
     exponents = side_exponents(graph.maps[:, :, :-1])
@@ -67,13 +67,10 @@ def _both(value: float, method: str) -> BoundaryDimension:
     return BoundaryDimension(value, value, method)
 
 
-def _volumes(graph: Graph) -> Array:
-    return np.asarray(np.abs(np.linalg.det(graph.maps[:, :, :-1])))
-
-
 def _is_tile(graph: Graph) -> bool:
     """Whether the pieces' volumes add up. With the open set condition it then has an interior."""
-    growth = moran.similarity_dimension(graph.sources, graph.targets, _volumes(graph), graph.states)
+    volumes = affine.volumes(graph.maps)
+    growth = moran.similarity_dimension(graph.sources, graph.targets, volumes, graph.states)
     return abs(growth - 1) < _ROUNDING
 
 
@@ -115,13 +112,8 @@ def _of_affine_tile(
 
 def _growths(parts: Graph) -> Array:
     """For each state, the s of its strong component; 0 if it lies on no cycle."""
-    labels = component_labels(parts.states, parts.sources, parts.targets, "strong")
-    on_a_cycle = labels[parts.sources] == labels[parts.targets]
-    volumes = _volumes(parts)
+    volumes = affine.volumes(parts.maps)
     growths = np.zeros(parts.states)
-    for label in np.unique(labels[parts.sources[on_a_cycle]]):
-        own = on_a_cycle & (labels[parts.sources] == label)
-        growths[labels == label] = moran.similarity_dimension(
-            parts.sources[own], parts.targets[own], volumes[own], parts.states
-        )
+    for component in moran.components(parts.sources, parts.targets, parts.states):
+        growths[parts.sources[component.edges]] = component.exponent(volumes[component.edges])
     return growths

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ...model.graph import Graph
-from ..neighbor_search import Links
+from .candidates import Links
 
 _LARGEST_CLUSTER = 3_000  # pieces
 _MOST_WORK = 600_000  # pieces, in all the clusters that are looked at

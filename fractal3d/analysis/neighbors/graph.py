@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from ... import limits
+from ...model import affine
 from ...model.graph import Graph
-from ...model.numbers import Array
-from ..connectivity import component_labels
-from ..neighbor_search import UNSPLIT, Links, find_candidates
+from ...model.numbers import Array, components
 from .automaton import Automaton
 from .boundary_dimension import UNKNOWN, BoundaryDimension, boundary_dimension
+from .candidates import UNSPLIT, Links, find_candidates
 from .clusters import has_bounded_clusters
 
 _LIFTED_LIMIT = 50  # times the usual one: a search may never end, so some limit stays
@@ -79,7 +79,7 @@ class NeighborGraph:
         links = self._automaton.links
         if UNSPLIT in links.near_edges or UNSPLIT in links.far_edges:
             return None
-        of_two_pieces = links.where(~_pairs_a_piece_with_itself(graph, links))
+        of_two_pieces = links.where(links.join_two_pieces(graph))
         return has_bounded_clusters(graph, of_two_pieces) or None
 
     def to_dict(self) -> dict[str, Any]:
@@ -100,7 +100,7 @@ def search_limit() -> int:
 
 
 def has_singular_map(graph: Graph) -> bool:
-    return bool(np.abs(np.linalg.det(graph.maps[:, :, :-1])).min() < _SINGULAR)
+    return bool(affine.volumes(graph.maps).min() < _SINGULAR)
 
 
 def explore_neighbors(graph: Graph, most: float | None = None) -> NeighborGraph:
@@ -109,7 +109,7 @@ def explore_neighbors(graph: Graph, most: float | None = None) -> NeighborGraph:
         return NeighborGraph()
     candidates = find_candidates(graph, search_limit() if most is None else most)
     to_identity = candidates.links.targets < graph.states
-    overlaps = bool(np.any(to_identity & ~_pairs_a_piece_with_itself(graph, candidates.links)))
+    overlaps = bool(np.any(to_identity & candidates.links.join_two_pieces(graph)))
     if not candidates.finished:
         is_disproved = overlaps and candidates.exact
         return NeighborGraph(
@@ -129,17 +129,13 @@ def explore_neighbors(graph: Graph, most: float | None = None) -> NeighborGraph:
     )
 
 
-def _pairs_a_piece_with_itself(graph: Graph, links: Links) -> Array:
-    return np.asarray((links.sources < graph.states) & (links.near_edges == links.far_edges))
-
-
 def _is_connected(graph: Graph, first_level: Links) -> bool | None:
     """Hata's criterion: the set is connected if every state's pieces hang together.
 
     If the root's do not, it is not. If only another state's do not, that decides nothing.
     """
-    pieces = len(graph.maps)
-    labels = component_labels(pieces, first_level.near_edges, first_level.far_edges, "weak")
+    touching = np.column_stack([first_level.near_edges, first_level.far_edges])
+    labels = components(len(graph.maps), touching)
     endless = graph.endless[graph.targets]
     _, one_of_each = np.unique(labels[endless], return_index=True)
     components_by_state = np.bincount(graph.sources[endless][one_of_each])

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.numbers import Array
-from ..connectivity import component_labels
+from ..connectivity import strong_components
 from .automaton import Automaton
 
 Word = tuple[int, ...]
@@ -58,7 +58,7 @@ def explore_neighborhoods(automaton: Automaton, most: float) -> NeighborhoodGrap
     found = _subsets(automaton, most)
     if found is None:
         return NeighborhoodGraph()
-    labels = component_labels(len(found.sets), found.sources, found.targets, "strong")
+    labels = strong_components(len(found.sets), found.sources, found.targets)
     is_leaving = labels[found.sources] != labels[found.targets]
     interior = np.flatnonzero(~np.isin(labels, labels[found.sources[is_leaving]]))
     frequencies = _frequencies(found, automaton.graph.chances, labels[interior], interior)

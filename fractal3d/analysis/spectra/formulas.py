@@ -18,8 +18,9 @@ from ...model.graph import Graph
 from ...model.lattices.generators import Generator
 from ...model.numbers import Array, distinct_rows
 from .. import moran
-from ..connectivity import component_labels
+from ..connectivity import strong_components
 from ..dimension import is_separated
+from ..formulas.mcmullen import log_sides_of
 from ..result import Spectrum
 
 Exponent = Callable[[float], float]
@@ -62,8 +63,7 @@ def _log_sum(log_terms: Array) -> float:
 def _of_lattice(period: Counter[Generator]) -> Exponent:
     """Near-cubes are cut along the coarser axes for more levels, where only the weights' marginals
     count. For carpets that is the formula of King (1995) and of Feng and Wang (2005)."""
-    summed = sum(times * np.log(generator.sides) for generator, times in period.items())
-    log_sides = np.round(summed, 12)
+    log_sides = log_sides_of(period)
     scales = sorted(set(log_sides[log_sides > 0].tolist()), reverse=True)
     terms = []
     for finer, scale in zip([math.inf, *scales], scales):
@@ -93,7 +93,7 @@ def _of_similarities(fractal: Fractal) -> Exponent | None:
     if not is_similar or graph.states > _MOST_STATES or not is_separated(fractal):
         return None
     edges, chances = _weighted_edges(graph)
-    labels = component_labels(graph.states, graph.sources[edges], graph.targets[edges], "strong")
+    labels = strong_components(graph.states, graph.sources[edges], graph.targets[edges])
     on_a_cycle = labels[graph.sources[edges]] == labels[graph.targets[edges]]
     edges = edges[on_a_cycle]
     log_chances = np.log(chances[on_a_cycle])

@@ -10,7 +10,7 @@ from systems import moved, toward
 import fractal3d as f3
 from fractal3d.analysis.dimension import is_separated
 from fractal3d.analysis.formulas import finite_type, overlaps
-from fractal3d.analysis.neighbor_search import find_candidates
+from fractal3d.analysis.neighbors.candidates import find_candidates
 from fractal3d.model import affine
 
 GOLDEN = (5**0.5 - 1) / 2

@@ -7,16 +7,22 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..model.lattices.generators import Generator
-from ..model.numbers import Array
+from ...model.lattices.generators import Generator
+from ...model.numbers import Array
 
 
-def dimensions(period: Mapping[Generator, int], log_sides: Array) -> tuple[float, float]:
-    """The Hausdorff and the box dimension.
+def log_sides_of(period: Mapping[Generator, int]) -> Array:
+    """For each axis, the logarithm of the number of cells that one period cuts it into.
 
-    `period` says how often each generator comes, and `log_sides` has, for each axis, the logarithm
-    of the number of cells that one period cuts it into.
+    `period` says how often each generator comes.
     """
+    summed = sum(times * np.log(generator.sides) for generator, times in period.items())
+    return np.asarray(np.round(summed, 12))  # so that axes that are cut alike compare as equal
+
+
+def dimensions(period: Mapping[Generator, int]) -> tuple[float, float]:
+    """The Hausdorff and the box dimension."""
+    log_sides = log_sides_of(period)
     shares = [times * of_cells(_by_axes(one), log_sides) for one, times in period.items()]
     hausdorff, box = np.sum(shares, axis=0)
     return hausdorff, box

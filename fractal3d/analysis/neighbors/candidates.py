@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model import affine, bounds, exact, sampling
-from ..model.graph import Graph
-from ..model.numbers import Array
+from ...model import affine, bounds, exact, sampling
+from ...model.graph import Graph
+from ...model.numbers import Array
 
 UNSPLIT = -1  # in place of an edge, for the smaller piece of a pair, which stays whole
 
@@ -34,8 +34,16 @@ class Links(NamedTuple):
     near_edges: Array  # which child of the near piece, as an edge of the piece graph, or UNSPLIT
     far_edges: Array
 
+    @classmethod
+    def none(cls) -> Links:
+        return cls(*np.zeros((len(cls._fields), 0), int))
+
     def where(self, kept: Array) -> Links:
         return Links(*(column[kept] for column in self))
+
+    def join_two_pieces(self, graph: Graph) -> Array:
+        """For each, False if it only pairs a piece of the first level with itself."""
+        return np.asarray((self.sources >= graph.states) | (self.near_edges != self.far_edges))
 
 
 class Candidates(NamedTuple):
@@ -56,10 +64,9 @@ def find_candidates(graph: Graph, most_nodes: float) -> Candidates:
             finished = search.run(most_nodes)
     except (np.linalg.LinAlgError, FloatingPointError):
         finished = False  # thin pieces distort the maps more and more, until floats lose them
-    no_links = Links(*np.zeros((len(Links._fields), 0), int))
     return Candidates(
         maps=np.concatenate([batch.maps for batch in search.batches]),
-        links=Links(*map(np.concatenate, zip(no_links, *search.links))),
+        links=Links(*map(np.concatenate, zip(Links.none(), *search.links))),
         finished=finished,
         exact=search.exact_form is not None,
         near_states=np.concatenate([batch.near_states for batch in search.batches]),
@@ -156,7 +163,7 @@ class _Search:
 
     def _expand(self, pairs: _Pairs) -> tuple[_Pairs, _Steps]:
         """Split the larger piece of each pair, or both if they are equal, and keep what meets."""
-        log_far_volume = np.log(np.abs(np.linalg.det(pairs.maps[:, :, :-1])))
+        log_far_volume = np.log(affine.volumes(pairs.maps))
         split_far = log_far_volume > -_SAME_VOLUME
         split_near = log_far_volume < _SAME_VOLUME
 
