@@ -1,6 +1,7 @@
-"""Reading videos back, and stepping into films while they are made."""
+"""Planning motions, reading videos back, and stepping into films while they are made."""
 
 import json
+import math
 import subprocess
 import time
 from contextlib import contextmanager
@@ -9,9 +10,13 @@ import numpy as np
 import pytest
 from support import output, program
 
+import fractal3d as f3
 from fractal3d import progress
+from fractal3d.geometry.graphs import GraphGeometry
 from fractal3d.jobs.film import plan_film
+from fractal3d.jobs.motions import Format, plan_motion
 from fractal3d.options import FilmOptions
+from fractal3d.pictures.plan import Canvas
 from fractal3d.sources.loading import Loader
 
 QUICK = {"resolution": (64, 48), "quality": "draft"}
@@ -85,6 +90,30 @@ def frames_of(source, **options):
 def renderer_of(source, **options):
     stated = FilmOptions(**(QUICK | options), dry_run=True)
     return plan_film(Loader().load(source, stated), "unwritten.png", stated).renderer
+
+
+def motion_for(source, options, seconds):
+    return plan_motion(GraphGeometry(f3.load(source)), options, Format(16 / 9, 720, seconds))
+
+
+def planned(source, seconds, **options):
+    return motion_for(source, FilmOptions(**options), seconds)
+
+
+def shot_at(motion, moment):
+    return motion.at(moment)[0].shot
+
+
+def picture(motion, moment):
+    return shot_at(motion, moment).draw(Canvas(128, 72, "draft", 1)).image.astype(float)
+
+
+def change(motion, moment, other):
+    return np.abs(picture(motion, moment) - picture(motion, other)).mean()
+
+
+def world_position(shot):
+    return shot.origin + math.exp(shot.log_unit) * shot.lens.position
 
 
 def largest_jump(frames):

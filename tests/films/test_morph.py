@@ -17,7 +17,7 @@ from fractal3d.pictures.lighting.lights import LAMP
 from fractal3d.pictures.plan import Canvas
 from fractal3d.pictures.trace.placement import placed_lights
 
-from .helpers import QUICK, at_frame, decoded, has_segment, sweep
+from .helpers import QUICK, at_frame, decoded, has_segment, largest_jump, sweep
 from .test_cluster import threaded  # noqa: F401
 
 GASKET = "0.5 0 0 0.5 0 0\n0.5 0 0 0.5 0.5 0\n0.5 0 0 0.5 0.25 0.5\n"
@@ -32,13 +32,6 @@ def renderer_of(source, to, **options):
 def frames_of(source, to, **options):
     renderer = renderer_of(source, to, **options)
     return np.array([renderer.frame(index).image for index in range(renderer.count)], float)
-
-
-def largest_jump(frames):
-    """The largest change from a frame to the next, over the usual change around it."""
-    changes = np.abs(np.diff(frames, axis=0)).mean(axis=(1, 2, 3))
-    around = [np.median(changes[max(k - 4, 0) : k + 5]) for k in range(len(changes))]
-    return (changes / np.maximum(around, 0.5)).max()
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""Zooms, flights, sweeps and keyed cameras, by the shots that they give."""
+
 import math
 import pickle
 from itertools import pairwise
@@ -9,42 +11,15 @@ from scipy.spatial import KDTree
 import fractal3d as f3
 from fractal3d.films.motions.flight.path import TARGET_DISTANCE
 from fractal3d.films.motions.zoom import loops
-from fractal3d.geometry.graphs import GraphGeometry
-from fractal3d.jobs.motions import Format, plan_motion
 from fractal3d.options import FilmOptions
-from fractal3d.pictures.plan import Canvas
 
-from .helpers import sweep
+from .helpers import change, motion_for, picture, planned, shot_at, sweep, world_position
 
 FULL_CUBE = np.ones((3, 3, 3), int).tolist()
 
 
-def motion_for(source, options, seconds):
-    return plan_motion(GraphGeometry(f3.load(source)), options, Format(16 / 9, 720, seconds))
-
-
-def planned(source, seconds, **options):
-    return motion_for(source, FilmOptions(**options), seconds)
-
-
 def zoom(source, seconds=4, **options):
     return planned(source, seconds, motion="zoom", **options)
-
-
-def shot_at(motion, moment):
-    return motion.at(moment)[0].shot
-
-
-def picture(motion, moment):
-    return shot_at(motion, moment).draw(Canvas(128, 72, "draft", 1)).image.astype(float)
-
-
-def change(motion, moment, other):
-    return np.abs(picture(motion, moment) - picture(motion, other)).mean()
-
-
-def world_position(shot):
-    return shot.origin + math.exp(shot.log_unit) * shot.lens.position
 
 
 # A float's digits run out after 34 levels.

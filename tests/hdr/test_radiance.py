@@ -1,4 +1,4 @@
-"""Radiance files, from Mitsuba, from ffmpeg and made by hand."""
+"""Radiance files, from Mitsuba, from ffmpeg and put together byte by byte."""
 
 import itertools
 import subprocess

@@ -54,7 +54,9 @@ def test_a_table_of_maps_as_people_type_it(tmp_path, text):
 
 
 def test_typed_files():
-    for path in shared("data/typed").glob("plus-*"):
+    pluses = list(shared("data/typed").glob("plus-*"))
+    assert pluses
+    for path in pluses:
         assert f3.load(path).to_array().tolist() == PLUS
     menger = f3.load(shared("data/typed/menger-layers.txt"))
     assert np.array_equal(menger.to_array(), by_middles([0, 1]))

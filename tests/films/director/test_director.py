@@ -16,8 +16,7 @@ from fractal3d.films.motions.flight.path import TARGET_DISTANCE
 from fractal3d.films.motions.zoom.sides import STEEPEST
 from fractal3d.tracers.probing import cast
 
-from ..helpers import frames_of, sweep
-from ..test_motions import change, picture, planned, shot_at, world_position
+from ..helpers import change, frames_of, picture, planned, shot_at, sweep, world_position
 from . import watching
 
 ROUGH = np.random.default_rng(0).uniform(1, 1.1, (ROWS, COLUMNS))
