@@ -2,9 +2,26 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 
 from ...model.numbers import Array
+
+Quantity = TypeVar("Quantity", float, Array)
+
+
+def between(before: Quantity, after: Quantity, share: float) -> Quantity:
+    """Exactly the ends at the shares 0 and 1, and never beyond them."""
+    is_early = share <= 0.5
+    step = after - before
+    value: Quantity = before + share * step if is_early else after - (1 - share) * step
+    return value
+
+
+def there_and_back(moment: float) -> float:
+    """From 0 to 1 in the first half of a closed motion, and back in the second."""
+    return 1 - abs(1 - 2 * (moment % 1))
 
 
 def smoothstep(share: float) -> float:

@@ -8,7 +8,7 @@ from ...geometry.graphs import ViewScenery
 from ...pictures.compose import compose_shot
 from ...pictures.plan import ShotPlan
 from ...zoom.view import View
-from .curves import smoothstep
+from .curves import smoothstep, there_and_back
 from .motion import Motion, WeightedShot
 
 _DISSOLVE = 0.5  # of the time from one slide to the next
@@ -27,7 +27,7 @@ class Slides(Motion):
 
     def at(self, moment: float) -> list[WeightedShot]:
         if self.closed:
-            moment = 1 - abs(1 - 2 * (moment % 1))
+            moment = there_and_back(moment)
         position = min(max(moment * len(self.shots) - 0.5, 0), len(self.shots) - 1)
         first = int(position)
         share = smoothstep((position - first - (1 - _DISSOLVE) / 2) / _DISSOLVE)

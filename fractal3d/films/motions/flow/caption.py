@@ -11,8 +11,8 @@ import numpy as np
 from ....coloring.srgb import to_bytes
 from ....model.numbers import Array
 from ....pictures.overlays import caption_font, lay_over
-from ..curves import smoothstep
-from .palette import Palette, mixed
+from ..curves import between, smoothstep
+from .palette import Palette
 from .timeline import Phase
 
 # The unit of all lengths is the size of the text. A small picture gets larger text, to be legible.
@@ -58,9 +58,9 @@ class Caption:
         unit = max(side / _UNITS_PER_SIDE, min(_LEGIBLE_PIXELS, side / _FEWEST_UNITS_PER_SIDE))
         card = _card(self, phase.step, False, unit)
         if phase.lit > 0:
-            card = mixed(card, _card(self, phase.step, True, unit), _quickened(phase.lit))
+            card = between(card, _card(self, phase.step, True, unit), _quickened(phase.lit))
         if phase.split < 1:
-            card = mixed(_card(self, phase.step - 1, True, unit), card, _quickened(phase.split))
+            card = between(_card(self, phase.step - 1, True, unit), card, _quickened(phase.split))
         margin = round(_MARGIN * unit)
         height, width, _ = card.shape
         opacity = _OPACITY * phase.shrunk * (1 - phase.returned) / 255
@@ -120,7 +120,7 @@ def _draw_counts(sheet: _Sheet, counts: list[int], step: int) -> None:
         left = _PADDING + position * spacing
         is_past = shown <= step
         height = max(counts[shown] * per_neighbor * is_past, _LEAST_BAR)
-        color = palette.cool[1] if is_past else mixed(palette.ink, palette.paper, _FAINT)
+        color = palette.cool[1] if is_past else between(palette.ink, palette.paper, _FAINT)
         sheet.fill(left, bottom - height, left + _BAR_SHARE * spacing, bottom, color)
 
 
@@ -131,7 +131,7 @@ class _Sheet:
         from PIL import Image, ImageDraw
 
         self.palette = palette
-        self.muted = mixed(palette.ink, palette.paper, _MUTED)
+        self.muted = between(palette.ink, palette.paper, _MUTED)
         self._unit = unit
         self._font = caption_font(unit)
         self._image = Image.new("RGBA", _size(unit), (*_bytes(palette.paper), 0))
@@ -140,7 +140,7 @@ class _Sheet:
             (0, 0, self._image.width - 1, self._image.height - 1),
             _CORNER * unit,
             fill=_bytes(palette.paper),
-            outline=_bytes(mixed(palette.ink, palette.paper, _FAINT)),
+            outline=_bytes(between(palette.ink, palette.paper, _FAINT)),
             width=round(_LEAST_BAR * unit),
         )
 

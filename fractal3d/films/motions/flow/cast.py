@@ -12,7 +12,8 @@ from ....model.numbers import Array
 from ....zoom.photo import in_the_way, neighbor_labels
 from ....zoom.screen import Screen
 from ....zoom.view import View
-from .palette import Palette, mixed
+from ..curves import between
+from .palette import Palette
 from .path import FlowPath
 
 # How the cones widen that are cut away. The camera is nearer than a photo's, and it sways.
@@ -46,7 +47,7 @@ class Cast:
         own = colors[: self.own_pieces]
         is_chosen = self.is_chosen[: self.own_pieces, None]
         own[:] = np.where(
-            is_chosen, mixed(own, self.last_colors, lit), mixed(own, self.last_colors, cooled)
+            is_chosen, between(own, self.last_colors, lit), between(own, self.last_colors, cooled)
         )
         return replace(self.view, colors=colors)
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ....coloring.pieces import NEIGHBOR_COLORS, from_hex
 from ....coloring.srgb import is_dark
 from ....model.numbers import Array
@@ -36,7 +34,3 @@ class Palette(NamedTuple):
         flat_gamma = _GAMMA_ON_DARK if is_on_dark else 1.0
         cool = NEIGHBOR_COLORS ** (_GAMMA_IN_SHADE if is_shaded else flat_gamma)
         return cls(_WARM, cool, _RED, paper, ink)
-
-
-def mixed(first: Array, second: Array, share: float) -> Array:
-    return np.asarray(first + share * (second - first))

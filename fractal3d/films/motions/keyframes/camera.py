@@ -13,8 +13,9 @@ from ....model.numbers import Array
 from ....pictures.closeup import CameraPose, Closeups
 from ....pictures.shot import Shot
 from ....values import Vector
+from ..curves import between
 from ..motion import Motion, WeightedShot
-from .track import Track, between
+from .track import Track
 
 
 class Aim(NamedTuple):

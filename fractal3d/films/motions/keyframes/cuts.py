@@ -13,10 +13,10 @@ from ....pictures.lens import camera_axes, unit
 from ....pictures.shot import Shot
 from ....pictures.trace.shot import SolidShot
 from ....values import Plane
-from ..curves import smoothstep
+from ..curves import between, smoothstep
 from ..motion import Motion, WeightedShot, dissolve
 from .animated import Change
-from .track import Key, Track, between
+from .track import Key, Track
 
 _PARALLEL = 1e-9  # the sine of an angle that is none
 _CLEARANCE = 0.01  # of the set's size: a plane this far out cuts nothing

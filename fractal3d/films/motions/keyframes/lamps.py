@@ -11,9 +11,10 @@ from dataclasses import replace
 from ....model.numbers import Array
 from ....pictures.shot import Shot
 from ....pictures.trace.shot import SolidShot
+from ..curves import between
 from ..motion import WeightedShot
 from .animated import Change
-from .track import Track, between
+from .track import Track
 
 
 class GlidingLamps(Change):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....appearance.light import Light, PassingLight, angles_of, size_of
 from ....coloring.srgb import linear_color, to_bytes, to_srgb
-from .track import between
+from ..curves import between
 
 
 def lights_between(

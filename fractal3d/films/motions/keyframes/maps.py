@@ -13,9 +13,9 @@ from ....model.graph import Graph
 from ....model.numbers import Array
 from ....model.separation import is_polyhedral
 from ....zoom.view import View
-from ..curves import smoothstep
+from ..curves import between, smoothstep
 from .subject import FramedGeometry, SubjectChange, frame_of
-from .track import Track, between
+from .track import Track
 
 _FRAMING_SAMPLES = 48  # over the whole track, and two between any keys at least
 _CONTRACTION_SAMPLES = 256  # between two keys

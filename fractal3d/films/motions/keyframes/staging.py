@@ -12,10 +12,11 @@ from ....appearance.material import Finish
 from ....pictures.shot import Shot
 from ....pictures.staging import Sky, Staging
 from ....pictures.trace.shot import SolidShot
+from ..curves import between
 from ..motion import WeightedShot, dissolve
 from .animated import Change
 from .lights import color_between, lights_between
-from .track import Track, between
+from .track import Track
 
 # Any metal makes a picture follow more bounces. With this much in every frame, none jumps.
 _TRACE_OF_METAL = 1e-9

@@ -6,11 +6,9 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from ....model.numbers import Array
 from ..curves import eased
 
 Value = TypeVar("Value")
-Quantity = TypeVar("Quantity", float, Array)
 
 _ROUNDING = 1e-12  # a moment this little before a key is the key's, so that a hold ends on time
 
@@ -52,11 +50,3 @@ class Track(Generic[Value]):
         if moment + _ROUNDING >= after.moment:
             share = 1.0
         return Span(number, before.value, after.value, eased(share, before.ease))
-
-
-def between(before: Quantity, after: Quantity, share: float) -> Quantity:
-    """Exactly the ends at the shares 0 and 1, and never beyond them."""
-    is_early = share <= 0.5
-    step = after - before
-    value: Quantity = before + share * step if is_early else after - (1 - share) * step
-    return value

@@ -11,7 +11,7 @@ from ....model.morphs.pace import even_pace
 from ....model.numbers import Array
 from ....pictures.shot import Shot
 from ....zoom.view import View
-from ..curves import smoothstep
+from ..curves import smoothstep, there_and_back
 from ..motion import Motion, WeightedShot
 from .cameras import FlatCamera, SolidCamera
 from .ends import End, placement_of, staged_rule
@@ -53,7 +53,7 @@ class MorphMotion(Motion):
 
     def at(self, moment: float) -> list[WeightedShot]:
         if self.closed:
-            moment = 1 - abs(1 - 2 * (moment % 1))
+            moment = there_and_back(moment)
         from_end = min(moment, 1 - moment)
         of_steps = smoothstep((from_end - _REST) / (_DISSOLVE_ENDS - _REST))
         share = _eased((moment - _CHANGE_BEGINS) / (1 - 2 * _CHANGE_BEGINS))
