@@ -1,1 +1,1 @@
-"""Materials, lights, environments and looks, as users state them. Nothing here draws."""
+"""Materials, lights, environments, looks, shapes and fittings, as users state them."""

@@ -80,7 +80,8 @@ class FilmFiles:
     def _leftovers(self, image: FrameImage, names: list[str]) -> list[str]:
         """The names that are numbered as such images are, but belong to no frame of the film."""
         stem = self.target.stem
-        numbered = re.compile(re.escape(stem + image.label) + r"-(\d{4,9})" + image.suffix)
+        start = re.escape(stem + image.label)
+        numbered = re.compile(rf"{start}-(\d{{4,9}}){re.escape(image.suffix)}")
         left = []
         for found in filter(None, map(numbered.fullmatch, names)):
             index = int(found[1]) - 1

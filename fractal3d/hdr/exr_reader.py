@@ -151,9 +151,8 @@ def _color_layers(part: int, header: Header) -> Iterator[_Layer]:
         layer, _, component = _name(channel).rpartition(".")
         layers.setdefault(layer, {})[component.upper()] = channel
     for layer, components in layers.items():
-        is_gray = components.keys() - {"A"} == {
-            "Y"
-        }  # beside X and Z, or RY and BY, Y is no picture
+        # Beside X and Z, or RY and BY, Y is no picture.
+        is_gray = components.keys() - {"A"} == {"Y"}
         channels: list[Any] = [components.get(key) for key in ("YYY" if is_gray else "RGB")]
         if all(channel and channel.xSampling == channel.ySampling == 1 for channel in channels):
             yield _Layer(part, layer, [channel.name for channel in channels])

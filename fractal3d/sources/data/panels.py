@@ -30,9 +30,9 @@ def inside_of_frame(kept: Array) -> tuple[slice, slice] | None:
             return None
         widths.append(_BLUR + (thickest if is_line.all() else int(is_line.argmin())))
     above, to_the_right, below, to_the_left = widths
-    return slice(top + above, bottom + 1 - below), slice(
-        left + to_the_left, right + 1 - to_the_right
-    )
+    rows = slice(top + above, bottom + 1 - below)
+    columns = slice(left + to_the_left, right + 1 - to_the_right)
+    return rows, columns
 
 
 def _outer_lines(fills: Array) -> tuple[int, int]:

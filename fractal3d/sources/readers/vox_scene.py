@@ -70,7 +70,7 @@ class _FieldReader:
 
 
 def instances(chunks: Iterable[Chunk]) -> list[Instance]:
-    """List what the scene shows at its first frame. A file without a scene graph shows nothing."""
+    """List what the scene shows at its first frame."""
     nodes: dict[int, _Node] = {}
     hidden_layers = set()
     try:
@@ -86,7 +86,7 @@ def instances(chunks: Iterable[Chunk]) -> list[Instance]:
                 nodes[number] = _shape_node(reader, hidden)
             elif hidden:
                 hidden_layers.add(number)
-        return list(_visible(nodes, hidden_layers)) if nodes else []
+        return list(_visible(nodes, hidden_layers))
     except (struct.error, ValueError, KeyError, IndexError):
         raise FractalError("the file's scene is damaged. Save it again from MagicaVoxel.") from None
 

@@ -57,12 +57,11 @@ def repeats_near(
     states = np.zeros(1, int)
     maps = affine.identity(3)[None]
     words = np.zeros((1, 0), int)
+    most_kept = max(_MOST_PIECES * graph.states // len(graph.maps), 1)
     found = []
     for _ in range(_LONGEST_WORD):
         parents, edges = graph.children(states)
-        kept = random.permutation(len(edges))[
-            : max(_MOST_PIECES * graph.states // len(graph.maps), 1)
-        ]
+        kept = random.permutation(len(edges))[:most_kept]
         parents = parents[kept]
         edges = edges[kept]
         words = np.column_stack([words[parents], edges - graph.first[states[parents]] + 1])

@@ -87,7 +87,7 @@ def _one_way_path(
                 break
     if not found:
         raise FractalError("this flight runs out of room. Try another --seed, or fewer --levels.")
-    way, path = min(found, key=lambda one: one[0].cost)
+    _, path = min(found, key=lambda one: one[0].cost)
     return path
 
 

@@ -115,7 +115,7 @@ class Way(NamedTuple):
     waypoints: list[Waypoint]  # the start, and one after each step
     fills: Array  # of the picture after each leg, as are the next
     blanks: Array
-    cost: float  # for each leg
+    cost: float  # the mean of its legs
 
 
 @dataclass(frozen=True, eq=False)

@@ -170,9 +170,8 @@ class _Search:
         verdict = judge(probes.depths)
         costs = scouts.costs + blockage(self.tracer, scouts.aims, sides, distance)
         costs -= verdict.merits + novelty(verdict.shapes, scouts.remembered)
-        costs -= (_CHANCE_MERIT if self.has_looked else _FIRST_CHANCE_MERIT) * self.random.random(
-            len(costs)
-        )
+        chance_merit = _CHANCE_MERIT if self.has_looked else _FIRST_CHANCE_MERIT
+        costs -= chance_merit * self.random.random(len(costs))
         scouts = scouts._replace(
             costs=costs, remembered=remember(verdict.shapes, scouts.remembered)
         )
