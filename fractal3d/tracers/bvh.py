@@ -92,6 +92,10 @@ def view_edges(view: View, unit_from_world: Array) -> Array:
 
 
 def leaf_planes(graph: Graph) -> Leaves:
+    return graph.memo("leaf planes", lambda: _leaf_planes(graph))
+
+
+def _leaf_planes(graph: Graph) -> Leaves:
     unit_from_states = affine.invert(state_from_unit(graph))
     planes_by_state = []
     for leaf, unit_from_state in zip(bounds.leaves(graph), unit_from_states):

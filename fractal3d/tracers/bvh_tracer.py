@@ -28,7 +28,7 @@ from .ancestry import (
 from .bvh import MOST_DEPTH, Scene, leaf_planes, view_tree
 from .exits.bvh_exits import trace_bvh_exits
 from .exits.rows import write_none_inside
-from .ray_rows import append_edge, read_ray, write_surface
+from .ray_rows import append_edge, new_answers, read_ray, write_surface
 from .ray_space import (
     LEAF_RAY_OFFSET,
     Ball,
@@ -83,7 +83,7 @@ class BvhTracer:
         ball = Ball.around_boxes(view.boxes)
         self._scene = Scene(
             tree=view_tree(view, ball.unit_from_world()),
-            leaves=graph.memo("leaf planes", lambda: leaf_planes(graph)),
+            leaves=leaf_planes(graph),
             ball=ball,
             first_root=len(graph.maps),
             order=DEEPEST if view.order is None else int(view.order),
@@ -103,8 +103,7 @@ class BvhTracer:
 
     def count_visits(self, rays: Array) -> int:
         """How many pieces it takes to find the rays' first hits."""
-        hits = np.zeros((len(rays), R.HIT_FIELDS))
-        piece_paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
+        hits, piece_paths = new_answers(len(rays))
         _, visits = _trace(self._scene, new_stack(), rays, hits, piece_paths, 1.0, R.CLOSEST_HIT)
         return visits
 

@@ -13,6 +13,7 @@ from . import rays as R
 from .bvh_tracer import BvhTracer
 from .fields.tracer import FieldTracer
 from .grid_tracer import GridTracer
+from .ray_rows import new_rays
 from .shapes.tracer import ShapeTracer
 
 _MOST_POLYHEDRAL_STATES = 64  # each takes about a megabyte
@@ -74,9 +75,6 @@ def _visits_per_ray(graph: Graph) -> float:
     directions = affine.sphere_directions(3, _TRIAL_RAYS)
     low, high = view.extent
     aims = np.random.default_rng(0).uniform(low, high, (_TRIAL_RAYS, 3))
-    rays = np.zeros((_TRIAL_RAYS, R.RAY_FIELDS))
-    rays[:, R.ORIGIN : R.ORIGIN + 3] = aims - 2 * view.size * directions
-    rays[:, R.DIRECTION : R.DIRECTION + 3] = directions
-    rays[:, R.FAR] = np.inf
-    rays[:, R.FOOTPRINT] = view.size / _TRIAL_PIXELS
+    origins = aims - 2 * view.size * directions
+    rays = new_rays(origins, directions, footprint=view.size / _TRIAL_PIXELS)
     return BvhTracer(view).count_visits(rays) / _TRIAL_RAYS

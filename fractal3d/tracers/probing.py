@@ -11,6 +11,7 @@ from ..kernels.jit import helper, kernel
 from ..model.numbers import Array
 from ..zoom.view import DEEPEST, View
 from . import rays as R
+from .ray_rows import new_rays, traced
 from .shapes.covers import cover_of, distance_to_solid
 
 _MOST_VISITS = 20_000
@@ -60,17 +61,9 @@ def cast(
 
     The footprint grows by `spread` with each unit of distance.
     """
-    origins, directions = np.broadcast_arrays(origins, directions)
-    shape = origins.shape[:-1]
-    rays = np.zeros((math.prod(shape), R.RAY_FIELDS))
-    rays[:, R.ORIGIN : R.ORIGIN + 3] = origins.reshape(-1, 3)
-    rays[:, R.DIRECTION : R.DIRECTION + 3] = directions.reshape(-1, 3)
-    rays[:, R.FAR] = reach
-    rays[:, R.FOOTPRINT] = footprint
-    rays[:, R.FOOTPRINT_SPREAD] = spread
-    hits = np.zeros((len(rays), R.HIT_FIELDS))
-    piece_paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
-    tracer.trace(rays, hits, piece_paths, 1.0, R.SURFACE_AND_PATH if with_paths else R.CLOSEST_HIT)
+    shape = np.broadcast_shapes(np.shape(origins), np.shape(directions))[:-1]
+    rays = new_rays(origins, directions, reach, footprint, spread)
+    hits, piece_paths = traced(tracer, rays, R.SURFACE_AND_PATH if with_paths else R.CLOSEST_HIT)
     return hits[:, R.DISTANCE].reshape(shape), piece_paths.reshape(*shape, R.PIECE_PATH_FIELDS)
 
 

@@ -1,8 +1,10 @@
-"""How the tracers' kernels read and write the rows that `rays.py` describes."""
+"""Making the rows that `rays.py` describes, and reading and writing them in kernels."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
+
+import numpy as np
 
 from ..coloring.kernels import SolidHit
 from ..kernels.jit import helper, unsigned
@@ -20,6 +22,36 @@ class Ray(NamedTuple):
     far: float
     footprint: float
     footprint_spread: float
+
+
+def new_rays(
+    origins: Array,
+    directions: Array,
+    far: Array | float = np.inf,
+    footprint: float = 0.0,
+    spread: float = 0.0,
+) -> Array:
+    """A row for each origin and direction (..., 3), which are broadcast against each other."""
+    origins, directions = np.broadcast_arrays(origins, directions)
+    rays = np.zeros((origins.size // 3, R.RAY_FIELDS))
+    rays[:, R.ORIGIN : R.ORIGIN + 3] = origins.reshape(-1, 3)
+    rays[:, R.DIRECTION : R.DIRECTION + 3] = directions.reshape(-1, 3)
+    rays[:, R.FAR] = far
+    rays[:, R.FOOTPRINT] = footprint
+    rays[:, R.FOOTPRINT_SPREAD] = spread
+    return rays
+
+
+def new_answers(count: int) -> tuple[Array, Array]:
+    """Room for the hits and the piece paths of so many rays."""
+    return np.zeros((count, R.HIT_FIELDS)), np.zeros((count, R.PIECE_PATH_FIELDS), np.int32)
+
+
+def traced(tracer: R.Tracer, rays: Array, query: int, detail: float = 1.0) -> tuple[Array, Array]:
+    """The hits and the piece paths of the rays."""
+    hits, piece_paths = new_answers(len(rays))
+    tracer.trace(rays, hits, piece_paths, detail, query)
+    return hits, piece_paths
 
 
 @helper

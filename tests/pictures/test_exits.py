@@ -16,6 +16,7 @@ from fractal3d.tracers.fields.tracer import FieldTracer
 from fractal3d.tracers.grid_tracer import GridTracer
 from fractal3d.tracers.heights.height_tracer import HeightTracer
 from fractal3d.tracers.heights.prisms import OVERLAP
+from fractal3d.tracers.ray_rows import new_rays, traced
 from fractal3d.zoom.flow import neighborhood_at
 from fractal3d.zoom.view import View
 
@@ -77,20 +78,16 @@ def random_rays(solid, footprint, seed):
     low, high = solid.extent
     directions = random.normal(size=(RAYS, 3))
     directions[:60] = np.tile(np.vstack([np.eye(3), -np.eye(3)]), (10, 1))
-    rays = np.zeros((RAYS, R.RAY_FIELDS))
-    rays[:, ORIGIN] = low + (high - low) * random.uniform(-0.05, 1.05, (RAYS, 3))
-    rays[:, DIRECTION] = directions / np.linalg.norm(directions, axis=1, keepdims=True)
-    rays[:, R.FAR] = np.inf
-    rays[:, R.FOOTPRINT] = footprint
-    return rays
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    origins = low + (high - low) * random.uniform(-0.05, 1.05, (RAYS, 3))
+    return new_rays(origins, directions, footprint=footprint)
 
 
 def refracted_rays(tracer, solid, footprint):
     """From just under the surface that the tracer reports, in any direction that leads inward."""
     rays = random_rays(solid, footprint, seed=1)
     rays[:, ORIGIN] -= 3 * solid.size * rays[:, DIRECTION]
-    hits = np.zeros((RAYS, R.HIT_FIELDS))
-    tracer.trace(rays, hits, np.zeros((RAYS, R.PIECE_PATH_FIELDS), np.int32), 1.0, R.FACING)
+    hits, _ = traced(tracer, rays, R.FACING)
     is_met = np.isfinite(hits[:, R.DISTANCE])
     rays = rays[is_met]
     hits = hits[is_met]
@@ -232,9 +229,7 @@ TRACERS = {
 def test_rays_that_are_skipped_or_far_outside(name):
     tracer = TRACERS[name]()
     assert tracer.has_inside == (name not in ("field", "cloud"))
-    rays = np.zeros((4, R.RAY_FIELDS))
-    rays[:, ORIGIN] = [[0.1, 0.1, 0.1], [0.1, 0.1, 0.1], [0.1, 0.1, 99], [0.1, 0.1, -99]]
-    rays[:, DIRECTION] = [0, 0, 1]
+    rays = new_rays([[0.1, 0.1, z] for z in (0.1, 0.1, 99, -99)], [0, 0, 1])
     rays[:, R.NEAR] = 0.5
     rays[:, R.FAR] = [0.5, 0.1, np.inf, 2]
     hits = traced_exits(tracer, rays)

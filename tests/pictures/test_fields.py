@@ -18,6 +18,7 @@ from fractal3d.tracers.bvh_tracer import BvhTracer
 from fractal3d.tracers.choice import tracer_for
 from fractal3d.tracers.fields.tracer import FieldTracer
 from fractal3d.tracers.grid_tracer import GridTracer
+from fractal3d.tracers.ray_rows import new_rays, traced
 from fractal3d.zoom.flow import neighborhood_at
 from fractal3d.zoom.view import View
 
@@ -34,21 +35,8 @@ def camera_rays(view, zoom=1.0, side=SIDE):
     pixel = 2 * SLOPE / zoom / side
     x, y = (np.indices((side, side)).reshape(2, -1) + 0.5 - side / 2) * pixel
     directions = np.column_stack([x, y, np.ones(len(x))]) @ lens.axes
-    rays = np.zeros((len(x), R.RAY_FIELDS))
-    rays[:, R.ORIGIN : R.ORIGIN + 3] = lens.position
-    rays[:, R.DIRECTION : R.DIRECTION + 3] = (
-        directions / np.linalg.norm(directions, axis=1)[:, None]
-    )
-    rays[:, R.FAR] = np.inf
-    rays[:, R.FOOTPRINT_SPREAD] = pixel
-    return rays, pixel * distance
-
-
-def traced(tracer, rays, query=R.SURFACE_AND_PATH, detail=1.0):
-    hits = np.zeros((len(rays), R.HIT_FIELDS))
-    paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
-    tracer.trace(rays, hits, paths, detail, query)
-    return hits, paths
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    return new_rays(lens.position, directions, spread=pixel), pixel * distance
 
 
 def astray(depths, other_depths):
@@ -106,8 +94,8 @@ def test_a_cloud_that_is_moved_by_three_pixels_does_not_agree():
 def test_a_cloud_is_colored_and_lit_as_by_the_descent():
     view = View.whole(random_ifs(0)._graph)
     rays, _ = camera_rays(view, side=400)
-    hits, paths = traced(FieldTracer.of(view), rays, detail=1.5)
-    exact_hits, exact_paths = traced(BvhTracer(view), rays, detail=1.5)
+    hits, paths = traced(FieldTracer.of(view), rays, R.SURFACE_AND_PATH, detail=1.5)
+    exact_hits, exact_paths = traced(BvhTracer(view), rays, R.SURFACE_AND_PATH, detail=1.5)
     both = np.isfinite(hits[:, R.DISTANCE] + exact_hits[:, R.DISTANCE])
     first_edges = slice(R.EDGES, R.EDGES + 4)
     assert np.all(paths[both, first_edges] == exact_paths[both, first_edges], axis=1).mean() > 0.8
@@ -163,7 +151,7 @@ def test_nothing_pops_when_pieces_change_level(name):
     pictures = []
     for zoom in 2 ** np.linspace(0, 1.5, 25):
         rays[:, R.FOOTPRINT_SPREAD] = spread / zoom
-        hits, _ = traced(tracer, rays, detail=1.5)
+        hits, _ = traced(tracer, rays, R.SURFACE_AND_PATH, detail=1.5)
         pictures.append(np.isfinite(hits[:, [R.DISTANCE]]) * hits[:, R.NORMAL : R.NORMAL + 3])
     changes = np.abs(np.diff(pictures, axis=0)).mean(axis=(1, 2))
     assert changes.max() < 2 * np.median(changes)
@@ -174,7 +162,8 @@ def test_a_cloud_looks_the_same_when_its_pieces_become_the_roots():
     view = View.whole(random_ifs(0)._graph)
     rays, pixel = camera_rays(view, zoom=2)
     whole, parted = (
-        traced(FieldTracer.of(one), rays)[0][:, R.DISTANCE].reshape(SIDE, SIDE) / pixel
+        traced(FieldTracer.of(one), rays, R.CLOSEST_HIT)[0][:, R.DISTANCE].reshape(SIDE, SIDE)
+        / pixel
         for one in (view, view.expanded(2))
     )
     assert max(astray(whole, parted), astray(parted, whole)) < 0.002
@@ -202,8 +191,8 @@ def test_an_ifs_on_a_grid_is_traced_as_a_lattice(fractal, levels):
     tracer = tracer_for(view)
     assert isinstance(tracer, GridTracer)
     rays, _ = camera_rays(view)
-    hits, paths = traced(tracer, rays, detail=0)
-    exact_hits, exact_paths = traced(BvhTracer(view), rays, detail=0)
+    hits, paths = traced(tracer, rays, R.SURFACE_AND_PATH, detail=0)
+    exact_hits, exact_paths = traced(BvhTracer(view), rays, R.SURFACE_AND_PATH, detail=0)
     agrees = np.isclose(hits, exact_hits, rtol=0, atol=1e-4)[:, : R.ENTERED_SIZE].all(axis=1)
     assert np.mean(agrees & np.all(paths == exact_paths, axis=1)) > 0.999
 
@@ -229,8 +218,8 @@ def test_heavy_overlap_is_drawn_and_fills_its_hull():
     corners = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]
     view = View.whole(toward(corners, 0.95)._graph)
     rays, _ = camera_rays(view)
-    hull = traced(BvhTracer(replace(view, order=0)), rays)[0][:, R.DISTANCE]
-    found = traced(tracer_for(view, len(rays)), rays)[0][:, R.DISTANCE]
+    hull = traced(BvhTracer(replace(view, order=0)), rays, R.CLOSEST_HIT)[0][:, R.DISTANCE]
+    found = traced(tracer_for(view, len(rays)), rays, R.CLOSEST_HIT)[0][:, R.DISTANCE]
     assert np.mean(np.isfinite(found) != np.isfinite(hull)) < 0.1 * np.isfinite(hull).mean()
 
 
@@ -238,7 +227,7 @@ def test_heavy_overlap_is_drawn_and_fills_its_hull():
 def test_memory_for_many_states_is_bounded(denominator):
     fractal = f3.load("multisponge-4").slice(f"w=1/{denominator}")
     view = View.whole(fractal._graph)
-    assert view.graph.states > 3000 or pytest.fail(f"only {view.graph.states} states")
+    assert view.graph.states > 3000
     rays, _ = camera_rays(view, side=50)
     tracemalloc.start()
     tracer = tracer_for(view, MANY_RAYS)
@@ -246,10 +235,11 @@ def test_memory_for_many_states_is_bounded(denominator):
     tracemalloc.stop()
     assert peak < 2500 * view.graph.states
     shallow = replace(view, order=3)
-    hits, _ = traced(tracer_for(shallow), rays, detail=0)
+    hits, _ = traced(tracer_for(shallow), rays, R.SURFACE_AND_PATH, detail=0)
     few_states = View.whole(f3.load("multisponge-4").slice("w=0")._graph, 3)  # alike to that order
     assert isinstance(tracer, GridTracer)
-    assert hits == pytest.approx(traced(tracer_for(few_states), rays, detail=0)[0])
+    expected, _ = traced(tracer_for(few_states), rays, R.SURFACE_AND_PATH, detail=0)
+    assert hits == pytest.approx(expected)
 
 
 def test_a_stretched_tile_keeps_its_colors_when_its_pieces_become_the_roots():

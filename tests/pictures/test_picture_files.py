@@ -5,23 +5,16 @@ from functools import partial
 
 import mitsuba
 import numpy as np
+import pypdfium2
 import pytest
 from cli.in_process import full_disk
-from support import absent, run
+from support import run
 
 import fractal3d as f3
 from fractal3d.pictures.picture import Picture
 
 PIXELS = np.random.default_rng(0).integers(0, 256, (50, 75, 4), np.uint8)
 RADIANCE = np.random.default_rng(1).lognormal(0, 5, (50, 75, 3)).astype(np.float32)
-
-
-def open_pdf(path):
-    try:
-        import pypdfium2
-    except ImportError:
-        absent("needs the package pypdfium2")
-    return pypdfium2.PdfDocument(path.read_bytes())
 
 
 def test_pixels_alone_are_decoded_and_multiplied_by_alpha():
@@ -57,7 +50,7 @@ def test_exr_holds_the_radiance_and_any_alpha(tmp_path, channels):
 def test_pdf_shows_the_pixels_at_300_dpi(tmp_path, channels):
     pixels = PIXELS[..., :channels]
     Picture(pixels).save(tmp_path / "a.pdf")
-    (page,) = open_pdf(tmp_path / "a.pdf")
+    (page,) = pypdfium2.PdfDocument((tmp_path / "a.pdf").read_bytes())
     assert page.get_size() == (18, 12)
     (image,) = page.get_objects()
     assert np.array_equal(image.get_bitmap().to_pil().convert("RGB"), pixels[..., :3])

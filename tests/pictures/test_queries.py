@@ -9,6 +9,7 @@ from fractal3d.tracers import rays as R
 from fractal3d.tracers.bvh_tracer import BvhTracer
 from fractal3d.tracers.fields.tracer import FieldTracer
 from fractal3d.tracers.grid_tracer import GridTracer
+from fractal3d.tracers.ray_rows import new_rays, traced
 from fractal3d.zoom.view import View
 
 RAYS = 2000
@@ -20,19 +21,8 @@ def rays_through(low, high):
     size = np.max(np.subtract(high, low))
     directions = random.normal(size=(RAYS, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    rays = np.zeros((RAYS, R.RAY_FIELDS))
-    rays[:, R.ORIGIN : R.ORIGIN + 3] = random.uniform(low, high, (RAYS, 3)) - 3 * size * directions
-    rays[:, R.DIRECTION : R.DIRECTION + 3] = directions
-    rays[:, R.FAR] = np.inf
-    rays[:, R.FOOTPRINT] = size / 100
-    return rays
-
-
-def traced(tracer, rays, query):
-    hits = np.zeros((len(rays), R.HIT_FIELDS))
-    piece_paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
-    tracer.trace(rays, hits, piece_paths, 1.0, query)
-    return hits, piece_paths
+    origins = random.uniform(low, high, (RAYS, 3)) - 3 * size * directions
+    return new_rays(origins, directions, footprint=size / 100)
 
 
 def assert_everything_is_both_answers(tracer, extent):

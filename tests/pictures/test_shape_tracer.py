@@ -10,6 +10,7 @@ import trimesh
 import fractal3d as f3
 from fractal3d.tracers import rays as R
 from fractal3d.tracers.choice import tracer_for
+from fractal3d.tracers.ray_rows import new_answers, new_rays
 from fractal3d.zoom.view import View
 
 RAYS = 200
@@ -79,14 +80,6 @@ def union_depth(maps, shape, trunk, points, order=ORDER):
     return np.max(depths, axis=0)
 
 
-def ray_rows(origins, directions):
-    rows = np.zeros((len(origins), R.RAY_FIELDS))
-    rows[:, R.ORIGIN : R.ORIGIN + 3] = origins
-    rows[:, R.DIRECTION : R.DIRECTION + 3] = directions
-    rows[:, R.FAR] = np.inf
-    return rows
-
-
 def random_directions(random):
     """Some are along the axes, and so parallel to many planes."""
     directions = np.vstack([np.eye(3), -np.eye(3), random.normal(size=(RAYS - 6, 3))])
@@ -94,8 +87,7 @@ def random_directions(random):
 
 
 def traced(tracer, rows, query=R.EVERYTHING):
-    hits = np.zeros((len(rows), R.HIT_FIELDS))
-    paths = np.zeros((len(rows), R.PIECE_PATH_FIELDS), np.int32)
+    hits, paths = new_answers(len(rows))
     assert tracer.trace(rows, hits, paths, 0.0, query) == 0
     return hits, paths
 
@@ -129,7 +121,7 @@ def test_a_ray_ends_on_the_first_copy_in_its_way(shape, trunk):
     tolerance = SOLIDS[shape].tolerance
     directions = random_directions(random)
     origins = aims + random.normal(0, 0.08, aims.shape) - 5 * directions
-    hits, _ = traced(tracer, ray_rows(origins, directions))
+    hits, _ = traced(tracer, new_rays(origins, directions))
     is_hit = np.isfinite(hits[:, R.DISTANCE])
     assert 0.2 < is_hit.mean() < 1
 
@@ -143,7 +135,7 @@ def test_a_ray_ends_on_the_first_copy_in_its_way(shape, trunk):
     cosines = -np.einsum("kn,nk->n", gradients, normals) / np.linalg.norm(gradients, axis=0)
     assert np.quantile(cosines, 0.1) > 0.99  # the others are at edges
 
-    shadows, _ = traced(tracer, ray_rows(origins, directions), R.ANY_HIT)
+    shadows, _ = traced(tracer, new_rays(origins, directions), R.ANY_HIT)
     assert np.array_equal(np.isfinite(shadows[:, R.DISTANCE]), is_hit)
 
 
@@ -155,7 +147,7 @@ def test_a_ray_in_glass_leaves_where_no_copy_holds_it(shape, trunk):
     origins = near_aims[depth(near_aims) > 2 * tolerance][:RAYS]
     directions = random_directions(random)
     hits = np.zeros((RAYS, R.HIT_FIELDS))
-    tracer.trace_exits(ray_rows(origins, directions), hits, 0.0)
+    tracer.trace_exits(new_rays(origins, directions), hits, 0.0)
 
     points = along(origins, directions, np.linspace(0, hits[:, R.DISTANCE], 20, axis=1))
     assert depth(points).min() > -tolerance
@@ -169,7 +161,7 @@ def test_a_hit_names_the_piece_whose_trunk_it_is():
     fractal = f3.ifs(maps, trunk=trunk.shape)
     directions = random_directions(np.random.default_rng(0))
     origins = np.resize(fractal.transforms(order=2)[:, :, 3], (RAYS, 3)) - 5 * directions
-    hits, paths = traced(tracer_for(View.whole(fractal._graph, 3)), ray_rows(origins, directions))
+    hits, paths = traced(tracer_for(View.whole(fractal._graph, 3)), new_rays(origins, directions))
     assert set(paths[:, R.LENGTH]) == {0, 1, 2, 3}
     for point, path in zip(origins + hits[:, R.DISTANCE, None] * directions, paths):
         for edge in path[R.EDGES : R.EDGES + path[R.LENGTH]]:
@@ -182,7 +174,7 @@ def test_a_nearly_flat_piece_is_still_hit():
     fractal = f3.ifs(squeezed, shape="sphere radius=1")
     xs = np.linspace(-2, 2, 81) + 0.01
     origins = np.column_stack([xs, np.full_like(xs, 0.2), np.ones_like(xs)])
-    hits, _ = traced(tracer_for(View.whole(fractal._graph, 2)), ray_rows(origins, [0, 0, -1]))
+    hits, _ = traced(tracer_for(View.whole(fractal._graph, 2)), new_rays(origins, [0, 0, -1]))
     in_a_disc = np.hypot(xs[:, None] - [-1.5, -0.5, 0.5, 1.5], 0.2).min(axis=1) < 0.25
     assert hits[:, R.DISTANCE] == pytest.approx(np.where(in_a_disc, 1, np.inf), abs=1e-5)
 
@@ -190,7 +182,7 @@ def test_a_nearly_flat_piece_is_still_hit():
 def test_an_open_model_is_seen_from_both_sides():
     sheet = trimesh.Trimesh([[0, 0, 0], [1, 0, 0], [0, 1, 0]], [[0, 1, 2]])
     fractal = f3.ifs(["scale 1/2", "scale 1/2, move 0 0 1"], shape=sheet)
-    rows = ray_rows(np.array([[0.1, 0.1, 3], [0.1, 0.1, -3]]), [[0, 0, -1], [0, 0, 1]])
+    rows = new_rays(np.array([[0.1, 0.1, 3], [0.1, 0.1, -3]]), [[0, 0, -1], [0, 0, 1]])
     hits, _ = traced(tracer_for(View.whole(fractal._graph, 1)), rows)
     assert hits[:, R.DISTANCE] == pytest.approx([2, 3], abs=1e-5)
     assert hits[:, R.NORMAL + 2] == pytest.approx([1, -1])
@@ -213,7 +205,7 @@ def test_skipping_levels_finds_the_hits_of_the_expanded_tree(name):
     view = View.whole(f3.load(name)._graph, 9)
     random = np.random.default_rng(0)
     directions = random_directions(random)
-    rows = ray_rows(random.uniform(*view.extent, (RAYS, 3)) - 20 * directions, directions)
+    rows = new_rays(random.uniform(*view.extent, (RAYS, 3)) - 20 * directions, directions)
     hits, _ = traced(tracer_for(view), rows)
     expected, _ = traced(tracer_for(view.expanded(9)), rows)
     assert np.isfinite(hits[:, R.DISTANCE]).mean() > 0.2

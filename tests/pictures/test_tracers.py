@@ -25,6 +25,7 @@ from fractal3d.tracers.bvh_tracer import BvhTracer
 from fractal3d.tracers.grid_tracer import GridTracer
 from fractal3d.tracers.heights.height_tracer import HeightTracer
 from fractal3d.tracers.heights.prisms import OVERLAP
+from fractal3d.tracers.ray_rows import new_rays, traced
 from fractal3d.zoom.flow import neighborhood_at
 from fractal3d.zoom.view import View
 
@@ -50,15 +51,8 @@ class Answers(NamedTuple):
     piece_paths: np.ndarray | None = None
 
 
-def traced(tracer, rays, query=R.SURFACE_AND_PATH):
-    count = len(rays.origins)
-    rows = np.zeros((count, R.RAY_FIELDS))
-    rows[:, R.ORIGIN : R.ORIGIN + 3] = rays.origins
-    rows[:, R.DIRECTION : R.DIRECTION + 3] = rays.directions
-    rows[:, R.FAR] = np.inf
-    hits = np.zeros((count, R.HIT_FIELDS))
-    piece_paths = np.zeros((count, R.PIECE_PATH_FIELDS), np.int32)
-    tracer.trace(rows, hits, piece_paths, 0.0, query)
+def answers_of(tracer, rays, query=R.SURFACE_AND_PATH):
+    hits, piece_paths = traced(tracer, new_rays(*rays), query, detail=0.0)
     return Answers(hits[:, R.DISTANCE], hits[:, R.NORMAL : R.NORMAL + 3], piece_paths)
 
 
@@ -130,7 +124,7 @@ class MeshCase(NamedTuple):
 
     def faults_of(self, tracer):
         tolerance = TOLERANCE * self.view.size
-        is_different = differ(traced(tracer, self.rays), self.expected, self.rays, tolerance)
+        is_different = differ(answers_of(tracer, self.rays), self.expected, self.rays, tolerance)
         return faults(is_different, self.rays, self.expected, self.solid, tolerance)
 
 
@@ -215,8 +209,8 @@ def passes_a_cell_edge(view, origin, direction, tolerance):
 def deep_faults(view, general_view):
     """The rays on which the two tracers differ, and which pass no edge. Ten are enough."""
     rays = Rays.through(random_points(*view.extent, 5000), 2 * view.size)
-    walked = traced(GridTracer.of(view), rays)
-    descended = traced(BvhTracer(general_view), rays)
+    walked = answers_of(GridTracer.of(view), rays)
+    descended = answers_of(BvhTracer(general_view), rays)
     tolerance = TOLERANCE * view.size
     is_met = np.isfinite(walked.distances)
     assert is_met.mean() > 0.5
@@ -267,7 +261,7 @@ def test_a_terrain_agrees_with_its_mesh():
     solid.apply_transform([[-1, 0, 0, 1], [0, 1, 0, 0], [0, 0, 1, bottom], [0, 0, 0, 1]])
     rays = terrain_rays(random_points([0, 0, bottom], [1, 1, heights.max()], 1500))
     expected = trimesh_answers(solid, rays)
-    found = traced(HeightTracer(heights, bottom), rays)
+    found = answers_of(HeightTracer(heights, bottom), rays)
 
     # The overlap moves the walls out, and a triangle's tip reaches farthest along its longest side.
     cells = np.array(heights.shape) - 1
@@ -306,9 +300,9 @@ def prism_view(heights, bottom):
 def test_the_walk_over_a_terrain_skips_no_prism(shape, distance):
     heights = 0.3 * np.random.default_rng(0).random(shape) ** 4
     rays = Rays.through(random_points([-0.1, -0.1, -0.1], [1.1, 1.1, 0.3], 50_000), distance)
-    expected = traced(BvhTracer(prism_view(heights, -0.04)), rays).distances
+    expected = answers_of(BvhTracer(prism_view(heights, -0.04)), rays).distances
     for query in (R.ANY_HIT, R.CLOSEST_HIT):
-        found = traced(HeightTracer(heights, -0.04), rays, query).distances
+        found = answers_of(HeightTracer(heights, -0.04), rays, query).distances
         assert np.array_equal(np.isfinite(found), np.isfinite(expected))
     np.testing.assert_allclose(found, expected, atol=TOLERANCE, rtol=0)
 
@@ -316,4 +310,4 @@ def test_the_walk_over_a_terrain_skips_no_prism(shape, distance):
 def test_a_tall_terrain_with_fine_cells_has_a_top():
     heights = np.full((513, 513), 6.0)
     rays = Rays(random_points([0, 0, 7], [1, 1, 7], 200), np.tile([0, 0, -1], (200, 1)))
-    assert traced(HeightTracer(heights, 0.0), rays).distances == pytest.approx(1, abs=1e-5)
+    assert answers_of(HeightTracer(heights, 0.0), rays).distances == pytest.approx(1, abs=1e-5)

@@ -73,8 +73,7 @@ class FieldTracer:
     def _walls(self) -> Walls:
         graph = self._view.graph
         targets = np.concatenate([graph.targets, self._view.states]).astype(np.int32)
-        leaves = graph.memo("leaf planes", lambda: leaf_planes(graph))
-        return Walls(targets, leaves, bool(self.smooth))
+        return Walls(targets, leaf_planes(graph), bool(self.smooth))
 
     def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
         write_none_inside(rays, hits)

@@ -16,7 +16,7 @@ from ..ray_space import Ball
 from ..simd import LANES
 from . import hulls
 from .bodies import BodyTables, body_tables
-from .coverings import WHOLE, Coverings, Lanes, is_small
+from .lanes import WHOLE, Coverings, Lanes, is_small
 
 FIRST_PART = 1 << 30
 """A link from here on leads to a part."""

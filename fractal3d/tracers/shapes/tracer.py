@@ -28,8 +28,8 @@ from ..ray_space import (
     world_distance,
     world_normal,
 )
-from .coverings import STEM, WHOLE
 from .hulls import open_hulls
+from .lanes import STEM, WHOLE
 from .primitives import Crossing, no_crossing
 from .surfaces import cross_part
 from .tables import FIRST_PART, Scene, scene_of
