@@ -15,7 +15,7 @@ from ..model.graph import Graph
 from ..model.numbers import Array
 
 _WORTH_TURNING = 0.5  # principal axes are taken if their box has at most this share of the volume
-_LEAST_HALF_SIDE = 1e-150  # a smaller state is a point
+_POINT_SIZE = 1e-150  # a smaller state is a point
 
 
 class Boxed(NamedTuple):
@@ -61,7 +61,7 @@ def _frame(graph: Graph, state: int, least_side: float, margin: float) -> Array:
 def _sides(points: Array, least_side: float) -> Array:
     sides = np.ptp(points, axis=0)
     longest = sides.max()
-    if longest <= _LEAST_HALF_SIDE:
+    if longest <= _POINT_SIZE:
         return np.ones(len(sides))
     return np.asarray(np.maximum(sides, least_side * longest))
 

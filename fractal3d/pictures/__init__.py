@@ -1,1 +1,1 @@
-"""Pictures: the ray tracer for solids, the raster for flat sets, and plots."""
+"""Pictures: the ray tracer for solids, the raster for flat sets, dots and plots."""

@@ -23,7 +23,7 @@ class Layers:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Shot(ABC):
-    """Either a FlatShot or a SolidShot."""
+    """Of a flat set, of a solid, or of a chaos game."""
 
     has_depth: ClassVar[bool]
 

@@ -28,6 +28,11 @@ class Sky:
         return panorama_of(self.image)
 
     @property
+    def brightness(self) -> float:
+        """Its mean radiance, in the strongest channel."""
+        return float(self.power * self.panorama.ambient[0].max())
+
+    @property
     def is_peaked(self) -> bool:
         return self.panorama.is_peaked
 

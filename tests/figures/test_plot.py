@@ -4,6 +4,7 @@ import pickle
 import xml.etree.ElementTree as ElementTree
 
 import numpy as np
+import pypdfium2 as pdfium
 import pytest
 from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -151,7 +152,6 @@ def test_a_strip_names_its_orders_and_keeps_its_size(tmp_path):
     ids=["set", "caption", "strip", "overlay", "axes"],
 )
 def test_a_pdf_is_the_same_picture_in_vectors(tmp_path, source, options, text):
-    pdfium = pytest.importorskip("pypdfium2")
     picture = f3.render(source, **options)
     picture.save(tmp_path / "a.pdf")
     pickle.loads(pickle.dumps(picture)).save(tmp_path / "b.pdf")

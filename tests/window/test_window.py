@@ -1,3 +1,5 @@
+"""The pyvista window on a virtual screen, and what takes its place where there is none."""
+
 import itertools
 import os
 import subprocess
@@ -124,7 +126,7 @@ def test_no_screen_is_a_message(display):
     assert done.returncode == 2 and "studio" in done.stderr and "render" in done.stderr
 
 
-def test_a_notebook_gets_the_offline_viewer(monkeypatch):
+def test_a_notebook_gets_the_live_page(monkeypatch):
     shell = types.SimpleNamespace(get_ipython=lambda: types.SimpleNamespace(kernel=None))
     monkeypatch.setitem(sys.modules, "IPython", shell)
     assert f3.show("menger", order=1)._repr_html_().startswith("<iframe srcdoc=")

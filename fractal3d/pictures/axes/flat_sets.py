@@ -25,7 +25,7 @@ _LINE_WIDTH = 0.8  # in points
 _UNSEEN = 1 / 1500  # of a set's size: a segment this short is lost in the width of its line
 _HIGHEST_LINE_ORDER = 17  # two pieces give too many shapes by then
 
-BAR_HEIGHT = 0.62  # of the distance between two rows
+_BAR_HEIGHT = 0.62  # of the distance between two rows
 _BAR_RIM = 0.25  # in points, so that the thinnest pieces still show
 _BAR_THICKNESS = 1 / 100  # of its length, as it is drawn before it is stretched to its row
 
@@ -49,7 +49,7 @@ def draw_set(axes: Any, view: View, plan: ShotPlan, pen: Pen) -> None:
 def draw_bar(axes: Any, view: View, row: int, plan: ShotPlan, pen: Pen) -> None:
     """A set on the line, around the height `row`."""
     thickness = _BAR_THICKNESS * view.size
-    data_from_world = np.array([[1, 0, 0], [0, BAR_HEIGHT / thickness, row - BAR_HEIGHT / 2]])
+    data_from_world = np.array([[1, 0, 0], [0, _BAR_HEIGHT / thickness, row - _BAR_HEIGHT / 2]])
     is_listed = view.order is not None or plan.measure
     shown = view if is_listed else _at_unseen_order(view)  # an image would fray as it is stretched
     _draw(axes, shown.slab(thickness), plan, pen, data_from_world, _BAR_RIM)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...model.numbers import Array
 from ..overlays import ink_on
+from ..pdf import POINTS_PER_INCH
 from .board import Board
 
 MOST_ARROWS = 60  # a game with more jumps is a picture of its dots alone
@@ -103,7 +104,7 @@ def _arrow(axes: Any, ends: Array, color: Array, lettering: Lettering) -> None:
 
     size, _, opacity = lettering
     pixels = np.linalg.norm(np.diff(axes.transData.transform(ends), axis=0))
-    has_room_for_a_head = pixels > size * axes.figure.dpi / 72
+    has_room_for_a_head = pixels > size * axes.figure.dpi / POINTS_PER_INCH
     arrow = FancyArrowPatch(
         *map(tuple, ends),
         arrowstyle="-|>,head_length=0.5,head_width=0.17" if has_room_for_a_head else "-",

@@ -13,12 +13,13 @@ from ...coloring.scheme import Coloring
 from ...model import affine, bounds, polytope
 from ...model.graph import Graph
 from ...model.numbers import Array
+from ...solids.triangles import color_codes
 from ...zoom.view import View
 from .layout import Layout
 
 _USUAL_CORNERS = 8  # a shape with more counts as several
 _THINNEST_LINE = 1.3  # in pixels
-_LINE_WIDTH = 1 / 750  # of the picture's height
+_LINES_PER_HEIGHT = 750  # so many widths of a line make the picture's height
 
 
 class Polygons(NamedTuple):
@@ -44,11 +45,11 @@ def shape_count(view: View, order: int) -> int:
 
 def line_width(layout: Layout) -> float:
     """In pixels."""
-    return max(_THINNEST_LINE, layout.height * _LINE_WIDTH)
+    return max(_THINNEST_LINE, layout.height / _LINES_PER_HEIGHT)
 
 
 def hex_color(color: Array) -> str:
-    return f"#{_color_codes(color[:3]):06x}"
+    return f"#{color_codes(color[:3]):06x}"
 
 
 def polygons_in_pixels(layout: Layout) -> Iterator[Polygons]:
@@ -70,7 +71,7 @@ def polygons(
 
 def listed_polygons(pieces: View, page_from_piece: Array, colors: Array) -> Iterator[Polygons]:
     """The roots of a view as last pieces, from the back to the front."""
-    codes = _color_codes(colors)
+    codes = color_codes(colors)
     for state in np.unique(pieces.states):
         of_state = np.flatnonzero(pieces.states == state)
         by_color = of_state[np.argsort(codes[of_state], kind="stable")]
@@ -80,10 +81,6 @@ def listed_polygons(pieces: View, page_from_piece: Array, colors: Array) -> Iter
         for alike in groups:
             for contours in _last_polygons(pieces.graph, state):
                 yield from _copies(page_from_piece[alike], contours, f"#{codes[alike[0]]:06x}")
-
-
-def _color_codes(colors: Array) -> Array:
-    return np.asarray(np.round(colors * 255).astype(int) @ [1 << 16, 1 << 8, 1])
 
 
 def _last_polygons(graph: Graph, state: int) -> list[list[Array]]:

@@ -15,11 +15,10 @@ from ...model.numbers import Array
 from ...zoom.view import DEEPEST
 from .field_pieces import NO_FIELD_PIECES, FieldPieces, field_pieces
 from .layout import Layout
+from .polygons import line_width
 from .regions import Regions, regions_of
 
 _VISIBLE_LEAF = 0.2  # in pixels: larger leaves of a stated order are drawn as they are
-_LEAST_STROKE = 0.65  # in pixels: half the width of a line
-_STROKES_PER_HEIGHT = 1500
 
 # The finest cells of a sparse lattice would leave too little ink to see, and so get more. These
 # weigh that against clogging, by eye.
@@ -104,7 +103,7 @@ def drawing_of(layout: Layout) -> Drawing:
         shows_order=bool(view.finest() > _VISIBLE_LEAF * layout.pixel),
         shows_shapes=graph.has_shapes,
         shows_measure=bool(layout.measure),
-        stroke=max(_LEAST_STROKE, layout.height / _STROKES_PER_HEIGHT),
+        stroke=line_width(layout) / 2,
         dot_share=graph.memo("dot share", lambda: 1.0 if _may_fill_area(graph) else _DOT_SHARE),
     )
     paint = Paint(

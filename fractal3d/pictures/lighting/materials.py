@@ -12,7 +12,7 @@ from ...appearance.material import PRESETS, Finish, spans_of
 from ...coloring.srgb import linear_color
 from ...model.numbers import Array
 
-LEAST_ALPHA = 2e-3  # a mirror: any sharper, and highlights would overflow single precision
+_LEAST_ALPHA = 2e-3  # a mirror: any sharper, and highlights would overflow single precision
 ANGLES = 16  # cosines from 0 to 1 at which the albedo of the gloss is tabulated
 _COAT_REFLECTANCE = 0.04  # seen straight on, at an index of refraction of 1.5
 _LEVELS = 32  # deeper ones count as the last
@@ -70,7 +70,7 @@ def _is_among(numbers: Array, text: str | None) -> Array:
 
 
 def _record(finish: Finish) -> Array:
-    alpha = max(finish.roughness**2, LEAST_ALPHA)
+    alpha = max(finish.roughness**2, _LEAST_ALPHA)
     record = np.zeros(1, MATERIAL)
     record["color"] = linear_color(finish.color or "gray")
     record["has_color"] = finish.color is not None

@@ -25,13 +25,13 @@ class Glow(NamedTuple):
     edge: float = 2  # 2 fades as a Gaussian; higher is more like a box
 
 
-class Sky(NamedTuple):
+class PaintedSky(NamedTuple):
     colors: dict[float, str]  # by elevation
     glows: tuple[Glow, ...] = ()
 
 
 SKIES = {
-    "studio": Sky(
+    "studio": PaintedSky(
         {-90: "#7c7873", -10: "#8d8a87", 10: "#969ba4", 90: "#a9b4c6"},
         (
             Glow(-30, 50, 32, 24, "#fff4e6", 0.7, edge=4),
@@ -39,7 +39,7 @@ SKIES = {
             Glow(110, 28, 30, 22, "#e8efff", 0.65, edge=4),
         ),
     ),
-    "softbox": Sky(
+    "softbox": PaintedSky(
         {-90: "#34302c", -20: "#3c3834", 0: "#2a2928", 90: "#34353a"},
         (
             Glow(-20, 52, 30, 20, "#fff3e0", 2.6, edge=5),
@@ -48,12 +48,12 @@ SKIES = {
             Glow(150, 30, 30, 14, "#ffffff", 1.1, edge=3),
         ),
     ),
-    "overcast": Sky({-90: "#77746f", -4: "#85837f", 4: "#bfc3c8", 90: "#f4f6f8"}),
-    "day": Sky(
+    "overcast": PaintedSky({-90: "#77746f", -4: "#85837f", 4: "#bfc3c8", 90: "#f4f6f8"}),
+    "day": PaintedSky(
         {-90: "#6b665e", -12: "#8b8c8a", 0: "#cdd9e4", 10: "#a3c2e6", 35: "#6e9fdc", 90: "#4f7fc6"},
         (Glow(-15, 48, 25, 25, "#fff1d8", 0.45),),
     ),
-    "dusk": Sky(
+    "dusk": PaintedSky(
         {
             -90: "#161828",
             -25: "#1e2238",
@@ -65,7 +65,7 @@ SKIES = {
         },
         (Glow(20, 2, 60, 9, "#ff8c3c", 0.6), Glow(20, 9, 9, 7, "#ffd49a", 1.2)),
     ),
-    "night": Sky(
+    "night": PaintedSky(
         {-90: "#1b1426", 0: "#272c4c", 90: "#2b3868"},
         (Glow(130, 35, 30, 25, "#8fa8ff", 0.5),),
     ),

@@ -77,7 +77,8 @@ def _shown_steps(last: int) -> list[int]:
 def _title(step: int, word: Sequence[int], counts: Sequence[int]) -> str:
     if step == 0:
         return "the whole set"
-    return f"step {step}: piece {word[step - 1]}, {counts[step - 1]} neighbors"
+    count = counts[step - 1]
+    return f"step {step}: piece {word[step - 1]}, {count} neighbor{'s' * (count != 1)}"
 
 
 def _draw_photo(

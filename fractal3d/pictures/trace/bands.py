@@ -56,10 +56,8 @@ class Bands:
         """`keep` gets each tile's pixels, and its place among these rows."""
 
         def trace(tile: Tile) -> Tally:
-            with self._integrator.rendered(tile._replace(top=rows.start + tile.top)) as (
-                pixels,
-                tally,
-            ):
+            in_picture = tile._replace(top=rows.start + tile.top)
+            with self._integrator.rendered(in_picture) as (pixels, tally):
                 keep(pixels, tile)
             return tally
 

@@ -67,8 +67,7 @@ def _light_level(staging: Staging) -> float:
     """Limits on radiance rise with it, so that a panorama in physical units is not cut off."""
     powers = [light.power for light in staging.lights]
     powers += [material.emission for material in staging.materials]
-    sky = staging.sky.power * staging.sky.panorama.ambient[0].max()
-    return float(max(1, sky, max(powers) / _USUAL_POWER))
+    return float(max(1, staging.sky.brightness, max(powers) / _USUAL_POWER))
 
 
 def _check_pieces(materials: tuple[Finish, ...], count: int) -> None:

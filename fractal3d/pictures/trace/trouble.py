@@ -38,8 +38,7 @@ def warn_of_trouble(world: World, rendered: Rendered, exposure: float) -> None:
 def _why_black(staging: Staging) -> str:
     if staging.bounces == 0:
         return "with 0 bounces only what glows is seen. Give 1 or more."
-    has_sky = staging.sky.power * staging.sky.panorama.ambient[0].max() > 0
-    if not has_sky and not any(light.power for light in staging.lights):
+    if staging.sky.brightness <= 0 and not any(light.power for light in staging.lights):
         return "there are no lights, and the environment is black. Add one or the other."
     if staging.exposure < _LOW_EXPOSURE:
         return f"an exposure of {staging.exposure:g} is too low. Raise it."

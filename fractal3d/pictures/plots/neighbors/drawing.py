@@ -10,6 +10,7 @@ import numpy as np
 
 from .... import progress
 from ....model.numbers import Array
+from ...pdf import POINTS_PER_INCH
 from ..figures import new_figure
 from . import layout
 from .diagram import Diagram, Node, abridged
@@ -147,7 +148,8 @@ class _Sheet:
         axes.set_autoscale_on(False)
         axes.set_axis_off()
         room = axes.get_position(original=True).transformed(axes.figure.transSubfigure).size
-        self._points = float((72 * room / axes.figure.dpi / sides).min())  # in one unit
+        points_per_unit = POINTS_PER_INCH * room / axes.figure.dpi / sides
+        self._points = float(points_per_unit.min())
         self.text((middle, high[1]), title, 1.2 * heading, ha="center", va="bottom")
         self.text((middle, low[1]), legend, 0.75 * heading, ha="center", va="top")
 

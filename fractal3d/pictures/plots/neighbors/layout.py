@@ -8,7 +8,7 @@ import numpy as np
 
 from ....model.numbers import Array
 
-SPACING = 2.3  # between nodes that an arrow joins
+_SPACING = 2.3  # between nodes that an arrow joins
 
 _STARTS = 12  # of the stress majorization, of which the best is kept
 _ITERATIONS = 120
@@ -45,12 +45,12 @@ def place_nodes(count: int, pairs: Array) -> Array:
     joined = np.argwhere(np.triu(adjacency + adjacency.T, 1))
     random = np.random.default_rng(0)
     tries = [
-        _separated(_majorized(random.normal(size=(count, 2)), SPACING * steps, weights))
+        _separated(_majorized(random.normal(size=(count, 2)), _SPACING * steps, weights))
         for _ in range(_STARTS)
     ]
 
     def cost(places: Array) -> float:
-        stress = (weights * (_distances(places) / SPACING - steps) ** 2).sum() / 2
+        stress = (weights * (_distances(places) / _SPACING - steps) ** 2).sum() / 2
         return float(stress + _tangle(places, joined))
 
     best = min(tries, key=cost)
