@@ -2,12 +2,14 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support import ROOT
 
 import fractal3d as f3
 from fractal3d import limits
+from fractal3d.options import InfoOptions, MeshOptions, RenderOptions
 
 PAST_THE_EDGE = {
     "TRIANGLES": "f3.mesh('menger', order=7)",
@@ -66,6 +68,31 @@ PAST_THE_EDGE = {
     "AIFS_DIMENSIONS": "f3.load('@\\n$dim=25')",
     "AIFS_BITS": "f3.load('@\\n$dim=1\\nA=2^1000')",
 }
+TRANSFORM = '<xform weight="1" linear="1" coefs=".5 0 0 .5 0 0" chaos="0"/>'
+
+
+def load_flame(elements):
+    Path("a.flame").write_text(f"<flame>{elements}</flame>")
+    return f3.load("a.flame")
+
+
+# Those that stand where their input is read: the limit, words of its row, and a use of a size.
+KEPT_BY_READERS = [
+    (200, "`--count`", lambda size: f3.search(count=size)),
+    (10_000, "parts of a shape", lambda size: f3.load("menger", shape=["cube"] * size)),
+    (100, "transforms of a flame", lambda size: load_flame(TRANSFORM * size)),
+    (180, "flame's symmetry", lambda size: load_flame(f'{TRANSFORM}<symmetry kind="{size}"/>')),
+    (20, "pegs", lambda size: MeshOptions(add=f"pegs count={size}")),
+    (64, "`--colors`", lambda size: MeshOptions(colors=size)),
+    (65_536, "samples", lambda size: RenderOptions(samples=size)),
+    (1_024, "bounces", lambda size: RenderOptions(bounces=size)),
+    (16, "lights", lambda size: RenderOptions(lights=["sun"] * size)),
+    (32, "materials", lambda size: RenderOptions(material=["gold"] * size)),
+    (24, "`--stages`", lambda size: RenderOptions(stages=size)),
+    (3_000, "step of a morph", lambda size: f3.film("cantor", "f.mp4", to=[1] * size)),
+    (100, "`--window`", lambda size: f3.flow("gasket", window=size)),
+    (1_001, "exponents `q`", lambda size: InfoOptions(q=[0] * size)),
+]
 ANSWERS_UNDECIDED = {"NEIGHBOR_CANDIDATES"}
 STATED = {name: value for name, value in vars(limits).items() if isinstance(value, limits.Limit)}
 
@@ -87,6 +114,17 @@ def test_every_limit_is_tried_and_documented():
     assert set(STATED) - set(PAST_THE_EDGE) == ANSWERS_UNDECIDED
     page = (ROOT / "docs/limits.md").read_text("utf-8")
     assert [name for name, limit in STATED.items() if f"| {limit.most:,} |" not in page] == []
+
+
+@pytest.mark.parametrize(
+    ("most", "words", "use"), KEPT_BY_READERS, ids=[words for _, words, _ in KEPT_BY_READERS]
+)
+def test_a_reader_keeps_its_documented_limit(tmp_path, monkeypatch, most, words, use):
+    monkeypatch.chdir(tmp_path)
+    rows = (ROOT / "docs/limits.md").read_text("utf-8").splitlines()
+    assert any(words in row and f"| {most:,} |" in row for row in rows)
+    with pytest.raises(f3.FractalError, match=rf"(limit is|to) ({most}|{most:,})\b"):
+        use(most + 1)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
