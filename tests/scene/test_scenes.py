@@ -13,55 +13,77 @@ from PIL import Image
 from support import ROOT
 
 import fractal3d as f3
+from fractal3d.films.motions import sweep
 
-STORED = Path(__file__).with_name("version-1")
 SCENES = sorted((ROOT / "scenes").rglob("*.toml"))
+# These copies are never edited: they stand for the files that users keep.
+OF_RELEASE_1 = sorted(Path(__file__).with_name("version-1").glob("*.toml"))
+OF_RELEASE_2 = sorted(Path(__file__).with_name("release-2").rglob("*.toml"))
 
 
-def shrunk(path):
-    """The scene's table, with small pictures and few frames."""
-    table = tomllib.loads(path.read_text("utf-8"))
-    for kind in ("render", "film"):
-        if kind in table:
-            table[kind] |= {"resolution": "160x120", "quality": "draft"}
-    if "film" in table:
-        table["film"]["fps"] = 0.5
-    return table
+def each(paths):
+    return pytest.mark.parametrize(
+        "path", paths, ids=lambda path: f"{path.parent.name}/{path.stem}"
+    )
 
 
-def check_runs(table, folder):
-    made = f3.Scene(table, folder=ROOT / "scenes").run(folder).files
-    assert made and all(Path(file).stat().st_size > 500 for file in made)
+def unlike_the_examples(paths):
+    """A copy that still equals an example is run as that example."""
+    examples = {path.read_bytes() for path in SCENES}
+    return [path for path in paths if path.read_bytes() not in examples]
+
+
+def tables_of(table, kind):
+    jobs = table.get(kind, [])
+    return jobs if isinstance(jobs, list) else [jobs]
 
 
 # These take long to plan, however few their frames: a search for a loop, and 82 slices.
 QUICKER_FILMS = {"endless-wreath": {"word": [1]}, "multisponge-sweep": {"order": 1}}
 
 
-@pytest.mark.parametrize("path", SCENES, ids=lambda path: path.stem)
-def test_every_example_runs(tmp_path, path):
-    table = shrunk(path)
-    if path.stem in QUICKER_FILMS:
-        table["film"] |= QUICKER_FILMS[path.stem]
-    check_runs(table, tmp_path)
+def shrunk(path, film=None):
+    """The scene, with small pictures and few frames. `film` has further changes to its film."""
+    table = tomllib.loads(path.read_text("utf-8"))
+    for job in tables_of(table, "render") + tables_of(table, "film"):
+        job |= {"resolution": "160x120", "quality": "draft"}
+    for job in tables_of(table, "film"):
+        job |= {"fps": 0.5} | (film or {})
+    return f3.Scene(table, folder=path.parent)
+
+
+def check_runs(scene, folder):
+    made = scene.run(folder).files
+    assert made and all(Path(file).stat().st_size > 500 for file in made)
+
+
+@each(SCENES + unlike_the_examples(OF_RELEASE_1))
+def test_every_example_and_every_scene_of_release_1_runs(tmp_path, path):
+    check_runs(shrunk(path, QUICKER_FILMS.get(path.stem)), tmp_path)
 
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("name", QUICKER_FILMS)
-def test_the_slow_examples_run_with_their_own_plans(tmp_path, name):
+def test_the_slow_examples_run_with_their_own_keys(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(sweep, "_MOST_STOPS", 3)  # the test above makes all the slices
     check_runs(shrunk(ROOT / "scenes" / f"{name}.toml"), tmp_path)
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*.toml")), ids=lambda path: path.stem)
+@each(unlike_the_examples(OF_RELEASE_2))
+def test_every_scene_of_release_2_is_planned(tmp_path, path):
+    scene = shrunk(path)
+    for job in scene._jobs:
+        assert scene._checked_job(job.kind, tmp_path / job.output, job.options).files
+
+
+@each(OF_RELEASE_1 + OF_RELEASE_2)
 def test_every_stored_scene_still_opens_whole(path):
-    """These copies are never edited: they stand for the files that users keep."""
     table = tomllib.loads(path.read_text("utf-8"))
     jobs = f3.Scene.load(path)._jobs
-    kinds = [kind for kind in ("mesh", "render", "flow", "film") if kind in table]
-    assert [job.kind for job in jobs] == kinds
-    for job in jobs:
-        keys = table[job.kind]
-        assert job.output == keys.pop("output")
+    kinds = ("mesh", "render", "flow", "film", "show")
+    stated = [(kind, keys) for kind in kinds for keys in tables_of(table, kind)]
+    for job, (kind, keys) in zip(jobs, stated, strict=True):
+        assert (job.kind, job.output) == (kind, keys.pop("output"))
         assert job.options == type(job.options)(**keys)
 
 
