@@ -64,6 +64,7 @@ class Solid:
     faceted: Faceted | None = None
     is_streamed: bool = False  # it is copies of shapes that are apart
     is_firm: bool = False  # its copies, and joints enough to hold them, are as thick as `wall`
+    loop_wire: float | None = None  # the thickness of a loop that is fitted; `wall` leaves it out
     face_pieces: Callable[[TriangleMesh], dict[str, Array]] | None = None
     """Finds the arrays of piece numbers for its surface, for as long as that has not moved."""
     placed_from_meshed: Array | None = None

@@ -57,7 +57,7 @@ class OrderChooser:
         return 1
 
     def check(self, order: int) -> None:
-        """Refuse an order with too many triangles, and warn of one that is too fine to print."""
+        """Refuse an order with too many triangles, and warn of one too fine to print or cut."""
         limit = self.budget.limit or self.usual_limit
         highest = limits.highest_order(
             lambda lower: limit.allows(self.triangles(lower)), min(order, limits.ORDER.most)
@@ -68,8 +68,8 @@ class OrderChooser:
             lower = limits.highest_order(self._prints, order)
             remedy = f"at order {lower}, or at" if lower else "at"
             warn(
-                f"order {order} is too fine for this printer at {self.size:g} mm. It "
-                f"would print {remedy} a size of {np.ceil(self.size / self.margin(order)):g} mm."
+                f"order {order} is too fine for the least wall or hole at {self.size:g} mm. It "
+                f"would work {remedy} a size of {np.ceil(self.size / self.margin(order)):g} mm."
             )
 
     def _prints(self, order: int) -> bool:

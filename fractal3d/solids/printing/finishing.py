@@ -13,7 +13,7 @@ from ...errors import advising, warn
 from ...model import affine
 from ...model.numbers import Array
 from .. import boolean
-from ..plan import Cavities, FinishPlan, Fittings, Hold, Holding
+from ..plan import Cavities, FinishPlan, Fittings, Hold, Holding, Loop
 from ..precision import in_single_precision
 from ..solid import Solid, measured_solid
 from ..triangles import InstancedMesh, TriangleMesh
@@ -65,7 +65,7 @@ def finished(
         part = filled(part)
     uncut, parts = _in_parts(part, plan)
     parts = [_ready_to_print(part, plan) for part in parts]
-    solids = [_as_solid(part, solid) for part in parts]
+    solids = [_as_solid(part, solid, plan.fittings.loop) for part in parts]
     return Finished(solids, sum(part.loose_items for part in parts), uncut)
 
 
@@ -159,7 +159,12 @@ def _ready_to_print(part: Part, plan: FinishPlan) -> Part:
     return part if plan.cavities is Cavities.KEEP else filled(part)  # pillars may seal specks
 
 
-def _as_solid(part: Part, meshed: Solid) -> Solid:
+def _as_solid(part: Part, meshed: Solid, loop: Loop | None) -> Solid:
     mesh = in_single_precision(part.mesh)
     solid = measured_solid(mesh, meshed.order, wall=meshed.wall, hole=meshed.hole)
-    return replace(solid, is_firm=meshed.is_firm, placed_from_meshed=part.placed_from_meshed)
+    return replace(
+        solid,
+        is_firm=meshed.is_firm,
+        loop_wire=None if loop is None else loop.wire,
+        placed_from_meshed=part.placed_from_meshed,
+    )

@@ -47,7 +47,8 @@ def make_cut_file(solids: list[Solid], name: str, plan: CutPlan) -> CutFile:
     _warn_of_loose_pieces(name, sections, alignments, parts, parts > len(stacks))
     sides = np.max([_sides(stack, plan.thickness) for stack in stacks], axis=0)
     tolerance = STRAIGHT * sides.max()
-    cuts = [cut.simplify(tolerance).to_polygons() for cut in with_kerf(sections, plan.kerf)]
+    widened = with_kerf(sections, plan.kerf, solids[0].loop_wire)
+    cuts = [section.simplify(tolerance).to_polygons() for section in widened]
     return CutFile(
         name=name,
         drawing=laid_out(list(map(Sheet, cuts, engravings))),
@@ -105,10 +106,16 @@ def _warn_of_lost_detail(solid: Solid, thickness: float) -> None:
 
 
 def _warn_of_thin_walls(solid: Solid) -> None:
-    if solid.wall is not None and solid.wall < _FRAGILE_WALL * (1 - _ROUNDING):
+    least = _FRAGILE_WALL * (1 - _ROUNDING)
+    if solid.wall is not None and solid.wall < least:
         warn(
             f"the thinnest walls are {solid.wall:.2g} mm, and may burn through or break. Choose a "
             "lower --order, a larger --size or a wider --neck."
+        )
+    if solid.loop_wire is not None and solid.loop_wire < least:
+        warn(
+            f"the loop is {solid.loop_wire:g} mm thick, and may burn through or break. "
+            f"Use --add 'loop thickness={_FRAGILE_WALL:g}' or more."
         )
 
 

@@ -10,7 +10,7 @@ _JUST_UNDER_HALF = 0.499
 _LEAST_CORE = 0.5  # in kerfs: less is the ragged tip of a piece, and holds nothing
 
 
-def with_kerf(sections: list[Section], kerf: float) -> list[Section]:
+def with_kerf(sections: list[Section], kerf: float, loop_wire: float | None) -> list[Section]:
     """The regions whose outlines the cut follows, with a warning of detail that is too fine."""
     if not kerf:
         return sections
@@ -23,9 +23,12 @@ def with_kerf(sections: list[Section], kerf: float) -> list[Section]:
             "Choose a lower --order or a larger --size."
         )
     if thin:
+        cure = f"Choose --neck {2 * kerf:g} or more, a lower --order or a larger --size."
+        if loop_wire is not None and loop_wire < kerf:
+            cure = f"Use --add 'loop thickness={2 * kerf:g}' or more."
         warn(
             f"{thin:,} of the bridges and pieces are thinner than the kerf of {kerf:g} mm, and may "
-            f"burn through. Choose --neck {2 * kerf:g} or more, a lower --order or a larger --size."
+            f"burn through. {cure}"
         )
     return widened
 

@@ -62,7 +62,7 @@ def test_with_a_printer_nothing_is_thinner_than_the_wall(source):
     assert mesh.parts == 1
     assert mesh.report()["thinnest_wall"] >= 0.78
     # An open order goes by the size of the grown tree, so the next one may still just print.
-    with pytest.warns(f3.FractalWarning, match="too fine for this printer"):
+    with pytest.warns(f3.FractalWarning, match="too fine for the least wall"):
         f3.mesh(source, size=40, printer="sls", order=mesh.order + 2)
 
 

@@ -101,6 +101,20 @@ def test_an_open_order_stops_at_what_can_be_cut(tmp_path):
     assert "walls are 0.41 mm" in cut_only_warning(tmp_path, "carpet", order=4, size=33)
 
 
+@pytest.mark.parametrize(("kerf", "cure"), [(0, 0.5), (0.3, 0.6)])
+def test_a_thin_loop_is_cured_by_its_own_thickness(tmp_path, kerf, cure):
+    message = cut_only_warning(tmp_path, "carpet", order=1, add="loop thickness=0.1", kerf=kerf)
+    assert f"--add 'loop thickness={cure}'" in message
+    assert "--neck" not in message
+    assert cut(tmp_path, "carpet", order=1, add=f"loop thickness={cure}", kerf=kerf).warnings == []
+
+
+def test_an_order_too_fine_to_cut_is_not_blamed_on_a_printer(tmp_path):
+    message = cut_only_warning(tmp_path, "carpet", size=2.5, thickness=1)
+    assert "too fine" in message
+    assert "print" not in message
+
+
 def cut_only_warning(folder, source, **options):
     (message,) = cut(folder, source, **options).warnings
     return message

@@ -108,21 +108,21 @@ def _meshable(graph: Graph, name: str) -> Graph:
 def _tell_of_pruning(chooser: DetailChooser, detail: Detail, name: str, sizing: Sizing) -> None:
     if detail.pruning is not None and detail.pruning.widens:
         progress.remark(
-            f"note: most branches of {name} are too thin for this printer, so they are widened "
+            f"note: most branches of {name} are under the least wall, so they are widened "
             f"to {sizing.least_wall:g} mm."
         )
         return
     whole_order = chooser.last_whole_order(detail)
     if whole_order < detail.order:
-        reason = "too small" if sizing.printer is None else "too thin to print"
+        reason = "too small" if sizing.printer is None else "too thin"
         progress.remark(
             f"note: each branch ends before it gets {reason}, at an order from {whole_order} to "
             f"{detail.order}."
         )
     if sizing.printer is not None and (margin := chooser.margin(1)) < 1:
         warn(
-            f"some of the first branches of {name} are too thin for this printer, and are left "
-            f"out. They would print at a size of {math.ceil(sizing.size / margin)} mm."
+            f"some of the first branches of {name} are under the least wall, and are left "
+            f"out. They would stay at a size of {math.ceil(sizing.size / margin)} mm."
         )
 
 
