@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +36,8 @@ class Wire(Geometry):
 
     def solid(self, plan: SolidPlan) -> Solid:
         points = np.pad(self._samples(plan.order), ((0, 0), (0, 3 - self.space)))
-        return Points(PointCloud(points).named(self.name)).solid(plan)
+        solid = Points(PointCloud(points).named(self.name)).solid(plan._replace(order=None))
+        return replace(solid, order=plan.order or 0)
 
     def defining_arrays(self, order: int | None) -> Sequence[Array | None]:
         return [self._samples(order)]

@@ -221,3 +221,25 @@ def test_the_cutaway_takes_only_what_hides_the_reference_piece(source):
         return np.count_nonzero(red > blue + 40)
 
     assert warm_pixels(word) > max(100, 1.5 * warm_pixels(word, cut="none"))
+
+
+def diamond():
+    corners = [[1, 0], [2, 1], [1, 2], [0, 1]]
+    return f3.subdivision([0.25, 0.75, 0.75, 0.25], corners, closed=True)
+
+
+def test_a_flat_wire_holds_together_where_it_runs_diagonally():
+    mesh = f3.mesh(diamond(), voxels=40)
+    assert mesh.parts == 1
+    assert mesh.to_trimesh().euler_number == 0
+
+
+def test_a_wire_of_order_0_is_its_control_polygon():
+    """The limit curve cuts the corners, so at one size it lies farther from the axes."""
+
+    def reach(order):
+        points = f3.mesh(diamond(), order=order, voxels=40).to_trimesh().vertices[:, :2]
+        return np.abs(points - 50).sum(axis=1).max()
+
+    assert reach(0) < 56 < 65 < reach(None)
+    assert f3.mesh(diamond(), order=2, voxels=40).order == 2

@@ -120,9 +120,9 @@ def count_triangles(kept: Array, *, rounded: bool = False) -> int:
 
 def unpinched(kept: Array) -> Array:
     """With the cells around every pinch filled, until the surface is a manifold."""
-    kept = kept.copy()
-    if min(kept.shape) == 1:
-        return kept
+    own_cells = tuple(map(slice, kept.shape))
+    # A single layer has no inner vertex, so its pinched edges show only once it is doubled.
+    kept = np.broadcast_to(kept, np.maximum(kept.shape, 2)).copy()
     vertex_shape = np.array(kept.shape) - 1
     pinches = _pinches(kept)
     while len(pinches):
@@ -133,7 +133,7 @@ def unpinched(kept: Array) -> Array:
         suspects = np.column_stack(np.unravel_index(numbers, vertex_shape))
         cells_around = kept[*np.moveaxis(suspects[:, None] + CORNERS, -1, 0)]
         pinches = suspects[PINCHED[cells_around @ (1 << np.arange(8))]]
-    return kept
+    return np.ascontiguousarray(kept[own_cells])
 
 
 def _pinches(kept: Array) -> Array:
