@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple
@@ -112,7 +113,7 @@ def choose_coloring(
 
 def choose_height_coloring(request: str | None, ramps: Ramps) -> Coloring:
     """A terrain is always colored by height, so the user's text only picks the ramp."""
-    ramp_request = (request or "").removeprefix("position").lstrip(":") or ramps.terrain
+    ramp_request = re.sub(r"(?i)^(position)?:*", "", request or "") or ramps.terrain
     return Coloring(Mode.OWN, choose_coloring(ramp_request, ramps, Mode.OWN).ramp)
 
 

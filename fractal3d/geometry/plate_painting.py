@@ -106,7 +106,7 @@ def _beside_a_base(coloring: Coloring, paint: PaintPlan) -> Coloring:
     if paint.filaments is None:
         return coloring
     spools = named_spools(paint)
-    if spools is not None:
+    if spools is not None and len(spools) > 1:
         return replace(coloring, ramp=bands_of(spools[1:]))
     shades = np.linspace(0, 1, max(paint.filaments - 1, 1))
     return replace(coloring, ramp=bands_of(ramp_colors(coloring.ramp, shades)))

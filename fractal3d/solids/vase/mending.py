@@ -60,6 +60,8 @@ def _mended_plate(solid: Solid, mesh: TriangleMesh, name: str, line: float) -> S
     if holes:
         changes.append(f"has {holes:,} small {'hole' if holes == 1 else 'holes'} filled")
     warn(f"for vase mode, {name} {' and '.join(changes) or 'has its narrowest slits closed'}.")
+    if solid.surface.colored and not solid.needs_colors:  # or else its loss is told later
+        warn(f"{name} has a new outline for vase mode, which takes no colors.")
     plate = boolean.surface_of(filled.simplify(_OUTLINE_TOLERANCE * line).extrude(height))
     vertices = plate.vertices - plate.vertices.min(axis=0)
     vertices[:, :2] *= solid.sides[:2].max() / vertices[:, :2].max()

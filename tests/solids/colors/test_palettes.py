@@ -104,3 +104,14 @@ def test_bad_requests_are_refused():
             f3.mesh("menger", colors=count)
     with pytest.raises(f3.FractalError, match="Use position"):
         f3.mesh(np.ones((2, 2, 2)), color="piece")
+
+
+def test_one_named_color_serves_a_relief_and_its_base():
+    photo = {"order": 2, "word": (1, 2), "form": "relief"}
+    assert filament_colors("gasket", color="own:red", colors=2, **photo) == ["#ff0000"]
+
+
+def test_a_terrain_reads_its_mode_in_any_case():
+    hill = f3.FractalSurface([[0, 0, 0], [0, 1, 0], [0, 0, 0]], 0.2)
+    usual = filament_colors(hill, order=1, colors=2)
+    assert filament_colors(hill, order=1, color="Position", colors=2) == usual

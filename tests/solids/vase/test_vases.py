@@ -81,6 +81,14 @@ def test_a_small_hole_is_filled_and_that_is_said(tmp_path):
         assert_is_vase(f3.mesh(pierced, order=1, vase=True), tmp_path, count=2)
 
 
+def test_colors_that_mending_loses_are_told_of():
+    pierced = np.ones((7, 7), int)
+    pierced[3, 3] = 0
+    with pytest.warns(f3.FractalWarning) as caught:
+        f3.mesh(pierced, order=1, vase=True, color="position")
+    assert ["no colors" in str(warning.message) for warning in caught] == [False, True]
+
+
 def test_a_sealed_cavity_is_filled():
     hollow = np.ones((3, 3, 3), int)
     hollow[1, 1, 1] = 0
