@@ -19,6 +19,10 @@ LEAST_FIRST_LAYER = 20  # mm of path
 # The usual seams take the slicer seconds of casting rays, and only move where each loop starts.
 _QUICK_SEAMS = ("--seam-position", "rear")
 
+# Finding overhangs is most of its time on an airy solid. That sets the flow and the speed there,
+# and leaves each layer's path as long as it was.
+_QUICK_PATHS = (*_QUICK_SEAMS, "--no-overhangs")
+
 _REPAIRS = (
     "degenerate_facets",
     "edges_fixed",
@@ -89,7 +93,7 @@ class Toolpaths(NamedTuple):
 
 def toolpaths(path, *settings):
     program("prusa-slicer")
-    command = [sys.executable, shared("tools/toolpaths"), path, *_QUICK_SEAMS, *settings]
+    command = [sys.executable, shared("tools/toolpaths"), path, *_QUICK_PATHS, *settings]
     done = subprocess.run(command, capture_output=True, text=True)
     text = done.stdout.strip()
     if text.startswith("the slicer refuses"):
