@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-all lint bench soak gallery
+.PHONY: demo test test-all lint bench soak docs
 
 demo: .venv/.installed
 	$(BIN)/fractal3d run scenes/menger.toml
@@ -27,9 +27,8 @@ bench: .venv/.installed-bench
 soak: .venv/.installed-dev
 	cd tests && ../$(BIN)/python -m solids.printing.soak $(ONLY)
 
-gallery: .venv/.installed-dev
-	$(BIN)/python docs/make_gallery.py $(ONLY)
-	$(BIN)/python docs/make_recipes.py $(ONLY)
+docs: .venv/.installed-dev
+	$(BIN)/python -m docs.make $(ONLY)
 
 node_modules/.installed: package.json
 	npm install --no-audit --no-fund

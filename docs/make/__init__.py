@@ -1,0 +1,1 @@
+"""The scripts that make the pictures and the generated pages of the manual."""
