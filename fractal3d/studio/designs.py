@@ -118,10 +118,6 @@ def _without_usual_weights(form: Form) -> Form:
 def editable_form(fractal: Fractal) -> Form:
     """The design as its generator or its maps, with shapes that follow an edit of those."""
     form = forms.table_of(fractal)
-    if fractal._up != "z":
-        form["up"] = fractal._up
-    if fractal.space <= 3 and fractal._graph.color is not None:
-        form["color"] = fractal._graph.color
     shaping = fractal._shaping
     if shaping is None or fractal._symmetries is not None:  # which copy a trunk, and are no maps
         return form
