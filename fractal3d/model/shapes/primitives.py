@@ -47,6 +47,7 @@ def _contours(primitive: Primitive, segments: int) -> list[Array]:
     outer = _circle(segments) if kind in ("sphere", "torus") else _SQUARE
     if kind in ("sphere", "cube"):
         return [outer]
+    assert kind in ("torus", "frame"), kind
     return [outer, (1 - 2 * ratio) * outer[::-1]]
 
 
@@ -57,6 +58,7 @@ def _profile(primitive: Primitive, segments: int) -> Array:
         return np.array([[0.0, 0.0], [1.0, 0.0], [ratio, 1.0], [0.0, 1.0]])
     if kind == "sphere":
         return np.roll(_circle(segments), segments // 4, axis=0)[: segments // 2 + 1]
+    assert kind == "torus", kind
     tube = _circle(4 * max(segments // 8, 1))
     return np.asarray([1 - ratio, 0] + ratio * np.vstack([tube, tube[:1]]))
 

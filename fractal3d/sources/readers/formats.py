@@ -57,9 +57,10 @@ def read_array(data: bytes, suffix: str, entry: str | None, limit: limits.Limit)
     if suffix == ".npz":
         return read_npz(data, entry, limit)
     refuse_entry(entry)
-    if suffix == ".npy":
-        return read_npy(data, limit)
-    return read_binvox(data)
+    if suffix == ".binvox":
+        return read_binvox(data)
+    assert suffix == ".npy", suffix
+    return read_npy(data, limit)
 
 
 def read_text(
