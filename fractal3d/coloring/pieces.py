@@ -20,7 +20,7 @@ def from_hex(codes: str) -> Array:
 REFERENCE_COLORS = from_hex("fab005 f05834 ff922b d6335c")
 NEIGHBOR_COLORS = from_hex("184070 1e788c 5468aa 2c5258 609cb0 463e7c 3a8674")
 
-_LEVEL_FALLOFF = 5  # a level counts this many times as much for a listed shade as the next
+LEVEL_FALLOFF = 5  # a level counts this many times as much for a listed shade as the next
 _LISTED_SHADES = 32  # so few that pieces of one color can share an SVG path
 
 
@@ -84,10 +84,13 @@ def edge_shades(graph: Graph) -> Array:
     return np.asarray(np.where(siblings > 1, edge_ranks(graph) / np.maximum(siblings - 1, 1), 0.5))
 
 
+def ramp_colors(ramp: Array, shades: Array) -> Array:
+    return np.asarray(ramp[np.round(np.clip(shades, 0, 1) * (RAMP_LENGTH - 1)).astype(int)])
+
+
 def first_piece_colors(graph: Graph, ramp: Array) -> Array:
     """A color from the ramp for each piece of order 1."""
-    shades = edge_shades(graph)[graph.edges(0)]
-    return np.asarray(ramp[np.round(shades * (RAMP_LENGTH - 1)).astype(int)])
+    return ramp_colors(ramp, edge_shades(graph)[graph.edges(0)])
 
 
 def listed_colors(view: View, levels: int, coloring: Coloring, heights: Array) -> Array:
@@ -130,6 +133,6 @@ def _path_shades(view: View, levels: int) -> Array:
         contents = view.graph.contents(states)
         shades = shades[contents.parents] + weight * contents.of_edges(shade_of_edge, 0.5)
         states = contents.states
-        weight /= _LEVEL_FALLOFF
-    first_share = 1 - 1 / _LEVEL_FALLOFF  # of the geometric series of weights
+        weight /= LEVEL_FALLOFF
+    first_share = 1 - 1 / LEVEL_FALLOFF  # of the geometric series of weights
     return first_share * shades / max(1 - weight, first_share)

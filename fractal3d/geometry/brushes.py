@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from .. import limits
-from ..coloring.scheme import RAMP_LENGTH, choose_height_coloring
+from ..coloring.pieces import ramp_colors
+from ..coloring.scheme import choose_height_coloring
 from ..errors import FractalError
 from ..model.numbers import Array
 from ..solids.filaments.palette import banded
@@ -71,10 +72,6 @@ def painted_by_height(solid: Solid, paint: PaintPlan, usual_ramp: str) -> Solid:
         return ramp_colors(ramp, (heights - lowest) / (heights.max() - lowest or 1))
 
     return painted_by_faces(solid, color_at)
-
-
-def ramp_colors(ramp: Array, shades: Array) -> Array:
-    return np.asarray(ramp[np.round(np.clip(shades, 0, 1) * (RAMP_LENGTH - 1)).astype(int)])
 
 
 def painted_finely(solid: Solid, color_at: Painter) -> Solid:

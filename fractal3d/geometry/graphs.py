@@ -147,8 +147,9 @@ class GraphGeometry(Geometry):
         if order is None or order > DEEPEST or self._word or self.space != 2:
             return None
         fractal = self._fractal
-        is_matrix = isinstance(fractal, Lattice) and not fractal._graph.has_shapes
-        return fractal._shape(order) if isinstance(fractal, Lattice) and is_matrix else None
+        if not isinstance(fractal, Lattice) or fractal._graph.has_shapes:
+            return None
+        return fractal._shape(order)
 
 
 def _painted_slice(solid: Solid, fractal: PlaneSlice, plan: SolidPlan) -> Solid:
@@ -298,10 +299,5 @@ class ViewScenery(Scenery):
 def first_piece_size(view: View) -> float:
     """Of the largest piece one level below the roots; 1 if there is none."""
     graph = view.graph
-    return (
-        float(
-            color_sizes(view.without_trunks()).max(initial=0)
-            * color_ratios(graph)[graph.edges(0)].max()
-        )
-        or 1.0
-    )
+    largest_root = color_sizes(view.without_trunks()).max(initial=0)
+    return float(largest_root * color_ratios(graph)[graph.edges(0)].max()) or 1.0

@@ -12,6 +12,7 @@ import numpy as np
 from .. import progress
 from ..appearance.material import Finish
 from ..coloring.srgb import to_bytes
+from ..model import affine
 from ..model.numbers import Array, components, distinct_rows
 
 QUAD_TRIANGLES = [[0, 1, 2], [0, 2, 3]]
@@ -69,6 +70,12 @@ class TriangleMesh:
 
     def areas(self) -> Array:
         return np.asarray(np.linalg.norm(self.area_vectors, axis=1))
+
+    def vertex_shells(self) -> Array:
+        """For each vertex, the number of its shell."""
+        labels = np.zeros(len(self.vertices), int)
+        labels[self.faces] = self.shell_labels[:, None]
+        return labels
 
     def face_centers(self) -> Array:
         return np.asarray(self.vertices[self.faces].mean(axis=1))
@@ -241,6 +248,15 @@ def joined(meshes: list[TriangleMesh]) -> TriangleMesh:
         np.concatenate([mesh.vertices for mesh in meshes]),
         np.concatenate([mesh.faces + first for mesh, first in zip(meshes, firsts)]),
     )
+
+
+def placed_copies(mesh: TriangleMesh, world_from_copies: Array) -> TriangleMesh:
+    """Copies (n, 3, 4) as one mesh, turned right side out where a map is a mirror."""
+    is_mirror = np.linalg.det(world_from_copies[:, :, :3]) < 0
+    faces = np.where(is_mirror[:, None, None], mesh.faces[:, ::-1], mesh.faces)
+    faces += len(mesh.vertices) * np.arange(len(faces))[:, None, None]
+    vertices = affine.apply(world_from_copies, mesh.vertices)
+    return TriangleMesh(vertices.reshape(-1, 3), faces.reshape(-1, 3))
 
 
 def without_unused_vertices(vertices: Array, faces: Array) -> TriangleMesh:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...coloring.pieces import edge_shades, inherited
+from ...coloring.pieces import LEVEL_FALLOFF, edge_shades, inherited
 from ...model.graph import Graph
 from ...model.numbers import Array
 from ...model.sections.polygons import Polygons
 from ...model.sections.section import Section, Stage
 from .mosaic import Tiles
 
-_LEVEL_FALLOFF = 5  # a level counts this many times as much for a shade as the next
 _SHADED_LEVELS = 3
 _THINNEST = 0.02  # of a line's width: a polygon that is thinner on average is drawn as a line
 _TWIG_LEVEL = 8  # trunks run through the ramp in so many levels, unless there are more
@@ -65,8 +64,8 @@ def _piece_colors(graph: Graph, stage: Stage) -> tuple[Array, Array]:
     for level, pieces in enumerate(stage.levels[1:]):
         sums = sums[pieces.parents]
         if level < _SHADED_LEVELS:
-            sums = sums + of_edges[pieces.edges] / _LEVEL_FALLOFF**level
-            weight += 1 / _LEVEL_FALLOFF**level
+            sums = sums + of_edges[pieces.edges] / LEVEL_FALLOFF**level
+            weight += 1 / LEVEL_FALLOFF**level
         own = own[pieces.parents]
         if graph.colors is not None:
             own = inherited(graph, own, graph.colors[pieces.edges])
@@ -87,7 +86,7 @@ def limit_tiles(section: Section, across: int, box: Array, threads: int) -> Tile
     in_rows = np.lexsort(cells.T)
     cells = cells[in_rows]
     paths = paths[in_rows, :_SHADED_LEVELS]
-    weights = (paths != NO_EDGE) / _LEVEL_FALLOFF ** np.arange(_SHADED_LEVELS)
+    weights = (paths != NO_EDGE) / LEVEL_FALLOFF ** np.arange(_SHADED_LEVELS)
     shades = (edge_shades(graph)[paths] * weights).sum(axis=1) / weights.sum(axis=1)
     if graph.trunks is not None:
         shades[:] = 1

@@ -53,8 +53,7 @@ def _new_owners(whole: TriangleMesh, owners: Array, is_speck: Array) -> Array:
     """For each shell, its own body; but for a speck, that of a larger shell which it touches."""
     from scipy.spatial import KDTree
 
-    shell_of_vertex = np.empty(len(whole.vertices), int)
-    shell_of_vertex[whole.faces] = whole.shell_labels[:, None]
+    shell_of_vertex = whole.vertex_shells()
     on_speck = is_speck[shell_of_vertex]
     tree = KDTree(whole.vertices[~on_speck], balanced_tree=False)
     distances, nearest = tree.query(whole.vertices[on_speck], distance_upper_bound=_CONTACT)

@@ -7,12 +7,10 @@ import numpy as np
 from ...model.numbers import Array
 from ...zoom.view import View
 from ..sections import Section
+from .outliner import PEN_CORNERS
 
 _MOST_CELLS = 1000  # along the longest side
-_PEN_CORNERS = 8
-
-# In cells
-_TOLERANCE = 0.8  # of the outline: a little more than the depth of a step
+_TOLERANCE = 0.8  # of the outline, in cells: a little more than the depth of a step
 
 
 def bitmap_section(view: View, cell_side: float, line: float) -> Section:
@@ -33,9 +31,9 @@ def stroked_cells(is_filled: Array, low: Array, cell_side: float, line: float) -
     from manifold3d import CrossSection, JoinType
 
     # The pen's sides are nearer than its corners, and simplifying may cut in by its tolerance.
-    growth = (line / 2 / cell_side + _TOLERANCE) / np.cos(np.pi / _PEN_CORNERS)
+    growth = (line / 2 / cell_side + _TOLERANCE) / np.cos(np.pi / PEN_CORNERS)
     cells = CrossSection(list(_runs(is_filled)))
-    stroked = cells.offset(growth, JoinType.Round, quality=_PEN_CORNERS)
+    stroked = cells.offset(growth, JoinType.Round, quality=PEN_CORNERS)
     in_cells = stroked.simplify(_TOLERANCE)
     return in_cells.scale([cell_side] * 2).translate(low.tolist())
 

@@ -9,7 +9,7 @@ from ...model.graph import Graph
 from ...model.numbers import Array, distinct_rows
 from ...zoom.view import View
 from .. import boolean
-from ..triangles import TriangleMesh
+from ..triangles import TriangleMesh, joined, placed_copies
 
 _MOST_MEASURED = 20_000  # pieces at each level of the beam search
 _STRETCH_DECIMALS = 6  # pieces whose stretches have logarithms equal so far are searched once
@@ -70,23 +70,17 @@ def leaf_triangles(view: View, order: int) -> int:
 
 def separate_leaves(view: View, root_colors: Array | None = None) -> TriangleMesh:
     """Every root's leaf as it is, turned right side out where its map is a mirror."""
-    vertices = []
-    faces = []
+    meshes = []
     face_roots = []
-    vertex_count = 0
     for state in np.unique(view.states):
         leaf = _leaf_mesh(bounds.leaves(view.graph)[state])
         roots = np.flatnonzero(view.states == state)
-        world_from_leaf = view.world_from_piece[roots]
-        is_mirror = np.linalg.det(world_from_leaf[:, :, :3]) < 0
-        outward_faces = np.where(is_mirror[:, None, None], leaf.faces[:, ::-1], leaf.faces)
-        first_vertices = vertex_count + len(leaf.vertices) * np.arange(len(roots))
-        vertices.append(affine.apply(world_from_leaf, leaf.vertices).reshape(-1, 3))
-        faces.append((outward_faces + first_vertices[:, None, None]).reshape(-1, 3))
+        meshes.append(placed_copies(leaf, view.world_from_piece[roots]))
         face_roots.append(np.repeat(roots, len(leaf.faces)))
-        vertex_count += len(vertices[-1])
-    colors = None if root_colors is None else root_colors[np.concatenate(face_roots)]
-    return TriangleMesh(np.concatenate(vertices), np.concatenate(faces), colors)
+    whole = joined(meshes)
+    if root_colors is None:
+        return whole
+    return whole.with_colors(root_colors[np.concatenate(face_roots)])
 
 
 def _leaf_mesh(leaf: Array) -> TriangleMesh:

@@ -34,11 +34,11 @@ _LEAST_SET_SHARE = 0.1  # of the size, that lines and margins leave for the set
 _ROUNDING = 1e-6
 
 # Shares of the size
-_HAIRLINE_GROWTH = 1e-7  # closes the cracks that rounding leaves between pieces
+HAIRLINE_GROWTH = 1e-7  # closes the cracks that rounding leaves between pieces
 BAR_WIDTH = 1 / 8  # of a set on the line
 STROKE_TOLERANCE = 1e-4
 
-_PEN_CORNERS = 8
+PEN_CORNERS = 8
 _HIGHEST_SPECK_ORDER = 60
 TRIANGLES_PER_CORNER = 4  # of an extruded polygon: two in its wall, one above and one below
 SPARE_TRIANGLES = 16  # for each piece, for the corners that growing it adds
@@ -199,7 +199,7 @@ class Outliner(ABC):
             return filled(0)
         if not self._sizing.neck:
             return filled(self.line * _JOINING_GROWTH)
-        exact = filled(_HAIRLINE_GROWTH * self._size)
+        exact = filled(HAIRLINE_GROWTH * self._size)
         if is_as_wide_as(exact, self.line):
             return exact
         return filled(self.line / 2)
@@ -222,7 +222,7 @@ class Outliner(ABC):
 
 def union_of_strokes(point_sets: Iterable[Array], line: float, size: float) -> Section:
     """Of convex hulls, drawn with a pen of that width in a set of that size."""
-    pen = circle(line / 2 + STROKE_TOLERANCE * size, _PEN_CORNERS)
+    pen = circle(line / 2 + STROKE_TOLERANCE * size, PEN_CORNERS)
     return union_of_hulls((points[:, None] + pen).reshape(-1, 2) for points in point_sets)
 
 

@@ -116,7 +116,7 @@ def _footing_cure(mesh: TriangleMesh, count: int, plan: FinishPlan) -> str:
         return "Use a brim or supports in the slicer."
     if plan.fittings.base is not None:
         return "Use a wider base, as with --add 'base margin=10'."
-    if plan.fittings.stand is None and _prints_in(Pose("auto"), mesh, islands=True):
+    if plan.fittings.stand is None and _prints_if_turned(mesh, islands=True):
         return "Use --orient auto, or --add stand to keep this pose."
     return "Use --add stand or --add base." if plan.fittings.stand is None else "Use --add base."
 
@@ -125,16 +125,16 @@ def _island_cure(meshes: list[TriangleMesh], plan: FinishPlan) -> str:
     if plan.fittings.pillar is not None:
         return "Turn on the slicer's supports."
     may_turn = len(meshes) == 1 and not plan.fittings.has_foot
-    if may_turn and _prints_in(Pose("auto"), meshes[0], islands=False):
+    if may_turn and _prints_if_turned(meshes[0], islands=False):
         return "Use --orient auto, or --add pillars to keep this pose."
     return "Use --add pillars, or turn on the slicer's supports."
 
 
-def _prints_in(pose: Pose, mesh: TriangleMesh, *, islands: bool) -> bool:
-    """Whether it would stand in that pose, with any islands only if they are allowed."""
+def _prints_if_turned(mesh: TriangleMesh, *, islands: bool) -> bool:
+    """Whether it would stand in its best pose, with any islands only if they are allowed."""
     if len(mesh.faces) > _MOST_TURNED:
         return False
-    rotation = rotation_for(pose, mesh)
+    rotation = rotation_for(Pose("auto"), mesh)
     if not turned_footing(mesh, center_of_mass(mesh), rotation).stands:
         return False
     turned = mesh.with_vertices(np.asarray(mesh.vertices @ rotation.T))

@@ -56,7 +56,7 @@ def with_struts(mesh: TriangleMesh, thickness: float, plate: float | None) -> Tr
 
 def _links(mesh: TriangleMesh, *, grounded: bool) -> Array:
     """(links, 2): vertices. If `grounded`, the parts that touch the ground count as one."""
-    labels = _vertex_shells(mesh)
+    labels = mesh.vertex_shells()
     outer = np.flatnonzero((mesh.shell_volumes > 0)[labels])  # not those of cavities
     points = mesh.vertices[outer].astype(float)
     labels = labels[outer]
@@ -75,10 +75,3 @@ def _roots(mesh: TriangleMesh, solid: boolean.Manifold, tips: Array, thickness: 
         is_inside = np.asarray(solid.winding_number(deeper)) != 0
         roots[is_inside] = deeper[is_inside]
     return np.asarray(roots)
-
-
-def _vertex_shells(mesh: TriangleMesh) -> Array:
-    """For each vertex, the number of its shell."""
-    labels = np.zeros(len(mesh.vertices), int)
-    labels[mesh.faces] = mesh.shell_labels[:, None]
-    return labels

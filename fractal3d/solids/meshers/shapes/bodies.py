@@ -8,13 +8,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ....errors import FractalError
-from ....model import affine, bounds
+from ....model import bounds
 from ....model.graph import Graph
 from ....model.numbers import Array, distinct_rows
 from ....model.shapes.assembly import Part, bodies_of, each_changed
 from ....model.shapes.body import Body
 from ... import boolean
-from ...triangles import TriangleMesh
+from ...triangles import TriangleMesh, placed_copies
 
 _FLAT_VOLUME = 1e-12  # of a body's size cubed
 _DAMPING = 1e-4  # keeps a vertex between faces of one plane from sliding along that
@@ -99,12 +99,7 @@ def manifold_of(body: Body) -> boolean.Manifold:
 
 
 def placed_surface(body: Body, world_from_copies: Array) -> TriangleMesh:
-    """Copies (n, 3, 4) as one mesh, turned right side out where a map is a mirror."""
-    is_mirror = np.linalg.det(world_from_copies[:, :, :3]) < 0
-    faces = np.where(is_mirror[:, None, None], body.faces[:, ::-1], body.faces)
-    faces += len(body.vertices) * np.arange(len(faces))[:, None, None]
-    vertices = affine.apply(world_from_copies, body.vertices)
-    return TriangleMesh(vertices.reshape(-1, 3), faces.reshape(-1, 3))
+    return placed_copies(surface_of(body), world_from_copies)
 
 
 def grown(body: Body, distance: float) -> Body:

@@ -15,6 +15,7 @@ from ....zoom.view import View
 from ...plan import Sizing
 from ...precision import LEAST_FEATURE
 from ...sections import Section, circle, mitered, section_of, union_of
+from ..outliner import HAIRLINE_GROWTH, PEN_CORNERS, TRIANGLES_PER_CORNER
 from .census import Census
 from .copies import Copies, Pruning, listed
 from .tessellation import is_round, tessellated
@@ -25,9 +26,6 @@ _TOLERANCE = 1 / 32  # between a circle and its chords
 _JOINING_GROWTH = 1 / 16  # so that copies which touch overlap
 _GROWTH_STEPS = 8  # copies that are too thin grow by whole steps, so that many grow at once
 
-_HAIRLINE_GROWTH = 1e-7  # of the size
-_PEN_CORNERS = 8
-_TRIANGLES_PER_CORNER = 4  # of an extruded polygon: two in its wall, one above and one below
 _SPARE_TRIANGLES = 24  # for each copy, for the corners that growing or stroking it adds
 
 
@@ -54,7 +52,7 @@ class Regions:
         tally = self._census.at(order)
         if not self._sizing.joined and tally.thinnest < LEAST_FEATURE * self._view.size:
             return math.inf
-        return float(_TRIANGLES_PER_CORNER * tally.faces[0] + _SPARE_TRIANGLES * tally.copies)
+        return float(TRIANGLES_PER_CORNER * tally.faces[0] + _SPARE_TRIANGLES * tally.copies)
 
     def margin(self, order: int) -> float:
         """How many lines wide the thinnest of the last copies is."""
@@ -88,9 +86,7 @@ class Regions:
         if not sizing.joined:
             return np.zeros(len(copies))
         needs_overlap = not sizing.neck or any(map(is_round, copies.bodies))
-        least = (
-            _JOINING_GROWTH * self._line if needs_overlap else _HAIRLINE_GROWTH * self._view.size
-        )
+        least = _JOINING_GROWTH * self._line if needs_overlap else HAIRLINE_GROWTH * self._view.size
         lacks = np.zeros(len(copies))
         if sizing.neck:
             shares = 1 - copies.measured(self._widths.of_copies) / self._line
@@ -120,7 +116,7 @@ def _placed(body: Body, maps: Array) -> list[list[Array]]:
 def _stroked(body: Body, maps: Array, line: float) -> list[list[Array]]:
     from manifold3d import CrossSection
 
-    pen = circle(line / 2, _PEN_CORNERS)
+    pen = circle(line / 2, PEN_CORNERS)
     segments = affine.apply(maps, body.vertices)[:, np.unique(np.sort(body.faces, axis=1), axis=0)]
     strokes = (segments[..., None, :] + pen).reshape(-1, 2 * len(pen), 2)
     return [CrossSection.hull_points(stroke).to_polygons() for stroke in strokes]

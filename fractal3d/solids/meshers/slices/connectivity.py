@@ -12,9 +12,9 @@ from .levels import SliceLevels
 from .tiling import AROUND, POLYGON, VERTEX
 
 _MISSED = 0  # the kind of a block that the plane does not run through
-_MOST_AXES_ACROSS_A_POLYGON = (
-    2  # the plane may hold a square of the grid, with cells diagonal to it
-)
+
+# The plane may hold a square of the grid, with cells diagonal to it.
+_MOST_AXES_ACROSS_A_POLYGON = 2
 
 
 def count_parts(levels: SliceLevels, order: int) -> int:
