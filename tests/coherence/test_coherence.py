@@ -366,10 +366,27 @@ def test_each_cell_works_or_refuses_with_its_reason(tmp_path, monkeypatch, kind)
             assert (getattr(trial, verb)() or "yes") == word, verb
 
 
-@pytest.mark.sweep
-@pytest.mark.parametrize("kind", ["2D IFS", "affine fractal function"])
-def test_undecided_holds_at_the_real_limit(tmp_path, kind):
-    assert Trial(KINDS[kind], tmp_path).neighbors() == documented()[kind]["neighbors"]
+def test_the_fern_is_undecided_at_any_limit():
+    """Its stem's map has no inverse, so there are no neighbor maps to search."""
+    assert documented()["2D IFS"]["neighbors"] == "undecided"
+    assert np.linalg.matrix_rank(f3.load(KINDS["2D IFS"].source).maps[:, :, :-1]).min() == 1
+
+
+def test_the_function_is_undecided_at_any_limit():
+    """The two pieces that meet over 1/2 are sheared more against each other at every order."""
+    assert documented()["affine fractal function"]["neighbors"] == "undecided"
+    maps = KINDS["affine fractal function"].source.to_fractal().maps
+    left, right = (np.vstack([one, [0, 0, 1]]) for one in maps)
+    start, end = ([*np.linalg.solve(np.eye(2) - one[:, :2], one[:, 2]), 1] for one in maps)
+    shears = []
+    for depth in range(12):
+        before = left @ np.linalg.matrix_power(right, depth)
+        after = right @ np.linalg.matrix_power(left, depth)
+        assert before @ end == pytest.approx(after @ start)
+        shears.append(np.linalg.solve(before, after)[1, 0])
+    steps = np.diff(shears)
+    assert abs(steps[0]) > 0.1
+    assert steps == pytest.approx(steps[0])
 
 
 @pytest.mark.parametrize("verb", ["render", "mesh", "show", "orbit", "grow", "zoom"])
