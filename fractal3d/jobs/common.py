@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from ..errors import FractalError, located
+from ..declarations import changed_values
+from ..errors import FractalError, located, warn
 from ..geometry.interface import Geometry
 from ..geometry.kinds import geometry_of
 from ..model.fractal import Fractal
-from ..options import SourceOptions
+from ..options import Options, SourceOptions
 from ..options.common import PlaceOptions
 from ..sources.loading import Loader
 
@@ -57,6 +58,29 @@ def pieces_for(geometry: Geometry, verb: str) -> Fractal:
     """The piece graph, or a refusal that names what needs it."""
     with located(f"{verb} needs a set made of affine pieces"):
         return geometry.fractal()
+
+
+class Unused(NamedTuple):
+    """Options that cannot change a result."""
+
+    names: Sequence[str]
+    subject: str  # the result, as in "a flat picture"
+    remedy: str
+
+
+def warn_of_unused(options: Options, *groups: Unused) -> list[str]:
+    """Name those that are stated, and return them. One that is switched off asks for nothing."""
+    stated = {name for name, value in changed_values(options).items() if value is not False}
+    named: list[str] = []
+    for names, subject, remedy in groups:
+        if own := [name for name in names if name in stated and name not in named]:
+            warn(f"{subject} has no use for {', '.join(map(flag_of, own))}. {remedy}")
+            named += own
+    return named
+
+
+def flag_of(option: str) -> str:
+    return "--" + option.replace("_", "-")
 
 
 def unedited(options: Kind) -> Kind:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import companions, files, limits
+from ..errors import warn
 from ..functions.points import PointCloud
 from ..geometry.graphs import GraphGeometry
 from ..geometry.interface import Geometry
@@ -20,11 +21,13 @@ from ..solids.sheets.cut_file import CUT_FORMATS, CutFile, Cutter, check_no_kerf
 from ..solids.solid import Solid
 from ..solids.vase.orders import highest_vase
 from ..sources.loading import Loader
-from .common import Job, at_its_place, saving, unedited
+from .common import Job, at_its_place, pieces_for, saving, unedited
 from .solids.cuts import check_cut_options, cut_file
 from .solids.planning import plan_mesh
+from .solids.unused import warn_of_unused_in_file, warn_of_unused_options
 
 _FEWEST_POINTS = 50  # rows of an array that is taken for points
+_LEAST_VOXELS_OF_SHAPE = 4  # across: with fewer, a ball cannot be told from a cube
 
 
 def mesh(source: Any, options: MeshOptions) -> Mesh:
@@ -35,10 +38,26 @@ def mesh(source: Any, options: MeshOptions) -> Mesh:
         return geometry.solid(plan.solid._replace(order=order))
 
     def mesh_at(order: int | None) -> Mesh:
-        return make_mesh(at_order(order), name, plan, cutter, at_order)
+        solid = at_order(order)
+        _warn_of_lost_shapes(geometry, solid, order)
+        return make_mesh(solid, name, plan, cutter, at_order)
 
     with limits.lifted(options.no_limits):
         return highest_vase(mesh_at, options.order) if options.vase else mesh_at(options.order)
+
+
+def _warn_of_lost_shapes(geometry: Geometry, solid: Solid, order: int | None) -> None:
+    if solid.voxelized is None or not geometry.has_pieces:
+        return
+    if geometry.fractal()._graph.shapes is None:
+        return
+    order = geometry.shown_order(order)
+    width = geometry.scenery(order).finest / solid.voxelized.cell
+    if width < _LEAST_VOXELS_OF_SHAPE:
+        warn(
+            f"--word and --voxels go through a grid, in which the shapes of order {order} are "
+            f"{width:.2g} voxels wide and lose their form. Give a lower --order or more --voxels."
+        )
 
 
 def cut(source: Any, options: MeshOptions) -> CutFile:
@@ -56,7 +75,8 @@ def _planned(source: Any, options: MeshOptions) -> tuple[Geometry, str, MeshOpti
         geometry = geometry_of(source)
         name = geometry.name
         if options.word:
-            geometry = GraphGeometry(geometry.fractal(), options.word)
+            geometry = GraphGeometry(pieces_for(geometry, "--word"), options.word)
+    warn_of_unused_options(geometry, options)
     return geometry, name, options, plan
 
 
@@ -68,7 +88,9 @@ def checked_job(source: Any, output: files.PathLike, options: MeshOptions) -> Jo
     check_no_kerf(options.kerf, target)
     halves = part_paths(target, 2) if options.split else []
     companions.check(halves)
-    return Job(halves or [target], saving(mesh, Loader().load(source, options), options, target))
+    loaded = Loader().load(source, options)
+    warn_of_unused_in_file(geometry_of(loaded), options, target)
+    return Job(halves or [target], saving(mesh, loaded, options, target))
 
 
 def _is_bare_array(source: Any, options: MeshOptions) -> bool:

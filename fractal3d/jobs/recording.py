@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from ..options.pictures import StyleOptions
 from ..sources.forms import table_of
 from ..sources.loading import Loader
 from ..sources.text import readable
+from .common import Kind
 
 VERSION = 1
 """Of the scene format."""
@@ -43,9 +45,7 @@ def source_form(source: Any, options: SourceOptions, scene: Path) -> dict[str, A
 
     A scene is UTF-8, and cannot name a file whose name is not. Then it holds the rule itself.
     """
-    path_of = partial(_name_from, scene)
-    shape = relocated(options.shape, path_of)
-    edits = SourceOptions.of(options, shape=shape, trunk=relocated(options.trunk, path_of)).table()
+    edits = with_models_at(SourceOptions.of(options), partial(_name_from, scene)).table()
     if isinstance(source, str | os.PathLike):
         portable = _portable(str(source), scene)
         if portable == readable(portable):
@@ -58,7 +58,8 @@ def portable_options(options: Options, scene: Path) -> Options:
     """With their files named from the scene's folder."""
     if not isinstance(options, StyleOptions):
         return options
-    portable = options.with_files_at(partial(_name_from, scene))
+    path_of = partial(_name_from, scene)
+    portable = with_models_at(options.with_files_at(path_of), path_of)
     if isinstance(options, FilmOptions) and options.shots:
         shots = [
             replace(moved, own=portable_options(shot.own, scene))
@@ -69,6 +70,12 @@ def portable_options(options: Options, scene: Path) -> Options:
         return portable
     form = source_form(options.to.source, SourceOptions(), scene)
     return type(options).of(portable, to=form.get("source", form))
+
+
+def with_models_at(options: Kind, path_of: Callable[[str], str]) -> Kind:
+    """With another name for the file of each shape and trunk."""
+    shape = relocated(options.shape, path_of)
+    return replace(options, shape=shape, trunk=relocated(options.trunk, path_of))
 
 
 def _name_from(scene: Path, name: str) -> str:

@@ -34,13 +34,23 @@ from ..pictures.strip import PANEL_SIDE, StripShape, strip_picture
 from ..pictures.trace.shot import SolidShot, compose_solid_shot
 from ..sources import catalog
 from ..sources.loading import Loader
-from .common import Job, at_its_place, pieces_for, saving
+from .common import Job, Unused, at_its_place, pieces_for, saving, warn_of_unused
 from .fit import Fit
 from .plots.chaos import chaos_shot
-from .plots.drawing import Source, bar_orders, has_axes, is_graph
+from .plots.drawing import Source, bar_orders, has_axes, is_graph, warn_of_unused_in_axes
 from .plots.layouts import plot_picture
-from .shots import USUAL_SLAB, canvas_for, plan_closeups, plan_shots
-from .staging import with_order_for_glass
+from .shots import (
+    NO_GROUND,
+    OF_GROUND,
+    SEED_REMEDY,
+    UNUSED_WHEN_FLAT,
+    USUAL_SLAB,
+    canvas_for,
+    plan_closeups,
+    plan_shots,
+    unused_by_set,
+)
+from .staging import is_in_scene, with_order_for_glass
 
 Options = TypeVar("Options", bound=RenderOptions)
 
@@ -54,6 +64,9 @@ _CHAOS_BAR_SIZE = (_FLAT_SIDE, _FLAT_SIDE // 2)
 _VIEW_DIGITS = 5
 _CLOSEUP_FOV = 62.0
 _STEERING = ("position", "target", "azimuth", "elevation", "zoom", "orthographic")
+
+_OF_MATRIX = ("cell_pixels", "caption")
+_NO_MATRIX = "Only one whole 2D lattice, with an --order, is drawn as a matrix."
 
 _NARROWEST = 0.25  # the shorter side of a flat picture, of the longer
 _BYTES_OF_DEPTH = 20  # for each pixel: depth and normals in single precision, and a copy
@@ -73,12 +86,13 @@ def render(source: Any, options: RenderOptions) -> Picture:
                     f"axes and overlays are for functions and flat sets, and {one.name} is drawn "
                     "in a 3D scene. Render it alone and without --axes, or --slice it."
                 )
+        warn_of_unused_in_axes(sources, plot_options)
         return plot_picture(sources, plot_options)
 
 
 def _shows_pieces(options: RenderOptions) -> bool:
     """Whether a function is drawn as the set of its affine pieces, and not as a plot."""
-    are_slabs = options.stages is not None and _is_in_scene(options)
+    are_slabs = options.stages is not None and is_in_scene(options)
     return bool(options.word or options.closeup or options.chaos or are_slabs)
 
 
@@ -119,17 +133,22 @@ def checked_job(source: Any, output: files.PathLike, options: RenderOptions) -> 
 
 
 def _picture(source: Source, options: RenderOptions) -> Picture:
-    if options.chaos:
-        return _chaos_picture(source, options)
     geometry = geometry_of(source)
+    no_stages = Unused(["stage_labels"], "a single picture", "Add --stages 3 for a strip.")
+    if options.chaos:
+        warn_of_unused(options, no_stages)
+        return _chaos_picture(geometry, options)
     if options.closeup:
-        return _closeup(geometry.fractal(), options)
+        warn_of_unused(options, no_stages, Unused(_OF_MATRIX, "a close-up", _NO_MATRIX))
+        return _closeup(pieces_for(geometry, "a close-up"), options)
+    warn_of_unused(options, Unused(["seed"], "a picture without --closeup or --chaos", SEED_REMEDY))
     options = with_order_for_glass(geometry, options)
-    as_bars = geometry.space == 1 and not _is_in_scene(options)
+    as_bars = geometry.space == 1 and not is_in_scene(options)
     if options.stages is not None or (as_bars and geometry.has_pieces and not options.word):
         return _strip(geometry, options, as_bars)
+    warn_of_unused(options, no_stages)
     if options.word:
-        return _single(GraphGeometry(geometry.fractal(), options.word), options)
+        geometry = GraphGeometry(pieces_for(geometry, "--word"), options.word)
     return _single(geometry, options)
 
 
@@ -147,6 +166,8 @@ def _single(geometry: Geometry, options: RenderOptions) -> Picture:
         up_hint=geometry.up_hint,
         usual_slab=USUAL_SLAB if is_one_bar else None,
     )
+    if not is_one_bar:
+        warn_of_unused(options, *unused_by_set(geometry, options, geometry.space))
     if not plan.flat:
         canvas = _traced_canvas(options)
         shot = compose_solid_shot(scenery, plan, canvas.aspect)
@@ -159,20 +180,16 @@ def _single(geometry: Geometry, options: RenderOptions) -> Picture:
     return flat_picture(scenery, plan, canvas, matrix, geometry.name)
 
 
-def _is_in_scene(options: RenderOptions) -> bool:
-    """Whether a flat set is traced as a slab."""
-    return options.slab is not None or options.camera is not None
-
-
 def _matrix(geometry: Geometry, order: int | None, options: RenderOptions) -> Matrix | None:
     """None unless the picture shows a matrix, cell by cell."""
-    shape = None if _is_in_scene(options) else geometry.matrix_shape(order)
+    shape = None if is_in_scene(options) else geometry.matrix_shape(order)
     if shape is not None:
         return Matrix(shape, options.cell_pixels, options.caption)
     # Terrains and 3D grids were released as ignoring these options, so they may not refuse them.
     may_refuse = geometry.has_pieces or geometry.space < 3
     if (options.cell_pixels or options.caption) and may_refuse:
         raise FractalError("--cell-pixels and --caption are for a 2D lattice with an --order.")
+    warn_of_unused(options, Unused(_OF_MATRIX, "a solid", _NO_MATRIX))
     return None
 
 
@@ -193,7 +210,7 @@ def _strip(geometry: Geometry, options: RenderOptions, as_bars: bool) -> Picture
     if isinstance(geometry, HeightField) and not options.word:
         stages = geometry.stages(options.stages or 0)
     else:
-        geometry = GraphGeometry(geometry.fractal(), options.word or ())
+        geometry = GraphGeometry(pieces_for(geometry, "a strip of stages"), options.word or ())
         orders = bar_orders(geometry.shown_order(options.order), options.stages)
         views = [geometry.scenery(order).view for order in orders]
         outline = np.concatenate([view.outline for view in views])  # one camera frames them all
@@ -204,8 +221,20 @@ def _strip(geometry: Geometry, options: RenderOptions, as_bars: bool) -> Picture
     else:
         canvas = _canvas(options, (PANEL_SIDE * shape.columns, PANEL_SIDE * shape.rows))
     plan = plan_shots(options, stages[0], camera=options.camera, up_hint=geometry.up_hint)
+    _warn_of_unused_in_strip(geometry, options)
     labeled = bool(options.stage_labels) if options.stages is None else options.stage_labels
     return strip_picture(stages, plan, canvas, shape, labeled)
+
+
+def _warn_of_unused_in_strip(geometry: Geometry, options: RenderOptions) -> None:
+    if options.stages is not None:
+        warn_of_unused(options, Unused(["order"], "a strip", "--stages is its last order."))
+    warn_of_unused(
+        options,
+        Unused(_OF_MATRIX, "a strip", _NO_MATRIX),
+        Unused(["depth"], "a strip", "Only one picture of a 3D scene has a depth."),
+        *unused_by_set(geometry, options, geometry.space),
+    )
 
 
 def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
@@ -226,7 +255,11 @@ def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
         progress.remark(f"The view is {_flags_of(pose, camera, closeups.base)}")
     shot = closeups.shot(closeups.settled(pose), camera, canvas.aspect)
     if isinstance(shot, FlatShot):
+        no_depth = Unused(["depth"], "a flat close-up", UNUSED_WHEN_FLAT.remedy)
+        warn_of_unused(options, UNUSED_WHEN_FLAT, no_depth)
         return flat_closeup(shot, canvas, fractal.name)
+    if isinstance(shot, SolidShot) and shot.floor is None and options.ground is not False:
+        warn_of_unused(options, Unused(OF_GROUND, "a close-up", NO_GROUND))
     return drawn_picture(shot, canvas, depth=options.depth)
 
 
@@ -255,9 +288,9 @@ def _flags_of(pose: CameraPose, camera: Camera, whole: Shot) -> str:
     return f'{word}--camera "{" ".join(typed)}"'
 
 
-def _chaos_picture(source: Source, options: RenderOptions) -> Picture:
+def _chaos_picture(geometry: Geometry, options: RenderOptions) -> Picture:
     assert options.chaos
-    fractal = pieces_for(geometry_of(source), "the chaos game")
+    fractal = pieces_for(geometry, "the chaos game")
     size = _SOLID_SIZE if fractal.space > 2 else _CHAOS_BAR_SIZE
     if fractal.space == 2:
         size = _flat_size(GraphGeometry(fractal._bare()).scenery(None), None)

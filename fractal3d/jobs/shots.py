@@ -11,19 +11,27 @@ from .. import values
 from ..camera import Camera
 from ..errors import FractalError, warn
 from ..geometry.graphs import GraphGeometry
-from ..geometry.interface import Scenery
-from ..model.fractal import Fractal
+from ..geometry.interface import Geometry, Scenery
+from ..geometry.voxels import VoxelGrid
+from ..model.fractal import Fractal, PlaneSlice
 from ..model.numbers import Array
 from ..options import LookOptions, RenderOptions
 from ..pictures.closeup import Closeups
 from ..pictures.lens import slope_of
 from ..pictures.plan import Canvas, ShotPlan
+from .common import Unused
 from .looks import chosen_look, ramps_of
-from .staging import flat_background, plan_staging
+from .staging import flat_background, is_in_scene, plan_staging
 
 USUAL_SLAB = 0.05
 
-_NEED_A_SOLID = ("material", "lights", "environment", "floor", "haze", "bloom", "exposure")
+OF_LIGHT = ("material", "lights", "environment", "floor", "haze", "bloom", "exposure")
+OF_TRACING = ("samples", "bounces", "denoise")
+OF_GROUND = ("ground", "floor")
+NO_GROUND = "Inside the limit set there is no ground."
+SEED_REMEDY = "--random-seed picks the set that --percolate or --variable draws."
+_TO_TRACE = "In a still or an orbit, --slab 0.1 stands the set in a lit scene."
+UNUSED_WHEN_FLAT = Unused(("ground", *OF_TRACING), "a flat picture", _TO_TRACE)
 
 # A slab is seen from higher up than a solid, and nearly from the front, in degrees.
 _SLAB_AZIMUTH = -78
@@ -55,8 +63,8 @@ def plan_shots(
         raise FractalError("a cutting plane needs a 3D scene. Add --slab 0.1 to make one.")
     if options.measure and not flat:
         raise FractalError("--measure draws flat sets only. A solid shows its weights as color.")
-    if flat and (unused := [name for name in _NEED_A_SOLID if getattr(options, name)]):
-        warn(f"a flat picture has no use for {', '.join(unused)}. Add --slab 0.1 to light the set.")
+    if flat and (unused := [name for name in OF_LIGHT if getattr(options, name)]):
+        warn(f"a flat picture has no use for {', '.join(unused)}. {_TO_TRACE}")
     if not flat:
         _warn_of_the_unused(options, camera or Camera())
     has_ground = options.floor is not None or not options.transparent
@@ -75,6 +83,19 @@ def plan_shots(
     )
 
 
+def unused_by_set(geometry: Geometry, options: LookOptions, space: int) -> list[Unused]:
+    """What no shot of a set in this space takes, besides what `plan_shots` warns of."""
+    groups = []
+    if space == 3:
+        groups.append(Unused(["slab"], "a solid", "That is the thickness of a flat set."))
+    elif not is_in_scene(options):
+        groups.append(UNUSED_WHEN_FLAT)
+    if isinstance(geometry, VoxelGrid):
+        remedy = "It is known on one grid, whose resolution sets how fine it is."
+        groups.append(Unused(["order"], geometry.name, remedy))
+    return groups
+
+
 def plan_closeups(fractal: Fractal, options: LookOptions, aspect: float) -> Closeups:
     """Here a camera says where to look at a flat set, and does not stand it in a scene."""
     geometry = GraphGeometry(fractal)
@@ -86,11 +107,22 @@ def plan_closeups(fractal: Fractal, options: LookOptions, aspect: float) -> Clos
     plan = plan_shots(options, whole, camera=camera, up_hint=geometry.up_hint)
     has_an_end = order is not None or whole.view.order is not None  # as a slice's mosaic has
     endless = not has_an_end and options.cut_plane is None and options.slab is None
+    if options.word and options.order is None and order is not None:
+        raise FractalError(
+            f"a close-up at a word shows the limit set, and {fractal.name} is shown at order "
+            f"{order}, since its detail would be lost in the limit. Drop --word."
+        )
+    if options.word and isinstance(fractal, PlaneSlice):
+        raise no_word_for(fractal)
     if options.word and not endless:
         raise FractalError(
             "a close-up at a word shows the limit set: drop --order, --cut and --slab."
         )
     return Closeups.of(whole.view, plan, aspect, endless=endless)
+
+
+def no_word_for(section: PlaneSlice) -> FractalError:
+    return FractalError(f"{section.name} has no pieces of its own for a word to name. Drop --word.")
 
 
 def _window(options: LookOptions, aspect: float) -> Array | None:

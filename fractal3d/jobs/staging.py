@@ -90,13 +90,22 @@ def flat_background(options: LookOptions, look: Look, *, is_needed: bool) -> Arr
     return np.append(color, 0.0 if options.transparent else 1.0)
 
 
-def with_order_for_glass(geometry: Geometry, options: Options) -> Options:
-    """A limit set has no inside for light to pass through, so glass takes a low order."""
+def is_in_scene(options: LookOptions) -> bool:
+    """Whether a flat set is traced as a slab."""
+    return options.slab is not None or options.camera is not None
+
+
+def needs_order_for_glass(geometry: Geometry, options: LookOptions) -> bool:
+    """A limit set has no inside for light to pass through."""
     if options.order is not None or options.word or not geometry.has_pieces:
-        return options
+        return False
     materials = _materials(options, stated_look(options.look))
-    is_traced = geometry.space == 3 or options.slab is not None or options.camera is not None
-    if not (is_traced and any(material.is_glass for material in materials)):
+    is_traced = geometry.space == 3 or is_in_scene(options)
+    return is_traced and any(material.is_glass for material in materials)
+
+
+def with_order_for_glass(geometry: Geometry, options: Options) -> Options:
+    if not needs_order_for_glass(geometry, options):
         return options
     fractal = geometry.fractal()
     order = limits.highest_order(
@@ -128,7 +137,7 @@ def _materials(options: LookOptions, look: Look) -> tuple[Finish, ...]:
 def _inside_sky(options: LookOptions, look: Look) -> float:
     """A look dims its own sky for the sake of its own lamp."""
     is_as_in_look = options.lights is None and options.environment is None
-    return _first(None, look.inside_environment, 1.0) if is_as_in_look else 1.0
+    return 1.0 if look.inside_environment is None or not is_as_in_look else look.inside_environment
 
 
 def _background_name(options: LookOptions, look: Look) -> str:

@@ -75,10 +75,8 @@ def as_film_of_flow(source: Any, options: FilmOptions) -> tuple[Any, FilmOptions
         window = Screen.of(source._graph).window
         if options.motion == "flow" and options.window is None and window != USUAL_WINDOW:
             options = replace(options, window=window)  # so that the film's record states it
-        if options.motion == "flow" and _has_no_stated_end(
-            options
-        ):  # a run of no steps has no word
-            options = replace(options, steps=0)
+        if options.motion == "flow" and _has_no_stated_end(options):
+            options = replace(options, steps=0)  # a run of no steps has no word
     if options.motion != "flow" or options.seconds is not None:
         return source, options
     return source, replace(options, seconds=_steps(options) * _STEP_SECONDS + 2 * _END_SECONDS)

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import files, limits, progress
-from ..appearance.shape import relocated
 from ..errors import OUT_OF_MEMORY, FractalError, LimitError, located
 from ..jobs import running
 from ..jobs.common import Job
+from ..jobs.recording import with_models_at
 from ..options import FilmOptions, FilmShot, JobOptions, LookOptions
 from ..options.pictures import StyleOptions
 from ..sources.loading import Loader
@@ -103,15 +103,14 @@ class Scene:
             options = replace(options, shots=shots)
         if isinstance(options, StyleOptions):
             options = options.with_files_at(self._path_of)
-        shape = relocated(options.shape, self._path_of)
-        options = replace(options, shape=shape, trunk=relocated(options.trunk, self._path_of))
-        return running.checked(kind, self.fractal, target, options)
+        return running.checked(kind, self.fractal, target, with_models_at(options, self._path_of))
 
     def _path_of(self, name: str) -> str:
         return str(self._folder / os.path.expanduser(name))
 
     def _loaded(self, shot: FilmShot, number: int) -> FilmShot:
-        """With its own source, if it has one, found from the scene's folder."""
+        """With its own source and models, if it has any, found from the scene's folder."""
+        shot = replace(shot, own=with_models_at(shot.own, self._path_of))
         if shot.source is None:
             return shot
         with located(f"shot {number}"):

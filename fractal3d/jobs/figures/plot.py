@@ -15,7 +15,7 @@ from ...options import PlotOptions, RenderOptions
 from ...pictures.picture import Picture
 from ...sources.coordinates import as_points
 from ..common import unedited
-from ..plots.drawing import Source, draw, draw_panels, has_axes
+from ..plots.drawing import Source, draw, draw_panels, has_axes, warn_of_unused_in_axes
 from ..plots.layouts import needs_panels, new_axes, new_panels, panel_inches, stage_shape
 from ..render import loaded_sources, render
 
@@ -41,6 +41,8 @@ def plot(source: Any, ax: Any, options: PlotOptions, rendered: Picture | None = 
             raise FractalError("ax: several axes are for `stages`. Give one of them, as in ax[0].")
         if not all(has_axes(one, options) for one in sources):
             return _show_pictures(sources, given, options, rendered)
+        if rendered is None:  # or else the picture has used them, or has warned
+            warn_of_unused_in_axes(sources, options)
         if len(given) > 1 or needs_panels(sources, options):
             panels = _panels(given, sources, options)
             draw_panels(panels, sources, options)

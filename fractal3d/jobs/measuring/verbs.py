@@ -7,6 +7,7 @@ from typing import Any
 
 from ... import files
 from ...analysis.result import Dimension, Lacunarity, Spectrum
+from ...options import SourceOptions
 from ...options.analysis import MeasureOptions
 from .saving import check_path, save
 from .subject import Result, Subject
@@ -20,6 +21,7 @@ def dimension(
     method: str = "set",
     threshold: float | None = None,
     invert: bool = False,
+    swap: bool = False,
     range: Sequence[float] | str | None = None,
     read_as: str | None = None,
     columns: Sequence[int] | str | None = None,
@@ -33,6 +35,7 @@ def dimension(
     method: "set", or for its measure "information" or "correlation".
     threshold: The gray level that parts a picture's set from its background.
     invert: Measure the background instead.
+    swap: Take what a generator would leave empty: its empty cells, or a picture's light pixels.
     range: The least and the greatest side of the boxes to fit, in pixels or the source's units.
     read_as: "generator", "ifs", "picture" or "points", where the source could be another.
     columns: Those of a table that hold the coordinates, counted from 1.
@@ -47,7 +50,7 @@ def dimension(
         columns=columns,
     )
     check_path(plot, source)
-    return _plotted(Subject(source, options).dimension(), plot)
+    return _plotted(Subject(source, options, SourceOptions(swap=swap)).dimension(), plot)
 
 
 def spectrum(
@@ -58,6 +61,7 @@ def spectrum(
     plot: files.PathLike | None = None,
     threshold: float | None = None,
     invert: bool = False,
+    swap: bool = False,
     range: Sequence[float] | str | None = None,
     read_as: str | None = None,
     columns: Sequence[int] | str | None = None,
@@ -76,7 +80,7 @@ def spectrum(
         columns=columns,
     )
     check_path(plot, source)
-    return _plotted(Subject(source, options).spectrum(), plot)
+    return _plotted(Subject(source, options, SourceOptions(swap=swap)).spectrum(), plot)
 
 
 def lacunarity(
@@ -85,6 +89,7 @@ def lacunarity(
     plot: files.PathLike | None = None,
     threshold: float | None = None,
     invert: bool = False,
+    swap: bool = False,
     range: Sequence[float] | str | None = None,
     read_as: str | None = None,
     columns: Sequence[int] | str | None = None,
@@ -97,7 +102,8 @@ def lacunarity(
         threshold=threshold, invert=invert, range=range, read_as=read_as, columns=columns
     )
     check_path(plot, source)
-    return _plotted(Subject(source, options, shortest=1).lacunarity(), plot)
+    subject = Subject(source, options, SourceOptions(swap=swap), shortest=1)
+    return _plotted(subject.lacunarity(), plot)
 
 
 def _plotted(result: Result, plot: files.PathLike | None) -> Result:

@@ -10,7 +10,7 @@ from ...geometry.graphs import GraphGeometry
 from ...geometry.interface import Geometry
 from ...options import FilmOptions
 from ..common import pieces_for
-from ..staging import with_order_for_glass
+from ..staging import needs_order_for_glass, with_order_for_glass
 from .chaos import chaos_motion
 from .descents import flight_motion, zoom_motion
 from .flow import flow_motion, refuse_flow_options
@@ -43,11 +43,11 @@ def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
         refuse_flow_options(options)
     if name != "morph" and options.to is not None:
         raise FractalError(f"--to is for a morph, and the motion is {name}. Drop one of them.")
-    if name in (None, "orbit"):
-        options = with_order_for_glass(geometry, options)
     if name is None and not geometry.has_pieces and geometry.space < 3:
         geometry = GraphGeometry(pieces_for(geometry, "a zoom"))
-    name = name or _usual_motion(geometry, options)
+    name = motion_name(geometry, options)
+    if name == "orbit":
+        options = with_order_for_glass(geometry, options)
     for option, motions in _USED_BY.items():
         if getattr(options, option) is not None and name not in motions:
             warn(
@@ -56,8 +56,12 @@ def plan_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motio
     return _PLANNERS[name](geometry, options, form)
 
 
+def motion_name(geometry: Geometry, options: FilmOptions) -> str:
+    return options.motion or _implied_motion(options) or _usual_motion(geometry, options)
+
+
 def _implied_motion(options: FilmOptions) -> str | None:
-    if options.keyframes:
+    if options.follows_keyframes:
         return "keyframes"
     if options.to is not None:
         return "morph"
@@ -68,4 +72,7 @@ def _usual_motion(geometry: Geometry, options: FilmOptions) -> str:
     if geometry.space == 4:
         return "sweep"
     has_an_end = options.order is not None or options.cut_plane or options.slab
-    return "orbit" if has_an_end or not geometry.has_pieces else "zoom"
+    is_sampled_solid = geometry.space == 3 and not geometry.has_pieces
+    if has_an_end or is_sampled_solid or needs_order_for_glass(geometry, options):
+        return "orbit"
+    return "zoom"

@@ -21,23 +21,12 @@ from ...options import FilmOptions
 from ...pictures.compose import compose_shot
 from ...sources.loading import Loader
 from ..common import pieces_for
-from ..shots import USUAL_SLAB, plan_shots
+from ..shots import OF_LIGHT, USUAL_SLAB, plan_shots
 from ..staging import with_order_for_glass
 from .format import Format
 
 # With one of these, a flat set that turns into a solid starts as a slab in the same scene.
-_SCENE_OPTIONS = (
-    "material",
-    "lights",
-    "environment",
-    "floor",
-    "haze",
-    "bloom",
-    "exposure",
-    "background",
-    "cut_plane",
-    "passes",
-)
+_SCENE_OPTIONS = (*OF_LIGHT, "background", "cut_plane", "passes")
 
 
 def morph_motion(geometry: Geometry, options: FilmOptions, form: Format) -> Motion:

@@ -17,6 +17,7 @@ from ..common import unedited
 from .format import Format
 from .timeline import seconds_of
 from .tracks import plan_with_tracks
+from .unused import warn_of_unused_options
 
 _USUAL_DISSOLVE = 1.0  # seconds
 _MOST_USUAL_DISSOLVE = 1 / 3  # of the shorter of its two shots
@@ -59,6 +60,7 @@ def plan_parts(parts: list[Part], options: FilmOptions, form: Format) -> Motion:
             if options.passes and not motion.leading_shot(0).has_depth:
                 raise FractalError("a flat film has no depth or normals. Drop --passes.")
         clips.append(Clip(motion, part.seconds, dissolves[index]))
+    warn_of_unused_options([(part.geometry, part.options) for part in parts])
     return ClipSequence(clips, form.fps, closed=options.loop) if options.shots else clips[0].motion
 
 

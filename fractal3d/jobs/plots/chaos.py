@@ -25,7 +25,8 @@ from ...pictures.lens import upright
 from ...pictures.pdf import POINTS_PER_INCH
 from ...pictures.plan import ShotPlan
 from ...pictures.trace.shot import compose_solid_shot
-from ..shots import plan_shots
+from ..common import flag_of
+from ..shots import OF_LIGHT, OF_TRACING, plan_shots
 
 _CONFLICTS = (
     "order",
@@ -41,7 +42,7 @@ _CONFLICTS = (
     "caption",
     "keyframes",
 )
-_OF_LIGHT = ("material", "lights", "environment", "floor", "haze", "bloom", "exposure", "ground")
+_OF_SCENES = (*OF_LIGHT, "ground", *OF_TRACING)
 _FLAT_RAMP = ":#1d4e89,#1b98a6,#e0a21a,#ee7b30,#c8323c"  # small dots need bright colors
 _FLAT_MARGIN = 1.14  # leaves room for the numbers of fixed points in the corners
 _RAIN_HEIGHT = 0.8  # of the picture's: the jumps of a set on the line go down this far
@@ -96,7 +97,7 @@ def _played(
     scenery = GraphGeometry(fractal._bare()).scenery(None)
     is_on_paper = fractal.space < 3 and options.look is None
     plan = plan_shots(
-        LookOptions.of(options, **dict.fromkeys(_OF_LIGHT)),
+        LookOptions.of(options, **dict.fromkeys(_OF_SCENES)),
         scenery,
         camera=options.camera,
         up_hint=fractal._up,
@@ -112,13 +113,13 @@ def _check(fractal: Fractal, options: RenderOptions | FilmOptions) -> None:
     stated = options.table()
     for name in _CONFLICTS:
         if name in stated:
-            flag = name.replace("_", "-")
-            raise FractalError(f"the chaos game shows points of the whole set. Drop --{flag}.")
+            flag = flag_of(name)
+            raise FractalError(f"the chaos game shows points of the whole set. Drop {flag}.")
     if options.camera is not None and fractal.space < 3:
         raise FractalError("the chaos game of a flat set is seen from above. Drop --camera.")
     if options.background and not options.transparent and named_color(options.background) is None:
         raise FractalError("background: the chaos game takes one color, or transparent.")
-    if unused := [name for name in _OF_LIGHT if name in stated]:
+    if unused := [name for name in _OF_SCENES if name in stated]:
         warn(f"the dots of the chaos game have no use for {', '.join(unused)}.")
     if fractal._graph.has_shapes:
         warn("the chaos game plays the maps alone, so it shows no shapes or trunks.")

@@ -26,7 +26,9 @@ from ...pictures.flat.polygons import hex_color
 from ...pictures.plan import ShotPlan, check_resolution
 from ...pictures.plots.figures import PALETTE
 from ...zoom.view import View
-from ..shots import plan_shots
+from ..common import Unused, pieces_for, warn_of_unused
+from ..shots import OF_LIGHT, OF_TRACING, SEED_REMEDY, plan_shots
+from ..staging import is_in_scene
 from .chaos import draw_chaos_game
 
 Source: TypeAlias = Fractal | Sampled
@@ -50,8 +52,20 @@ def has_axes(source: Source, options: PlotOptions) -> bool:
     """Whether it has coordinates to plot, or only a picture."""
     if isinstance(source, Function | Curve | PointCloud) and not (options.word or options.chaos):
         return True
-    is_in_scene = options.slab is not None or options.camera is not None or options.closeup
-    return source.space < 3 and not is_in_scene
+    return source.space < 3 and not (is_in_scene(options) or options.closeup)
+
+
+def warn_of_unused_in_axes(sources: Sequence[Source], options: PlotOptions) -> None:
+    if options.chaos:  # which has its own checks
+        return
+    remedy = "It shows lines, dots and outlines in their coordinates."
+    unused = ["ground", *OF_TRACING, "cell_pixels", "caption", "depth"]
+    if options.stages is None and sources[0].space > 1:
+        unused.append("stage_labels")
+    if not options.word and all(isinstance(one, Function | Curve | PointCloud) for one in sources):
+        unused += ["camera", "look", *OF_LIGHT, "cut", "slab", "measure"]
+    no_seed = Unused(["seed"], "a plot", SEED_REMEDY)
+    warn_of_unused(options, Unused(unused, "a plot", remedy), no_seed)
 
 
 def bar_orders(order: int | None, stages: int | None) -> range:
@@ -251,7 +265,7 @@ def _draw_rows(
 def _planned(source: Source, order: int | None, options: PlotOptions) -> tuple[View, ShotPlan]:
     geometry = geometry_of(source)
     if options.word:
-        geometry = GraphGeometry(geometry.fractal(), options.word)
+        geometry = GraphGeometry(pieces_for(geometry, "--word"), options.word)
     scenery = geometry.scenery(geometry.shown_order(order))
     assert isinstance(scenery, ViewScenery)
     view = scenery.view

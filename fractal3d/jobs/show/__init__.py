@@ -13,11 +13,19 @@ from ...model.fractal import Fractal
 from ...options import LookOptions, MeshOptions, ShowOptions
 from ...solids.formats import page as mesh_page
 from ...sources.loading import Loader
-from ..common import Job, at_its_place, saving, unedited
+from ..common import Job, Unused, at_its_place, saving, unedited, warn_of_unused
+from ..shots import OF_LIGHT
 from .description import describe_live
 from .scene import scene_parts
 
 __all__ = ["checked_job", "describe_live", "live_page"]
+
+_OF_MESHES = Unused(["max_triangles"], "a live page", "It traces the set, and makes no mesh.")
+_OF_LIVE_SETS = Unused(
+    ["camera", "look", "background", "ground", "cut", *OF_LIGHT],
+    "the page of a mesh",
+    "`render` and `film` draw such a source in any look.",
+)
 
 
 def live_page(source: Any, options: ShowOptions) -> LivePage:
@@ -28,6 +36,7 @@ def live_page(source: Any, options: ShowOptions) -> LivePage:
             fractal = geometry_of(loaded).fractal()
         except FractalError:
             return _page_of_a_mesh(loaded, options)
+        warn_of_unused(options, _OF_MESHES)
         description = describe_live(fractal, LookOptions.of(options))
         description["scene"] = scene_parts(fractal, options)
         return LivePage(fractal.name, page_text(description))
@@ -46,5 +55,6 @@ def _page_of_a_mesh(source: Fractal | Sampled, options: ShowOptions) -> LivePage
         f"{source.name} is not made of affine pieces, so the page shows a mesh of it, and its "
         "zoom has an end."
     )
+    warn_of_unused(options, _OF_LIVE_SETS)
     made = mesh(source, MeshOptions.of(unedited(options)))
     return LivePage(made.name, mesh_page.page_text(made._whole(), made.name))

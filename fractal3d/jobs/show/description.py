@@ -22,7 +22,7 @@ from ...pictures.trace.shot import SolidShot, compose_solid_shot
 from ...zoom.flow import check_word
 from ...zoom.navigator import Word
 from ...zoom.view import View
-from ..shots import plan_shots
+from ..shots import no_word_for, plan_shots
 
 _ASPECT = 4 / 3  # only the side from which the set is first seen depends on it
 _SECTION_PIXELS = (100, 100)  # of the picture in which a section's outline is found
@@ -71,7 +71,7 @@ def describe_live(fractal: Fractal, options: LookOptions, *, fov: float | None =
 def _describe_section(description: Json, fractal: PlaneSlice, options: LookOptions) -> None:
     """The page descends the whole set, and draws what lies in the plane."""
     if options.word:
-        raise FractalError(f"{fractal.name} has no pieces of its own for a word to name.")
+        raise no_word_for(fractal)
     section = fractal._section
     whole = ViewScenery(View.whole(section.graph))
     description["section"] = map_rows(section.slice_from_world)
@@ -86,8 +86,9 @@ def _start(
     check_word(graph, word)
     if order is not None and word and len(word) >= order:
         raise FractalError(
-            f"the word goes down {len(word)} levels, and the order {order} ends above that. "
-            "In a live page the order counts from the whole set."
+            f"the word goes down to level {len(word)}, and the order {order} ends there or above. "
+            f"In a live page the order counts from the whole set, so give --order {len(word) + 1} "
+            "or more."
         )
     start: Json = {"word": list(word), "target": None, "distance": None, "zoom": camera.zoom}
     if camera.position is None:

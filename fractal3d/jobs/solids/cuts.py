@@ -42,8 +42,7 @@ _MEANINGLESS = {
 def check_cut_options(options: MeshOptions) -> None:
     for name, reason in _MEANINGLESS.items():
         if getattr(options, name):
-            flag = name.replace("_", "-")
-            raise FractalError(f"a cut file takes no --{flag}: {reason}. Drop --{flag}.")
+            raise FractalError(f"a cut file takes no --{name}: {reason}. Drop --{name}.")
     for fitting in options.add:
         if fitting.kind in ("pegs", "pillars"):
             raise FractalError(f"a cut file takes no {fitting.kind}. Drop them from --add.")
