@@ -229,7 +229,7 @@ def diamond():
 
 
 def test_a_flat_wire_holds_together_where_it_runs_diagonally():
-    mesh = f3.mesh(diamond(), voxels=40)
+    mesh = f3.mesh(diamond())
     assert mesh.parts == 1
     assert mesh.to_trimesh().euler_number == 0
 
