@@ -43,10 +43,11 @@ def bench_planning() -> Iterator[Row]:
     whole = {}
     for source, motion in PLANNED_FILMS:
         name = f"{source} `{motion}`"
-        whole[name] = f3.film(source, "f.mp4", motion=motion, dry_run=True).estimated_seconds
-        options = FilmOptions(motion=motion, seed=1, dry_run=True)
+        stated = {"motion": motion, "resolution": (640, 360), "dry_run": True}
+        whole[name] = f3.film(source, "f.mp4", **stated).estimated_seconds
+        options = FilmOptions(seed=1, **stated)
         planning[name] = seconds(partial(plan_film, f3.load(source), "f.mp4", options), repeats=1)
-    work = f"planning the way of {len(whole)} default films"
+    work = f"planning the way of {len(whole)} films, 8 s at 640×360"
     yield share(work, planning, "the film, as `--dry-run` estimates it", whole, 0.1)
 
 

@@ -105,7 +105,7 @@ def bench_mitsuba() -> Iterator[Row]:
         except ImportError:  # it needs LLVM
             return np.inf
         loaded = mitsuba_scene(scene)
-        return seconds(lambda: mitsuba_radiance(loaded, SAMPLE_COUNTS[0]), 2)
+        return seconds(lambda: mitsuba_radiance(loaded, SAMPLE_COUNTS[1]), 2)
 
     variant = min(VARIANTS, key=variant_seconds)
     mi.set_variant(variant)

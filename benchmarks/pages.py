@@ -71,6 +71,6 @@ def bench_studio() -> Iterator[Row]:
 
         frames = {name: 1000 * seconds(partial(drag, name), 3) / DRAG_FRAMES for name in SETS}
         each_edit = 1000 * seconds(edit, repeats=1) / EDITS
-    work = f"a frame of a drag, 640×446, drawn by the server, for those {len(SETS)}"
+    work = "a frame of a drag, 640×446, that the studio's server draws of them"
     yield under(work, frames, 50, "ms")
     yield under("an edit of the sponge's generator, until its frame arrives", each_edit, 200, "ms")

@@ -208,13 +208,13 @@ def spectrum(count: int) -> Job:
     return partial(f3.spectrum, f3.load("gasket").points(count))
 
 
-@case("the neighbor graph of a tile on the line", 302, 3_002, "as its last digit")
-def neighbors(digit: int) -> Job:
-    """The neighbors are about as many as that."""
-    return lambda: f3.neighbors(f3.numeration(3, [0, 1, digit])).to_dict()
+@case("the neighbor graph of a tile on the line", 2_000, 20_000, "neighbors")
+def neighbors(count: int) -> Job:
+    """Its neighbors are as many as its last digit, which must be 2 modulo 3."""
+    return lambda: f3.neighbors(f3.numeration(3, [0, 1, count])).boundary_dimension
 
 
-@case("a morph of the sponge, 320×180", 8, 80, "frames", is_streamed=True)
+@case("a morph of the sponge, 320×180", 6, 60, "frames", is_streamed=True)
 def morph(frames: int) -> Job:
     return partial(f3.film, "menger", "f.mp4", to="vicsek", seconds=frames / 10, **SMALL_FILM)
 
