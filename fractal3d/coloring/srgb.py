@@ -29,3 +29,8 @@ def is_dark(color: Array) -> bool:
 def to_bytes(colors: Array) -> Array:
     """From 0 to 1 to whole numbers from 0 to 255."""
     return np.asarray(np.round(np.clip(colors, 0, 1) * 255), np.uint8)
+
+
+def color_codes(colors: Array) -> Array:
+    """Each color as the one integer 0xRRGGBB, which sorts much faster than a row."""
+    return np.asarray(to_bytes(colors) @ np.array([1 << 16, 1 << 8, 1]))

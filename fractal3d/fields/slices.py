@@ -17,10 +17,10 @@ from ..kernels.threads import in_threads
 from ..model import affine
 from ..model.numbers import Array
 from ..model.sections.section import LEAST_EXTENT, Section
+from .cuts import NO_EDGE
 from .frames import boxed
 
 PATH_LENGTH = 4  # so many of the first edges are kept for each cell
-NO_EDGE = -1
 
 _FOUND = 1 / 4  # of a cell: a piece of this size that meets the plane there fills it
 _DEEPEST = 3000  # levels

@@ -17,7 +17,7 @@ from ..model.numbers import Array
 from ..solids.triangles import TriangleMesh
 from ..tracers import rays as R
 from ..tracers.choice import tracer_for
-from ..tracers.ray_rows import solid_hit
+from ..tracers.ray_rows import new_rays, solid_hit, traced
 from ..zoom.view import View
 
 _BATCH = 50_000  # faces
@@ -105,14 +105,9 @@ def _hits_under(
     for first in range(0, len(centers), _BATCH):
         faces = slice(first, first + _BATCH)
         normals = face_normals[faces]
-        rays = np.zeros((len(normals), R.RAY_FIELDS))
-        rays[:, R.ORIGIN : R.ORIGIN + 3] = centers[faces] + lift * normals
-        rays[:, R.DIRECTION : R.DIRECTION + 3] = -normals
-        rays[:, R.FAR] = (lift + _RAY_LENGTH * target.reach) * normals.any(axis=1)
-        rays[:, R.FOOTPRINT] = target.grain
-        hits = np.zeros((len(rays), R.HIT_FIELDS))
-        piece_paths = np.zeros((len(rays), R.PIECE_PATH_FIELDS), np.int32)
-        tracer.trace(rays, hits, piece_paths, 1.0, query)
+        far = (lift + _RAY_LENGTH * target.reach) * normals.any(axis=1)
+        rays = new_rays(centers[faces] + lift * normals, -normals, far, target.grain)
+        hits, piece_paths = traced(tracer, rays, query)
         yield faces, hits, piece_paths
 
 

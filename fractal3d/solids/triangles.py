@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import progress
 from ..appearance.material import Finish
-from ..coloring.srgb import to_bytes
+from ..coloring.srgb import color_codes, to_bytes
 from ..model import affine
 from ..model.numbers import Array, components, distinct_rows
 
@@ -234,11 +234,6 @@ def _seam_keys(block: TriangleMesh, points: Array) -> list[bytes]:
     if block.vertex_colors is not None:
         rows = np.hstack([rows, block.vertex_colors[block.seam]])
     return list(rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist())
-
-
-def color_codes(colors: Array) -> Array:
-    """Each color as the one integer 0xRRGGBB, which sorts much faster than a row."""
-    return np.asarray(to_bytes(colors) @ np.array([1 << 16, 1 << 8, 1]))
 
 
 def joined(meshes: list[TriangleMesh]) -> TriangleMesh:

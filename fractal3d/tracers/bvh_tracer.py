@@ -14,7 +14,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ..kernels.jit import helper, kernel, single, unsigned
 from ..model.numbers import Array
 from ..model.separation import is_polyhedral
-from ..zoom.view import DEEPEST, View
+from ..zoom.view import View
 from . import rays as R
 from .ancestry import (
     VIEW_SQUARED_SIZE,
@@ -77,8 +77,8 @@ class BvhTracer:
 
     def __init__(self, view: View) -> None:
         graph = view.graph
-        self.smooth = view.order is None and not graph.extruded and not is_polyhedral(graph)
-        self.has_inside = not self.smooth
+        self.is_cloud = view.order is None and not graph.extruded and not is_polyhedral(graph)
+        self.has_inside = not self.is_cloud
         is_singular = np.any(np.abs(np.linalg.det(graph.maps[:, :, :3])) < _SINGULAR)
         ball = Ball.around_boxes(view.boxes)
         self._scene = Scene(
@@ -86,9 +86,9 @@ class BvhTracer:
             leaves=leaf_planes(graph),
             ball=ball,
             first_root=len(graph.maps),
-            order=DEEPEST if view.order is None else int(view.order),
-            margin=single(_THIN_SET_MARGIN if self.smooth or is_singular else 0.0),
-            is_cloud=self.smooth,
+            order=view.last_level,
+            margin=single(_THIN_SET_MARGIN if self.is_cloud or is_singular else 0.0),
+            is_cloud=self.is_cloud,
         )
 
     def trace(self, rays: Array, hits: Array, piece_paths: Array, detail: float, query: int) -> int:

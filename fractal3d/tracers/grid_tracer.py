@@ -33,7 +33,7 @@ from .ray_rows import Ray, append_edge, read_ray, write_surface
 class GridTracer:
     """Traces a lattice, or an IFS that is one, whose roots are cells of one grid."""
 
-    smooth = False
+    is_cloud = False
     exact_detail = 0.0
     has_inside = True
 

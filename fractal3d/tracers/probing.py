@@ -85,7 +85,7 @@ def clearance(view: View, points: Array, least: float, most: float) -> Array:
         maps=np.ascontiguousarray(np.concatenate([cover.maps, view.world_from_piece])),
         first_solid=cover.first_solid,
         boxes=boxes,
-        order=DEEPEST if view.order is None else int(view.order),
+        order=view.last_level,
     )
     stack = np.zeros(DEEPEST + _COVER_DEPTH, _STACK_ENTRY)
     result = np.empty(len(points))

@@ -40,7 +40,7 @@ EVERYTHING = 5  # its whole row and its piece path
 
 
 class Tracer(Protocol):
-    smooth: bool
+    is_cloud: bool
     """Whether the set has no faces of its own, so that normals are estimated."""
     exact_detail: float
     """The `detail` with which the leaves of a stated order show as they are."""

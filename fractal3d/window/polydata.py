@@ -20,7 +20,7 @@ from ..solids.meshers.leaves import leaf_triangles, separate_leaves
 from ..solids.meshers.shapes.preview import highest_shown_order, refined_within, separate_copies
 from ..solids.triangles import TriangleMesh
 from ..zoom.photo import cloud
-from ..zoom.view import DEEPEST, View
+from ..zoom.view import View
 
 _SLAB = 0.03  # the thickness of a flat set, as a share of its size
 _TRIANGLES_PER_POINT = 2  # what a point of a cloud counts for in the budget
@@ -81,9 +81,7 @@ def _shape_mesh(view: View, budget: int) -> TriangleMesh:
         order = 0
     else:
         roots = view
-        order = min(
-            highest_shown_order(view, budget), DEEPEST if view.order is None else view.order
-        )
+        order = min(highest_shown_order(view, budget), view.last_level)
     last = roots.expanded(order)
     colors = shown_colors(roots, order)
     if colors is None:

@@ -71,6 +71,11 @@ class View:
         return sum(self.graph.census(levels, self.states.tolist(), with_trunks=True).values())
 
     @property
+    def last_level(self) -> int:
+        """How far below a root a renderer may descend."""
+        return DEEPEST if self.order is None else int(self.order)
+
+    @property
     def shows_shapes(self) -> bool:
         """Whether it has trunks, or last pieces with a shape."""
         has_end = self.order is not None or self.shape_size is not None
@@ -195,8 +200,7 @@ class View:
 
         They are found from the last order up, as the Hutchinson iteration finds a hull.
         """
-        order = DEEPEST if self.order is None else self.order
-        return self.vertices(bounds.hulls_at(self.graph, order))
+        return self.vertices(bounds.hulls_at(self.graph, self.last_level))
 
     @cached_property
     def extent(self) -> Array:

@@ -166,7 +166,7 @@ def test_maps_go_in_straight_lines_within_one_frame_that_holds_them_all():
 def test_a_set_that_is_a_cloud_at_one_key_is_one_throughout():
     swollen = TETRAHEDRON * [1.3, 1.3, 1.3, 1]
     motion = motion_of(f3.ifs(TETRAHEDRON), keyframes=keys(maps=[None, swollen]))
-    assert all(only_shot(motion, moment).scenery.tracer().smooth for moment in (0, 1))
+    assert all(only_shot(motion, moment).scenery.tracer().is_cloud for moment in (0, 1))
 
 
 @pytest.mark.sweep

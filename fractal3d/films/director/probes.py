@@ -91,7 +91,7 @@ class DetailTracer:
     """It misses where a ray meets the trunk of a large piece, which shows no more than the sky."""
 
     def __init__(self, tracer: R.Tracer, largest_piece: float) -> None:
-        self.smooth = tracer.smooth
+        self.is_cloud = tracer.is_cloud
         self.exact_detail = tracer.exact_detail
         self.has_inside = tracer.has_inside
         self._tracer = tracer

@@ -79,7 +79,8 @@ def _piece_colors(graph: Graph, stage: Stage) -> tuple[Array, Array]:
 
 def limit_tiles(section: Section, across: int, box: Array, threads: int) -> Tiles:
     """A box for each run of cells of one color along x, in a bitmap of the maps' own set."""
-    from ...fields.slices import NO_EDGE, slice_bitmap  # loads numba
+    from ...fields.cuts import NO_EDGE
+    from ...fields.slices import slice_bitmap  # loads numba
 
     graph = section.graph
     cells, paths, low, cell_side = slice_bitmap(section, across, box, threads)

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...coloring.pieces import listed_colors
 from ...coloring.scheme import Coloring
+from ...coloring.srgb import color_codes
 from ...model import affine, bounds, polytope
 from ...model.graph import Graph
 from ...model.numbers import Array
-from ...solids.triangles import color_codes
 from ...zoom.view import View
 from .layout import Layout
 

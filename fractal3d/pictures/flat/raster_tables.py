@@ -12,7 +12,6 @@ from ...model import affine, bounds, polytope
 from ...model.crowding import volume_shares
 from ...model.graph import Graph, offsets
 from ...model.numbers import Array
-from ...zoom.view import DEEPEST
 from .field_pieces import NO_FIELD_PIECES, FieldPieces, field_pieces
 from .layout import Layout
 from .polygons import line_width
@@ -97,7 +96,7 @@ def drawing_of(layout: Layout) -> Drawing:
     roots["mass"] = 1 if view.masses is None else view.masses
     roots["state"] = view.states
     style = Style(
-        order=DEEPEST if view.order is None else int(view.order),
+        order=view.last_level,
         shape_size=(view.shape_size or 0.0) / layout.pixel if graph.has_shapes else 0.0,
         is_lattice=graph.grid is not None and not graph.has_shapes,
         shows_order=bool(view.finest() > _VISIBLE_LEAF * layout.pixel),

@@ -15,7 +15,7 @@ from ...kernels.jit import kernel
 from ...model import affine, bounds, polytope, sampling
 from ...model.graph import Graph
 from ...model.numbers import Array
-from ...zoom.view import DEEPEST, View
+from ...zoom.view import View
 from .layout import Layout
 
 _MOST_OF_A_LIMIT_SET = 100_000
@@ -78,7 +78,7 @@ def _refined(pieces: _Pieces, layout: Layout, tables: ColorTables) -> _Pieces:
     order = layout.view.order
     most = _MOST_OF_A_LIMIT_SET if order is None else limits.SVG_PIECES.most
     smallest = _SMALLEST_OF_A_LIMIT_SET if order is None else _SMALLEST_OF_AN_ORDER
-    last_level = DEEPEST if order is None else order
+    last_level = layout.view.last_level
     while True:
         may_split = (pieces.levels < last_level) & (pieces.states < graph.piece_states)
         sizes = sampling.sizes(graph, pieces.states, pieces.pixel_from_piece) * may_split

@@ -42,7 +42,7 @@ class Integrator:
         """`exposure` is about the picture's, by which an adaptive quality judges the noise."""
         tracer = _tracer(world, canvas, quality)
         is_exact_detail = world.scenery.finest > _VISIBLE_LEAF * world.lens.pixel(canvas.height)
-        detail = quality.detail * (_CLOUD_DETAIL if tracer.smooth else 1)
+        detail = quality.detail * (_CLOUD_DETAIL if tracer.is_cloud else 1)
         self.quality = quality
         self.is_airy = world.scenery.is_airy
         self.stage = stage_of(world, canvas, quality, tracer, is_exact_detail=is_exact_detail)

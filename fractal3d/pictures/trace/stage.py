@@ -33,7 +33,7 @@ def stage_of(
     world: World, canvas: Canvas, quality: Quality, tracer: Tracer, *, is_exact_detail: bool
 ) -> Stage:
     staging = world.staging
-    is_craggy = tracer.smooth or world.scenery.is_craggy
+    is_craggy = tracer.is_cloud or world.scenery.is_craggy
     coloring = world.coloring.calmed(world.insideness * staging.calms_colors)
     colors = world.scenery.color_tables(coloring).linear()
     _check_pieces(staging.materials, count=int(colors.edges["rank"].max(initial=-1)) + 1)
@@ -41,7 +41,7 @@ def stage_of(
     leaks = staging.is_all_glass and not quality.is_exact
     return Stage(
         eye=_eye(world, canvas, quality),
-        subject=_subject(world, tracer.smooth, is_craggy),
+        subject=_subject(world, tracer.is_cloud, is_craggy),
         air=_air(world),
         method=Method(
             bounces=quality.bounces,

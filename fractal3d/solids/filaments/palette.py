@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...coloring.scheme import RAMP_LENGTH, Coloring
-from ...coloring.srgb import to_bytes, to_linear
+from ...coloring.srgb import color_codes, to_bytes, to_linear
 from ...model.colors import named_color
 from ...model.numbers import Array
 from ..plan import PaintPlan
 from ..solid import Solid
-from ..triangles import Filaments, InstancedMesh, TriangleMesh, color_codes
+from ..triangles import Filaments, InstancedMesh, TriangleMesh
 
 # Björn Ottosson's Oklab: from linear light to the cones' responses, and on from their cube roots
 _CONES_FROM_LINEAR = np.array(

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...coloring.srgb import color_codes
 from ...model.numbers import Array
-from ..triangles import TriangleMesh, color_codes
+from ..triangles import TriangleMesh
 
 _SLIVER_SINE = 1e-6  # a triangle with a smaller angle is three points in a row
 _MOST_FLIP_ROUNDS = 50

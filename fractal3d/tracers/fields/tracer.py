@@ -49,7 +49,7 @@ class FieldTracer:
     def __init__(self, scene: Scene, view: View) -> None:
         self._view = view
         self._scene = scene
-        self.smooth = scene.is_cloud
+        self.is_cloud = scene.is_cloud
 
     @classmethod
     def of(cls, view: View) -> FieldTracer | None:
@@ -73,7 +73,7 @@ class FieldTracer:
     def _walls(self) -> Walls:
         graph = self._view.graph
         targets = np.concatenate([graph.targets, self._view.states]).astype(np.int32)
-        return Walls(targets, leaf_planes(graph), bool(self.smooth))
+        return Walls(targets, leaf_planes(graph), bool(self.is_cloud))
 
     def trace_exits(self, rays: Array, hits: Array, detail: float) -> None:
         write_none_inside(rays, hits)

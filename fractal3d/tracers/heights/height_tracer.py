@@ -54,7 +54,7 @@ class _Field(NamedTuple):
 class HeightTracer:
     """Traces heights [x, y] over the unit square. They are solid down to `bottom` at least."""
 
-    smooth = False
+    is_cloud = False
     exact_detail = 0.0
     has_inside = True
 

@@ -10,7 +10,7 @@ from ...model import affine, bounds
 from ...model.graph import Graph
 from ...model.numbers import Array
 from ...model.shapes.assembly import Assembly, bodies_of
-from ...zoom.view import DEEPEST, View
+from ...zoom.view import View
 from ..bvh import EDGE, Tree, nodes_over, state_from_unit, view_edges
 from ..ray_space import Ball
 from ..simd import LANES
@@ -90,7 +90,7 @@ def scene_of(view: View) -> Scene:
         ball=ball,
         first_root=len(graph.maps),
         piece_states=graph.piece_states,
-        order=DEEPEST if view.order is None else int(view.order),
+        order=view.last_level,
         squared_shape_size=((view.shape_size or 0.0) / ball.radius) ** 2,
         has_crowns=graph.trunks is not None and not graph.extruded,
     )

@@ -61,7 +61,7 @@ class _Search(NamedTuple):
 
 class ShapeTracer:
     exact_detail = 0.2
-    smooth = False
+    is_cloud = False
     has_inside = True
 
     def __init__(self, view: View) -> None:

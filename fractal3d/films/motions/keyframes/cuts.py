@@ -46,7 +46,7 @@ class CutChange(Change):
         closed: bool,
     ) -> None:
         scenery = _solid(motion.leading_shot(0)).scenery
-        has_faces = not (scenery.is_craggy or scenery.tracer().smooth)
+        has_faces = not (scenery.is_craggy or scenery.tracer().is_cloud)
         dissolves = has_faces and _FRAMES_PER_STOP / fps <= _LONGEST_STOP
         self.stop_length = _FRAMES_PER_STOP / (seconds * fps) if dissolves else 0.0  # in moments
         self.center = scenery.extent.mean(axis=0)
