@@ -125,6 +125,8 @@ def checked_job(source: Any, output: files.PathLike, options: RenderOptions) -> 
     is_plot = isinstance(loaded, Curve) or options.axes
     if target.suffix.lower() == ".svg" and loaded.space == 3 and not is_plot:
         raise FractalError(picture.NO_SVG)
+    if target.suffix.lower() == ".svg" and not is_plot:
+        warn_of_unused(options, Unused(["measure"], "an SVG", "Write .png or .pdf."))
     if options.resolution:
         check_resolution(*options.resolution)
     longest_side = max(options.resolution or (0,))

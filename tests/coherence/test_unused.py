@@ -102,6 +102,12 @@ def test_a_seed_without_use_points_to_the_random_seed():
         f3.render("carpet", percolate=0.8, seed=3, **TINY)
 
 
+def test_an_svg_says_that_it_shows_no_measure(tmp_path):
+    options = JOBS["render"](order=2, measure=True)
+    with pytest.warns(f3.FractalWarning, match="SVG has no use for --measure"):
+        running.run("render", "fern", tmp_path / "a.svg", options)
+
+
 def test_shapes_that_voxels_lose_are_warned_of():
     balls = f3.load("vicsek", shape="sphere")
     with pytest.warns(f3.FractalWarning, match="order 2 are 2 voxels wide"):
