@@ -16,7 +16,15 @@ from docs.make.pages import DOCS, PAGES, blocks_of
 from fractal3d.options import FilmOptions, RenderOptions
 
 MOST_IMAGE_BYTES = 15_000_000
-FOR_LOOKING_UP = {"api", "architecture", "glossary", "limits", "options", "performance"}
+FOR_LOOKING_UP = {
+    "api",
+    "architecture",
+    "glossary",
+    "limits",
+    "options",
+    "performance",
+    "upgrading",
+}
 OPENING_LINES = 40
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
