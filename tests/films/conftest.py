@@ -1,11 +1,19 @@
 import pytest
 
-import fractal3d as f3
 
-from .helpers import LONG, decoded
+@pytest.fixture
+def threaded():
+    """A Dask cluster of two workers, in this process."""
+    from distributed import LocalCluster
 
-
-@pytest.fixture(scope="package")
-def long_films_frames(tmp_path_factory):
-    film = f3.film("menger", tmp_path_factory.mktemp("long") / "f.mp4", **LONG)
-    return decoded(film.files[0])
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=50,
+    ) as local:
+        yield local

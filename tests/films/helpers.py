@@ -20,7 +20,6 @@ from fractal3d.pictures.plan import Canvas
 from fractal3d.sources.loading import Loader
 
 QUICK = {"resolution": (64, 48), "quality": "draft"}
-LONG = {"seconds": 10, "resolution": "320x240", "quality": "draft"}
 
 
 def sweep(*values):

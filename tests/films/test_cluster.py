@@ -32,23 +32,6 @@ DASK = [sys.executable, "-m", "dask"]
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
-@pytest.fixture
-def threaded():
-    from distributed import LocalCluster
-
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-        silence_logs=50,
-    ) as local:
-        yield local
-
-
 def test_a_cluster_gives_the_same_frames_even_if_a_worker_leaves(tmp_path, threaded):
     worker = threaded.workers[0]
     f3.film("menger", tmp_path / "local.mp4", **SMALL)

@@ -18,7 +18,6 @@ from fractal3d.options import FilmOptions
 from fractal3d.pictures.overlays import lay_over
 
 from .helpers import QUICK, as_flags, at_frame, decoded, probe, sweep
-from .test_cluster import threaded  # noqa: F401
 
 FIGURE_1 = [1, 3, 3, 2, 3, 1]
 SHORT = {"seconds": 1, "fps": 4, "resolution": "64x48", "quality": "draft"}
@@ -176,7 +175,7 @@ def test_a_frame_depends_only_on_its_number(source):
         assert np.array_equal(copy.frame(index).image, in_order[index])
 
 
-def test_resuming_and_a_cluster_give_the_same_frames(tmp_path, threaded):  # noqa: F811
+def test_resuming_and_a_cluster_give_the_same_frames(tmp_path, threaded):
     class Stop(Exception):
         pass
 

@@ -18,7 +18,6 @@ from fractal3d.pictures.plan import Canvas
 from fractal3d.pictures.trace.placement import placed_lights
 
 from .helpers import QUICK, at_frame, decoded, has_segment, largest_jump, sweep
-from .test_cluster import threaded  # noqa: F401
 
 GASKET = "0.5 0 0 0.5 0 0\n0.5 0 0 0.5 0.5 0\n0.5 0 0 0.5 0.25 0.5\n"
 TINY = {"resolution": (32, 24), "quality": "draft", "threads": 1}
@@ -146,7 +145,7 @@ def test_frames_are_pure_and_leave_nothing_behind():
     assert np.array_equal(copy.frame(120).image, last)
 
 
-def test_a_cluster_gives_the_same_frames(tmp_path, threaded):  # noqa: F811
+def test_a_cluster_gives_the_same_frames(tmp_path, threaded):
     options = {"to": f3.load("triangle"), "seconds": 1.2, **TINY}
     f3.film("carpet", tmp_path / "local.mp4", **options)
     f3.film("carpet", tmp_path / "far.mp4", scheduler=threaded.scheduler_address, **options)
