@@ -8,13 +8,15 @@ from importlib import import_module
 from typing import Annotated, Any
 
 from cyclopts import App, CycloptsError, Group, Parameter
+from cyclopts.exceptions import MissingArgumentError, UnknownCommandError, UnusedCliTokensError
 
 from .. import __version__
-from ..errors import FractalError
+from ..errors import FractalError, quoted, suggestion
 from .flags import COMMANDS, REQUIRED, Flag, Positional, examples_of, flags_of, spelled
 from .topics import grouped
 
 _MAY_START_WITH_MINUS = ("camera", "cut", "split", "slice", "exposure", "orient", "q", "threshold")
+_COMMANDS_BY_TASK = {"dimension": "info", "catalog": "list", "plot": "render", "print": "mesh"}
 _NAMES_VALUES = hasattr(Parameter, "metavar")  # earlier versions of cyclopts show no name at all
 
 # cyclopts would take "Examples:" for a section of a docstring, and leave it out.
@@ -31,7 +33,31 @@ def dispatch(arguments: list[str]) -> None:
         _build_app(called)(_completed(arguments), exit_on_error=False, print_error=False)
     except CycloptsError as error:
         command = f"fractal3d {called}" if called in COMMANDS else "fractal3d"
-        raise FractalError(f"{error} See `{command} --help`.") from None
+        raise FractalError(f"{_explained(error, arguments)} See `{command} --help`.") from None
+
+
+def _explained(error: CycloptsError, arguments: list[str]) -> str:
+    """The commonest slips in plain words, and any other in those of cyclopts."""
+    called = arguments[0]
+    if isinstance(error, UnknownCommandError):
+        advice = suggestion(_COMMANDS_BY_TASK.get(called, called), COMMANDS)
+        return f"there is no command {quoted(called)}. {advice}"
+    if isinstance(error, UnusedCliTokensError) and error.unused_tokens:
+        extra = " ".join(error.unused_tokens)
+        return f"{quoted(extra)} is left over. Put quotes around anything that has spaces in it."
+    is_missing = isinstance(error, MissingArgumentError) and called in COMMANDS
+    if is_missing and not any(word.startswith("-") for word in arguments):
+        return f"{called} needs {_needs_of(called)}, as in `{examples_of(called)[0]}`."
+    if is_missing and "--output" in str(error):
+        return "name the file to write, with -o or --output."
+    return str(error)
+
+
+def _needs_of(name: str) -> str:
+    command = COMMANDS[name]
+    needs = [f"its {command.positional.name.upper()}"] if command.positional else []
+    needs += [spelled(key) for key, flag in command.own_flags.items() if flag.default is REQUIRED]
+    return " and ".join(needs)
 
 
 def _completed(arguments: list[str]) -> list[str]:

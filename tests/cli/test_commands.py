@@ -66,6 +66,9 @@ def test_search_writes_an_entry_for_each_set(tmp_path):
         ("film menger -o f.mp4 --motion zom", "zoom"),
         ("run nothing.toml", "nothing.toml"),
         ("frobnicate", "frobnicate"),
+        ("dimension koch", "Did you mean 'info'?"),
+        ("render koch --order 2", "with -o"),
+        ("info scale 1/2 move 1", "quotes"),
     ],
 )
 def test_a_mistake_exits_with_2_and_names_the_cause(tmp_path, command, cause):
