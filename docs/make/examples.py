@@ -24,8 +24,8 @@ _TALLEST_DIAGRAM = 760
 _DRAW_DIAGRAMS = ("flow", "info", "neighbors")
 
 _PHOTO_SIZE = (480, 360)
-_FILM_SIZE = (512, 288)
-_FILM_FPS = 16
+# The size and the frames a second of each film. They take a third of the images' bytes.
+_FILM_FORMATS = {"flight": ((512, 288), 16), "morph": ((512, 288), 16), "castle": ((416, 234), 12)}
 _SHOWN_FRAMES = 8
 _FRAME_COLUMNS = 4
 _FRAME_SIZE = (640, 360)
@@ -53,9 +53,10 @@ def after(blocks: list[Block]) -> Iterator[None]:
 
 
 def _make_film(earlier: list[Block], block: Block, path: Path) -> None:
+    size, fps = _FILM_FORMATS[path.stem]
     with after(earlier):
-        frames = results.frames_of(block.commands[-1], _FILM_SIZE, _FILM_FPS)
-    sheets.save_film(frames, _FILM_FPS, path)
+        frames = results.frames_of(block.commands[-1], size, fps)
+    sheets.save_film(frames, fps, path)
 
 
 def _make_still(earlier: list[Block], block: Block, path: Path) -> None:

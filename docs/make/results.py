@@ -39,5 +39,6 @@ def with_flags(arguments: Sequence[str], **flags: object) -> list[str]:
 
 def frames_of(arguments: Sequence[str], size: tuple[int, int], fps: float) -> list[Image.Image]:
     """The command's film, with fewer and smaller frames."""
-    smaller = with_flags(arguments, output="frame.png", resolution="{}x{}".format(*size), fps=fps)
+    in_full = [word for word in arguments if word != "--preview"]
+    smaller = with_flags(in_full, output="frame.png", resolution="{}x{}".format(*size), fps=fps)
     return [opened(name) for name in run(smaller)["files"]]

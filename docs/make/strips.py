@@ -101,7 +101,7 @@ STRIPS = {
             "--lights",
             "sun azimuth=-110 elevation=15",
             "lamp color=orange",
-            "panel position=0.5,-1,1.6",
+            "panel position=2,0.5,1 power=6",
             "none",
         ),
     ),

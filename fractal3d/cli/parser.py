@@ -45,19 +45,11 @@ def _explained(error: CycloptsError, arguments: list[str]) -> str:
     if isinstance(error, UnusedCliTokensError) and error.unused_tokens:
         extra = " ".join(error.unused_tokens)
         return f"{quoted(extra)} is left over. Put quotes around anything that has spaces in it."
-    is_missing = isinstance(error, MissingArgumentError) and called in COMMANDS
-    if is_missing and not any(word.startswith("-") for word in arguments):
-        return f"{called} needs {_needs_of(called)}, as in `{examples_of(called)[0]}`."
-    if is_missing and "--output" in str(error):
+    if isinstance(error, MissingArgumentError) and "--output" in str(error):
         return "name the file to write, with -o or --output."
+    if isinstance(error, MissingArgumentError) and arguments == [called] and called in COMMANDS:
+        return f"say what to work on, as in `{examples_of(called)[0]}`."
     return str(error)
-
-
-def _needs_of(name: str) -> str:
-    command = COMMANDS[name]
-    needs = [f"its {command.positional.name.upper()}"] if command.positional else []
-    needs += [spelled(key) for key, flag in command.own_flags.items() if flag.default is REQUIRED]
-    return " and ".join(needs)
 
 
 def _completed(arguments: list[str]) -> list[str]:
