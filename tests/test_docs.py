@@ -38,7 +38,7 @@ def run_examples(page):
         if block.language == "python":
             exec(block.text, names)
         if block.language == "toml":
-            assert f3.Scene({"version": 1, **tomllib.loads(block.text)}).fractal.space
+            assert f3.Scene(tomllib.loads(block.text)).fractal.space
         for arguments in block.commands:
             shorter = ["--fps", "0.25", "--preview"] if arguments[0] == "film" else []
             done = run(*arguments, *(word for word in shorter if word not in arguments))

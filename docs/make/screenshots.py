@@ -41,7 +41,7 @@ def makers() -> Makers:
             if block.picture.startswith(_FOLDER):
                 yield block.picture, partial(_make_live, blocks[:number], block)
     yield f"{_FOLDER}studio.webp", partial(_make_studio, "paint", "#cells button")
-    yield f"{_FOLDER}export.webp", partial(_make_studio, "export", "#export img[src]")
+    yield f"{_FOLDER}export.webp", partial(_make_studio, "export", "#export [data-state=done]")
 
 
 @contextmanager
@@ -82,8 +82,6 @@ def _make_studio(tab: str, awaited: str, path: Path) -> None:
             with _opened(f"{address}&draw=server", _STUDIO_SIZE, path) as page:
                 page.wait_for_selector("body:not(.starting)")
                 page.click(f"#tab-{tab}")
-                if tab == "export":
-                    page.click("#export summary")
                 page.wait_for_selector(awaited)
                 page.wait_for_load_state("networkidle")
                 page.wait_for_timeout(15_000)  # for the fine frame

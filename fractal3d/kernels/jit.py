@@ -132,7 +132,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         # First, since numba also ends an event whose start has raised, as a watcher may.
         progress.work_clock.pause()
         if compilation.data["dispatcher"].py_func.__module__.startswith("fractal3d."):
-            progress.remark("Compiling kernels. This takes about half a minute, only once.")
+            progress.remark(
+                "Compiling kernels, for up to a minute. Each kind of job needs that only once."
+            )
 
     def on_end(self, compilation: Any) -> None:
         progress.work_clock.resume()

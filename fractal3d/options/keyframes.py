@@ -21,6 +21,7 @@ from .pictures import LookOptions
 Maps: TypeAlias = tuple[tuple[tuple[float, ...], ...], ...]
 MapsLike: TypeAlias = Iterable[Iterable[Numbers]]
 
+_OF_A_CAMERA_ALONE = ("camera", "azimuth", "elevation", "zoom")
 _read_cut = readers_of(LookOptions)["cut"]
 
 
@@ -55,7 +56,13 @@ class Keyframe(Options):
 
     @classmethod
     def check_names(cls, given: Iterable[str]) -> None:
-        check_names(cls, given, "a keyframe has no")
+        names = list(given)
+        if of_camera := [name for name in names if name in _OF_A_CAMERA_ALONE]:
+            raise FractalError(
+                f"a keyframe has no '{of_camera[0]}'. It moves the camera by its position, target "
+                "and fov. To circle the set, use the motion orbit."
+            )
+        check_names(cls, names, "a keyframe has no")
 
     @property
     def has_pose(self) -> bool:

@@ -57,12 +57,17 @@ async def computed(request: Request, work: Callable[[], Result]) -> Result:
             return work()
 
     task = asyncio.ensure_future(asyncio.to_thread(run))
-    while True:
-        await asyncio.wait([task], timeout=_POLL_SECONDS)
-        if task.done():
-            return task.result()
-        if await request.is_disconnected():
-            abandoned.set()
+    try:
+        while True:
+            await asyncio.wait([task], timeout=_POLL_SECONDS)
+            if task.done():
+                return task.result()
+            if await request.is_disconnected():
+                abandoned.set()
+    except asyncio.CancelledError:  # which the server would print as a fault
+        abandoned.set()
+        task.cancel()
+        raise FractalError("the studio was stopped.") from None
 
 
 def json_reply(content: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:

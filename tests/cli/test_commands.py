@@ -129,3 +129,9 @@ def test_a_missing_extra_names_its_command(tmp_path, module, command, extra):
         cwd=tmp_path,
     )
     assert done.returncode == 2 and f'pip install ".[{extra}]"' in done.stderr
+
+
+def test_a_keyframe_with_a_camera_is_told_what_moves_one(tmp_path):
+    keys = [{"time": 0, "camera": "azimuth=0"}, {"time": 1, "camera": "azimuth=90"}]
+    with pytest.raises(f3.FractalError, match="position, target and fov"):
+        f3.film("menger", tmp_path / "f.mp4", keyframes=keys)

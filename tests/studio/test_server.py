@@ -3,10 +3,13 @@
 import base64
 import io
 import json
+import subprocess
+import sys
 import time
 
 import numpy as np
 import psutil
+import pytest
 from PIL import Image
 
 import fractal3d as f3
@@ -122,3 +125,14 @@ def test_a_kept_design_is_named_by_its_number_alone(studio):
         reply = studio.ask(f"/api/designs/{action}", {"id": "../outside"})
         assert reply.status == 400
     assert (studio.folder.parent / "outside.json").exists()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_stopping_during_a_frame_prints_no_traceback(start_studio):
+    studio = start_studio(stderr=subprocess.PIPE)
+    slow = SPONGE | {"width": 2560, "height": 1600, "quality": "good", "look": "gold"}
+    waiting = studio.send("/api/frame", slow)
+    assert studio.ask("/api/export/choices").status == 200  # so the frame has been taken up
+    studio.process.terminate()
+    assert json.load(waiting.getresponse()) == {"error": "the studio was stopped."}
+    assert "Traceback" not in studio.process.communicate(timeout=60)[1]
