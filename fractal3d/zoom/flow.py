@@ -10,9 +10,12 @@ import numpy as np
 
 from .. import limits, progress
 from ..errors import FractalError, warn
+from ..model import bounds
 from ..model.graph import Graph
 from .neighborhood import FlowRule, Neighborhood, Word
 from .strategies import densest_word, random_piece
+
+_FARTHEST = 2.5  # from the origin, in diagonals of a set's box: beyond that it is a speck
 
 
 class FlowPlan(NamedTuple):
@@ -27,6 +30,12 @@ class FlowPlan(NamedTuple):
 def walk(graph: Graph, plan: FlowPlan) -> Iterator[tuple[int, Neighborhood]]:
     """Each chosen piece, and the neighborhood that it leads to."""
     check_word(graph, plan.word)
+    warn_of_far_set(graph)
+    if len(plan.word) > plan.steps:
+        warn(
+            f"the flow ends at step {plan.steps}, before its word does. "
+            f"Give --steps {len(plan.word)} to follow all of it."
+        )
     neighborhood = Neighborhood.start(FlowRule(graph, counting=True))
     advance = progress.task("magnifying", plan.steps)
     planned = list(plan.word)
@@ -46,6 +55,23 @@ def walk(graph: Graph, plan: FlowPlan) -> Iterator[tuple[int, Neighborhood]]:
                 f"{neighborhood.neighbor_count:,} neighbors. Give --steps to choose the end."
             )
             return
+
+
+def warn_of_far_set(graph: Graph) -> None:
+    """The screen is centered on the origin and reaches around the set, however far away that is."""
+    corners = np.concatenate(bounds.leaves(graph.bare))
+    sides = np.ptp(corners, axis=0)
+    if not 0 < _FARTHEST * np.linalg.norm(sides) < np.linalg.norm(corners, axis=1).max():
+        return
+    # A round shift keeps the maps exact.
+    decimals = -math.floor(math.log10(sides.max()))
+    middle = np.round(corners.min(axis=0) + sides / 2, decimals)
+    there, back = (" ".join(f"{x + 0.0:.15g}" for x in shift) for shift in (middle, -middle))
+    warn(
+        "the set lies far from the origin, on which the screen is centered, so it looks small and "
+        f'distant pieces count as neighbors. To bring it there, start each map with "move {there}" '
+        f'and end it with "move {back}".'
+    )
 
 
 def check_word(graph: Graph, word: Word) -> None:

@@ -11,7 +11,7 @@ from ..model import affine, bounds, sampling
 from ..model.fractal import Fractal
 from ..model.graph import Graph
 from ..model.numbers import Array
-from .flow import neighborhood_at
+from .flow import neighborhood_at, warn_of_far_set
 from .neighborhood import Neighborhood
 from .screen import Screen
 from .view import Roles, View
@@ -34,6 +34,7 @@ _MOST_REFINEMENTS = 40
 def view_of(fractal: Fractal, word: tuple[int, ...] | None, order: int | None) -> View:
     """The whole set, or with a word the photo there."""
     if word:
+        warn_of_far_set(fractal._graph)
         return photo(neighborhood_at(fractal._graph, word), order)
     return View.whole(fractal._graph, order)
 

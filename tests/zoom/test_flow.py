@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from fractal3d.model import affine
 from fractal3d.model.exact import product
 from fractal3d.pictures.plan import Canvas
 from fractal3d.zoom import strategies
-from fractal3d.zoom.flow import FlowPlan, neighborhood_at, walk
+from fractal3d.zoom.flow import FlowPlan, neighborhood_at, walk, warn_of_far_set
 from fractal3d.zoom.screen import Screen
 
 PAPERS_EXAMPLES = [entry.name for entry in f3.catalog() if entry.name[0].isupper()]
@@ -194,3 +195,33 @@ def test_a_wrong_word_names_the_position():
         f3.flow("menger", word=[1, 2, 21])
     with pytest.raises(f3.FractalError, match="position 2"):
         f3.render("menger", word="1,0")
+
+
+@pytest.mark.filterwarnings("error::fractal3d.FractalWarning")
+def test_a_set_far_from_the_origin_is_told_how_to_get_there():
+    maps = ["scale 1/2 at 10 10", "scale 1/2 at 11 10", "scale 1/2, rotate 90, move 16 5.5"]
+    with pytest.warns(f3.FractalWarning, match="far from the origin"):
+        f3.render("; ".join(maps), word=[1], resolution=(8, 8))
+    with pytest.warns(f3.FractalWarning, match="far from the origin") as caught:
+        far = f3.flow("; ".join(maps), word=[1, 2, 3, 1, 2])
+    first, last = re.findall(r'"(move .*?)"', str(caught[0].message))
+    near = f3.flow("; ".join(f"{first}, {one}, {last}" for one in maps), word=far.word)
+    assert near.exact
+    assert 4 * near.neighbor_counts[-1] < far.neighbor_counts[-1]
+
+
+@pytest.mark.filterwarnings("error::fractal3d.FractalWarning")
+def test_the_papers_examples_are_near_the_origin():
+    for name in PAPERS_EXAMPLES:
+        warn_of_far_set(f3.load(name)._graph)
+
+
+def test_a_word_that_is_longer_than_the_flow_is_reported():
+    with pytest.warns(f3.FractalWarning, match="Give --steps 3"):
+        assert f3.flow("gasket", word=[1, 2, 3], steps=2).word == [1, 2]
+
+
+@pytest.mark.parametrize("steps", [0, 1])
+def test_the_sheet_counts_in_whole_numbers(steps):
+    counts = f3.flow("gasket", steps=steps)._sheet(16).axes[-1]
+    assert not np.any(np.append(counts.get_xticks(), counts.get_yticks()) % 1)

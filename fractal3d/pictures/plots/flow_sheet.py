@@ -116,5 +116,5 @@ def _draw_counts(axes: Any, counts: Sequence[int]) -> None:
     marker = "o" if len(counts) <= _MOST_MARKED_STEPS else ""
     steps = range(len(counts) + 1)
     axes.plot(steps, [0, *counts], color=INK, marker=marker, markersize=3, linewidth=1)
-    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.locator_params(integer=True, min_n_ticks=1)
     label_axes(axes, "step", "neighbors on the screen")
