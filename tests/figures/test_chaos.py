@@ -1,5 +1,7 @@
 """The chaos game: its orbit, its picture and its film."""
 
+from itertools import combinations
+
 import imageio.v3 as imageio
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ from fractal3d.jobs.motions.chaos import chaos_motion
 from fractal3d.model import affine
 from fractal3d.model.randomness.chaos_game import play
 from fractal3d.options import FilmOptions
+from fractal3d.pictures.plots.figures import new_figure
 
 
 def test_each_point_is_the_one_before_under_a_map_drawn_by_its_chance():
@@ -99,3 +102,15 @@ def test_a_scene_gives_the_film_whose_last_frame_is_the_picture(tmp_path):
 def test_refusals(source, options, cause):
     with pytest.raises(f3.FractalError, match=cause):
         f3.render(source, **{"chaos": 9} | options)
+
+
+def test_the_numbers_of_close_jumps_hide_neither_one_another_nor_a_dot():
+    figure = new_figure(5, 5)
+    maps = "scale 1/2 at 0 0; scale 1/2 at 4 0; scale 1/2 at 1 3"
+    axes = f3.plot(maps, chaos=8, seed=1, ax=figure.add_subplot())
+    figure.canvas.draw()
+    notes = [text.get_window_extent() for text in axes.texts if hasattr(text, "xyann")]
+    dots = axes.transData.transform(axes.collections[0].get_offsets())
+    assert len(notes) == 9
+    assert not any(one.overlaps(other) for one, other in combinations(notes, 2))
+    assert not any(note.padded(2).count_contains(dots) for note in notes)

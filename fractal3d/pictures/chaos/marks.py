@@ -12,12 +12,14 @@ from ...model.numbers import Array
 from ..overlays import ink_on
 from ..pdf import POINTS_PER_INCH
 from .board import Board
+from .notes import note_offsets
 
 MOST_ARROWS = 60  # a game with more jumps is a picture of its dots alone
 
 _MOST_NUMBERED = 20  # jumps
 _TRAIL = 7  # the arrows that follow a running game
-_LEAST_BEND = 0.2  # in radians, about: a path that bends less has its number at its side
+_START_TEXT = "start"
+_START_OFFSET = 1.3  # of that note in a running game, in its own sizes
 _REGION_TINT = 0.1
 _LATEST_WIDTH = 1.6  # times that of the arrows in a still
 
@@ -27,8 +29,7 @@ _ARROW_HEAD = 0.95
 _TARGET = 1.65
 _START = 0.7
 _HEAD = 1.0
-_NUMBER_SIZE = 0.8
-_NUMBER_OFFSET = 1.05
+_NOTE_SIZE = 0.8
 _ARROW_GAP = 0.4
 
 _CENTERED = {"horizontalalignment": "center", "verticalalignment": "center_baseline"}
@@ -57,23 +58,25 @@ def draw_guides(axes: Any, board: Board, project: Projection, lettering: Letteri
         axes.text(*place, str(number), color=ink_on(color), fontsize=size, **_CENTERED, **shown)
 
 
-def draw_jumps(axes: Any, board: Board, path: Array, lettering: Lettering) -> None:
-    """All jumps of a short game. `path` has its points in the axes' coordinates."""
+def draw_jumps(
+    axes: Any, board: Board, path: Array, lettering: Lettering, targets: Array | None = None
+) -> None:
+    """All jumps of a short game.
+
+    `path` has its points in the axes' coordinates, and `targets` its fixed points, unless those
+    are the board's own coordinates.
+    """
+    targets = board.targets if targets is None else targets
     for jump in range(board.jumps):
         _arrow(axes, path[jump : jump + 2], board.colors[jump] / 255, lettering)
-    _start(axes, path[0], lettering)
-    if board.jumps <= _MOST_NUMBERED:
-        for number, side in enumerate(_free_sides(axes.transData.transform(path)), 1):
-            _note(axes, str(number), path[number], side, lettering)
-
-
-def _free_sides(path: Array) -> Array:
-    """For each point but the first, a direction away from the arrows that meet there."""
-    arriving = np.exp(1j * np.angle(np.diff(path, axis=0) @ [1, 1j]))
-    outward = arriving - np.append(arriving[1:], 0)
-    is_straight = np.abs(outward) < _LEAST_BEND
-    angles = np.angle(np.where(is_straight, -1j * arriving, outward))
-    return np.column_stack([np.cos(angles), np.sin(angles)])
+    _ring(axes, path[0], lettering)
+    numbered = board.jumps if board.jumps <= _MOST_NUMBERED else 0
+    texts = [_START_TEXT, *map(str, range(1, numbered + 1))]
+    text_pixels = _NOTE_SIZE * lettering.size * axes.figure.dpi / POINTS_PER_INCH
+    on_page = axes.transData.transform(path) / text_pixels
+    marks = axes.transData.transform(targets) / text_pixels
+    for text, place, offset in zip(texts, path, note_offsets(texts, on_page, marks)):
+        _note(axes, text, place, offset, lettering)
 
 
 def draw_latest_jumps(
@@ -85,7 +88,9 @@ def draw_latest_jumps(
     first = max(running - _TRAIL, 0)
     path = project(board.points[first : running + 2])
     if first == 0:
-        _start(axes, path[0], lettering._replace(opacity=opacity * max(1 - played / _TRAIL, 0)))
+        fading = lettering._replace(opacity=opacity * max(1 - played / _TRAIL, 0))
+        _ring(axes, path[0], fading)
+        _note(axes, _START_TEXT, path[0], np.array([0, _START_OFFSET]), fading)
     color = board.colors[running] / 255
     if len(board.targets):
         aim = np.array([path[-2], project(board.targets)[board.pieces[running]]])
@@ -118,15 +123,15 @@ def _arrow(axes: Any, ends: Array, color: Array, lettering: Lettering) -> None:
     axes.add_artist(arrow)
 
 
-def _start(axes: Any, place: Array, lettering: Lettering) -> None:
+def _ring(axes: Any, place: Array, lettering: Lettering) -> None:
     size, ink, opacity = lettering
     hollow = {"fillstyle": "none", "markeredgewidth": 1.5 * _LINE * size, "alpha": opacity}
     axes.plot(*place, "o", color=ink, markersize=_START * size, zorder=5, **hollow)
-    _note(axes, "start", place, np.array([0, 1]), lettering)
 
 
-def _note(axes: Any, text: str, place: Array, side: Array, lettering: Lettering) -> None:
+def _note(axes: Any, text: str, place: Array, offset: Array, lettering: Lettering) -> None:
+    """`offset` is in sizes of the note."""
     size, ink, opacity = lettering
-    offset = {"xytext": tuple(_NUMBER_OFFSET * size * side), "textcoords": "offset points"}
-    font = {"color": ink, "fontsize": _NUMBER_SIZE * size, "alpha": opacity}
-    axes.annotate(text, tuple(place), zorder=6, **offset, **font, **_CENTERED)
+    shift = {"xytext": tuple(_NOTE_SIZE * size * offset), "textcoords": "offset points"}
+    font = {"color": ink, "fontsize": _NOTE_SIZE * size, "alpha": opacity}
+    axes.annotate(text, tuple(place), zorder=6, **shift, **font, **_CENTERED)

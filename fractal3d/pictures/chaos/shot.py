@@ -124,7 +124,8 @@ class ChaosShot(Shot):
         if self.arrows and self.is_running:
             draw_latest_jumps(axes, self.board, self.played, project, lettering)
         elif self.arrows:
-            draw_jumps(axes, self.board, project(self.board.points), lettering)
+            path = project(self.board.points)
+            draw_jumps(axes, self.board, path, lettering, project(self.board.targets))
         return axes
 
     def _on_page(self, size: tuple[int, int], points: Array) -> Array:
