@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from ...model import affine, polytope
 from ...model.bounds import leaves
 from ...model.numbers import Array
 from ...zoom.view import View
+from ..discs import disc_radius
 from ..flat.polygons import polygons, shape_count
 from ..flat.shot import FlatShot
 from ..plan import Canvas, ShotPlan
@@ -99,7 +101,8 @@ def _add_image(axes: Any, view: View, plan: ShotPlan, pen: Pen, data_from_world:
     sides = np.ptp(view.extent, axis=0)
     room = pen.resolution or np.clip(axes.bbox.size * _IMAGE_DPI / axes.figure.dpi, *_IMAGE_SIDES)
     pixel = float(np.max(sides / room)) or view.size / max(room)
-    width, height = (np.ceil(sides / pixel).astype(int) + 2 * _IMAGE_BORDER).tolist()
+    border = _IMAGE_BORDER + math.ceil(disc_radius(view, max(room)))
+    width, height = (np.ceil(sides / pixel).astype(int) + 2 * border).tolist()
     shot = FlatShot(
         view=view,
         coloring=plan.coloring,

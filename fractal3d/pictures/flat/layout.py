@@ -25,6 +25,7 @@ class Layout:
     height: int
     pixel_from_world: Array  # (2, 3); pixels count from the top left corner
     pixel: float  # a pixel's side, in the view's units
+    page_side: int = 0  # in pixels: the shorter side of a page on which it is only a panel
 
 
 class Sheet(NamedTuple):

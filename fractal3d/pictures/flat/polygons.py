@@ -45,7 +45,7 @@ def shape_count(view: View, order: int) -> int:
 
 def line_width(layout: Layout) -> float:
     """In pixels."""
-    return max(_THINNEST_LINE, layout.height / _LINES_PER_HEIGHT)
+    return max(_THINNEST_LINE, max(layout.height, layout.page_side) / _LINES_PER_HEIGHT)
 
 
 def hex_color(color: Array) -> str:

@@ -11,6 +11,7 @@ from ...errors import warn
 from ...kernels.jit import kernel
 from ...kernels.threads import Tile, in_threads, tiles
 from ...model.numbers import Array
+from ..discs import as_discs, disc_radius
 from .coverage import COVERAGE
 from .layout import Layout
 from .raster_tables import Drawing, drawing_of
@@ -26,10 +27,16 @@ def rasterize(layout: Layout, threads: int) -> Array:
     drawing = drawing_of(layout)
     full_mass = _full_mass(drawing, layout) if layout.measure else 0.0
     image = np.empty((layout.height, layout.width, 3 if layout.background[3] else 4), np.uint8)
+    radius = 0.0 if layout.measure else disc_radius(layout.view, max(layout.width, layout.height))
+    border = math.ceil(radius)
 
     def draw(tile: Tile) -> bool:
-        sums, is_capped = cover_tile(drawing, tile)
-        _composite(sums, layout.background, full_mass, image, tile.left, tile.top)
+        left, top, width, height = tile
+        reached = Tile(left - border, top - border, width + 2 * border, height + 2 * border)
+        sums, is_capped = cover_tile(drawing, reached)
+        if radius:
+            sums = as_discs(sums, radius)
+        _composite(sums, layout.background, full_mass, image, left, top)
         return is_capped
 
     work = tiles(layout.width, layout.height, TILE_SIDE, TILE_SIDE)

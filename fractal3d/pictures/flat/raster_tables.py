@@ -63,7 +63,7 @@ class Style(NamedTuple):
     order: int
     shape_size: float  # in pixels: a piece that is no larger is of the last order too
     is_lattice: bool
-    shows_order: bool  # the leaves of a stated order are large enough to be seen
+    shows_order: bool  # a stated order is drawn exactly, even where it is finer than a pixel
     shows_shapes: bool  # or trunks
     shows_measure: bool  # ink is mass, and not only where the set is
     stroke: float  # in pixels: half the width of a line
@@ -95,11 +95,14 @@ def drawing_of(layout: Layout) -> Drawing:
     roots["pixel_from_piece"] = affine.chain(layout.pixel_from_world, view.world_from_piece)
     roots["mass"] = 1 if view.masses is None else view.masses
     roots["state"] = view.states
+    has_visible_leaves = bool(view.finest() > _VISIBLE_LEAF * layout.pixel)
+    # Dots have a least size. If pieces were split below it, each order would only add ink.
+    ends_in_dots = graph.grid is None and not (graph.has_shapes or layout.measure)
     style = Style(
         order=view.last_level,
         shape_size=(view.shape_size or 0.0) / layout.pixel if graph.has_shapes else 0.0,
         is_lattice=graph.grid is not None and not graph.has_shapes,
-        shows_order=bool(view.finest() > _VISIBLE_LEAF * layout.pixel),
+        shows_order=has_visible_leaves and not ends_in_dots,
         shows_shapes=graph.has_shapes,
         shows_measure=bool(layout.measure),
         stroke=line_width(layout) / 2,
@@ -114,7 +117,7 @@ def drawing_of(layout: Layout) -> Drawing:
     shapes = graph.memo("raster shapes", lambda: _shapes(graph))
     regions = graph.memo("raster regions", lambda: regions_of(graph))
     fields = NO_FIELD_PIECES
-    if not (style.shows_order or style.shows_measure or style.shows_shapes):
+    if not (has_visible_leaves or style.shows_measure or style.shows_shapes):
         fields = field_pieces(layout, roots["pixel_from_piece"])
     return Drawing(roots, shapes, style, paint, fields, regions)
 

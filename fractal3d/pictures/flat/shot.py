@@ -29,6 +29,7 @@ class FlatShot(Shot):
     height: float  # of the picture, in the view's units
     turn: float = 0.0  # of the picture against the view, in radians
     measure: bool = False
+    page_side: int = 0  # as in `Layout`
 
     @property
     def extent(self) -> Array:
@@ -50,6 +51,7 @@ class FlatShot(Shot):
             height=height,
             pixel_from_world=affine.assemble(linear, translation),
             pixel=self.height / height,
+            page_side=self.page_side,
         )
 
     def draw(self, canvas: Canvas, *, passes: bool = False) -> Layers:
