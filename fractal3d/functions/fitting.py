@@ -18,6 +18,10 @@ _LARGEST_SCALE = 0.7
 _MOST_SAMPLES = 4000  # for one domain's fit; its error is still measured on all
 _NEGLIGIBLE = 1e-14  # what an orbit's remaining terms may weigh, when it is cut off
 _UNIT_INTERVAL = np.array([0.0, 1.0])
+_TOO_FEW_SAMPLES = (
+    "The samples are too few for a closer fit, and the curve may jump. For one that passes "
+    "through them all, use `interpolate` in Python or in a scene file."
+)
 
 
 class _Maps(NamedTuple):
@@ -102,8 +106,11 @@ def fit_samples(
         if tolerance is not None or fitter.information(domains) < fitter.information(best):
             best = domains
     error = fitter.rms_error(best)
-    if tolerance is not None and error > good_enough:
-        warn(f"the error stays at {error:.3g}: more --domains or more samples would be needed.")
+    can_refine = any(map(fitter.can_halve, domains))
+    is_unrefined = len(domains) == 1 and not can_refine
+    if error > good_enough and (tolerance is not None or is_unrefined):
+        advice = "Give more --domains." if can_refine else _TOO_FEW_SAMPLES
+        warn(f"the error stays at {error:.3g}. {advice}")
     return _as_function(best, span=(x[0], x[-1])).compared_with(x, y)
 
 

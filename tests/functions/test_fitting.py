@@ -116,3 +116,17 @@ def test_grouped_digits_follow_the_tables_decimal_mark(tmp_path, text):
     (tmp_path / "s.csv").write_text(text)
     _, y = f3.fit(tmp_path / "s.csv").function.samples
     assert y.tolist() == [1200.5, 2000, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("count", "options", "advice"),
+    [
+        (9, {}, "too few.*interpolate"),
+        (40, {"tolerance": 1e-6, "domains": 1000}, "too few.*interpolate"),
+        (400, {"tolerance": 1e-6, "domains": 2}, "more --domains"),
+    ],
+)
+def test_a_fit_that_misses_advises_what_would_help(count, options, advice):
+    samples = [np.arange(count), np.random.default_rng(0).random(count)]
+    with pytest.warns(f3.FractalWarning, match=advice):
+        f3.fit(samples, **options)
