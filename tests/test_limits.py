@@ -31,6 +31,7 @@ PAST_THE_EDGE = {
         "f3.mesh(cells, order=1, cavities='drain')"
     ),
     "PILLARS": "f3.mesh('cantor-dust', order=5, add='pillars')",
+    "VASE_LAYERS": "f3.mesh('koch', size=10_001, vase=True)",
     "SHOTS": "f3.film('menger', 'f.mp4', shots=['orbit'] * 1001)",
     "SLICES": (
         "keys = [{'time': n, 'slice': f'z={n}/3001'} for n in range(3001)]; "
@@ -52,6 +53,9 @@ PAST_THE_EDGE = {
     "SPACE": "f3.multisponge(1001)",
     "STATES": "f3.compose(f3.load('menger'), repeats=[100_001])",
     "MAPS": "f3.ifs(np.zeros((10_001, 1, 2)))",
+    "RULES": "f3.load({'v_variable': ['menger'] * 1001})",
+    "SHAPE_ROWS": "f3.load('menger', shape=np.zeros((2_000_001, 3)))",
+    "RAMP_COLORS": "f3.render('menger', color=['red'] * 10_001)",
     "GENERATOR_CELLS": "f3.kronecker(np.ones(2**24 + 1, np.uint8))",
     "JUMPS": "f3.render('gasket', chaos=20_000_001)",
     "DATA_CELLS": "f3.dimension(np.broadcast_to(True, (513, 512, 512)))",
@@ -135,6 +139,20 @@ def test_just_past_each_edge(tmp_path):
     for name in PAST_THE_EDGE:
         expected = f"the limit is {STATED[name].most:,}"
         assert expected in messages.get(name, ""), f"{name}\n{done.stderr}"
+
+
+def test_the_copies_of_all_shapes_count_together(monkeypatch):
+    monkeypatch.setattr(limits, "MAPS", limits.MAPS._replace(most=30))
+    rings = ["sphere map=scale 0.1, move 1 0 0, repeat 12 z"]
+    f3.load("menger", shape=rings * 2)
+    with pytest.raises(f3.LimitError, match="36 maps"):
+        f3.load("menger", shape=rings * 3)
+
+
+def test_repeated_columns_cannot_multiply_a_table():
+    points = f3.load("gasket").points(1000)
+    with pytest.raises(f3.FractalError, match="each column only once"):
+        f3.dimension(points, columns=[1, 2, 1])
 
 
 def test_the_flag_lifts_a_limit():

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import operator
 import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self, TypeAlias
 
-from .. import values
+from .. import limits, values
 from ..declarations import Field, Option, changed_values, declare, showing_held_types
 from ..errors import FractalError, did_you_mean, quoted
 from ..values import Flag, Number, Numbers
@@ -72,6 +73,17 @@ _index_rows = values.several(values.several(values.integer(0), None, "0,1,2"), N
 _positive = values.number(1 / _FARTHEST, _FARTHEST)
 
 
+def _bounded(read: values.Reader) -> values.Reader:
+    """Rows are counted first, since reading one takes far more memory than an array's row."""
+
+    def read_rows(value: Any) -> Any:
+        if not isinstance(value, str):
+            limits.SHAPE_ROWS.check(operator.length_hint(value), "the shape", "Simplify it.")
+        return read(value)
+
+    return read_rows
+
+
 def _axis(value: Any) -> Any:
     is_name = isinstance(value, str) and value.strip().lower() in _AXES
     return _AXES[value.strip().lower()] if is_name else _point(value)
@@ -106,9 +118,9 @@ class Shape(records.Record):
     """The radius at a cylinder's end, as a share of that at its start."""
     thickness: Option[float | None, Number] = declare(None, values.number(1e-3, _THICKEST))
     """Of a torus's tube or a frame's bars, as a share of the whole width."""
-    vertices: Option[tuple[tuple[float, ...], ...] | None, Any] = declare(None, _rows)
+    vertices: Option[tuple[tuple[float, ...], ...] | None, Any] = declare(None, _bounded(_rows))
     """In place of a source: a polygon's corners, or points for their convex hull."""
-    faces: Option[tuple[tuple[int, ...], ...] | None, Any] = declare(None, _index_rows)
+    faces: Option[tuple[tuple[int, ...], ...] | None, Any] = declare(None, _bounded(_index_rows))
     """With vertices: triangles, or in the plane polygons, by the vertices' numbers from 0."""
     map: Option[str | tuple[tuple[float, ...], ...] | None, Any] = declare(None, _map)
     """Steps such as "rotate 90 x, repeat 4", or [linear | translation]. It replaces the fitting."""

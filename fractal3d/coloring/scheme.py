@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import limits
 from ..errors import FractalError, quoted, suggestion
 from ..model.colors import named_color
 from ..model.graph import Graph
@@ -129,6 +130,7 @@ def _read_request(request: str) -> tuple[Mode, str]:
 
 def color_ramp(name: str) -> Array:
     """(RAMP_LENGTH, 3) from a color, colors with commas between them, or a matplotlib color map."""
+    limits.RAMP_COLORS.check(name.count(",") + 1, "the list of colors")
     shades = np.linspace(0, 1, RAMP_LENGTH)
     for parts in ([name], name.split(",")):  # one color may hold commas: rgb(0,0,255)
         stops = [color for part in parts if (color := named_color(part)) is not None]

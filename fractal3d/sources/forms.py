@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import values
+from .. import limits, values
 from ..errors import FractalError, located, quoted, suggestion, warn
 from ..functions.sampled import Sampled
 from ..model.constructors import composition, lattice, random_sets
@@ -115,6 +115,7 @@ def _builders(resolve: Resolve, read_as: str | None) -> dict[str, Builder]:
     def varied(
         v_variable: Any, v: Any = random_sets.USUAL_V, seed: Any = 0, chances: Any = None
     ) -> Fractal:
+        limits.RULES.check(len(listed(v_variable)), "the V-variable set")
         rules = [with_pieces(resolve(rule, read_as)) for rule in listed(v_variable)]
         return random_sets.v_variable(rules, v=v, seed=seed, chances=chances)
 

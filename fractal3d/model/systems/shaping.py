@@ -83,6 +83,8 @@ class Shaping(NamedTuple):
                 by_state = self._at_sites(graph, own_states, fit)
             for state, own in zip(own_states, by_state):
                 parts[state] += own
+            if one.shape.map is not None:
+                limits.MAPS.check(max(map(len, parts)), "all shapes together")
         shared: dict[tuple[int, ...], Assembly] = {}
         return [shared.setdefault(tuple(map(id, own)), Assembly(tuple(own))) for own in parts]
 

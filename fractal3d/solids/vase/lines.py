@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ... import limits
 from ...errors import FractalError
 from ..plan import Sizing
 
@@ -25,6 +26,8 @@ def usual_neck(line: float) -> float:
 def vase_sizing(sizing: Sizing, line: float) -> Sizing:
     """With walls and necks that are wide enough for the line to pass twice."""
     assert sizing.printer is not None
+    layers = sizing.size / (LAYER_PER_LINE * line)  # their sections are inspected
+    limits.VASE_LAYERS.check(layers, "the vase", "Choose a smaller --size or a thicker --wall.")
     least = usual_neck(line)
     if sizing.neck_is_stated and sizing.neck <= 2 * line:
         raise FractalError(
