@@ -18,6 +18,7 @@ from .sampled import Function
 
 _BINARY_DIGITS = 56  # of a point in [0, 1], a few more than a float holds
 _HIGHEST_DEGREE = 12
+_USUAL_SCALE = 0.5
 _LEAST_STEP = 1e-9  # between knots, of their span: closer ones are lost in rounding
 
 
@@ -29,7 +30,7 @@ def _heights(values: Any, name: str) -> Array:
 
 
 def interpolate(
-    values: Any, *, x: Any = None, scales: Any = None, slopes: Any = None
+    values: Any, *, x: Any = None, scales: Any = None, slopes: Any = None, whole: bool = False
 ) -> FractalFunction:
     """A fractal function through `values` at the knots `x`, with two maps for each step.
 
@@ -37,10 +38,19 @@ def interpolate(
     `scales` is S for the left map of each step, and the right one then gets 1 - S, which makes the
     function continuous; the default 1/2 gives straight lines. Two for each step set both maps.
     With `slopes` the result is the Hermite interpolant instead, of third order.
+
+    With `whole` it is Barnsley's interpolant, whose one map for each step copies the whole graph.
+    That is continuous for any scales between -1 and 1, and rough if their sizes add up to over 1.
     """
     heights = _heights(values, "values")
     steps = len(heights) - 1
     knots, span = _read_knots(x, len(heights))
+    with located("whole"):
+        whole = flag(whole)
+    if whole:
+        if slopes is not None:
+            raise FractalError("an interpolant that copies the whole graph takes no slopes.")
+        return _barnsley_interpolant(heights, knots, span, scales)
     halves = np.append(np.column_stack([knots[:-1], (knots[:-1] + knots[1:]) / 2]), 1)
     images = None if x is None else np.column_stack([halves[:-1], halves[1:]])
     on_the_steps = partial(FractalFunction, domains="pairs", images=images, span=span)
@@ -52,13 +62,36 @@ def interpolate(
         rises = slopes * (span[1] - span[0])
         lambdas = _hermite_lambdas(knots[fixed_ends], heights[fixed_ends], rises[fixed_ends])
         return on_the_steps(lambdas, 0.25).named("Hermite interpolant")
-    scales = numeric(0.5 if scales is None else scales, "scales").astype(float)
+    scales = _read_scales(scales)
+    if scales.shape == (steps, 2):
+        scales = scales.ravel()
     if scales.shape not in ((), (steps,), (2 * steps,)):
-        raise FractalError(f"give one scale, or {steps}, or {2 * steps}.")
+        raise FractalError(f"give one scale, or {steps}, or {steps} pairs.")
     if scales.shape != (2 * steps,):
         scales = np.resize(np.column_stack([scales, 1 - scales]), 2 * steps)
     lambdas = (1 - scales) * heights[fixed_ends]
     return on_the_steps(lambdas, scales).named("interpolant")
+
+
+def _barnsley_interpolant(
+    heights: Array, knots: Array, span: tuple[float, float], given_scales: Any
+) -> FractalFunction:
+    """Each map takes the graph's two ends to those of its step."""
+    steps = len(heights) - 1
+    if steps < 2:
+        raise FractalError("an interpolant that copies the whole graph needs three values or more.")
+    scales = _read_scales(given_scales)
+    if scales.shape not in ((), (steps,)):
+        raise FractalError(f"each step has one map, so give one scale, or {steps}.")
+    at_start = heights[:-1] - scales * heights[0]
+    at_end = heights[1:] - scales * heights[-1]
+    lambdas = np.column_stack([at_start, at_end - at_start])
+    images = np.column_stack([knots[:-1], knots[1:]])
+    return FractalFunction(lambdas, scales, images=images, span=span).named("interpolant")
+
+
+def _read_scales(scales: Any) -> Array:
+    return numeric(_USUAL_SCALE if scales is None else scales, "scales").astype(float)
 
 
 def _read_knots(x: Any, count: int) -> tuple[Array, tuple[float, float]]:

@@ -94,9 +94,14 @@ def _fractal_function(
 
 
 def _interpolant(
-    interpolate: Any, scales: Any = None, slopes: Any = None, samples: Any = None, x: Any = None
+    interpolate: Any,
+    scales: Any = None,
+    slopes: Any = None,
+    samples: Any = None,
+    x: Any = None,
+    whole: Any = False,
 ) -> Function:
-    function = schemes.interpolate(interpolate, x=x, scales=scales, slopes=slopes)
+    function = schemes.interpolate(interpolate, x=x, scales=scales, slopes=slopes, whole=whole)
     return _with_samples(function, samples)
 
 

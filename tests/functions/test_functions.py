@@ -159,3 +159,42 @@ def test_chaikins_scheme_gives_the_quadratic_spline():
 def test_bad_input_names_the_map_or_the_point(make, cause):
     with pytest.raises(f3.FractalError, match=cause):
         make()
+
+
+def test_two_scales_for_each_step_may_be_pairs():
+    pairs = np.linspace(0.1, 0.8, 10).reshape(5, 2)
+    listed = f3.interpolate(HEIGHTS, scales=pairs.ravel())
+    assert_close(f3.interpolate(HEIGHTS, scales=pairs.tolist())(X), listed(X))
+
+
+def test_each_step_of_barnsleys_interpolant_is_a_sheared_copy_of_the_whole():
+    knots = np.array([2, 3, 5.5, 7])
+    heights = np.array([1, 4, -2, 3])
+    scales = [0.4, -0.5, 0.3]
+    table = {"interpolate": heights.tolist(), "x": knots.tolist(), "scales": scales, "whole": True}
+    function = f3.load(table)
+    assert_close(function(knots), heights)
+    relief = function(2 + 5 * X) - (1 + 2 * X)
+    for step, scale in enumerate(scales):
+        x = knots[step] + X * (knots[step + 1] - knots[step])
+        assert_close(function(x) - np.interp(x, knots, heights), scale * relief, 1e-4)
+
+
+def test_barnsleys_interpolant_has_the_textbooks_dimension():
+    function = f3.interpolate([0, 3, 1, 4, 2], scales=0.5, whole=True)
+    assert f3.dimension(function).value == pytest.approx(1.5)
+    assert f3.dimension(function).kind == "exact"
+
+
+@pytest.mark.parametrize(
+    ("values", "keywords", "message"),
+    [
+        ([0, 1], {}, "three values"),
+        ([0, 1, 0], {"scales": [0.1] * 4}, "one scale, or 2"),
+        ([0, 1, 0], {"slopes": [0, 0, 0]}, "no slopes"),
+        ([0, 1, 0], {"scales": 1}, "does not contract"),
+    ],
+)
+def test_what_barnsleys_interpolant_refuses(values, keywords, message):
+    with pytest.raises(f3.FractalError, match=message):
+        f3.interpolate(values, whole=True, **keywords)
