@@ -11,11 +11,12 @@ from typing import Any, TypeAlias
 
 from .. import values
 from ..declarations import Option, changed_values, declare
+from ..errors import FractalError, quoted
 from ..values import Colors, Number
 from . import records
 from .environment import Environment, EnvironmentLike, read_environment
 from .light import Light, Lights, read_lights
-from .material import Material, MaterialLike, Materials, read_material, read_materials
+from .material import Material, MaterialLike, Materials, read_material, read_materials, uncolored
 
 LOOKS = (
     "studio",
@@ -76,7 +77,17 @@ def read_look(value: Any) -> str | Look:
     """A look's name, the name of its file, or the look of a table."""
     if not isinstance(value, str | os.PathLike):
         return Look._read(value)
-    return str(value) if is_look_file(str(value)) else str(_read_name(value))
+    name = str(value)
+    if is_look_file(name):
+        return name
+    try:
+        return str(_read_name(value))
+    except FractalError:
+        if os.path.isfile(os.path.expanduser(f"{name}.toml")):
+            raise FractalError(
+                f"{quoted(name)} is no named look. For the file, write {name}.toml."
+            ) from None
+        raise
 
 
 def look_text(name: str) -> str:
@@ -92,13 +103,22 @@ def named_look(name: str) -> Look:
 def completed(look: Look) -> Look:
     """With what it leaves open taken from its base or, without one, as plain as can be."""
     base = _plain_look() if look.base is None else completed(named_look(look.base))
-    if look.background is not None:
-        base = replace(base, backdrop=None, closeup_backdrop=None, haze_color=None)
+    if (ramp := look.pieces or look.levels) is not None:
+        base = _colored_by(base, ramp)
+    if (behind := look.backdrop or look.background) is not None:
+        floor = None if records.is_color(behind) else base.floor  # one color shows all around
+        base = replace(base, backdrop=None, closeup_backdrop=None, haze_color=None, floor=floor)
     if look.haze is not None:
         base = replace(base, inside_haze=None)
     if look.lights is not None or look.environment is not None:
         base = replace(base, inside_environment=None)
     return replace(base, **changed_values(look))
+
+
+def _colored_by(base: Look, ramp: str) -> Look:
+    """The ramp shows whichever way a set is colored, and on a material that had its own color."""
+    first, *others = base.material or (Material(),)
+    return replace(base, pieces=ramp, levels=ramp, material=(uncolored(first), *others))
 
 
 def _plain_look() -> Look:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 from .. import values
@@ -102,6 +102,15 @@ def finish_of(material: Material) -> Finish:
     names = ("color", "roughness", "metallic", "emission", "levels", "pieces")
     stated = {name: value for name in names if (value := getattr(material, name)) is not None}
     return PRESETS[material.preset]._replace(**stated)
+
+
+def uncolored(material: Material) -> Material:
+    """It takes the pieces' colors. Without its own, a metal is a plastic that is metallic."""
+    finish = finish_of(material)
+    preset = "plastic" if finish.metallic else material.preset
+    return replace(
+        material, preset=preset, color=None, roughness=finish.roughness, metallic=finish.metallic
+    )
 
 
 MaterialLike: TypeAlias = Material | dict[str, Any] | str

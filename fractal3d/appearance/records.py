@@ -98,7 +98,7 @@ def name_among(names: Iterable[str], hints: dict[str, str] | None = None) -> val
         try:
             return choose(value)
         except FractalError:
-            if _is_color(typed):
+            if is_color(typed):
                 raise FractalError(f"a color is a field: write color={typed}.") from None
             if "," in typed:
                 raise FractalError("put a semicolon between several, and not a comma.") from None
@@ -107,7 +107,7 @@ def name_among(names: Iterable[str], hints: dict[str, str] | None = None) -> val
     return read
 
 
-def _is_color(text: str) -> bool:
+def is_color(text: str) -> bool:
     try:
         return bool(color(text))
     except FractalError:

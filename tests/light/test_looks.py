@@ -8,7 +8,7 @@ from support import ROOT
 
 import fractal3d as f3
 
-from .helpers import INSIDE, gray
+from .helpers import INSIDE, gray, pixels
 
 TERRAIN = ROOT / "scenes/terrain.toml"
 INSIDE_CAMERAS = {
@@ -62,3 +62,41 @@ def test_piece_colors_are_calmer_in_a_closeup_unless_they_are_stated():
         return np.log(bright / dark)
 
     assert contrast() < 0.5 * contrast(color="piece")
+
+
+def draft(source="menger", **options):
+    return pixels(source, quality="draft", resolution=(48, 36), **options)
+
+
+@pytest.mark.parametrize("key", ["pieces", "levels"])
+@pytest.mark.parametrize("base", ["clay", "gold", "neon"])
+def test_one_ramp_of_a_look_shows_however_the_set_is_colored(key, base):
+    for source, mode in (("menger", "level"), ("cantor-dust", "piece")):
+        in_look = draft(source, look={"base": base, key: "red,blue"})
+        assert np.array_equal(in_look, draft(source, look=base, color=f"{mode}:red,blue"))
+
+
+@pytest.mark.parametrize(
+    "change", [{"background": "pink"}, {"backdrop": "pink"}, {"backdrop": "pink,navy"}]
+)
+def test_a_looks_background_is_as_the_option(change):
+    (stated,) = change.values()
+    assert np.array_equal(
+        draft(look={"base": "dusk"} | change), draft(look="dusk", background=stated)
+    )
+
+
+def test_a_look_that_lacks_its_suffix_is_pointed_to_its_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("jade", "gold"):
+        (tmp_path / f"{name}.toml").write_text("blom = 1")
+    with pytest.raises(f3.FractalError, match=r"write jade\.toml"):
+        draft(look="jade")
+    draft(look="gold")  # a name goes before a file
+
+
+@pytest.mark.parametrize("azimuth", [0, 40])
+def test_the_floor_at_night_does_not_mirror_the_warm_light(azimuth):
+    options = {"look": "night", "camera": f3.Camera(azimuth=azimuth), "resolution": (64, 48)}
+    red, _, blue = pixels(color="blue", **options).transpose(2, 0, 1)
+    assert np.mean(red > blue + 20) < 0.005
