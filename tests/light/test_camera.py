@@ -114,3 +114,11 @@ def test_the_focus_is_sharp_and_the_rest_is_smooth():
     sharp = roughness(picture())
     assert roughness(picture(aperture=0.05, focus=0.8)) > 0.6 * sharp  # the face is at 2 of 2.5
     assert roughness(picture(aperture=0.05, focus=1.6)) < 0.05 * sharp
+
+
+def test_a_found_view_with_an_aperture_is_focused_on_a_surface():
+    options = {"closeup": True, "seed": 2, "resolution": (96, 72)}
+    sharp, shallow = (
+        gray(pixels(camera=f3.Camera(aperture=aperture), **options)) for aperture in (0, 0.05)
+    )
+    assert rms(np.diff(shallow)) > 0.4 * rms(np.diff(sharp))
