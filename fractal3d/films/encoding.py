@@ -112,6 +112,8 @@ def join_segments(
         flags |= {"c:a": AUDIO_CODECS[suffix], "b:a": AUDIO_BITS_PER_SECOND}
     if suffix == ".mp4":
         flags["movflags"] = "+faststart"
+    else:
+        flags["fflags"] = "+bitexact"  # or the file's identifiers are random
     ffmpeg.run(segments, target, flags, folder=folder)
 
 

@@ -29,7 +29,8 @@ class Points(Geometry):
 
     def scenery(self, order: int | None) -> Scenery:
         raise FractalError(
-            "points can only be meshed. For a picture of a flow, give its source and --word."
+            "points can only be meshed, or drawn with --axes. For a picture of a flow, give its "
+            "source and --word."
         )
 
     def solid(self, plan: SolidPlan) -> Solid:

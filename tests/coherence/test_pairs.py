@@ -13,6 +13,7 @@ import fractal3d as f3
 from fractal3d.jobs import running
 from fractal3d.scene.schema import JOBS
 
+from .silhouettes import covered
 from .test_coherence import KINDS
 
 TINY = {"resolution": (48, 36), "quality": "draft"}
@@ -100,3 +101,22 @@ def test_a_saved_scene_finds_the_model_of_a_shot_from_its_own_folder(tmp_path):
     folder = (tmp_path / "before").rename(tmp_path / "after")
     (again,) = f3.Scene.load(folder / "scenes/a.toml").run(tmp_path / "again").files
     assert Path(again).read_bytes() == (folder / "a.gif").read_bytes()
+
+
+def test_an_orthographic_zoom_shows_the_set(tmp_path):
+    options = {"camera": "orthographic", "background": "transparent", "levels": 1}
+    film = f3.film("menger", tmp_path / "a.png", motion="zoom", **options, **FILM)
+    assert all(covered(Image.open(file)).mean() > 0.2 for file in film.files)
+
+
+def test_a_webm_film_has_the_same_bytes_each_time(tmp_path):
+    for name in ("a.webm", "b.webm"):
+        f3.film("koch", tmp_path / name, motion="orbit", **FILM)
+    assert (tmp_path / "a.webm").read_bytes() == (tmp_path / "b.webm").read_bytes()
+
+
+@pytest.mark.parametrize("trunk", [None, "branches"])
+def test_a_map_that_flattens_its_shape_does_not_hold_a_plate_at_order_1(trunk):
+    plate = f3.mesh("fern", shape="square", trunk=trunk, max_triangles=12_000)
+    assert plate.order > 1
+    assert plate.to_trimesh().is_volume

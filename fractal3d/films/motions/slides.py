@@ -20,6 +20,7 @@ class Slides(Motion):
 
     def __init__(self, views: list[View], plan: ShotPlan, aspect: float, *, closed: bool) -> None:
         outline = np.concatenate([view.outline for view in views if len(view.states)])
+        outline = np.unique(outline, axis=0)  # slices share most corners, and each shot reads all
         sceneries = [ViewScenery(view.framed_by(outline)) for view in views]
         self.shots = [compose_shot(scenery, plan, aspect) for scenery in sceneries]
         self.swing = 0.0 if plan.flat else _SWING

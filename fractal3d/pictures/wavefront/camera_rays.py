@@ -44,7 +44,9 @@ def generate_rays(
             in_plane = moved(scaled(right, side), up, rise)
             if eye.orthographic:
                 origin = moved(position, in_plane, eye.distance)
-                origin = moved(origin, forward, -_ORTHOGRAPHIC_START * stage.subject.radius)
+                behind = _ORTHOGRAPHIC_START * stage.subject.radius
+                if behind < eye.horizon:  # inside a set, the ray would end before it got here
+                    origin = moved(origin, forward, -behind)
                 ray = Ray(origin, forward, 0.0, eye.horizon, footprint * eye.distance, 0.0)
             else:
                 origin = position

@@ -57,7 +57,9 @@ class Regions:
     def margin(self, order: int) -> float:
         """How many lines wide the thinnest of the last copies is."""
         last = self._census.last_at(order)
-        return last.thinnest / self._line if last.copies else 0.0
+        # A copy that its map has flattened is no wider at any size, so there the largest decides.
+        width = last.largest if affine.any_singular(self._view.graph.maps) else last.thinnest
+        return width / self._line if last.copies else 0.0
 
     def section(self, order: int) -> Section:
         limits.ORDER.check(order, "the order")
