@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import FractalError
+from ...errors import FractalError, warn
 from ...model.numbers import Array
 from ..readers.images import GRAY_SPREAD, MOST_LABELS, Pixels
 from .background import is_a_sieve, is_background, rim
+from .lighting import seems_a_shadow, uneven_light
 from .panels import inside_of_frame
 from .records import Raster, Reading
 
@@ -36,8 +37,12 @@ def raster_of(pixels: Pixels, reading: Reading, *, is_image: bool) -> Raster:
     """`is_image` if the values are known to be brightnesses, as a file's or an RGB array's are."""
     if reading.threshold is not None:
         _check_threshold(pixels, reading.threshold)
+    elif is_image or pixels.values.dtype == np.uint8:
+        pixels = _evenly_lit(pixels)
     selection, framing = _within_any_frame(pixels, reading, is_image)
     kept, description, others, masses = selection
+    if is_image and reading.threshold is None and not framing:
+        _warn_of_a_shadow(pixels, kept)
     if reading.invert:
         kept = ~kept
         description, others = others, description
@@ -66,6 +71,40 @@ def _check_threshold(pixels: Pixels, threshold: float) -> None:
     if threshold >= high or (threshold < low and threshold != 0):
         raise FractalError(
             f"threshold: {threshold:g} parts nothing: the values run from {low:g} to {high:g}."
+        )
+
+
+def _evenly_lit(pixels: Pixels) -> Pixels:
+    """Else a threshold would part light from shade, and not ink from paper."""
+    values = pixels.values
+    if values.ndim - pixels.has_channels != 2 or values.dtype == bool:
+        return pixels
+    channels = np.atleast_3d(values)
+    is_opaque = channels.shape[-1] < 4 or channels[..., 3].min() >= _full_brightness(values) / 2
+    if not is_opaque or not np.isfinite(values).all():
+        return pixels
+    colors = channels[..., :3]
+    light = uneven_light(colors @ _LUMA if pixels.has_channels else values)
+    if light is None:
+        return pixels
+    even = np.minimum(colors / light[..., None], colors.max()).astype(values.dtype)
+    note = (
+        f"evened out the light, which falls to {100 * light.min():.0f}% on the paper; "
+        "--threshold takes the picture as it is"
+    )
+    return pixels._replace(
+        values=even if pixels.has_channels else even[..., 0], notes=[*pixels.notes, note]
+    )
+
+
+def _warn_of_a_shadow(pixels: Pixels, kept: Array) -> None:
+    if kept.ndim != 2:
+        return
+    gray = pixels.values[..., :3] @ _LUMA if pixels.has_channels else pixels.values
+    if seems_a_shadow(gray, kept):
+        warn(
+            "the picture seems to be parted at a shadow, and not at the ink. Give a --threshold "
+            "between the gray of the ink and that of the shadow, or light the paper evenly."
         )
 
 
