@@ -3,13 +3,16 @@
 sum     = product {("+" | "-") product}
 product = signed {("*" | "/") signed | "i"}
 signed  = ("+" | "-") signed | atom ["^" signed]
-atom    = decimal | constant | function "(" sum ")" | "(" sum ")"
+atom    = decimal ["°"] | "½" | "√" atom | constant | function "(" sum ")" | "(" sum ")"
 """
 
 from __future__ import annotations
 
 import math
 import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 
 from .. import limits
@@ -17,10 +20,14 @@ from ..errors import FractalError, LimitError, did_you_mean, quoted
 from . import arithmetic
 from .arithmetic import CONSTANTS, FUNCTIONS, FUNCTIONS_OF_ANGLES, OPERATORS, Number, bounded
 
+IMAGINARY_UNIT = "i"
+ROOT = "√"
+VULGAR_FRACTIONS = "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
+
 _DECIMAL = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?")
 _TOKEN = re.compile(rf"{_DECIMAL.pattern}|[a-z_]+|\*\*|\S")
 _SPELLINGS = {"**": "^", "−": "-", "×": "*", "·": "*", "π": "pi", "φ": "phi", "j": "i"}
-_IMAGINARY_UNIT = "i"
+_DEGREE = "°"
 _END = ""
 
 
@@ -50,9 +57,17 @@ def is_expression(text: str) -> bool:
 
 
 def _evaluate(text: str, is_angle: bool) -> Number:
+    with computing(text):
+        return Parser(text).read_all(is_angle)
+
+
+@contextmanager
+def computing(text: str) -> Iterator[None]:
+    """Refuse a text that is too long, or whose arithmetic fails."""
     limits.EXPRESSION.check(len(text), "a number")
     try:
-        return _Parser(text).read_all(is_angle)
+        yield
+        return
     except ZeroDivisionError:
         problem = "divides by zero"
     except OverflowError:
@@ -62,16 +77,18 @@ def _evaluate(text: str, is_angle: bool) -> Number:
     raise FractalError(f"{quoted(text)} {problem}.")
 
 
-class _Parser:
-    def __init__(self, text: str) -> None:
+class Parser:
+    def __init__(self, text: str, decimal: Callable[[str], Fraction] = Fraction) -> None:
         self._text = text
+        self._decimal = decimal
+        self._wanted = "a finite number, such as 0.5, 1/3 or sqrt(3)/4"
         self._tokens = [_SPELLINGS.get(token, token) for token in _TOKEN.findall(text.lower())]
         self._position = 0
         self._uses_of_pi = 0  # so far, but for those that degrees() has converted
 
     def read_all(self, is_angle: bool) -> Number:
         value = self._sum(0)
-        self._expect(_END)
+        self._expect_end()
         if is_angle and self._uses_of_pi:
             raise self._meant_in_radians(value)
         return value
@@ -91,9 +108,15 @@ class _Parser:
             return
         if token == _END:
             raise self._no_number(f"'{wanted}' is missing at its end")
-        if wanted != "(" and (token == "(" or token.isalnum()):
+        if wanted != "(" and (token in ("(", ROOT) or token.isalnum()):
             raise self._no_number(f"an operator such as * is missing before {quoted(token)}")
         raise self._no_number(f"{quoted(token)} is out of place")
+
+    def _expect_end(self) -> None:
+        self._expect(_END)
+
+    def _check_depth(self, depth: int) -> None:
+        limits.NESTING.check(depth, "a number")
 
     def _sum(self, depth: int) -> Number:
         value = self._product(depth)
@@ -104,13 +127,13 @@ class _Parser:
 
     def _product(self, depth: int) -> Number:
         value = self._signed(depth)
-        while self._next in ("*", "/", _IMAGINARY_UNIT):
-            symbol = "*" if self._next == _IMAGINARY_UNIT else self._take()
+        while self._next in ("*", "/", IMAGINARY_UNIT):
+            symbol = "*" if self._next == IMAGINARY_UNIT else self._take()
             value = bounded(OPERATORS[symbol](value, self._signed(depth)))
         return value
 
     def _signed(self, depth: int) -> Number:
-        limits.NESTING.check(depth, "a number")
+        self._check_depth(depth)
         if self._next in ("+", "-"):
             sign = -1 if self._take() == "-" else 1
             return sign * self._signed(depth + 1)
@@ -125,8 +148,17 @@ class _Parser:
             return self._in_parentheses(depth)
         token = self._take()
         if _DECIMAL.fullmatch(token):
-            return Fraction(token)
-        if token == _IMAGINARY_UNIT:
+            self._position += self._next == _DEGREE
+            return self._decimal(token)
+        if len(token) == 1 and token in VULGAR_FRACTIONS:
+            numerator, denominator = unicodedata.normalize("NFKD", token).split(
+                "\N{FRACTION SLASH}"
+            )
+            return Fraction(int(numerator), int(denominator))
+        if token == ROOT:
+            self._check_depth(depth)
+            return FUNCTIONS["sqrt"](bounded(self._atom(depth + 1)))
+        if token == IMAGINARY_UNIT:
             return 1j
         if token in CONSTANTS:
             self._uses_of_pi += token == "pi"
@@ -154,7 +186,7 @@ class _Parser:
         return FUNCTIONS[name](argument)
 
     def _no_number(self, reason: str, advice: str = "") -> FractalError:
-        message = f"{quoted(self._text)} is not a finite number, such as 0.5, 1/3 or sqrt(3)/4"
+        message = f"{quoted(self._text)} is not {self._wanted}"
         return _GrammarError(f"{message}: {reason}. {advice}".strip())
 
     def _meant_in_radians(self, angle: Number) -> FractalError:

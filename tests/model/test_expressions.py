@@ -22,6 +22,7 @@ PHI = (1 + 5**0.5) / 2
         ("1 - 2/3*2", Fraction(-1, 3)),
         ("-2^2", -4),
         ("2^3^2", 512),
+        ("⅔ - ½ + √4/3 + cos(60°)", Fraction(4, 3)),
         ("2**-2", Fraction(1, 4)),
         ("0.1+0.2", Fraction(3, 10)),
         ("sqrt(4/9) + cbrt(-8) + 27^(2/3)", Fraction(23, 3)),
@@ -91,6 +92,8 @@ def test_arithmetic_is_that_of_fractions(case):
         ("sqrt(-1)", "no real value"),
         ("1+i", "not a real number"),
         ("sqr(2)", "Did you mean 'sqrt'"),
+        ("1½", r"\* is missing"),
+        ("√" * 400 + "1", "nesting"),
         ("2pi", r"\* is missing"),
         ("sqrt(2", r"'\)' is missing"),
         ("cos(2*pi/5)", "in degrees. Write that angle as 72,"),
@@ -116,7 +119,17 @@ def test_a_curve_refuses_radians_too():
         f3.curve([0, "pi/3", "-pi/3", 0])
 
 
-TOKENS = [*"0129.+-*/^()ie ,π²", "sqrt(", "cos(", "tan(", "acos(", "exp(", "log(", "cbrt(", "abs("]
+TOKENS = [
+    *"0129.+-*/^()ie ,π²√½°",
+    "sqrt(",
+    "cos(",
+    "tan(",
+    "acos(",
+    "exp(",
+    "log(",
+    "cbrt(",
+    "abs(",
+]
 TOKENS += ["pi", "phi", "1e99", "1e-999", "9" * 60, "**", "degrees("]
 
 
@@ -138,6 +151,9 @@ def test_any_text_has_a_finite_value_or_is_refused(text):
         '[[0.5, 0, 0, 0.5, "cos(36)", "-sqrt(3) / 4"], [0.5, 0, 0, 0.5, 0, 0]]',
         "(1+1)/4,0,0,1 - 1/2,cos(36),-sqrt(3)/4\n1/2,0,0,1/2,0,0",
         "sqrt(1/4) 0 0 1-1/2 cos(36) -sqrt(3)/4\n1/2 0 0 1/2 0 0",
+        "[[½, 0, 0, ½, cos(36°), -√3/4], [½, 0, 0, ½, 0, 0]]",
+        "scale,angle,x,y\n½,0°,phi/2,-√3/4\n½,0°,0,0",
+        "scale ½, rotate 360°, move phi/2 -√3/4; scale ½",
         "r;s;theta;phi;e;f\n0,5;0,5;0;0;phi/2;-sqrt(3)/4\n0,5;0,5;0;0;0;0",
     ],
 )

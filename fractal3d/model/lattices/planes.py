@@ -15,11 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import FractalError, quoted, suggestion
+from ...expressions import affine_form
 from ..numbers import SNAPPED_DENOMINATOR, coefficient, fraction, numeric, snapped
 
 _AXES = "xyzw"
 # A sign, a factor such as 2, 0.5, 1/2 or sqrt(2), an axis, and perhaps a divisor
 _TERM = re.compile(r"([-+]?)((?:[\d./*]|sqrt|pi|phi|\([^()]*\))*)([xyzw])(?:/(\d+))?")
+_AXIS = re.compile(r"(?<!e)x|[yzw]")  # and not the x of exp
 _BETWEEN_PLANES = re.compile(r"[,;](?=[^,;]*[=a-z])")  # any other comma is a decimal mark
 _DECIMAL = re.compile(r"(?<![\d./])\d{0,9}\.\d{1,20}(?![\d.e/])")
 _ROUNDING = 1e-12
@@ -168,14 +170,14 @@ def _checked(normal: list[Fraction], offset: Any) -> Equation:
 
 def _parse(text: str, space: int) -> Equation:
     left, equals, right = text.partition("=")
-    offset = right.replace(",", ".") if equals else None
-    if not right.isdecimal() and _terms(right):
-        raise FractalError(f"the slice {quoted(text)} needs all axes on the left, as in x-y=0.")
+    offset: str | Fraction | None = right.replace(",", ".") if equals else None
     if left == "diagonal":
         return _checked([Fraction(1)] * space, offset)
     terms = _terms(left)
-    if not terms or not equals:
+    if not equals or not (terms or _AXIS.search(text)):
         raise FractalError(f"cannot read the slice {quoted(text)}. {_FORMS}")
+    if not terms or _AXIS.search(right):
+        terms, offset = _collected(text)
     normal = [Fraction(0)] * space
     for axis, factor in terms:
         if axis >= space:
@@ -183,6 +185,17 @@ def _parse(text: str, space: int) -> Equation:
             raise FractalError(f"the slice {quoted(text)} names a missing axis; there are {names}.")
         normal[axis] += factor
     return _checked(normal, offset)
+
+
+def _collected(text: str) -> tuple[list[tuple[int, Fraction]], Fraction]:
+    """An equation such as y=2x+1, as the terms on the left and the constant on the right."""
+    sides = text.replace(",", ".").split("=", 1)
+    try:
+        left, right = (affine_form(side, _AXES, _number) for side in sides)
+    except FractalError as error:
+        raise FractalError(f"cannot read the slice {quoted(text)}: {error}") from None
+    *factors, constant = (fraction(one - other) for one, other in zip(left, right))
+    return [(axis, factor) for axis, factor in enumerate(factors) if factor], -constant
 
 
 def _terms(text: str) -> list[tuple[int, Fraction]]:

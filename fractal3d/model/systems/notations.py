@@ -1,6 +1,7 @@
 """The ways to write a map, all brought to the form [linear | translation].
 
-A map is that matrix, a homogeneous one, a pair (A, b), complex numbers, a table of steps, or text.
+A map is that matrix, a homogeneous one, a pair (A, b), complex numbers, a table of steps, or text
+in steps or as a formula.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ import numpy as np
 from ... import limits
 from ...errors import FractalError, located, quoted
 from ..numbers import Array, Real, coefficient, complex_number, is_complex, is_list, numeric
-from . import step_tables, step_text
+from . import formula_text, step_tables, step_text
 from .steps import Need, Step, affine_step, read_vector
 
 _ROUNDING = 1e-12  # what inverting or multiplying matrices leaves in a last row
@@ -80,6 +81,8 @@ def _is_square(rows: Any) -> bool:
 
 
 def _read(one_map: Any, usual_space: int) -> Step:
+    if isinstance(one_map, str) and formula_text.is_formula(one_map):
+        return formula_text.from_formula(one_map)
     if isinstance(one_map, str):
         return step_text.from_text(one_map)
     if isinstance(one_map, Mapping):

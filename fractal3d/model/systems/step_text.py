@@ -6,7 +6,7 @@ import re
 
 from ... import limits
 from ...errors import FractalError, located, quoted, suggestion
-from ...expressions import entry_at
+from ...expressions import VULGAR_FRACTIONS, entry_at
 from . import steps
 from .steps import Step
 
@@ -26,7 +26,9 @@ _DECIMAL_COMMA = re.compile(r"\d,\d+ +[-.\d]|\d +-?\d+,\d|scale +0,\d+(?![\d./])
 _NAME = f"(?:{'|'.join(_EXAMPLES)})"
 # A step's name before its first value. A header has a word there, or a separator.
 _FIRST_STEP = re.compile(
-    rf"\s*{_NAME} +(?:by +)?(?:[-+.\d(\[]|[a-z]+\(|p?h?i[*/^])|\s*mirror +[xyz]\b", re.IGNORECASE
+    rf"\s*{_NAME} +(?:by +)?(?:[-+.\d(\[√{VULGAR_FRACTIONS}]|[a-z]+\(|p?h?i[*/^])"
+    r"|\s*mirror +[xyz]\b",
+    re.IGNORECASE,
 )
 _STARTS_WITH_NAME = re.compile(rf"\s*{_NAME}\b", re.IGNORECASE)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from ... import limits
 from ...errors import FractalError, quoted
-from ...expressions import CONSTANTS, FUNCTIONS, entry_at, evaluate, is_expression
+from ...expressions import CONSTANTS, FUNCTIONS, VULGAR_FRACTIONS, entry_at, evaluate, is_expression
 from ...model.numbers import NUMBER
 from .layout import Layout, Line, Role, check_commented_row, numbered_lines, role_of
 from .numerals import TRUTH_VALUES, computed, is_formula
@@ -17,7 +17,8 @@ from .numerals import TRUTH_VALUES, computed, is_formula
 _COMMENT = re.compile(r"(?:#|%|//).*|\.\.\..*\n")
 _NAMED_VALUE = rf"(?:{'|'.join(FUNCTIONS)})\(|(?:{'|'.join(CONSTANTS)}) ?[-+*/^]"
 _START = re.compile(
-    rf"[\[{{(][\s\[{{(]{{0,200}}(?:[-+.\d\]]|true|false|{_NAMED_VALUE})", re.IGNORECASE
+    rf"[\[{{(][\s\[{{(]{{0,200}}(?:[-+.\d\]√{VULGAR_FRACTIONS}]|true|false|{_NAMED_VALUE})",
+    re.IGNORECASE,
 )
 _TOKEN = re.compile(r"[\[\]{}();,\n]|[^\s\[\]{}();,/]+(?:[ \t]{0,3}/[ \t]{0,3}[\d.]+)?|/")
 _GOES_ON = re.compile(r"[ \t]{0,20}[*/^]|[-+]|[ \t]{1,20}[-+][ \t]")  # after a number, in a formula

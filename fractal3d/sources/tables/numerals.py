@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ...errors import FractalError, located, quoted
-from ...expressions import is_expression
+from ...expressions import VULGAR_FRACTIONS, is_expression
 from ...model.numbers import NUMBER, coefficient, is_complex
 
 TRUTH_VALUES = {"true": "1", "false": "0"}
@@ -21,8 +21,11 @@ _CURRENCY = re.compile(r"^([-+]?)[$€£¥] ?| ?[$€£¥]$")
 _HUNDREDS = re.compile(r"[-+]?[1-9]\d\d")
 _MOST_DIGITS = 40  # as in NUMBER
 
-# An operator after a value, a function, or a constant with a sign. Bare names head columns.
-_ARITHMETIC = re.compile(r"[\w).] *[-+*/^×·]|[a-z] *\(|^[-+](?:p|π|φ)", re.IGNORECASE)
+# An operator after a value, a function, a constant with a sign, or a sign that only numbers have.
+# Bare names head columns.
+_ARITHMETIC = re.compile(
+    rf"[\w).] *[-+*/^×·]|[a-z] *\(|^[-+](?:p|π|φ)|[√°{VULGAR_FRACTIONS}]", re.IGNORECASE
+)
 _NO_ARITHMETIC = re.compile(
     r"""
       ^\d+(?:-\d+)+$ | ^\d+(?:/\d+)+$  # a date or a range

@@ -208,11 +208,28 @@ def test_bad_input_names_its_cause(make, cause):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [("x*y=1", "cannot read"), ("xy=1", "cannot read"), ("x=y", "x-y=0")]
+    ("text", "message"), [("x*y=1", "cannot read"), ("xy=1", "cannot read"), ("y=x^2", "power")]
 )
 def test_what_is_no_plane_is_refused(text, message):
     with pytest.raises(f3.FractalError, match=message):
         f3.load("menger", slice=text)
+
+
+@pytest.mark.parametrize(
+    ("text", "collected"),
+    [
+        ("y=2x-1/2", "y-2x=-1/2"),
+        ("y = 2*x - 1/2", "y-2x=-1/2"),
+        ("x=y", "x-y=0"),
+        ("1=x+y", "-x-y=-1"),
+        ("y=(x+1)/3", "y-x/3=1/3"),
+        ("y=0.333x+0.333", "y-x/3=1/3"),
+        ("y-1/2=0", "y=1/2"),
+    ],
+)
+def test_a_plane_may_have_axes_and_constants_on_both_sides(text, collected):
+    one, other = (f3.load("carpet", slice=plane) for plane in (text, collected))
+    assert np.array_equal(one.transforms(order=2), other.transforms(order=2))
 
 
 def test_a_decimal_that_is_taken_as_a_fraction_says_so():
