@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import companions, files, limits
-from ..errors import warn
+from ..errors import FractalError, warn
 from ..functions.points import PointCloud
 from ..geometry.graphs import GraphGeometry
 from ..geometry.interface import Geometry
@@ -70,6 +70,10 @@ def _planned(source: Any, options: MeshOptions) -> tuple[Geometry, str, MeshOpti
         source = PointCloud(source)
     elif not _is_bare_array(source, options):
         source = Loader().load(source, options)
+    if isinstance(source, PointCloud) and source.space < 3:
+        raise FractalError(
+            f"for a solid, the points of {source.name} need a column z. `render` plots them."
+        )
     plan = plan_mesh(options)
     with limits.lifted(options.no_limits):
         geometry = geometry_of(source)

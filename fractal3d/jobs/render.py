@@ -15,6 +15,7 @@ from ..camera import Camera, camera_table, is_stated
 from ..errors import FractalError, warn
 from ..films.director.stills import found_pose
 from ..functions.curves import Curve
+from ..functions.points import PointCloud
 from ..geometry.graphs import GraphGeometry, ViewScenery
 from ..geometry.heights import HeightField
 from ..geometry.interface import Geometry, Scenery
@@ -76,7 +77,8 @@ _BYTES_OF_DEFOCUS = 24  # its radius, twice, and a copy of the light
 def render(source: Any, options: RenderOptions) -> Picture:
     with limits.lifted(options.no_limits):
         sources, options = loaded_sources(source, options)
-        is_plot = is_graph(sources[0]) and not _shows_pieces(options)
+        are_dots = isinstance(sources[0], PointCloud) and sources[0].space == 2
+        is_plot = (is_graph(sources[0]) or are_dots) and not _shows_pieces(options)
         if len(sources) == 1 and not (is_plot or options.axes):
             return _picture(sources[0], options)
         plot_options = PlotOptions.of(options)

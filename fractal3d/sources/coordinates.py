@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..model.numbers import Array
 from .tables.headers import IFS_WIDTHS
 
 FEWEST_POINTS = 10
+MOST_MAPS = 500  # a longer table is points, even if it is as wide as an IFS
 
+_AXES = ("x", "y", "z")
+_UNIT = re.compile(r"\s*[(\[].*")  # as in "x (m)"
 _LEAST_ELONGATION = 5  # points for each coordinate
 _MOST_COORDINATES = 16
 _FEWEST_VALUES = 16  # that differ
-_MOST_MAPS = 500  # a longer table is points, even if it is as wide as an IFS
 _DISTINCT_SHARE = 0.1  # of the numbers in one column, for it to be points and not masses
 _LOOKED_AT = 20_000  # rows
 
@@ -25,13 +30,20 @@ def as_points(array: Array) -> Array | None:
     count, width = rows.shape
     if count < max(FEWEST_POINTS, _LEAST_ELONGATION * width) or width > _MOST_COORDINATES:
         return None
-    if width in IFS_WIDTHS and count <= _MOST_MAPS:
+    if width in IFS_WIDTHS and count <= MOST_MAPS:
         return None
     if width > 3 and rows.dtype.kind != "f":  # a narrow picture
         return None
     some = rows[:: 1 + count // _LOOKED_AT]
     least_values = max(_FEWEST_VALUES, _DISTINCT_SHARE * len(some) if width == 1 else 0)
     return rows if len(np.unique(some)) >= least_values else None
+
+
+def named_axes(names: Sequence[str]) -> list[int]:
+    """The places of the columns named x, y and z, if there are two or three."""
+    bare = [_UNIT.sub("", name).lower().strip("#/ ") for name in names]
+    named = [bare.index(axis) for axis in _AXES if axis in bare]
+    return named if len(named) > 1 else []
 
 
 def in_rows(array: Array) -> Array | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import os
 import re
 from pathlib import Path
@@ -15,6 +16,7 @@ from ..functions.sampled import Sampled
 from ..model.constructors.composition import compose
 from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
+from ..model.systems.formula_text import holds_maps
 from ..model.systems.notations import expand
 from ..model.systems.step_text import has_a_later_step, holds_steps
 from ..model.tensor import Tensor
@@ -23,13 +25,17 @@ from . import catalog, forms, lettering
 from .cells import CellCount, checked_count, from_model, from_model_file, no_cells
 from .edits import edited
 from .matrices import from_array
+from .named_points import read_named_points
 from .readers import foreign, formats, images, models, points
 from .text import decode, parse_toml, read_bytes, readable
 
 _LONGEST_PATH = 4096  # characters; a longer text is not looked for on disk
 _LONGEST_SHOWN_PATH = 300  # characters, in a message
 _MOST_TYPED_PARTS = 200  # every run of a composition's parts is tried as a path
+_MOST_SUGGESTIONS = 5
+_MISSPELLED = 0.85  # a name that is so like the text was meant, whatever else has its words
 
+_ESCAPE_TIME = re.compile(r"mandel|\bjulia|burning.?ship|multibrot|buddhabrot", re.IGNORECASE)
 _ROW_OF_BITS = re.compile("[01]+")
 _LIKE_A_MATRIX = re.compile(r"^[\[{(]|=\s*[\[{]|array\(|^[\d#.][\d#.\s,;/]*$")
 _LIKE_A_PATH = re.compile(r"[/\\]|\.\w{1,5}(:|$)")
@@ -185,13 +191,17 @@ class Loader:
         """An existing file wins over any other reading, whatever its path holds."""
         file = self.file_and_entry(text)
         if file is None:
-            if not text.startswith(lettering.PREFIX) and ("\n" in text or holds_steps(text)):
+            if not text.startswith(lettering.PREFIX) and _is_never_split(text):
                 return _from_typed(text, read_as)
             folder = self.folder_named(text)
             if folder is not None:
                 return _from_folder(folder)
 
         parts = self.parts(text)
+        if file is None and not any(map(self._is_one_path, parts)):
+            foreign.refuse_turtle_moves(text)
+            if holds_maps(text):
+                return _from_typed(text, read_as)
         if len(parts) > 1:
             components: list[Any] = [self._from_text(part, read_as) for part in parts]
             return compose(*components)
@@ -220,8 +230,17 @@ class Loader:
         else:
             foreign.refuse_file(path)
             data = read_bytes(path, limits.TEXT_BYTES)
+            is_open = read_as is None and entry is None
+            may_be_points = is_open and path.suffix.lower() not in formats.RULE_SUFFIXES
+            if may_be_points and (cloud := read_named_points(decode(data))):
+                return cloud.named(readable(path.stem))
         loader = Loader(path.parent, self.depth + 1, self.cell_count)
         return loader.from_bytes(data, path.name, entry, read_as)
+
+
+def _is_never_split(text: str) -> bool:
+    """A single formula is not among these, since x/2+y/2 could be a composition of two files."""
+    return "\n" in text or holds_steps(text) or (";" in text and holds_maps(text))
 
 
 def _pluses_outside_brackets(text: str) -> list[int]:
@@ -259,7 +278,22 @@ def _not_found(text: str) -> FractalError:
         return FractalError(f"there is no file {text[:_LONGEST_SHOWN_PATH]}.")
     sentences = [
         f"{quoted(text)} is neither a file nor in the catalog.",
-        did_you_mean(text, [name for name, _ in catalog.entries()]),
+        _suggestions(text),
         "`fractal3d list` shows all names.",
     ]
     return FractalError(" ".join(filter(None, sentences)))
+
+
+def _suggestions(text: str) -> str:
+    if _ESCAPE_TIME.search(text):
+        return (
+            "Escape-time fractals, such as Mandelbrot and Julia sets, are out of scope: "
+            "fractal3d makes sets of affine copies."
+        )
+    names = [name for name, _ in catalog.entries()]
+    start = text[:_LONGEST_SHOWN_PATH]
+    related = catalog.related(start)[:_MOST_SUGGESTIONS]
+    if not related or difflib.get_close_matches(start.lower(), names, cutoff=_MISSPELLED):
+        return did_you_mean(text, names)
+    *others, last = map(quoted, related)
+    return f"Did you mean {', '.join(others)} or {last}?" if others else f"Did you mean {last}?"

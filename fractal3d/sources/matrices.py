@@ -16,7 +16,8 @@ from ..model.constructors.ifs import ifs
 from ..model.constructors.lattice import kronecker
 from ..model.fractal import Fractal
 from ..model.numbers import Array, numeric
-from ..model.systems.step_text import holds_steps
+from ..model.systems.formula_text import holds_maps, is_formula
+from ..model.systems.step_text import written_maps
 from .coordinates import as_points
 from .tables.columns import are_generic, are_no_cells
 from .tables.drawing import parse_drawing
@@ -42,8 +43,8 @@ class _WrongWidthError(FractalError):
 def from_text(text: str, read_as: str | None) -> Fractal:
     """Read maps in words, a matrix in brackets, a drawing, or a table. The result has notes."""
     text = plain(text)
-    if read_as != "generator" and holds_steps(text):
-        return ifs(text)
+    if read_as != "generator" and holds_maps(text):
+        return _from_written_maps(text)
     literal = find_literal(text)
     if literal is not None:
         return from_array(_as_array(literal.entries), read_as)._noted(*literal.notes)
@@ -56,6 +57,15 @@ def from_text(text: str, read_as: str | None) -> Fractal:
     except _WrongWidthError as error:
         raise FractalError(f"line {table.lines[0]}: {error}") from None
     return fractal._noted(*table.notes)
+
+
+def _from_written_maps(text: str) -> Fractal:
+    fractal = ifs(text)
+    first, *others = written_maps(text)
+    seems_several = first.lower().count("scale") > 1 or is_formula(first)
+    if others or not seems_several or fractal.pieces() != 1:
+        return fractal
+    return fractal._noted("this is one map, whose set is a point; part maps by semicolons")
 
 
 def from_array(values: Any, read_as: str | None) -> Fractal:
@@ -75,7 +85,7 @@ def from_array(values: Any, read_as: str | None) -> Fractal:
 
 
 def _is_in_steps(one_map: Any) -> bool:
-    return isinstance(one_map, dict) or (isinstance(one_map, str) and holds_steps(one_map))
+    return isinstance(one_map, dict) or (isinstance(one_map, str) and holds_maps(one_map))
 
 
 def from_coefficients(rows: Array) -> Fractal:
@@ -113,7 +123,7 @@ def _generator(array: Array, read_as: str | None) -> Fractal:
         cells = "x".join(map(str, array.shape[::-1]))
         return fractal._noted(
             f"these numbers are read as a generator of {cells} cells. If they are points, "
-            "`fractal3d info` measures them"
+            "save them under the header x,y or x,y,z"
         )
     return fractal
 

@@ -1,4 +1,4 @@
-"""Samples (x, y) of a function, from a table or an array, for `fit`."""
+"""Samples (x, y) of a function, from a table or an array, for `fit`; and a table's numbers."""
 
 from __future__ import annotations
 
@@ -31,6 +31,12 @@ class Samples(NamedTuple):
     x: Array
     y: Array
     notes: tuple[str, ...] = ()
+
+
+class Numbers(NamedTuple):
+    rows: Array
+    notes: list[str]
+    dated: list[int]  # the places of the columns that held dates or times
 
 
 class _Column(NamedTuple):
@@ -95,6 +101,41 @@ def from_text(
         notes.append(f"{y_name} is fitted against {x_name}")
     origins = [f"line {line}" for line in table.lines]
     return _sorted(x, y, origins, table.notes + notes)
+
+
+def numbers_of(table: Table) -> Numbers:
+    """All values of a table of samples, with dates as the time since the earliest."""
+    columns = list(zip(*table.rows))
+    names = column_names(table)
+    dated = dated_places(table)
+    others = [place for place in range(len(columns)) if place not in dated]
+    rows = np.empty((len(table.rows), len(columns)))
+    texts, notes = plain_numbers([columns[k] for k in others], table.lines, table.separator)
+    for place, column in zip(others, texts):
+        try:
+            rows[:, place] = np.array(column, float)
+        except ValueError:  # fractions
+            rows[:, place] = numeric(column, "the points")
+    for place in dated:
+        try:
+            rows[:, place], unit = dates.elapsed(columns[place], names[place], table.lines, None)
+        except dates.AmbiguousDateError:
+            raise FractalError(
+                f"dates such as {quoted(columns[place][0])} can be read in two ways. "
+                "Write them as 2024-01-31."
+            ) from None
+        notes.append(f"column {place + 1} is in {unit}")
+    return Numbers(rows, notes, dated)
+
+
+def dated_places(table: Table) -> list[int]:
+    """The first row is tried first, since a long column of numbers takes long to rule out."""
+    return [
+        place
+        for place, name in enumerate(column_names(table))
+        if dates.holds_dates([table.rows[0][place]], name)
+        and dates.holds_dates([row[place] for row in table.rows], name)
+    ]
 
 
 def _columns_of(table: Table) -> list[_Column]:

@@ -270,3 +270,79 @@ def test_the_plot_never_replaces_what_is_measured(tmp_path):
     assert (tmp_path / "points.csv").read_text() == table(POINTS)
     with pytest.raises(f3.FractalError, match="would be lost"):
         f3.spectrum(tmp_path / "points.csv", plot=tmp_path / "points.csv")
+
+
+def photo(cells, light, ink=40, paper=240):
+    """`light` is a function of x and y, which run from 0 to 1."""
+    y, x = np.meshgrid(*(np.linspace(0, 1, side) for side in cells.shape), indexing="ij")
+    grain = np.random.default_rng(0).normal(0, 3, cells.shape)
+    return Image.fromarray((np.where(cells, ink, paper) * light(x, y) + grain).astype(np.uint8))
+
+
+@pytest.mark.parametrize(
+    "light",
+    [lambda x, y: 1 - 0.6 * x, lambda x, y: 1 - (x - 0.4) ** 2 - (y - 0.5) ** 2],
+    ids=["from one side", "vignetted"],
+)
+@pytest.mark.parametrize("cells", [KOCH, np.ones((150, 200), bool)], ids=["a line", "filled"])
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+def test_uneven_light_is_not_measured(cells, light, mode):
+    picture = photo(np.pad(cells, 40), light).convert(mode)
+    found = read_data(picture, Reading())
+    assert np.array_equal(found.kept, cells)
+    assert "evened out the light" in found.notes[0]
+    assert len(read_data(picture, Reading(threshold=150)).notes) == 1
+
+
+def test_a_sharp_shadow_brings_a_warning():
+    picture = photo(np.pad(KOCH, 40), lambda x, y: 1 - 0.4 * (x + y > 1.2))
+    with pytest.warns(f3.FractalWarning, match="shadow.*--threshold"):
+        read_data(picture, Reading())
+
+
+def test_an_edge_or_a_smooth_field_is_no_uneven_light():
+    y, x = np.mgrid[0:1:400j, 0:1:500j]
+    coast = y > 0.6 + 0.05 * np.sin(20 * x)
+    for picture in (
+        photo(coast, lambda x, y: 1, ink=230, paper=70),
+        photo(np.pad(KOCH, 40), lambda x, y: 1),
+        photo(np.zeros((200, 200), bool), lambda x, y: 1 - x / 2),
+    ):
+        assert "evened" not in read_data(picture, Reading()).notes[0]
+
+
+@pytest.mark.parametrize("step", [1, -1], ids=["oldest first", "newest first"])
+@pytest.mark.parametrize("start", ["2024-01-01", "2001-01"], ids=["days", "months"])
+def test_values_beside_dates_are_a_series(tmp_path, start, step):
+    values = POINTS[:100, 0]
+    rows = [f"{np.datetime64(start) + k},{value}" for k, value in enumerate(values)]
+    path = tmp_path / "series.csv"
+    path.write_text("\n".join(["date,temperature", *rows[::step]]))
+    found = read_data(path, Reading())
+    assert found.is_series
+    assert np.array_equal(found.points[:, 1], values)
+    assert np.array_equal(read_data(path, Reading(columns=(2,))).points[::step, 0], values)
+
+
+def test_dates_that_can_be_read_in_two_ways(tmp_path):
+    (tmp_path / "series.csv").write_text("".join(f"01/{k:02}/2024,{k}.5\n" for k in range(1, 13)))
+    with pytest.raises(f3.FractalError, match="Write them as 2024-01-31"):
+        f3.dimension(tmp_path / "series.csv")
+
+
+def test_columns_named_x_and_y_are_points_to_every_verb(tmp_path):
+    path = tmp_path / "game.csv"
+    path.write_text(table(np.column_stack([range(400), [3] * 400, POINTS + 1]), "throw,die,x,y"))
+    assert np.allclose(f3.load(path).positions, POINTS + 1)
+    assert f3.load(path, read_as="generator").pieces() == 1599
+    assert np.ptp(np.asarray(f3.render(path, resolution=(200, 200)))[..., :3]) > 100
+    with pytest.raises(f3.FractalError, match="need a column z"):
+        f3.mesh(path)
+    assert "are for a rule" in run("info", path, "--order", "2").stderr
+
+
+def test_many_maps_with_the_columns_x_and_y_stay_a_rule(tmp_path):
+    path = tmp_path / "maps.csv"
+    path.write_text(table(np.insert(POINTS[:30], 0, 0.01, axis=1), "scale,x,y"))
+    assert f3.load(path).pieces() == 30
+    assert read_data(path, Reading()) is None

@@ -180,3 +180,53 @@ def test_any_maps_give_a_set_or_are_refused(maps):
         assert np.isfinite(f3.ifs(maps).maps).all()
     with suppress(f3.FractalError):
         assert np.isfinite(f3.graph_ifs({"a": [("a", one) for one in maps]}).maps).all()
+
+
+@pytest.mark.parametrize(
+    ("formulas", "steps"),
+    [
+        ("x/3; x/3+2/3", "scale 1/3; scale 1/3, move 2/3"),
+        ("f(x)=x/3; g(x)=(x+2)/3", "scale 1/3; scale 1/3, move 2/3"),
+        ("t -> 1/3t\nx ↦ 1 - x/3", "scale 1/3; scale -1/3, move 1"),
+        ("scale 1/3; 0.333x + 1", "scale 1/3; scale 0.333, move 1"),
+        ("(x/2,y/2); (1-y/2, x/2)", "scale 1/2; scale 1/2, rotate 90, move 1 0"),
+        ("x'=x/2, y'=y/3; w_2(x,y) = ½(x+2), ½y", "scale 1/2 1/3; scale 1/2, move 1 0"),
+        ("z/2; i*z/2 + 1", "scale 1/2; scale 1/2, rotate 90, move 1 0"),
+        ("(x/2, y/2, z/2+1); (0, 0, z/4)", "scale 1/2, move 0 0 1; scale 0 0 1/4"),
+    ],
+)
+def test_formulas_as_in_a_textbook(formulas, steps):
+    assert np.array_equal(f3.load(formulas).maps, f3.load(steps).maps)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("x/2; x²/2", "map 2: .* power of a variable"),
+        ("(xy/2, y/2); (x/2, y/2)", "multiplies variables"),
+        ("x/2; 1/(x+2)", "divides by a variable"),
+        ("x/2; sin(x)/2", "in a function"),
+        ("x/2; x/2sqrt(3)", "where a divisor ends"),
+        ("f(x)=x/3, g(x)=x/3+2/3", "semicolons"),
+        ("x/3.txt", "there is no file"),
+        ("F+F--F+F", "L-system"),
+    ],
+)
+def test_what_is_no_affine_formula(text, cause):
+    with pytest.raises(f3.FractalError, match=cause):
+        f3.load(text)
+
+
+def test_files_and_drawings_win_over_formulas(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "x").mkdir()
+    (tmp_path / "x" / "3").write_text("101")
+    assert f3.load("x/3").pieces() == 2
+    assert f3.load("x/3+x/3").pieces(order=2) == 4
+    assert f3.load("x0x\n0x0\nx0x").pieces() == 5
+
+
+@pytest.mark.parametrize("text", ["scale 1/2, scale 1/2 move 1 0", "x/3, x/3+2/3"])
+def test_commas_between_maps_bring_a_note(text):
+    assert "semicolons" in f3.load(text).notes[0]
+    assert not f3.load(text.replace(",", ";")).notes

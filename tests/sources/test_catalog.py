@@ -51,3 +51,19 @@ def test_the_chair_is_meshed_without_its_octant():
     solid = f3.mesh("chair-3d", size=2, max_triangles=50_000).to_trimesh()
     assert solid.is_volume
     assert solid.volume == pytest.approx(7, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("text", "offered"),
+    [
+        ("Sierpiński triangle", "'triangle', 'gasket', 'carpet'"),
+        ("sierpinski", "'carpet', 'triangle', 'gasket'"),
+        ("dragon", "'heighway'"),
+        ("koch-snowflke", r"mean 'koch-snowflake'\?"),
+        ("Mandelbulb", "Escape-time"),
+        ("julia set", "Escape-time"),
+    ],
+)
+def test_an_unknown_name_leads_to_what_is_described_so(text, offered):
+    with pytest.raises(f3.FractalError, match=offered):
+        f3.load(text)

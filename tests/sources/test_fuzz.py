@@ -67,6 +67,7 @@ SAMPLES = {
     "drawn.txt": b"title\n###\n#.#\n\n#.#\n###\n",
     "blanks.csv": b"1,1,1\n1,,1\n,1,\n",
     "steps.txt": b"scale 1/2 at 1 0 0, repeat 3 z\nscale .4, rotate 30 x, move 0 0 sqrt(2)\n",
+    "textbook.txt": b"f(x, y) = (0, 0.16y)\n(x/2 + 1, (y - x)/3); x' = x/2, y' = sqrt(2)y/4\n",
     "formulas.csv": b"1/2,0,0,1/2,cos(72),(1+sqrt(5))/4\n1/phi^2,0,0,1/2,0,1 - 1/3\n",
     "x.toml": b'version = 1\n[fractal]\ng = "1+i"\nh = [0, ["i", 1]]\n',
     **{f"{name}:3": data for name, data in MODELS.items()},
@@ -99,6 +100,27 @@ def test_typed_text(text):
     for key in ("camera", "frames", "fps"):
         with suppress(f3.FractalError):
             assert FilmOptions(**{key: text}).workers > 0
+
+
+FORMULA_TOKENS = [
+    *"xyzi()+-*/^,;= 20½√²",
+    "x/2",
+    "(x/2,y/2)",
+    "f(x)=",
+    "f(z)=",
+    "x'=",
+    "cos(",
+    "1e99",
+]
+
+
+@given(st.lists(st.sampled_from(FORMULA_TOKENS), max_size=14).map("".join))
+def test_formulas(text):
+    for source in (text, f"x/3; {text}", f"f(z)={text}", f"(x/2, {text}); (y/2, 1)"):
+        with suppress(f3.FractalError):
+            assert np.isfinite(Loader(None).resolve(source).maps).all()
+    with suppress(f3.FractalError):
+        assert f3.load("carpet").slice(f"y={text}").space == 1
 
 
 SHAPE_NAMES = ["sphere", "cylinder", "cone", "torus", "frame", "branches", "a.stl", ""]

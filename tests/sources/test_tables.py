@@ -193,3 +193,8 @@ def test_scales_and_angles():
     assert np.allclose(maps[0], [[0, -0.25, 1], [0.5, 0, 2]])
     path = shared("data/faults/header-scale-angle.csv")
     assert f3.dimension(path).value == pytest.approx(GASKET_DIMENSION)
+
+
+def test_a_row_of_spaces_between_solid_rows_is_kept():
+    assert f3.load("###\n   \n###").to_array().shape == (3, 3)
+    assert f3.load("###\n\n###").to_array().size == 6

@@ -20,6 +20,7 @@ from ...analysis.result import Dimension, Lacunarity, Spectrum
 from ...analysis.spectra.formulas import by_formula
 from ...analysis.spectra.sandbox import Sandbox, spectrum_of
 from ...errors import FractalError, warn
+from ...functions.points import PointCloud
 from ...functions.sampled import Sampled
 from ...model.constructors.lattice import Lattice
 from ...model.fractal import Fractal, PlaneSlice
@@ -77,6 +78,11 @@ class Subject:
                 "they are, and this is taken as a rule."
             )
         self.rule = Loader().load(source, replace(edits, read_as=options.read_as))
+        if needs_rule and isinstance(self.rule, PointCloud):
+            raise FractalError(
+                f"{self.rule.name} is points, and --order, --neighbors and files of maps are for "
+                "a rule. Drop them, and the points are measured."
+            )
         self.notes = (*self.rule.notes, *self._why_a_generator(source))
 
     def _why_a_generator(self, source: Any) -> tuple[str, ...]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,21 +9,26 @@ import numpy as np
 from ... import limits
 from ...errors import FractalError, quoted, warn
 from ...model.numbers import Array
+from ..coordinates import named_axes
 from .records import Cloud, Reading
 
-_AXES = ("x", "y", "z")
-_UNIT = re.compile(r"\s*[(\[].*")  # as in "x (m)"
 _EVEN_STEPS = 0.01  # of a step: how much they may differ
 _UNLIKE_EXTENTS = 100  # times
 
 
-def cloud_of_rows(rows: Array, names: Sequence[str], reading: Reading) -> Cloud:
-    """`names` has one for each column, or none."""
+def cloud_of_rows(
+    rows: Array, names: Sequence[str], reading: Reading, dated: Sequence[int] = ()
+) -> Cloud:
+    """`names` has one for each column, or none. `dated` has the places of columns of dates."""
     limits.DATA_POINTS.check(len(rows), "the points", "Keep a random part of them.")
     places = coordinate_columns(rows, names, reading.columns)
     points = np.asarray(rows[:, places], float)
     count, space = points.shape
-    is_series = space == 2 and reading.read_as != "points" and _rises_evenly(points[:, 0])
+    may_be_series = space == 2 and reading.read_as != "points"
+    is_dated = may_be_series and places[0] in dated and len(np.unique(points[:, 0])) == count
+    if is_dated:  # months and working days are steps too, and the newest may come first
+        points = points[np.argsort(points[:, 0])]
+    is_series = is_dated or (may_be_series and _rises_evenly(points[:, 0]))
     if is_series:
         note = f"read as the graph of a series of {count:,} values; --read-as points takes the dots"
     else:
@@ -32,6 +36,8 @@ def cloud_of_rows(rows: Array, names: Sequence[str], reading: Reading) -> Cloud:
         note = f"read as {count:,} points {where}, and not as a generator"
         _warn_of_unlike_units(points)
     notes = [note]
+    if is_dated and not _rises_evenly(points[:, 0]):
+        notes.append("the steps between its dates differ, and are taken as equal")
     if any(names) or space < rows.shape[1]:
         listed = ", ".join(
             quoted(names[place]) if names and names[place] else str(place + 1) for place in places
@@ -48,10 +54,10 @@ def coordinate_columns(
     if wanted is not None:
         if max(wanted) > width:
             raise FractalError(f"columns: there are only {width} columns of numbers.")
+        if len(set(wanted)) < len(wanted):
+            raise FractalError("columns: name each column only once.")
         return [number - 1 for number in wanted]
-    bare = [_UNIT.sub("", name).lower().strip("#/ ") for name in names]
-    named = [bare.index(axis) for axis in _AXES if axis in bare]
-    if len(named) > 1:
+    if named := named_axes(names):
         return named
     first = rows[:, 0]
     are_row_numbers = np.all(np.diff(first) > 0) and np.all(first == np.round(first))

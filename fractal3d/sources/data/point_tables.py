@@ -12,12 +12,12 @@ import numpy as np
 from ... import limits
 from ...errors import FractalError
 from ...model.numbers import Array, numeric
-from ..coordinates import FEWEST_POINTS, as_points
+from ..coordinates import FEWEST_POINTS, MOST_MAPS, as_points
+from ..named_points import names_maps
 from ..readers import foreign
-from ..samples import column_names
+from ..samples import column_names, dated_places, numbers_of
 from ..tables.cells import SPACES
 from ..tables.literal import find_literal
-from ..tables.numerals import plain_numbers
 from ..tables.numeric import Table, parse_table
 from ..text import decode, plain, read_bytes
 from .columns import cloud_of_rows, coordinate_columns
@@ -37,6 +37,7 @@ def read_point_table(path: Path, reading: Reading) -> Cloud | None:
     is_stated = reading.read_as == "points" or reading.columns is not None or is_xyz
     foreign.refuse_file(path)
     data = _R_HEAD.sub(b"", _CHEMISTS_HEAD.sub(b"\n\n", read_bytes(path), 1), 1)
+    is_dated = False
     try:
         head = plain(decode(data[:_HEAD_BYTES]))
         foreign.refuse_text(head)
@@ -47,11 +48,12 @@ def read_point_table(path: Path, reading: Reading) -> Cloud | None:
         is_long = len(data) > _HEAD_BYTES and not has_long_rows
         text = head.rpartition("\n")[0] if is_long else plain(decode(data))
         table = parse_table(text, samples=True)
-        rows, notes = _numbers(table)
+        is_dated = bool(dated_places(table))
+        rows, notes, dated = numbers_of(table)
     except FractalError as error:
         if _seems_to_be_points(data):
             raise type(error)(f"{error} Mend or delete that point.") from None
-        if is_stated:
+        if is_stated or is_dated:
             raise
         return None
 
@@ -59,9 +61,11 @@ def read_point_table(path: Path, reading: Reading) -> Cloud | None:
     if has_long_rows and rows.shape[1] > len(rows):  # a row for each coordinate
         rows = rows.T
         names = table.labels
+        dated = []
     if is_xyz and reading.columns is None:
         reading = reading._replace(columns=(1, 2, 3)[: rows.shape[1]])
     is_maps = rows.shape[1] > 1 and table.layout.has_blocks(rows.shape[1] - 1)
+    is_maps |= not is_long and len(rows) <= MOST_MAPS and names_maps(names, rows)
     points = as_points(rows[:, coordinate_columns(rows, names, reading.columns)])
     if not is_stated and (is_maps or points is None or len(points) != len(rows)):
         return None
@@ -69,9 +73,9 @@ def read_point_table(path: Path, reading: Reading) -> Cloud | None:
         rest = _quickly(data, table, rows)
         if rest is None:
             table = parse_table(plain(decode(data)), samples=True)
-            rest, notes = _numbers(table)
+            rest, notes, dated = numbers_of(table)
         rows = rest
-    cloud = cloud_of_rows(rows, names, reading)
+    cloud = cloud_of_rows(rows, names, reading, dated)
     return cloud._replace(notes=(*table.notes, *notes, *cloud.notes))
 
 
@@ -80,14 +84,6 @@ def _seems_to_be_points(data: bytes) -> bool:
     lines = data[:_HEAD_BYTES].splitlines()
     narrow = [line for line in lines if 0 < line.count(b".") <= _MOST_DECIMALS]
     return len(set(narrow)) > _MANY_ROWS and 10 * len(narrow) > 9 * len(lines)
-
-
-def _numbers(table: Table) -> tuple[Array, list[str]]:
-    columns, notes = plain_numbers(list(zip(*table.rows)), table.lines, table.separator)
-    try:
-        return np.array(columns, float).T, notes
-    except ValueError:  # fractions
-        return numeric(columns, "the points").T.astype(float), notes
 
 
 def _quickly(data: bytes, head: Table, head_rows: Array) -> Array | None:

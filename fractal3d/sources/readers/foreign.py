@@ -28,6 +28,13 @@ class _Format(NamedTuple):
         return FractalError(f"this is {self.name}, which fractal3d does not read. {self.advice}")
 
 
+_L_SYSTEM = _Format(
+    "an L-system",
+    f"{_NEEDS_MAPS} For a curve, give its headings as `angles` in a scene file.",
+    ".l .lsys",
+    pattern=r"(?mi)^\s{0,20}axiom\b",
+)
+_TURTLE_MOVES = re.compile(r"(?=.*f)(?=.*\+)[-+fgxyablr\[\]|=>→:;, ]+", re.IGNORECASE)
 _FORMATS = (
     _Format("a PDF document", _COPY_THE_TABLE, ".pdf", start=b"%PDF-"),
     _Format("an RTF document", "Save it as plain text.", ".rtf", start=b"{\\rtf"),
@@ -62,12 +69,7 @@ _FORMATS = (
         ".es",
         pattern=r"(?mi)^\s{0,20}(set\s+max(depth|objects)\b|rule\s+[a-z]\w*[^\n{=]{0,80}\s?\{\s*[^-.\d\s{])",
     ),
-    _Format(
-        "an L-system",
-        f"{_NEEDS_MAPS} For a curve, give its headings as `angles` in a scene file.",
-        ".l .lsys",
-        pattern=r"(?mi)^\s{0,20}axiom\b",
-    ),
+    _L_SYSTEM,
     _Format("a Mandelbulber scene", _NEEDS_MAPS, ".fract", pattern=r"\A# Mandelbulber"),
     _Format("a formula or parameter file", _NEEDS_MAPS, ".frm .par .ufm .upr .m3p .xpf .cfdg"),
     _Format(
@@ -122,6 +124,12 @@ def refuse_bytes(data: bytes, name: str) -> None:
             raise known.refusal()
     if _DOCUMENT_NAMES.fullmatch(name):
         raise FractalError(f"this is a project's own text, not a table. {_COPY_THE_TABLE}")
+
+
+def refuse_turtle_moves(text: str) -> None:
+    """Refuse a typed word or production of an L-system, such as F+F--F+F."""
+    if _TURTLE_MOVES.fullmatch(text):
+        raise _L_SYSTEM.refusal()
 
 
 def refuse_text(text: str) -> None:

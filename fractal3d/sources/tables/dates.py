@@ -63,6 +63,10 @@ Fields = dict[str, str | None]
 """The groups of the pattern that a date matches."""
 
 
+class AmbiguousDateError(FractalError):
+    """Only the order of day and month, which the user must state, can tell the date."""
+
+
 class _Cell(NamedTuple):
     text: str
     line: int
@@ -126,7 +130,7 @@ def _parse_column(cells: Sequence[str], name: str, lines: Sequence[int]) -> list
 def _days(column: list[_Cell], order: str | None) -> tuple[list[float], str]:
     first = column[0]
     if order is None and _COULD_START_WITH_THE_YEAR.match(first.text):
-        raise FractalError(
+        raise AmbiguousDateError(
             f"line {first.line}: the date {quoted(first.text)} could start or end with its year. "
             "Write years in full or, if it ends so, add --dates day-first or --dates month-first."
         )
@@ -190,7 +194,7 @@ def _is_day_first(column: list[_Cell]) -> bool:
     if_month_first = [_moment(cell, day_first=False) for cell in column]
     for cell, one, other in zip(column, if_day_first, if_month_first):
         if one != other and not re.match(r"\d+\.", cell.text):
-            raise FractalError(
+            raise AmbiguousDateError(
                 f"line {cell.line}: the date {quoted(cell.text)} is ambiguous: it could be "
                 f"{one:%Y-%m-%d} or {other:%Y-%m-%d}. "
                 "Say which with --dates day-first or --dates month-first."

@@ -173,11 +173,14 @@ def _mark_rows_of_spaces(lines: list[Line], pictures: Pictures) -> None:
     inside = lines[rows[0].number : rows[-1].number - 1]
     drawn = _without_indent([pictures[row.number].rstrip() for row in rows])
     width = max(map(len, drawn))
-    if not any(" " in row for row in drawn):
-        return
+    has_spaces = any(" " in row for row in drawn)
     square = rows[-1].number - rows[0].number + 1 == width
+    full_length = max(len(pictures[row.number].rstrip()) for row in rows)
     for line in inside:
-        if line.role is Role.BLANK and (square or len(pictures[line.number]) >= width):
+        length = len(pictures[line.number])
+        # Between solid rows a blank line may be mere spacing, unless it has a space for each cell.
+        is_row = (square or length >= width) if has_spaces else length == full_length
+        if line.role is Role.BLANK and is_row:
             line.role = Role.ROW
 
 
