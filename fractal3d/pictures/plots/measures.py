@@ -18,7 +18,7 @@ _MARKED_QS = (0, 1, 2)
 
 
 def dimension_plot(dimension: Dimension) -> Any:
-    """The counts with the fitted line, and below them the local slopes."""
+    """The counts with the fitted line, and below them the local dimensions: minus the slopes."""
     figure = new_figure(6.4, 6.2)
     above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     sides = np.array(dimension._sides())
@@ -48,7 +48,7 @@ def dimension_plot(dimension: Dimension) -> Any:
         label="corrected" if is_corrected else "counted",
     )
     level = np.exp(np.mean(np.log(counts[fitted]) + slope * np.log(sides[fitted])))
-    label = f"slope {dimension._counted_figure()}"
+    label = f"dimension {dimension._counted_figure()}"
     above.plot(ends, level / ends**slope, color=ACCENT, linewidth=1.4, label=label)
     above.set_title(
         "box counting of the tips" if dimension.tips is not None else dimension.method, fontsize=10
@@ -64,7 +64,7 @@ def dimension_plot(dimension: Dimension) -> Any:
     in_range = slopes[(middles >= ends[0]) & (middles <= ends[1])]
     window = max(_LEAST_WINDOW, 1.5 * error, 1.5 * np.abs(in_range - slope).max(initial=0))
     below.set_ylim(slope - window, slope + window)
-    label_axes(below, _side_label(dimension.unit), "local slope")
+    label_axes(below, _side_label(dimension.unit), "local dimension")
     return figure
 
 
