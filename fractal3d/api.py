@@ -231,6 +231,7 @@ def v_variable(
     """
     if not isinstance(rules, list | tuple):
         raise FractalError('the rules are a list of sources, such as ["menger", "vicsek"].')
+    limits.RULES.check(len(rules), "the V-variable set")
     fractals = [as_fractal(rule, SourceOptions(), "a V-variable set") for rule in rules]
     return random_sets.v_variable(fractals, v=v, seed=seed, chances=chances)
 

@@ -37,6 +37,8 @@ PAST_THE_EDGE = {
         "keys = [{'time': n, 'slice': f'z={n}/3001'} for n in range(3001)]; "
         "f3.film('menger', 'f.mp4', keyframes=keys, seconds=10)"
     ),
+    "KEYFRAMES": "f3.film('menger', 'f.mp4', keyframes=[{'haze': 0}] * 100_001)",
+    "PLOT_SOURCES": "f3.render(['gasket'] * 1001)",
     "STEPS": "f3.flow('menger', steps=1_000_001)",
     "DIVE": "f3.film('carpet', 'f.mp4', levels=10_001)",
     "VIDEO_SIDE": "f3.film('menger', 'f.mp4', resolution=(8194, 2))",
@@ -53,7 +55,7 @@ PAST_THE_EDGE = {
     "SPACE": "f3.multisponge(1001)",
     "STATES": "f3.compose(f3.load('menger'), repeats=[100_001])",
     "MAPS": "f3.ifs(np.zeros((10_001, 1, 2)))",
-    "RULES": "f3.load({'v_variable': ['menger'] * 1001})",
+    "RULES": "f3.v_variable(['menger'] * 1001)",
     "SHAPE_ROWS": "f3.load('menger', shape=np.zeros((2_000_001, 3)))",
     "RAMP_COLORS": "f3.render('menger', color=['red'] * 10_001)",
     "GENERATOR_CELLS": "f3.kronecker(np.ones(2**24 + 1, np.uint8))",

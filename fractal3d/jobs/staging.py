@@ -16,7 +16,7 @@ from ..appearance.look import Look
 from ..appearance.material import Finish, Material, finish_of
 from ..coloring.scheme import color_ramp
 from ..coloring.srgb import linear_color, to_linear
-from ..errors import FractalError, did_you_mean, located, quoted
+from ..errors import FractalError, LimitError, did_you_mean, located, quoted
 from ..geometry.interface import Geometry
 from ..model.colors import named_color
 from ..model.numbers import Array
@@ -151,6 +151,8 @@ def _background_name(options: LookOptions, look: Look) -> str:
 def _backdrop(name: str) -> Backdrop:
     try:
         return Backdrop(color_ramp(name.removeprefix(_RADIAL)), name.startswith(_RADIAL))
+    except LimitError:
+        raise
     except FractalError:
         raise FractalError(
             f"background: {quoted(name)} is not a color. Use a name or #rrggbb, several with "

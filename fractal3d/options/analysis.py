@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from typing import ClassVar
 
 from .. import values as v
@@ -31,7 +32,9 @@ def _columns(value: object) -> tuple[int, ...]:
 
 
 def _exponents(value: object) -> tuple[float, ...]:
-    listed = v.several(v.number(-_LARGEST_Q, _LARGEST_Q), None, "-2,0,1,2")(value)
+    read = v.several(v.number(-_LARGEST_Q, _LARGEST_Q), None, "-2,0,1,2")
+    is_too_long = not isinstance(value, str) and operator.length_hint(value) > _MOST_QS
+    listed = () if is_too_long else read(value)
     if not 0 < len(listed) <= _MOST_QS:
         raise FractalError(f"give from 1 to {_MOST_QS} numbers, as in -2,0,1,2.")
     return tuple(listed)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, replace
 from typing import Any, Self, TypeAlias
 
+from .. import limits
 from .. import values as v
 from ..appearance.environment import Environment, EnvironmentLike, read_environment, relocated
 from ..appearance.light import Light, Lights, read_lights
@@ -91,6 +92,7 @@ def read_keyframes(value: Any) -> tuple[Keyframe, ...]:
     is_list = isinstance(value, list | tuple)
     if not is_list or not all(isinstance(key, dict | Keyframe) for key in value):
         raise FractalError("give a list of tables, each with a time and what is to be so then.")
+    limits.KEYFRAMES.check(len(value), "the film")
     keys = [_as_keyframe(key, number) for number, key in enumerate(value, 1)]
     times_rise = all(earlier.time < later.time for earlier, later in zip(keys, keys[1:]))
     if len(keys) < 2 or not times_rise:
