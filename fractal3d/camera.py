@@ -33,6 +33,10 @@ USUAL_FOV = _Unstated(30.0)
 USUAL_AZIMUTH = -56.0
 USUAL_ELEVATION = 23.0
 
+_SWITCHES = {"true": True, "false": False}
+# A name has two letters or more, which tells it from the e of an exponent.
+_NAME = re.compile(r"(?<![a-z])(?!true|false)([a-z]{2,})\s*[=:]?", re.IGNORECASE)
+
 
 def is_stated(fov: float) -> bool:
     """A flight has a wider lens of its own, and a keyframe the camera's, unless one is stated."""
@@ -97,11 +101,11 @@ def read_camera(value: Any) -> Camera:
 
 def _parse_fields(text: str) -> dict[str, Any]:
     """Numbers before the first name are the position, and a name with no value is a switch."""
-    # A name has two letters or more, which tells it from the e of an exponent.
-    unnamed, *named = re.split(r"([a-zA-Z]{2,})\s*[=:]?", text)
+    unnamed, *named = re.split(_NAME, text)
     table: dict[str, Any] = {}
     for name, typed in zip(named[::2], named[1::2]):
-        table[name.lower()] = typed.strip(" ,;") or True
+        value = typed.strip(" ,;")
+        table[name.lower()] = _SWITCHES.get(value.lower(), value or True)
     if unnamed.strip():
         table["position"] = unnamed.strip(" ,;")
     return table

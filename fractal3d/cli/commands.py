@@ -191,10 +191,10 @@ def _make(
     remaining = unedited(options)
     if scene is None:
         return _run_job(kind, fractal, output, remaining)
-    form = source_form(source, options, scene)  # it may refuse, so it comes before the work
+    # These may refuse, so they come before the work.
+    form = source_form(source, options, scene)
+    job = (kind, Path(output or f"{scene.stem}.json").name, portable_options(remaining, scene))
     result = _run_job(kind, fractal, output, remaining)
-    name = Path(output or f"{scene.stem}.json").name
-    job = (kind, name, portable_options(remaining, scene))
     files.write_text(scene, scene_text(form, job, **_choices(result, options)))
     return result
 
@@ -206,8 +206,8 @@ def _run_job(kind: str, fractal: Any, output: str | None, options: JobOptions) -
 
 
 def _choices(result: Any, options: JobOptions) -> dict[str, Any]:
-    """What a flow or a film chose for itself, which a scene must state to repeat it."""
-    choices: dict[str, Any] = {}
+    """What a flow, a film or a close-up chose for itself, which a scene must state to repeat it."""
+    choices: dict[str, Any] = dict(getattr(result, "_found_options", {}))
     if isinstance(options, WalkOptions):
         choices["seed"] = options.seed
     if getattr(result, "word", None):

@@ -81,6 +81,8 @@ def with_models_at(options: Kind, path_of: Callable[[str], str]) -> Kind:
 def _name_from(scene: Path, name: str) -> str:
     """A file's name, from the scene's folder."""
     file = Path(name).expanduser().resolve()
+    if file == scene.resolve():
+        raise FractalError(f"this job reads {scene}. Give --save-scene another name.")
     return readable(_path_from(scene.resolve().parent, file).as_posix())
 
 

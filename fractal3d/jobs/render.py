@@ -104,6 +104,7 @@ def loaded_sources(source: Any, options: Options) -> tuple[list[Source], Options
     several = (
         source if isinstance(source, list | tuple) and any(map(_is_a_source, source)) else [source]
     )
+    limits.PLOT_SOURCES.check(len(several), "the plot")
     loaded = [one.function if isinstance(one, Fit) else one for one in several]
     return [Loader().load(one, options) for one in loaded], options
 
@@ -248,6 +249,7 @@ def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
     word = options.word or ()
     if options.stages is not None:
         warn("a close-up is one picture, so --stages is not used.")
+    found: dict[str, Any] = {}
     if camera.position is not None and camera.target is not None:
         offset = np.subtract(camera.position, camera.target)
         distance = float(np.linalg.norm(offset))
@@ -256,15 +258,20 @@ def _closeup(fractal: Fractal, options: RenderOptions) -> Picture:
         _check_that_a_view_can_be_found(camera, options)
         camera = replace(camera, fov=camera.fov if is_stated(camera.fov) else _CLOSEUP_FOV)
         pose = found_pose(closeups, word, camera.fov, canvas.aspect, options.seed)
-        progress.remark(f"The view is {_flags_of(pose, camera, closeups.base)}")
+        fields = _camera_fields(pose, camera, closeups.base)
+        progress.remark(f"The view is {_flags_of(pose, fields)}")
+        found = {"camera": fields} | ({"word": list(pose.word)} if pose.word else {})
     shot = closeups.shot(closeups.settled(pose), camera, canvas.aspect)
     if isinstance(shot, FlatShot):
         no_depth = Unused(["depth"], "a flat close-up", UNUSED_WHEN_FLAT.remedy)
         warn_of_unused(options, UNUSED_WHEN_FLAT, no_depth)
-        return flat_closeup(shot, canvas, fractal.name)
-    if isinstance(shot, SolidShot) and shot.floor is None and options.ground is not False:
-        warn_of_unused(options, Unused(OF_GROUND, "a close-up", NO_GROUND))
-    return drawn_picture(shot, canvas, depth=options.depth)
+        picture = flat_closeup(shot, canvas, fractal.name)
+    else:
+        if isinstance(shot, SolidShot) and shot.floor is None and options.ground is not False:
+            warn_of_unused(options, Unused(OF_GROUND, "a close-up", NO_GROUND))
+        picture = drawn_picture(shot, canvas, depth=options.depth)
+    picture._found_options = found
+    return picture
 
 
 def _check_that_a_view_can_be_found(camera: Camera, options: RenderOptions) -> None:
@@ -278,10 +285,14 @@ def _check_that_a_view_can_be_found(camera: Camera, options: RenderOptions) -> N
         raise FractalError("with --cut or --slab, --closeup needs a --camera position and target.")
 
 
-def _flags_of(pose: CameraPose, camera: Camera, whole: Shot) -> str:
+def _camera_fields(pose: CameraPose, camera: Camera, whole: Shot) -> dict[str, Any]:
     fields = {"position": pose.position, "target": pose.target, **camera_table(camera)}
     if isinstance(whole, SolidShot) and not np.array_equal(whole.up, Z_UP):
         fields["up"] = whole.up
+    return {name: np.asarray(value).tolist() for name, value in fields.items()}
+
+
+def _flags_of(pose: CameraPose, fields: dict[str, Any]) -> str:
     # A set that lies far from the origin needs more digits.
     digits = _VIEW_DIGITS + math.ceil(math.log10(1 + np.abs(pose.target).max() / pose.distance))
     typed = [

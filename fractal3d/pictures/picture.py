@@ -39,6 +39,7 @@ class Picture:
         self._svg = svg
         self._vector_pdf = pdf
         self._linear = linear
+        self._found_options: dict[str, Any] = {}  # a close-up's view, as a scene states it
         self.depth = depth
         """If it was asked for: each pixel's distance along the camera's axis, inf for none."""
         self.caption = caption

@@ -4,11 +4,14 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import support
 from cli.in_process import result, run
+from PIL import Image
 
 import fractal3d as f3
+from fractal3d.camera import read_camera
 
 HEAVY_LIBRARIES = {"scipy", "numba", "pyvista", "trimesh", "matplotlib", "pydantic"}
 
@@ -135,3 +138,37 @@ def test_a_keyframe_with_a_camera_is_told_what_moves_one(tmp_path):
     keys = [{"time": 0, "camera": "azimuth=0"}, {"time": 1, "camera": "azimuth=90"}]
     with pytest.raises(f3.FractalError, match="position, target and fov"):
         f3.film("menger", tmp_path / "f.mp4", keyframes=keys)
+
+
+def test_a_scene_does_not_replace_the_look_that_it_names(tmp_path):
+    look = tmp_path / "jade.toml"
+    look.write_text('base = "clay"')
+    flags = ["--look", "jade.toml", "--save-scene", "jade.toml", "-o", "p.png"]
+    done = run("render", "carpet", *flags, cwd=tmp_path)
+    assert done.returncode == 2 and "another name" in done.stderr
+    assert list(tmp_path.iterdir()) == [look] and look.read_text() == 'base = "clay"'
+
+
+@pytest.mark.parametrize(
+    ("text", "orthographic"),
+    [
+        ("orthographic zoom=2", True),
+        ("orthographic=True,zoom=2", True),
+        ("zoom=2 orthographic=false", False),
+    ],
+)
+def test_a_cameras_switch_may_have_a_value(text, orthographic):
+    assert read_camera(text) == f3.Camera(orthographic=orthographic, zoom=2)
+
+
+@pytest.mark.parametrize("source", ["menger", "levy"])
+def test_a_scene_keeps_the_view_that_a_closeup_found(tmp_path, source):
+    flags = ["--closeup", "--seed", 3, "--resolution", "48x36", "--quality", "draft"]
+    made = run("render", source, *flags, "-o", "a.png", "--save-scene", "a.toml", cwd=tmp_path)
+    again = run("run", "a.toml", cwd=tmp_path)
+    assert "The view is" in made.stderr and "The view is" not in again.stderr
+    assert "warning" not in again.stderr
+    first, second = (
+        np.asarray(Image.open(tmp_path / name), int) for name in ("a.png", "exports/a.png")
+    )
+    assert np.abs(first - second).mean() < 0.5
