@@ -9,7 +9,7 @@ from typing import Any, Self, TypeAlias
 
 from .. import values
 from ..declarations import Field, Option, changed_values, declare, showing_held_types
-from ..errors import FractalError
+from ..errors import FractalError, quoted
 from ..values import Integer, Number
 from . import records
 
@@ -65,9 +65,16 @@ class Fitting(records.Record):
     @classmethod
     def _read(cls, value: Any) -> Self:
         """As text, "base square" is short for "base shape=square"."""
-        return super()._read(
-            _BARE_SHAPE.sub(r"shape=\1", value) if isinstance(value, str) else value
-        )
+        if not isinstance(value, str):
+            return super()._read(value)
+        text = _BARE_SHAPE.sub(r"shape=\1", value)
+        words = records.parsed_fields(text, first="kind", noun=cls._noun).get("kind", "").split()
+        if len(words) > 1 and (own := _FIELDS.get(words[0].lower())):
+            raise FractalError(
+                f"{quoted(words[1])} means nothing for {words[0].lower()}. "
+                f"Its fields are {', '.join(own)}."
+            )
+        return super()._read(text)
 
     def _table(self) -> dict[str, Any]:
         return {"kind": self.kind} | super()._table()

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 Rows = dict[str, Any]
 
 _MOST_FILES_LISTED = 4
+_LEAST_WHOLE = 100_000  # six digits leave it no decimals
 
 # The figures that a mesh has only when it is made for a printer: each one's label and unit.
 _PRINTING_FIGURES = {
@@ -26,6 +27,15 @@ _PRINTING_FIGURES = {
     "islands": ("islands in mid-air", ""),
     "overhang_area": ("overhang area", "mm2"),
     "mass": ("mass", "g"),
+}
+# How a figure comes from those of several files.
+_OF_FILES = {
+    "size": "the most of any file",
+    "volume": "in all files",
+    "parts": "in all files",
+    "first layer": "the least of the solid's files",
+    "overhang area": "in all files",
+    "mass": "in all files",
 }
 _CUTTING_FIGURES = {
     "sheets": ("sheets", ""),
@@ -78,18 +88,28 @@ def mesh_rows(mesh: dict[str, Any]) -> Rows:
         "order": mesh["order"],
         "triangles": f"{mesh['triangles']:,}",
         "size": " x ".join(f"{side:.5g}" for side in mesh["size"]) + " mm",
-        "volume": f"{mesh['volume']:,.6g} mm3",
+        "volume": f"{_without_exponent(mesh['volume'])} mm3",
         "parts": f"{mesh['parts']:,}",
     }
+    if "pegs" in mesh:
+        rows["pegs"] = f"{mesh['pegs']:,} of those parts, in {mesh['files'][-1]}"
     if "layout" in mesh:
         del rows["triangles"]
         rows["layout"] = " x ".join(f"{side:.5g}" for side in mesh["layout"]) + " mm"
     for key, (label, unit) in (_PRINTING_FIGURES | _CUTTING_FIGURES).items():
         if key in mesh:
             rows[label] = _with_unit(mesh[key], unit)
+    if len(mesh["files"]) > 1 and "layout" not in mesh:
+        rows |= {
+            label: f"{rows[label]}, {how}" for label, how in _OF_FILES.items() if label in rows
+        }
     for one in mesh.get("filaments", ()):
         rows[f"filament {one['filament']}"] = f"{one['color']}, {one['share']:.1%} of the surface"
     return rows
+
+
+def _without_exponent(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= _LEAST_WHOLE else f"{amount:,.6g}"
 
 
 def _with_unit(amount: float | None, unit: str) -> str:

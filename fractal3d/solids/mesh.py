@@ -14,10 +14,10 @@ from .. import companions, files, limits
 from ..coloring.srgb import to_bytes
 from ..errors import LimitError, warn
 from ..model.numbers import Array
-from .filaments.palette import filament_report, in_filament_colors, recounted
+from .filaments.palette import count_named_colors, filament_report, in_filament_colors, recounted
 from .formats.page import page_text
 from .formats.suffixes import FORMATS, part_paths, warn_of_losses
-from .plan import MeshPlan, Printer
+from .plan import FinishPlan, Fittings, Hold, MeshPlan, SolidPlan
 from .printing.checks import check_print
 from .printing.finishing import Finished, finished
 from .printing.printers import USUAL_PRINTER
@@ -25,8 +25,8 @@ from .printing.report import Survey
 from .sheets.cut_file import CUT_FORMATS, CutFile, Cutter, check_no_kerf, is_cut_file
 from .solid import Solid
 from .surfacing import surfaced
-from .triangles import TriangleMesh, joined
-from .vase.checking import check_vase
+from .triangles import TriangleMesh, is_plate, joined
+from .vase.checking import VaseError, check_vase
 from .vase.mending import for_vase
 
 _BYTES_IN_MEMORY = 120  # for each triangle, while a whole mesh is put together
@@ -39,11 +39,12 @@ _PART_SPACING = 1.1  # from one part to the next, in widths of the first
 class Mesh:
     """A closed surface in millimeters. A lattice's is built only while it is being written."""
 
-    def __init__(self, survey: Survey, name: str, printer: Printer | None, cutter: Cutter) -> None:
+    def __init__(self, survey: Survey, name: str, plan: SolidPlan, cutter: Cutter) -> None:
         solids = survey.finished.solids
         self._survey = survey
         self._solids = solids  # one for each file
-        self._printer = printer
+        self._printer = plan.sizing.printer
+        self._named_colors = count_named_colors(plan.paint)
         self.name = name
         self.order = solids[0].order
         self.triangles = sum(solid.surface.triangles for solid in solids)
@@ -73,6 +74,8 @@ class Mesh:
         fields = {name: getattr(self, name) for name in names}
         if self.filaments:
             fields["filaments"] = self.filaments
+        if pegs := self._survey.finished.pegs:
+            fields["pegs"] = pegs
         return fields if self._printer is None else fields | self.report()
 
     def save(self, path: files.PathLike) -> list[str]:
@@ -95,7 +98,7 @@ class Mesh:
         self._check_memory(file_format.memory_bytes)
         if self.triangles >= _COUNTABLE_TRIANGLES:
             raise LimitError(f"no mesh format holds {self.triangles:,} triangles.")
-        warn_of_losses(self._solids[0].surface, target)
+        warn_of_losses(self._solids[0].surface, target, self._named_colors)
         paths = part_paths(target, len(self._solids))
         if len(paths) > 1:
             companions.check(paths)
@@ -165,8 +168,8 @@ def make_mesh(
     """Finish a mesher's solid, and say what about it the user may not expect."""
     sizing = plan.solid.sizing
     result = _finished_in_color(solid, name, plan)
-    survey = Survey(result)
-    mesh = Mesh(survey, name, sizing.printer, cutter)
+    survey = Survey(result, plan.finish.vase_line)
+    mesh = Mesh(survey, name, plan.solid, cutter)
     if solid.needs_colors and not result.solids[0].surface.colored:
         warn(f"this kind of solid takes no colors, so {name} has lost its own.")
     if mesh.parts > result.intended_parts:
@@ -186,16 +189,37 @@ def _finished_in_color(solid: Solid, name: str, plan: MeshPlan) -> Finished:
     foot_color = None if filaments is None else filaments.spare
     result = finished(solid, finish, plan.solid.sizing.size, foot_color)
     if finish.vase_line is not None:
-        for part in result.solids:
-            check_vase(part, name, finish.vase_line)
+        try:
+            for part in result.solids:
+                check_vase(part, name, finish.vase_line)
+        except VaseError as error:
+            if finish.fittings == Fittings() or not _is_a_bare_vase(solid, name, plan):
+                raise
+            raise VaseError(
+                f"{name} prints in vase mode, but not with what --add gives it, which one wall "
+                "cannot follow. Drop --add; the slicer's bottom layers give a vase its floor.",
+                error.order,
+            ) from None
     if filaments is not None and finish.fittings.has_foot:
         filaments = recounted(filaments, result.solids)
     return result._replace(solids=surfaced(result.solids, filaments, paint.finishes))
 
 
+def _is_a_bare_vase(solid: Solid, name: str, plan: MeshPlan) -> bool:
+    """Whether it would print in vase mode without its fittings."""
+    bare = plan.finish._replace(fittings=Fittings())
+    assert bare.vase_line is not None
+    try:
+        for part in finished(solid, bare, plan.solid.sizing.size).solids:
+            check_vase(part, name, bare.vase_line)
+    except VaseError:
+        return False
+    return True
+
+
 def _warn_of_loose_parts(mesh: Mesh, result: Finished, plan: MeshPlan) -> None:
     problem = f"{mesh.name} falls into {mesh.parts:,} loose parts."
-    advice = "--loose struts, plate or negative makes one piece."
+    advice = _holding_advice(result, plan.finish)
     if len(result.solids) > 1:
         extra = mesh.parts - result.intended_parts
         problem = f"the files of {mesh.name} hold loose parts: {extra:,} besides the main ones."
@@ -204,7 +228,19 @@ def _warn_of_loose_parts(mesh: Mesh, result: Finished, plan: MeshPlan) -> None:
             advice += " --loose struts joins those that were loose before."
     if not plan.solid.sizing.joined:
         advice = "--contacts join joins those that touch."
-    warn(f"{problem} {advice}")
+    warn(f"{problem} {advice}".rstrip())
+
+
+def _holding_advice(result: Finished, plan: FinishPlan) -> str:
+    """A negative is not advised, since each hole of the set is a loose part of it."""
+    if plan.holding is None:
+        return "--loose struts or plate makes one piece."
+    if plan.holding.way is not Hold.NEGATIVE:
+        return ""
+    cause = "They are the hollows of the set, which its negative makes solid."
+    if result.uncut is not None and is_plate(result.uncut):
+        return f"{cause} --add base holds them, and a .svg or .dxf file is a stencil with bridges."
+    return f"{cause} --loose struts makes one piece of the set itself."
 
 
 def to_polydata(mesh: TriangleMesh) -> Any:

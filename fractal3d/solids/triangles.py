@@ -20,6 +20,8 @@ QUAD_TRIANGLES = [[0, 1, 2], [0, 2, 3]]
 
 _COLOR_BITS = 24
 
+_LEVEL = 1e-4  # in mm: vertices that are nearer in height are level
+
 
 @dataclass(frozen=True, eq=False)
 class TriangleMesh:
@@ -257,6 +259,14 @@ def placed_copies(mesh: TriangleMesh, world_from_copies: Array) -> TriangleMesh:
 def without_unused_vertices(vertices: Array, faces: Array) -> TriangleMesh:
     used, renumbered = np.unique(faces, return_inverse=True)
     return TriangleMesh(vertices[used], renumbered.reshape(-1, 3))
+
+
+def is_plate(mesh: TriangleMesh) -> bool:
+    """Whether all its sections are the same. It must stand on z = 0."""
+    heights = mesh.vertices[mesh.faces, 2]
+    is_at_end = (heights.max(axis=1) < _LEVEL) | (heights.min(axis=1) > heights.max() - _LEVEL)
+    wall_areas = np.abs(mesh.area_vectors[~is_at_end])
+    return bool(wall_areas[:, 2].sum() <= _LEVEL * wall_areas.sum() and len(wall_areas))
 
 
 def vertex_normals(mesh: TriangleMesh, chosen: Array) -> Array:

@@ -68,7 +68,10 @@ def cut_file(geometry: Geometry, name: str, options: MeshOptions, plan: MeshPlan
     if cut.layering is not Layering.STACK and plan.finish.fittings.stand is not None:
         raise FractalError(f"{name} is flat, so its cut file takes no stand. Try --add base.")
     if plan.finish.fittings.loop is not None and cut.layering is not Layering.LAYERS:
-        raise FractalError(f"sheets make a loop only for a flat set, and {name} is none.")
+        raise FractalError(
+            f"{name} is not a flat set, so its cut file takes no loop. Drop the loop from --add, "
+            "or write an .stl file to print it."
+        )
     if cut.thickness > options.size:
         raise FractalError(
             f"a sheet of {cut.thickness:g} mm is thicker than the size, {options.size:g} mm. "

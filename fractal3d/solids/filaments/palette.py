@@ -78,13 +78,23 @@ def recounted(filaments: Filaments, solids: list[Solid]) -> Filaments:
 
 def named_spools(paint: PaintPlan) -> Array | None:
     """The colors of a request such as "piece:red,blue", if there is a filament for each."""
-    if paint.filaments is None or paint.request is None:
+    count = count_named_colors(paint)
+    if paint.filaments is None or count is None or count > paint.filaments:
+        return None
+    return _named_colors(paint)
+
+
+def count_named_colors(paint: PaintPlan) -> int | None:
+    """How many different ones the request lists, if it is such a list."""
+    colors = _named_colors(paint)
+    return None if colors is None else len(np.unique(colors, axis=0))
+
+
+def _named_colors(paint: PaintPlan) -> Array | None:
+    if paint.request is None:
         return None
     colors = [named_color(name) for name in paint.request.rpartition(":")[2].split(",")]
-    if any(color is None for color in colors):
-        return None
-    spools = np.array(colors)
-    return spools if len(np.unique(spools, axis=0)) <= paint.filaments else None
+    return None if any(color is None for color in colors) else np.array(colors)
 
 
 def banded(coloring: Coloring, paint: PaintPlan) -> Coloring:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import affine
-from ...model.numbers import Array
+from ...model.numbers import Array, distinct_rows
 from .. import boolean
 from ..precision import LEAST_FEATURE
+from ..subdivision import cut_at_height
 from ..triangles import TriangleMesh
 
 _MOST_SLABS = 128
@@ -27,20 +28,46 @@ def find_slabs(mesh: TriangleMesh, labels: Array) -> Slabs | None:
 
     Faces may reach across the cuts only if the slabs are few, and so cannot be there by chance.
     """
-    tolerance = _tolerance(mesh)
     for axis in (2, 1, 0):
-        heights = mesh.vertices[mesh.faces, axis]
-        rising = np.argsort(heights.mean(axis=1))
-        starts = 1 + np.flatnonzero(np.diff(labels[rising]))
-        if len(starts) >= _MOST_SLABS:
-            continue
-        slabs = np.split(heights[rising], starts)
-        pairs = list(zip(slabs, slabs[1:]))
-        cuts = np.array([_cut(below, above, tolerance) for below, above in pairs])
-        all_have_depth = np.diff([heights.min(), *cuts, heights.max()]).min() > tolerance
-        is_exact = all(below.max() <= above.min() + tolerance for below, above in pairs)
-        if all_have_depth and (is_exact or len(slabs) < 2 * len(np.unique(labels))):
-            return Slabs(axis, cuts, labels[rising[np.append(0, starts)]])
+        slabs = _slabs_across(mesh, labels, axis, must_be_exact=False)
+        if slabs is not None:
+            return slabs
+    return None
+
+
+def in_layers_like(mesh: TriangleMesh, original: TriangleMesh) -> TriangleMesh | None:
+    """Each face in the color of its height, if the original's colors lie in level layers."""
+    if original.colors is None:
+        return None
+    first_faces, labels = distinct_rows(original.colors)
+    slabs = _slabs_across(original, labels, 2, must_be_exact=True)
+    if slabs is None:
+        return None
+    for cut in slabs.cuts:
+        mesh = cut_at_height(mesh, cut)
+    # A level face at a cut belongs to the layer behind it.
+    heights = mesh.face_centers()[:, 2] - _HAIR * _tolerance(original) * mesh.normals[:, 2]
+    layer_colors = original.colors[first_faces[slabs.labels]]
+    return mesh.with_colors(layer_colors[np.searchsorted(slabs.cuts, heights)])
+
+
+def _slabs_across(
+    mesh: TriangleMesh, labels: Array, axis: int, *, must_be_exact: bool
+) -> Slabs | None:
+    tolerance = _tolerance(mesh)
+    heights = mesh.vertices[mesh.faces, axis]
+    rising = np.argsort(heights.mean(axis=1))
+    starts = 1 + np.flatnonzero(np.diff(labels[rising]))
+    if len(starts) >= _MOST_SLABS:
+        return None
+    slabs = np.split(heights[rising], starts)
+    pairs = list(zip(slabs, slabs[1:]))
+    cuts = np.array([_cut(below, above, tolerance) for below, above in pairs])
+    all_have_depth = np.diff([heights.min(), *cuts, heights.max()]).min() > tolerance
+    is_exact = all(below.max() <= above.min() + tolerance for below, above in pairs)
+    may_cross = not must_be_exact and len(slabs) < 2 * len(np.unique(labels))
+    if all_have_depth and (is_exact or may_cross):
+        return Slabs(axis, cuts, labels[rising[np.append(0, starts)]])
     return None
 
 

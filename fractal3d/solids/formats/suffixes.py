@@ -15,6 +15,8 @@ from .ply import write_ply
 from .stl import write_stl
 from .threemf import write_3mf
 
+_USUAL_FILAMENTS = 4
+
 
 class Format(NamedTuple):
     write: Callable[[InstancedMesh, Path, str], None]  # the text is the mesh's name
@@ -32,15 +34,19 @@ FORMATS = {
 }
 
 
-def warn_of_losses(surface: InstancedMesh, target: Path) -> None:
+def warn_of_losses(surface: InstancedMesh, target: Path, named_colors: int | None) -> None:
     """Say what the user has asked for, or may expect, that this format does not carry."""
     suffix = target.suffix.lower()
     if surface.finishes and suffix != ".glb":
         warn(f"only a .glb file carries materials, so {target.name} has none.")
     if surface.filaments is not None and suffix == ".stl":
         warn(f"an STL file has no colors. Write {target.stem}.3mf for a body for each filament.")
-    if surface.filaments is None and suffix == ".3mf" and surface.colored:
-        warn(f"slicers print {target.name} in one color. --colors 4 makes bodies for 4 filaments.")
+    if surface.filaments is None and suffix == ".3mf" and surface.colored and named_colors != 1:
+        count = named_colors or _USUAL_FILAMENTS
+        warn(
+            f"slicers print {target.name} in one color. --colors {count} makes bodies for {count} "
+            "filaments."
+        )
 
 
 def part_paths(target: Path, count: int) -> list[Path]:

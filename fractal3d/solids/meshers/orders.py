@@ -67,9 +67,10 @@ class OrderChooser:
         if self.margin is not None and not self._prints(order):
             lower = limits.highest_order(self._prints, order)
             remedy = f"at order {lower}, or at" if lower else "at"
+            least_size = np.ceil(self.size / self.margin(order))
             warn(
-                f"order {order} is too fine for the least wall or hole at {self.size:g} mm. It "
-                f"would work {remedy} a size of {np.ceil(self.size / self.margin(order)):g} mm."
+                f"order {order} is too fine for the least wall or hole at {self.size:g} mm. Its "
+                f"pieces are large enough {remedy} a size of {least_size:g} mm."
             )
 
     def _prints(self, order: int) -> bool:

@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from ... import limits
-from ...errors import FractalError, LimitError
+from ...errors import FractalError, LimitError, warn
 from ...model.numbers import Array
 from .. import boolean
 from ..bridges import is_as_wide_as, without_grazes, without_thin_places
 from ..plan import Budget, Form, PlatePlan, Sizing
-from ..sections import Section, box_around, box_of, circle, rectangle, union_of
+from ..sections import Section, box_around, box_of, circle, count_pieces, rectangle, union_of
 from ..solid import Solid, scaled_solid
 from .orders import HIGHEST_OPEN_ORDER, OrderChooser
 
@@ -32,6 +32,8 @@ _MOST_WIDENINGS = 6
 _WIDENING_SURPLUS = 1.01  # so that one widening is usually enough
 _LEAST_SET_SHARE = 0.1  # of the size, that lines and margins leave for the set
 _ROUNDING = 1e-6
+
+_THICK_NECK = 1.5  # in walls: what a thinner one fuses, the wall would fuse too
 
 # Shares of the size
 HAIRLINE_GROWTH = 1e-7  # closes the cracks that rounding leaves between pieces
@@ -61,15 +63,25 @@ def plate_of(
     if set_share < _LEAST_SET_SHARE:
         raise _no_room(plate, sizing)
     line_width = plate.line_width / set_share
+    is_neck_avoidable = sizing.neck_is_stated and sizing.neck >= _THICK_NECK * sizing.least_wall
     for _ in range(_MOST_WIDENINGS):
         outliner = outliner_of(line_width, sizing)
         solid = _within_budget(outliner, name, stated_order, plate, budget)
         assert solid.wall is not None
         if solid.wall >= plate.line_width * (1 - _ROUNDING):
+            if is_neck_avoidable and outliner.has_fused_parts:
+                _warn_of_fused_parts(name, sizing.neck)
             return solid
         line_width *= _WIDENING_SURPLUS * plate.line_width / solid.wall
         sizing = sizing._replace(printer=None)  # any warning about the order has been given
     raise _no_room(plate, sizing)
+
+
+def _warn_of_fused_parts(name: str, neck: float) -> None:
+    warn(
+        f"{name} has places thinner than a neck of {neck:g} mm, so it is {neck / 2:g} mm wider all "
+        "round, and its parts run together. Choose a smaller --neck or a larger --size."
+    )
 
 
 def _no_room(plate: PlatePlan, sizing: Sizing) -> FractalError:
@@ -148,6 +160,7 @@ class Outliner(ABC):
         self._sizing = sizing
         self.line = size / sizing.size * line_width
         self.greatest_coarseness = size / (SPECK * self.line)
+        self.has_fused_parts = False  # widening to the neck has left at most half of them
 
     @abstractmethod
     def needs_specks(self, stated_order: int | None, budget: Budget) -> bool:
@@ -202,7 +215,9 @@ class Outliner(ABC):
         exact = filled(HAIRLINE_GROWTH * self._size)
         if is_as_wide_as(exact, self.line):
             return exact
-        return filled(self.line / 2)
+        widened = filled(self.line / 2)
+        self.has_fused_parts |= 2 * count_pieces(widened) <= count_pieces(exact)
+        return widened
 
     def reinforced(self, section: Section) -> Section:
         """With a neck, nothing hangs by less: not even where two lines only graze each other."""

@@ -13,7 +13,7 @@ from ...errors import FractalError, FractalWarning, warn
 from ...values import Pose
 from ..measures.footing import LEAST_FOOTING, center_of_mass, turned_footing
 from ..measures.islands import island_starts
-from ..plan import FinishPlan, Printer, Sizing
+from ..plan import FinishPlan, Hold, Printer, Sizing
 from ..solid import Solid
 from ..triangles import TriangleMesh
 from .finishing import Finished
@@ -23,6 +23,10 @@ from .report import MOST_MEASURED, Survey
 
 _WALL_TOLERANCE = 0.03  # of the least wall: measuring errs by so much
 _MOST_TURNED = 300_000  # triangles; for more, it takes too long to try other poses
+
+# Advice beyond these would make another thing of it.
+_MOST_ENLARGEMENT = 5
+_THICKEST_NECK = 0.05  # of the size
 
 
 def check_print(
@@ -83,12 +87,23 @@ def _check_walls(survey: Survey, printer: Printer, plan: FinishPlan, sizing: Siz
         return
     cure = f"Use {' and '.join(plan.thicker_flags)}."
     if not plan.thicker_flags:
-        factor = printer.wall / wall
-        cure = (
-            f"Use --size {math.ceil(factor * sizing.size)} at this order, or a lower --order; or, "
-            f"if they are necks or lines, --neck {math.ceil(10 * factor * sizing.neck) / 10:g}."
-        )
+        cure = _wall_cure(printer.wall / wall, solids[0].order, plan, sizing)
     warn(f"walls are as thin as {wall:.2g} mm, and the printer needs {printer.wall:g}. {cure}")
+
+
+def _wall_cure(factor: float, order: int, plan: FinishPlan, sizing: Sizing) -> str:
+    """For walls that should be `factor` times as thick."""
+    if plan.holding is not None and plan.holding.way is Hold.NEGATIVE:
+        return "They are the narrowest gaps of the set, and a slicer may leave them out."
+    cures = []
+    if factor <= _MOST_ENLARGEMENT:
+        cures.append(f"--size {math.ceil(factor * sizing.size)} at this order")
+    if order > 1:
+        cures.append("a lower --order")
+    neck = math.ceil(10 * factor * sizing.neck) / 10
+    if factor <= _MOST_ENLARGEMENT and neck <= _THICKEST_NECK * sizing.size:
+        cures.append(f"--neck {neck:g} if they are necks or lines")
+    return f"Use {', or '.join(cures)}." if cures else "A slicer may leave them out."
 
 
 def _check_pose(survey: Survey, plan: FinishPlan) -> None:

@@ -12,6 +12,7 @@ from ... import limits
 from ...errors import advising, warn
 from ...model import affine
 from ...model.numbers import Array
+from ...values import Vector
 from .. import boolean
 from ..plan import Cavities, FinishPlan, Fittings, Hold, Holding, Loop
 from ..precision import in_single_precision
@@ -25,7 +26,7 @@ from .fittings.pillars import with_pillars
 from .merging import merge_faces
 from .part import Part
 from .pose import rotation_for
-from .printers import box_text
+from .printers import box_text, fits
 from .split import count_bed_parts, cut_to_bed, halves, located
 from .struts import negative, with_struts
 
@@ -41,6 +42,7 @@ class Finished(NamedTuple):
     solids: list[Solid]  # one for each file
     intended_parts: int = 1  # any more are loose
     uncut: TriangleMesh | None = None  # before cuts and channels, whose slivers are no walls
+    pegs: int = 0  # they are the last solid
 
 
 def finished(
@@ -63,10 +65,13 @@ def finished(
         part = _held_together(part, solid.wall, plan.holding, size)
     if plan.cavities is Cavities.FILL:
         part = filled(part)
-    uncut, parts = _in_parts(part, plan)
-    parts = [_ready_to_print(part, plan) for part in parts]
+    joints = Joints(plan.fittings.pegs)
+    uncut, parts = _in_parts(part, plan, joints)
+    pegs = joints.loose_pegs(part)
+    parts = [_ready_to_print(part, plan) for part in parts + pegs]
     solids = [_as_solid(part, solid, plan.fittings.loop) for part in parts]
-    return Finished(solids, sum(part.loose_items for part in parts), uncut)
+    intended_parts = sum(part.loose_items for part in parts)
+    return Finished(solids, intended_parts, uncut, pegs[0].loose_items if pegs else 0)
 
 
 def _adds_or_cuts(solid: Solid, plan: FinishPlan) -> bool:
@@ -102,7 +107,7 @@ def _held_together(part: Part, wall: float | None, holding: Holding, size: float
         # The plate may make it too tall, and what then shrinks should keep its thickness.
         growth = max(1, part.sides[2] / max(size - plate, size / 2))
         strut = holding.strut or _usual_strut(wall, size)
-        part = part.reshaped(with_struts(part.mesh, growth * strut, growth * plate or None))
+        part = part.carved(with_struts(part.mesh, growth * strut, growth * plate or None))
     return part.turned(np.eye(3) * size / part.sides.max())
 
 
@@ -111,7 +116,7 @@ def _usual_strut(wall: float | None, size: float) -> float:
     return max(wall / 2, _THINNEST_STRUT * size)
 
 
-def _in_parts(part: Part, plan: FinishPlan) -> tuple[TriangleMesh, list[Part]]:
+def _in_parts(part: Part, plan: FinishPlan, joints: Joints) -> tuple[TriangleMesh, list[Part]]:
     """Its surface before any cut; and its parts, turned, fitted and small enough."""
     fittings = plan.fittings
     posed = part if plan.orient is None else part.turned(rotation_for(plan.orient, part.mesh))
@@ -121,23 +126,31 @@ def _in_parts(part: Part, plan: FinishPlan) -> tuple[TriangleMesh, list[Part]]:
         fittings = fittings._replace(stand=None)
         posed = part  # the pose is for show, and it prints as it stood
 
-    joints = Joints(fittings.pegs)
     fitted = _fitted(posed, fittings)
     parts = [fitted]
     if plan.split is not None:
         shift = (fitted.placed_from_meshed - posed.placed_from_meshed)[:, 3]
-        parts = halves(fitted, located(plan.split, posed), shift, joints)
+        parts = halves(fitted, located(plan.split, posed), shift, joints, fittings.has_foot)
     parts += accessories
     if plan.bed is not None:
         boxes = [box for whole in parts for box in cut_to_bed(whole, plan.bed, joints)]
         if len(boxes) > len(parts):
             advice = "" if fittings.pegs else " --add pegs aligns them."
+            if len(parts) == 1 and _fits_on_a_square_base(posed, fittings, plan.bed):
+                advice = " With --add 'base square' it fits in one piece."
             warn(
                 f"the bed, {box_text(plan.bed)} mm, is too small for a solid of "
                 f"{box_text(parts[0].sides)} mm, so it is cut into {len(boxes)} parts.{advice}"
             )
         parts = boxes
-    return fitted.mesh, parts + joints.loose_pegs(part)
+    return fitted.mesh, parts
+
+
+def _fits_on_a_square_base(part: Part, fittings: Fittings, bed: Vector) -> bool:
+    base = fittings.base
+    if base is None or not base.is_round or not fits(bed, part.sides):
+        return False
+    return fits(bed, _fitted(part, fittings._replace(base=base._replace(is_round=False))).sides)
 
 
 def _fitted(part: Part, fittings: Fittings) -> Part:

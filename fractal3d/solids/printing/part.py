@@ -9,6 +9,7 @@ import numpy as np
 from ...model import affine
 from ...model.numbers import Array, distinct_rows
 from .. import boolean
+from ..filaments.slabs import in_layers_like
 from ..triangles import TriangleMesh
 
 _NEAR = 0.1  # of its height
@@ -38,9 +39,14 @@ class Part(NamedTuple):
         """With another surface in the same coordinates, which is then moved to the origin."""
         return self._replace(mesh=mesh).turned(np.eye(3))
 
-    def carved(self, manifold: boolean.Manifold) -> Part:
-        """As what was made from it. New faces take the colors next to them."""
-        return self.reshaped(boolean.from_manifold_like(manifold, self.mesh))
+    def carved(self, manifold: boolean.Manifold, new_color: Array | None = None) -> Part:
+        """As what was made from it. New faces take `new_color`, or else the colors next to them.
+
+        Colors that lie in layers stay so, since a second one in a layer costs a change of filament.
+        """
+        mesh = boolean.from_manifold_like(manifold, self.mesh, new_color)
+        layered = in_layers_like(mesh, self.mesh)
+        return self.reshaped(mesh if layered is None else layered)
 
     def fitted(
         self,
@@ -54,11 +60,14 @@ class Part(NamedTuple):
         """
         own = boolean.to_manifold(self.mesh)
         united = boolean.union([own if less is None else own - less, *additions])
-        return self.reshaped(boolean.from_manifold_like(united, self.mesh, self._color_at(height)))
+        return self.carved(united, self._color_at(height))
 
     def on_foot(self, foot: boolean.Manifold) -> Part:
         united = boolean.to_manifold(self.mesh) + foot
         return self.reshaped(boolean.from_manifold_like(united, self.mesh, self._color_of_foot()))
+
+    def with_rim(self, rim: boolean.Manifold) -> Part:
+        return self.carved(boolean.to_manifold(self.mesh) + rim, self._color_of_foot())
 
     def accessory(self, manifold: boolean.Manifold, loose_items: int = 1) -> Part:
         """A part of its own that belongs with this one."""

@@ -23,8 +23,9 @@ _CUBIC_MM_PER_CM = 1000
 class Survey:
     """The measurements of a finished solid. Each is taken once, when it is first needed."""
 
-    def __init__(self, finished: Finished) -> None:
+    def __init__(self, finished: Finished, vase_line: float | None = None) -> None:
         self.finished = finished
+        self._vase_line = vase_line
         first = finished.solids[0]
         self.is_measurable = not first.is_ruled or first.surface.triangles <= MOST_MEASURED
 
@@ -35,7 +36,8 @@ class Survey:
     @cached_property
     def narrowest(self) -> tuple[float | None, float | None]:
         """The thinnest wall and the smallest hole."""
-        solids, _, uncut = self.finished
+        solids = self.finished.solids
+        uncut = self.finished.uncut
         if not self.is_measurable:
             return solids[0].wall, solids[0].hole
         from ..measures.walls import narrowest_places  # it loads numba
@@ -67,11 +69,24 @@ class Survey:
             "smallest_hole": hole,
             "loose_parts": sum(solid.parts() for solid in solids) - self.finished.intended_parts,
             "cavities": sum(solid.cavities() for solid in solids),
-            "first_layer_area": min(f.area for f in self.footings) if is_measurable else None,
+            "first_layer_area": self._least_first_layer() if is_measurable else None,
             "islands": sum(self.islands) if is_measurable else None,
             "overhang_area": sum(overhang_area(solid.surface) for solid in solids),
-            "mass": sum(solid.volume for solid in solids) / _CUBIC_MM_PER_CM * printer.density,
+            "mass": self._printed_volume() / _CUBIC_MM_PER_CM * printer.density,
         }
+
+    def _least_first_layer(self) -> float:
+        """Pegs get spares until theirs holds, so it tells nothing."""
+        footings = self.footings[:-1] if self.finished.pegs else self.footings
+        return min(each.area for each in footings)
+
+    def _printed_volume(self) -> float:
+        """A vase is one line along each contour, with no bottom."""
+        volume = sum(solid.volume for solid in self.finished.solids)
+        if self._vase_line is None:
+            return volume
+        walls = sum(np.linalg.norm(mesh.area_vectors[:, :2], axis=1).sum() for mesh in self.meshes)
+        return min(volume, float(walls) * self._vase_line)
 
 
 def overhang_area(surface: InstancedMesh) -> float:

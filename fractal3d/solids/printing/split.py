@@ -41,10 +41,11 @@ def located(plane: Plane, part: Part) -> Plane:
     return plane._replace(offset=offset)
 
 
-def halves(part: Part, plane: Plane, shift: Array, joints: Joints) -> list[Part]:
+def halves(part: Part, plane: Plane, shift: Array, joints: Joints, has_foot: bool) -> list[Part]:
     """The capped halves behind a located plane and before it, each turned to lie on its cut.
 
-    The part has moved by `shift` since the plane was located.
+    A half that has all of a stand's or a base's underside stays on that. The part has moved by
+    `shift` since the plane was located.
     """
     length = float(np.linalg.norm(plane.normal))
     normal = np.array(plane.normal) / length
@@ -53,10 +54,13 @@ def halves(part: Part, plane: Plane, shift: Array, joints: Joints) -> list[Part]
     before, behind = solid.split_by_plane(normal.tolist(), offset)
     if min(before.volume(), behind.volume()) <= (_SNAP * part.sides.max()) ** 3:
         raise FractalError(f"the plane {plane.text} only grazes the solid.")
-    return [
-        part.carved(behind).turned(rotation_down(normal)),
-        part.carved(before).turned(rotation_down(-normal)),
-    ]
+
+    def placed(half: boolean.Manifold, other: boolean.Manifold, toward_cut: Array) -> Part:
+        keeps_foot = has_foot and boolean.box_of(other)[0, 2] > _SNAP * part.sides.max()
+        carved = part.carved(half)
+        return carved if keeps_foot else carved.turned(rotation_down(toward_cut))
+
+    return [placed(behind, before, normal), placed(before, behind, -normal)]
 
 
 def count_bed_parts(sides: Array, bed: Vector) -> int:

@@ -9,7 +9,7 @@ from ...model import affine
 from ...model.numbers import Array
 from .. import boolean
 from ..links import shortest_links
-from ..triangles import TriangleMesh, vertex_normals
+from ..triangles import TriangleMesh, is_plate, vertex_normals
 
 _BLOCK_INSET = 1e-5  # of each side, so that the solid's outer faces break through the block's
 _PLATE_OVERLAP = 1.01  # the plate reaches this far up, for its thickness, into what stands on it
@@ -34,8 +34,11 @@ def negative(mesh: TriangleMesh) -> TriangleMesh:
     return boolean.from_manifold(rest, boolean.finest_part(mesh))
 
 
-def with_struts(mesh: TriangleMesh, thickness: float, plate: float | None) -> TriangleMesh:
-    """The parts joined by struts inside their box, and perhaps on a plate of that thickness."""
+def with_struts(mesh: TriangleMesh, thickness: float, plate: float | None) -> boolean.Manifold:
+    """The parts joined by struts inside their box, and perhaps on a plate of that thickness.
+
+    Between the parts of a flat set they are as high as those, so all lie on the bed together.
+    """
     import manifold3d
 
     parts = [boolean.to_manifold(mesh)]
@@ -46,12 +49,18 @@ def with_struts(mesh: TriangleMesh, thickness: float, plate: float | None) -> Tr
     links = _links(mesh, grounded=plate is not None)
     roots = _roots(mesh, parts[0], links.ravel(), thickness).reshape(-1, 2, 3)
     ball = boolean.ball_points(thickness)
-    roots = np.clip(roots, thickness / 2, sides - thickness / 2)
+    inset = np.minimum(thickness, sides) / 2
+    roots = np.clip(roots, inset, sides - inset)
+    is_flush = is_plate(mesh)
     grip = affine.corners(-np.ones(3), np.ones(3)) * _GRIP * thickness
     for ends, tips in zip(roots, mesh.vertices[links]):
-        points = [ends[:, None] + ball, np.clip(tips[:, None] + grip, 0, sides)]
-        parts.append(boolean.hull(np.concatenate(points, axis=1).reshape(-1, 3)))
-    return boolean.from_manifold_like(boolean.union(parts), mesh)
+        points = np.concatenate([ends[:, None] + ball, tips[:, None] + grip], axis=1).reshape(-1, 3)
+        points = np.clip(points, 0, sides)
+        if is_flush:
+            parts.append(boolean.swept(points * [1, 1, 0], np.array([[0, 0, 0], [0, 0, sides[2]]])))
+        else:
+            parts.append(boolean.hull(points))
+    return boolean.union(parts)
 
 
 def _links(mesh: TriangleMesh, *, grounded: bool) -> Array:

@@ -9,12 +9,11 @@ from .. import boolean
 from ..precision import in_single_precision
 from ..sections import Section, box_of
 from ..solid import Solid, measured_solid
-from ..triangles import TriangleMesh
+from ..triangles import TriangleMesh, is_plate
 from .contours import count_contours, grown, whole_surface, without_holes
 from .lines import usual_neck
 
 _MOST_FILLED = 0.1  # of a plate's area: larger holes are part of its look
-_LEVEL = 1e-4  # in mm: vertices that are nearer in height are level
 
 # In widths of the line
 _NARROWEST_SLIT = 0.5  # a narrower one is closed here, or a slicer might
@@ -27,20 +26,11 @@ def for_vase(solid: Solid, name: str, line: float) -> Solid:
     What cannot be mended stays, for `check_vase` to refuse.
     """
     mesh = whole_surface(solid)
-    if _is_plate(mesh):
+    if is_plate(mesh):
         return _mended_plate(solid, mesh, name, line)
     if solid.cavities() and solid.parts() == 1:  # a second part might lie in a cavity
         return _without_cavities(solid, mesh, name)
     return solid
-
-
-def _is_plate(mesh: TriangleMesh) -> bool:
-    """Whether all its sections are the same."""
-    heights = mesh.vertices[:, 2]
-    is_at_end = (heights < _LEVEL) | (heights > heights.max() - _LEVEL)
-    plan_areas = mesh.area_vectors[np.ptp(heights[mesh.faces], axis=1) > _LEVEL]
-    is_upright = np.abs(plan_areas[:, 2]).sum() <= _LEVEL * np.abs(plan_areas).sum()
-    return bool(is_at_end.all() and is_upright)
 
 
 def _mended_plate(solid: Solid, mesh: TriangleMesh, name: str, line: float) -> Solid:

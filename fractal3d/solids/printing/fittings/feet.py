@@ -71,10 +71,12 @@ def on_base(part: Part, base: Base) -> Part:
     outer = _grown(inner, _RIM_WIDTH) if base.rim else inner
     sinking = _sinking(part)
     height = base.thickness + sinking
-    slab = outer.extrude(height + base.rim)
-    if base.rim:
-        slab -= inner.extrude(2 * base.rim).translate([0, 0, height])
-    return part.on_foot(slab.translate([0, 0, -base.thickness]))
+    based = part.on_foot(outer.extrude(height).translate([0, 0, -base.thickness]))
+    if not base.rim:
+        return based
+    shift = (based.placed_from_meshed - part.placed_from_meshed)[:, 3]
+    rim = (outer - inner).extrude(height + base.rim).translate([*shift[:2], 0])
+    return based.with_rim(rim)
 
 
 def _base_outline(points: Array, base: Base) -> Section:

@@ -28,6 +28,7 @@ _END_GAP = 0.3  # in mm, at the bottom of each socket
 _SOCKET_SIDES = 32
 _PEG_SIDES = 8  # it lies on a flat side
 _FOOTPRINT = 0.8  # a little less than the area of that side, in squares of the diameter
+_ALIGNING = 2  # so many pegs keep a part from turning
 _MOST_SPARES = 30
 _PEG_SPACING = 2  # in diameters, on the bed
 
@@ -35,6 +36,7 @@ _PIXELS = 200  # across a cut
 _SECTIONS = 6  # through the depth of a socket
 _LEAST_FILL = 0.3  # of a boss that is solid already, on each side
 _NEARLY_BEST = 0.85  # places as full as this, for the fullest, are chosen by their spread
+_EDGE_DISTANCES = (2, 1)  # in radii of a boss: from a socket in solid material to the nearest face
 
 
 class Joints:
@@ -118,31 +120,51 @@ def _chosen_places(solid: boolean.Manifold, pegs: Pegs) -> tuple[float, Array]:
     trials = []
     for diameter in diameters:
         trials.append((diameter, _places(solid, box, diameter, pegs)))
-        if len(trials[-1][1]) >= min(pegs.most, 2):
+        if len(trials[-1][1]) >= min(pegs.most, _ALIGNING):
             break
     return max(trials, key=lambda trial: len(trial[1]))
 
 
 def _places(solid: boolean.Manifold, box: Array, diameter: float, pegs: Pegs) -> Array:
-    """Far apart, where a boss adds little and stays within the convex hull of every section."""
-    from scipy import ndimage, signal
+    """Far apart, and in solid material if there is room.
+
+    Else where a boss adds little and stays within the convex hull of every section.
+    """
+    from scipy import signal
 
     radius, depth = np.add(_socket(diameter, pegs), pegs.wall)
     pixel = float(np.ptp(box, axis=0).max()) / _PIXELS
     sections = [solid.slice(height) for height in np.linspace(-depth, depth, _SECTIONS)]
     within = np.all([_raster(section.hull(), box[0], pixel) for section in sections], axis=0)
-    has_room = (ndimage.distance_transform_edt(np.pad(within, 1))[1:-1, 1:-1] - 1) * pixel >= radius
+    has_room = _depths(within) * pixel >= radius
     if not has_room.any():
         return np.zeros((0, 2))
 
+    def spread(is_good: Array) -> Array:
+        return _spread(box[0] + (np.argwhere(is_good) + 0.5) * pixel, pegs.most, 2 * radius)
+
+    layers = np.array([_raster(section, box[0], pixel) for section in sections])
+    solid_radii = _depths(layers.min(axis=0)) * pixel
+    for distance in _EDGE_DISTANCES:
+        places = spread(solid_radii >= distance * radius)
+        if len(places) == pegs.most:
+            return places
+    if len(places) >= _ALIGNING:
+        return places
+
     steps = np.arange(-int(radius / pixel), int(radius / pixel) + 1)
     disk = np.hypot(steps[:, None], steps) * pixel <= radius
-    layers = np.array([_raster(section, box[0], pixel) for section in sections])
     sides = layers.reshape(2, -1, _PIXELS, _PIXELS).mean(axis=1)
     fills = np.min([signal.fftconvolve(side, disk / disk.sum(), "same") for side in sides], axis=0)
     fills[~has_room] = 0
-    is_good = fills >= max(_LEAST_FILL, _NEARLY_BEST * fills.max())
-    return _spread(box[0] + (np.argwhere(is_good) + 0.5) * pixel, pegs.most, 2 * radius)
+    return spread(fills >= max(_LEAST_FILL, _NEARLY_BEST * fills.max()))
+
+
+def _depths(is_inside: Array) -> Array:
+    """How far each pixel is from the outside at least, in pixels."""
+    from scipy.ndimage import distance_transform_edt
+
+    return np.asarray(distance_transform_edt(np.pad(is_inside, 1))[1:-1, 1:-1] - 1)
 
 
 def _raster(section: Section, corner: Array, pixel: float) -> Array:
