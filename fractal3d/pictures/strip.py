@@ -74,6 +74,10 @@ class StripShape(NamedTuple):
         panel_aspect = _WIDEST_BAR_ON_A_PAGE if self.stacked else 1
         return aspect < min(_WIDEST_PAGE, panel_aspect * self.columns / self.rows)
 
+    def margin(self, width: int, height: int) -> int:
+        """In pixels, around a picture of that size."""
+        return int(_PAGE_MARGIN * min(width, height)) if self.is_on_a_page(width / height) else 0
+
     def fitted(self, count: int, aspect: float, sides: Sequence[float] = (1, 1)) -> StripShape:
         """On a page, the rows and columns in which sets with these sides are largest."""
         if self.stacked or not self.is_on_a_page(aspect):
@@ -101,7 +105,7 @@ def strip_picture(
 ) -> Picture:
     """If `labeled` is None, the stages get labels where those would be legible."""
     page_side = min(canvas.width, canvas.height) * shape.is_on_a_page(canvas.aspect)
-    margin = int(_PAGE_MARGIN * page_side)
+    margin = shape.margin(canvas.width, canvas.height)
     sides = _sides(stages[0]) if plan.flat else (1, 1)
     shape = shape.fitted(len(stages), canvas.aspect, sides)
     panel = canvas.resized(

@@ -27,6 +27,13 @@ def test_stages_fill_a_page_within_a_margin(tmp_path, source, resolution, column
     assert min(float(text.get("font-size")) for text in page.findall("{*}text")) > 48
 
 
+def test_stages_with_axes_fill_a_page_too():
+    page = np.asarray(f3.render("triangle", stages=3, axes=True, resolution=(248, 350)))
+    rows, columns = np.nonzero(page.min(axis=2) < 200)
+    assert np.ptp(rows) > 200
+    assert 12 <= columns.min() < columns.max() < 248 - 12
+
+
 def test_usual_and_wide_pictures_are_no_pages():
     for count in range(1, 26):
         panels = StripShape.of(count, stacked=False)

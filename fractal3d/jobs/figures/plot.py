@@ -96,7 +96,8 @@ def _panels(given: list[Any], sources: Sequence[Source], options: PlotOptions) -
     """Axes for each stage: new ones, the user's, or insets in the user's only one."""
     count = (options.stages or 0) + 1
     if not given:
-        return new_panels(_pyplot_figure(panel_inches(options)), sources, options)
+        figure = _pyplot_figure(panel_inches(options))
+        return new_panels(figure, sources, count, stage_shape(options))
     if len(given) >= count:
         return given[:count]
     columns, rows, _ = stage_shape(options)

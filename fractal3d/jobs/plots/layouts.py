@@ -57,11 +57,10 @@ def new_axes(figure: Any, sources: Sequence[Source], *place: Any) -> Any:
     return axes
 
 
-def new_panels(figure: Any, sources: Sequence[Source], options: PlotOptions) -> list[Any]:
+def new_panels(figure: Any, sources: Sequence[Source], count: int, shape: StripShape) -> list[Any]:
     """Axes for each stage, with numbers only along the left."""
-    columns, rows, _ = stage_shape(options)
-    stages = range((options.stages or 0) + 1)
-    panels = [new_axes(figure, sources, rows, columns, stage + 1) for stage in stages]
+    columns, rows, _ = shape
+    panels = [new_axes(figure, sources, rows, columns, stage + 1) for stage in range(count)]
     for stage, axes in enumerate(panels):
         if axes.name != "3d":
             axes.tick_params(labelleft=stage % columns == 0)
@@ -79,10 +78,23 @@ def plot_picture(sources: Sequence[Source], options: PlotOptions) -> Picture:
     with rc_context(_page_colors(options)):
         figure = figure_of_size(size, max(size) / inches)
         if has_panels:
-            draw_panels(new_panels(figure, sources, options), sources, options)
+            draw_panels(_panels_of_page(figure, size, sources, options), sources, options)
         else:
             _draw_titled(figure, sources, options)
         return figure_picture(figure)
+
+
+def _panels_of_page(
+    figure: Any, size: tuple[int, int], sources: Sequence[Source], options: PlotOptions
+) -> list[Any]:
+    count = (options.stages or 0) + 1
+    shape = stage_shape(options)
+    if margin := shape.margin(*size):
+        corner = margin / np.array(size)
+        figure.get_layout_engine().set(rect=(*corner, *(1 - 2 * corner)))
+        one_plot = _usual_size(sources, options, has_panels=False)
+        shape = shape.fitted(count, size[0] / size[1], one_plot)
+    return new_panels(figure, sources, count, shape)
 
 
 def _usual_size(
