@@ -12,7 +12,8 @@ from ..errors import warn
 from ..model import affine, bounds, polytope
 from ..model.constructors.ifs import numeration
 from ..model.fractal import Fractal
-from ..model.numbers import Array, distinct_rows
+from ..model.grouping import distinct_rows
+from ..model.numbers import Array
 from .neighbors import explore_neighbors
 
 _CUBE_SYMMETRIES = np.array(

@@ -9,7 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..model import affine, bounds
-from ..model.numbers import Array, distinct_rows
+from ..model.grouping import distinct_rows
+from ..model.numbers import Array
 from .cuts import LONGEST_WORD, Cut
 from .frames import Boxed
 

@@ -12,7 +12,8 @@ from ..coloring.pieces import edge_shades, listed_colors, ramp_colors, shown_col
 from ..coloring.scheme import Coloring, Mode, choose_coloring, color_ramp
 from ..coloring.srgb import to_bytes
 from ..model import affine, bounds, contraction
-from ..model.numbers import Array, distinct_rows
+from ..model.grouping import distinct_rows
+from ..model.numbers import Array
 from ..model.shapes.points import filling
 from ..solids.filaments.palette import banded, bands_of, named_spools
 from ..solids.plan import Form, PaintPlan, SolidPlan

@@ -29,8 +29,8 @@ class Points(Geometry):
 
     def scenery(self, order: int | None) -> Scenery:
         raise FractalError(
-            "points can only be meshed, or drawn with --axes. For a picture of a flow, give its "
-            "source and --word."
+            "points have no surface to light or film. `mesh` makes a solid of those in space, and "
+            "`render --axes` plots them. For a picture of a flow, give its source and --word."
         )
 
     def solid(self, plan: SolidPlan) -> Solid:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..tracers.rays import Tracer
 from ..zoom.view import View
-from .graphs import ViewScenery
+from .views import ViewScenery
 
 _COUNTLESS_RAYS = 10**15  # they repay any preparation
 

@@ -16,8 +16,8 @@ from ..solids.plan import SolidPlan
 from ..solids.solid import Solid
 from ..zoom.view import View
 from .brushes import painted_by_height
-from .graphs import ViewScenery
 from .interface import Geometry
+from .views import ViewScenery
 
 
 class VoxelGrid(Geometry):

@@ -12,7 +12,7 @@ import numpy as np
 from .. import files, limits, values
 from ..coloring.pieces import cloud_colors
 from ..errors import advising, located, warn
-from ..geometry.graphs import ViewScenery
+from ..geometry.views import ViewScenery
 from ..model.fractal import Fractal
 from ..model.numbers import Array
 from ..options import FilmOptions, FlowOptions, LookOptions, MeshOptions
@@ -21,7 +21,7 @@ from ..pictures.plots.figures import save_figure
 from ..pictures.plots.flow_sheet import PANEL_PIXELS, flow_sheet
 from ..pictures.plots.inline import inline_png
 from ..solids.formats.ply import write_points
-from ..solids.mesh import points_to_polydata
+from ..solids.formats.polydata import points_to_polydata
 from ..sources.loading import Loader
 from ..zoom.flow import walk
 from ..zoom.neighborhood import FlowRule, Neighborhood

@@ -16,10 +16,11 @@ from ..errors import FractalError, warn
 from ..films.director.stills import found_pose
 from ..functions.curves import Curve
 from ..functions.points import PointCloud
-from ..geometry.graphs import GraphGeometry, ViewScenery
+from ..geometry.graphs import GraphGeometry
 from ..geometry.heights import HeightField
 from ..geometry.interface import Geometry, Scenery
 from ..geometry.kinds import geometry_of
+from ..geometry.views import ViewScenery
 from ..model.fractal import Fractal, Named
 from ..options import PlotOptions, RenderOptions
 from ..pictures import picture

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .numbers import Array, distinct_rows
+from .grouping import distinct_rows
+from .numbers import Array
 
 _FLAT = 1e-7  # of a shape's length: anything thinner has no thickness
 _POINT = 1e-150  # a shape shorter than this is a point

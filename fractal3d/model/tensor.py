@@ -14,7 +14,8 @@ import numpy as np
 
 from .. import limits
 from ..errors import FractalError, quoted
-from .numbers import Array, distinct_rows, is_list, numeric, whole
+from .grouping import distinct_rows
+from .numbers import Array, is_list, numeric, whole
 
 _ROUNDING = 1e-10  # what floating-point cores may leave on a zero or a whole number
 _NEGLIGIBLE = 1e-12  # of the largest singular value: a smaller one adds no rank

@@ -14,9 +14,10 @@ from typing import ClassVar
 import numpy as np
 
 from ..camera import Camera
-from ..geometry.graphs import ViewScenery
+from ..geometry.views import ViewScenery
 from ..model.numbers import Array
-from ..zoom.navigator import Location, Navigator, Word
+from ..zoom.navigator import Location, Navigator
+from ..zoom.neighborhood import Word
 from ..zoom.view import View
 from .flat.shot import FlatShot, compose_flat_shot
 from .lens import Lens, slope_of

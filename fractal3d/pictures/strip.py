@@ -13,8 +13,8 @@ import numpy as np
 from .. import limits, progress
 from ..coloring.srgb import to_bytes
 from ..errors import FractalError
-from ..geometry.graphs import ViewScenery
 from ..geometry.interface import Scenery
+from ..geometry.views import ViewScenery
 from ..kernels.threads import Tile
 from ..model.numbers import Array
 from .axes.pages import vector_pdf

@@ -13,9 +13,9 @@ import numpy as np
 from .. import companions, files, limits
 from ..coloring.srgb import to_bytes
 from ..errors import LimitError, warn
-from ..model.numbers import Array
 from .filaments.palette import count_named_colors, filament_report, in_filament_colors, recounted
 from .formats.page import page_text
+from .formats.polydata import to_polydata
 from .formats.suffixes import FORMATS, part_paths, warn_of_losses
 from .plan import FinishPlan, Fittings, Hold, MeshPlan, SolidPlan
 from .printing.checks import check_print
@@ -241,24 +241,6 @@ def _holding_advice(result: Finished, plan: FinishPlan) -> str:
     if result.uncut is not None and is_plate(result.uncut):
         return f"{cause} --add base holds them, and a .svg or .dxf file is a stencil with bridges."
     return f"{cause} --loose struts makes one piece of the set itself."
-
-
-def to_polydata(mesh: TriangleMesh) -> Any:
-    import pyvista
-
-    data = pyvista.PolyData.from_regular_faces(mesh.vertices, mesh.faces)
-    if mesh.colors is not None:
-        data.cell_data["colors"] = to_bytes(mesh.colors)
-    return data
-
-
-def points_to_polydata(points: Array, colors: Array) -> Any:
-    """Points on the line or in the plane get zeros for the axes that they lack."""
-    import pyvista
-
-    data = pyvista.PolyData(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))))
-    data.point_data["colors"] = to_bytes(colors)
-    return data
 
 
 def _side_by_side(meshes: list[TriangleMesh]) -> TriangleMesh:

@@ -13,7 +13,8 @@ from .. import progress
 from ..appearance.material import Finish
 from ..coloring.srgb import color_codes, to_bytes
 from ..model import affine
-from ..model.numbers import Array, components, distinct_rows
+from ..model.grouping import components, distinct_rows
+from ..model.numbers import Array
 
 QUAD_TRIANGLES = [[0, 1, 2], [0, 2, 3]]
 """The corners of the two triangles of a quadrilateral."""

@@ -12,7 +12,7 @@ from ..coloring.scheme import Mode, choose_coloring, color_ramp
 from ..jobs.looks import usual_ramps
 from ..model.numbers import Array
 from ..model.separation import is_polyhedral
-from ..solids.mesh import points_to_polydata, to_polydata
+from ..solids.formats.polydata import points_to_polydata, to_polydata
 from ..solids.meshers.lattice.blocks import instanced_surface
 from ..solids.meshers.lattice.counts import count_triangles
 from ..solids.meshers.lattice.levels import LatticeLevels

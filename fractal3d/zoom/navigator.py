@@ -14,8 +14,7 @@ from ..model.crowding import is_crowded
 from ..model.graph import Graph
 from ..model.numbers import Array
 from .flow import check_word
-from .neighborhood import FlowRule, Neighborhood
-from .neighborhood import Word as Word
+from .neighborhood import FlowRule, Neighborhood, Word
 from .view import View
 
 _MOST_KEPT = 4000  # locations

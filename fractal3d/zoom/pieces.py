@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.numbers import Array, distinct_rows
+from ..model.grouping import distinct_rows
+from ..model.numbers import Array
 
 
 class Pieces(NamedTuple):

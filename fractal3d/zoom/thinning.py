@@ -12,7 +12,8 @@ import numpy as np
 
 from ..model import affine, bounds
 from ..model.graph import Graph
-from ..model.numbers import Array, distinct_rows
+from ..model.grouping import distinct_rows
+from ..model.numbers import Array
 from .pieces import Pieces
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from fractal3d.model.numbers import components
+from fractal3d.model.grouping import components
 
 
 @pytest.mark.parametrize(("nodes", "edges"), [(1, 0), (5, 0), (9, 6), (500, 250), (500, 600)])

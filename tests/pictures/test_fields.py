@@ -10,7 +10,7 @@ from support import still_shot
 from systems import moved, random_ifs, spiral, toward
 
 import fractal3d as f3
-from fractal3d.geometry.graphs import ViewScenery
+from fractal3d.geometry.views import ViewScenery
 from fractal3d.pictures.lens import Lens
 from fractal3d.pictures.plan import Canvas
 from fractal3d.tracers import rays as R

@@ -201,7 +201,7 @@ def test_bad_points_are_refused(flow, tmp_path):
         f3.mesh(np.full((100, 3), 0.5))
     path = tmp_path / "cut.ply"
     flow.save(path)
-    with pytest.raises(f3.FractalError, match="only be meshed"):
+    with pytest.raises(f3.FractalError, match="no surface to light"):
         f3.render(path)
     path.write_bytes(path.read_bytes()[:2_000_000])
     with pytest.raises(f3.FractalError, match="cut short"):

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.graph import Graph
-from ...model.numbers import Array, distinct_rows
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
 from ..connectivity import reached
 from ..neighbors.candidates import UNSPLIT, Links
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...model import affine
 from ...model.graph import Graph, offsets
-from ...model.numbers import Array, distinct_rows
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
 
 _SINGULAR = 1e-12  # of a map's greatest stretch: a smaller one is 0
 

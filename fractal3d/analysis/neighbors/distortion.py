@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.numbers import Array, distinct_rows
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
 
 _ROUNDING = 1e-9  # relative, in the equations that the linear parts must satisfy
 _SAME_EXPONENT = 2e-5  # rounding parts the eigenvalues of a Jordan block by nearly this

@@ -15,7 +15,8 @@ import numpy as np
 from ... import limits
 from ...model import affine
 from ...model.graph import Graph
-from ...model.numbers import Array, components
+from ...model.grouping import components
+from ...model.numbers import Array
 from .automaton import Automaton
 from .boundary_dimension import UNKNOWN, BoundaryDimension, boundary_dimension
 from .candidates import UNSPLIT, Links, find_candidates

@@ -15,8 +15,9 @@ from ...model import affine
 from ...model.constructors.lattice import Lattice
 from ...model.fractal import Fractal
 from ...model.graph import Graph
+from ...model.grouping import distinct_rows
 from ...model.lattices.generators import Generator
-from ...model.numbers import Array, distinct_rows
+from ...model.numbers import Array
 from .. import moran
 from ..connectivity import strong_components
 from ..dimension import is_separated

@@ -10,7 +10,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...geometry.graphs import ViewScenery
+from ...geometry.views import ViewScenery
 from ...model import sampling
 from ...pictures.flat.shot import FlatShot
 from ...pictures.shot import Shot

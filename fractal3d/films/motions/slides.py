@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...geometry.graphs import ViewScenery
+from ...geometry.views import ViewScenery
 from ...pictures.compose import compose_shot
 from ...pictures.plan import ShotPlan
 from ...zoom.view import View

@@ -15,8 +15,9 @@ from ...films.motions.sequence import Clip, ClipSequence
 from ...films.motions.zoom.motion import FlatZoom, SolidZoom
 from ...films.motions.zoom.path import ZoomPlan
 from ...films.motions.zoom.planning import FlatZoomPlanner, SolidZoomPlanner
-from ...geometry.graphs import GraphGeometry, ViewScenery
+from ...geometry.graphs import GraphGeometry
 from ...geometry.interface import Geometry
+from ...geometry.views import ViewScenery
 from ...model.fractal import Fractal
 from ...model.sampling import is_thicket
 from ...options import FilmOptions

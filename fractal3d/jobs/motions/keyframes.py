@@ -48,7 +48,7 @@ def keyframes_motion(geometry: Geometry, options: FilmOptions, form: Format) -> 
 
 def _closeups(geometry: Geometry, options: FilmOptions, form: Format) -> Closeups:
     if not isinstance(geometry, FramedGeometry):
-        return plan_closeups(pieces_for(geometry, "a camera's keyframes"), options, form.aspect)
+        return plan_closeups(pieces_for(geometry, "a keyframe of the camera"), options, form.aspect)
     whole = geometry.scenery(geometry.shown_order(options.order))
     camera = options.camera if geometry.space == 3 or options.slab else None
     plan = plan_shots(options, whole, camera=camera, up_hint=geometry.up_hint)

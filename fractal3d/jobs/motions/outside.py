@@ -10,8 +10,9 @@ from ...films.motions import grow, sweep
 from ...films.motions.motion import Motion
 from ...films.motions.orbit import Orbit
 from ...films.motions.slides import Slides
-from ...geometry.graphs import GraphGeometry, ViewScenery
+from ...geometry.graphs import GraphGeometry
 from ...geometry.interface import Geometry
+from ...geometry.views import ViewScenery
 from ...model.constructors.lattice import Lattice
 from ...options import FilmOptions
 from ...pictures.compose import compose_shot

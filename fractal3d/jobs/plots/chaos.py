@@ -10,7 +10,8 @@ import numpy as np
 from ...coloring.scheme import has_hues
 from ...errors import FractalError, located, warn
 from ...functions.sampled import Sampled
-from ...geometry.graphs import GraphGeometry, ViewScenery
+from ...geometry.graphs import GraphGeometry
+from ...geometry.views import ViewScenery
 from ...model.colors import named_color
 from ...model.fractal import Fractal
 from ...model.numbers import Array

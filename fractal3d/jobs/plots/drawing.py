@@ -14,8 +14,9 @@ from ...functions.curves import Curve
 from ...functions.local import LocalAttractor
 from ...functions.points import PointCloud
 from ...functions.sampled import Function, Sampled
-from ...geometry.graphs import GraphGeometry, ViewScenery
+from ...geometry.graphs import GraphGeometry
 from ...geometry.kinds import geometry_of
+from ...geometry.views import ViewScenery
 from ...model import affine
 from ...model.colors import named_color
 from ...model.constructors.lattice import Lattice

@@ -9,7 +9,8 @@ import numpy as np
 from ... import limits
 from ...camera import USUAL_FOV, Camera
 from ...errors import FractalError, warn
-from ...geometry.graphs import GraphGeometry, ViewScenery
+from ...geometry.graphs import GraphGeometry
+from ...geometry.views import ViewScenery
 from ...live.numbers import Json, map_rows
 from ...live.rule import rule_table
 from ...live.staging import flat_table, solid_table
@@ -20,7 +21,7 @@ from ...pictures.flat.shot import compose_flat_shot
 from ...pictures.lens import Lens
 from ...pictures.trace.shot import SolidShot, compose_solid_shot
 from ...zoom.flow import check_word
-from ...zoom.navigator import Word
+from ...zoom.neighborhood import Word
 from ...zoom.view import View
 from ..shots import no_word_for, plan_shots
 

@@ -9,7 +9,8 @@ import numpy as np
 from .. import affine, polytope
 from ..contraction import Ball, ball, middles, radius_bounds
 from ..graph import Graph
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 from ..shapes.assembly import Assembly, Part
 from ..shapes.body import convex_body
 

@@ -11,7 +11,8 @@ import numpy as np
 from .. import affine
 from ..contraction import Ball, ball, inner_points
 from ..graph import Graph
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 from ..shapes.assembly import Assembly
 from ..shapes.flat import without_height
 from .leaves_and_hulls import (

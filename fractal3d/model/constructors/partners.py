@@ -11,7 +11,8 @@ import numpy as np
 from .. import affine, bounds
 from ..fractal import Fractal
 from ..graph import Graph
-from ..numbers import Array, components
+from ..grouping import components
+from ..numbers import Array
 from .curves import curve
 from .ifs import complex_maps, ifs
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from ... import limits
 from ..fractal import Fractal
+from ..grouping import distinct_rows
 from ..lattices.coarsening import coarsened, per_cell
-from ..numbers import Array, distinct_rows
+from ..numbers import Array
 from ..shapes.voxels import filled_cells, surface_samples
 from .lattice import kronecker
 

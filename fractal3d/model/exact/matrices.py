@@ -14,7 +14,8 @@ from functools import cached_property
 import numpy as np
 
 from .. import affine
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 
 _SAFE_IN_INT64 = 2**62
 _SMALL_AGAIN = 2**40  # Python integers below this go back to int64, with room for a product

@@ -14,7 +14,8 @@ from ...errors import EmptySliceError
 from .. import affine
 from ..exact import Exact, from_fractions
 from ..graph import Graph, even_chances, explore, has_endless_path, offsets
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 from .generators import Generator, LatticeRule
 from .planes import Plane
 

@@ -15,7 +15,8 @@ import numpy as np
 from ... import limits
 from ...errors import EmptySliceError
 from ..graph import explore, has_endless_path
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 from ..tensor import Tensor
 from .branching import EMPTY, GeneratorGraph, layer_of_states
 from .generators import Generator, GeneratorSequence, LatticeRule

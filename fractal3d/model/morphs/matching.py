@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 from .blending import handedness
 from .rules import Rule
 from .symmetries import best_mirror, permutation, symmetries

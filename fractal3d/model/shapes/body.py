@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import affine, polytope
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 
 _MOST_HULL_VERTICES = 1000  # a larger hull gives way to a polytope around it
 _BOUNDING_PLANES = 400

@@ -10,7 +10,8 @@ import numpy as np
 from ...appearance.shape import Shape
 from ...errors import FractalError
 from .. import affine, polytope
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 from .assembly import Assembly, Part
 from .body import Body, Primitive
 from .primitives import primitive_body

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import affine
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 from .assembly import Assembly
 from .body import Body
 from .flat import prism

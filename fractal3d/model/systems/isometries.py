@@ -13,7 +13,8 @@ import numpy as np
 from ... import limits
 from ...errors import FractalError
 from .. import affine
-from ..numbers import Array, distinct_rows
+from ..grouping import distinct_rows
+from ..numbers import Array
 from .coefficients import LEAST_CHANCE
 
 _LARGEST_GROUP = 360

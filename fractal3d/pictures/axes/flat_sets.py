@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geometry.graphs import first_piece_size
+from ...geometry.views import first_piece_size
 from ...model import affine, polytope
 from ...model.bounds import leaves
 from ...model.numbers import Array

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from ...camera import Camera
-from ...geometry.graphs import first_piece_size
 from ...geometry.interface import FlatView
+from ...geometry.views import first_piece_size
 from ...model import affine
 from ...model.numbers import Array
 from ...zoom.view import View

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ... import progress
-from ...geometry.graphs import ViewScenery
+from ...geometry.views import ViewScenery
 from ...model import affine
 from ...model.numbers import Array
 from ...zoom.neighborhood import Neighborhood

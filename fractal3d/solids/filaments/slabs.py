@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import affine
-from ...model.numbers import Array, distinct_rows
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
 from .. import boolean
 from ..precision import LEAST_FEATURE
 from ..subdivision import cut_at_height

@@ -17,7 +17,8 @@ from typing import Any
 import numpy as np
 
 from ...coloring.srgb import to_bytes, to_linear
-from ...model.numbers import Array, distinct_rows
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
 from ..instances import in_smaller_blocks, with_walls_apart
 from ..triangles import InstancedMesh, TriangleMesh
 from .gltf_materials import Materials

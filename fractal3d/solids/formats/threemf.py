@@ -15,7 +15,8 @@ import numpy as np
 from ... import companions
 from ...coloring.srgb import to_bytes
 from ...errors import FractalError
-from ...model.numbers import Array, distinct_rows
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
 from ..filaments.bodies import Body, bodies_of
 from ..filaments.palette import hex_color
 from ..triangles import InstancedMesh, joined

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...model.numbers import Array, components
+from ...model.grouping import components
+from ...model.numbers import Array
 from ..triangles import TriangleMesh
 from .footing import LAYER
 

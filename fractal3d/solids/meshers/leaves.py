@@ -6,7 +6,8 @@ import numpy as np
 
 from ...model import affine, bounds, polytope
 from ...model.graph import Graph
-from ...model.numbers import Array, distinct_rows
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
 from ...zoom.view import View
 from .. import boolean
 from ..triangles import TriangleMesh, joined, placed_copies

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import affine
-from ...model.numbers import Array, distinct_rows
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
 from .. import boolean
 from ..filaments.slabs import in_layers_like
 from ..triangles import TriangleMesh

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.numbers import Array, distinct_rows
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
 from ...values import Pose, Vector
 from ..measures.footing import center_of_mass, turned_footing
 from ..triangles import TriangleMesh

@@ -6,7 +6,8 @@ import itertools
 
 import numpy as np
 
-from ...model.numbers import Array, components
+from ...model.grouping import components
+from ...model.numbers import Array
 from ..bridges import in_one_piece, shortest_bridges
 from ..plan import Hold
 from ..sections import (

@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw
 from ...camera import Camera
 from ...coloring.painted import PaintedView
 from ...coloring.scheme import Mode
-from ...geometry.graphs import ViewScenery
+from ...geometry.views import ViewScenery
 from ...jobs.shots import canvas_for, plan_shots
 from ...model import affine
 from ...model.graph import Graph

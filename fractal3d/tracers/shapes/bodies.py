@@ -10,7 +10,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...model import affine
-from ...model.numbers import Array, components
+from ...model.grouping import components
+from ...model.numbers import Array
 from ...model.shapes.body import Body
 from ..bvh import NODE, nodes_over
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from ....geometry.graphs import ViewScenery
+from ....geometry.views import ViewScenery
 from ....pictures.closeup import close_up
 from ....pictures.lens import rotation_matrix
 from ....pictures.trace.shot import SolidShot

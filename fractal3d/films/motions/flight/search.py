@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....model.numbers import Array, distinct_rows
+from ....model.grouping import distinct_rows
+from ....model.numbers import Array
 from ....tracers.rays import Tracer
 from ....zoom.navigator import Location, Navigator
 from ....zoom.view import View

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....geometry.graphs import ViewScenery
+from ....geometry.views import ViewScenery
 from ....model.numbers import Array
 from ....pictures.trace.shot import SolidShot
 from ....zoom.screen import USUAL_WINDOW, Screen

@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ....coloring.scheme import Mode
-from ....geometry.graphs import GraphGeometry, ViewScenery
+from ....geometry.graphs import GraphGeometry
+from ....geometry.views import ViewScenery
 from ....model import affine
 from ....model.fractal import Fractal
 from ....model.numbers import Array

@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....camera import Camera
-from ....geometry.graphs import ViewScenery
+from ....geometry.views import ViewScenery
 from ....model.numbers import Array
 from ....pictures.flat.shot import FlatShot, compose_flat_shot
 from ....pictures.lens import Z_UP, Lens, bearing, frame_points, slope_of

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....model import affine
-from ....model.numbers import Array, distinct_rows
+from ....model.grouping import distinct_rows
+from ....model.numbers import Array
 from ....zoom.view import View
 from .polyhedron import Polyhedron, distances_outside, leaf_polyhedron
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from ....model import affine, polytope
 from ....model.graph import Graph
-from ....model.numbers import Array, components
+from ....model.grouping import components
+from ....model.numbers import Array
 from ....zoom.view import View
 from ... import boolean
 from .contacts import TOUCHING, Contacts, Gauge, Touches

@@ -14,7 +14,8 @@ import numpy as np
 
 from ....coloring.pieces import inherited
 from ....model.graph import Graph
-from ....model.numbers import Array, distinct_rows
+from ....model.grouping import distinct_rows
+from ....model.numbers import Array
 from ...triangles import InstancedMesh, TriangleMesh
 from . import necks
 from .counts import count_triangles

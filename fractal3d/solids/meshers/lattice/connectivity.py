@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....model.numbers import Array, components, distinct_rows
+from ....model.grouping import components, distinct_rows
+from ....model.numbers import Array
 from .levels import AROUND, LatticeLevels
 
 Step = tuple[int, ...]

@@ -10,7 +10,8 @@ import numpy as np
 from ....errors import FractalError
 from ....model import bounds
 from ....model.graph import Graph
-from ....model.numbers import Array, distinct_rows
+from ....model.grouping import distinct_rows
+from ....model.numbers import Array
 from ....model.shapes.assembly import Part, bodies_of, each_changed
 from ....model.shapes.body import Body
 from ... import boolean

@@ -16,10 +16,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .... import limits
+from ....model.grouping import distinct_rows
 from ....model.lattices.generators import Generator, GeneratorSequence
 from ....model.lattices.planes import Plane
 from ....model.lattices.slanted import plane_axes
-from ....model.numbers import Array, distinct_rows
+from ....model.numbers import Array
 from .tiling import AROUND, POLYGON, VERTEX, Tiling
 
 _STEP_STRIDES = np.array([27, 9, 3, 1])  # of AROUND

@@ -15,7 +15,8 @@ import numpy as np
 from .... import limits
 from ....model.exact import Exact
 from ....model.graph import Graph
-from ....model.numbers import Array, distinct_rows, simple_fraction
+from ....model.grouping import distinct_rows
+from ....model.numbers import Array, simple_fraction
 from .language.maps import Map, companion
 from .subspace import ExactInSubspace, Subspace, jordan_blocks
 

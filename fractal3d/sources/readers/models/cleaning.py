@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ....errors import FractalError
-from ....model.numbers import Array, components, distinct_rows
+from ....model.grouping import components, distinct_rows
+from ....model.numbers import Array
 from .model_file import ModelFile, check_triangles, without_unused_vertices
 from .winding import count_open_edges, open_edges, wound_outward
 

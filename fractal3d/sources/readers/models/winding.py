@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....model.numbers import Array, components
+from ....model.grouping import components
+from ....model.numbers import Array
 
 _MOST_SHELLS = 2000  # that are compared with each other
 _MOST_SOLID_ANGLES = 20_000_000  # that are summed to tell which shells lie in which

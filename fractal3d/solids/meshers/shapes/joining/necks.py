@@ -13,7 +13,8 @@ import numpy as np
 
 from ..... import progress
 from .....model import affine
-from .....model.numbers import Array, components
+from .....model.grouping import components
+from .....model.numbers import Array
 from .... import boolean
 from ..copies import Copies, Pieces
 from ..hashing import kinds_of, members
