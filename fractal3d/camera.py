@@ -33,9 +33,8 @@ USUAL_FOV = _Unstated(30.0)
 USUAL_AZIMUTH = -56.0
 USUAL_ELEVATION = 23.0
 
-_SWITCHES = {"true": True, "false": False}
 # A name has two letters or more, which tells it from the e of an exponent.
-_NAME = re.compile(r"(?<![a-z])(?!true|false)([a-z]{2,})\s*[=:]?", re.IGNORECASE)
+_NAME = re.compile(r"(?<![a-z])(?!(?:true|false|yes|no)\b)([a-z]{2,})\s*[=:]?", re.IGNORECASE)
 
 
 def is_stated(fov: float) -> bool:
@@ -105,7 +104,7 @@ def _parse_fields(text: str) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for name, typed in zip(named[::2], named[1::2]):
         value = typed.strip(" ,;")
-        table[name.lower()] = _SWITCHES.get(value.lower(), value or True)
+        table[name.lower()] = values.switch_or_text(value) if value else True
     if unnamed.strip():
         table["position"] = unnamed.strip(" ,;")
     return table

@@ -30,6 +30,7 @@ Numbers: TypeAlias = Iterable[Number] | str
 Colors: TypeAlias = Sequence[str] | str
 
 _MILLIMETERS = {"": 1.0, "mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "inch": 25.4, '"': 25.4}
+_SWITCHES = {"true": True, "yes": True, "false": False, "no": False}
 _UNIT_CHARACTERS = string.ascii_letters + '"'
 _THOUSANDS_OR_DECIMALS = r"\s*[1-9]\d{0,2},\d{3}\s*"  # 1,200
 _BETWEEN_SIDES = r"xX×,\s"
@@ -45,6 +46,11 @@ def flag(value: Any) -> bool:
     if is_array or value not in (True, False):
         raise FractalError(f"{quoted(value)} is neither true nor false.")
     return bool(value)
+
+
+def switch_or_text(typed: str) -> bool | str:
+    """The value of a field that is typed as name=value."""
+    return _SWITCHES.get(typed.lower(), typed)
 
 
 def text(value: Any) -> str:

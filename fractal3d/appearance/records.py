@@ -117,7 +117,7 @@ def is_color(text: str) -> bool:
 def switch(value: Any) -> bool:
     """A flag that may also be typed."""
     if isinstance(value, str):
-        value = {"true": True, "yes": True, "false": False, "no": False}.get(value.lower(), value)
+        value = values.switch_or_text(value)
     return values.flag(value)
 
 

@@ -23,10 +23,10 @@ from ..solids.plan import SolidPlan
 from ..solids.solid import Solid
 from ..zoom.photo import view_of
 from ..zoom.view import DEEPEST
-from .brushes import wants_paint
 from .interface import Geometry
 from .origins import SolidOrigin
-from .plate_painting import painted_plate
+from .paint.brushes import wants_paint
+from .paint.plate_painting import painted_plate
 from .slices.views import slice_view
 from .views import ViewScenery
 

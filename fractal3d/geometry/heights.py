@@ -20,9 +20,9 @@ from ..solids.meshers.heights import profile_solid, surface_solid
 from ..solids.plan import USUAL_BASE, SolidPlan
 from ..solids.solid import Solid
 from ..tracers.rays import Tracer
-from .brushes import painted_by_height
 from .graphs import GraphGeometry
 from .interface import Geometry, Scenery
+from .paint.brushes import painted_by_height
 
 _PICTURE_CELLS = 270_000  # at most, when the order is left open
 _OUTLINE_STRIDE = 8  # in cells

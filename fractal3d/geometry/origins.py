@@ -18,7 +18,7 @@ from ..solids.plan import PaintPlan
 from ..solids.solid import Faceted, Solid, Voxelized
 from ..solids.triangles import TriangleMesh
 from ..zoom.view import View
-from .brushes import (
+from .paint.brushes import (
     Painter,
     painted_by_blocks,
     painted_by_faces,
@@ -28,7 +28,7 @@ from .brushes import (
 )
 
 if TYPE_CHECKING:
-    from .painting import Target
+    from .paint.painting import Target
 
 _MOST_PAINTED_BY_FACES = 4_000_000  # triangles; each block of a larger lattice takes one color
 _TOLERANCES_CLEAR = 2  # a sphere's facets are chords in two ways
@@ -46,7 +46,7 @@ class SolidOrigin(NamedTuple):
     up_axis: str
 
     def face_pieces(self, mesh: TriangleMesh) -> dict[str, Array]:
-        from .painting import face_pieces
+        from .paint.painting import face_pieces
 
         return face_pieces(self._target(), mesh)
 
@@ -82,7 +82,7 @@ class SolidOrigin(NamedTuple):
         return with_faces(solid, materials=materials)
 
     def _painter(self, tables: ColorTables, paint: PaintPlan) -> Painter:
-        from .painting import Palette, colors_at
+        from .paint.painting import Palette, colors_at
 
         spools = named_spools(paint)
         if spools is not None and tables.mode == Mode.LEVEL:
@@ -98,12 +98,12 @@ class SolidOrigin(NamedTuple):
         return partial(colors_at, self._target(), palette)
 
     def _levels_at(self, points: Array, normals: Array) -> Array:
-        from .painting import levels_at
+        from .paint.painting import levels_at
 
         return levels_at(self._target(), self.color_scale, self.level_ratio, points, normals)
 
     def _target(self) -> Target:
-        from .painting import Target
+        from .paint.painting import Target
 
         view = self.view
         clearance = 0.0

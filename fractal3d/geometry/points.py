@@ -11,8 +11,8 @@ from ..model.numbers import Array
 from ..solids.meshers.clouds.points import points_solid
 from ..solids.plan import SolidPlan
 from ..solids.solid import Solid
-from .brushes import painted_by_height
 from .interface import Geometry, Scenery
+from .paint.brushes import painted_by_height
 
 
 class Points(Geometry):

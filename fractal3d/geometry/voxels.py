@@ -15,8 +15,8 @@ from ..solids.meshers.voxels import array_solid
 from ..solids.plan import SolidPlan
 from ..solids.solid import Solid
 from ..zoom.view import View
-from .brushes import painted_by_height
 from .interface import Geometry
+from .paint.brushes import painted_by_height
 from .views import ViewScenery
 
 

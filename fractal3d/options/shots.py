@@ -12,11 +12,11 @@ from .. import limits
 from ..appearance.records import parsed_fields
 from ..declarations import Option, declare, options_class, readers_of
 from ..errors import FractalError, located, quoted, suggestion
+from ..values import switch_or_text
 from .common import Options
 from .pictures import LookOptions
 
 _DEFAULT = "default"  # undoes what the film states, since TOML has no None
-_SWITCHES = {"true": True, "false": False}
 
 _QUOTED = re.compile(r"""="[^"]*"|='[^']*\'""")
 _SHOT = re.compile(f"(?:{_QUOTED.pattern}|[^;])+")
@@ -97,7 +97,7 @@ def read_shots(value: Any, film: type[LookOptions]) -> tuple[FilmShot, ...]:
 def _as_shot(given: Any, film: type[LookOptions]) -> FilmShot:
     if isinstance(given, str):
         typed = _typed_fields(given)
-        given = {name: _SWITCHES.get(text.lower(), text) for name, text in typed.items()}
+        given = {name: switch_or_text(text) for name, text in typed.items()}
     if not isinstance(given, dict):
         raise FractalError(f"{quoted(given)} is not a table of options.")
     _check_names(given, film)

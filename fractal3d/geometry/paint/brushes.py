@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
-from ..coloring.pieces import ramp_colors
-from ..coloring.scheme import choose_height_coloring
-from ..errors import FractalError
-from ..model.numbers import Array
-from ..solids.filaments.palette import banded
-from ..solids.instances import in_smaller_blocks, with_walls_apart
-from ..solids.plan import PaintPlan
-from ..solids.solid import Solid
-from ..solids.subdivision import bisected
-from ..solids.triangles import InstancedMesh, TriangleMesh
+from ... import limits
+from ...coloring.pieces import ramp_colors
+from ...coloring.scheme import choose_height_coloring
+from ...errors import FractalError
+from ...model.numbers import Array
+from ...solids.filaments.palette import banded
+from ...solids.instances import in_smaller_blocks, with_walls_apart
+from ...solids.plan import PaintPlan
+from ...solids.solid import Solid
+from ...solids.subdivision import bisected
+from ...solids.triangles import InstancedMesh, TriangleMesh
 
 Painter = Callable[[Array, Array], Array]
 """Gives the sRGB colors at points of a surface, in millimeters, that have these normals."""

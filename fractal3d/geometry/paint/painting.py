@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..coloring.kernels import level_of, solid_color
-from ..coloring.scheme import Mode
-from ..coloring.srgb import to_srgb
-from ..coloring.tables import ColorTables
-from ..kernels.jit import kernel
-from ..model import affine
-from ..model.numbers import Array
-from ..solids.triangles import TriangleMesh
-from ..tracers import rays as R
-from ..tracers.choice import tracer_for
-from ..tracers.ray_rows import new_rays, solid_hit, traced
-from ..zoom.view import View
+from ...coloring.kernels import level_of, solid_color
+from ...coloring.scheme import Mode
+from ...coloring.srgb import to_srgb
+from ...coloring.tables import ColorTables
+from ...kernels.jit import kernel
+from ...model import affine
+from ...model.numbers import Array
+from ...solids.triangles import TriangleMesh
+from ...tracers import rays as R
+from ...tracers.choice import tracer_for
+from ...tracers.ray_rows import new_rays, solid_hit, traced
+from ...zoom.view import View
 
 _BATCH = 50_000  # faces
 

@@ -7,20 +7,20 @@ from functools import partial
 
 import numpy as np
 
-from .. import limits
-from ..coloring.pieces import edge_shades, listed_colors, ramp_colors, shown_colors
-from ..coloring.scheme import Coloring, Mode, choose_coloring, color_ramp
-from ..coloring.srgb import to_bytes
-from ..model import affine, bounds, contraction
-from ..model.grouping import distinct_rows
-from ..model.numbers import Array
-from ..model.shapes.points import filling
-from ..solids.filaments.palette import banded, bands_of, named_spools
-from ..solids.plan import Form, PaintPlan, SolidPlan
-from ..solids.solid import Solid
-from ..solids.subdivision import cut_at_height
-from ..solids.triangles import InstancedMesh, TriangleMesh
-from ..zoom.view import View
+from ... import limits
+from ...coloring.pieces import edge_shades, listed_colors, ramp_colors, shown_colors
+from ...coloring.scheme import Coloring, Mode, choose_coloring, color_ramp
+from ...coloring.srgb import to_bytes
+from ...model import affine, bounds, contraction
+from ...model.grouping import distinct_rows
+from ...model.numbers import Array
+from ...model.shapes.points import filling
+from ...solids.filaments.palette import banded, bands_of, named_spools
+from ...solids.plan import Form, PaintPlan, SolidPlan
+from ...solids.solid import Solid
+from ...solids.subdivision import cut_at_height
+from ...solids.triangles import InstancedMesh, TriangleMesh
+from ...zoom.view import View
 from .brushes import Painter, painted_by_faces, painted_finely, whole_to_paint
 
 _MOST_POINTS = 200_000  # that stand for the pieces

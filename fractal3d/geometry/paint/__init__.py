@@ -1,0 +1,1 @@
+"""Giving the faces of a solid the colors that its picture has."""
