@@ -9,8 +9,9 @@ demo: .venv/.installed
 test: .venv/.installed-dev
 	$(BIN)/pytest -n 2 -m "not sweep"
 
+# A third worker takes the time that the others spend waiting for browsers and servers.
 test-all: .venv/.installed-dev
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 3
 
 lint: .venv/.installed-dev node_modules/.installed
 	$(BIN)/ruff check .

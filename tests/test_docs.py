@@ -66,19 +66,15 @@ def small_pictures(monkeypatch):
 
 
 @each_page
-def test_examples_run_with_small_pictures(request, tmp_path, monkeypatch, small_pictures, page):
-    at_full_size = f"test_examples_run_at_their_own_size[{page.stem}]"
-    if any(item.name == at_full_size for item in request.session.items):
-        pytest.skip("they run at their own size")
+def test_examples_run_with_small_pictures(tmp_path, monkeypatch, small_pictures, page):
     monkeypatch.chdir(tmp_path)
     run_examples(page)
 
 
 @pytest.mark.sweep
-@each_page
-def test_examples_run_at_their_own_size(tmp_path, monkeypatch, page):
+def test_the_tutorial_runs_at_its_own_size(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run_examples(page)
+    run_examples(DOCS / "tutorial.md")
 
 
 def links_of(page):
