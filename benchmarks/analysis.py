@@ -3,6 +3,8 @@
 import time
 import tracemalloc
 from collections.abc import Iterator
+from itertools import islice
+from typing import Any
 
 import numpy as np
 from scipy.io import loadmat
@@ -58,14 +60,21 @@ def bench_flow() -> Iterator[Row]:
 
 
 def bench_long_flow() -> Iterator[Row]:
+    """Two walks take turns, since the machine's speed drifts while one gets that far."""
     options = FlowOptions(steps=LATE_STEP + TIMED_STEPS, strategy="uniform")
-    steps = walk(f3.load("C2_Koch21")._graph, plan_flow(options))
-    stamps = np.array([(time.perf_counter(), step.integers.nbytes) for _, step in steps])
-    stretches = [stamps[first : first + TIMED_STEPS].T for first in (EARLY_STEP, LATE_STEP)]
+    graph = f3.load("C2_Koch21")._graph
+    walks = [islice(walk(graph, plan_flow(options)), at, None) for at in (EARLY_STEP, LATE_STEP)]
+
+    def timed_step(steps: Iterator[Any]) -> tuple[float, int]:
+        began = time.perf_counter()
+        _, neighborhood = next(steps)
+        return time.perf_counter() - began, neighborhood.integers.nbytes
+
+    turns = np.array([[timed_step(steps) for steps in walks] for _ in range(TIMED_STEPS)])
     peer_name = f"after {EARLY_STEP}"
-    early, late = (1000 * np.median(np.diff(times)) for times, _ in stretches)
+    early, late = 1000 * np.median(turns[:, :, 0], axis=0)
     yield at_most(f"a magnification after {LATE_STEP:,}", late, peer_name, early, 1.2, "ms")
-    early, late = (sizes.max() / 1000 for _, sizes in stretches)
+    early, late = turns[:, :, 1].max(axis=0) / 1000
     yield at_most("the integers that it holds", late, peer_name, early, 1.2, "kB")
 
 
