@@ -63,6 +63,10 @@ def _by_lowercase(choices: Iterable[str]) -> dict[str, str]:
     return {choice.lower(): choice for choice in choices}
 
 
+def flag_of(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
 def quoted(value: object) -> str:
     """A user's value as it may stand in a message: escaped, and cut if long."""
     text = repr(_abridged(value, _QUOTED_DEPTH))

@@ -15,7 +15,6 @@ from .pages import Makers
 _COLUMNS = 7
 _THUMBNAIL = sheets.panel_size(_COLUMNS, 1)
 _FONT_SIZE = 12
-_OVERSAMPLING = 2
 _MARGIN = 8  # pixels around a flat set, which may fill its picture
 _SLICES = {4: "3=1/8", 5: "3=3/8,4=0", 6: "3=1/26,4=0,5=0"}  # by the dimension of the space
 
@@ -94,6 +93,6 @@ def _thumbnail(name: str) -> Image.Image:
     if fractal.space in _SLICES:
         fractal = fractal.slice(_SLICES[fractal.space])
     side = _THUMBNAIL[0] - (2 * _MARGIN if fractal.space < 3 else 0)
-    picture = f3.render(fractal, resolution=[_OVERSAMPLING * side] * 2, background="white")
+    picture = f3.render(fractal, resolution=[sheets.OVERSAMPLING * side] * 2, background="white")
     image = Image.fromarray(np.asarray(picture)).resize((side, side), Image.Resampling.LANCZOS)
     return ImageOps.expand(image, (_THUMBNAIL[0] - side) // 2, "white")

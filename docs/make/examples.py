@@ -24,7 +24,7 @@ _TALLEST_DIAGRAM = 760
 _DRAW_DIAGRAMS = ("flow", "info", "neighbors")
 
 _PHOTO_SIZE = (480, 360)
-# The size and the frames a second of each film. They take a third of the images' bytes.
+# The size and the frames a second of each film. They take much of the images' bytes.
 _FILM_FORMATS = {"flight": ((512, 288), 16), "morph": ((512, 288), 16), "castle": ((416, 234), 12)}
 _SHOWN_FRAMES = 8
 _FRAME_COLUMNS = 4
@@ -61,9 +61,8 @@ def _make_film(earlier: list[Block], block: Block, path: Path) -> None:
 
 def _make_still(earlier: list[Block], block: Block, path: Path) -> None:
     with after(earlier):
-        for script in earlier if block.commands and block.commands[0][0] == "info" else ():
-            if script.language == "python":  # it writes the data that are measured
-                _of_script(script.text)
+        if any(command[0] == "info" for command in block.commands):
+            _write_data_to_measure(earlier)
         if block.language == "python":
             images = _of_script(block.text)
         elif block.language == "toml":
@@ -72,6 +71,12 @@ def _make_still(earlier: list[Block], block: Block, path: Path) -> None:
             images = [image for command in block.commands for image in _of_command(command)]
     has_small_print = any(command[0] in _DRAW_DIAGRAMS for command in block.commands)
     sheets.save(sheets.row(images, _TALLEST_DIAGRAM if has_small_print else _TALLEST), path)
+
+
+def _write_data_to_measure(earlier: list[Block]) -> None:
+    for block in earlier:
+        if block.language == "python":
+            _of_script(block.text)
 
 
 def _of_script(code: str) -> list[Image.Image]:

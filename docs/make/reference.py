@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
-from fractal3d.cli.flags import COMMANDS, REQUIRED, Flag, examples_of, flags_of, spelled
+from fractal3d.cli.flags import COMMANDS, REQUIRED, Flag, examples_of, flags_of
 from fractal3d.cli.topics import grouped
+from fractal3d.errors import flag_of
 
 from .pages import Makers
 
@@ -50,7 +51,7 @@ def page() -> str:
             rows += [_row(key, flags[key]) for key in own]
             for key in keys:
                 if key not in own:
-                    shared.setdefault(homes[key, flags[key].help], []).append(f"`{spelled(key)}`")
+                    shared.setdefault(homes[key, flags[key].help], []).append(f"`{flag_of(key)}`")
         if rows:
             lines += ["| flag | meaning | default |", "|---|---|---|", *rows, ""]
         for home, spellings in shared.items():
@@ -60,11 +61,11 @@ def page() -> str:
 
 def _row(key: str, flag: Flag) -> str:
     if not flag.is_switch:
-        usage = f"`{'-o, ' if key == 'output' else ''}{spelled(key)} {flag.value_name}`"
+        usage = f"`{'-o, ' if key == 'output' else ''}{flag_of(key)} {flag.value_name}`"
     elif flag.default is None:
-        usage = f"`{spelled(key)}`, `{spelled(f'no_{key}')}`"
+        usage = f"`{flag_of(key)}`, `{flag_of(f'no_{key}')}`"
     else:
-        usage = f"`{spelled(key)}`"
+        usage = f"`{flag_of(key)}`"
     default = "required" if flag.default is REQUIRED else flag.default or ""
     meaning = re.sub(r"(?<!\w)'([^']+)'", r"`\1`", flag.help)
     return f"| {usage} | {meaning} | {default} |"

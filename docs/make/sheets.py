@@ -9,6 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 WIDTH = 1200
 GAP = 6
+OVERSAMPLING = 2  # small panels are drawn so many times as large, and scaled down
 
 _LINE_SPACING = 1.3
 _STILL_QUALITY = 82

@@ -15,7 +15,6 @@ from . import photos, results, sheets
 from .examples import after
 from .pages import Makers
 
-_OVERSAMPLING = 2
 _MOMENTS = 5  # of each motion
 _MOTION_SECONDS = 6
 
@@ -182,7 +181,7 @@ def _panel(command: str, size: tuple[int, int]) -> Image.Image:
     with after([]):
         if arguments[0] == "mesh":
             return photos.of_result(results.run([*arguments, "-o", "solid.stl"]), size)
-        resolution = "{}x{}".format(*(_OVERSAMPLING * side for side in size))
+        resolution = "{}x{}".format(*(sheets.OVERSAMPLING * side for side in size))
         results.run([*arguments, "--resolution", resolution, "-o", "panel.png"])
         return results.opened("panel.png").resize(size, Image.Resampling.LANCZOS)
 

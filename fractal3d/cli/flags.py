@@ -182,10 +182,6 @@ def examples_of(name: str) -> list[str]:
     return [f"fractal3d {name} {arguments}".rstrip() for arguments in COMMANDS[name].examples]
 
 
-def spelled(key: str) -> str:
-    return f"--{key.replace('_', '-')}"
-
-
 def flags_of(command: Command) -> dict[str, Flag]:
     """Its own, and those of its options."""
     flags = dict(command.own_flags)

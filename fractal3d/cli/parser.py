@@ -11,8 +11,8 @@ from cyclopts import App, CycloptsError, Group, Parameter
 from cyclopts.exceptions import MissingArgumentError, UnknownCommandError, UnusedCliTokensError
 
 from .. import __version__
-from ..errors import FractalError, quoted, suggestion
-from .flags import COMMANDS, REQUIRED, Flag, Positional, examples_of, flags_of, spelled
+from ..errors import FractalError, flag_of, quoted, suggestion
+from .flags import COMMANDS, REQUIRED, Flag, Positional, examples_of, flags_of
 from .topics import grouped
 
 _MAY_START_WITH_MINUS = ("camera", "cut", "split", "slice", "exposure", "orient", "q", "threshold")
@@ -146,7 +146,7 @@ def _positional_parameter(positional: Positional) -> inspect.Parameter:
 
 
 def _keyword_parameter(key: str, flag: Flag, group: Group) -> inspect.Parameter:
-    spellings = [spelled(key)]
+    spellings = [flag_of(key)]
     if key == "output":
         spellings.append("-o")
     has_opposite = flag.is_switch and flag.default is None  # as --ground has --no-ground

@@ -8,6 +8,8 @@ from ..model.colors import read_colors
 from ..model.colors import to_srgb as to_srgb
 from ..model.numbers import Array
 
+COLOR_CODE_BITS = 24
+
 LUMINANCE = (0.2126, 0.7152, 0.0722)
 """How bright linear red, green and blue look."""
 

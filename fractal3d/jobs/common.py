@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ..declarations import changed_values
-from ..errors import FractalError, located, warn
+from ..errors import FractalError, flag_of, located, warn
 from ..geometry.interface import Geometry
 from ..geometry.kinds import geometry_of
 from ..model.fractal import Fractal
@@ -77,10 +77,6 @@ def warn_of_unused(options: Options, *groups: Unused) -> list[str]:
             warn(f"{subject} has no use for {', '.join(map(flag_of, own))}. {remedy}")
             named += own
     return named
-
-
-def flag_of(option: str) -> str:
-    return "--" + option.replace("_", "-")
 
 
 def unedited(options: Kind) -> Kind:

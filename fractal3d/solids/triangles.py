@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import progress
 from ..appearance.material import Finish
-from ..coloring.srgb import color_codes, to_bytes
+from ..coloring.srgb import COLOR_CODE_BITS, color_codes, to_bytes
 from ..model import affine
 from ..model.grouping import components, distinct_rows
 from ..model.numbers import Array
@@ -19,7 +19,6 @@ from ..model.numbers import Array
 QUAD_TRIANGLES = [[0, 1, 2], [0, 2, 3]]
 """The corners of the two triangles of a quadrilateral."""
 
-_COLOR_BITS = 24
 
 _LEVEL = 1e-4  # in mm: vertices that are nearer in height are level
 
@@ -94,7 +93,9 @@ class TriangleMesh:
         if self.colors is None:
             return self
         face_colors = to_bytes(self.colors)
-        corner_keys = self.faces.astype(np.int64) << _COLOR_BITS | color_codes(self.colors)[:, None]
+        corner_keys = (
+            self.faces.astype(np.int64) << COLOR_CODE_BITS | color_codes(self.colors)[:, None]
+        )
         _, first_corners, faces = np.unique(corner_keys, return_index=True, return_inverse=True)
         originals = self.faces.ravel()[first_corners]
         return replace(

@@ -10,7 +10,8 @@ from support import ROOT
 
 from fractal3d import studio
 from fractal3d.cli import topics
-from fractal3d.cli.flags import COMMANDS, examples_of, flags_of, spelled
+from fractal3d.cli.flags import COMMANDS, examples_of, flags_of
+from fractal3d.errors import flag_of
 
 each_command = pytest.mark.parametrize("name", COMMANDS)
 
@@ -37,7 +38,7 @@ def test_help_shows_the_examples_and_then_the_groups_in_order(name):
     place = 0
     expected = examples_of(name)
     for title, keys in topics.grouped(name, flags_of(COMMANDS[name])).items():
-        expected += [f" {title} ", *(f" {spelled(key)} " for key in keys)]
+        expected += [f" {title} ", *(f" {flag_of(key)} " for key in keys)]
     for words in expected:
         place = text.index(words, place)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...coloring.scheme import has_hues
-from ...errors import FractalError, located, warn
+from ...errors import FractalError, flag_of, located, warn
 from ...functions.sampled import Sampled
 from ...geometry.graphs import GraphGeometry
 from ...geometry.views import ViewScenery
@@ -26,7 +26,6 @@ from ...pictures.lens import upright
 from ...pictures.pdf import POINTS_PER_INCH
 from ...pictures.plan import ShotPlan
 from ...pictures.trace.shot import compose_solid_shot
-from ..common import flag_of
 from ..shots import OF_LIGHT, OF_TRACING, plan_shots
 
 _CONFLICTS = (

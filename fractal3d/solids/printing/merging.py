@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...coloring.srgb import color_codes
+from ...coloring.srgb import COLOR_CODE_BITS, color_codes
 from ...model.numbers import Array
 from ..triangles import TriangleMesh
 
@@ -63,7 +63,7 @@ def _regions(mesh: TriangleMesh) -> _Regions:
     plane_bits = a[faces, axes].astype(np.float32).view(np.uint32).astype(np.int64)
     keys = plane_bits * 6 + directions
     if mesh.colors is not None:
-        keys = keys << 24 | color_codes(mesh.colors)
+        keys = keys << COLOR_CODE_BITS | color_codes(mesh.colors)
     _, first_faces, of_face = np.unique(keys, return_index=True, return_inverse=True)
     return _Regions(of_face, first_faces, normals[first_faces])
 
